@@ -1,0 +1,83 @@
+# `make` builds the extension. README.md and docs/contributing.md describe the other targets.
+
+VERSION := $(shell sed -n 's/^.define WSPEXT_VERSION "\(.*\)"/\1/p' ext/wspext.h)
+PREFIX ?= /usr/local
+BUILD ?= build/release
+CFLAGS ?= -O2 -g
+PYTHON ?= /usr/bin/python3
+
+ifeq ($(shell uname -s),Darwin)
+EXTENSION ?= wspext.dylib
+LINK_SHARED ?= -dynamiclib
+else
+EXTENSION ?= wspext.so
+LINK_SHARED ?= -shared -Wl,-z,defs
+endif
+
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 \
+  -Wno-format-nonliteral -Wvla
+# Slices must be the same on every machine, so no processor may fuse a multiply and an add.
+LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -ffp-contract=off -Icore -Iext -Ibuild
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -pthread -fPIC -fvisibility=hidden -MMD
+
+SOURCES := $(sort $(wildcard core/*/*.c)) $(sort $(wildcard ext/*/*.c)) ext/entry.c
+SHARED_OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+# Only ext/ differs when SQLite is linked in and not reached through its table of routines.
+STATIC_OBJECTS := $(SHARED_OBJECTS:$(BUILD)/ext/%=$(BUILD)/static/ext/%)
+
+.PHONY: all demo static install uninstall dist clean
+.DELETE_ON_ERROR:
+
+all: $(EXTENSION)
+static: $(BUILD)/libwspext.a
+
+$(EXTENSION): $(SHARED_OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) $(LINK_SHARED) -pthread -o $@ $^
+
+$(BUILD)/libwspext.a: $(STATIC_OBJECTS)
+	rm -f $@
+	$(AR) rcs $@ $^
+
+$(BUILD)/%.o: %.c | build/schema.inc
+	@mkdir -p $(@D)
+	@echo "$(CC) $<"
+	@$(COMPILE) -c -o $@ $<
+
+$(BUILD)/static/%.o: %.c | build/schema.inc
+	@mkdir -p $(@D)
+	@echo "$(CC) $< (static)"
+	@$(COMPILE) -DSQLITE_CORE -c -o $@ $<
+
+build/schema.inc: sql/schema.sql
+	@mkdir -p $(@D)
+	od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
+
+demo:
+	@sh packaging/need.sh gcc libc6-dev libsqlite3-dev sqlite3
+	@$(MAKE) --no-print-directory -s -j4 all
+	sqlite3 -bail :memory: < examples/demo.sql
+
+install: $(EXTENSION) $(BUILD)/libwspext.a
+	install -d "$(DESTDIR)$(PREFIX)/lib" "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(PREFIX)/share/wspext"
+	install -m 755 $(EXTENSION) "$(DESTDIR)$(PREFIX)/lib"
+	install -m 644 $(BUILD)/libwspext.a "$(DESTDIR)$(PREFIX)/lib"
+	install -m 644 ext/wspext.h "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 sql/* "$(DESTDIR)$(PREFIX)/share/wspext"
+
+uninstall:
+	rm -f "$(DESTDIR)$(PREFIX)/lib/$(EXTENSION)" "$(DESTDIR)$(PREFIX)/lib/libwspext.a" \
+	  "$(DESTDIR)$(PREFIX)/include/wspext.h"
+	rm -rf "$(DESTDIR)$(PREFIX)/share/wspext"
+
+dist: build/schema.inc
+	mkdir -p dist/wspext-$(VERSION)
+	awk -f packaging/amalgamate.awk $(SOURCES) > dist/wspext-$(VERSION)/wspext.c
+	cp ext/wspext.h LICENSE sql/* dist/wspext-$(VERSION)
+	tar -C dist -czf dist/wspext-$(VERSION).tar.gz wspext-$(VERSION)
+
+clean:
+	rm -rf build dist $(EXTENSION)
+
+# The packages are built from the sources alone.
+-include tests/tests.mk
+-include $(SHARED_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)

@@ -1,0 +1,20 @@
+/* The one door through which every question reaches an engine. */
+#ifndef WSP_DECIDE_H
+#define WSP_DECIDE_H
+
+#include "search/engine.h"
+
+/* Looks for a plan within `slice`, or anywhere if that is NULL. The plan has passed the checker. */
+wsp_verdict wsp_decide(wsp_context *context, const wsp_problem *problem,
+                       const wsp_settings *settings, const wsp_slice *slice, wsp_effort effort,
+                       int *plan);
+
+/* The same for a workflow's hard constraints, with no slice. */
+wsp_verdict wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
+                                const wsp_settings *settings, wsp_effort effort, int *plan);
+
+/* Improves the answer's plan to the cheapest; see wsp_search_cheapest for `unit`. */
+void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
+                       const wsp_slice *slice, double unit, wsp_answer *answer);
+
+#endif

@@ -1,0 +1,170 @@
+/* Shrinks an unsatisfiable workflow to a conflict from which nothing can be left out.
+ *
+ * The items are the hard constraints and the acts. Skipped steps stay skipped: skipping eases some
+ * constraints and tightens others, so it cannot simply be left out. For the same reason a done act
+ * that is left out still lets its user have the step. */
+#include "analysis/decide.h"
+#include "model/check.h"
+
+#include <stdlib.h>
+
+typedef struct {
+  int index; /* a constraint's, or the number of constraints plus an act's */
+  float blame;
+} suspect;
+
+typedef struct {
+  wsp_context *context;
+  const wsp_workflow *workflow;
+  const wsp_settings *settings;
+  wsp_workflow trial;
+  wsp_checker checker;
+  bool *kept;        /* per item: still in the conflict */
+  suspect *suspects; /* the kept items that are not known to be needed, least blamed last */
+  int suspect_count;
+  float *blame;
+  int *plan;
+} inquiry;
+
+static wsp_verdict try_kept(inquiry *state) {
+  const wsp_workflow *workflow = state->workflow;
+  int constraints = workflow->constraints.count;
+  /* A soft constraint is not looked at, and the numbering stays. */
+  for (int i = 0; i < constraints; i++) {
+    state->trial.constraints.items[i].soft = !state->kept[i];
+    state->blame[i] = 0;
+  }
+  state->trial.acts.count = 0;
+  for (int i = 0; i < workflow->acts.count; i++)
+    if (state->kept[constraints + i])
+      state->trial.acts.items[state->trial.acts.count++] = workflow->acts.items[i];
+  return wsp_decide_workflow(state->context, &state->trial, state->settings,
+                             (wsp_effort){.blame = state->blame}, state->plan);
+}
+
+static int compare_suspects(const void *left, const void *right) {
+  const suspect *a = left, *b = right;
+  return a->blame != b->blame ? (a->blame < b->blame) - (a->blame > b->blame) : b->index - a->index;
+}
+
+/* After a refutation: clears the constraints that had no part in it, and lines up the rest so that
+ * those that did least are tried first. Losing them leaves the next refutation nearly as short. */
+static void rank_suspects(inquiry *state) {
+  int count = 0;
+  for (int i = 0; i < state->suspect_count; i++) {
+    suspect item = state->suspects[i];
+    bool is_act = item.index >= state->workflow->constraints.count;
+    item.blame = is_act ? 0 : state->blame[item.index];
+    state->kept[item.index] = item.blame >= 0;
+    if (item.blame >= 0)
+      state->suspects[count++] = item;
+  }
+  state->suspect_count = count;
+  qsort(state->suspects, (size_t)count, sizeof *state->suspects, compare_suspects);
+}
+
+/* The plan meets every kept item but the last `count` suspects. If it breaks just one of those,
+ * that one is needed: returns its place. Otherwise -1. */
+static int only_broken(const inquiry *state, int count) {
+  int found = -1;
+  for (int i = state->suspect_count - count; i < state->suspect_count; i++) {
+    int index = state->suspects[i].index;
+    if (count > 1 && index >= state->workflow->constraints.count)
+      return -1;
+    if (count > 1 && !wsp_violates(&state->checker, state->plan, index))
+      continue;
+    if (found >= 0)
+      return -1;
+    found = i;
+  }
+  return found;
+}
+
+/* Leaves out suspects in batches, which double while that works and halve when it does not. */
+static void shrink_conflict(inquiry *state) {
+  for (int batch = 4; state->suspect_count > 0 && wsp_ok(state->context);) {
+    batch = batch < state->suspect_count ? batch : state->suspect_count;
+    int first = state->suspect_count - batch;
+    for (int i = first; i < state->suspect_count; i++)
+      state->kept[state->suspects[i].index] = false;
+    wsp_verdict verdict = try_kept(state);
+    if (verdict == WSP_UNSAT) {
+      state->suspect_count = first;
+      rank_suspects(state);
+      batch *= 2;
+    } else if (verdict == WSP_SAT) {
+      for (int i = first; i < state->suspect_count; i++)
+        state->kept[state->suspects[i].index] = true;
+      int needed = only_broken(state, batch);
+      if (needed >= 0)
+        state->suspects[needed] = state->suspects[--state->suspect_count];
+      else
+        batch /= 2;
+    }
+  }
+}
+
+static bool start_inquiry(wsp_arena *arena, inquiry *state) {
+  const wsp_workflow *workflow = state->workflow;
+  int constraints = workflow->constraints.count, items = constraints + workflow->acts.count;
+  state->trial = *workflow;
+  state->trial.rights = WSP_COPY(arena, uint64_t, workflow->rights, wsp_rights_size(workflow));
+  state->trial.constraints.items =
+      WSP_COPY(arena, wsp_constraint, workflow->constraints.items, constraints);
+  state->trial.acts.items = WSP_NEW(arena, wsp_act, workflow->acts.count);
+  state->kept = WSP_NEW(arena, bool, items);
+  state->suspects = WSP_NEW(arena, suspect, items);
+  state->blame = WSP_NEW(arena, float, constraints);
+  state->plan = WSP_NEW(arena, int, workflow->step_count);
+  if (!wsp_checker_init(&state->checker, arena, workflow))
+    return false;
+  for (int i = 0; i < items; i++) {
+    const wsp_act *act = i < constraints ? NULL : &workflow->acts.items[i - constraints];
+    state->kept[i] = act || !workflow->constraints.items[i].soft;
+    if (act && act->state == WSP_DONE)
+      wsp_add(wsp_rights_of(&state->trial, act->step), act->user);
+    if (state->kept[i] && (!act || act->state != WSP_SKIPPED))
+      state->suspects[state->suspect_count++] = (suspect){i, 0};
+  }
+  return true;
+}
+
+static void collect_conflict(wsp_arena *arena, const inquiry *state, wsp_conflict *conflict) {
+  const wsp_workflow *workflow = state->workflow;
+  int constraints = workflow->constraints.count;
+  bool *involved = WSP_NEW(arena, bool, workflow->step_count);
+  for (int i = 0; involved && i < constraints; i++) {
+    const wsp_constraint *constraint = &workflow->constraints.items[i];
+    if (state->kept[i] && WSP_PUSH(arena, &conflict->constraints, i))
+      for (int at = 0; at < constraint->size; at++)
+        involved[constraint->steps[at]] = true;
+  }
+  for (int i = 0; involved && i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (!state->kept[constraints + i] || act->state == WSP_SKIPPED)
+      continue;
+    (void)WSP_PUSH(arena, &conflict->acts, i);
+    /* Who else may do a step that is taken is beside the point, unless the taker may not. */
+    if (wsp_act_pins(act))
+      involved[act->step] = !wsp_has(wsp_rights_of(&state->trial, act->step), act->user);
+  }
+  bool bare = conflict->constraints.count + conflict->acts.count == 0;
+  for (int step = 0; involved && step < workflow->step_count; step++) {
+    bool unstaffed = wsp_empty(wsp_rights_of(&state->trial, step), workflow->user_words);
+    if (!state->checker.skipped[step] && (bare ? unstaffed : involved[step]))
+      (void)WSP_PUSH(arena, &conflict->steps, step);
+  }
+}
+
+wsp_verdict wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
+                        const wsp_settings *settings, wsp_conflict *conflict) {
+  inquiry state = {.context = arena->context, .workflow = workflow, .settings = settings};
+  *conflict = (wsp_conflict){0};
+  wsp_verdict verdict = start_inquiry(arena, &state) ? try_kept(&state) : WSP_UNKNOWN;
+  if (verdict != WSP_UNSAT)
+    return verdict;
+  rank_suspects(&state);
+  shrink_conflict(&state);
+  collect_conflict(arena, &state, conflict);
+  return wsp_ok(arena->context) ? WSP_UNSAT : WSP_UNKNOWN;
+}

@@ -1,0 +1,74 @@
+/* Every plan, one at a time.
+ *
+ * The next plan agrees with the last on as long a run of first steps as it can, and gives the step
+ * after that run a user whom it has not had since the run last changed. Each try is one search, so
+ * the delay between plans is at most one search per step. */
+#include "analysis/decide.h"
+
+struct wsp_plans {
+  wsp_context *context;
+  wsp_settings settings;
+  wsp_problem *problem;
+  wsp_slice slice;
+  uint64_t *whole;   /* per step, its users */
+  uint64_t *untried; /* per step, those it has not had under the present earlier steps */
+  int *plan, *trial;
+  bool started;
+};
+
+wsp_plans *wsp_plans_start(wsp_arena *arena, const wsp_workflow *workflow,
+                           const wsp_settings *settings) {
+  wsp_problem *problem = wsp_lower(arena, workflow, false);
+  wsp_plans *plans = WSP_NEW(arena, wsp_plans, 1);
+  if (!problem || !plans)
+    return NULL;
+  *plans = (wsp_plans){
+      .context = arena->context,
+      .settings = *settings,
+      .problem = problem,
+      .whole = WSP_COPY(arena, uint64_t, problem->domains, wsp_rights_size(workflow)),
+      .untried = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow)),
+      .plan = WSP_NEW(arena, int, workflow->step_count),
+      .trial = WSP_NEW(arena, int, workflow->step_count),
+  };
+  return wsp_cut_slice(arena, problem, settings, &plans->slice) ? plans : NULL;
+}
+
+/* Searches with the domains as they are. On success pins the steps from `first` on to the plan. */
+static bool find_from(wsp_plans *plans, int first, bool fresh) {
+  wsp_problem *problem = plans->problem;
+  int words = problem->user_words;
+  if (wsp_decide(plans->context, problem, &plans->settings, &plans->slice, (wsp_effort){0},
+                 plans->trial) != WSP_SAT)
+    return false;
+  for (int step = first; step < problem->step_count; step++) {
+    int user = plans->plan[step] = plans->trial[step];
+    uint64_t *untried = WSP_ROW(plans->untried, step, words);
+    if (fresh || step > first)
+      wsp_assign(untried, WSP_ROW(plans->whole, step, words), words);
+    if (user == WSP_NOBODY)
+      continue;
+    wsp_remove(untried, user);
+    wsp_clear(wsp_domain(problem, step), words);
+    wsp_add(wsp_domain(problem, step), user);
+  }
+  return true;
+}
+
+const int *wsp_plans_next(wsp_plans *plans) {
+  wsp_problem *problem = plans->problem;
+  int words = problem->user_words;
+  if (!plans->started) {
+    plans->started = true;
+    return find_from(plans, 0, true) ? plans->plan : NULL;
+  }
+  for (int step = problem->step_count - 1; step >= 0 && wsp_ok(plans->context); step--) {
+    uint64_t *untried = WSP_ROW(plans->untried, step, words);
+    wsp_assign(wsp_domain(problem, step), untried, words);
+    if (!wsp_empty(untried, words) && find_from(plans, step, false))
+      return plans->plan;
+    wsp_clear(untried, words);
+    wsp_assign(wsp_domain(problem, step), WSP_ROW(plans->whole, step, words), words);
+  }
+  return NULL;
+}

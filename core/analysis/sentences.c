@@ -1,0 +1,93 @@
+/* Constraints, acts and rights in words. */
+#include "model/meaning.h"
+#include "wsp.h"
+
+enum { USERS_NAMED = 5, STEPS_NAMED = 12 };
+
+static void say_name(wsp_text *text, const char *name) {
+  wsp_put(text, "'");
+  wsp_put(text, name);
+  wsp_put(text, "'");
+}
+
+static bool was_skipped(const wsp_workflow *workflow, int step) {
+  for (int i = 0; i < workflow->acts.count; i++)
+    if (workflow->acts.items[i].step == step && workflow->acts.items[i].state == WSP_SKIPPED)
+      return true;
+  return false;
+}
+
+void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int index) {
+  const wsp_constraint *constraint = &workflow->constraints.items[index];
+  int named = constraint->size <= STEPS_NAMED + 1 ? constraint->size : STEPS_NAMED;
+  wsp_put(text, "constraint ");
+  say_name(text, constraint->name);
+  wsp_put(text, constraint->size == 1 ? " says that step " : " says that steps ");
+  for (int i = 0; i < named; i++) {
+    wsp_put_joint(text, i, constraint->size);
+    say_name(text, workflow->step_names[constraint->steps[i]]);
+    if (was_skipped(workflow, constraint->steps[i]))
+      wsp_put(text, " (skipped)");
+  }
+  if (named < constraint->size)
+    wsp_print(text, " and %d more", constraint->size - named);
+  wsp_put(text, " ");
+  constraint->kind->meaning->say(text, constraint);
+}
+
+void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act) {
+  static const char *const verbs[] = {[WSP_DONE] = " did step ",
+                                      [WSP_CLAIMED] = " has claimed step ",
+                                      [WSP_FIXED] = " would take step ",
+                                      [WSP_SKIPPED] = "the case skips step ",
+                                      [WSP_REOPENED] = " did an earlier round of step "};
+  if (act->state != WSP_SKIPPED)
+    say_name(text, workflow->user_names[act->user]);
+  wsp_put(text, verbs[act->state]);
+  say_name(text, workflow->step_names[act->step]);
+}
+
+void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
+  const uint64_t *rights = wsp_rights_of(workflow, step);
+  int count = wsp_count(rights, workflow->user_words);
+  int named = count <= USERS_NAMED + 1 ? count : USERS_NAMED;
+  wsp_put(text, count == 0 ? "nobody" : named == count ? "only " : "");
+  for (int i = 0, user = -1; i < named; i++) {
+    user = wsp_next(rights, workflow->user_words, user + 1);
+    wsp_put_joint(text, i, count);
+    say_name(text, workflow->user_names[user]);
+  }
+  if (named < count)
+    wsp_print(text, " and %d others", count - named);
+  wsp_put(text, " may do step ");
+  say_name(text, workflow->step_names[step]);
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->step == step && act->state == WSP_DONE && !wsp_has(rights, act->user))
+      wsp_print(text, " now, though '%s' did it", workflow->user_names[act->user]);
+  }
+}
+
+void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan,
+                   const wsp_fault *fault) {
+  if (fault->type == WSP_UNASSIGNED) {
+    wsp_print(text, "step '%s' has no user", workflow->step_names[fault->step]);
+    return;
+  }
+  if (fault->type == WSP_UNAUTHORIZED) {
+    wsp_print(text, "'%s' is not authorized for step '%s'", workflow->user_names[plan[fault->step]],
+              workflow->step_names[fault->step]);
+    return;
+  }
+  const wsp_constraint *constraint = &workflow->constraints.items[fault->constraint];
+  int named = 0;
+  wsp_say_constraint(text, workflow, fault->constraint);
+  for (int i = 0; i < constraint->size && named < STEPS_NAMED; i++) {
+    int step = constraint->steps[i];
+    if (plan[step] != WSP_NOBODY)
+      wsp_print(text, "%s '%s' to '%s'", named++ ? "," : ", but the plan gives",
+                workflow->step_names[step], workflow->user_names[plan[step]]);
+  }
+  if (!named)
+    wsp_put(text, ", which no plan can meet");
+}

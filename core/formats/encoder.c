@@ -1,0 +1,88 @@
+#include "formats/encoder.h"
+
+int wsp_new_variables(wsp_encoder *encoder, int64_t count) {
+  if (encoder->variables + count >= INT32_MAX / 2) {
+    wsp_fail(encoder->arena->context, WSP_INVALID, "the encoding would have too many variables");
+    return 1;
+  }
+  encoder->variables += (int)count;
+  return encoder->variables - (int)count + 1;
+}
+
+int wsp_x(const wsp_encoder *encoder, int step, int user) {
+  const uint64_t *domain = wsp_domain(encoder->problem, step);
+  if (!wsp_has(domain, user))
+    return 0;
+  return WSP_ROW(encoder->before, step, encoder->problem->user_words)[user >> 6] +
+         wsp_popcount(domain[user >> 6] & (wsp_bit(user) - 1)) + 1;
+}
+
+void wsp_literal(wsp_encoder *encoder, int literal) {
+  if (literal)
+    (void)WSP_PUSH(encoder->arena, &encoder->pending, literal);
+}
+
+void wsp_step_literals(wsp_encoder *encoder, int step) {
+  WSP_EACH_BIT(user, wsp_domain(encoder->problem, step), encoder->problem->user_words) {
+    wsp_literal(encoder, wsp_x(encoder, step, user));
+  }
+}
+
+void wsp_end_clause(wsp_encoder *encoder) {
+  encoder->dialect->at_least(encoder, 1);
+}
+
+void wsp_clause(wsp_encoder *encoder, int a, int b, int c) {
+  wsp_literal(encoder, a);
+  wsp_literal(encoder, b);
+  wsp_literal(encoder, c);
+  wsp_end_clause(encoder);
+}
+
+int *wsp_same_slot(const wsp_encoder *encoder, int s, int t) {
+  int high = s > t ? s : t, low = s + t - high;
+  return &encoder->same[high * (high - 1) / 2 + low];
+}
+
+void wsp_define_same(wsp_encoder *encoder, int same, int s, int t) {
+  const wsp_problem *problem = encoder->problem;
+  for (int w = 0; w < problem->user_words && wsp_ok(encoder->arena->context); w++) {
+    WSP_EACH_IN_WORD(user, wsp_domain(problem, s)[w] | wsp_domain(problem, t)[w], w * 64) {
+      int first = wsp_x(encoder, s, user.at), second = wsp_x(encoder, t, user.at);
+      if (first)
+        wsp_clause(encoder, -same, -first, second);
+      if (second)
+        wsp_clause(encoder, -same, -second, first);
+      if (first && second)
+        wsp_clause(encoder, -first, -second, same);
+    }
+  }
+}
+
+bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encoding encoding) {
+  wsp_arena *arena = out->arena;
+  int steps = workflow->step_count;
+  wsp_encoder encoder = {.arena = arena,
+                         .dialect = encoding == WSP_OPB ? &wsp_opb_dialect : &wsp_cnf_dialect,
+                         .problem = wsp_lower(arena, workflow, false),
+                         .body = wsp_text_in(arena)};
+  encoder.before = WSP_NEW(arena, int, wsp_rights_size(workflow));
+  encoder.same = WSP_NEW(arena, int, steps * (steps - 1) / 2);
+  encoder.single = WSP_NEW(arena, bool, steps);
+  if (!encoder.problem || !encoder.single)
+    return false;
+  for (size_t w = 0; w < wsp_rights_size(workflow); w++)
+    encoder.before[w] = wsp_new_variables(&encoder, wsp_popcount(encoder.problem->domains[w])) - 1;
+  encoder.dialect->start(&encoder);
+  for (int i = 0; i < encoder.problem->rules.count && wsp_ok(arena->context); i++) {
+    const wsp_rule *rule = &encoder.problem->rules.items[i];
+    (rule->type <= WSP_RULE_MAX_LOAD ? encoder.dialect->rule : wsp_encode_common_rule)(&encoder,
+                                                                                       rule);
+  }
+  /* Solvers refuse a file with no constraint. */
+  if (encoder.constraints == 0)
+    wsp_clause(&encoder, wsp_new_variables(&encoder, 1), 0, 0);
+  wsp_print(out, encoder.dialect->header, encoder.variables, (long long)encoder.constraints);
+  wsp_append(out, wsp_string(&encoder.body), encoder.body.length);
+  return wsp_ok(arena->context);
+}

@@ -1,0 +1,197 @@
+#include "iterative/extend.h"
+
+/* Steps that the user must take all of or none of, and the steps separated from them. */
+typedef struct {
+  uint64_t steps, separated;
+} bundle;
+
+static uint64_t separated_from(const wsp_iteration *iteration, uint64_t steps) {
+  uint64_t separated = 0;
+  WSP_EACH_IN_WORD(step, steps, 0) {
+    separated |= iteration->separated[step.at];
+  }
+  return separated;
+}
+
+static int users_so_far(const wsp_iteration *iteration, uint64_t scope) {
+  int users = 0;
+  for (int i = 0; i < iteration->block_count; i++)
+    users += (iteration->blocks[i] & scope) != 0;
+  return users;
+}
+
+/* A user still to come who can take all the steps, or WSP_NOBODY. */
+static int find_taker(wsp_iteration *iteration, uint64_t steps) {
+  wsp_taker *taker = &iteration->takers[wsp_mix(steps) % WSP_REMEMBERED_TAKERS];
+  if (taker->steps == steps && taker->round == iteration->round)
+    return taker->user;
+  *taker = (wsp_taker){steps, iteration->round, WSP_NOBODY};
+  int words = separated_from(iteration, steps) & steps ? 0 : iteration->problem->user_words;
+  for (int w = 0; w < words && taker->user == WSP_NOBODY; w++) {
+    uint64_t users = iteration->remaining[w];
+    WSP_EACH_IN_WORD(step, steps, 0) {
+      users &= wsp_domain(iteration->problem, step.at)[w];
+    }
+    if (users)
+      taker->user = w * 64 + wsp_lowest(users);
+  }
+  return taker->user;
+}
+
+/* Sections 3.2 and 3.3. An at-most rule with room for one more user needs one user for all its
+ * remaining steps, and two such rules whose marked common step remains need the same one. */
+static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
+  int count = 0, useful = WSP_NOBODY, super_useful = WSP_NOBODY;
+  for (int i = 0; i < iteration->tight.count; i++) {
+    wsp_tight_rule rule = iteration->tight.items[i];
+    rule.room -= (rule.left & block) != 0;
+    rule.left &= ~block;
+    iteration->critical[count] = rule;
+    count += rule.room == 1 && (rule.left & (rule.left - 1));
+  }
+  for (int i = 0; i < count && !(iteration->disabled & WSP_PROPAGATION); i++) {
+    int taker = find_taker(iteration, iteration->critical[i].left);
+    if (taker == WSP_NOBODY)
+      return false;
+    useful = useful == WSP_NOBODY ? taker : useful;
+  }
+  for (int i = 1; i < count && !(iteration->disabled & WSP_PAIRS); i++) {
+    for (const wsp_tight_rule *a = &iteration->critical[i], *b = iteration->critical; b < a; b++) {
+      uint64_t common = a->scope & b->scope, marked = common & -common;
+      if (!(a->left & marked))
+        continue;
+      int taker = find_taker(iteration, a->left | b->left);
+      if (taker == WSP_NOBODY)
+        return false;
+      super_useful = super_useful == WSP_NOBODY ? taker : super_useful;
+    }
+  }
+  if (iteration->useful == WSP_NOBODY)
+    iteration->useful = useful;
+  if (iteration->super_useful == WSP_NOBODY)
+    iteration->super_useful = super_useful;
+  return true;
+}
+
+static bool within_caps(const wsp_iteration *iteration, uint64_t block) {
+  for (int i = 0; i < iteration->caps.count; i++) {
+    uint64_t share = block & iteration->caps.items[i].scope;
+    if (share && wsp_popcount(share) > iteration->caps.items[i].bound)
+      return false;
+  }
+  return true;
+}
+
+/* Whether the block's steps in the scope are exactly one part of the min-vector. */
+static bool is_part(const wsp_rule *rule, const int *labels, uint64_t block) {
+  int first = 0;
+  while (first < rule->size && !(block & wsp_bit(rule->steps[first])))
+    first++;
+  for (int i = 0; first < rule->size && i < rule->size; i++)
+    if ((labels[i] == labels[first]) != ((block & wsp_bit(rule->steps[i])) != 0))
+      return false;
+  return true;
+}
+
+static bool fits_listed_patterns(const wsp_iteration *iteration, uint64_t block) {
+  for (int r = 0; r < iteration->listed.count; r++) {
+    const wsp_rule *rule = iteration->listed.items[r].rule;
+    bool fits = !(block & iteration->listed.items[r].scope);
+    for (int p = 0; !fits && p < rule->bound; p++) {
+      const int *labels = WSP_ROW(rule->patterns, p, rule->size);
+      fits = is_part(rule, labels, block);
+      for (int i = 0; fits && i < iteration->block_count; i++)
+        fits = is_part(rule, labels, iteration->blocks[i]);
+    }
+    if (!wsp_tick(iteration->context, 10 * (int64_t)rule->bound) || !fits)
+      return false;
+  }
+  return true;
+}
+
+/* Adds each later bundle to `block` in turn. Not-equals rules and caps stay broken when steps are
+ * added, so they prune whole branches. Returns false to stop. The depth is at most the steps. */
+static bool try_subsets(wsp_iteration *iteration, const bundle *bundles, int count, uint64_t block,
+                        uint64_t separated) {
+  for (int i = 0; i < count; i++) {
+    uint64_t larger = block | bundles[i].steps;
+    if (bundles[i].steps & separated)
+      continue;
+    if (!wsp_tick(iteration->context, 100))
+      return false;
+    bool eligible = propagate_at_most(iteration, larger);
+    if (!within_caps(iteration, larger))
+      continue;
+    if (eligible && fits_listed_patterns(iteration, larger)) {
+      if ((iteration->assigned | larger) == iteration->all_steps) {
+        iteration->last_block = larger;
+        return false;
+      }
+      if (!wsp_patterns_extend(&iteration->patterns, iteration->number, larger, iteration->user))
+        return false;
+    }
+    if (!try_subsets(iteration, bundles + i + 1, count - i - 1, larger,
+                     separated | bundles[i].separated))
+      return false;
+  }
+  return true;
+}
+
+/* Section 3.1, per pattern: keeps the caps that this user could exceed. */
+static void list_caps(wsp_iteration *iteration, uint64_t open) {
+  bool preprocess = !(iteration->disabled & WSP_PREPROCESSING);
+  iteration->caps.count = 0;
+  for (int i = 0; i < iteration->user_limits.count; i++) {
+    wsp_scoped_rule cap = iteration->user_limits.items[i];
+    if (preprocess && !(cap.scope & open))
+      continue;
+    if (cap.rule->type == WSP_RULE_AT_LEAST)
+      cap.bound = users_so_far(iteration, cap.scope) + 1 +
+                  wsp_popcount(cap.scope & ~iteration->assigned) - cap.bound;
+    if (!preprocess || wsp_popcount(cap.scope & open) > cap.bound)
+      iteration->caps.items[iteration->caps.count++] = cap;
+  }
+}
+
+/* A user who takes the last place in an at-most rule must take all its remaining steps. Bundling
+ * those steps means that no subset breaks such a rule. Returns how many bundles the user can take. */
+static int make_bundles(wsp_iteration *iteration, uint64_t open, bundle *bundles) {
+  iteration->tight.count = 0;
+  for (int i = 0; i < iteration->at_most.count; i++) {
+    uint64_t scope = iteration->at_most.items[i].scope, left = scope & ~iteration->assigned;
+    int room = left ? iteration->at_most.items[i].bound - users_so_far(iteration, scope) : 3;
+    if (room <= 0)
+      open &= ~left;
+    else if (room <= 2)
+      iteration->tight.items[iteration->tight.count++] = (wsp_tight_rule){scope, left, room};
+  }
+  int count = 0;
+  for (uint64_t rest = open, steps; rest; rest &= ~steps) {
+    steps = rest & -rest;
+    for (uint64_t before = 0; before != steps;) {
+      before = steps;
+      for (int i = 0; i < iteration->tight.count; i++)
+        if (iteration->tight.items[i].room == 1 && (iteration->tight.items[i].left & steps))
+          steps |= iteration->tight.items[i].left;
+    }
+    bundles[count] = (bundle){steps, separated_from(iteration, steps)};
+    count += !(steps & (~open | bundles[count].separated));
+  }
+  return count;
+}
+
+void wsp_extend_pattern(wsp_iteration *iteration, int number) {
+  const wsp_pattern *pattern = wsp_pattern_at(&iteration->patterns, number);
+  uint64_t open = iteration->rights & ~pattern->assigned;
+  if (!open)
+    return;
+  iteration->number = number;
+  iteration->assigned = pattern->assigned;
+  iteration->block_count = wsp_pattern_blocks(&iteration->patterns, pattern, iteration->blocks);
+  bundle bundles[WSP_ITERATIVE_STEPS];
+  int count = make_bundles(iteration, open, bundles);
+  if (count == 0)
+    return;
+  list_caps(iteration, open);
+  try_subsets(iteration, bundles, count, 0, 0);
+}

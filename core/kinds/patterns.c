@@ -1,0 +1,61 @@
+/* Any user-independent constraint, as the list of min-vectors that it allows. */
+#include "model/meaning.h"
+#include "wsp.h"
+
+static bool pattern_fits(const wsp_view *view, const int *pattern) {
+  uint64_t labels = 0;
+  for (int i = 0; i < view->size; i++) {
+    int label = pattern[view->positions[i]];
+    labels |= wsp_bit(label - 1);
+    for (int j = 0; j < i && view->users[i] != WSP_NOBODY; j++)
+      if (view->users[j] != WSP_NOBODY &&
+          (view->users[i] == view->users[j]) != (label == pattern[view->positions[j]]))
+        return false;
+  }
+  return wsp_popcount(labels) <= view->distinct + view->unused;
+}
+
+static bool patterns_violated(const wsp_view *view) {
+  const wsp_constraint *constraint = view->constraint;
+  for (int i = 0; i < constraint->pattern_count; i++)
+    if (pattern_fits(view, WSP_ROW(constraint->patterns, i, constraint->size)))
+      return false;
+  return true;
+}
+
+/* The patterns as they look with the skipped steps left out. */
+static const int *project_patterns(const wsp_lowering *lowering) {
+  const wsp_constraint *constraint = lowering->constraint;
+  int size = lowering->rule.size;
+  int *projected = WSP_NEW(lowering->arena, int, (size_t)constraint->pattern_count * (size_t)size);
+  for (int p = 0; projected && p < constraint->pattern_count; p++) {
+    int kept[WSP_MAX_PATTERN_STEPS], count = 0;
+    for (int i = 0; i < constraint->size; i++)
+      if (!lowering->problem->skipped[constraint->steps[i]])
+        kept[count++] = WSP_ROW(constraint->patterns, p, constraint->size)[i];
+    if (count > 0)
+      wsp_min_vector(kept, count, WSP_ROW(projected, p, size));
+  }
+  return projected;
+}
+
+static bool lower_patterns(wsp_lowering *lowering) {
+  const wsp_constraint *constraint = lowering->constraint;
+  bool whole = lowering->rule.size == constraint->size;
+  lowering->rule.patterns = whole ? constraint->patterns : project_patterns(lowering);
+  return wsp_ok(lowering->arena->context) &&
+         wsp_emit(lowering, WSP_RULE_PATTERNS, constraint->pattern_count);
+}
+
+static void say_patterns(wsp_text *text, const wsp_constraint *constraint) {
+  if (constraint->pattern_count == 1)
+    wsp_put(text, "must follow the one pattern of users that it lists");
+  else
+    wsp_print(text, "must follow one of the %d patterns of users that it lists",
+              constraint->pattern_count);
+}
+
+static const wsp_meaning patterns_meaning = {patterns_violated, lower_patterns, say_patterns};
+
+const wsp_kind wsp_patterns = {
+    {"patterns"}, WSP_NEEDS_PATTERNS | WSP_ORDERED, 1, WSP_MAX_PATTERN_STEPS, &patterns_meaning};

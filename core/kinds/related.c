@@ -1,0 +1,55 @@
+/* The users of two ordered steps are, or are not, in a relation. With one of the steps skipped
+ * there is no pair to judge, and the constraint lapses. */
+#include "model/meaning.h"
+
+/* Whether an open step could go to `user`: someone listed, or the other step's user. */
+static bool could_take(const wsp_view *view, int position, int user) {
+  int own = view->users[position];
+  if (own != WSP_NOBODY)
+    return user == own;
+  return user < view->workflow->listed_count || user == view->users[1 - position];
+}
+
+/* How many of the pairs that an extension could make are in the relation. */
+static int64_t related_extensions(const wsp_view *view) {
+  const wsp_links *relation = view->constraint->relation;
+  if (view->open == 0)
+    return wsp_linked(relation, view->users[0], view->users[1]);
+  int64_t count = 0;
+  for (int i = 0; i < relation->pairs.count; i++)
+    count += could_take(view, 0, relation->pairs.items[i].user) &&
+             could_take(view, 1, relation->pairs.items[i].target);
+  return count;
+}
+
+static int64_t all_extensions(const wsp_view *view) {
+  int64_t listed = view->workflow->listed_count, count = 1;
+  for (int position = 0; position < 2; position++)
+    if (view->users[position] == WSP_NOBODY)
+      count *= listed + (view->users[1 - position] >= listed);
+  return count;
+}
+
+static bool pair_violated(const wsp_view *view) {
+  if (view->size < 2 || (view->open > 0 && view->anyone))
+    return false;
+  int64_t related = related_extensions(view);
+  return view->constraint->kind == &wsp_related ? related == 0 : related == all_extensions(view);
+}
+
+static bool lower_pair(wsp_lowering *lowering) {
+  bool related = lowering->constraint->kind == &wsp_related;
+  return lowering->rule.size < 2 ||
+         wsp_emit(lowering, related ? WSP_RULE_RELATED : WSP_RULE_UNRELATED, 0);
+}
+
+static void say_pair(wsp_text *text, const wsp_constraint *constraint) {
+  wsp_print(text, "must have users who are%s in the relation '%s', in that order",
+            constraint->kind == &wsp_related ? "" : " not", constraint->relation->name);
+}
+
+static const wsp_meaning pair_meaning = {pair_violated, lower_pair, say_pair};
+
+const wsp_kind wsp_related = {{"related"}, WSP_NEEDS_RELATION | WSP_ORDERED, 2, 2, &pair_meaning};
+const wsp_kind wsp_unrelated = {
+    {"unrelated"}, WSP_NEEDS_RELATION | WSP_ORDERED, 2, 2, &pair_meaning};

@@ -1,0 +1,163 @@
+#include "model/check.h"
+
+#include "model/meaning.h"
+#include "wsp.h"
+
+bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow) {
+  int steps = workflow->step_count;
+  const bool *skipped = wsp_skipped_steps(arena, workflow);
+  int *space = WSP_NEW(arena, int, 3 * steps);
+  if (!space)
+    return false;
+  *checker = (wsp_checker){workflow, skipped, false, space, space + steps, space + steps + steps};
+  return true;
+}
+
+static bool among(const int *items, int count, int item) {
+  for (int i = 0; i < count; i++)
+    if (items[i] == item)
+      return true;
+  return false;
+}
+
+/* Counts the groups, up to `wanted`, that have a listed member and are not among `seen` yet. */
+static int unused_groups(const wsp_view *view, int *seen, int wanted) {
+  const wsp_links *grouping = view->constraint->grouping;
+  int count = view->distinct;
+  for (int i = 0; i < grouping->pairs.count && count - view->distinct < wanted; i++) {
+    wsp_link link = grouping->pairs.items[i];
+    if (link.user < view->workflow->listed_count && !among(seen, count, link.target))
+      seen[count++] = link.target;
+  }
+  return count - view->distinct;
+}
+
+/* Fills in the view's counts. False if a user is in no group of the constraint's grouping. */
+static bool tally(wsp_view *view, int *values) {
+  const wsp_links *grouping = view->constraint->grouping;
+  int count = 0, listed = 0;
+  for (int i = 0; i < view->size; i++) {
+    int value = view->users[i], groups = 0;
+    if (value == WSP_NOBODY)
+      continue;
+    if (grouping) {
+      const wsp_link *link = wsp_links_of(grouping, value, &groups);
+      if (!link)
+        return false;
+      value = link->target;
+    }
+    values[count++] = value;
+  }
+  view->open = view->size - count;
+  wsp_sort_ints(values, count);
+  for (int i = 0, run = 0; i < count; i++) {
+    run = i > 0 && values[i] == values[view->distinct - 1] ? run + 1 : 1;
+    if (run == 1) {
+      listed += values[i] < view->workflow->listed_count;
+      values[view->distinct++] = values[i];
+    }
+    if (run > view->heaviest)
+      view->heaviest = run;
+  }
+  int unused = view->open;
+  if (!view->anyone)
+    unused = grouping ? unused_groups(view, values, unused) : view->workflow->listed_count - listed;
+  view->unused = unused < view->open ? unused : view->open;
+  return view->distinct + view->unused > 0;
+}
+
+bool wsp_violates(const wsp_checker *checker, const int *plan, int index) {
+  const wsp_constraint *constraint = &checker->workflow->constraints.items[index];
+  wsp_view view = {.workflow = checker->workflow,
+                   .constraint = constraint,
+                   .positions = checker->positions,
+                   .users = checker->users,
+                   .anyone = checker->anyone};
+  for (int i = 0; i < constraint->size; i++) {
+    if (checker->skipped[constraint->steps[i]])
+      continue;
+    checker->positions[view.size] = i;
+    checker->users[view.size++] = plan[constraint->steps[i]];
+  }
+  if (view.size == 0)
+    return false;
+  return !tally(&view, checker->sorted) || constraint->kind->meaning->violated(&view);
+}
+
+static bool authorized(const wsp_workflow *workflow, int step, int user) {
+  if (wsp_has(wsp_rights_of(workflow, step), user))
+    return true;
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->state == WSP_DONE && act->step == step && act->user == user)
+      return true;
+  }
+  return false;
+}
+
+bool wsp_plan_valid(const wsp_checker *checker, const int *plan) {
+  const wsp_workflow *workflow = checker->workflow;
+  for (int step = 0; step < workflow->step_count; step++) {
+    if (checker->skipped[step] != (plan[step] == WSP_NOBODY))
+      return false;
+    if (!checker->skipped[step] && !authorized(workflow, step, plan[step]))
+      return false;
+  }
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (wsp_act_pins(act) && plan[act->step] != act->user)
+      return false;
+  }
+  for (int i = 0; i < workflow->constraints.count; i++)
+    if (!workflow->constraints.items[i].soft && wsp_violates(checker, plan, i))
+      return false;
+  return true;
+}
+
+double wsp_plan_cost(const wsp_checker *checker, const int *plan) {
+  const wsp_workflow *workflow = checker->workflow;
+  double cost = 0;
+  for (int step = 0; workflow->costs && step < workflow->step_count; step++)
+    if (plan[step] != WSP_NOBODY)
+      cost += WSP_ROW(workflow->costs, step, workflow->user_count)[plan[step]];
+  for (int i = 0; i < workflow->constraints.count; i++)
+    if (workflow->constraints.items[i].soft && wsp_violates(checker, plan, i))
+      cost += workflow->constraints.items[i].weight;
+  return cost;
+}
+
+bool wsp_vouch(wsp_arena *arena, const wsp_workflow *workflow, const int *plan) {
+  wsp_checker checker;
+  if (!wsp_checker_init(&checker, arena, workflow))
+    return false;
+  return wsp_plan_valid(&checker, plan) ||
+         wsp_fail(arena->context, WSP_INTERNAL,
+                  "internal error: the checker refused the engine's plan; please report this");
+}
+
+bool wsp_check(wsp_arena *arena, const wsp_workflow *workflow, const int *plan,
+               wsp_faults *faults) {
+  wsp_checker checker;
+  if (!wsp_checker_init(&checker, arena, workflow))
+    return false;
+  for (int step = 0; step < workflow->step_count; step++)
+    if (plan[step] != WSP_NOBODY && !authorized(workflow, step, plan[step]))
+      (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_UNAUTHORIZED, -1, step});
+  for (int i = 0; i < workflow->constraints.count && wsp_tick(arena->context, 50); i++)
+    if (!workflow->constraints.items[i].soft && wsp_violates(&checker, plan, i))
+      (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_VIOLATED, i, -1});
+  for (int step = 0; step < workflow->step_count; step++)
+    if (plan[step] == WSP_NOBODY && !checker.skipped[step])
+      (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_UNASSIGNED, -1, step});
+  return wsp_ok(arena->context);
+}
+
+void wsp_min_vector(const int *plan, int count, int *vector) {
+  int labels = 0;
+  for (int i = 0; i < count; i++) {
+    int first = 0;
+    while (plan[first] != plan[i])
+      first++;
+    vector[i] = plan[i] == WSP_NOBODY ? 0 : first < i ? vector[first] : ++labels;
+  }
+}

@@ -1,0 +1,115 @@
+/* From a workflow to a problem. */
+#include "model/meaning.h"
+
+#include <string.h>
+
+bool wsp_emit(wsp_lowering *lowering, wsp_rule_type type, int bound) {
+  wsp_rule rule = lowering->rule;
+  rule.type = type;
+  rule.bound = bound;
+  return WSP_PUSH(lowering->arena, &lowering->problem->rules, rule);
+}
+
+bool wsp_emit_bar(wsp_lowering *lowering, const int *step, int user) {
+  if (!lowering->rule.soft) {
+    wsp_remove(wsp_domain(lowering->problem, *step), user);
+    return true;
+  }
+  wsp_lowering bar = *lowering;
+  bar.rule.steps = step;
+  bar.rule.size = 1;
+  bar.rule.links = NULL;
+  return wsp_emit(&bar, WSP_RULE_BARRED, user);
+}
+
+/* A done act is applied before any claim, since it makes up for a right that has gone. */
+static void apply_acts(wsp_problem *problem) {
+  const wsp_workflow *workflow = problem->workflow;
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->state == WSP_DONE)
+      wsp_add(wsp_domain(problem, act->step), act->user);
+  }
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->state == WSP_REOPENED)
+      continue;
+    uint64_t *domain = wsp_domain(problem, act->step);
+    bool allowed = wsp_act_pins(act) && wsp_has(domain, act->user);
+    wsp_clear(domain, problem->user_words);
+    if (allowed)
+      wsp_add(domain, act->user);
+  }
+}
+
+static bool drop_skipped_steps(wsp_arena *arena, const bool *skipped, wsp_rule *rule) {
+  int kept = 0;
+  for (int i = 0; i < rule->size; i++)
+    kept += !skipped[rule->steps[i]];
+  if (kept == rule->size)
+    return true;
+  int *steps = WSP_NEW(arena, int, kept);
+  if (!steps)
+    return false;
+  kept = 0;
+  for (int i = 0; i < rule->size; i++)
+    if (!skipped[rule->steps[i]])
+      steps[kept++] = rule->steps[i];
+  rule->steps = steps;
+  rule->size = kept;
+  return true;
+}
+
+static bool lower_constraint(wsp_arena *arena, wsp_problem *problem, int index) {
+  const wsp_constraint *constraint = &problem->workflow->constraints.items[index];
+  wsp_lowering lowering = {arena, problem, constraint, {0}};
+  lowering.rule = (wsp_rule){
+      .size = constraint->size,
+      .steps = constraint->steps,
+      .links = constraint->grouping ? constraint->grouping : constraint->relation,
+      .origin = index,
+      .soft = constraint->soft,
+  };
+  if (!drop_skipped_steps(arena, problem->skipped, &lowering.rule))
+    return false;
+  return lowering.rule.size == 0 || constraint->kind->meaning->lower(&lowering);
+}
+
+wsp_problem *wsp_lower(wsp_arena *arena, const wsp_workflow *workflow, bool priced) {
+  int capacity = workflow->constraints.count;
+  uint64_t *domains = WSP_COPY(arena, uint64_t, workflow->rights, wsp_rights_size(workflow));
+  const bool *skipped = wsp_skipped_steps(arena, workflow);
+  wsp_rule *rules = WSP_NEW(arena, wsp_rule, capacity);
+  wsp_problem *problem = WSP_NEW(arena, wsp_problem, 1);
+  if (!problem)
+    return NULL;
+  *problem = (wsp_problem){
+      .workflow = workflow,
+      .step_count = workflow->step_count,
+      .user_words = workflow->user_words,
+      .domains = domains,
+      .skipped = skipped,
+      .rules = {rules, 0, capacity},
+      .costs = priced ? workflow->costs : NULL,
+  };
+  apply_acts(problem);
+  for (int i = 0; i < workflow->constraints.count; i++)
+    if ((priced || !workflow->constraints.items[i].soft) && !lower_constraint(arena, problem, i))
+      return NULL;
+  return problem;
+}
+
+wsp_problem *wsp_with_rules(wsp_arena *arena, const wsp_problem *problem, const wsp_rule *rules,
+                            int count) {
+  int own = problem->rules.count;
+  wsp_rule *all = WSP_NEW(arena, wsp_rule, own + count);
+  wsp_problem *wider = WSP_COPY(arena, wsp_problem, problem, 1);
+  if (!wider)
+    return NULL;
+  if (own)
+    memcpy(all, problem->rules.items, (size_t)own * sizeof *all);
+  if (count)
+    memcpy(all + own, rules, (size_t)count * sizeof *all);
+  wider->rules = (wsp_rules){all, own + count, own + count};
+  return wider;
+}

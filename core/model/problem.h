@@ -1,0 +1,78 @@
+/* A workflow as the engines and encoders see it: acts are folded into the user sets, and each
+ * constraint has become one or more rules of a few fixed types. */
+#ifndef WSP_PROBLEM_H
+#define WSP_PROBLEM_H
+
+#include "model/workflow.h"
+
+typedef enum {
+  WSP_RULE_APART,
+  WSP_RULE_SAME,
+  WSP_RULE_AT_MOST,
+  WSP_RULE_AT_LEAST,
+  WSP_RULE_MAX_LOAD,
+  WSP_RULE_PATTERNS,
+  /* The rest depend on who the users are. */
+  WSP_RULE_ONE_GROUP,
+  WSP_RULE_GROUPS_AT_MOST,
+  WSP_RULE_GROUPS_AT_LEAST,
+  WSP_RULE_RELATED,
+  WSP_RULE_UNRELATED,
+  WSP_RULE_BARRED, /* the user `bound` takes none of the steps; only ever soft */
+  WSP_RULE_TYPES
+} wsp_rule_type;
+
+typedef struct {
+  wsp_rule_type type;
+  int size, bound;
+  const int *steps;
+  const wsp_links *links;
+  const int *patterns; /* `bound` min-vectors */
+  int origin;          /* the constraint that it came from, or -1 */
+  bool soft;
+} wsp_rule;
+
+static inline bool wsp_rule_names_users(const wsp_rule *rule) {
+  return rule->type >= WSP_RULE_ONE_GROUP;
+}
+
+typedef WSP_LIST(wsp_rule) wsp_rules;
+
+typedef struct {
+  const wsp_workflow *workflow;
+  int step_count, user_words;
+  uint64_t *domains; /* per step, the users who can have it */
+  const bool *skipped;
+  wsp_rules rules;
+  const double *costs; /* the workflow's, when cost is to be minimized */
+} wsp_problem;
+
+static inline uint64_t *wsp_domain(const wsp_problem *problem, int step) {
+  return WSP_ROW(problem->domains, step, problem->user_words);
+}
+
+/* Soft constraints and costs are left out unless `priced`. */
+wsp_problem *wsp_lower(wsp_arena *arena, const wsp_workflow *workflow, bool priced);
+
+/* A copy of the problem with more rules. It shares the domains. */
+wsp_problem *wsp_with_rules(wsp_arena *arena, const wsp_problem *problem, const wsp_rule *rules,
+                            int count);
+
+/* Users whom nothing in some steps and rules tells apart, so that any two can trade places. */
+typedef struct {
+  int count;          /* of users who can take one of the steps */
+  int *users;         /* those users, ascending */
+  int *class_of;      /* parallel to `users` */
+  int class_count;    /* classes are numbered by first member */
+  int *steps_allowed; /* per class: no plan needs more of its members than this */
+} wsp_classes;
+
+/* With `steps` NULL, over the whole problem. */
+bool wsp_classify(wsp_arena *arena, const wsp_problem *problem, const int *steps, int step_count,
+                  const wsp_rules *rules, wsp_classes *classes);
+
+/* One label per user, equal for users whom no rule singles out from each other. NULL if no rule
+ * names users, and on failure. */
+int *wsp_label_users(wsp_arena *arena, const wsp_problem *problem, const wsp_rules *rules);
+
+#endif

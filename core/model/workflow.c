@@ -1,0 +1,62 @@
+#include "model/workflow.h"
+
+#include <stdlib.h>
+
+wsp_workflow *wsp_workflow_new(wsp_arena *arena, int64_t steps, int64_t users) {
+  if (steps > WSP_MAX_STEPS)
+    wsp_fail(arena->context, WSP_INVALID, "too many steps: the limit is %d", WSP_MAX_STEPS);
+  /* The margin is for people who occur only in a case's history. */
+  if (users > WSP_MAX_USERS + 2 * WSP_MAX_STEPS + 1)
+    wsp_fail(arena->context, WSP_INVALID, "too many users: the limit is %d", WSP_MAX_USERS);
+  wsp_workflow *workflow = WSP_NEW(arena, wsp_workflow, 1);
+  if (!workflow)
+    return NULL;
+  workflow->step_count = (int)steps;
+  workflow->user_count = workflow->listed_count = (int)users;
+  workflow->user_words = wsp_words_for((int)users);
+  workflow->rights = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow));
+  return workflow->rights ? workflow : NULL;
+}
+
+bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow) {
+  bool *skipped = WSP_NEW(arena, bool, workflow->step_count);
+  for (int i = 0; skipped && i < workflow->acts.count; i++)
+    if (workflow->acts.items[i].state == WSP_SKIPPED)
+      skipped[workflow->acts.items[i].step] = true;
+  return skipped;
+}
+
+int *wsp_empty_plan(wsp_arena *arena, int step_count) {
+  int *plan = WSP_NEW(arena, int, step_count);
+  for (int step = 0; plan && step < step_count; step++)
+    plan[step] = WSP_NOBODY;
+  return plan;
+}
+
+int *wsp_pinned_plan(wsp_arena *arena, const wsp_workflow *workflow) {
+  int *plan = wsp_empty_plan(arena, workflow->step_count);
+  for (int i = 0; plan && i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (wsp_act_pins(act) && plan[act->step] == WSP_NOBODY)
+      plan[act->step] = act->user;
+  }
+  return plan;
+}
+
+static int compare_ints(const void *left, const void *right) {
+  int a = *(const int *)left, b = *(const int *)right;
+  return (a > b) - (a < b);
+}
+
+void wsp_sort_ints(int *items, int count) {
+  if (count > 16) {
+    qsort(items, (size_t)count, sizeof *items, compare_ints);
+    return;
+  }
+  for (int i = 1; i < count; i++) {
+    int item = items[i], at = i;
+    for (; at > 0 && items[at - 1] > item; at--)
+      items[at] = items[at - 1];
+    items[at] = item;
+  }
+}

@@ -1,0 +1,123 @@
+/* A workflow as its author states it. Plain data: a changed copy is a new question, and may share
+ * every array that it does not change. */
+#ifndef WSP_WORKFLOW_H
+#define WSP_WORKFLOW_H
+
+#include "base/arena.h"
+#include "base/bits.h"
+
+enum {
+  WSP_NOBODY = -1,
+  WSP_MAX_STEPS = 4096,
+  WSP_MAX_USERS = 10000000,
+  WSP_MAX_CONSTRAINTS = 1000000,
+  WSP_MAX_PATTERN_STEPS = 64
+};
+
+typedef struct {
+  int user, target;
+} wsp_link;
+
+/* A grouping, which links users to groups, or a relation, which links users to users. */
+typedef struct {
+  const char *name;
+  WSP_LIST(wsp_link) pairs; /* sorted, with no repeats */
+  int group_count;
+} wsp_links;
+
+/* Sorts the pairs and drops repeats. */
+void wsp_links_finish(wsp_links *links);
+
+/* The user's links: returns the first and sets `count`. */
+const wsp_link *wsp_links_of(const wsp_links *links, int user, int *count);
+bool wsp_linked(const wsp_links *links, int user, int target);
+
+/* What a kind of constraint asks of its row. */
+enum {
+  WSP_NEEDS_BOUND = 1,
+  WSP_NEEDS_PATTERNS = 2,
+  WSP_NEEDS_RELATION = 4,
+  WSP_TAKES_GROUPING = 8,
+  WSP_GROUPS_MAY_OVERLAP = 16,
+  WSP_ORDERED = 32
+};
+
+typedef struct wsp_kind {
+  const char *names[6]; /* the first is its own, the rest are other spellings */
+  unsigned traits;
+  int min_steps, max_steps;
+  const struct wsp_meaning *meaning;
+} wsp_kind;
+
+extern const wsp_kind wsp_separation, wsp_binding, wsp_at_most, wsp_at_least, wsp_exactly,
+    wsp_max_load, wsp_patterns, wsp_related, wsp_unrelated;
+
+/* Ends with NULL. */
+extern const wsp_kind *const wsp_kinds[];
+
+const wsp_kind *wsp_find_kind(const char *spelling, size_t length);
+
+typedef struct {
+  const char *name;
+  const wsp_kind *kind;
+  const int *steps; /* distinct */
+  int size, bound;
+  const wsp_links *grouping, *relation;
+  const int *patterns; /* min-vectors of `size` numbers each */
+  int pattern_count;
+  bool soft;
+  double weight;
+} wsp_constraint;
+
+typedef enum {
+  WSP_DONE,     /* the step has this user, who needs no right to it */
+  WSP_CLAIMED,  /* the step has this user, who needs the right */
+  WSP_FIXED,    /* the same, but asked for and not part of a history */
+  WSP_SKIPPED,  /* the step does not run */
+  WSP_REOPENED, /* this user did an earlier round */
+} wsp_act_state;
+
+typedef struct {
+  wsp_act_state state;
+  int step, user;
+} wsp_act;
+
+static inline bool wsp_act_pins(const wsp_act *act) {
+  return act->state <= WSP_FIXED;
+}
+
+typedef struct {
+  int step_count;
+  int user_count, user_words;
+  int listed_count; /* later users have left: they hold no rights but can occur in acts and links */
+  uint64_t *rights; /* per step, who may take it now */
+  const double *costs; /* per step, `user_count` costs; NULL if all are 0 */
+  WSP_LIST(wsp_constraint) constraints;
+  WSP_LIST(wsp_act) acts;
+  const char *name;
+  const char *const *step_names, *const *user_names;
+} wsp_workflow;
+
+/* A workflow with no rights and no constraints. Refuses sizes past the limits. */
+wsp_workflow *wsp_workflow_new(wsp_arena *arena, int64_t steps, int64_t users);
+
+static inline uint64_t *wsp_rights_of(const wsp_workflow *workflow, int step) {
+  return WSP_ROW(workflow->rights, step, workflow->user_words);
+}
+
+static inline size_t wsp_rights_size(const wsp_workflow *workflow) {
+  return (size_t)workflow->step_count * (size_t)workflow->user_words;
+}
+
+/* One flag per step. */
+bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow);
+
+/* The partial plan that the acts make. */
+int *wsp_pinned_plan(wsp_arena *arena, const wsp_workflow *workflow);
+
+/* A plan that assigns nobody. */
+int *wsp_empty_plan(wsp_arena *arena, int step_count);
+
+void wsp_sort_ints(int *items, int count);
+
+#endif

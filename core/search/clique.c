@@ -1,0 +1,153 @@
+/* At-most rules that are too wide to list.
+ *
+ * This is graph colouring. The rule keeps *anchors*, blocks of which no two can merge; more than
+ * `bound` of them is a conflict. Each other block must join an anchor or become one, and as in
+ * DSATUR the block with fewest such options goes first. The state is the number of anchors, then a
+ * step of each. */
+#include "search/ways.h"
+
+/* How many anchors the block could join, or -1 if it is one. Sets `last` to one of them. */
+WSP_INLINE int count_options(bool avx2, const wsp_search *search, const wsp_propagator *self,
+                             int block, int *last) {
+  int options = 0;
+  for (uint64_t i = 1; i <= self->state[0]; i++) {
+    int anchor = wsp_root(search, (int)self->state[i]);
+    if (anchor == block)
+      return -1;
+    if (wsp_can_merge(search, avx2, block, anchor)) {
+      options++;
+      *last = anchor;
+    }
+  }
+  return options;
+}
+
+WSP_INLINE bool wsp_propagate_clique_body(bool avx2, wsp_search *search, wsp_propagator *self) {
+  int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
+  if (count <= self->bound)
+    return wsp_retire(search, self);
+  wsp_tick(search->context, (int64_t)count * self->bound);
+  for (int i = 0; i < count; i++) {
+    int block = wsp_root(search, blocks[i]), anchor = 0, anchors = (int)self->state[0];
+    int options = count_options(avx2, search, self, block, &anchor);
+    if (options == 0 && anchors < self->bound) {
+      self->state[anchors + 1] = (uint64_t)block;
+      wsp_store(search, self->state, (uint64_t)anchors + 1);
+      if (anchors + 1 == self->bound)
+        i = -1; /* blocks already seen have just lost an option */
+    } else if (options == 0) {
+      wsp_blame_block(search, block);
+      return false;
+    } else if (options == 1 && anchors == self->bound && !wsp_merge(search, anchor, block)) {
+      return false;
+    }
+  }
+  return true;
+}
+WSP_DISPATCH(bool, wsp_propagate_clique, (wsp_search * search, wsp_propagator *self),
+             (search, self))
+
+/* The anchor with which the block keeps most users. */
+WSP_INLINE int roomiest_anchor(const wsp_search *search, const wsp_propagator *self, int block) {
+  int best = 0, most = 0;
+  for (uint64_t i = 1; i <= self->state[0]; i++) {
+    int anchor = wsp_root(search, (int)self->state[i]), common = 0;
+    for (int w = 0; w < search->user_words; w++)
+      common += wsp_popcount(wsp_users(search, block)[w] & wsp_users(search, anchor)[w]);
+    if (common > most && !wsp_are_apart(search, block, anchor)) {
+      most = common;
+      best = anchor;
+    }
+  }
+  return best;
+}
+
+WSP_INLINE int wsp_propose_clique_body(bool avx2, wsp_search *search, wsp_propagator *self,
+                                       wsp_choice *choice) {
+  int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
+  int best = 0, fewest = 0, spare = (int)self->state[0] < self->bound;
+  float best_score = -1;
+  for (int i = 0; i < count; i++) {
+    int anchor, options = count_options(avx2, search, self, blocks[i], &anchor);
+    if (options <= 0)
+      continue;
+    float score = (search->step_weights[blocks[i]] + search->bump) / (float)(options * options);
+    if (score > best_score) {
+      best_score = score;
+      best = blocks[i];
+      fewest = options;
+    }
+  }
+  *choice = (wsp_choice){WSP_CHOOSE_PAIR, best, roomiest_anchor(search, self, best), 0};
+  return 8 * (fewest + spare);
+}
+WSP_DISPATCH(int, wsp_propose_clique,
+             (wsp_search * search, wsp_propagator *self, wsp_choice *choice),
+             (search, self, choice))
+
+static const wsp_handler clique_handler = {true, wsp_propagate_clique, wsp_propose_clique, NULL};
+
+bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule) {
+  if (wsp_rule_blocks(search, rule, search->list) <= rule->bound)
+    return true;
+  bool listed;
+  if (!wsp_post_ways(search, rule, &listed))
+    return false;
+  if (listed)
+    return true;
+  wsp_propagator *self = wsp_attach(search, rule, &clique_handler, rule->bound, rule->bound + 1);
+  /* Anchors are taken in the order of the steps, so start from a large clique. */
+  return self && wsp_front_clique(search, self->steps, self->size, true) >= 0;
+}
+
+/* Moves blocks that cannot merge with `blocks[0]` or each other to the front, those with most such
+ * neighbours first, and returns how many. `rivals` has a set of blocks for each block. */
+static int grow_clique(wsp_search *search, int *blocks, int count, const uint64_t *rivals) {
+  int words = search->step_words, size = 1;
+  uint64_t *open = search->step_set;
+  wsp_assign(open, WSP_ROW(rivals, blocks[0], words), words);
+  for (;; size++) {
+    int best = -1, most = -1;
+    for (int i = size; i < count; i++) {
+      int degree = wsp_has(open, blocks[i]) ? 0 : -1;
+      for (int w = 0; degree >= 0 && w < words; w++)
+        degree += wsp_popcount(open[w] & WSP_ROW(rivals, blocks[i], words)[w]);
+      if (degree > most) {
+        most = degree;
+        best = i;
+      }
+    }
+    if (best < 0 || !wsp_tick(search->context, (int64_t)count * words))
+      return size;
+    int block = blocks[best];
+    blocks[best] = blocks[size];
+    blocks[size] = block;
+    wsp_intersect(open, WSP_ROW(rivals, block, words), words);
+  }
+}
+
+int wsp_front_clique(wsp_search *search, int *blocks, int count, bool thorough) {
+  wsp_arena scratch = wsp_arena_on(search->context);
+  int words = search->step_words, largest = 0;
+  uint64_t *rivals = WSP_NEW(&scratch, uint64_t, search->step_count * words);
+  int *start = WSP_COPY(&scratch, int, blocks, count), *trial = WSP_NEW(&scratch, int, count);
+  for (int i = 0; trial && i < count && wsp_tick(search->context, 10 * (int64_t)count); i++)
+    for (int j = 0; j < count; j++)
+      if (i != j && !wsp_can_merge(search, false, blocks[i], blocks[j]))
+        wsp_add(WSP_ROW(rivals, blocks[i], words), blocks[j]);
+  /* Many starts find a clique hidden among other separations; their number keeps this quadratic. */
+  for (int first = 0, budget = thorough ? 2000 : 100;
+       trial && first < count && budget > 0 && wsp_ok(search->context); first++) {
+    if (wsp_count(WSP_ROW(rivals, start[first], words), words) < largest)
+      continue;
+    for (int i = 0; i < count; i++)
+      trial[i] = start[(first + i) % count];
+    int size = grow_clique(search, trial, count, rivals);
+    budget -= size;
+    for (int i = 0; size > largest && i < count; i++)
+      blocks[i] = trial[i];
+    largest = size > largest ? size : largest;
+  }
+  wsp_arena_free(&scratch);
+  return wsp_ok(search->context) ? largest : -1;
+}

@@ -1,0 +1,57 @@
+/* At-least and max-load rules. Neither ever needs a merge: both hold as long as the blocks stay as
+ * they are and get different users, so they only have to stop the merges that would break them. */
+#include "search/search.h"
+
+static bool propagate_at_least(wsp_search *search, wsp_propagator *self) {
+  int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
+  if (count != self->bound)
+    return count > self->bound;
+  for (int i = 1; i < count; i++)
+    for (int j = 0; j < i; j++)
+      if (!wsp_separate(search, blocks[i], blocks[j]))
+        return false;
+  return wsp_retire(search, self);
+}
+
+static const wsp_handler at_least_handler = {.propagate = propagate_at_least};
+
+/* Branching would find too few users only after trying them in every order; a matching sees it. */
+static bool users_suffice(wsp_search *search, const wsp_rule *rule, int needed) {
+  int count = wsp_rule_blocks(search, rule, search->list);
+  for (int i = 0; i < count; i++)
+    search->sets[i] = wsp_users(search, search->list[i]);
+  return rule->soft || wsp_match(search, count, search->user_words, needed, false) >= needed;
+}
+
+bool wsp_post_at_least(wsp_search *search, const wsp_rule *rule) {
+  return rule->bound <= 1 || (users_suffice(search, rule, rule->bound) &&
+                              wsp_attach(search, rule, &at_least_handler, rule->bound, 0));
+}
+
+static bool propagate_max_load(wsp_search *search, wsp_propagator *self) {
+  int *blocks = search->list, *loads = search->second_list;
+  int count = wsp_list_blocks(search, self, blocks);
+  for (int i = 0; i < count; i++)
+    loads[blocks[i]] = 0;
+  for (int i = 0; i < self->size; i++)
+    if (++loads[wsp_root(search, self->steps[i])] > self->bound)
+      return false;
+  for (int i = 0; i < count; i++) {
+    int load = loads[blocks[i]];
+    for (int j = 0; 2 * load > self->bound && j < count; j++)
+      if (i != j && load + loads[blocks[j]] > self->bound &&
+          !wsp_separate(search, blocks[i], blocks[j]))
+        return false;
+  }
+  return true;
+}
+
+static const wsp_handler max_load_handler = {.propagate = propagate_max_load};
+
+bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule) {
+  if (rule->bound >= rule->size)
+    return true;
+  int needed = rule->bound ? (rule->size + rule->bound - 1) / rule->bound : 0;
+  return users_suffice(search, rule, needed) &&
+         wsp_attach(search, rule, &max_load_handler, rule->bound, 0);
+}

@@ -1,0 +1,55 @@
+/* The default engine, as the rest of the library sees it. */
+#ifndef WSP_ENGINE_H
+#define WSP_ENGINE_H
+
+#include "search/search.h"
+
+/* pieces.c. Splits a problem into pieces that share no rule, smallest first. With `whole`, all the
+ * steps are one piece. */
+typedef WSP_LIST(wsp_piece) wsp_pieces;
+bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
+                    bool whole, wsp_pieces *pieces);
+
+/* What a caller of wsp_search_plan may ask beyond the settings. */
+typedef struct {
+  int64_t max_nodes; /* per piece, or 0; when they run out the verdict is WSP_UNKNOWN */
+  float *blame;      /* NULL, or per constraint: receives its part in a refutation, -1 for none */
+} wsp_effort;
+
+/* engine.c. Looks for any plan. */
+wsp_verdict wsp_search_plan(wsp_context *context, const wsp_problem *problem,
+                            const wsp_settings *settings, wsp_effort effort, int *plan);
+
+/* cheapest.c. Improves a valid plan of a priced problem to the cheapest, or as far as the limits
+ * allow, and returns a lower bound. A `unit` that is not 0 says that each cost is a whole number of
+ * units plus a remainder, and that remainders never add up to a unit. */
+double wsp_search_cheapest(wsp_context *context, const wsp_problem *problem,
+                           const wsp_settings *settings, double unit, int *plan);
+
+/* cubes.c. A cube is a list of decisions about pairs of steps. */
+typedef struct {
+  int a, b;
+  bool together;
+} wsp_pairing;
+
+typedef struct {
+  wsp_pairing *pairings;
+  int count;
+  float size; /* a guess at the logarithm of the work inside it */
+} wsp_cube;
+
+typedef WSP_LIST(wsp_cube) wsp_cubes;
+
+/* Cuts the search into up to `wanted` cubes, largest first, so that each plan is in exactly one. */
+bool wsp_cut_cubes(wsp_search *search, int wanted, wsp_cubes *cubes);
+bool wsp_enter_cube(wsp_search *search, const wsp_cube *cube);
+
+/* The cubes of the settings' slice, each as rules to add to the problem. */
+typedef WSP_LIST(wsp_rules) wsp_slice;
+bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
+                   wsp_slice *slice);
+
+/* parallel.c. Shares out a search that has not been narrowed. WSP_SAT leaves the plan in it. */
+wsp_verdict wsp_explore_in_parallel(wsp_search *search, int threads);
+
+#endif

@@ -1,0 +1,143 @@
+/* At most, or at least, so many groups, where no user is in two. Both rules branch on the group of
+ * a block. Their state is only working space: a set of groups for each block, and two more. */
+#include "search/rows.h"
+
+typedef struct {
+  int *blocks, count, words;
+  int unsettled;           /* blocks that could still be in more than one group */
+  uint64_t *certain, *any; /* groups that some block must, and may, be in */
+} census;
+
+static uint64_t *groups_at(const wsp_propagator *self, const census *seen, int index) {
+  return WSP_ROW(self->state, index + 2, seen->words);
+}
+
+static census take_census(wsp_search *search, wsp_propagator *self) {
+  int words = wsp_words_for(self->rows->count);
+  census seen = {search->list, 0, words, 0, self->state, self->state + words};
+  seen.count = wsp_list_blocks(search, self, seen.blocks);
+  wsp_clear(self->state, (seen.count + 2) * words);
+  for (int i = 0; i < seen.count; i++) {
+    uint64_t *groups = groups_at(self, &seen, i);
+    for (int group = 0; group < self->rows->count; group++)
+      if (wsp_row_meets(self->rows, group, wsp_users(search, seen.blocks[i])))
+        wsp_add(groups, group);
+    wsp_unite(seen.any, groups, words);
+    if (wsp_count(groups, words) == 1)
+      wsp_unite(seen.certain, groups, words);
+    else
+      seen.unsettled++;
+  }
+  wsp_tick(search->context, 5 * (int64_t)seen.count * self->rows->count);
+  return seen;
+}
+
+static bool confine_all(wsp_search *search, const wsp_propagator *self, const census *seen,
+                        const uint64_t *groups) {
+  const uint64_t *members = wsp_rows_union(search, self->rows, groups);
+  for (int i = 0; i < seen->count; i++)
+    if (!wsp_keep_users(search, seen->blocks[i], members))
+      return false;
+  return true;
+}
+
+static bool propagate_few_groups(wsp_search *search, wsp_propagator *self) {
+  census seen = take_census(search, self);
+  if (!confine_all(search, self, &seen, seen.any))
+    return false;
+  int needed = wsp_count(seen.certain, seen.words);
+  if (needed + seen.unsettled <= self->bound || wsp_count(seen.any, seen.words) <= self->bound)
+    return wsp_retire(search, self);
+  /* Blocks with no group in common need one each. Once those use up the bound, no other is free. */
+  for (int i = 0; i < seen.count; i++) {
+    if (!wsp_meet(groups_at(self, &seen, i), seen.certain, seen.words)) {
+      wsp_unite(seen.certain, groups_at(self, &seen, i), seen.words);
+      needed++;
+    }
+  }
+  return needed < self->bound ||
+         (needed == self->bound && confine_all(search, self, &seen, seen.certain));
+}
+
+static bool propagate_many_groups(wsp_search *search, wsp_propagator *self) {
+  census seen = take_census(search, self);
+  if (!confine_all(search, self, &seen, seen.any))
+    return false;
+  int certain = wsp_count(seen.certain, seen.words);
+  if (certain >= self->bound)
+    return wsp_retire(search, self);
+  for (int i = 0; i < seen.count; i++)
+    search->sets[i] = groups_at(self, &seen, i);
+  if (wsp_match(search, seen.count, seen.words, self->bound, false) < self->bound)
+    return false;
+  if (certain + seen.unsettled > self->bound)
+    return true;
+  /* Every unsettled block has to bring a new group. */
+  const uint64_t *used = wsp_rows_union(search, self->rows, seen.certain);
+  for (int i = 0; i < seen.count; i++)
+    if (wsp_count(groups_at(self, &seen, i), seen.words) > 1 &&
+        !wsp_drop_users(search, seen.blocks[i], used))
+      return false;
+  return seen.unsettled > 1 || wsp_retire(search, self);
+}
+
+/* The block with fewest groups, and of those groups the one that helps the rule and keeps most of
+ * the block's users. A soft rule's block may also have users in no group; they count as one more. */
+static int propose_group(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
+  census seen = take_census(search, self);
+  const uint64_t *members = self->price < 0 ? NULL : wsp_rows_union(search, self->rows, seen.any);
+  int best = 0, fewest = INT32_MAX, most = -1;
+  for (int i = 0; i < seen.count; i++) {
+    uint64_t outside = 0;
+    for (int w = 0; members && w < search->user_words; w++)
+      outside |= wsp_users(search, seen.blocks[i])[w] & ~members[w];
+    int options = wsp_count(groups_at(self, &seen, i), seen.words) + (outside != 0);
+    if (options > 1 && options < fewest) {
+      fewest = options;
+      best = i;
+    }
+  }
+  bool wants_few = self->handler->propagate == propagate_few_groups;
+  WSP_EACH_BIT(group, groups_at(self, &seen, best), seen.words) {
+    int appeal = wsp_row_count(self->rows, group, wsp_users(search, seen.blocks[best]));
+    appeal += wsp_has(seen.certain, group) == wants_few ? search->user_count : 0;
+    if (appeal > most) {
+      most = appeal;
+      *choice = (wsp_choice){WSP_CHOOSE_OWN, seen.blocks[best], group, 0};
+    }
+  }
+  return fewest * (wants_few ? P(17, 1) : P(18, 1));
+}
+
+static bool decide_group(wsp_search *search, wsp_propagator *self, const wsp_choice *choice,
+                         bool yes) {
+  wsp_clear(search->user_set, search->user_words);
+  wsp_row_unite(self->rows, choice->b, search->user_set);
+  return (yes ? wsp_keep_users : wsp_drop_users)(search, choice->a, search->user_set);
+}
+
+static const wsp_handler few_groups_handler = {true, propagate_few_groups, propose_group,
+                                               decide_group};
+static const wsp_handler many_groups_handler = {true, propagate_many_groups, propose_group,
+                                                decide_group};
+
+static bool post_groups(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler) {
+  const wsp_rows *rows = wsp_rows_for(search, rule);
+  if (!rows)
+    return false;
+  int words = (rule->size + 2) * wsp_words_for(rows->count);
+  wsp_propagator *self = wsp_attach(search, rule, handler, rule->bound, words);
+  if (self)
+    self->rows = rows;
+  return self != NULL;
+}
+
+bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule) {
+  return rule->bound == 1 ? wsp_post_one_group(search, rule)
+                          : post_groups(search, rule, &few_groups_handler);
+}
+
+/* Different groups mean different users, and the tables learn much from that. */
+bool wsp_post_groups_at_least(wsp_search *search, const wsp_rule *rule) {
+  return wsp_post_at_least(search, rule) && post_groups(search, rule, &many_groups_handler);
+}

@@ -1,0 +1,137 @@
+/* Chooses the pair of blocks to branch on.
+ *
+ * A refutation is short when each decision, either way, brings several tables close to failing. So:
+ * - A table is *tight* by the merges it still needs per way it has left.
+ * - A pair scores the tightness of each table that holds it, times the share of that table's ways
+ *   that join it. Keeping such a pair apart kills many ways.
+ * - A block's *heat* adds up the tightness of its tables, more so for those that have failed
+ *   lately. Merging hot blocks tightens all of them at once.
+ * - A merge that loses many users rules out further merges, which decides among close rivals. */
+#include "search/ways.h"
+
+/* A table's conflicts count against this many that every table is credited with. */
+enum { CREDITED_CONFLICTS = 20 };
+
+/* For up to 362 steps every pair has a slot of its own. Beyond, sharing one only blurs a score. */
+WSP_INLINE int slot_of(const wsp_search *search, unsigned a, unsigned b) {
+  unsigned high = a < b ? b : a, low = a ^ b ^ high;
+  return (int)(high * (high - 1) / 2 + low) & search->pair_mask;
+}
+
+/* Adds to the heat of the table's blocks. Returns its tightness. */
+WSP_INLINE float heat_blocks(wsp_search *search, wsp_propagator *table, int words, int size) {
+  uint64_t heads = wsp_heads(table);
+  table->per_way = 1 / (float)wsp_count(wsp_live(table), words);
+  float merges = (float)(wsp_popcount(heads) - table->bound), tightness = merges * table->per_way;
+  float heat = tightness * merges * (table->weight + P(2, CREDITED_CONFLICTS) * search->bump);
+  WSP_UNROLL
+  for (int p = 0; p < size; p++)
+    search->heat[wsp_root(search, table->steps[p])] += heat * (float)(int)(heads >> p & 1);
+  return tightness;
+}
+
+/* The product of the heats of the table's two hottest blocks. */
+WSP_INLINE float peak_heat(wsp_search *search, const wsp_propagator *table, int words, int size) {
+  (void)words;
+  float first = 0, second = 0;
+  WSP_UNROLL
+  for (int p = 0; p < size; p++) {
+    float heat = search->heat[wsp_root(search, table->steps[p])] * (float)(int)(wsp_heads(table) >> p & 1);
+    float lower = heat < first ? heat : first;
+    second = lower > second ? lower : second;
+    first = heat > first ? heat : first;
+  }
+  return first * second;
+}
+
+/* Adds the table's part to the scores, and its open pairs to the list. Returns the list's length. */
+WSP_INLINE int score_pairs(wsp_search *search, const wsp_propagator *table, int count, int words,
+                           int size) {
+  const uint64_t *live = wsp_live(table);
+  int *busy = search->way_list, busy_count = 0; /* deep in the search most words are 0 */
+  for (int w = 0; w < words; w++) {
+    busy[busy_count] = w;
+    busy_count += words == 1 || live[w];
+  }
+  float per_way = table->tightness * table->per_way;
+  WSP_EACH_IN_WORD(p, wsp_heads(table), 0) {
+    int a = wsp_root(search, table->steps[p.at]);
+    WSP_EACH_IN_WORD(q, p.rest & (p.rest - 1), 0) {
+      int b = wsp_root(search, table->steps[q.at]);
+      const uint64_t *ways = wsp_together(table, words, size, p.at, q.at);
+      int joined = 0;
+      for (int i = 0; i < busy_count; i++)
+        joined += wsp_popcount(live[words == 1 ? 0 : busy[i]] & ways[words == 1 ? 0 : busy[i]]);
+      search->pair_scores[slot_of(search, a, b)] += per_way * (float)joined;
+      search->pair_list[count] = a << 16 | b;
+      count += joined != 0;
+    }
+  }
+  return count;
+}
+
+WSP_INLINE float user_loss(const wsp_search *search, int a, int b) {
+  int of_a = 0, of_b = 0, common = 1;
+  for (int w = 0; w < search->user_words; w++) {
+    of_a += wsp_popcount(wsp_users(search, a)[w]);
+    of_b += wsp_popcount(wsp_users(search, b)[w]);
+    common += wsp_popcount(wsp_users(search, a)[w] & wsp_users(search, b)[w]);
+  }
+  return (float)of_a * (float)of_b / (float)common;
+}
+
+WSP_INLINE void pick_pair(wsp_search *search, int count, wsp_choice *choice) {
+  float top = 0, *merits = search->pair_merits;
+  for (int i = 0; i < count; i++) {
+    int a = search->pair_list[i] >> 16, b = search->pair_list[i] & 0xFFFF;
+    float *score = &search->pair_scores[slot_of(search, a, b)];
+    merits[i] = *score * search->heat[a] * search->heat[b];
+    top = merits[i] > top ? merits[i] : top;
+    *score = 0;
+  }
+  double best = -1;
+  for (int i = 0; i < count; i++) {
+    if (merits[i] < top * P(3, 0.5))
+      continue;
+    int a = search->pair_list[i] >> 16, b = search->pair_list[i] & 0xFFFF;
+    double merit = (double)merits[i] * merits[i] * user_loss(search, a, b);
+    if (merit > best) {
+      best = merit;
+      *choice = (wsp_choice){WSP_CHOOSE_PAIR, a, b, 0};
+    }
+  }
+}
+
+WSP_INLINE float wsp_propose_pair_body(bool avx2, wsp_search *search, wsp_choice *choice) {
+  (void)avx2;
+  int *open = search->table_list, tables = 0, count = 0;
+  float most_urgent = 0, top = 0;
+  for (int w = 0; w < search->rule_words; w++) {
+    WSP_EACH_IN_WORD(index, search->active[w] & search->tables[w], w * 64) {
+      wsp_propagator *table = &search->propagators[open[tables++] = index.at];
+      table->tightness = WSP_BY_SHAPE(table, heat_blocks, search, table);
+      float urgency = (table->weight + search->bump) * table->per_way;
+      most_urgent = urgency > most_urgent ? urgency : most_urgent;
+    }
+  }
+  if (tables == 0)
+    return 0;
+  for (int i = 0; i < tables; i++) {
+    wsp_propagator *table = &search->propagators[open[i]];
+    table->promise = table->tightness * WSP_BY_SHAPE(table, peak_heat, search, table);
+    top = table->promise > top ? table->promise : top;
+  }
+  /* A soft patterns rule can be open with no pair to offer; then every table is asked. */
+  for (int pass = 0; pass < 2 && count == 0; pass++) {
+    for (int i = 0; i < tables; i++) {
+      const wsp_propagator *table = &search->propagators[open[i]];
+      if (pass == 1 || table->promise >= top * P(5, 0.25))
+        count = WSP_BY_SHAPE(table, score_pairs, search, table, count);
+    }
+  }
+  pick_pair(search, count, choice);
+  for (int step = 0; step < search->step_count; step++)
+    search->heat[step] = 0;
+  return count ? most_urgent : 0;
+}
+WSP_DISPATCH(float, wsp_propose_pair, (wsp_search * search, wsp_choice *choice), (search, choice))

@@ -1,0 +1,151 @@
+/* Threads. Each has a search of its own and takes cubes from a shared queue, largest first, so that
+ * all finish close together. The calling thread works too, and alone asks the host about
+ * interrupts. */
+#include "search/engine.h"
+
+#include "base/system.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+enum { CUBES_PER_THREAD = 64 };
+
+typedef struct {
+  wsp_host host;
+  atomic_flag host_busy; /* the host's allocator need not be safe for threads */
+  const wsp_piece *piece;
+  wsp_cubes cubes;
+  int propagator_count;
+  float *weights;
+  atomic_int next_cube, refuted, running;
+  atomic_bool stop, solved;
+  int *plan; /* written by whoever sets `solved` */
+} crew;
+
+typedef struct {
+  crew *crew;
+  bool leads; /* runs on the calling thread */
+  bool dismissed; /* its context failed only because the crew had stopped */
+  wsp_context context;
+  wsp_thread thread;
+  char padding[64]; /* keeps the next worker's counters off this one's cache lines */
+} worker;
+
+static void lock_host(crew *all) {
+  while (atomic_flag_test_and_set(&all->host_busy))
+    wsp_nap();
+}
+
+static void *allocate_in_turn(void *data, size_t size) {
+  crew *all = ((worker *)data)->crew;
+  lock_host(all);
+  void *memory = all->host.allocate(all->host.data, size);
+  atomic_flag_clear(&all->host_busy);
+  return memory;
+}
+
+static void release_in_turn(void *data, void *memory) {
+  crew *all = ((worker *)data)->crew;
+  lock_host(all);
+  all->host.release(all->host.data, memory);
+  atomic_flag_clear(&all->host_busy);
+}
+
+static void log_in_turn(void *data, const char *line) {
+  crew *all = ((worker *)data)->crew;
+  lock_host(all);
+  all->host.log(all->host.data, line);
+  atomic_flag_clear(&all->host_busy);
+}
+
+static bool worker_interrupted(void *data) {
+  worker *self = data;
+  crew *all = self->crew;
+  self->dismissed = atomic_load(&all->stop);
+  if (self->dismissed || !self->leads || !all->host.interrupted)
+    return self->dismissed;
+  lock_host(all);
+  bool interrupted = all->host.interrupted(all->host.data);
+  atomic_flag_clear(&all->host_busy);
+  return interrupted;
+}
+
+static void work(void *argument) {
+  worker *self = argument;
+  crew *all = self->crew;
+  wsp_arena arena = wsp_arena_on(&self->context);
+  wsp_search *search = wsp_search_new(&arena, all->piece);
+  for (int i = 0; search && i < all->propagator_count; i++)
+    search->propagators[i].weight = all->weights[i];
+  for (int next; search && (next = atomic_fetch_add(&all->next_cube, 1)) < all->cubes.count;) {
+    bool alive = wsp_enter_cube(search, &all->cubes.items[next]);
+    wsp_verdict verdict = alive ? wsp_explore(search, 0) : WSP_UNSAT;
+    if (verdict == WSP_SAT && !atomic_exchange(&all->solved, true))
+      memcpy(all->plan, search->plan, (size_t)search->step_count * sizeof *all->plan);
+    if (verdict != WSP_UNSAT || !wsp_ok(&self->context))
+      break;
+    atomic_fetch_add(&all->refuted, 1);
+  }
+  if (atomic_load(&all->solved) || !wsp_ok(&self->context))
+    atomic_store(&all->stop, true);
+  wsp_arena_free(&arena);
+  atomic_fetch_sub(&all->running, 1);
+}
+
+static void prepare_worker(worker *self, crew *all, const wsp_context *parent, int threads) {
+  wsp_host host = {allocate_in_turn, release_in_turn, worker_interrupted,
+                   self->leads && all->host.log ? log_in_turn : NULL, self};
+  self->crew = all;
+  wsp_context_init(&self->context, &host);
+  self->context.memory_limit = (parent->memory_limit - parent->memory_used) / (size_t)threads;
+  self->context.started = parent->started;
+  self->context.deadline = parent->deadline;
+  self->context.next_log = parent->next_log;
+}
+
+static void gather_workers(wsp_context *context, const worker *workers, int count) {
+  size_t peak = context->memory_used;
+  for (const worker *self = workers; self < workers + count; self++) {
+    context->counters.nodes += self->context.counters.nodes;
+    context->counters.conflicts += self->context.counters.conflicts;
+    peak += self->context.memory_peak;
+    if (!wsp_ok(&self->context) && !self->dismissed)
+      wsp_fail(context, self->context.status, "%s", self->context.message);
+  }
+  context->counters.threads_started += count - 1;
+  context->memory_peak = peak > context->memory_peak ? peak : context->memory_peak;
+}
+
+wsp_verdict wsp_explore_in_parallel(wsp_search *search, int threads) {
+  wsp_context *context = search->context;
+  crew all = {.host = context->host,
+              .host_busy = ATOMIC_FLAG_INIT,
+              .piece = search->piece,
+              .propagator_count = search->rule_count,
+              .weights = WSP_NEW(search->arena, float, search->rule_count),
+              .plan = search->plan};
+  worker *workers = WSP_NEW(search->arena, worker, threads);
+  if (!workers || !wsp_cut_cubes(search, CUBES_PER_THREAD * threads, &all.cubes))
+    return WSP_UNKNOWN;
+  for (int i = 0; i < search->rule_count; i++)
+    all.weights[i] = search->propagators[i].weight / search->bump;
+  workers[0].leads = true;
+  for (int i = 0; i < threads; i++)
+    prepare_worker(&workers[i], &all, context, threads);
+  atomic_store(&all.running, threads);
+  /* If the system has no more threads to give, those that there are do all the work. */
+  int started = 1;
+  while (started < threads && wsp_thread_start(&workers[started].thread, work, &workers[started]))
+    started++;
+  atomic_fetch_sub(&all.running, threads - started);
+  work(&workers[0]);
+  while (atomic_load(&all.running) > 0 && wsp_poll(&workers[0].context))
+    wsp_nap();
+  atomic_store(&all.stop, true);
+  for (int i = 1; i < started; i++)
+    wsp_thread_join(&workers[i].thread);
+  gather_workers(context, workers, started);
+  if (atomic_load(&all.solved))
+    return WSP_SAT;
+  return atomic_load(&all.refuted) == all.cubes.count ? WSP_UNSAT : WSP_UNKNOWN;
+}

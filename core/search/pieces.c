@@ -1,0 +1,69 @@
+/* Steps that no chain of rules connects cannot affect each other, since one user may do any number
+ * of them. Solving them apart makes their costs add up instead of multiply. */
+#include "search/engine.h"
+
+#include <stdlib.h>
+
+static int leader_of(int *leaders, int step) {
+  while (leaders[step] != step)
+    step = leaders[step] = leaders[leaders[step]];
+  return step;
+}
+
+static void connect_steps(const wsp_problem *problem, bool whole, int *leaders) {
+  for (int step = 0; step < problem->step_count; step++)
+    leaders[step] = whole ? 0 : step;
+  for (int r = 0; r < problem->rules.count; r++) {
+    const wsp_rule *rule = &problem->rules.items[r];
+    int leader = leader_of(leaders, rule->steps[0]);
+    for (int i = 1; i < rule->size; i++)
+      leaders[leader_of(leaders, rule->steps[i])] = leader;
+  }
+}
+
+static int compare_pieces(const void *left, const void *right) {
+  const wsp_piece *a = left, *b = right;
+  return a->step_count != b->step_count ? a->step_count - b->step_count : a->steps[0] - b->steps[0];
+}
+
+bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
+                    bool whole, wsp_pieces *pieces) {
+  int steps = problem->step_count, count = 0;
+  int *leaders = WSP_NEW(arena, int, steps), *piece_of = WSP_NEW(arena, int, steps);
+  int *local = WSP_NEW(arena, int, steps), *step_space = WSP_NEW(arena, int, steps);
+  wsp_rule *rule_space = WSP_NEW(arena, wsp_rule, problem->rules.count);
+  wsp_piece *all = WSP_NEW(arena, wsp_piece, steps);
+  if (!all)
+    return false;
+  connect_steps(problem, whole, leaders);
+  for (int step = 0; step < steps; step++) {
+    int *number = &piece_of[leader_of(leaders, step)];
+    if (problem->skipped[step])
+      continue;
+    if (!*number)
+      *number = ++count;
+    local[step] = all[*number - 1].step_count++;
+  }
+  for (int r = 0; r < problem->rules.count; r++)
+    all[piece_of[leader_of(leaders, problem->rules.items[r].steps[0])] - 1].rules.capacity++;
+  for (wsp_piece *piece = all; piece < all + count; piece++) {
+    piece->problem = problem;
+    piece->local_step = local;
+    piece->portable = settings->disabled & WSP_VECTORS;
+    piece->steps = step_space;
+    piece->rules.items = rule_space;
+    step_space += piece->step_count;
+    rule_space += piece->rules.capacity;
+  }
+  for (int step = 0; step < steps; step++)
+    if (!problem->skipped[step])
+      all[piece_of[leader_of(leaders, step)] - 1].steps[local[step]] = step;
+  for (int r = 0; r < problem->rules.count; r++) {
+    const wsp_rule *rule = &problem->rules.items[r];
+    wsp_rules *rules = &all[piece_of[leader_of(leaders, rule->steps[0])] - 1].rules;
+    rules->items[rules->count++] = *rule;
+  }
+  qsort(all, (size_t)count, sizeof *all, compare_pieces);
+  *pieces = (wsp_pieces){all, count, steps};
+  return true;
+}

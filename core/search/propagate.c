@@ -1,0 +1,96 @@
+/* Draws every consequence of a change, and notes who is to blame for a conflict. */
+#include "search/ways.h"
+
+void wsp_blame_block(wsp_search *search, int block) {
+  search->step_weights[block] += search->bump;
+}
+
+/* A block that is down to one user takes that user from the blocks that it must differ from, and
+ * becomes one with any other block that is down to the same user. */
+WSP_INLINE bool claim_user(wsp_search *search, int block, int user) {
+  for (int w = 0; w < search->step_words; w++) {
+    WSP_EACH_IN_WORD(step, wsp_apart(search, block)[w], w * 64) {
+      int other = wsp_root(search, step.at);
+      if (wsp_has(wsp_users(search, other), user) && !wsp_drop_user(search, other, user)) {
+        wsp_blame_block(search, block);
+        wsp_blame_block(search, other);
+        return false;
+      }
+    }
+  }
+  if (search->owner[user])
+    return wsp_merge(search, wsp_root(search, (int)search->owner[user] - 1), block);
+  wsp_store(search, &search->owner[user], (uint64_t)block + 1);
+  return true;
+}
+
+WSP_INLINE bool review_block(wsp_search *search, int block) {
+  const uint64_t *users = wsp_users(search, block);
+  int count = 0;
+  for (int w = 0; w < search->user_words && count < 2; w += WSP_VECTOR_WORDS)
+    count += wsp_count(users + w, WSP_VECTOR_WORDS);
+  if (count == 1) {
+    if (!claim_user(search, block, wsp_next(users, search->user_words, 0)))
+      return false;
+    if (wsp_root(search, block) != block)
+      return true; /* the merged block is dirty in its turn */
+  }
+  if (search->budget)
+    wsp_price_block(search, block);
+  for (int w = 0; w < search->rule_words; w++)
+    search->pending[w] |= wsp_touched(search, block)[w] & search->watchers[w] & search->active[w];
+  return wsp_filter_tables(search, block);
+}
+
+static bool run_soft(wsp_search *search, wsp_propagator *propagator) {
+  uint64_t *fate = &search->budget->fates[propagator->price];
+  if (*fate == WSP_PAID)
+    return wsp_retire(search, propagator);
+  search->observing = *fate == WSP_UNDECIDED;
+  bool holds = propagator->handler->propagate(search, propagator);
+  search->observing = search->withheld = false;
+  if (holds || *fate == WSP_ENFORCED)
+    return holds;
+  wsp_store(search, fate, WSP_PAID);
+  return wsp_retire(search, propagator);
+}
+
+WSP_INLINE bool run_propagator(wsp_search *search, wsp_propagator *propagator) {
+  if (propagator->price < 0 ? propagator->handler->propagate(search, propagator)
+                            : run_soft(search, propagator))
+    return true;
+  propagator->weight += search->bump;
+  return false;
+}
+
+WSP_INLINE int take_first(uint64_t *set, int words) {
+  for (int w = 0; w < words; w++) {
+    if (set[w]) {
+      int first = w * 64 + wsp_lowest(set[w]);
+      set[w] &= set[w] - 1;
+      return first;
+    }
+  }
+  return -1;
+}
+
+WSP_INLINE bool wsp_propagate_body(bool avx2, wsp_search *search) {
+  (void)avx2;
+  while (wsp_tick(search->context, 50 + search->user_words)) {
+    int next = P(30,0) && !wsp_empty(search->pending, search->rule_words) ? -1 : take_first(search->dirty, search->step_words);
+    if (next >= 0) {
+      if (!review_block(search, next))
+        return false;
+    } else if ((next = take_first(search->pending, search->rule_words)) >= 0) {
+      if (wsp_has(search->active, next) && !run_propagator(search, &search->propagators[next]))
+        return false;
+    } else if (search->budget && !wsp_propagate_budget(search)) {
+      return false;
+    } else if (wsp_empty(search->dirty, search->step_words) &&
+               wsp_empty(search->pending, search->rule_words)) {
+      return true;
+    }
+  }
+  return false;
+}
+WSP_DISPATCH(bool, wsp_propagate, (wsp_search * search), (search))

@@ -1,0 +1,103 @@
+/* Rules about particular users: two steps' users are, or are not, related; a user is barred. */
+#include "search/rows.h"
+
+static bool wants_link(const wsp_propagator *self) {
+  return self->rule->type == WSP_RULE_RELATED;
+}
+
+static bool propagate_one_block(wsp_search *search, wsp_propagator *self, int block) {
+  uint64_t *fitting = search->user_set;
+  wsp_clear(fitting, search->user_words);
+  WSP_EACH_BIT(user, wsp_users(search, block), search->user_words) {
+    if (wsp_row_has(self->rows, user, user) == wants_link(self))
+      wsp_add(fitting, user);
+  }
+  return wsp_keep_users(search, block, fitting) && wsp_retire(search, self);
+}
+
+/* Leaves in `set` only the row's users. Returns whether any are left. */
+static bool intersect_row(const wsp_rows *rows, int row, uint64_t *set, int words) {
+  uint64_t left = 0;
+  for (int w = 0, i = rows->starts[row]; w < words; w++) {
+    set[w] &= i < rows->starts[row + 1] && rows->words[i] == w ? rows->masks[i++] : 0;
+    left |= set[w];
+  }
+  return left != 0;
+}
+
+/* Arc consistency, both ways in one pass over the first block's users. */
+WSP_INLINE bool wsp_propagate_relation_body(bool avx2, wsp_search *search, wsp_propagator *self) {
+  (void)avx2;
+  int a = wsp_root(search, self->steps[0]), b = wsp_root(search, self->steps[1]);
+  if (a == b)
+    return propagate_one_block(search, self, a);
+  int words = search->user_words;
+  const uint64_t *targets = wsp_users(search, b);
+  int target_count = wsp_count(targets, words);
+  bool related = wants_link(self), all_fit = true, can_share = false, shunned = !related;
+  /* `seconds` gathers those whom some first user reaches, or if unrelated, whom all do. */
+  uint64_t *firsts = search->user_set, *seconds = search->second_user_set;
+  for (int w = 0; w < words; w++) {
+    firsts[w] = 0;
+    seconds[w] = related ? 0 : targets[w];
+  }
+  for (int w = 0; w < words; w++) {
+    WSP_EACH_IN_WORD(user, wsp_users(search, a)[w], w * 64) {
+      int linked = wsp_row_count(self->rows, user.at, targets);
+      int fitting = related ? linked : target_count - linked;
+      all_fit &= fitting == target_count || fitting == 0;
+      if (fitting == 0)
+        continue;
+      wsp_add(firsts, user.at);
+      can_share = can_share || (wsp_has(targets, user.at) &&
+                                wsp_row_has(self->rows, user.at, user.at) == related);
+      if (related)
+        wsp_row_unite(self->rows, user.at, seconds);
+      else if (shunned)
+        shunned = intersect_row(self->rows, user.at, seconds, words);
+    }
+  }
+  wsp_tick(search->context, 5 * (int64_t)search->user_count);
+  return wsp_keep_users(search, a, firsts) &&
+         (related ? wsp_keep_users : wsp_drop_users)(search, b, seconds) &&
+         (can_share || search->observing || wsp_separate(search, a, b)) &&
+         (!all_fit || wsp_retire(search, self));
+}
+WSP_DISPATCH(bool, wsp_propagate_relation, (wsp_search * search, wsp_propagator *self),
+             (search, self))
+
+/* The block with fewest users, short of one. */
+static int propose_end(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
+  int fewest = INT32_MAX;
+  for (int i = 0; i < self->size; i++) {
+    int block = wsp_root(search, self->steps[i]);
+    int users = wsp_count(wsp_users(search, block), search->user_words);
+    if (users > 1 && users < fewest) {
+      fewest = users;
+      *choice = (wsp_choice){WSP_CHOOSE_USER, block, -1, 0};
+    }
+  }
+  return fewest * (wants_link(self) ? P(19, 1) : P(20, 1));
+}
+
+static const wsp_handler relation_handler = {true, wsp_propagate_relation, propose_end, NULL};
+
+bool wsp_post_relation(wsp_search *search, const wsp_rule *rule) {
+  const wsp_rows *rows = wsp_rows_for(search, rule);
+  wsp_propagator *self = rows ? wsp_attach(search, rule, &relation_handler, 0, 0) : NULL;
+  if (self)
+    self->rows = rows;
+  return self != NULL;
+}
+
+static bool propagate_barred(wsp_search *search, wsp_propagator *self) {
+  return wsp_drop_user(search, wsp_root(search, self->steps[0]), self->bound) &&
+         wsp_retire(search, self);
+}
+
+static const wsp_handler barred_handler = {true, propagate_barred, propose_end, NULL};
+
+bool wsp_post_barred(wsp_search *search, const wsp_rule *rule) {
+  int user = wsp_local_user(search, rule->bound);
+  return user < 0 || wsp_attach(search, rule, &barred_handler, user, 0);
+}

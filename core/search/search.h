@@ -1,0 +1,295 @@
+/* The default engine's state. docs/architecture.md tells the story; this is its vocabulary.
+ *
+ * The steps are partitioned into blocks. A block's steps get one user, and the block is named by
+ * one of them, its root. The search only ever narrows: it merges two blocks, keeps two apart, or
+ * takes users from one. Every word that narrowing changes goes on a trail, to be undone. */
+#ifndef WSP_SEARCH_H
+#define WSP_SEARCH_H
+
+#include "model/problem.h"
+#include "search/vectors.h"
+#include "wsp.h"
+
+#ifdef TUNE
+extern float tune[64]; extern bool tuned[64];
+#define P(i,d) (tuned[i]?tune[i]:(float)(d))
+#else
+#define P(i,d) ((float)(d))
+#endif
+typedef struct wsp_search wsp_search;
+typedef struct wsp_propagator wsp_propagator;
+
+/* A two-way branch. */
+typedef struct {
+  enum {
+    WSP_CHOOSE_PAIR, /* the blocks of steps `a` and `b` merge, or stay apart */
+    WSP_CHOOSE_USER, /* the block of step `a` gets user `b`, or does not */
+    WSP_CHOOSE_OWN   /* whatever `a` and `b` mean to `owner` */
+  } type;
+  int a, b;
+  int owner;
+} wsp_choice;
+
+/* How the engine enforces one type of rule. Functions return false on a conflict. */
+typedef struct {
+  bool watches_users; /* woken by any change to one of its blocks, not only when two of them merge */
+  bool (*propagate)(wsp_search *search, wsp_propagator *self);
+  /* For rules that may not hold yet though propagation is done: offers a branch, and returns how
+   * many alternatives it has. Such a rule must retire before a plan is accepted. */
+  int (*propose)(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
+  bool (*decide)(wsp_search *search, wsp_propagator *self, const wsp_choice *choice, bool yes);
+} wsp_handler;
+
+/* User sets that are too many to hold in full: each row lists only its words that are not 0. */
+typedef struct {
+  int count;
+  int *starts, *words;
+  uint64_t *masks;
+  const wsp_links *source;
+} wsp_rows;
+
+typedef struct {
+  const wsp_rows *rows;
+} wsp_shared_rows;
+
+struct wsp_propagator {
+  const wsp_handler *handler;
+  int size, bound;
+  int *steps;
+  int way_words;
+  int price;          /* index in the budget, or -1 for a hard rule */
+  float weight;       /* grows with each conflict that it causes */
+  float per_way, tightness, promise; /* scratch for pairs.c */
+  uint64_t *state;    /* trailed; the layout is the handler's */
+  uint64_t *together; /* see ways.h */
+  const wsp_rows *rows;
+  const wsp_rule *rule;
+};
+
+typedef struct {
+  uint64_t *word, old;
+} wsp_undo;
+
+typedef struct {
+  wsp_choice choice;
+  int mark;
+  double share; /* of the whole tree that each of its branches counts for */
+} wsp_frame;
+
+/* Working space for matching.c. */
+typedef struct {
+  int *chosen;           /* per row */
+  int *queue, *parent;   /* per row */
+  int *holder;           /* per column that is taken */
+  uint64_t *taken, *met; /* column sets */
+  int stuck;             /* after a failure, `queue` starts with this many rows of a Hall set */
+} wsp_matching;
+
+/* What minimizing cost adds; see budget.c. */
+typedef struct {
+  double limit; /* plans that cost more are of no interest */
+  double found; /* what the last plan cost */
+  double *costs; /* per step, one for each user; NULL if all are 0 */
+  uint64_t *floors, *ceilings; /* per block, the cheapest and dearest user's cost, as bits */
+  int soft_count;
+  double *weights;
+  int *origins;
+  uint64_t *fates; /* per soft constraint */
+} wsp_budget;
+
+enum { WSP_UNDECIDED, WSP_ENFORCED, WSP_PAID };
+
+/* The part of a problem that one search covers. */
+typedef struct {
+  const wsp_problem *problem;
+  int *steps;
+  int step_count;
+  const int *local_step; /* by the problem's numbering */
+  wsp_rules rules;
+  bool portable, priced;
+} wsp_piece;
+
+struct wsp_search {
+  wsp_arena *arena;
+  wsp_context *context;
+  const wsp_piece *piece;
+  bool avx2;
+  int step_count, step_words;
+  int user_count, user_words; /* words are a whole number of vectors */
+  int rule_count, rule_words;
+  int *user_ids; /* the problem's numbers; NULL if they are the same */
+  int *kin;      /* per user: only users of equal kin can trade places; NULL if all can */
+
+  /* Trailed. */
+  uint64_t *root;    /* per step */
+  uint64_t *blocks;  /* the set of roots */
+  uint64_t *members; /* per block, its steps */
+  uint64_t *apart;   /* per block, at least one step of every block that it must differ from */
+  uint64_t *users;   /* per block, who may do all its steps */
+  uint64_t *touched; /* per block, the propagators that have one of its steps */
+  uint64_t *active;  /* the propagators that have not retired */
+  uint64_t *owner;   /* per user, 1 + a step of the block that is down to that user, or 0 */
+  WSP_LIST(wsp_undo) trail;
+
+  wsp_propagator *propagators;
+  uint64_t *tables, *watchers, *proposers; /* sets of propagators */
+  uint64_t *dirty;                         /* blocks that changed since they were looked at */
+  uint64_t *pending;                       /* propagators to run */
+  bool observing, withheld; /* a soft rule is running, and something that it asked was not done */
+  size_t way_bytes;
+  WSP_LIST(wsp_shared_rows) rows;
+  wsp_budget *budget;
+
+  float bump;          /* what a conflict adds to a weight */
+  float *step_weights; /* conflicts over users */
+  float *heat, *pair_scores, *pair_merits;
+  int pair_mask;
+  int hall_delay, hall_wait;
+  WSP_LIST(wsp_frame) frames;
+
+  /* Scratch, valid only within one function of this folder. */
+  int *list, *second_list, *way_list, *pair_list, *table_list;
+  uint64_t *step_set, *user_set, *second_user_set, *way_set;
+  const uint64_t **sets;
+  wsp_matching matching;
+
+  int *plan; /* the last one found, by local step, in the problem's users */
+  bool has_plan;
+};
+
+WSP_INLINE int wsp_root(const wsp_search *search, int step) {
+  return (int)search->root[step];
+}
+
+WSP_INLINE uint64_t *wsp_members(const wsp_search *search, int block) {
+  return WSP_ROW(search->members, block, search->step_words);
+}
+
+WSP_INLINE uint64_t *wsp_apart(const wsp_search *search, int block) {
+  return WSP_ROW(search->apart, block, search->step_words);
+}
+
+WSP_INLINE uint64_t *wsp_users(const wsp_search *search, int block) {
+  return WSP_ROW(search->users, block, search->user_words);
+}
+
+WSP_INLINE uint64_t *wsp_touched(const wsp_search *search, int block) {
+  return WSP_ROW(search->touched, block, search->rule_words);
+}
+
+WSP_INLINE bool wsp_are_apart(const wsp_search *search, int a, int b) {
+  if (search->step_words == 1)
+    return search->apart[a] & search->members[b];
+  return wsp_meet(wsp_apart(search, a), wsp_members(search, b), search->step_words);
+}
+
+/* Whether two different blocks could merge. */
+WSP_INLINE bool wsp_can_merge(const wsp_search *search, bool avx2, int a, int b) {
+  const uint64_t *users = wsp_users(search, a);
+  bool shared = wsp_vectors_meet(avx2, users, users, wsp_users(search, b), search->user_words);
+  return shared & !wsp_are_apart(search, a, b);
+}
+
+WSP_INLINE int wsp_user_id(const wsp_search *search, int user) {
+  return search->user_ids ? search->user_ids[user] : user;
+}
+
+/* Changes a trailed word. If the trail cannot grow, the context fails and the search's next tick
+ * ends it, so no verdict rests on the lost entry. */
+WSP_INLINE void wsp_store(wsp_search *search, uint64_t *word, uint64_t value) {
+  (void)WSP_PUSH(search->arena, &search->trail, (wsp_undo){word, *word});
+  *word = value;
+}
+
+WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
+  bool same = *word == value;
+  wsp_store(search, word, value);
+  search->trail.count -= same && search->trail.count > 0; /* cheaper than a branch */
+}
+
+/* Says that the rule holds whatever else happens on this branch. */
+WSP_INLINE bool wsp_retire(wsp_search *search, const wsp_propagator *propagator) {
+  int index = (int)(propagator - search->propagators);
+  if (!search->withheld)
+    wsp_store(search, &search->active[index >> 6], search->active[index >> 6] & ~wsp_bit(index));
+  return true;
+}
+
+/* setup.c. Returns the search with its first propagation done; NULL if that refutes the piece, and
+ * on failure. */
+wsp_search *wsp_search_new(wsp_arena *arena, const wsp_piece *piece);
+wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,
+                           int bound, int state_words);
+
+/* Writes the distinct blocks of a rule's steps and returns how many. */
+int wsp_rule_blocks(wsp_search *search, const wsp_rule *rule, int *blocks);
+
+/* blocks.c: narrowing. `a`, `b` and `block` are roots. False on a conflict. */
+bool wsp_merge(wsp_search *search, int a, int b);
+bool wsp_separate(wsp_search *search, int a, int b);
+bool wsp_keep_users(wsp_search *search, int block, const uint64_t *users);
+bool wsp_drop_users(wsp_search *search, int block, const uint64_t *users);
+bool wsp_drop_user(wsp_search *search, int block, int user);
+void wsp_backtrack(wsp_search *search, int mark);
+/* Writes the distinct blocks of a propagator's steps and returns how many. */
+int wsp_list_blocks(wsp_search *search, const wsp_propagator *propagator, int *blocks);
+
+/* propagate.c */
+bool wsp_propagate(wsp_search *search);
+void wsp_blame_block(wsp_search *search, int block);
+
+/* The posting functions give a rule to the search. False on a conflict or a failure. */
+bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule);  /* clique.c */
+bool wsp_post_patterns(wsp_search *search, const wsp_rule *rule); /* ways.c */
+bool wsp_post_at_least(wsp_search *search, const wsp_rule *rule); /* counting.c */
+bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule);
+bool wsp_post_one_group(wsp_search *search, const wsp_rule *rule); /* teams.c */
+bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule); /* groups.c */
+bool wsp_post_groups_at_least(wsp_search *search, const wsp_rule *rule);
+bool wsp_post_relation(wsp_search *search, const wsp_rule *rule); /* relations.c */
+bool wsp_post_barred(wsp_search *search, const wsp_rule *rule);
+
+/* clique.c. Moves to the front as many blocks as it can find of which no two can merge, and
+ * returns how many; -1 on failure. */
+int wsp_front_clique(wsp_search *search, int *blocks, int count, bool thorough);
+bool wsp_propagate_clique(wsp_search *search, wsp_propagator *self);
+int wsp_propose_clique(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
+bool wsp_propagate_relation(wsp_search *search, wsp_propagator *self); /* relations.c */
+
+/* matching.c. Gives as many of `sets` as it can a different member each, and returns how many;
+ * it gives up once fewer than `needed` can have one. With `seeded`, matching.chosen holds wishes. */
+int wsp_match(wsp_search *search, int count, int words, int needed, bool seeded);
+
+/* users.c */
+typedef enum { WSP_NODE_SOLVED, WSP_NODE_DEAD, WSP_NODE_OPEN } wsp_node;
+wsp_node wsp_assign_users(wsp_search *search, wsp_choice *choice);
+float wsp_propose_user(wsp_search *search, wsp_choice *choice);
+int wsp_pick_user(wsp_search *search, int block);
+bool wsp_decide_user(wsp_search *search, int block, int user, bool yes);
+
+/* pairs.c. Returns how urgent the best pair is; 0 if no table is open. */
+float wsp_propose_pair(wsp_search *search, wsp_choice *choice);
+
+/* The limit under which only plans cheaper than `cost` count. The margin covers rounding. */
+static inline double wsp_below(double cost) {
+  return cost > 0 ? cost * (1 - 1e-12) : -1;
+}
+
+/* budget.c */
+bool wsp_budget_init(wsp_search *search);
+void wsp_price_block(wsp_search *search, int block);
+bool wsp_propagate_budget(wsp_search *search);
+double wsp_block_cost(const wsp_search *search, int block, int user);
+int wsp_cheapest_user(const wsp_search *search, int block);
+double wsp_paid(const wsp_search *search);
+double wsp_least_cost(const wsp_search *search);
+int wsp_price_of(wsp_search *search, const wsp_rule *rule);
+
+/* explore.c */
+bool wsp_take(wsp_search *search, const wsp_choice *choice, bool yes);
+/* Searches below the present state for at most `nodes` nodes (0: no limit) and leaves the state
+ * narrowed: the caller backtracks. WSP_SAT leaves a plan. With a budget it goes on after each plan,
+ * and WSP_UNSAT means that none within the limit is left. */
+wsp_verdict wsp_explore(wsp_search *search, int64_t nodes);
+
+#endif

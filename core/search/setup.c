@@ -1,0 +1,240 @@
+/* Builds the search for one piece of a problem. */
+#include "search/ways.h"
+
+static bool tells_users_apart(const wsp_piece *piece) {
+  for (int i = 0; i < piece->rules.count; i++)
+    if (wsp_rule_names_users(&piece->rules.items[i]))
+      return true;
+  return piece->problem->costs != NULL;
+}
+
+/* Of users who can trade places, keeps only as many as a plan could use. A hundred thousand users
+ * in fifty roles become a few hundred. */
+static bool select_users(wsp_search *search) {
+  const wsp_piece *piece = search->piece;
+  bool has_kin = tells_users_apart(piece);
+  search->user_count = piece->problem->workflow->user_count;
+  if (!has_kin && piece->problem->user_words <= WSP_VECTOR_WORDS)
+    return true;
+  wsp_classes classes;
+  if (!wsp_classify(search->arena, piece->problem, piece->steps, piece->step_count, &piece->rules,
+                    &classes))
+    return false;
+  int kept = 0;
+  for (int i = 0; i < classes.count; i++) {
+    if (classes.steps_allowed[classes.class_of[i]]-- > 0) {
+      classes.users[kept] = classes.users[i];
+      classes.class_of[kept++] = classes.class_of[i];
+    }
+  }
+  search->user_count = kept;
+  search->user_ids = classes.users;
+  search->kin = has_kin ? classes.class_of : NULL;
+  return true;
+}
+
+/* A hard rule that is a plain matter of merging or of separating needs no propagator. */
+static bool binds_all(const wsp_rule *rule) {
+  return !rule->soft && rule->bound == 1 &&
+         (rule->type == WSP_RULE_SAME || rule->type == WSP_RULE_AT_MOST);
+}
+
+static bool separates_all(const wsp_rule *rule) {
+  return !rule->soft && rule->type == WSP_RULE_APART;
+}
+
+static int most_propagators(const wsp_rules *rules) {
+  int count = 0;
+  for (int i = 0; i < rules->count; i++)
+    if (!binds_all(&rules->items[i]) && !separates_all(&rules->items[i]))
+      count += rules->items[i].type == WSP_RULE_GROUPS_AT_LEAST ? 2 : 1;
+  return count;
+}
+
+static bool allocate_state(wsp_search *search) {
+  wsp_arena *arena = search->arena;
+  size_t steps = (size_t)search->step_count, step_words = (size_t)search->step_words;
+  size_t user_words = (size_t)search->user_words;
+  int propagators = most_propagators(&search->piece->rules);
+  size_t rule_words = (size_t)(search->rule_words = wsp_words_for(propagators));
+  search->root = WSP_NEW(arena, uint64_t, steps);
+  search->blocks = WSP_NEW(arena, uint64_t, step_words);
+  search->members = WSP_NEW(arena, uint64_t, steps * step_words);
+  search->apart = WSP_NEW(arena, uint64_t, steps * step_words);
+  search->users = WSP_NEW(arena, uint64_t, steps * user_words);
+  search->touched = WSP_NEW(arena, uint64_t, steps * rule_words);
+  search->owner = WSP_NEW(arena, uint64_t, search->user_count);
+  search->propagators = WSP_NEW(arena, wsp_propagator, propagators);
+  search->active = WSP_NEW(arena, uint64_t, rule_words);
+  search->tables = WSP_NEW(arena, uint64_t, rule_words);
+  search->watchers = WSP_NEW(arena, uint64_t, rule_words);
+  search->proposers = WSP_NEW(arena, uint64_t, rule_words);
+  search->pending = WSP_NEW(arena, uint64_t, rule_words);
+  search->dirty = WSP_NEW(arena, uint64_t, step_words);
+  search->step_weights = WSP_NEW(arena, float, steps);
+  search->plan = WSP_NEW(arena, int, steps);
+  search->list = WSP_NEW(arena, int, steps + 1);
+  search->second_list = WSP_NEW(arena, int, steps + 1);
+  search->step_set = WSP_NEW(arena, uint64_t, step_words);
+  search->user_set = WSP_NEW(arena, uint64_t, user_words);
+  search->second_user_set = WSP_NEW(arena, uint64_t, user_words);
+  search->sets = WSP_NEW(arena, const uint64_t *, steps);
+  /* Matchings to groups fit too: every group that they see has a user of its own. */
+  search->matching.chosen = WSP_NEW(arena, int, steps);
+  search->matching.queue = WSP_NEW(arena, int, steps);
+  search->matching.parent = WSP_NEW(arena, int, steps);
+  search->matching.holder = WSP_NEW(arena, int, search->user_count);
+  search->matching.taken = WSP_NEW(arena, uint64_t, user_words);
+  search->matching.met = WSP_NEW(arena, uint64_t, user_words);
+  return wsp_ok(search->context);
+}
+
+/* The scratch that depends on the tables. */
+static bool allocate_for_tables(wsp_search *search) {
+  int widest = 0, slots = 1;
+  size_t pairs = 0;
+  WSP_EACH_BIT(index, search->tables, search->rule_words) {
+    const wsp_propagator *table = &search->propagators[index];
+    widest = table->way_words > widest ? table->way_words : widest;
+    pairs += (size_t)(table->size * (table->size - 1) / 2);
+  }
+  while (pairs && slots < search->step_count * search->step_count / 2 && slots < 1 << 16)
+    slots *= 2;
+  search->pair_mask = slots - 1;
+  search->pair_scores = WSP_NEW(search->arena, float, slots);
+  search->pair_list = WSP_NEW(search->arena, int, pairs + 1);
+  search->pair_merits = WSP_NEW(search->arena, float, pairs + 1);
+  search->table_list = WSP_NEW(search->arena, int, search->rule_count);
+  search->heat = WSP_NEW(search->arena, float, search->step_count);
+  search->way_list = WSP_NEW(search->arena, int, widest + 1);
+  search->way_set = WSP_NEW(search->arena, uint64_t, widest);
+  return wsp_ok(search->context);
+}
+
+static bool start_blocks(wsp_search *search) {
+  const wsp_piece *piece = search->piece;
+  for (int step = 0; step < search->step_count; step++) {
+    const uint64_t *domain = wsp_domain(piece->problem, piece->steps[step]);
+    uint64_t *users = wsp_users(search, step);
+    if (!search->user_ids)
+      wsp_assign(users, domain, piece->problem->user_words);
+    for (int user = 0; search->user_ids && user < search->user_count; user++)
+      users[user >> 6] |= (uint64_t)wsp_has(domain, search->user_ids[user]) << (user & 63);
+    if (wsp_empty(users, search->user_words) || !wsp_tick(search->context, search->user_count))
+      return false;
+    search->root[step] = (uint64_t)step;
+    wsp_add(search->blocks, step);
+    wsp_add(search->dirty, step);
+    wsp_add(wsp_members(search, step), step);
+  }
+  return true;
+}
+
+int wsp_rule_blocks(wsp_search *search, const wsp_rule *rule, int *blocks) {
+  for (int i = 0; i < rule->size; i++)
+    blocks[i] = search->piece->local_step[rule->steps[i]];
+  return wsp_list_blocks(search, &(wsp_propagator){.size = rule->size, .steps = blocks}, blocks);
+}
+
+/* Where the rule counts users or groups, steps that are bound already stand as one. */
+wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,
+                           int bound, int state_words) {
+  int index = search->rule_count, size = rule->size;
+  int *steps = WSP_NEW(search->arena, int, size);
+  uint64_t *state = WSP_NEW(search->arena, uint64_t, state_words);
+  if (!state)
+    return NULL;
+  if (rule->type == WSP_RULE_AT_MOST || rule->type == WSP_RULE_SAME)
+    size = wsp_rule_blocks(search, rule, steps);
+  else
+    for (int i = 0; i < size; i++)
+      steps[i] = search->piece->local_step[rule->steps[i]];
+  for (int i = 0; i < size; i++)
+    wsp_add(wsp_touched(search, wsp_root(search, steps[i])), index);
+  wsp_add(search->active, index);
+  wsp_add(search->pending, index);
+  if (handler == &wsp_table_handler)
+    wsp_add(search->tables, index);
+  if (handler->watches_users)
+    wsp_add(search->watchers, index);
+  if (handler->propose)
+    wsp_add(search->proposers, index);
+  search->propagators[search->rule_count++] =
+      (wsp_propagator){.handler = handler,
+                       .size = size,
+                       .bound = bound,
+                       .steps = steps,
+                       .price = rule->soft ? wsp_price_of(search, rule) : -1,
+                       .state = state,
+                       .rule = rule};
+  return &search->propagators[index];
+}
+
+static bool post_plain_rules(wsp_search *search) {
+  const wsp_rules *rules = &search->piece->rules;
+  const int *local = search->piece->local_step;
+  for (int r = 0; r < rules->count; r++) {
+    const wsp_rule *rule = &rules->items[r];
+    if (!separates_all(rule))
+      continue;
+    wsp_clear(search->step_set, search->step_words);
+    for (int i = 0; i < rule->size; i++)
+      wsp_add(search->step_set, local[rule->steps[i]]);
+    for (int i = 0; i < rule->size; i++) {
+      int step = local[rule->steps[i]];
+      wsp_unite(wsp_apart(search, step), search->step_set, search->step_words);
+      wsp_remove(wsp_apart(search, step), step);
+    }
+  }
+  for (int r = 0; r < rules->count; r++) {
+    const wsp_rule *rule = &rules->items[r];
+    for (int i = 1; binds_all(rule) && i < rule->size; i++)
+      if (!wsp_merge(search, wsp_root(search, local[rule->steps[0]]),
+                     wsp_root(search, local[rule->steps[i]])))
+        return false;
+  }
+  return true;
+}
+
+static bool (*const posters[WSP_RULE_TYPES])(wsp_search *, const wsp_rule *) = {
+    [WSP_RULE_APART] = wsp_post_at_least,
+    [WSP_RULE_SAME] = wsp_post_at_most,
+    [WSP_RULE_AT_MOST] = wsp_post_at_most,
+    [WSP_RULE_AT_LEAST] = wsp_post_at_least,
+    [WSP_RULE_MAX_LOAD] = wsp_post_max_load,
+    [WSP_RULE_PATTERNS] = wsp_post_patterns,
+    [WSP_RULE_ONE_GROUP] = wsp_post_one_group,
+    [WSP_RULE_GROUPS_AT_MOST] = wsp_post_groups_at_most,
+    [WSP_RULE_GROUPS_AT_LEAST] = wsp_post_groups_at_least,
+    [WSP_RULE_RELATED] = wsp_post_relation,
+    [WSP_RULE_UNRELATED] = wsp_post_relation,
+    [WSP_RULE_BARRED] = wsp_post_barred,
+};
+
+wsp_search *wsp_search_new(wsp_arena *arena, const wsp_piece *piece) {
+  wsp_search *search = WSP_NEW(arena, wsp_search, 1);
+  if (!search)
+    return NULL;
+  search->arena = arena;
+  search->context = arena->context;
+  search->piece = piece;
+  search->avx2 = !piece->portable && wsp_has_avx2();
+  search->step_count = piece->step_count;
+  search->step_words = wsp_words_for(piece->step_count);
+  search->bump = 1;
+  if (!select_users(search))
+    return NULL;
+  search->user_words = wsp_whole_vectors(wsp_words_for(search->user_count));
+  if (!allocate_state(search) || (piece->priced && !wsp_budget_init(search)) ||
+      !start_blocks(search) || !post_plain_rules(search))
+    return NULL;
+  for (int i = 0; i < piece->rules.count; i++) {
+    const wsp_rule *rule = &piece->rules.items[i];
+    if (!binds_all(rule) && !separates_all(rule) && !posters[rule->type](search, rule))
+      return NULL;
+  }
+  if (!allocate_for_tables(search) || !wsp_propagate(search))
+    return NULL;
+  search->trail.count = 0;
+  return search;
+}

@@ -1,0 +1,58 @@
+/* One group must hold all the users of some steps. Groups may overlap, so the rule branches on the
+ * group itself. Its state is the set of groups that are still possible. */
+#include "search/rows.h"
+
+static bool propagate_team(wsp_search *search, wsp_propagator *self) {
+  int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
+  int words = wsp_words_for(self->rows->count), left = 0;
+  WSP_EACH_BIT(team, self->state, words) {
+    int staffed = 0;
+    while (staffed < count && wsp_row_meets(self->rows, team, wsp_users(search, blocks[staffed])))
+      staffed++;
+    if (staffed == count)
+      left++;
+    else
+      wsp_store(search, &self->state[team >> 6], self->state[team >> 6] & ~wsp_bit(team));
+  }
+  wsp_tick(search->context, 10 * (int64_t)left * count);
+  const uint64_t *members = wsp_rows_union(search, self->rows, self->state);
+  for (int i = 0; i < count; i++)
+    if (!wsp_keep_users(search, blocks[i], members))
+      return false;
+  return (left > 1 && count > 1) || wsp_retire(search, self);
+}
+
+static int propose_team(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
+  (void)search;
+  int words = wsp_words_for(self->rows->count);
+  *choice = (wsp_choice){WSP_CHOOSE_OWN, 0, wsp_next(self->state, words, 0), 0};
+  return wsp_count(self->state, words);
+}
+
+static bool decide_team(wsp_search *search, wsp_propagator *self, const wsp_choice *choice,
+                        bool yes) {
+  for (int w = 0; w < wsp_words_for(self->rows->count); w++) {
+    uint64_t team = w == choice->b >> 6 ? wsp_bit(choice->b) : 0;
+    wsp_update(search, &self->state[w], self->state[w] & (yes ? team : ~team));
+  }
+  /* Done here because a soft rule's propagation would hold back. */
+  for (int i = 0; yes && i < self->size; i++)
+    if (!wsp_keep_users(search, wsp_root(search, self->steps[i]),
+                        wsp_rows_union(search, self->rows, self->state)))
+      return false;
+  return true;
+}
+
+static const wsp_handler team_handler = {true, propagate_team, propose_team, decide_team};
+
+bool wsp_post_one_group(wsp_search *search, const wsp_rule *rule) {
+  const wsp_rows *rows = wsp_rows_for(search, rule);
+  wsp_propagator *self =
+      rows ? wsp_attach(search, rule, &team_handler, 1, wsp_words_for(rows->count)) : NULL;
+  if (!self)
+    return false;
+  self->rows = rows;
+  for (int team = 0; team < rows->count; team++)
+    wsp_add(self->state, team);
+  return true;
+}

@@ -1,0 +1,154 @@
+/* Gives the blocks their users, once no rule needs another branch. */
+#include "search/search.h"
+
+/* Of the block's users, the one whom fewest of its rivals could use: that leaves them most room. */
+int wsp_pick_user(wsp_search *search, int block) {
+  enum { USERS_TRIED = 32 };
+  if (search->budget && search->budget->costs)
+    return wsp_cheapest_user(search, block);
+  int best = -1, tried = 0;
+  float least = 0;
+  WSP_EACH_BIT(user, wsp_users(search, block), search->user_words) {
+    float demand = 0;
+    WSP_EACH_BIT(step, wsp_apart(search, block), search->step_words) {
+      demand += wsp_has(wsp_users(search, wsp_root(search, step)), user);
+    }
+    if (best < 0 || demand < least) {
+      least = demand;
+      best = user;
+    }
+    if (++tried == USERS_TRIED)
+      break;
+  }
+  return best;
+}
+
+/* Finds the block with most past conflicts per user. A block with as many users as there are blocks
+ * can always be matched, so it is passed over; that keeps the search exponential in the steps
+ * alone. */
+WSP_INLINE float wsp_propose_user_body(bool avx2, wsp_search *search, wsp_choice *choice) {
+  (void)avx2;
+  int blocks = wsp_count(search->blocks, search->step_words);
+  float best = 0;
+  for (int w = 0; w < search->step_words; w++) {
+    WSP_EACH_IN_WORD(block, search->blocks[w], w * 64) {
+      int users = wsp_count(wsp_users(search, block.at), search->user_words);
+      if (users < 2 || users >= blocks)
+        continue;
+      float weight = 0;
+      WSP_EACH_BIT(step, wsp_members(search, block.at), search->step_words) {
+        weight += search->step_weights[step];
+      }
+      float urgency = (weight + search->bump * P(10, 0.1)) / (float)users;
+      if (P(11, 0))
+        urgency /= users;
+      if (urgency > best) {
+        best = urgency;
+        *choice = (wsp_choice){WSP_CHOOSE_USER, block.at, -1, 0};
+      }
+    }
+  }
+  return best;
+}
+WSP_DISPATCH(float, wsp_propose_user, (wsp_search * search, wsp_choice *choice), (search, choice))
+
+/* Writes the users who are in exactly the same blocks' sets as `user`, and of the same kin. */
+static void find_twins(wsp_search *search, int user, uint64_t *twins) {
+  int words = search->user_words;
+  WSP_EACH_BIT(block, search->blocks, search->step_words) {
+    const uint64_t *users = wsp_users(search, block);
+    uint64_t flip = wsp_has(users, user) ? 0 : ~(uint64_t)0, others = 0;
+    for (int w = 0; w < words; w++) {
+      twins[w] &= users[w] ^ flip;
+      others |= w == user >> 6 ? twins[w] & ~wsp_bit(user) : twins[w];
+    }
+    if (!others)
+      return;
+  }
+  WSP_EACH_BIT(twin, twins, search->kin ? words : 0) {
+    if (search->kin[twin] != search->kin[user])
+      wsp_remove(twins, twin);
+  }
+}
+
+/* "No" is only ever decided after "yes" has failed, and then every twin would fail as well. */
+bool wsp_decide_user(wsp_search *search, int block, int user, bool yes) {
+  uint64_t *set = search->user_set;
+  if (yes) {
+    wsp_clear(set, search->user_words);
+    wsp_add(set, user);
+    return wsp_keep_users(search, block, set);
+  }
+  wsp_assign(set, wsp_users(search, block), search->user_words);
+  find_twins(search, user, set);
+  return wsp_drop_users(search, block, set);
+}
+
+static bool match_blocks(wsp_search *search, const int *blocks, int count, bool cheaply) {
+  for (int i = 0; i < count; i++) {
+    search->sets[i] = wsp_users(search, blocks[i]);
+    if (cheaply)
+      search->matching.chosen[i] = wsp_cheapest_user(search, blocks[i]);
+  }
+  return wsp_match(search, count, search->user_words, count, cheaply) == count;
+}
+
+/* Whether some blocks that must all differ have too few users between them. Branching takes
+ * exponential time to see that, but looking is dear too, so each miss doubles the wait. */
+static bool pigeonholed(wsp_search *search, const int *blocks) {
+  if (search->hall_wait-- > 0)
+    return false;
+  int *clique = search->second_list, count = search->matching.stuck;
+  for (int i = 0; i < count; i++)
+    clique[i] = blocks[search->matching.queue[i]];
+  int size = wsp_front_clique(search, clique, count, false);
+  bool found = size > 0 && !match_blocks(search, clique, size, false);
+  for (int i = 0; found && i < size; i++)
+    wsp_blame_block(search, clique[i]);
+  search->hall_delay = found ? 0 : search->hall_delay < 1 << 14 ? 2 * search->hall_delay + 8 : 1 << 14;
+  search->hall_wait = search->hall_delay;
+  return found;
+}
+
+/* With costs, a matching is good enough only if it is within the limit. If it is not, this picks
+ * the block that pays most above its cheapest user. */
+static bool within_budget(wsp_search *search, const int *blocks, int count, wsp_choice *choice) {
+  double cost = wsp_paid(search), worst = 0;
+  for (int i = 0; search->budget->costs && i < count; i++) {
+    double own = wsp_block_cost(search, blocks[i], search->matching.chosen[i]);
+    double extra = own - wsp_block_cost(search, blocks[i], wsp_cheapest_user(search, blocks[i]));
+    cost += own;
+    if (extra > worst) {
+      worst = extra;
+      *choice = (wsp_choice){WSP_CHOOSE_USER, blocks[i], -1, 0};
+    }
+  }
+  if (worst > 0 && cost > search->budget->limit)
+    return false;
+  search->budget->found = cost;
+  return true;
+}
+
+wsp_node wsp_assign_users(wsp_search *search, wsp_choice *choice) {
+  int *blocks = search->list, count = 0;
+  WSP_EACH_BIT(block, search->blocks, search->step_words) {
+    blocks[count++] = block;
+  }
+  bool hopeless = count > search->user_count && search->hall_wait > 0;
+  if (hopeless || !match_blocks(search, blocks, count, search->budget && search->budget->costs)) {
+    if (pigeonholed(search, blocks))
+      return WSP_NODE_DEAD;
+    /* Blocks with one user each differ in it, so a Hall set has a block to branch on. */
+    wsp_propose_user(search, choice);
+    return WSP_NODE_OPEN;
+  }
+  if (search->budget && !within_budget(search, blocks, count, choice))
+    return WSP_NODE_OPEN;
+  for (int i = 0; i < count; i++) {
+    WSP_EACH_BIT(step, wsp_members(search, blocks[i]), search->step_words) {
+      search->plan[step] = wsp_user_id(search, search->matching.chosen[i]);
+    }
+  }
+  search->has_plan = true;
+  return WSP_NODE_SOLVED;
+}

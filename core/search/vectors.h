@@ -1,0 +1,103 @@
+/* User sets, 256 bits at a time.
+ *
+ * The build targets the baseline processor. A hot function is written once, as an inline body whose
+ * first parameter says whether AVX2 may be used, and WSP_DISPATCH compiles it both ways. */
+#ifndef WSP_VECTORS_H
+#define WSP_VECTORS_H
+
+#include "base/bits.h"
+
+enum { WSP_VECTOR_WORDS = 4 };
+
+typedef uint64_t wsp_vector __attribute__((vector_size(32), aligned(8), may_alias));
+
+/* Rounds a number of words up, to one vector at least. */
+WSP_INLINE int wsp_whole_vectors(int words) {
+  return words ? (words + WSP_VECTOR_WORDS - 1) & -WSP_VECTOR_WORDS : WSP_VECTOR_WORDS;
+}
+
+WSP_INLINE void wsp_copy_vectors(uint64_t *set, const uint64_t *other, int words) {
+  for (int w = 0; w < words; w += WSP_VECTOR_WORDS)
+    *(wsp_vector *)(set + w) = *(const wsp_vector *)(other + w);
+}
+
+/* Keeps what is in `mask`, or with `flip` all ones, what is not. `words` may also be 1. */
+WSP_INLINE void wsp_mask_vectors(uint64_t *set, const uint64_t *mask, uint64_t flip, int words) {
+  if (words == 1)
+    *set &= *mask ^ flip;
+  for (int w = 0; words > 1 && w < words; w += WSP_VECTOR_WORDS)
+    *(wsp_vector *)(set + w) &= *(const wsp_vector *)(mask + w) ^ flip;
+}
+
+#define WSP_UNBRACKET(...) __VA_ARGS__
+
+#if defined(__x86_64__) && !defined(_WIN32) /* MinGW does not align the stack for AVX */
+#include <immintrin.h>
+
+#define WSP_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+
+static inline bool wsp_has_avx2(void) {
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
+}
+
+WSP_AVX2 static inline __m256i wsp_common_avx2(const uint64_t *a, const uint64_t *b,
+                                               const uint64_t *c, int at) {
+  __m256i both = _mm256_and_si256(_mm256_loadu_si256((const void *)(a + at)),
+                                  _mm256_loadu_si256((const void *)(b + at)));
+  return _mm256_and_si256(both, _mm256_loadu_si256((const void *)(c + at)));
+}
+
+WSP_AVX2 static inline bool wsp_meet_avx2(const uint64_t *a, const uint64_t *b, const uint64_t *c,
+                                          int words) {
+  /* The first and last vectors cover up to 512 users with no branch to mispredict. */
+  int last = words - WSP_VECTOR_WORDS;
+  __m256i common = _mm256_or_si256(wsp_common_avx2(a, b, c, 0), wsp_common_avx2(a, b, c, last));
+  for (int w = WSP_VECTOR_WORDS; w < last && _mm256_testz_si256(common, common); w += WSP_VECTOR_WORDS)
+    common = wsp_common_avx2(a, b, c, w);
+  return !_mm256_testz_si256(common, common);
+}
+
+/* Defines `name`, whose parameters include `search`, from the inline `name`_body. */
+#define WSP_DISPATCH(type, name, parameters, arguments)                                            \
+  WSP_AVX2 __attribute__((flatten)) static type name##_avx2 parameters {                           \
+    return name##_body(true, WSP_UNBRACKET arguments);                                             \
+  }                                                                                                \
+  __attribute__((noinline)) static type name##_portable parameters {                               \
+    return name##_body(false, WSP_UNBRACKET arguments);                                            \
+  }                                                                                                \
+  type name parameters {                                                                           \
+    return (search->avx2 ? name##_avx2 : name##_portable)(WSP_UNBRACKET arguments);                \
+  }
+
+#else
+
+static inline bool wsp_has_avx2(void) {
+  return false;
+}
+
+#define WSP_DISPATCH(type, name, parameters, arguments)                                            \
+  type name parameters {                                                                           \
+    return name##_body(false, WSP_UNBRACKET arguments);                                            \
+  }
+
+#endif
+
+/* Whether three sets have a member in common. `words` is a whole number of vectors. */
+WSP_INLINE bool wsp_vectors_meet(bool avx2, const uint64_t *a, const uint64_t *b, const uint64_t *c,
+                                 int words) {
+#ifdef WSP_AVX2
+  if (avx2)
+    return wsp_meet_avx2(a, b, c, words);
+#endif
+  (void)avx2;
+  for (int w = 0; w < words; w += WSP_VECTOR_WORDS) {
+    uint64_t common = 0;
+    for (int i = w; i < w + WSP_VECTOR_WORDS; i++)
+      common |= a[i] & b[i] & c[i];
+    if (common)
+      return true;
+  }
+  return false;
+}
+
+#endif

@@ -1,0 +1,140 @@
+/* Lists the ways of an at-most or a patterns rule. */
+#include "search/ways.h"
+
+/* Past these, listing costs more than it saves and the clique bound serves instead. */
+enum { MAX_LISTED_BLOCKS = 12, MAX_WAYS = 1 << 15, MAX_WAY_BYTES = 24 << 20 };
+
+typedef struct {
+  wsp_search *search;
+  const int *blocks;
+  int size, bound;
+  unsigned parts[MAX_LISTED_BLOCKS];
+  int count;
+  int steps_left; /* of the walk, before it gives up */
+  wsp_propagator *table; /* NULL while counting */
+  signed char verdicts[1 << MAX_LISTED_BLOCKS]; /* per set of positions: 1, -1, or 0 if not known */
+} lister;
+
+/* Whether the part's blocks can be one, given that they can without the block at `last`. */
+static bool judge_part(const lister *walk, unsigned part, int last) {
+  const wsp_search *search = walk->search;
+  int block = walk->blocks[last];
+  WSP_EACH_IN_WORD(p, part, 0) {
+    if (wsp_are_apart(search, block, walk->blocks[p.at]))
+      return false;
+  }
+  for (int w = 0; w < search->user_words; w++) {
+    uint64_t common = ~(uint64_t)0;
+    WSP_EACH_IN_WORD(p, part, 0) {
+      common &= wsp_users(search, walk->blocks[p.at])[w];
+    }
+    if (common)
+      return true;
+  }
+  return false;
+}
+
+static void add_range(uint64_t *set, int from, int to) {
+  for (; from < to; from = (from | 63) + 1)
+    set[from >> 6] |= ~(wsp_bit(from) - 1) & wsp_low_bits(to - (from & ~63));
+}
+
+/* Puts position `next` in each part in turn. The ways below one placement are consecutive, so a
+ * pair is marked once for all of them. The depth is at most MAX_LISTED_BLOCKS. */
+static void place(lister *walk, int next, int used) {
+  if (next == walk->size) {
+    walk->count++;
+    return;
+  }
+  for (int i = 0; i < used && walk->steps_left > 0; i++) {
+    unsigned old = walk->parts[i], part = old | 1U << next;
+    walk->steps_left--;
+    if (!walk->verdicts[part])
+      walk->verdicts[part] = judge_part(walk, part, next) ? 1 : -1;
+    if (walk->verdicts[part] < 0)
+      continue;
+    int first = walk->count;
+    walk->parts[i] = part;
+    place(walk, next + 1, used);
+    walk->parts[i] = old;
+    WSP_EACH_IN_WORD(p, walk->table ? old : 0, 0) {
+      add_range(wsp_together(walk->table, walk->table->way_words, walk->size, p.at, next), first, walk->count);
+    }
+  }
+  if (used < walk->bound) {
+    walk->parts[used] = 1U << next;
+    place(walk, next + 1, used + 1);
+  }
+}
+
+/* Attaches a table with all `count` ways live and no pair marked yet. */
+static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int bound, int count) {
+  int words = count > 64 ? wsp_whole_vectors(wsp_words_for(count)) : 1;
+  wsp_propagator *table = wsp_attach(search, rule, &wsp_table_handler, bound, 1 + words + rule->size);
+  if (!table)
+    return NULL;
+  size_t sets = (size_t)table->size * (size_t)table->size;
+  table->way_words = words;
+  table->together = WSP_NEW(search->arena, uint64_t, sets * (size_t)words);
+  search->way_bytes += sets * (size_t)words * sizeof(uint64_t);
+  table->state[0] = wsp_low_bits(table->size);
+  add_range(wsp_live(table), 0, count);
+  return table->together ? table : NULL;
+}
+
+static void mirror_pairs(const wsp_propagator *table) {
+  int words = table->way_words;
+  for (int p = 0; p < table->size; p++)
+    for (int q = p + 1; q < table->size; q++)
+      wsp_assign(wsp_together(table, words, table->size, q, p), wsp_together(table, words, table->size, p, q), words);
+}
+
+bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
+  int size = wsp_rule_blocks(search, rule, search->second_list);
+  *listed = false;
+  if (size > MAX_LISTED_BLOCKS)
+    return true;
+  lister walk;
+  walk.search = search;
+  walk.blocks = search->second_list;
+  walk.size = size;
+  walk.bound = rule->bound;
+  walk.count = 0;
+  walk.steps_left = 8 * MAX_WAYS;
+  walk.table = NULL;
+  for (int part = 0; part < 1 << size; part++)
+    walk.verdicts[part] = 0;
+  place(&walk, 0, 0);
+  if (!wsp_tick(search->context, 10 * (int64_t)(8 * MAX_WAYS - walk.steps_left)))
+    return false;
+  if (walk.steps_left == 0 || walk.count > MAX_WAYS ||
+      (walk.count > 64 && search->way_bytes > MAX_WAY_BYTES))
+    return true;
+  *listed = true;
+  walk.table = new_table(search, rule, rule->bound, walk.count);
+  if (!walk.table)
+    return false;
+  walk.count = 0;
+  walk.steps_left = 8 * MAX_WAYS;
+  place(&walk, 0, 0);
+  mirror_pairs(walk.table);
+  return true;
+}
+
+/* A patterns rule has no bound on its blocks at which it holds, so its table's bound is 0. */
+bool wsp_post_patterns(wsp_search *search, const wsp_rule *rule) {
+  wsp_propagator *table = new_table(search, rule, 0, rule->bound);
+  if (!table)
+    return false;
+  for (int way = 0; way < rule->bound; way++) {
+    const int *labels = WSP_ROW(rule->patterns, way, rule->size);
+    for (int p = 0; p < rule->size; p++)
+      for (int q = p + 1; q < rule->size; q++)
+        if (labels[p] == labels[q])
+          wsp_add(wsp_together(table, table->way_words, table->size, p, q), way);
+    if (!wsp_tick(search->context, (int64_t)rule->size * rule->size))
+      return false;
+  }
+  mirror_pairs(table);
+  return true;
+}

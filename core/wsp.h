@@ -1,0 +1,150 @@
+/* The solver library's public header.
+ *
+ * Steps, users and constraints are numbered from 0. A plan is an array with one user per step, or
+ * WSP_NOBODY. Every call takes an arena, which owns whatever the call returns. A call that fails
+ * returns false, NULL or WSP_UNKNOWN and leaves the cause in the arena's context. */
+#ifndef WSP_H
+#define WSP_H
+
+#include "base/arena.h"
+#include "base/bits.h"
+#include "base/context.h"
+#include "base/text.h"
+#include "model/workflow.h"
+
+/* ---- Checking ---- */
+
+typedef enum { WSP_UNAUTHORIZED, WSP_VIOLATED, WSP_UNASSIGNED } wsp_fault_type;
+
+typedef struct {
+  wsp_fault_type type;
+  int constraint; /* for WSP_VIOLATED, else -1 */
+  int step;       /* for the others, else -1 */
+} wsp_fault;
+
+typedef WSP_LIST(wsp_fault) wsp_faults;
+
+/* Appends every fault of a partial plan. The plan is taken as it is: acts add no users to it. */
+bool wsp_check(wsp_arena *arena, const wsp_workflow *workflow, const int *plan, wsp_faults *faults);
+
+/* Writes the plan's min-vector: 0 for no user, else users numbered by first appearance. */
+void wsp_min_vector(const int *plan, int count, int *vector);
+
+/* ---- Solving ---- */
+
+typedef enum { WSP_UNKNOWN, WSP_SAT, WSP_UNSAT } wsp_verdict;
+typedef enum { WSP_ENGINE_AUTO, WSP_ENGINE_ITERATIVE } wsp_engine;
+typedef enum { WSP_ANY_PLAN, WSP_FEWEST_USERS, WSP_LEAST_COST } wsp_goal;
+
+/* Speed-ups that can be switched off. All but the first belong to the iterative engine. */
+enum {
+  WSP_VECTORS = 1,
+  WSP_PREPROCESSING = 2,
+  WSP_PROPAGATION = 4,
+  WSP_PAIRS = 8,
+  WSP_USELESS_USERS = 16,
+  WSP_DYNAMIC_ORDER = 32
+};
+
+enum { WSP_MAX_THREADS = 64, WSP_MAX_PARTS = 4096 };
+
+/* All zero asks for any plan, from the default engine, on the calling thread. */
+typedef struct {
+  wsp_engine engine;
+  wsp_goal goal;
+  int threads;
+  int part, parts;
+  unsigned disabled;
+} wsp_settings;
+
+typedef struct {
+  wsp_verdict verdict; /* WSP_UNKNOWN until a plan is proven best */
+  int *plan;           /* the best plan found, even after a limit; else NULL */
+  double objective;    /* its users or cost */
+  double bound;        /* no plan is better than this */
+} wsp_answer;
+
+wsp_answer wsp_solve(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings);
+
+/* ---- Analysis ---- */
+
+/* One user set per step: the pairs that occur in some valid plan. */
+uint64_t *wsp_candidates(wsp_arena *arena, const wsp_workflow *workflow,
+                         const wsp_settings *settings);
+
+typedef struct wsp_plans wsp_plans;
+wsp_plans *wsp_plans_start(wsp_arena *arena, const wsp_workflow *workflow,
+                           const wsp_settings *settings);
+/* The next plan, valid until the following call; NULL after the last one or on failure. */
+const int *wsp_plans_next(wsp_plans *plans);
+
+/* Constraints and acts that cannot hold together, of which none can be left out. */
+typedef struct {
+  wsp_ints constraints, acts;
+  wsp_ints steps; /* the open steps involved */
+} wsp_conflict;
+
+/* Fills `conflict` when the verdict is WSP_UNSAT. */
+wsp_verdict wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
+                        const wsp_settings *settings, wsp_conflict *conflict);
+
+typedef struct {
+  const uint64_t *grantable; /* per step, who may be given the right; NULL for no grants */
+  const uint64_t *active;    /* the users to prefer */
+  bool drops;
+} wsp_remedies;
+
+/* Finds a plan with fewest faults, and fills `changes` with them: each is a right to grant or a
+ * constraint to drop. WSP_UNSAT means that the remedies cannot help. */
+wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
+                       const wsp_remedies *remedies, wsp_faults *changes);
+
+/* A smallest set of at most `most` users whose absence leaves no plan; empty if there is none. */
+bool wsp_blockers(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
+                  int most, wsp_ints *users);
+
+/* The hard constraints that every plan within the rights meets, whatever the others say. */
+bool wsp_idle_constraints(wsp_arena *arena, const wsp_workflow *workflow, wsp_ints *idle);
+
+typedef enum { WSP_CASE_COMPLETE, WSP_CASE_OPEN, WSP_CASE_STUCK, WSP_CASE_VIOLATED } wsp_standing;
+
+/* Where the workflow's acts leave it. `reason`, unless NULL, receives why it is stuck or violated.
+ * `hint`, unless NULL, is a plan from an earlier call to try first, and receives the one found. */
+bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
+                    int *hint, wsp_standing *standing, wsp_text *reason);
+
+/* ---- Sentences ---- */
+
+void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int constraint);
+void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act);
+void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step);
+void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan,
+                   const wsp_fault *fault);
+
+/* ---- Formats ---- */
+
+/* Turns UTF-8 or UTF-16, with or without a byte-order mark, into NUL-terminated UTF-8. */
+char *wsp_decode_bytes(wsp_arena *arena, const unsigned char *bytes, size_t size);
+
+/* Reads the list or the matrix format. The result has no step or user names. */
+wsp_workflow *wsp_read_text(wsp_arena *arena, const char *content);
+
+typedef struct {
+  int steps, users, density, at_most, at_least, bound, scope;
+  int skew; /* the percentage of users who are authorized for most steps */
+  uint64_t seed;
+} wsp_testbed;
+
+/* Draws an instance of the paper's testbed. The result has no step or user names. */
+wsp_workflow *wsp_generate(wsp_arena *arena, const wsp_testbed *testbed);
+
+typedef enum { WSP_OPB, WSP_CNF } wsp_encoding;
+
+bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow);
+bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settings *settings);
+bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encoding encoding);
+
+/* The checked plan in an outside solver's output for either encoding. */
+wsp_answer wsp_read_solution(wsp_arena *arena, const wsp_workflow *workflow, const char *output);
+
+#endif

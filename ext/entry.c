@@ -1,0 +1,84 @@
+/* The entry point, and the list of all that it registers. */
+#include "functions/functions.h"
+#include "wspext.h"
+
+SQLITE_EXTENSION_INIT1
+
+/* For sqlite3_txn_state. */
+enum { OLDEST_SQLITE = 3034000 };
+
+static const wsp_scalar *const scalars[] = {
+    &wsp_satisfiable_function, &wsp_report_function,  &wsp_pattern_function,
+    &wsp_can_assign_function,  &wsp_why_not_function, &wsp_require_function,
+    &wsp_import_function,      &wsp_export_function,  &wsp_generate_function,
+    &wsp_config_function,      &wsp_init_function,    &wsp_version_function,
+};
+
+static const wsp_table_function *const table_functions[] = {
+    &wsp_solve_function, &wsp_check_function,   &wsp_candidates_function, &wsp_plans_function,
+    &wsp_audit_function, &wsp_explain_function, &wsp_repair_function,     &wsp_blockers_function,
+    &wsp_lint_function,  &wsp_decode_function,
+};
+
+static int register_all(wsp_connection *connection) {
+  connection->references++;
+  int code = sqlite3_create_function_v2(connection->db, "wsp_internal_row", -1,
+                                        SQLITE_UTF8 | SQLITE_DIRECTONLY, connection, NULL,
+                                        wsp_row_step, wsp_row_final, wsp_connection_release);
+  for (int i = 0; code == SQLITE_OK && i < WSP_COUNT_OF(table_functions); i++)
+    code = wsp_register_table_function(connection, table_functions[i]);
+  for (int i = 0; code == SQLITE_OK && i < WSP_COUNT_OF(scalars); i++)
+    code = wsp_register_scalar(connection, scalars[i]);
+  return code == SQLITE_OK ? wsp_register_anchor(connection) : code;
+}
+
+/* SQLite unloads a library whose entry point fails, so nothing may be left pointing into it. */
+static void unregister_all(sqlite3 *db) {
+  sqlite3_create_function(db, "wsp_internal_row", -1, SQLITE_UTF8, NULL, NULL, NULL, NULL);
+  for (int i = 0; i < WSP_COUNT_OF(table_functions); i++)
+    sqlite3_create_module(db, table_functions[i]->name, NULL, NULL);
+  for (int i = 0; i < WSP_COUNT_OF(scalars); i++)
+    for (int count = scalars[i]->least; count <= scalars[i]->most; count++)
+      sqlite3_create_function(db, scalars[i]->name, count, SQLITE_UTF8, NULL, NULL, NULL, NULL);
+}
+
+/* Loading again changes nothing: SQLite would refuse to replace functions from within a statement,
+ * and the connection's settings would be lost. This looks without reading the schema or logging. */
+static bool loaded_already(sqlite3 *db) {
+  sqlite3_stmt *statement = NULL;
+  bool found = false;
+  sqlite3_prepare_v2(db, "PRAGMA module_list", -1, &statement, NULL);
+  while (!found && sqlite3_step(statement) == SQLITE_ROW)
+    found = sqlite3_stricmp((const char *)sqlite3_column_text(statement, 0), "wsp_internal_anchor") == 0;
+  sqlite3_finalize(statement);
+  return found;
+}
+
+#ifdef _WIN32
+__declspec(dllexport)
+#else
+__attribute__((visibility("default")))
+#endif
+int sqlite3_wspext_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+#ifndef SQLITE_CORE
+  /* Written once only, since other threads may be using it. */
+  if (sqlite3_api != api)
+    sqlite3_api = api;
+#endif
+  (void)api;
+  if (sqlite3_libversion_number() < OLDEST_SQLITE) {
+    if (error)
+      *error = sqlite3_mprintf("wspext needs SQLite 3.34 or later, not %s", sqlite3_libversion());
+    return SQLITE_ERROR;
+  }
+  if (loaded_already(db))
+    return SQLITE_OK;
+  wsp_connection *connection = wsp_connection_new(db);
+  if (!connection)
+    return SQLITE_NOMEM;
+  int code = register_all(connection);
+  if (code != SQLITE_OK)
+    unregister_all(db);
+  wsp_connection_release(connection);
+  return code;
+}

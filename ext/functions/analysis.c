@@ -1,0 +1,123 @@
+/* wsp_explain, wsp_repair and wsp_blockers. */
+#include "functions/functions.h"
+
+static void add_cause(wsp_output *output, const wsp_case *history, const char *cause, int constraint,
+                      int step, int user, const wsp_text *message) {
+  wsp_add_row(output, (wsp_id[]){wsp_text_id(cause), wsp_constraint_cell(history, constraint),
+                                 wsp_step_cell(history, step), wsp_user_cell(history, user),
+                                 wsp_text_id(wsp_string(message))});
+}
+
+static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  const wsp_case *history = wsp_load(call, arguments[0], false);
+  wsp_conflict conflict;
+  if (!history ||
+      wsp_explain(&call->arena, &history->workflow, &call->options.settings, &conflict) != WSP_UNSAT)
+    return;
+  const wsp_workflow *workflow = &history->workflow;
+  for (int i = 0; i < conflict.constraints.count; i++) {
+    wsp_text message = wsp_text_in(&call->arena);
+    wsp_say_constraint(&message, workflow, conflict.constraints.items[i]);
+    add_cause(output, history, "constraint", conflict.constraints.items[i], -1, -1, &message);
+  }
+  for (int i = 0; i < conflict.acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[conflict.acts.items[i]];
+    wsp_text message = wsp_text_in(&call->arena);
+    wsp_say_act(&message, workflow, act);
+    add_cause(output, history, "assignment", -1, act->step, act->user, &message);
+  }
+  for (int i = 0; i < conflict.steps.count; i++) {
+    int step = conflict.steps.items[i], words = workflow->user_words;
+    const uint64_t *rights = wsp_rights_of(workflow, step);
+    wsp_text message = wsp_text_in(&call->arena);
+    wsp_say_rights(&message, workflow, step);
+    add_cause(output, history, "authorization", -1, step,
+              wsp_count(rights, words) == 1 ? wsp_next(rights, words, 0) : -1, &message);
+  }
+}
+
+const wsp_table_function wsp_explain_function = {"wsp_explain",
+                                                 {"cause", "name", "step", "user", "message"},
+                                                 {"workflow", "options"},
+                                                 WSP_ANALYSING,
+                                                 produce_explanation};
+
+/* A grant helps only someone who is listed, present and not denied the step. */
+static const uint64_t *grantable_users(wsp_arena *arena, const wsp_case *history) {
+  const wsp_model *model = history->model;
+  int words = history->workflow.user_words;
+  uint64_t *grantable = WSP_NEW(arena, uint64_t, wsp_rights_size(&history->workflow));
+  for (int step = 0; grantable && step < history->workflow.step_count; step++) {
+    uint64_t *users = WSP_ROW(grantable, step, words);
+    for (int w = 0; 64 * w < model->listed; w++)
+      users[w] = wsp_low_bits(model->listed - 64 * w) & ~(model->absent ? model->absent[w] : 0) &
+                 ~(model->excluded ? model->excluded[w] : 0) &
+                 ~(model->denied ? WSP_ROW(model->denied, step, words)[w] : 0);
+  }
+  for (int i = 0; grantable && i < history->denials.count; i++)
+    wsp_remove(WSP_ROW(grantable, history->denials.items[i].target, words),
+               history->denials.items[i].user);
+  return grantable;
+}
+
+/* Those who hold some right in the workflow, or have acted in the case. */
+static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workflow) {
+  uint64_t *active = WSP_NEW(arena, uint64_t, workflow->user_words);
+  for (int step = 0; active && step < workflow->step_count; step++)
+    wsp_unite(active, wsp_rights_of(workflow, step), workflow->user_words);
+  for (int i = 0; active && i < workflow->acts.count; i++)
+    if (workflow->acts.items[i].user >= 0)
+      wsp_add(active, workflow->acts.items[i].user);
+  return active;
+}
+
+static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  const wsp_case *history = wsp_load(call, arguments[0], false);
+  if (!history)
+    return;
+  int only = call->options.only;
+  wsp_remedies remedies = {only == WSP_ONLY_DROPS ? NULL : grantable_users(&call->arena, history),
+                           active_users(&call->arena, &history->workflow), only != WSP_ONLY_GRANTS};
+  wsp_faults changes = {0};
+  wsp_answer answer =
+      wsp_repair(&call->arena, &history->workflow, &call->options.settings, &remedies, &changes);
+  /* No rows would say that nothing needs changing. */
+  if (answer.verdict == WSP_UNSAT)
+    wsp_refuse(call, "no %s can make the workflow satisfiable; wsp_explain says what is in the way",
+               only == WSP_ONLY_GRANTS  ? "grants alone"
+               : only == WSP_ONLY_DROPS ? "drops alone"
+                                        : "grants or drops");
+  for (int i = 0; i < changes.count; i++) {
+    wsp_fault change = changes.items[i];
+    wsp_add_row(output,
+                (wsp_id[]){wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
+                           wsp_constraint_cell(history, change.constraint),
+                           wsp_step_cell(history, change.step),
+                           wsp_user_cell(history, change.step < 0 ? -1 : answer.plan[change.step])});
+  }
+}
+
+const wsp_table_function wsp_repair_function = {"wsp_repair",
+                                                {"action", "name", "step", "user"},
+                                                {"workflow", "options"},
+                                                WSP_ANALYSING | WSP_REPAIRING,
+                                                produce_repair};
+
+static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  int64_t most = 0;
+  if (wsp_value_whole(call, arguments[1], 0, INT64_MAX, &most) != WSP_PRESENT)
+    wsp_refuse(call, "t, the most users to count on losing, must be a whole number, 0 or more");
+  const wsp_case *history = wsp_load(call, arguments[0], false);
+  wsp_ints users = {0};
+  if (history)
+    wsp_blockers(&call->arena, &history->workflow, &call->options.settings,
+                 most < WSP_MAX_USERS ? (int)most : WSP_MAX_USERS, &users);
+  for (int i = 0; i < users.count; i++)
+    wsp_add_row(output, (wsp_id[]){wsp_user_cell(history, users.items[i])});
+}
+
+const wsp_table_function wsp_blockers_function = {
+    "wsp_blockers", {"user"}, {"workflow", "t", "options"}, WSP_ANALYSING, produce_blockers};

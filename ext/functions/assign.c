@@ -1,0 +1,124 @@
+/* wsp_can_assign, wsp_why_not and wsp_require. */
+#include "functions/shelf.h"
+
+enum { WORKFLOW, CASE, STEP, USER, OPTIONS };
+
+typedef struct {
+  wsp_case history;
+  int step, user;
+  wsp_id user_id;
+} claim;
+
+/* Drops the records that the claim replaces. Returns one that rules it out, or NULL. */
+static const wsp_record *set_aside_records(claim *request) {
+  wsp_case *history = &request->history;
+  int kept = 0;
+  for (int i = 0; i < history->records.count; i++) {
+    const wsp_record *record = &history->records.items[i];
+    bool own = wsp_same_id(record->user, request->user_id);
+    if (record->step != request->step || record->state == WSP_REOPENED)
+      history->records.items[kept++] = *record;
+    else if (record->state == WSP_SKIPPED || (record->state == WSP_DONE && !own))
+      return record;
+  }
+  history->records.count = kept;
+  return NULL;
+}
+
+static const char *missing_right(const claim *request) {
+  const wsp_model *model = request->history.model;
+  int step = request->step, user = request->user, words = model->workflow->user_words;
+  if (user < 0 || user >= model->listed)
+    return "this user is not in wsp_users";
+  if (wsp_has(wsp_rights_of(&request->history.workflow, step), user))
+    return NULL;
+  if (model->denied && wsp_has(WSP_ROW(model->denied, step, words), user))
+    return "this user is denied that step in wsp_denials";
+  if (wsp_case_denies(&request->history, step, user))
+    return "this user is denied that step for this case in wsp_case_users";
+  if (model->absent && wsp_has(model->absent, user))
+    return "this user is absent, according to wsp_absences";
+  if (model->excluded && wsp_has(model->excluded, user))
+    return "this user counts as absent, by the option 'without'";
+  return "this user is not authorized for it, directly, through a role or by a delegation";
+}
+
+/* Whether the claim is allowed. If not, `reason`, unless NULL, says why. */
+static bool judge_claim(wsp_shelved *loaded, claim *request, wsp_text *reason) {
+  wsp_call *call = loaded->call;
+  wsp_case *history = &request->history;
+  const char *refusal = !history->id.text         ? "no case is given"
+                        : !request->user_id.text ? "no user is given"
+                                                 : NULL;
+  if (!refusal && !wsp_read_case(history))
+    return false;
+  wsp_release_snapshot(call->connection);
+  const wsp_record *rival = refusal ? NULL : set_aside_records(request);
+  if (rival)
+    refusal = rival->state == WSP_SKIPPED
+                  ? "the step is skipped in this case"
+                  : wsp_format(call, "it is already done by '%s'", rival->user.text);
+  if (!refusal && !wsp_finish_case(history))
+    return false;
+  refusal = refusal ? refusal : missing_right(request);
+  if (refusal) {
+    if (reason)
+      wsp_put(reason, refusal);
+    return false;
+  }
+  wsp_standing standing = WSP_CASE_STUCK;
+  return WSP_PUSH(&call->arena, &history->workflow.acts,
+                  (wsp_act){WSP_FIXED, request->step, request->user}) &&
+         wsp_judge_case(&call->arena, &history->workflow, &call->options.settings, loaded->hint,
+                        &standing, reason) &&
+         standing <= WSP_CASE_OPEN;
+}
+
+static bool read_claim(wsp_model *model, sqlite3_value **arguments, claim *request) {
+  wsp_call *call = model->call;
+  wsp_id case_id, step;
+  if (!wsp_argument_id(call, arguments[CASE], "case", true, &case_id) ||
+      !wsp_argument_id(call, arguments[STEP], "step", false, &step) ||
+      !wsp_argument_id(call, arguments[USER], "user", true, &request->user_id))
+    return false;
+  request->history = wsp_start_case(model, case_id);
+  request->step = wsp_named_step(model, step, "the step");
+  request->user = request->user_id.text ? wsp_named_user(model, request->user_id, "the user") : -1;
+  return wsp_call_ok(call);
+}
+
+static void give_verdict(wsp_shelved *loaded, const wsp_scalar *self, sqlite3_context *context,
+                         claim *request) {
+  bool explains = self != &wsp_can_assign_function;
+  wsp_text sentence = wsp_text_in(&loaded->call->arena);
+  if (explains)
+    wsp_print(&sentence, "'%s' may not take step '%s' in case '%s': ",
+              request->user_id.text ? request->user_id.text : "",
+              request->history.workflow.step_names[request->step],
+              request->history.id.text ? request->history.id.text : "");
+  bool allowed = judge_claim(loaded, request, explains ? &sentence : NULL);
+  if (self == &wsp_why_not_function) {
+    wsp_result_id(context, wsp_text_id(allowed ? NULL : wsp_string(&sentence)));
+  } else if (allowed || !explains) {
+    sqlite3_result_int(context, allowed);
+  } else {
+    sqlite3_result_error(context, wsp_string(&sentence), -1);
+    sqlite3_result_error_code(context, SQLITE_CONSTRAINT);
+  }
+}
+
+static void run_claim(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
+                      sqlite3_value **arguments) {
+  wsp_shelved *loaded = wsp_borrow_model(connection, self, context, arguments[WORKFLOW], arguments[OPTIONS]);
+  claim request;
+  if (loaded && wsp_call_ok(loaded->call) && read_claim(loaded->model, arguments, &request))
+    give_verdict(loaded, self, context, &request);
+  if (!loaded || !wsp_call_ok(loaded->call))
+    wsp_result_failure(context, loaded ? loaded->call : NULL);
+  wsp_return_model(context, loaded);
+}
+
+const wsp_scalar wsp_can_assign_function = {"wsp_can_assign", 4,    5,        SQLITE_INNOCUOUS,
+                                            WSP_SOLVING,      NULL, run_claim};
+const wsp_scalar wsp_why_not_function = {"wsp_why_not", 4, 5, SQLITE_INNOCUOUS, WSP_SOLVING, NULL, run_claim};
+const wsp_scalar wsp_require_function = {"wsp_require", 4, 5, SQLITE_INNOCUOUS, WSP_SOLVING, NULL, run_claim};

@@ -1,0 +1,74 @@
+/* wsp_check and wsp_pattern. */
+#include "functions/functions.h"
+
+static void add_problem(wsp_output *output, const wsp_case *history, const int *plan,
+                        wsp_fault fault, const wsp_text *message) {
+  static const char *const problems[] = {"unauthorized", "violated", "unassigned"};
+  wsp_add_row(output, (wsp_id[]){wsp_text_id(problems[fault.type]),
+                                 wsp_constraint_cell(history, fault.constraint),
+                                 wsp_step_cell(history, fault.step),
+                                 wsp_user_cell(history, fault.step < 0 ? -1 : plan[fault.step]),
+                                 wsp_text_id(wsp_string(message))});
+}
+
+/* The acts fill the plan's gaps. Where the plan contradicts one, its user cannot have that step. */
+static void merge_acts(wsp_output *output, const wsp_case *history, int *plan) {
+  const wsp_workflow *workflow = &history->workflow;
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->state == WSP_REOPENED)
+      continue;
+    if (plan[act->step] != WSP_NOBODY && plan[act->step] != act->user) {
+      wsp_fault fault = {WSP_UNAUTHORIZED, -1, act->step};
+      wsp_text message = wsp_text_in(&output->call->arena);
+      wsp_say_fault(&message, workflow, plan, &fault);
+      wsp_put(&message, ": ");
+      wsp_say_act(&message, workflow, act);
+      add_problem(output, history, plan, fault, &message);
+    }
+    plan[act->step] = act->user;
+  }
+}
+
+static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  wsp_case *history = wsp_load(call, arguments[0], true);
+  int *plan =
+      history ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true) : NULL;
+  if (!plan)
+    return;
+  wsp_workflow *workflow = &history->workflow;
+  for (int i = 0; i < workflow->constraints.count; i++)
+    workflow->constraints.items[i].soft &= call->options.settings.goal != WSP_LEAST_COST;
+  merge_acts(output, history, plan);
+  wsp_faults faults = {0};
+  wsp_check(&call->arena, workflow, plan, &faults);
+  for (int i = 0; i < faults.count; i++) {
+    wsp_text message = wsp_text_in(&call->arena);
+    wsp_say_fault(&message, workflow, plan, &faults.items[i]);
+    add_problem(output, history, plan, faults.items[i], &message);
+  }
+}
+
+const wsp_table_function wsp_check_function = {"wsp_check",
+                                               {"problem", "name", "step", "user", "message"},
+                                               {"workflow", "plan", "options"},
+                                               WSP_ANALYSING | WSP_GOALS,
+                                               produce_problems};
+
+static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
+  wsp_case *history = wsp_load(call, arguments[0], true);
+  int *plan =
+      history ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true) : NULL;
+  int *vector = plan ? WSP_NEW(&call->arena, int, history->workflow.step_count) : NULL;
+  if (!vector)
+    return;
+  wsp_min_vector(plan, history->workflow.step_count, vector);
+  sqlite3_str *json = sqlite3_str_new(call->db);
+  for (int step = 0; step < history->workflow.step_count; step++)
+    sqlite3_str_appendf(json, "%s%d", step ? "," : "[", vector[step]);
+  sqlite3_str_appendall(json, "]");
+  wsp_result_string(call, context, json);
+}
+
+const wsp_scalar wsp_pattern_function = {"wsp_pattern", 2, 2, SQLITE_INNOCUOUS, 0, run_pattern, NULL};

@@ -1,0 +1,66 @@
+/* wsp_export and wsp_decode. */
+#include "functions/functions.h"
+#include "write/document.h"
+
+#include <string.h>
+
+typedef enum { AS_OPB, AS_CNF, AS_TEXT, AS_DOT, AS_JSON, UNKNOWN_FORMAT } export_format;
+
+static export_format read_format(wsp_call *call, sqlite3_value *argument) {
+  static const char *const names[] = {"opb", "cnf", "text", "dot", "json"};
+  const char *name = wsp_argument_text(call, argument);
+  int format = 0;
+  while (format < UNKNOWN_FORMAT && !(name && wsp_is_word(name, strlen(name), names[format])))
+    format++;
+  return (export_format)format;
+}
+
+static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
+  const wsp_options *options = &call->options;
+  export_format format = read_format(call, arguments[1]);
+  if (format == UNKNOWN_FORMAT)
+    wsp_refuse(call, "unknown format; use 'text', 'json', 'opb', 'cnf' or 'dot'");
+  if (format != AS_DOT && options->settings.goal != WSP_ANY_PLAN)
+    wsp_refuse(call, "only the format 'dot' takes the option 'minimize'");
+  if (format == AS_JSON) {
+    if (options->case_id.text || options->fix || options->without || options->has_time)
+      wsp_refuse(call, "the format 'json' holds the rows as they are stored, and takes only limits");
+    const wsp_model *model = wsp_load_model(call, arguments[0], false);
+    if (model)
+      wsp_result_string(call, context, wsp_write_document(model));
+    return;
+  }
+  const wsp_case *history = wsp_load(call, arguments[0], false);
+  if (!history)
+    return;
+  wsp_text text = wsp_text_in(&call->arena);
+  const wsp_workflow *workflow = &history->workflow;
+  if (format == AS_TEXT  ? wsp_write_text(&text, workflow)
+      : format == AS_DOT ? wsp_write_dot(&text, workflow, &options->settings)
+                         : wsp_write_encoding(&text, workflow, format == AS_OPB ? WSP_OPB : WSP_CNF))
+    sqlite3_result_text64(context, text.bytes, text.length, SQLITE_TRANSIENT, SQLITE_UTF8);
+}
+
+const wsp_scalar wsp_export_function = {
+    "wsp_export", 2, 3, SQLITE_INNOCUOUS, WSP_ANALYSING | WSP_GOALS, run_export, NULL};
+
+static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  if (read_format(call, arguments[1]) > AS_CNF)
+    wsp_refuse(call, "unknown format; use 'opb' or 'cnf'");
+  const char *printed = wsp_argument_text(call, arguments[2]);
+  if (!printed)
+    wsp_refuse(call, "the solver's output is NULL; if it comes from readfile, check the path");
+  const wsp_case *history = wsp_load(call, arguments[0], false);
+  if (!history)
+    return;
+  wsp_answer answer = wsp_read_solution(&call->arena, &history->workflow, printed);
+  if (answer.verdict == WSP_SAT)
+    wsp_add_plan(output, history, answer.plan, (wsp_id){0});
+}
+
+const wsp_table_function wsp_decode_function = {"wsp_decode",
+                                                {"step", "user"},
+                                                {"workflow", "format", "output", "options"},
+                                                WSP_ANALYSING,
+                                                produce_decoded};

@@ -1,0 +1,143 @@
+/* wsp_lint: reads the workflow with every fault collected, then looks for what seems unintended. */
+#include "functions/functions.h"
+
+/* Past this many findings of one severity in a table, one row says that there are more. */
+enum { MOST_FINDINGS = 1000 };
+
+typedef struct {
+  wsp_output *output;
+  wsp_ids seen;
+  int counts[WSP_TABLES][2];
+  bool unreadable; /* the model has faults, so nothing can be solved */
+} linter;
+
+static void note_finding(void *state, bool error, const char *table, const char *message) {
+  linter *lint = state;
+  int index = 0, known = lint->seen.list.count;
+  while (index < WSP_TABLES - 1 && sqlite3_stricmp(wsp_table_name((wsp_table)index), table) != 0)
+    index++;
+  int *count = &lint->counts[index][error];
+  lint->unreadable |= error;
+  if (*count > MOST_FINDINGS || wsp_add_id(&lint->seen, wsp_text_id(message)) < known)
+    return;
+  wsp_id text = ++*count > MOST_FINDINGS ? wsp_text_id("there are more; mend these and look again")
+                                         : lint->seen.list.items[known];
+  wsp_add_row(lint->output,
+              (wsp_id[]){wsp_text_id(error ? "error" : "warning"), wsp_text_id(table), text});
+}
+
+typedef struct {
+  wsp_model *model;
+  wsp_ids workflows; /* those in wsp_steps */
+} stray_search;
+
+static void note_workflow(wsp_row *row, void *state) {
+  stray_search *search = state;
+  wsp_id id;
+  if (wsp_value_id(row->call, wsp_cell(row, 0), row->digits[0], &id) == WSP_PRESENT &&
+      !wsp_is_header(row))
+    wsp_add_id(&search->workflows, id);
+}
+
+/* No function ever reads these rows, so nothing else can report them. */
+static void check_stray_row(wsp_row *row, void *state) {
+  stray_search *search = state;
+  wsp_id id;
+  if (wsp_is_header(row)) {
+    wsp_row_warning(row, "it is harmless here");
+  } else if (wsp_table_infos[row->table].ownership != WSP_ORGANIZATION && wsp_cell_id(row, 0, &id) &&
+             wsp_find_id(&search->workflows, id) < 0) {
+    if (wsp_nearly_same(id, search->model->id))
+      wsp_report_misspelt_workflow(search->model, row, id);
+    else
+      wsp_row_warning(row, "wsp_steps has no workflow '%s', so the row has no effect", id.text);
+  }
+}
+
+static void lint_strays(wsp_model *model) {
+  wsp_call *call = model->call;
+  stray_search search = {model, {.arena = &call->lasting}};
+  wsp_scan_table(call, WSP_STEPS, (wsp_id){0}, note_workflow, &search);
+  for (wsp_table table = 0; table < WSP_TABLES; table++)
+    if (table != WSP_RELATIONS) /* which may be a view that is dear to read whole */
+      wsp_run_scan(&(wsp_row){.call = call,
+                              .table = table,
+                              .required_only = true,
+                              .read = check_stray_row,
+                              .state = &search});
+}
+
+static void lint_cases(wsp_model *model) {
+  wsp_call *call = model->call;
+  wsp_case_stream stream;
+  wsp_case history;
+  bool audited;
+  wsp_open_cases(&stream, model);
+  wsp_arena mark = call->arena;
+  for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {
+    if (!audited && history.records.count)
+      wsp_data_warning(call, "wsp_cases",
+                       "case '%s' has assignments but is not in wsp_cases, so wsp_audit passes it over",
+                       history.id.text);
+    wsp_finish_case(&history);
+  }
+  sqlite3_finalize(stream.statement);
+}
+
+static void lint_staffing(wsp_call *call, const wsp_workflow *workflow) {
+  const char *table = "wsp_authorizations";
+  int words = workflow->user_words;
+  const uint64_t *candidates = wsp_candidates(&call->arena, workflow, &call->options.settings);
+  if (!candidates)
+    return;
+  bool satisfiable = !wsp_empty(candidates, words);
+  if (!satisfiable)
+    wsp_data_warning(call, "wsp_constraints", "the workflow is unsatisfiable; wsp_explain says why");
+  for (int step = 0; step < workflow->step_count; step++) {
+    const uint64_t *rights = wsp_rights_of(workflow, step);
+    const uint64_t *possible = satisfiable ? WSP_ROW(candidates, step, words) : rights;
+    const char *name = workflow->step_names[step];
+    if (wsp_empty(possible, words))
+      wsp_data_warning(call, table, "step '%s' has no possible user", name);
+    if (wsp_count(possible, words) == 1)
+      wsp_data_warning(call, table, "step '%s' has only one possible user, '%s'", name,
+                       workflow->user_names[wsp_next(possible, words, 0)]);
+    WSP_EACH_BIT(user, rights, words) {
+      if (!wsp_has(possible, user))
+        wsp_data_warning(call, table, "no valid plan can use the right of '%s' to step '%s'",
+                         workflow->user_names[user], name);
+    }
+  }
+}
+
+static void lint_constraints(wsp_call *call, const wsp_workflow *workflow) {
+  wsp_ints idle = {0};
+  wsp_idle_constraints(&call->arena, workflow, &idle);
+  for (int i = 0; i < idle.count; i++)
+    wsp_data_warning(call, "wsp_constraints",
+                     "constraint '%s' can never bind: every plan within the rights meets it",
+                     workflow->constraints.items[idle.items[i]].name);
+}
+
+static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  linter lint = {.output = output, .seen.arena = &call->lasting};
+  call->on_finding = note_finding;
+  call->linter = &lint;
+  wsp_model *model = wsp_load_model(call, arguments[0], true);
+  bool solvable = model && !lint.unreadable;
+  if (model) {
+    lint_strays(model);
+    lint_cases(model);
+  }
+  wsp_release_snapshot(call->connection);
+  if (solvable) {
+    lint_staffing(call, model->workflow);
+    lint_constraints(call, model->workflow);
+  }
+  call->on_finding = NULL;
+  call->linter = NULL;
+}
+
+const wsp_table_function wsp_lint_function = {
+    "wsp_lint", {"severity", "table_name", "message"}, {"workflow", "options"}, 0, produce_findings};

@@ -1,0 +1,44 @@
+/* wsp_init, wsp_config and wsp_version. */
+#include "functions/functions.h"
+#include "write/store.h"
+#include "write/transaction.h"
+#include "wspext.h"
+
+/* With nothing to create it takes no write lock, so it also runs on a read-only database. */
+static void run_init(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
+  (void)arguments;
+  int missing = wsp_call_snapshot(call) ? wsp_missing_tables(call) : 0;
+  wsp_release_snapshot(call->connection);
+  if (missing > 0) {
+    wsp_transaction transaction;
+    if (wsp_begin(&transaction, call))
+      wsp_create_tables(call);
+    wsp_finish(&transaction);
+  }
+  sqlite3_result_int(context, missing);
+}
+
+const wsp_scalar wsp_init_function = {"wsp_init", 0, 0, SQLITE_DIRECTONLY, 0, run_init, NULL};
+
+static void run_config(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
+  const char *name = wsp_argument_text(call, arguments[0]);
+  bool resets = arguments[1] && sqlite3_value_type(arguments[1]) == SQLITE_NULL;
+  wsp_limits limits = call->connection->defaults, initial = wsp_initial_limits;
+  int64_t *value = wsp_find_limit(call, &limits, name ? name : "", resets ? NULL : arguments[1]);
+  if (!value || !wsp_call_ok(call))
+    return;
+  if (resets)
+    *value = *wsp_find_limit(call, &initial, name, NULL);
+  call->connection->defaults = limits;
+  sqlite3_result_int64(context, value == &limits.threads ? wsp_thread_count(call->db, &limits) : *value);
+}
+
+const wsp_scalar wsp_config_function = {"wsp_config", 1, 2, SQLITE_DIRECTONLY, 0, run_config, NULL};
+
+static void run_version(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
+                        sqlite3_value **arguments) {
+  (void)connection, (void)self, (void)arguments;
+  sqlite3_result_text(context, WSPEXT_VERSION, -1, SQLITE_STATIC);
+}
+
+const wsp_scalar wsp_version_function = {"wsp_version", 0, 0, SQLITE_INNOCUOUS, 0, NULL, run_version};

@@ -1,0 +1,74 @@
+/* One call of one of our functions: its memory, options and first error. A table-valued function's
+ * call lasts as long as its cursor, and is entered again for each batch of rows. */
+#ifndef WSP_CALL_H
+#define WSP_CALL_H
+
+#include "host/connection.h"
+#include "host/options.h"
+
+typedef struct wsp_call {
+  wsp_connection *connection;
+  sqlite3 *db;
+  const char *function;
+  wsp_context context;
+  wsp_arena arena;
+  wsp_arena lasting; /* for what is built on demand and must survive a rewind of `arena` */
+  wsp_options options;
+  wsp_stamp stamp; /* of its snapshot */
+  int code;     /* the SQLite code of a failure that came from SQLite */
+  bool entered; /* it has the connection */
+  double left;  /* when it last gave the connection back */
+  /* If set, a fault in the data goes here and reading goes on. */
+  void (*on_finding)(void *linter, bool error, const char *table, const char *message);
+  void *linter;
+} wsp_call;
+
+/* NULL if out of memory. The call has been entered, unless that has already failed it. */
+wsp_call *wsp_call_new(wsp_connection *connection, const char *function);
+
+/* Takes the connection; this is the guard against recursion. Time spent outside does not count. */
+bool wsp_call_enter(wsp_call *call);
+void wsp_call_leave(wsp_call *call);
+void wsp_call_free(wsp_call *call);
+
+/* Makes all reading until the call is left see one state of the database. */
+bool wsp_call_snapshot(wsp_call *call);
+
+/* Enters the call again, under a snapshot. True only if what it read is provably still current.
+ * For use within the statement that made the call. */
+bool wsp_call_resume(wsp_call *call);
+
+static inline bool wsp_call_ok(const wsp_call *call) {
+  return wsp_ok(&call->context);
+}
+
+/* Fails the call over something that the caller asked. Returns false. */
+bool wsp_refuse(wsp_call *call, const char *format, ...) WSP_PRINTF(2, 3);
+
+/* Report a fault in the data, or for wsp_lint alone something that looks unintended. Both return
+ * whether to go on. */
+bool wsp_data_fault(wsp_call *call, const char *table, const char *format, ...) WSP_PRINTF(3, 4);
+bool wsp_data_warning(wsp_call *call, const char *table, const char *format, ...) WSP_PRINTF(3, 4);
+
+/* True for a code that means success. Otherwise fails the call with SQLite's message. */
+bool wsp_sqlite_ok(wsp_call *call, int code);
+
+/* The failed call's SQLite code, and its message, to be freed with sqlite3_free. */
+int wsp_call_code(const wsp_call *call);
+char *wsp_call_message(const wsp_call *call);
+
+/* A string in the call's arena; "" on failure. */
+const char *wsp_format(wsp_call *call, const char *format, ...) WSP_PRINTF(2, 3);
+
+/* The following give NULL or false once the call has failed, and accept a NULL statement. */
+
+/* Takes over the SQL text. The caller finalizes the statement. */
+sqlite3_stmt *wsp_prepare(wsp_call *call, sqlite3_str *sql);
+/* One of the connection's own statements, with `text` bound. The caller resets it. */
+sqlite3_stmt *wsp_helper_for(wsp_call *call, wsp_helper helper, const char *text);
+/* True if there is a row. */
+bool wsp_step(wsp_call *call, sqlite3_stmt *statement);
+/* NULL for SQL's NULL, too. */
+const char *wsp_column_text(wsp_call *call, sqlite3_stmt *statement, int column);
+
+#endif

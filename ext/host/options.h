@@ -1,0 +1,44 @@
+/* The `options` argument. */
+#ifndef WSP_OPTIONS_H
+#define WSP_OPTIONS_H
+
+#include "host/connection.h"
+#include "host/values.h"
+
+/* Families of options. A function names those that it takes; every function takes the limits. */
+enum {
+  WSP_SOLVING = 1,
+  WSP_ONE_CASE = 2,
+  WSP_GOALS = 4,
+  WSP_SLICES = 8,
+  WSP_REPAIRING = 16,
+  WSP_STORING = 32,
+  WSP_GENERATING = 64,
+  WSP_ANALYSING = WSP_SOLVING | WSP_ONE_CASE,
+  WSP_PLANNING = WSP_ANALYSING | WSP_GOALS | WSP_SLICES
+};
+
+enum { WSP_ONLY_GRANTS = 1, WSP_ONLY_DROPS };
+
+typedef struct {
+  wsp_limits limits;
+  wsp_settings settings;
+  wsp_id case_id;
+  const char *fix, *without; /* JSON */
+  bool has_time;
+  double time;
+  int only;
+  bool replace;
+  wsp_testbed testbed;
+} wsp_options;
+
+/* Fills in the call's options and sets its limits. `argument` may be NULL. */
+bool wsp_read_options(struct wsp_call *call, sqlite3_value *argument, unsigned families);
+
+/* For wsp_config: the place of a limit, and a checked new value. NULL if there is no such limit. */
+int64_t *wsp_find_limit(struct wsp_call *call, wsp_limits *limits, const char *name,
+                        sqlite3_value *new_value);
+
+int wsp_thread_count(sqlite3 *db, const wsp_limits *limits);
+
+#endif

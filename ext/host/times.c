@@ -1,0 +1,72 @@
+/* Times. SQLite does the calendar; this decides which spellings are clear enough to accept. */
+#include "host/call.h"
+
+#include <string.h>
+
+enum { DATE_LENGTH = 10, SECONDS_PER_DAY = 86400 };
+
+const char wsp_time_advice[] = "is ambiguous or not a time; write ISO 8601, such as 2027-03-04 or "
+                               "2027-03-04T09:30:00+01:00, or Unix seconds";
+
+/* 20270304 reads as a date to people and as a day of 1970 to machines. Milliseconds read as a time
+ * past the year 9999. */
+static bool plausible_seconds(double seconds) {
+  return !(seconds >= 19000101 && seconds <= 21991231) && seconds > -62167219200.0 &&
+         seconds < 253402300800.0;
+}
+
+/* `shape` has a 9 for each digit. */
+static bool has_shape(const char *text, const char *shape) {
+  for (; *shape; text++, shape++)
+    if (*shape == '9' ? !wsp_is_digit(*text) : *text != *shape)
+      return false;
+  return true;
+}
+
+static bool ask_calendar(wsp_call *call, const char *text, double *seconds) {
+  sqlite3_stmt *statement = wsp_helper_for(call, WSP_PARSE_TIME, text);
+  bool known = wsp_step(call, statement) && sqlite3_column_type(statement, 0) != SQLITE_NULL;
+  if (known)
+    *seconds = sqlite3_column_double(statement, 0);
+  sqlite3_reset(statement);
+  return known;
+}
+
+/* ISO 8601 also allows the offsets +01 and +0100 and a decimal comma; SQLite does not. */
+static void spell_for_sqlite(char *text, size_t length) {
+  for (size_t i = DATE_LENGTH; i < length; i++)
+    text[i] = (char)(text[i] == ',' ? '.' : text[i] == 't' ? 'T' : text[i]);
+  char *offset = strpbrk(text + DATE_LENGTH, "+-");
+  if (offset && strlen(offset) == 3) {
+    memcpy(offset + 3, ":00", 4);
+  } else if (offset && strlen(offset) == 5 && has_shape(offset + 1, "9999")) {
+    memmove(offset + 4, offset + 3, 3);
+    offset[3] = ':';
+  }
+}
+
+wsp_presence wsp_value_time(wsp_call *call, sqlite3_value *value, bool ends, double *seconds) {
+  wsp_presence presence = wsp_value_number(call, value, seconds);
+  if (presence == WSP_PRESENT && !plausible_seconds(*seconds))
+    return WSP_MALFORMED;
+  wsp_digits unused;
+  wsp_id id;
+  if (presence != WSP_MALFORMED || wsp_value_id(call, value, unused, &id) != WSP_PRESENT)
+    return presence;
+  char text[64] = "";
+  size_t length = (size_t)id.length;
+  wsp_trim(&id.text, &length);
+  if (length + 4 > sizeof text || !has_shape(id.text, "9999-99-99"))
+    return WSP_MALFORMED;
+  memcpy(text, id.text, length);
+  spell_for_sqlite(text, length);
+  if (!ask_calendar(call, text, seconds))
+    return WSP_MALFORMED;
+  *seconds += ends && length == DATE_LENGTH ? SECONDS_PER_DAY : 0;
+  return WSP_PRESENT;
+}
+
+bool wsp_current_time(wsp_call *call, double *seconds) {
+  return ask_calendar(call, "now", seconds) ||
+         wsp_refuse(call, "the system's clock cannot be read; give the option 'at'");
+}

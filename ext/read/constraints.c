@@ -1,0 +1,126 @@
+/* Reads wsp_constraints. */
+#include "read/model.h"
+
+enum { NAME = 1, KIND, BOUND, GROUPING, ARGUMENT, WEIGHT };
+
+/* A row, before its grouping or relation has been read. */
+typedef struct {
+  const wsp_kind *kind; /* NULL after a fault */
+  int bound;
+  double weight; /* negative for a hard constraint */
+  wsp_id grouping, argument;
+} draft;
+
+typedef struct {
+  wsp_model *model;
+  WSP_LIST(draft) drafts;
+} constraint_reading;
+
+static const wsp_kind *read_kind(wsp_row *row) {
+  wsp_id spelling;
+  if (!wsp_cell_id(row, KIND, &spelling))
+    return NULL;
+  const wsp_kind *kind = wsp_find_kind(spelling.text, (size_t)spelling.length);
+  if (kind)
+    return kind;
+  wsp_text names = wsp_text_in(&row->call->arena);
+  for (int i = 0; wsp_kinds[i]; i++)
+    wsp_print(&names, "%s%s", i ? ", " : "", wsp_kinds[i]->names[0]);
+  wsp_row_fault(row, "unknown kind '%s'; use one of %s", spelling.text, wsp_string(&names));
+  return NULL;
+}
+
+static bool read_bound(wsp_row *row, draft *entry) {
+  int64_t bound = 0;
+  const char *kind = entry->kind->names[0];
+  wsp_presence presence = wsp_value_whole(row->call, wsp_cell(row, BOUND), 0, INT64_MAX, &bound);
+  /* No scope is larger, so all bounds from here on mean the same; sums of them stay small. */
+  entry->bound = bound > 1000000 ? 1000000 : (int)bound;
+  if (!(entry->kind->traits & WSP_NEEDS_BOUND))
+    return presence == WSP_ABSENT ||
+           wsp_row_fault(row, "%s takes no bound; leave it empty, or use at_most or at_least", kind);
+  return presence == WSP_PRESENT ||
+         wsp_row_fault(row, "%s needs a bound; set it to a whole number, 0 or more", kind);
+}
+
+static bool read_details(wsp_row *row, draft *entry) {
+  unsigned traits = entry->kind->traits;
+  const char *kind = entry->kind->names[0];
+  bool sound = read_bound(row, entry);
+  sound &= wsp_optional_price(row, WEIGHT, &entry->weight);
+  if (!wsp_optional_id(row, GROUPING, &entry->grouping) ||
+      !wsp_optional_id(row, ARGUMENT, &entry->argument))
+    return false;
+  bool needs_argument = traits & (WSP_NEEDS_PATTERNS | WSP_NEEDS_RELATION);
+  if (entry->grouping.text && !(traits & WSP_TAKES_GROUPING))
+    sound = wsp_row_fault(row, "%s takes no grouping; leave it empty", kind);
+  if (entry->argument.text && !needs_argument)
+    sound = wsp_row_fault(row, "%s takes no argument; leave it empty", kind);
+  if (!entry->argument.text && needs_argument)
+    sound = wsp_row_fault(row, "%s needs an argument; set it to %s", kind,
+                          traits & WSP_NEEDS_RELATION ? "a relation in wsp_relations"
+                                                      : "min-vectors such as [[1,1,2],[1,2,1]]");
+  return sound;
+}
+
+static bool same_draft(const draft *a, const draft *b) {
+  return a->kind == b->kind && a->bound == b->bound && a->weight == b->weight &&
+         wsp_same_id(a->grouping, b->grouping) && wsp_same_id(a->argument, b->argument);
+}
+
+static void read_constraint_row(wsp_row *row, void *state) {
+  constraint_reading *reading = state;
+  wsp_arena *arena = &row->call->lasting;
+  wsp_id name;
+  if (!wsp_cell_id(row, NAME, &name))
+    return;
+  draft entry = {.kind = read_kind(row), .weight = -1};
+  if (entry.kind && !read_details(row, &entry))
+    entry.kind = NULL;
+  entry.grouping = wsp_copy_id(arena, entry.grouping);
+  entry.argument = wsp_copy_id(arena, entry.argument);
+  int number = wsp_add_id(&reading->model->constraints, name);
+  if (number == WSP_MAX_CONSTRAINTS)
+    wsp_refuse(row->call, "wsp_constraints has too many constraints for this workflow: the limit "
+                          "is %d",
+               WSP_MAX_CONSTRAINTS);
+  if (number == reading->drafts.count)
+    (void)WSP_PUSH(arena, &reading->drafts, entry);
+  else if (number >= 0 && entry.kind && !same_draft(&reading->drafts.items[number], &entry))
+    wsp_row_fault(row, "another row defines '%s' differently; give each constraint its own name",
+                  name.text);
+}
+
+static wsp_constraint finish_draft(wsp_model *model, const char *name, const draft *entry) {
+  wsp_constraint constraint = {.name = name,
+                               .kind = entry->kind,
+                               .bound = entry->bound,
+                               .soft = entry->weight >= 0,
+                               .weight = entry->weight};
+  unsigned traits = entry->kind ? entry->kind->traits : 0;
+  if (entry->kind && entry->grouping.text)
+    constraint.grouping =
+        wsp_read_grouping(model, name, entry->grouping, traits & WSP_GROUPS_MAY_OVERLAP);
+  if (traits & WSP_NEEDS_RELATION)
+    constraint.relation = wsp_read_relation(model, name, entry->argument);
+  return constraint;
+}
+
+bool wsp_read_constraints(wsp_model *model, wsp_constraint_list *constraints) {
+  wsp_call *call = model->call;
+  constraint_reading reading = {model, {0}};
+  if (!wsp_scan_table(call, WSP_CONSTRAINTS, model->id, read_constraint_row, &reading))
+    return false;
+  int count = reading.drafts.count;
+  const int *order = wsp_sort_ids(&model->constraints, NULL, &call->lasting);
+  const char **arguments = WSP_NEW(&call->lasting, const char *, count);
+  *constraints = (wsp_constraint_list){WSP_NEW(&call->lasting, wsp_constraint, count), count, count};
+  if (!order || !arguments || !constraints->items)
+    return false;
+  for (int i = 0; i < count && wsp_call_ok(call); i++) {
+    const draft *entry = &reading.drafts.items[order[i]];
+    constraints->items[i] = finish_draft(model, model->constraints.list.items[i].text, entry);
+    arguments[i] = entry->argument.text;
+  }
+  return wsp_call_ok(call) && wsp_read_scopes(model, constraints, arguments);
+}

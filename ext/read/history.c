@@ -1,0 +1,260 @@
+#include "read/history.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { HISTORY_STEP = 2, HISTORY_USER, HISTORY_DETAIL };
+
+static const char *const state_names[] = {
+    [WSP_DONE] = "done", [WSP_CLAIMED] = "claimed", [WSP_SKIPPED] = "skipped", [WSP_REOPENED] = "reopened"};
+
+wsp_case wsp_start_case(wsp_model *model, wsp_id id) {
+  return (wsp_case){.model = model, .id = id, .workflow = *model->workflow};
+}
+
+static bool read_state(wsp_row *row, wsp_act_state *state) {
+  wsp_id word;
+  if (!wsp_optional_id(row, HISTORY_DETAIL, &word))
+    return false;
+  for (int i = 0; word.text && i < WSP_COUNT_OF(state_names); i++) {
+    *state = (wsp_act_state)i;
+    if (state_names[i] && wsp_is_word(word.text, (size_t)word.length, state_names[i]))
+      return true;
+  }
+  *state = WSP_DONE;
+  return !word.text || wsp_is_word(word.text, (size_t)word.length, "") ||
+         wsp_row_fault(row, "unknown state '%s'; use done, claimed, skipped or reopened", word.text);
+}
+
+void wsp_read_assignment(wsp_row *row, void *state) {
+  wsp_case *history = state;
+  wsp_model *model = history->model;
+  wsp_record record = {.step = wsp_cell_step(model, row, HISTORY_STEP), .number = WSP_UNLISTED};
+  if (!read_state(row, &record.state))
+    return;
+  if (record.state != WSP_SKIPPED)
+    record.number = wsp_cell_user(model, row, HISTORY_USER, &record.user);
+  else if (!wsp_optional_id(row, HISTORY_USER, &record.user) ||
+           (record.user.text && !wsp_row_fault(row, "a skipped step has no user; set it to NULL")))
+    return;
+  if (record.step < 0 || record.number == WSP_FAULTY)
+    return;
+  record.user = record.number >= 0 ? model->users.list.items[record.number]
+                                   : wsp_copy_id(&row->call->arena, record.user);
+  (void)WSP_PUSH(&row->call->arena, &history->records, record);
+}
+
+void wsp_read_case_user(wsp_row *row, void *state) {
+  wsp_case *history = state;
+  int step = wsp_cell_step(history->model, row, HISTORY_STEP);
+  int user = wsp_cell_listed_user(history->model, row, HISTORY_USER);
+  int64_t allowed = 0;
+  if (wsp_value_whole(row->call, wsp_cell(row, HISTORY_DETAIL), 0, 1, &allowed) != WSP_PRESENT)
+    wsp_row_fault(row, "'allowed' must be 1 for a grant or 0 for a denial");
+  else if (step >= 0 && user >= 0)
+    (void)WSP_PUSH(&row->call->arena, allowed ? &history->grants : &history->denials,
+                   (wsp_link){user, step});
+}
+
+bool wsp_read_case(wsp_case *history) {
+  wsp_row scan = {.call = history->model->call,
+                  .table = WSP_ASSIGNMENTS,
+                  .type = WSP_BY_CASE,
+                  .keys = {history->model->id, history->id},
+                  .read = wsp_read_assignment,
+                  .state = history};
+  wsp_run_scan(&scan);
+  scan.table = WSP_CASE_USERS;
+  scan.read = wsp_read_case_user;
+  return wsp_run_scan(&scan);
+}
+
+/* The number of someone whom the model does not know; new if `add`, else maybe WSP_UNLISTED. */
+static int stranger_number(wsp_case *history, wsp_id id, bool add) {
+  wsp_model *model = history->model;
+  int first = model->users.list.count, at = 0;
+  while (at < history->strangers.count && !wsp_same_id(history->strangers.items[at], id))
+    at++;
+  if (at < history->strangers.count)
+    return first + at;
+  if (!add || !WSP_PUSH(&model->call->arena, &history->strangers, id))
+    return WSP_UNLISTED;
+  model->user_names[first + at] = id.text;
+  return first + at;
+}
+
+/* Earlier rounds go last. Within a step, done comes before claimed and that before skipped. */
+static int compare_records(const void *left, const void *right) {
+  const wsp_record *a = left, *b = right;
+  int rounds = (a->state == WSP_REOPENED) - (b->state == WSP_REOPENED);
+  if (rounds || a->step != b->step)
+    return rounds ? rounds : a->step - b->step;
+  if (a->state != b->state)
+    return (int)a->state - (int)b->state;
+  return a->user.text && b->user.text ? strcmp(a->user.text, b->user.text) : 0;
+}
+
+static void report_rivals(const wsp_case *history, const wsp_record *a, const wsp_record *b) {
+  wsp_call *call = history->model->call;
+  wsp_data_fault(call, "wsp_assignments",
+                 "wsp_assignments: step '%s' of case '%s' is %s by '%s' and also %s%s; keep one "
+                 "row, and mark an earlier round as reopened",
+                 history->workflow.step_names[a->step], history->id.text, state_names[a->state],
+                 a->user.text, state_names[b->state],
+                 b->user.text ? wsp_format(call, " by '%s'", b->user.text) : "");
+}
+
+static void make_acts(wsp_case *history) {
+  wsp_record *records = history->records.items;
+  const wsp_record *last = NULL;
+  for (int i = 1; i < history->records.count; i++) {
+    if (compare_records(&records[i - 1], &records[i]) > 0) {
+      qsort(records, (size_t)history->records.count, sizeof *records, compare_records);
+      break;
+    }
+  }
+  for (int i = 0; i < history->records.count; i++) {
+    const wsp_record *record = &records[i];
+    bool earlier_round = record->state == WSP_REOPENED;
+    if (last && compare_records(last, record) == 0)
+      continue;
+    if (last && last->step == record->step && !earlier_round) {
+      /* A claim is over once the step is done, whoever did it. */
+      if (last->state != WSP_DONE || record->state != WSP_CLAIMED)
+        report_rivals(history, last, record);
+      continue;
+    }
+    last = record;
+    wsp_act act = {record->state, record->step, record->number};
+    if (act.user < 0 && record->user.text)
+      act.user = stranger_number(history, record->user, !earlier_round);
+    if (act.user >= 0 || act.state == WSP_SKIPPED)
+      (void)WSP_PUSH(&history->model->call->arena, &history->workflow.acts, act);
+  }
+}
+
+static bool add_users_at(const wsp_link_list *pairs, int step, uint64_t *set) {
+  bool any = false;
+  for (int i = 0; i < pairs->count; i++) {
+    if (pairs->items[i].target == step) {
+      wsp_add(set, pairs->items[i].user);
+      any = true;
+    }
+  }
+  return any;
+}
+
+static void adjust_rights(wsp_case *history) {
+  const wsp_model *model = history->model;
+  wsp_workflow *workflow = &history->workflow;
+  wsp_arena *arena = &model->call->arena;
+  int words = workflow->user_words;
+  uint64_t *rights = WSP_COPY(arena, uint64_t, workflow->rights, wsp_rights_size(workflow));
+  uint64_t *own = WSP_NEW(arena, uint64_t, words), *denied = WSP_NEW(arena, uint64_t, words);
+  uint64_t *scratch = WSP_NEW(arena, uint64_t, words);
+  if (!scratch)
+    return;
+  workflow->rights = rights;
+  for (int step = 0; step < workflow->step_count; step++) {
+    wsp_assign(own, WSP_ROW(model->granted, step, words), words);
+    wsp_clear(denied, words);
+    bool granted = add_users_at(&history->grants, step, own);
+    if (!add_users_at(&history->denials, step, denied) && !granted)
+      continue;
+    if (model->denied)
+      wsp_unite(denied, WSP_ROW(model->denied, step, words), words);
+    wsp_settle_rights(model, own, denied, scratch);
+    wsp_assign(wsp_rights_of(workflow, step), own, words);
+  }
+}
+
+bool wsp_finish_case(wsp_case *history) {
+  wsp_call *call = history->model->call;
+  make_acts(history);
+  if (history->grants.count || history->denials.count)
+    adjust_rights(history);
+  const char *json = call->options.fix;
+  const int *fixed = json ? wsp_read_plan(history, json, "option 'fix'", false) : NULL;
+  const bool *skipped = fixed ? wsp_skipped_steps(&call->arena, &history->workflow) : NULL;
+  for (int step = 0; skipped && step < history->workflow.step_count; step++) {
+    if (fixed[step] != WSP_NOBODY && skipped[step])
+      return wsp_refuse(call, "option 'fix': case '%s' skips step '%s'; leave it out",
+                        history->id.text, history->workflow.step_names[step]);
+    if (fixed[step] != WSP_NOBODY)
+      (void)WSP_PUSH(&call->arena, &history->workflow.acts, (wsp_act){WSP_FIXED, step, fixed[step]});
+  }
+  return wsp_call_ok(call);
+}
+
+wsp_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers) {
+  wsp_model *model = wsp_load_model(call, workflow, strangers);
+  wsp_case *history = WSP_NEW(&call->arena, wsp_case, 1);
+  if (!model || !history)
+    return NULL;
+  *history = wsp_start_case(model, call->options.case_id);
+  if (history->id.text)
+    wsp_read_case(history);
+  /* A long search should not keep writers waiting. */
+  wsp_release_snapshot(call->connection);
+  return wsp_call_ok(call) && wsp_finish_case(history) ? history : NULL;
+}
+
+typedef struct {
+  wsp_case *history;
+  const char *what;
+  bool strangers;
+  int *plan;
+} plan_reading;
+
+static bool read_plan_member(wsp_call *call, const wsp_member *member, void *state) {
+  plan_reading *reading = state;
+  wsp_model *model = reading->history->model;
+  int step = wsp_named_step(model, wsp_text_id(member->key), reading->what);
+  wsp_id id;
+  if (member->type != 'v' && member->type != 'n')
+    return wsp_refuse(call, "%s: the user of step '%s' must be text or an integer", reading->what,
+                      member->key);
+  if (step < 0 || !wsp_argument_id(call, member->value, "user in a plan", true, &id) || !id.text)
+    return wsp_call_ok(call);
+  int user = wsp_named_user(model, id, reading->what), *place = &reading->plan[step];
+  if (user == WSP_UNLISTED)
+    user = stranger_number(reading->history, id, reading->strangers && *place == WSP_NOBODY);
+  if (*place != WSP_NOBODY && *place != user)
+    return wsp_refuse(call, "%s: step '%s' has two users", reading->what, member->key);
+  *place = user;
+  return user >= 0 ||
+         wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
+}
+
+int *wsp_read_plan(wsp_case *history, const char *json, const char *what, bool strangers) {
+  wsp_call *call = history->model->call;
+  if (!json || !wsp_json_is(call, json, "object"))
+    wsp_refuse(call, "%s must be a JSON object, such as {\"review\":\"ann\"}", what);
+  plan_reading reading = {history, what, strangers,
+                          wsp_empty_plan(&call->arena, history->workflow.step_count)};
+  return reading.plan && wsp_each_member(call, json, read_plan_member, &reading) ? reading.plan
+                                                                                 : NULL;
+}
+
+bool wsp_case_denies(const wsp_case *history, int step, int user) {
+  for (int i = 0; i < history->denials.count; i++)
+    if (history->denials.items[i].user == user && history->denials.items[i].target == step)
+      return true;
+  return false;
+}
+
+wsp_id wsp_user_cell(const wsp_case *history, int user) {
+  const wsp_ids *users = &history->model->users;
+  if (user < 0)
+    return (wsp_id){0};
+  return user < users->list.count ? users->list.items[user]
+                                  : history->strangers.items[user - users->list.count];
+}
+
+wsp_id wsp_step_cell(const wsp_case *history, int step) {
+  return step < 0 ? (wsp_id){0} : history->model->steps.list.items[step];
+}
+
+wsp_id wsp_constraint_cell(const wsp_case *history, int constraint) {
+  return constraint < 0 ? (wsp_id){0} : history->model->constraints.list.items[constraint];
+}

@@ -1,0 +1,65 @@
+/* A model as one case sees it: with the case's history and its own grants and denials. All of it
+ * lives in the call's `arena`, so that a loop over cases can rewind that. */
+#ifndef WSP_HISTORY_H
+#define WSP_HISTORY_H
+
+#include "read/model.h"
+
+/* A row of wsp_assignments. */
+typedef struct {
+  wsp_act_state state;
+  int step;
+  wsp_id user;
+  int number; /* the user's, or WSP_UNLISTED */
+} wsp_record;
+
+typedef struct {
+  wsp_model *model;
+  wsp_id id; /* NULL text for no case */
+  wsp_workflow workflow;
+  WSP_LIST(wsp_record) records;
+  wsp_link_list grants, denials; /* user, step */
+  WSP_LIST(wsp_id) strangers;    /* numbered after the model's users */
+} wsp_case;
+
+/* A case with no rows yet. */
+wsp_case wsp_start_case(wsp_model *model, wsp_id id);
+
+/* Row readers, whose state is the case. */
+void wsp_read_assignment(wsp_row *row, void *state);
+void wsp_read_case_user(wsp_row *row, void *state);
+
+/* Reads the case's rows from both tables. */
+bool wsp_read_case(wsp_case *history);
+
+/* Turns the records and the option `fix` into the workflow's acts and rights. */
+bool wsp_finish_case(wsp_case *history);
+
+/* What most functions start with: the model under all the call's options. NULL on failure. */
+wsp_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);
+
+/* Reads {"step": "user"}, called `what` in messages. Users who are not listed are refused unless
+ * `strangers`. NULL on failure. */
+int *wsp_read_plan(wsp_case *history, const char *json, const char *what, bool strangers);
+
+bool wsp_case_denies(const wsp_case *history, int step, int user);
+
+/* As stored; NULL text for -1. */
+wsp_id wsp_user_cell(const wsp_case *history, int user);
+wsp_id wsp_step_cell(const wsp_case *history, int step);
+wsp_id wsp_constraint_cell(const wsp_case *history, int constraint);
+
+/* cases.c: all the cases of a workflow in one pass, in flat memory, whatever indexes there are. */
+typedef struct {
+  wsp_model *model;
+  sqlite3_stmt *statement; /* for the owner to finalize */
+  bool has_row;
+  bool has_list; /* wsp_cases lists this workflow's cases */
+} wsp_case_stream;
+
+bool wsp_open_cases(wsp_case_stream *stream, wsp_model *model);
+/* Reads the next case's rows. False at the end and on failure. Sets `audited` to whether
+ * wsp_cases lists it, or with no list, whether it has assignments. */
+bool wsp_next_case(wsp_case_stream *stream, wsp_case *history, bool *audited);
+
+#endif

@@ -1,0 +1,33 @@
+/* A set of ids, each with a number. */
+#ifndef WSP_IDS_H
+#define WSP_IDS_H
+
+#include "host/values.h"
+
+/* All zero but for the arena is an empty set. Ids are numbered in the order that they came, until
+ * they are sorted. */
+typedef struct {
+  wsp_arena *arena;
+  WSP_LIST(wsp_id) list; /* by number */
+  uint64_t *slots;       /* the upper half of a hash, then a number plus 1 */
+  size_t slot_mask;
+  int *loose_slots; /* by hash of the folded text; built on demand */
+  size_t loose_mask;
+  int loose_count;
+} wsp_ids;
+
+/* The id's number, or -1. */
+int wsp_find_id(wsp_ids *ids, wsp_id id);
+
+/* The id's number, new if need be; -1 on failure. */
+int wsp_add_id(wsp_ids *ids, wsp_id id);
+
+/* Among the first `count` ids, another that differs only by letter case or outer spaces, or NULL. */
+const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id);
+bool wsp_nearly_same(wsp_id a, wsp_id b);
+
+/* order.c. Renumbers the ids by `positions`, if not NULL, and then in natural order. Returns the old
+ * number of each, in `scratch`; NULL on failure. */
+int *wsp_sort_ids(wsp_ids *ids, const double *positions, wsp_arena *scratch);
+
+#endif

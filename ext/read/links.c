@@ -1,0 +1,115 @@
+/* Reads wsp_groups and wsp_relations. Rows about someone who has left are kept, because what that
+ * person did still counts. */
+#include "read/model.h"
+
+typedef struct {
+  wsp_model *model;
+  wsp_named_links *entry;
+  bool declared;
+} link_reading;
+
+static int linked_user(wsp_model *model, wsp_row *row, int column) {
+  wsp_id id;
+  int user = wsp_cell_user(model, row, column, &id);
+  return user == WSP_UNLISTED ? wsp_add_id(&model->users, id) : user;
+}
+
+/* A row with only the name declares the grouping or relation. */
+static bool holds_a_pair(link_reading *reading, wsp_row *row) {
+  wsp_id first, second;
+  reading->declared = true;
+  return wsp_optional_id(row, 1, &first) && wsp_optional_id(row, 2, &second) &&
+         (first.text || second.text);
+}
+
+static void add_link(link_reading *reading, int user, int target) {
+  if (user >= 0 && target >= 0)
+    (void)WSP_PUSH(&reading->model->call->lasting, &reading->entry->links->pairs,
+                   (wsp_link){user, target});
+}
+
+static void read_group_row(wsp_row *row, void *state) {
+  link_reading *reading = state;
+  wsp_id group;
+  if (holds_a_pair(reading, row) && wsp_cell_id(row, 1, &group))
+    add_link(reading, linked_user(reading->model, row, 2),
+             wsp_add_id(&reading->entry->groups, group));
+}
+
+static void read_relation_row(wsp_row *row, void *state) {
+  link_reading *reading = state;
+  if (!holds_a_pair(reading, row))
+    return;
+  int user = linked_user(reading->model, row, 1);
+  add_link(reading, user, linked_user(reading->model, row, 2));
+}
+
+/* Numbers the groups in natural order. 'Sales' beside 'sales' would count as two departments. */
+static void settle_groups(wsp_model *model, wsp_named_links *entry) {
+  wsp_arena scratch = wsp_arena_on(&model->call->context);
+  wsp_ids *groups = &entry->groups;
+  int count = entry->links->group_count = groups->list.count;
+  const int *order = wsp_sort_ids(groups, NULL, &scratch);
+  int *numbers = WSP_NEW(&scratch, int, count);
+  for (int i = 0; order && numbers && i < count; i++) {
+    numbers[order[i]] = i;
+    const char *near = wsp_near_id(groups, count, groups->list.items[i]);
+    if (near)
+      wsp_data_fault(model->call, "wsp_groups",
+                     "wsp_groups: groups '%s' and '%s' of grouping '%s' differ only by case or "
+                     "spaces; spell them alike",
+                     near, groups->list.items[i].text, entry->links->name);
+  }
+  for (int i = 0; order && numbers && i < entry->links->pairs.count; i++)
+    entry->links->pairs.items[i].target = numbers[entry->links->pairs.items[i].target];
+  wsp_arena_free(&scratch);
+}
+
+static wsp_named_links *read_links(wsp_model *model, wsp_table table, const char *constraint,
+                                   wsp_id name) {
+  wsp_call *call = model->call;
+  bool groups = table == WSP_GROUPS;
+  wsp_link_shelf *shelf = groups ? &model->groupings : &model->relations;
+  int number = wsp_add_id(&shelf->names, name);
+  if (number < shelf->list.count)
+    return number < 0 ? NULL : &shelf->list.items[number];
+  wsp_named_links fresh = {WSP_NEW(&call->lasting, wsp_links, 1), false, {.arena = &call->lasting}};
+  if (!fresh.links || !WSP_PUSH(&call->lasting, &shelf->list, fresh))
+    return NULL;
+  link_reading reading = {model, &shelf->list.items[number], false};
+  fresh.links->name = shelf->names.list.items[number].text;
+  wsp_scan_table(call, table, name, groups ? read_group_row : read_relation_row, &reading);
+  if (!reading.declared)
+    wsp_data_fault(call, wsp_table_name(table),
+                   "%s has no rows for %s '%s', which constraint '%s' names; correct the name, or "
+                   "declare it empty with a row that holds only the name",
+                   wsp_table_name(table), groups ? "grouping" : "relation", name.text, constraint);
+  if (groups)
+    settle_groups(model, reading.entry);
+  wsp_links_finish(fresh.links);
+  return wsp_call_ok(call) ? reading.entry : NULL;
+}
+
+const wsp_links *wsp_read_grouping(wsp_model *model, const char *constraint, wsp_id name,
+                                   bool may_overlap) {
+  wsp_named_links *entry = read_links(model, WSP_GROUPS, constraint, name);
+  if (!entry)
+    return NULL;
+  for (int i = 1; !may_overlap && !entry->checked && i < entry->links->pairs.count; i++) {
+    const wsp_link *link = &entry->links->pairs.items[i];
+    if (link->user == link[-1].user)
+      wsp_data_fault(model->call, "wsp_groups",
+                     "wsp_groups: user '%s' is in both '%s' and '%s' of grouping '%s', but "
+                     "constraint '%s' needs one group for each user; delete one of the rows",
+                     model->users.list.items[link->user].text,
+                     entry->groups.list.items[link[-1].target].text,
+                     entry->groups.list.items[link->target].text, name.text, constraint);
+  }
+  entry->checked |= !may_overlap;
+  return entry->links;
+}
+
+const wsp_links *wsp_read_relation(wsp_model *model, const char *constraint, wsp_id name) {
+  const wsp_named_links *entry = read_links(model, WSP_RELATIONS, constraint, name);
+  return entry ? entry->links : NULL;
+}

@@ -1,0 +1,157 @@
+/* Who may take each step now: grants, less denials, plus delegations, less absences. */
+#include "read/model.h"
+
+#include <float.h>
+
+typedef struct {
+  wsp_model *model;
+  double *costs; /* negative until a row gives one */
+} grant_reading;
+
+/* Makes the set on first use. */
+static void add_to_set(wsp_model *model, uint64_t **set, size_t words, size_t offset, int user) {
+  if (!*set)
+    *set = WSP_NEW(&model->call->lasting, uint64_t, words);
+  if (*set)
+    wsp_add(*set + offset, user);
+}
+
+static void read_cost(grant_reading *reading, wsp_row *row, int step, int user) {
+  wsp_workflow *workflow = reading->model->workflow;
+  double cost = -1;
+  if (!wsp_optional_price(row, 3, &cost) || cost < 0 || step < 0 || user < 0)
+    return;
+  size_t count = (size_t)workflow->step_count * (size_t)workflow->user_count;
+  if (!reading->costs && (reading->costs = WSP_NEW(&row->call->lasting, double, count)))
+    for (size_t i = 0; i < count; i++)
+      reading->costs[i] = -1;
+  if (!reading->costs)
+    return;
+  double *place = WSP_ROW(reading->costs, step, workflow->user_count) + user;
+  if (*place >= 0 && *place != cost)
+    wsp_row_fault(row, "another row gives this right another cost; keep one");
+  *place = cost;
+}
+
+static void read_grant_row(wsp_row *row, void *state) {
+  grant_reading *reading = state;
+  wsp_model *model = reading->model;
+  int step = wsp_cell_step(model, row, 1), user = wsp_cell_listed_user(model, row, 2);
+  if (step >= 0 && user >= 0)
+    wsp_add(WSP_ROW(model->granted, step, model->workflow->user_words), user);
+  if (!row->required_only)
+    read_cost(reading, row, step, user);
+}
+
+static bool read_grants(wsp_model *model) {
+  wsp_call *call = model->call;
+  wsp_workflow *workflow = model->workflow;
+  grant_reading reading = {model, NULL};
+  wsp_run_scan(&(wsp_row){.call = call,
+                          .table = WSP_AUTHORIZATIONS,
+                          .type = WSP_BY_KEY,
+                          .keys = {model->id},
+                          .required_only =
+                              call->options.settings.goal != WSP_LEAST_COST && !call->on_finding,
+                          .read = read_grant_row,
+                          .state = &reading});
+  size_t count = reading.costs ? (size_t)workflow->step_count * (size_t)workflow->user_count : 0;
+  for (size_t i = 0; i < count; i++)
+    reading.costs[i] = reading.costs[i] > 0 ? reading.costs[i] : 0;
+  workflow->costs = reading.costs;
+  return wsp_call_ok(call);
+}
+
+static void read_denial_row(wsp_row *row, void *state) {
+  wsp_model *model = state;
+  int step = wsp_cell_step(model, row, 1), user = wsp_cell_listed_user(model, row, 2);
+  if (step >= 0 && user >= 0)
+    add_to_set(model, &model->denied, wsp_rights_size(model->workflow),
+               (size_t)step * (size_t)model->workflow->user_words, user);
+}
+
+/* Whether the period in this column and the next holds the call's time. Its end is not part of it,
+ * so that periods can follow each other. */
+static bool in_force(wsp_row *row, int column) {
+  wsp_options *options = &row->call->options;
+  double bounds[2] = {-DBL_MAX, DBL_MAX};
+  for (int i = 0; i < 2; i++)
+    if (wsp_value_time(row->call, wsp_cell(row, column + i), i, &bounds[i]) == WSP_MALFORMED)
+      return wsp_row_fault(row, "'%s' %s", i ? "ends" : "starts", wsp_time_advice);
+  double named_end = bounds[1];
+  wsp_value_time(row->call, wsp_cell(row, column + 1), false, &named_end);
+  if (bounds[1] < bounds[0] || (bounds[1] == bounds[0] && named_end < bounds[0]))
+    return wsp_row_fault(row, "the period ends before it starts; correct it");
+  if (!options->has_time)
+    options->has_time = wsp_current_time(row->call, &options->time);
+  return options->time >= bounds[0] && options->time < bounds[1];
+}
+
+static void read_absence_row(wsp_row *row, void *state) {
+  wsp_model *model = state;
+  int user = wsp_cell_listed_user(model, row, 0);
+  if (in_force(row, 1) && user >= 0)
+    add_to_set(model, &model->absent, (size_t)model->workflow->user_words, 0, user);
+}
+
+static void read_delegation_row(wsp_row *row, void *state) {
+  wsp_model *model = state;
+  int user = wsp_cell_listed_user(model, row, 0), delegate = wsp_cell_listed_user(model, row, 1);
+  if (in_force(row, 2) && user >= 0 && delegate >= 0)
+    (void)WSP_PUSH(&row->call->lasting, &model->delegations, (wsp_link){user, delegate});
+}
+
+/* A misspelt name would leave the real user in, so an unknown one is refused. */
+static bool read_excluded_user(wsp_call *call, const wsp_member *member, void *state) {
+  wsp_model *model = state;
+  wsp_id id;
+  if (member->type != 'v')
+    return wsp_refuse(call, "option 'without' must list users, each as text or an integer");
+  if (!wsp_argument_id(call, member->value, "user in option 'without'", false, &id))
+    return false;
+  int user = wsp_named_user(model, id, "option 'without'");
+  if (user < 0 || user >= model->listed)
+    return wsp_refuse(call, "option 'without': user '%s' is not in wsp_users", id.text);
+  add_to_set(model, &model->excluded, (size_t)model->workflow->user_words, 0, user);
+  return true;
+}
+
+void wsp_settle_rights(const wsp_model *model, uint64_t *rights, const uint64_t *denied,
+                       uint64_t *scratch) {
+  int words = model->workflow->user_words;
+  /* Only a user's own rights pass to a delegate, and a denied user has none to pass. */
+  if (denied)
+    wsp_subtract(rights, denied, words);
+  wsp_assign(scratch, rights, model->delegations.count ? words : 0);
+  for (int i = 0; i < model->delegations.count; i++)
+    if (wsp_has(scratch, model->delegations.items[i].user))
+      wsp_add(rights, model->delegations.items[i].target);
+  const uint64_t *barred[] = {denied, model->absent, model->excluded};
+  for (int i = 0; i < WSP_COUNT_OF(barred); i++)
+    if (barred[i])
+      wsp_subtract(rights, barred[i], words);
+}
+
+bool wsp_read_rights(wsp_model *model) {
+  wsp_call *call = model->call;
+  wsp_workflow *workflow = model->workflow;
+  const char *without = call->options.without;
+  model->granted = workflow->rights;
+  if (!read_grants(model) || !wsp_read_roles(model) ||
+      !wsp_scan_table(call, WSP_DENIALS, model->id, read_denial_row, model) ||
+      !wsp_scan_table(call, WSP_ABSENCES, (wsp_id){0}, read_absence_row, model) ||
+      !wsp_scan_table(call, WSP_DELEGATIONS, (wsp_id){0}, read_delegation_row, model) ||
+      (without && !wsp_each_member(call, without, read_excluded_user, model)))
+    return false;
+  if (!model->denied && !model->absent && !model->excluded && !model->delegations.count)
+    return true;
+  int words = workflow->user_words;
+  workflow->rights = WSP_COPY(&call->lasting, uint64_t, model->granted, wsp_rights_size(workflow));
+  uint64_t *scratch = WSP_NEW(&call->arena, uint64_t, words);
+  for (int step = 0; scratch && step < workflow->step_count &&
+                     wsp_tick(&call->context, words + 2L * model->delegations.count);
+       step++)
+    wsp_settle_rights(model, wsp_rights_of(workflow, step),
+                      model->denied ? WSP_ROW(model->denied, step, words) : NULL, scratch);
+  return wsp_call_ok(call);
+}

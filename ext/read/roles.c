@@ -1,0 +1,149 @@
+/* Reads rights through roles. Each role's steps are worked out once, and its members take them. */
+#include "read/model.h"
+
+typedef struct {
+  wsp_model *model;
+  wsp_arena *arena;
+  wsp_ids roles;
+  wsp_link_list grants; /* role, step */
+  wsp_links juniors;    /* senior, junior */
+  int words;
+  uint64_t *steps;  /* per role */
+  bool *in_use;     /* per role: someone holds it, or a role above it */
+  wsp_ids unknown;  /* roles that users hold and that lead to no step */
+} role_reading;
+
+static int cell_role(role_reading *reading, wsp_row *row, int column) {
+  wsp_id id;
+  return wsp_cell_id(row, column, &id) ? wsp_add_id(&reading->roles, id) : -1;
+}
+
+static void read_step_role(wsp_row *row, void *state) {
+  role_reading *reading = state;
+  int step = wsp_cell_step(reading->model, row, 1), role = cell_role(reading, row, 2);
+  if (step >= 0 && role >= 0)
+    (void)WSP_PUSH(reading->arena, &reading->grants, (wsp_link){role, step});
+}
+
+static void read_hierarchy_row(wsp_row *row, void *state) {
+  role_reading *reading = state;
+  int senior = cell_role(reading, row, 0), junior = cell_role(reading, row, 1);
+  if (senior >= 0 && junior >= 0)
+    (void)WSP_PUSH(reading->arena, &reading->juniors.pairs, (wsp_link){senior, junior});
+}
+
+static void report_cycle(role_reading *reading, const int *path, int depth, int repeated) {
+  wsp_text cycle = wsp_text_in(reading->arena);
+  int start = 0;
+  while (path[start] != repeated)
+    start++;
+  for (int i = start; i <= depth; i++)
+    wsp_print(&cycle, "'%s' > ", reading->roles.list.items[path[i]].text);
+  wsp_data_fault(reading->model->call, "wsp_role_hierarchy",
+                 "wsp_role_hierarchy has a cycle; delete one of its rows: %s'%s'",
+                 wsp_string(&cycle), reading->roles.list.items[repeated].text);
+}
+
+/* A depth-first walk on a stack of our own, since a hierarchy may be any depth. */
+static void inherit_steps(role_reading *reading) {
+  enum { UNSEEN, ON_PATH, FINISHED };
+  int count = reading->roles.list.count, words = reading->words;
+  char *marks = WSP_NEW(reading->arena, char, count);
+  int *path = WSP_NEW(reading->arena, int, count), *next = WSP_NEW(reading->arena, int, count);
+  const wsp_link *links = reading->juniors.pairs.items;
+  for (int i = reading->juniors.pairs.count - 1; next && i >= 0; i--)
+    next[links[i].user] = i;
+  for (int top = 0; next && top < count; top++) {
+    path[0] = top;
+    for (int depth = marks[top] == UNSEEN ? 0 : -1;
+         depth >= 0 && wsp_tick(reading->arena->context, 20 + words);) {
+      int role = path[depth], at = next[role];
+      bool more = at < reading->juniors.pairs.count && links[at].user == role;
+      marks[role] = more ? ON_PATH : FINISHED;
+      if (!more) {
+        depth--;
+      } else if (marks[links[at].target] == UNSEEN) {
+        path[++depth] = links[at].target;
+      } else {
+        if (marks[links[at].target] == ON_PATH)
+          report_cycle(reading, path, depth, links[at].target);
+        wsp_unite(WSP_ROW(reading->steps, role, words),
+                  WSP_ROW(reading->steps, links[at].target, words), words);
+        reading->in_use[links[at].target] = true;
+        next[role]++;
+      }
+    }
+  }
+}
+
+static void read_user_role(wsp_row *row, void *state) {
+  role_reading *reading = state;
+  wsp_model *model = reading->model;
+  wsp_id id;
+  if (!wsp_cell_id(row, 1, &id))
+    return;
+  int role = wsp_find_id(&reading->roles, id);
+  if (role < 0) {
+    wsp_add_id(&reading->unknown, id);
+    return;
+  }
+  reading->in_use[role] = true;
+  int user = wsp_cell_listed_user(model, row, 0);
+  for (int w = 0; user >= 0 && w < reading->words; w++) {
+    WSP_EACH_IN_WORD(step, WSP_ROW(reading->steps, role, reading->words)[w], w * 64) {
+      wsp_add(WSP_ROW(model->granted, step.at, model->workflow->user_words), user);
+    }
+  }
+}
+
+/* No table lists the roles, so a role that nobody holds is the sign of a misspelling. */
+static void check_unheld_roles(role_reading *reading) {
+  wsp_call *call = reading->model->call;
+  for (int role = 0; role < reading->roles.list.count; role++) {
+    wsp_id id = reading->roles.list.items[role];
+    if (reading->in_use[role] ||
+        wsp_empty(WSP_ROW(reading->steps, role, reading->words), reading->words))
+      continue;
+    const char *near = wsp_near_id(&reading->unknown, reading->unknown.list.count, id);
+    if (near)
+      wsp_data_fault(call, "wsp_user_roles",
+                     "wsp_user_roles: nobody has role '%s', and role '%s' differs from it only by "
+                     "case or spaces; spell them alike",
+                     id.text, near);
+    else
+      wsp_data_warning(call, "wsp_user_roles", "nobody has role '%s'", id.text);
+  }
+}
+
+static void grant_through_roles(role_reading *reading) {
+  wsp_call *call = reading->model->call;
+  int count = reading->roles.list.count;
+  reading->steps = WSP_NEW(reading->arena, uint64_t, (size_t)count * (size_t)reading->words);
+  reading->in_use = WSP_NEW(reading->arena, bool, count);
+  if (!reading->in_use)
+    return;
+  for (int i = 0; i < reading->grants.count; i++)
+    wsp_add(WSP_ROW(reading->steps, reading->grants.items[i].user, reading->words),
+            reading->grants.items[i].target);
+  wsp_links_finish(&reading->juniors);
+  inherit_steps(reading);
+  if (reading->grants.count &&
+      wsp_scan_table(call, WSP_USER_ROLES, (wsp_id){0}, read_user_role, reading))
+    check_unheld_roles(reading);
+}
+
+bool wsp_read_roles(wsp_model *model) {
+  wsp_call *call = model->call;
+  wsp_arena scratch = wsp_arena_on(&call->context);
+  role_reading reading = {.model = model,
+                          .arena = &scratch,
+                          .roles.arena = &scratch,
+                          .unknown.arena = &scratch,
+                          .words = wsp_words_for(model->workflow->step_count)};
+  if (wsp_scan_table(call, WSP_STEP_ROLES, model->id, read_step_role, &reading) &&
+      wsp_scan_table(call, WSP_ROLE_HIERARCHY, (wsp_id){0}, read_hierarchy_row, &reading) &&
+      reading.roles.list.count > 0)
+    grant_through_roles(&reading);
+  wsp_arena_free(&scratch);
+  return wsp_call_ok(call);
+}

@@ -1,0 +1,67 @@
+/* Reads a table's rows and the cells in them. */
+#ifndef WSP_SCAN_H
+#define WSP_SCAN_H
+
+#include "host/call.h"
+
+/* The call must hold a snapshot. NULL on failure. */
+wsp_layout *wsp_examine_table(wsp_call *call, wsp_table table);
+/* NULL also if it cannot be read, which is a fault unless it is optional and missing. */
+wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table);
+/* The column as SQL: its quoted name, or NULL for a missing one. */
+const char *wsp_column_sql(const wsp_layout *layout, int column);
+
+/* Appends a condition that the first column is `key`, using parameters 1 and 2; and binds them. */
+void wsp_append_key_test(sqlite3_str *sql, const wsp_layout *layout, wsp_id key);
+bool wsp_bind_key(wsp_call *call, sqlite3_stmt *statement, wsp_id key);
+bool wsp_bind_id(wsp_call *call, sqlite3_stmt *statement, int parameter, wsp_id id);
+
+typedef struct wsp_row wsp_row;
+typedef void (*wsp_row_reader)(wsp_row *row, void *state);
+
+/* A scan, and while it runs, its current row. Columns are numbered as in wsp_table_infos. */
+struct wsp_row {
+  wsp_call *call;
+  wsp_table table;
+  wsp_scan_type type;
+  wsp_id keys[2];
+  bool required_only; /* leaves out the optional columns */
+  wsp_row_reader read;
+  void *state;
+
+  int first, end; /* the columns that `values` holds */
+  sqlite3_value **values;
+  wsp_digits digits[WSP_MAX_COLUMNS];
+};
+
+/* Calls `scan->read` for each row. Returns whether the call is still sound. */
+bool wsp_run_scan(wsp_row *scan);
+
+/* The whole table, or with a key whose text is not NULL, the rows that have it first. */
+bool wsp_scan_table(wsp_call *call, wsp_table table, wsp_id key, wsp_row_reader read, void *state);
+bool wsp_has_rows(wsp_call *call, wsp_table table, wsp_id key);
+
+/* The aggregate through which rows arrive. */
+void wsp_row_step(sqlite3_context *context, int count, sqlite3_value **values);
+void wsp_row_final(sqlite3_context *context);
+
+static inline sqlite3_value *wsp_cell(const wsp_row *row, int column) {
+  return row->values[column - row->first];
+}
+
+/* Whether the row holds its columns' names. */
+bool wsp_is_header(wsp_row *row);
+
+/* Reports a fault with the row spelt out before it, unless the row is blank. Returns false. */
+bool wsp_row_fault(wsp_row *row, const char *format, ...) WSP_PRINTF(2, 3);
+void wsp_row_warning(wsp_row *row, const char *format, ...) WSP_PRINTF(2, 3);
+
+/* These return false after reporting a fault. An optional cell that is empty gives NULL text, or
+ * leaves the number as it is. */
+bool wsp_cell_id(wsp_row *row, int column, wsp_id *id);
+bool wsp_optional_id(wsp_row *row, int column, wsp_id *id);
+bool wsp_optional_number(wsp_row *row, int column, double *number);
+/* A cost or weight. */
+bool wsp_optional_price(wsp_row *row, int column, double *price);
+
+#endif

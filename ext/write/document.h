@@ -1,0 +1,25 @@
+/* The JSON format: a workflow's rows and the organization's, table by table. */
+#ifndef WSP_DOCUMENT_H
+#define WSP_DOCUMENT_H
+
+#include "read/model.h"
+
+/* Raise this, and keep reading the old ones, when a document's meaning changes. */
+enum { WSP_DOCUMENT_VERSION = 1 };
+
+/* A table's key in a document is its name without "wsp_". */
+static inline const char *wsp_section_name(wsp_table table) {
+  return wsp_table_name(table) + 4;
+}
+
+/* A document leaves out the workflow column, so that it can be stored under any name. */
+static inline int wsp_first_column_kept(wsp_table table) {
+  return wsp_table_infos[table].ownership != WSP_ORGANIZATION;
+}
+
+/* The model's snapshot must still be held. The caller finishes the string. */
+sqlite3_str *wsp_write_document(const wsp_model *model);
+
+bool wsp_store_document(wsp_call *call, wsp_id id, const char *json);
+
+#endif

@@ -1,0 +1,23 @@
+/* Writes tables and rows. All of it runs inside a wsp_transaction. */
+#ifndef WSP_STORE_H
+#define WSP_STORE_H
+
+#include "read/scan.h"
+
+/* schema.c. The first needs a snapshot, the second leaves one. */
+int wsp_missing_tables(wsp_call *call);
+bool wsp_create_tables(wsp_call *call);
+
+/* Refuses a workflow that exists, or with the option `replace` deletes its definition. */
+bool wsp_make_way(wsp_call *call, wsp_id workflow);
+
+/* Stores a workflow that has no names, as steps s1.., users u1.. and constraints c1... */
+bool wsp_store_workflow(wsp_call *call, wsp_id id, const wsp_workflow *workflow);
+
+/* Starts "INSERT INTO table(columns that it has) ". NULL if the table cannot be used. */
+sqlite3_str *wsp_start_insert(wsp_call *call, wsp_table table);
+
+/* Fails the call for a value that has no column to go in. */
+bool wsp_refuse_missing_column(wsp_call *call, wsp_table table, int column);
+
+#endif

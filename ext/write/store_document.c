@@ -1,0 +1,168 @@
+/* Stores the JSON format.
+ *
+ * The organization's tables and the histories are not this import's to overwrite: other workflows
+ * depend on the first, and the second is evidence. Their rows come in units, such as one grouping,
+ * one role's members or one case. A unit is added if it is new, and must be the same if it is not. */
+#include "write/document.h"
+#include "write/store.h"
+
+#include <string.h>
+
+/* Statements here have the workflow as parameters 1 and 2 to find it by, and 3 to store. */
+enum { WORKFLOW_PARAMETER = 3, ROWS_PARAMETER = 4 };
+
+typedef struct {
+  const char *sections[WSP_TABLES];
+  bool ours, versioned;
+} document_outline;
+
+typedef struct {
+  wsp_call *call;
+  wsp_id workflow;
+  wsp_table table;
+  const wsp_table_info *info;
+  const wsp_layout *layout;
+  const char *rows;
+} section;
+
+static bool read_section(wsp_call *call, const wsp_member *member, void *state) {
+  document_outline *outline = state;
+  int64_t version = 0;
+  if (strcmp(member->key, "format") == 0) {
+    outline->ours = sqlite3_stricmp(wsp_member_text(call, member), "wspext") == 0;
+    return true;
+  }
+  if (strcmp(member->key, "version") == 0)
+    return (outline->versioned = wsp_value_whole(call, member->value, 1, WSP_DOCUMENT_VERSION,
+                                                 &version) == WSP_PRESENT) ||
+           wsp_refuse(call, "this release reads JSON documents up to version %d; upgrade wspext",
+                      WSP_DOCUMENT_VERSION);
+  for (wsp_table table = 0; table < WSP_TABLES; table++) {
+    if (strcmp(member->key, wsp_section_name(table)) != 0)
+      continue;
+    if (member->type != 'a' || outline->sections[table])
+      return wsp_refuse(call, "\"%s\" must be one array of rows", member->key);
+    return (outline->sections[table] = wsp_member_text(call, member)) != NULL;
+  }
+  return wsp_refuse(call, "unknown key \"%s\" in the document; wsp_export(workflow, 'json') shows "
+                          "the form",
+                    member->key);
+}
+
+/* Runs the statement. Returns its first row's first cell, or NULL. */
+static const char *run_on_section(const section *part, sqlite3_str *sql) {
+  wsp_call *call = part->call;
+  sqlite3_stmt *statement = wsp_prepare(call, sql);
+  const char *found = NULL;
+  if (wsp_bind_key(call, statement, part->workflow) &&
+      wsp_bind_id(call, statement, WORKFLOW_PARAMETER, part->workflow) &&
+      wsp_bind_id(call, statement, ROWS_PARAMETER, wsp_text_id(part->rows)) &&
+      wsp_step(call, statement))
+    found = wsp_copy_id(&call->arena, wsp_text_id(wsp_column_text(call, statement, 0))).text;
+  sqlite3_finalize(statement);
+  return found;
+}
+
+/* A misspelt key would otherwise drop a bound or a grouping without a word. */
+static bool check_rows(const section *part) {
+  sqlite3_str *sql = sqlite3_str_new(part->call->db);
+  sqlite3_str_appendall(sql, "SELECT substr(quote(r.value), 1, 200) FROM json_each(?4) AS r WHERE "
+                             "CASE WHEN r.type <> 'object' THEN 1 ELSE EXISTS (SELECT 1 FROM "
+                             "json_each(r.value) AS c WHERE c.type <> 'null' AND c.key NOT IN (''");
+  wsp_text names = wsp_text_in(&part->call->arena);
+  for (int i = wsp_first_column_kept(part->table); i < part->info->column_count; i++) {
+    if (!part->layout->columns[i])
+      continue;
+    sqlite3_str_appendf(sql, ", '%s'", part->info->columns[i]);
+    wsp_print(&names, "%s%s", names.length ? ", " : "", part->info->columns[i]);
+  }
+  sqlite3_str_appendall(sql, ")) END");
+  const char *row = run_on_section(part, sql);
+  return row ? wsp_refuse(part->call, "\"%s\" has the row %s, but a row must be an object with only "
+                                      "the columns of %s: %s",
+                          wsp_section_name(part->table), row, part->info->name, wsp_string(&names))
+             : wsp_call_ok(part->call);
+}
+
+/* Defines `given` and `stored`, with columns c0, c1 and so on in a form in which 7 equals '7'. */
+static void append_both_sides(sqlite3_str *sql, const section *part) {
+  for (int stored = 0; stored < 2; stored++) {
+    sqlite3_str_appendall(sql, stored ? "), stored AS (SELECT 0" : "WITH given AS (SELECT 0");
+    for (int i = wsp_first_column_kept(part->table); i < part->info->column_count; i++) {
+      if (stored)
+        sqlite3_str_appendf(sql, ", nullif(%s || '', '') AS c%d", wsp_column_sql(part->layout, i), i);
+      else
+        sqlite3_str_appendf(sql, ", nullif(json_extract(value, '$.%s') || '', '') AS c%d",
+                            part->info->columns[i], i);
+    }
+    sqlite3_str_appendf(sql, " FROM %s", stored ? part->info->name : "json_each(?4)");
+  }
+  if (part->info->ownership == WSP_HISTORY) {
+    sqlite3_str_appendall(sql, " WHERE ");
+    wsp_append_key_test(sql, part->layout, part->workflow);
+  }
+  sqlite3_str_appendall(sql, ") ");
+}
+
+/* Returns whether the section has a unit that is new. */
+static bool check_units(const section *part) {
+  int unit = part->info->unit;
+  sqlite3_str *sql = sqlite3_str_new(part->call->db);
+  append_both_sides(sql, part);
+  sqlite3_str_appendf(sql,
+                      "SELECT c%d FROM (SELECT * FROM (SELECT * FROM given EXCEPT SELECT * FROM "
+                      "stored) UNION ALL SELECT * FROM (SELECT * FROM stored EXCEPT SELECT * FROM "
+                      "given)) WHERE c%d IN (SELECT c%d FROM given INTERSECT SELECT c%d FROM stored)",
+                      unit, unit, unit, unit);
+  const char *clash = run_on_section(part, sql);
+  if (clash)
+    return wsp_refuse(part->call,
+                      "%s already has other rows for %s '%s', and an import does not overwrite "
+                      "them; delete them, or keep them with json_remove(content, '$.%s')",
+                      part->info->name, part->info->columns[unit], clash,
+                      wsp_section_name(part->table));
+  sql = sqlite3_str_new(part->call->db);
+  append_both_sides(sql, part);
+  sqlite3_str_appendf(sql, "SELECT ifnull(c%d, '') FROM given EXCEPT SELECT c%d FROM stored", unit, unit);
+  return run_on_section(part, sql) != NULL;
+}
+
+static void insert_rows(const section *part) {
+  const wsp_table_info *info = part->info;
+  sqlite3_str *sql = wsp_start_insert(part->call, part->table);
+  if (!sql)
+    return;
+  if (info->ownership != WSP_DEFINITION)
+    append_both_sides(sql, part);
+  sqlite3_str_appendall(sql, "SELECT DISTINCT ");
+  for (int i = 0; i < info->column_count; i++) {
+    if (i < wsp_first_column_kept(part->table))
+      sqlite3_str_appendall(sql, "?3");
+    else if (part->layout->columns[i])
+      sqlite3_str_appendf(sql, "%sjson_extract(value, '$.%s')", i ? ", " : "", info->columns[i]);
+  }
+  sqlite3_str_appendall(sql, " FROM json_each(?4)");
+  if (info->ownership != WSP_DEFINITION)
+    sqlite3_str_appendf(sql, " WHERE ifnull(json_extract(value, '$.%s') || '', '') NOT IN (SELECT "
+                             "c%d FROM stored WHERE c%d IS NOT NULL)",
+                        info->columns[info->unit], info->unit, info->unit);
+  run_on_section(part, sql);
+}
+
+bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
+  document_outline outline = {0};
+  if (!wsp_json_is(call, json, "object"))
+    return wsp_refuse(call, "the content starts like JSON but is not well formed; is it cut short?");
+  if (!wsp_each_member(call, json, read_section, &outline))
+    return false;
+  if (!outline.ours || !outline.versioned)
+    return wsp_refuse(call, "a JSON document needs \"format\":\"wspext\" and a \"version\"");
+  for (wsp_table table = 0; table < WSP_TABLES; table++) {
+    section part = {call, id, table, &wsp_table_infos[table], NULL, outline.sections[table]};
+    part.layout = part.rows ? wsp_usable_table(call, table) : NULL;
+    if (part.layout && check_rows(&part) &&
+        (part.info->ownership == WSP_DEFINITION || check_units(&part)))
+      insert_rows(&part);
+  }
+  return wsp_call_ok(call);
+}

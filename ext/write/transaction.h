@@ -1,0 +1,20 @@
+/* All or nothing, from inside a running SELECT. */
+#ifndef WSP_TRANSACTION_H
+#define WSP_TRANSACTION_H
+
+#include "host/call.h"
+
+typedef struct {
+  wsp_call *call;
+  bool outermost, open;
+  sqlite3_stmt *brake;
+  sqlite3_int64 last_rowid;
+} wsp_transaction;
+
+/* wsp_finish must follow, whatever this returns. */
+bool wsp_begin(wsp_transaction *transaction, wsp_call *call);
+
+/* Commits if the call is sound and rolls back if not. Returns whether it committed. */
+bool wsp_finish(wsp_transaction *transaction);
+
+#endif

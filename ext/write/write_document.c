@@ -1,0 +1,62 @@
+/* Writes the JSON format, one row to a line and in a fixed order, so that two exports diff well. */
+#include "write/document.h"
+
+static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_layout *layout,
+                                  wsp_id key) {
+  const wsp_table_info *info = &wsp_table_infos[table];
+  sqlite3_str *sql = sqlite3_str_new(call->db);
+  /* json_patch drops the empty cells. json_object would round a real to 15 digits; quote does not. */
+  sqlite3_str_appendall(sql, "SELECT DISTINCT json_patch('{}', json_object(");
+  for (int i = wsp_first_column_kept(table); i < info->column_count; i++) {
+    const char *column = wsp_column_sql(layout, i);
+    sqlite3_str_appendf(sql,
+                        "'%s', CASE typeof(%s) WHEN 'real' THEN json(quote(%s)) WHEN 'text' THEN "
+                        "nullif(%s || '', '') ELSE %s END%s",
+                        info->columns[i], column, column, column, column,
+                        i + 1 < info->column_count ? ", " : "");
+  }
+  sqlite3_str_appendf(sql, ")) FROM %s", info->name);
+  if (key.text) {
+    sqlite3_str_appendall(sql, " WHERE ");
+    wsp_append_key_test(sql, layout, key);
+  }
+  sqlite3_str_appendall(sql, " ORDER BY 1");
+  return wsp_prepare(call, sql);
+}
+
+/* `count` is how many rows the section has so far. */
+static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_id key, int *count) {
+  const wsp_layout *layout = wsp_usable_table(call, table);
+  sqlite3_stmt *statement = layout ? prepare_rows(call, table, layout, key) : NULL;
+  if (key.text)
+    wsp_bind_key(call, statement, key);
+  for (const char *row; wsp_step(call, statement) && (row = wsp_column_text(call, statement, 0));) {
+    if (row[1] == '}')
+      continue;
+    if (*count == 0)
+      sqlite3_str_appendf(json, ",\n\"%s\":[", wsp_section_name(table));
+    sqlite3_str_appendf(json, "%s\n  %s", (*count)++ ? "," : "", row);
+    if ((size_t)sqlite3_str_length(json) > call->context.memory_limit)
+      wsp_fail(&call->context, WSP_MEMORY_LIMIT, "memory limit reached; raise memory_mb");
+  }
+  sqlite3_finalize(statement);
+}
+
+sqlite3_str *wsp_write_document(const wsp_model *model) {
+  wsp_call *call = model->call;
+  sqlite3_str *json = sqlite3_str_new(call->db);
+  sqlite3_str_appendf(json, "{\"format\":\"wspext\",\"version\":%d", WSP_DOCUMENT_VERSION);
+  for (wsp_table table = 0; table < WSP_TABLES; table++) {
+    int count = 0;
+    const wsp_ids *used = table == WSP_GROUPS      ? &model->groupings.names
+                          : table == WSP_RELATIONS ? &model->relations.names
+                                                   : NULL;
+    for (int i = 0; used && i < used->list.count; i++)
+      append_rows(call, json, table, used->list.items[i], &count);
+    if (!used)
+      append_rows(call, json, table, wsp_first_column_kept(table) ? model->id : (wsp_id){0}, &count);
+    sqlite3_str_appendall(json, count ? "]" : "");
+  }
+  sqlite3_str_appendall(json, "}\n");
+  return json;
+}
