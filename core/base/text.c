@@ -74,7 +74,9 @@ void wsp_put_joint(wsp_text *text, int index, int count) {
 
 /* The length of the blank that starts (or with `at_end`, ends) the text, or 0. */
 static size_t blank_length(const char *text, size_t length, bool at_end) {
-  if (length >= 1 && wsp_is_space(text[at_end ? length - 1 : 0]))
+  if (length == 0 || (text[at_end ? length - 1 : 0] > ' ' && text[at_end ? length - 1 : 0] <= '~'))
+    return 0;
+  if (wsp_is_space(text[at_end ? length - 1 : 0]))
     return 1;
   if (length >= 2 && memcmp(text + (at_end ? length - 2 : 0), "\xC2\xA0", 2) == 0)
     return 2;

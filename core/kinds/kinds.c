@@ -2,15 +2,18 @@
 #include "base/text.h"
 #include "model/workflow.h"
 
+#include <string.h>
+
 const wsp_kind *const wsp_kinds[] = {
     &wsp_separation, &wsp_binding,  &wsp_at_most, &wsp_at_least,  &wsp_exactly,
     &wsp_max_load,   &wsp_patterns, &wsp_related, &wsp_unrelated, NULL,
 };
 
 const wsp_kind *wsp_find_kind(const char *spelling, size_t length) {
+  wsp_trim(&spelling, &length);
   for (const wsp_kind *const *kind = wsp_kinds; *kind; kind++)
     for (const char *const *name = (*kind)->names; *name; name++)
-      if (wsp_is_word(spelling, length, *name))
+      if (strlen(*name) == length && wsp_is_word(spelling, length, *name))
         return *kind;
   return NULL;
 }

@@ -36,10 +36,6 @@ wsp_id wsp_text_id(const char *text) {
   return (wsp_id){text, text ? (int)strlen(text) : 0, false};
 }
 
-bool wsp_same_id(wsp_id a, wsp_id b) {
-  return a.length == b.length && (a.length == 0 || memcmp(a.text, b.text, (size_t)a.length) == 0);
-}
-
 wsp_id wsp_copy_id(wsp_arena *arena, wsp_id id) {
   id.text = id.text ? WSP_COPY(arena, char, id.text, id.length + 1) : NULL;
   id.length = id.text ? id.length : 0;

@@ -6,6 +6,8 @@
 
 #include "wsp.h"
 
+#include <string.h>
+
 struct wsp_call;
 
 /* An id, compared by its text. Also a cell of a result, where NULL text is SQL's NULL. */
@@ -15,6 +17,26 @@ typedef struct {
   bool integer; /* it was stored as one, and is returned as one */
 } wsp_id;
 
+/* The last bytes of an id, up to 8, as a number. Most ids are that short, and reading them in a few
+ * overlapping pieces is much faster than a loop or a call. */
+WSP_INLINE uint64_t wsp_id_ending(wsp_id id) {
+  const unsigned char *end = (const unsigned char *)id.text + id.length;
+  int length = id.length < 8 ? id.length : 8;
+  if (length < 4)
+    return (uint64_t)end[-length] << 16 | (uint64_t)end[-(length + 1) / 2] << 8 | end[-1];
+  uint32_t head, tail;
+  memcpy(&head, end - length, 4);
+  memcpy(&tail, end - 4, 4);
+  return (uint64_t)head << 32 | tail;
+}
+
+WSP_INLINE bool wsp_same_id(wsp_id a, wsp_id b) {
+  if (a.length != b.length || a.length == 0)
+    return a.length == b.length;
+  return a.length <= 8 ? wsp_id_ending(a) == wsp_id_ending(b)
+                       : memcmp(a.text, b.text, (size_t)a.length) == 0;
+}
+
 typedef enum { WSP_PRESENT, WSP_ABSENT, WSP_MALFORMED } wsp_presence;
 
 /* NULL and '' are absent. The id points into the value, or into `digits`, and ends in NUL. */
@@ -23,7 +45,6 @@ wsp_presence wsp_value_id(struct wsp_call *call, sqlite3_value *value, wsp_digit
                           wsp_id *id);
 
 wsp_id wsp_text_id(const char *text);
-bool wsp_same_id(wsp_id a, wsp_id b);
 /* A lasting copy; its text is NULL on failure. */
 wsp_id wsp_copy_id(wsp_arena *arena, wsp_id id);
 /* Whether the text is exactly how SQLite writes some integer. */

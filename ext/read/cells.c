@@ -95,7 +95,7 @@ bool wsp_optional_id(wsp_row *row, int column, wsp_id *id) {
          wsp_row_fault(row, "'%s' must be text or an integer", column_name(row, column));
 }
 
-bool wsp_cell_id(wsp_row *row, int column, wsp_id *id) {
+bool wsp_required_id(wsp_row *row, int column, wsp_id *id) {
   return wsp_optional_id(row, column, id) &&
          (id->text || wsp_row_fault(row, "'%s' is empty; fill it in or delete the row",
                                     column_name(row, column)));

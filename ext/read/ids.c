@@ -2,27 +2,16 @@
 
 #include <string.h>
 
-/* Most ids are short, so this reads them in a few overlapping pieces and never byte by byte. */
-static uint32_t hash_id(wsp_id id) {
-  const unsigned char *bytes = (const unsigned char *)id.text;
+WSP_INLINE uint32_t hash_id(wsp_id id) {
   uint64_t hash = (uint64_t)id.length << 56, word;
-  uint32_t head, tail;
-  int rest = id.length;
-  for (; rest > 8; rest -= 8, bytes += 8) {
-    memcpy(&word, bytes, 8);
+  for (int at = 0; at + 8 < id.length; at += 8) {
+    memcpy(&word, id.text + at, 8);
     hash = wsp_mix(hash ^ word);
   }
-  if (rest >= 4) {
-    memcpy(&head, bytes, 4);
-    memcpy(&tail, bytes + rest - 4, 4);
-    hash += (uint64_t)head << 32 | tail;
-  } else if (rest > 0) {
-    hash += (uint64_t)bytes[0] << 16 | (uint64_t)bytes[rest / 2] << 8 | bytes[rest - 1];
-  }
-  return (uint32_t)(wsp_mix(hash) >> 32);
+  return (uint32_t)(wsp_mix(hash + (id.length ? wsp_id_ending(id) : 0)) >> 32);
 }
 
-static uint64_t *find_slot(const wsp_ids *ids, wsp_id id, uint32_t hash) {
+WSP_INLINE uint64_t *find_slot(const wsp_ids *ids, wsp_id id, uint32_t hash) {
   size_t at = hash & ids->slot_mask;
   for (; ids->slots[at]; at = (at + 1) & ids->slot_mask)
     if (ids->slots[at] >> 32 == hash &&

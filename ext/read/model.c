@@ -189,7 +189,7 @@ static const char *user_advice(wsp_model *model, wsp_id id) {
               : NULL;
 }
 
-int wsp_cell_user(wsp_model *model, wsp_row *row, int column, wsp_id *id) {
+WSP_INLINE int find_cell_user(wsp_model *model, wsp_row *row, int column, wsp_id *id) {
   if (!wsp_cell_id(row, column, id))
     return WSP_FAULTY;
   int user = wsp_find_id(&model->users, *id);
@@ -199,9 +199,13 @@ int wsp_cell_user(wsp_model *model, wsp_row *row, int column, wsp_id *id) {
   return advice ? WSP_FAULTY : user;
 }
 
+int wsp_cell_user(wsp_model *model, wsp_row *row, int column, wsp_id *id) {
+  return find_cell_user(model, row, column, id);
+}
+
 int wsp_cell_listed_user(wsp_model *model, wsp_row *row, int column) {
   wsp_id id;
-  int user = wsp_cell_user(model, row, column, &id);
+  int user = find_cell_user(model, row, column, &id);
   if (user == WSP_FAULTY || (user >= 0 && user < model->listed))
     return user;
   wsp_row_warning(row, "'%s' is not in wsp_users, so the row has no effect", id.text);

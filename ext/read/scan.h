@@ -58,10 +58,20 @@ void wsp_row_warning(wsp_row *row, const char *format, ...) WSP_PRINTF(2, 3);
 
 /* These return false after reporting a fault. An optional cell that is empty gives NULL text, or
  * leaves the number as it is. */
-bool wsp_cell_id(wsp_row *row, int column, wsp_id *id);
+bool wsp_required_id(wsp_row *row, int column, wsp_id *id);
 bool wsp_optional_id(wsp_row *row, int column, wsp_id *id);
 bool wsp_optional_number(wsp_row *row, int column, double *number);
 /* A cost or weight. */
 bool wsp_optional_price(wsp_row *row, int column, double *price);
+
+/* wsp_required_id, with the usual case inline: this runs for nearly every cell. */
+WSP_INLINE bool wsp_cell_id(wsp_row *row, int column, wsp_id *id) {
+  sqlite3_value *value = wsp_cell(row, column);
+  if (sqlite3_value_type(value) != SQLITE_TEXT)
+    return wsp_required_id(row, column, id);
+  const char *text = (const char *)sqlite3_value_text(value);
+  *id = (wsp_id){text, sqlite3_value_bytes(value), false};
+  return (text && id->length) || wsp_required_id(row, column, id);
+}
 
 #endif

@@ -14,7 +14,7 @@ from typing import Any, Sequence
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 INSTANCES = ROOT.parent / "shared" / "instances"
 WORK = ROOT / "build" / "bench"
-EXTENSION = str(ROOT / "wspext")
+EXTENSION = str(ROOT / "wspext.so")
 PEERS = {"cadical": ["cadical", "-q"], "clasp": ["clasp"],
          "sat4j": ["java", "-jar", "/usr/share/java/org.sat4j.pb.jar"]}
 
@@ -22,6 +22,7 @@ PEERS = {"cadical": ["cadical", "-q"], "clasp": ["clasp"],
 @dataclasses.dataclass
 class Timing:
     seconds: float
+    first: float  # in a new process, with nothing prepared or cached
     rows: int = 0
     memory: int = 0
     cell: str = ""
@@ -70,24 +71,16 @@ class Database:
         path.write_text(self.value("SELECT wsp_export('w', ?)", form))
         return path
 
-    def time_once(self, sql: str, repeat: int = 1, cap: float | None = None) -> Timing:
+    def time(self, sql: str, repeat: int = 1, cap: float | None = None) -> Timing:
         command = [str(WORK / "timer"), EXTENSION, str(self.path), str(repeat), sql]
         try:
             done = subprocess.run(command, capture_output=True, text=True, timeout=cap)
         except subprocess.TimeoutExpired as expired:
-            return Timing(expired.timeout, cut_off=True)
+            return Timing(expired.timeout, expired.timeout, cut_off=True)
         if done.returncode:
             raise RuntimeError(f"{sql}: {done.stderr}")
-        seconds, rows, memory, cell = done.stdout[:-1].split(" ", 3)
-        return Timing(float(seconds), int(rows), int(memory), cell)
-
-    def time(self, sql: str, repeat: int = 1, cap: float | None = None) -> Timing:
-        """The median of three runs, each in a process of its own."""
-        first = self.time_once(sql, repeat, cap)
-        if first.seconds > 10:
-            return first
-        runs = [first, self.time_once(sql, repeat, cap), self.time_once(sql, repeat, cap)]
-        return sorted(runs, key=lambda run: run.seconds)[1]
+        seconds, first, rows, memory, cell = done.stdout[:-1].split(" ", 4)
+        return Timing(float(seconds), float(first), int(rows), int(memory), cell)
 
 
 def from_text(text: str) -> Database:

@@ -32,7 +32,7 @@ def run_point(steps: int, b: int, d: int, arguments: argparse.Namespace) -> Resu
     default = database.time("SELECT * FROM wsp_solve('w')")
     options = {"engine": "iterative", "timeout_ms": round(1000 * arguments.cap),
                "memory_mb": arguments.memory_mb}
-    iterative = database.time_once(f"SELECT wsp_report('w', '{json.dumps(options)}')")
+    iterative = database.time(f"SELECT wsp_report('w', '{json.dumps(options)}')")
     report = json.loads(iterative.cell)
     peer = run_peer("sat4j", database.export("opb"), arguments.sat4j_cap)
     runs = {"SAT4J": (peer.verdict, peer.seconds), "iterative": (report["status"], iterative.seconds),

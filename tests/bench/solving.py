@@ -24,7 +24,7 @@ def databases(folder: str, seed: int | None) -> Iterator[tuple[str, Database]]:
 
 
 def race(folder: str, entries: Iterable[tuple[str, Database]], cap: float) -> list[object]:
-    our_total = peer_total = 0.0
+    our_total = first_total = peer_total = 0.0
     ratios, verdicts, memory, cut = [], [], 0, 0
     for name, database in entries:
         ours = database.time(solve(), cap=cap)
@@ -34,14 +34,16 @@ def race(folder: str, entries: Iterable[tuple[str, Database]], cap: float) -> li
         progress(f"{folder}/{name}: {ours.verdict} in {duration(ours.seconds)}; "
                  f"{peer.name} {peer.verdict} in {duration(peer.seconds)}")
         our_total += ours.seconds
+        first_total += ours.first
         peer_total += peer.seconds
-        ratios.append(peer.seconds / ours.seconds)
+        ratios.append(peer.seconds / max(ours.seconds, ours.first))
         verdicts.append(ours.verdict)
         memory = max(memory, ours.memory)
         cut += "unknown" in (ours.verdict, peer.verdict)
     return [folder, f"{len(verdicts)} ({verdicts.count('sat')})", duration(our_total),
             duration(peer_total) + (f", {cut} cut off" if cut else ""),
-            f"{peer_total / our_total:.0f}x", f"{TARGETS[folder]}x", f"{min(ratios):.1f}x",
+            f"{peer_total / our_total:.0f}x", f"{TARGETS[folder]}x",
+            f"{peer_total / first_total:.0f}x", f"{min(ratios):.1f}x",
             f"{memory / 2**20:.1f} MB"]
 
 
@@ -49,7 +51,7 @@ def peers(arguments: argparse.Namespace) -> str:
     rows = [race(folder, databases(folder, arguments.seed), arguments.cap)
             for folder in TARGETS if not arguments.folders or folder in arguments.folders]
     return table(["Family", "Instances (sat)", "wspext", "Faster peer", "Ratio", "Target",
-                  "Worst instance", "Peak memory"], rows)
+                  "Ratio, cold", "Worst instance", "Peak memory"], rows)
 
 
 def compare(folder: str, seed: int | None, only_unsat: bool, **options: object) -> tuple[float, float]:
