@@ -6,6 +6,7 @@
 #include "analysis/decide.h"
 #include "model/check.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 typedef struct {
@@ -48,7 +49,8 @@ static int compare_suspects(const void *left, const void *right) {
 }
 
 /* After a refutation: clears the constraints that had no part in it, and lines up the rest so that
- * those that did least are tried first. Losing them leaves the next refutation nearly as short. */
+ * those that did least are tried first. Losing them leaves the next refutation nearly as short.
+ * Separations go last: they cost the search nothing and keep all the earlier tries small. */
 static void rank_suspects(inquiry *state) {
   int count = 0;
   for (int i = 0; i < state->suspect_count; i++) {
@@ -56,8 +58,11 @@ static void rank_suspects(inquiry *state) {
     bool is_act = item.index >= state->workflow->constraints.count;
     item.blame = is_act ? 0 : state->blame[item.index];
     state->kept[item.index] = item.blame >= 0;
-    if (item.blame >= 0)
-      state->suspects[count++] = item;
+    if (item.blame < 0)
+      continue;
+    if (!is_act && state->workflow->constraints.items[item.index].kind == &wsp_separation)
+      item.blame = FLT_MAX;
+    state->suspects[count++] = item;
   }
   state->suspect_count = count;
   qsort(state->suspects, (size_t)count, sizeof *state->suspects, compare_suspects);

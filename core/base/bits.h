@@ -62,10 +62,10 @@ WSP_INLINE bool wsp_empty(const uint64_t *set, int words) {
 }
 
 WSP_INLINE bool wsp_meet(const uint64_t *a, const uint64_t *b, int words) {
-  for (int w = 0; w < words; w++)
-    if (a[w] & b[w])
-      return true;
-  return false;
+  uint64_t common = 0;
+  for (int w = 0; w < words && !common; w++)
+    common = a[w] & b[w];
+  return common != 0;
 }
 
 WSP_INLINE void wsp_unite(uint64_t *set, const uint64_t *other, int words) {

@@ -53,7 +53,7 @@ static double cheapen_piece(wsp_arena *arena, wsp_piece *piece, const wsp_checke
       break;
     proven = last || search->has_plan;
     bound = limit;
-    reach *= P(21, 1.3);
+    reach *= 1.3;
   }
   return proven ? piece_cost(piece, checker, plan) : bound;
 }

@@ -62,7 +62,7 @@ WSP_INLINE int roomiest_anchor(const wsp_search *search, const wsp_propagator *s
   return best;
 }
 
-WSP_INLINE int wsp_propose_clique_body(bool avx2, wsp_search *search, wsp_propagator *self,
+WSP_INLINE float wsp_propose_clique_body(bool avx2, wsp_search *search, wsp_propagator *self,
                                        wsp_choice *choice) {
   int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
   int best = 0, fewest = 0, spare = (int)self->state[0] < self->bound;
@@ -79,9 +79,10 @@ WSP_INLINE int wsp_propose_clique_body(bool avx2, wsp_search *search, wsp_propag
     }
   }
   *choice = (wsp_choice){WSP_CHOOSE_PAIR, best, roomiest_anchor(search, self, best), 0};
-  return 8 * (fewest + spare);
+  /* One block's options settle far less than a table's ways do. */
+  return (float)(8 * (fewest + spare));
 }
-WSP_DISPATCH(int, wsp_propose_clique,
+WSP_DISPATCH(float, wsp_propose_clique,
              (wsp_search * search, wsp_propagator *self, wsp_choice *choice),
              (search, self, choice))
 
@@ -97,57 +98,5 @@ bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule) {
     return true;
   wsp_propagator *self = wsp_attach(search, rule, &clique_handler, rule->bound, rule->bound + 1);
   /* Anchors are taken in the order of the steps, so start from a large clique. */
-  return self && wsp_front_clique(search, self->steps, self->size, true) >= 0;
-}
-
-/* Moves blocks that cannot merge with `blocks[0]` or each other to the front, those with most such
- * neighbours first, and returns how many. `rivals` has a set of blocks for each block. */
-static int grow_clique(wsp_search *search, int *blocks, int count, const uint64_t *rivals) {
-  int words = search->step_words, size = 1;
-  uint64_t *open = search->step_set;
-  wsp_assign(open, WSP_ROW(rivals, blocks[0], words), words);
-  for (;; size++) {
-    int best = -1, most = -1;
-    for (int i = size; i < count; i++) {
-      int degree = wsp_has(open, blocks[i]) ? 0 : -1;
-      for (int w = 0; degree >= 0 && w < words; w++)
-        degree += wsp_popcount(open[w] & WSP_ROW(rivals, blocks[i], words)[w]);
-      if (degree > most) {
-        most = degree;
-        best = i;
-      }
-    }
-    if (best < 0 || !wsp_tick(search->context, (int64_t)count * words))
-      return size;
-    int block = blocks[best];
-    blocks[best] = blocks[size];
-    blocks[size] = block;
-    wsp_intersect(open, WSP_ROW(rivals, block, words), words);
-  }
-}
-
-int wsp_front_clique(wsp_search *search, int *blocks, int count, bool thorough) {
-  wsp_arena scratch = wsp_arena_on(search->context);
-  int words = search->step_words, largest = 0;
-  uint64_t *rivals = WSP_NEW(&scratch, uint64_t, search->step_count * words);
-  int *start = WSP_COPY(&scratch, int, blocks, count), *trial = WSP_NEW(&scratch, int, count);
-  for (int i = 0; trial && i < count && wsp_tick(search->context, 10 * (int64_t)count); i++)
-    for (int j = 0; j < count; j++)
-      if (i != j && !wsp_can_merge(search, false, blocks[i], blocks[j]))
-        wsp_add(WSP_ROW(rivals, blocks[i], words), blocks[j]);
-  /* Many starts find a clique hidden among other separations; their number keeps this quadratic. */
-  for (int first = 0, budget = thorough ? 2000 : 100;
-       trial && first < count && budget > 0 && wsp_ok(search->context); first++) {
-    if (wsp_count(WSP_ROW(rivals, start[first], words), words) < largest)
-      continue;
-    for (int i = 0; i < count; i++)
-      trial[i] = start[(first + i) % count];
-    int size = grow_clique(search, trial, count, rivals);
-    budget -= size;
-    for (int i = 0; size > largest && i < count; i++)
-      blocks[i] = trial[i];
-    largest = size > largest ? size : largest;
-  }
-  wsp_arena_free(&scratch);
-  return wsp_ok(search->context) ? largest : -1;
+  return self && !wsp_bound_too_low(search, rule) && wsp_front_clique(search, self->steps, self->size);
 }

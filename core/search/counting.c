@@ -15,17 +15,11 @@ static bool propagate_at_least(wsp_search *search, wsp_propagator *self) {
 
 static const wsp_handler at_least_handler = {.propagate = propagate_at_least};
 
-/* Branching would find too few users only after trying them in every order; a matching sees it. */
-static bool users_suffice(wsp_search *search, const wsp_rule *rule, int needed) {
-  int count = wsp_rule_blocks(search, rule, search->list);
-  for (int i = 0; i < count; i++)
-    search->sets[i] = wsp_users(search, search->list[i]);
-  return rule->soft || wsp_match(search, count, search->user_words, needed, false) >= needed;
-}
-
 bool wsp_post_at_least(wsp_search *search, const wsp_rule *rule) {
-  return rule->bound <= 1 || (users_suffice(search, rule, rule->bound) &&
-                              wsp_attach(search, rule, &at_least_handler, rule->bound, 0));
+  int count = wsp_rule_blocks(search, rule, search->list);
+  return rule->bound <= 1 ||
+         ((rule->soft || wsp_places_suffice(search, search->list, count, 1, rule->bound)) &&
+          wsp_attach(search, rule, &at_least_handler, rule->bound, 0));
 }
 
 static bool propagate_max_load(wsp_search *search, wsp_propagator *self) {
@@ -51,7 +45,8 @@ static const wsp_handler max_load_handler = {.propagate = propagate_max_load};
 bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule) {
   if (rule->bound >= rule->size)
     return true;
-  int needed = rule->bound ? (rule->size + rule->bound - 1) / rule->bound : 0;
-  return users_suffice(search, rule, needed) &&
+  for (int i = 0; i < rule->size; i++)
+    search->list[i] = wsp_root(search, search->piece->local_step[rule->steps[i]]);
+  return (rule->soft || wsp_places_suffice(search, search->list, rule->size, rule->bound, rule->size)) &&
          wsp_attach(search, rule, &max_load_handler, rule->bound, 0);
 }

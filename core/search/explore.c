@@ -1,14 +1,17 @@
 /* The depth-first search: choose, say yes, and on a conflict go back and say no. */
 #include "search/search.h"
 
-static wsp_node choose(wsp_search *search, wsp_choice *choice) {
+/* Takes the branch with most conflicts per alternative. Users come last, when a matching usually
+ * settles them all at once, unless they have been the trouble before. False if there is
+ * nothing to choose, because there is a plan. */
+static bool choose(wsp_search *search, wsp_choice *choice) {
   float best = wsp_propose_pair(search, choice);
   for (int w = 0; w < search->rule_words; w++) {
     WSP_EACH_IN_WORD(index, search->active[w] & search->proposers[w], w * 64) {
       wsp_propagator *propagator = &search->propagators[index.at];
       wsp_choice offer;
-      int options = propagator->handler->propose(search, propagator, &offer);
-      float urgency = (propagator->weight + search->bump * P(12, 1)) * P(13, 1) / (float)options;
+      float options = propagator->handler->propose(search, propagator, &offer);
+      float urgency = (propagator->weight + search->bump) / options;
       if (urgency > best) {
         best = urgency;
         *choice = offer;
@@ -16,15 +19,16 @@ static wsp_node choose(wsp_search *search, wsp_choice *choice) {
       }
     }
   }
-  if (best > 0 && P(14, 0) > 0) {
+  if (best > 0 && search->users_blamed) {
     wsp_choice offer;
-    if (wsp_propose_user(search, &offer) * P(14, 0) > best)
+    if (wsp_propose_user(search, &offer) > best)
       *choice = offer;
   }
-  wsp_node node = best > 0 ? WSP_NODE_OPEN : wsp_assign_users(search, choice);
-  if (node == WSP_NODE_OPEN && choice->type == WSP_CHOOSE_USER)
+  if (best == 0 && wsp_assign_users(search, choice))
+    return false;
+  if (choice->type == WSP_CHOOSE_USER)
     choice->b = wsp_pick_user(search, choice->a);
-  return node;
+  return true;
 }
 
 static bool decide(wsp_search *search, const wsp_choice *choice, bool yes) {
@@ -45,7 +49,7 @@ bool wsp_take(wsp_search *search, const wsp_choice *choice, bool yes) {
 
 /* Old conflicts fade, by making new ones count for more. */
 static void age_weights(wsp_search *search) {
-  search->bump *= 1 + P(4, 0.001);
+  search->bump *= 1.001F;
   if (search->bump < 1e6F)
     return;
   for (int i = 0; i < search->rule_count; i++)
@@ -68,11 +72,43 @@ static bool demand_better(wsp_search *search) {
   return wsp_propagate(search);
 }
 
+/* How far a run has got, counting the two branches of each decision as equal halves. */
+typedef struct {
+  double share, done; /* below the present node, and refuted */
+  int64_t conflicts, next_review;
+} odometer;
+
+/* Restarting throws work away, so it is only for a run that is getting nowhere: one stuck deep
+ * below early decisions that the weights would no longer make. Reviews grow rarer, so the search
+ * stays complete. */
+static bool hopeless(odometer *run) {
+  if (++run->conflicts < run->next_review)
+    return false;
+  run->next_review += run->next_review / 2;
+  return run->done < 0.001;
+}
+
+/* Leaves a conflict. Returns whether the state that it reaches is consistent. */
+static bool retreat(wsp_search *search, odometer *run) {
+  age_weights(search);
+  run->done += run->share;
+  if (hopeless(run)) {
+    wsp_backtrack(search, search->frames.items[0].mark);
+    search->frames.count = 0;
+    run->share = 1;
+    run->done = 0;
+    return wsp_propagate(search);
+  }
+  wsp_frame frame = search->frames.items[--search->frames.count];
+  wsp_backtrack(search, frame.mark);
+  run->share = frame.share;
+  return wsp_take(search, &frame.choice, false);
+}
+
 wsp_verdict wsp_explore(wsp_search *search, int64_t nodes) {
   wsp_counters *counters = &search->context->counters;
   int64_t last_node = nodes ? counters->nodes + nodes : INT64_MAX;
-  int64_t conflicts = 0, next_review = P(15, 200);
-  double share = 1, done = 0;
+  odometer run = {.share = 1, .next_review = 200};
   bool consistent = true;
   search->frames.count = 0;
   while (wsp_tick(search->context, 10 * (int64_t)search->step_count)) {
@@ -80,38 +116,22 @@ wsp_verdict wsp_explore(wsp_search *search, int64_t nodes) {
       counters->conflicts++;
       if (search->frames.count == 0)
         return WSP_UNSAT;
-      age_weights(search);
-      done += share;
-      wsp_frame frame = search->frames.items[--search->frames.count];
-      if (++conflicts >= next_review) {
-        next_review += next_review / 2;
-        if (done < P(16, 0.001) && search->frames.count > 0) {
-          wsp_backtrack(search, search->frames.items[0].mark);
-          share = 1;
-          done = search->frames.count = 0;
-          consistent = wsp_propagate(search);
-          continue;
-        }
-      }
-      wsp_backtrack(search, frame.mark);
-      share = frame.share;
-      consistent = wsp_take(search, &frame.choice, false);
+      consistent = retreat(search, &run) && !wsp_pigeonholed(search);
       continue;
     }
     if (counters->nodes >= last_node)
       break;
-    if (++counters->nodes % 256 == 0)
+    if (++counters->nodes % 64 == 0)
       report_progress(search);
     wsp_choice choice;
-    wsp_node node = choose(search, &choice);
-    if (node == WSP_NODE_SOLVED && !search->budget)
-      return wsp_ok(search->context) ? WSP_SAT : WSP_UNKNOWN;
-    if (node != WSP_NODE_OPEN) {
-      consistent = node == WSP_NODE_SOLVED && demand_better(search);
+    if (!choose(search, &choice)) {
+      if (!search->budget)
+        return wsp_ok(search->context) ? WSP_SAT : WSP_UNKNOWN;
+      consistent = demand_better(search);
       continue;
     }
-    share /= 2;
-    if (WSP_PUSH(search->arena, &search->frames, (wsp_frame){choice, search->trail.count, share}))
+    run.share /= 2;
+    if (WSP_PUSH(search->arena, &search->frames, (wsp_frame){choice, search->trail.count, run.share}))
       consistent = wsp_take(search, &choice, true);
   }
   return WSP_UNKNOWN;

@@ -83,7 +83,7 @@ static bool propagate_many_groups(wsp_search *search, wsp_propagator *self) {
 
 /* The block with fewest groups, and of those groups the one that helps the rule and keeps most of
  * the block's users. A soft rule's block may also have users in no group; they count as one more. */
-static int propose_group(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
+static float propose_group(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
   census seen = take_census(search, self);
   const uint64_t *members = self->price < 0 ? NULL : wsp_rows_union(search, self->rows, seen.any);
   int best = 0, fewest = INT32_MAX, most = -1;
@@ -106,7 +106,7 @@ static int propose_group(wsp_search *search, wsp_propagator *self, wsp_choice *c
       *choice = (wsp_choice){WSP_CHOOSE_OWN, seen.blocks[best], group, 0};
     }
   }
-  return fewest * (wants_few ? P(17, 1) : P(18, 1));
+  return (float)fewest;
 }
 
 static bool decide_group(wsp_search *search, wsp_propagator *self, const wsp_choice *choice,
@@ -133,6 +133,8 @@ static bool post_groups(wsp_search *search, const wsp_rule *rule, const wsp_hand
 }
 
 bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule) {
+  if (wsp_bound_too_low(search, rule))
+    return false;
   return rule->bound == 1 ? wsp_post_one_group(search, rule)
                           : post_groups(search, rule, &few_groups_handler);
 }

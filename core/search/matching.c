@@ -38,7 +38,6 @@ static bool augment(wsp_search *search, int start, int words) {
       matching->met[w] |= set[w];
     }
   }
-  matching->stuck = queued;
   return false;
 }
 

@@ -6,7 +6,8 @@
  *   that join it. Keeping such a pair apart kills many ways.
  * - A block's *heat* adds up the tightness of its tables, more so for those that have failed
  *   lately. Merging hot blocks tightens all of them at once.
- * - A merge that loses many users rules out further merges, which decides among close rivals. */
+ * - A merge that loses many users rules out further merges, which decides among close rivals.
+ * Only tables and pairs within reach of the best are looked at closely; the rest almost never win. */
 #include "search/ways.h"
 
 /* A table's conflicts count against this many that every table is credited with. */
@@ -23,7 +24,7 @@ WSP_INLINE float heat_blocks(wsp_search *search, wsp_propagator *table, int word
   uint64_t heads = wsp_heads(table);
   table->per_way = 1 / (float)wsp_count(wsp_live(table), words);
   float merges = (float)(wsp_popcount(heads) - table->bound), tightness = merges * table->per_way;
-  float heat = tightness * merges * (table->weight + P(2, CREDITED_CONFLICTS) * search->bump);
+  float heat = tightness * merges * (table->weight + (float)CREDITED_CONFLICTS * search->bump);
   WSP_UNROLL
   for (int p = 0; p < size; p++)
     search->heat[wsp_root(search, table->steps[p])] += heat * (float)(int)(heads >> p & 1);
@@ -91,7 +92,7 @@ WSP_INLINE void pick_pair(wsp_search *search, int count, wsp_choice *choice) {
   }
   double best = -1;
   for (int i = 0; i < count; i++) {
-    if (merits[i] < top * P(3, 0.5))
+    if (merits[i] < top / 2)
       continue;
     int a = search->pair_list[i] >> 16, b = search->pair_list[i] & 0xFFFF;
     double merit = (double)merits[i] * merits[i] * user_loss(search, a, b);
@@ -105,27 +106,35 @@ WSP_INLINE void pick_pair(wsp_search *search, int count, wsp_choice *choice) {
 WSP_INLINE float wsp_propose_pair_body(bool avx2, wsp_search *search, wsp_choice *choice) {
   (void)avx2;
   int *open = search->table_list, tables = 0, count = 0;
-  float most_urgent = 0, top = 0;
+  float most_urgent = 0, tightest = 0, top = 0;
   for (int w = 0; w < search->rule_words; w++) {
     WSP_EACH_IN_WORD(index, search->active[w] & search->tables[w], w * 64) {
       wsp_propagator *table = &search->propagators[open[tables++] = index.at];
       table->tightness = WSP_BY_SHAPE(table, heat_blocks, search, table);
+      tightest = table->tightness > tightest ? table->tightness : tightest;
       float urgency = (table->weight + search->bump) * table->per_way;
       most_urgent = urgency > most_urgent ? urgency : most_urgent;
     }
   }
   if (tables == 0)
     return 0;
+  int tight = 0;
   for (int i = 0; i < tables; i++) {
+    int index = open[i];
+    open[i] = open[tight];
+    open[tight] = index;
+    tight += search->propagators[index].tightness >= tightest / 4;
+  }
+  for (int i = 0; i < tight; i++) {
     wsp_propagator *table = &search->propagators[open[i]];
     table->promise = table->tightness * WSP_BY_SHAPE(table, peak_heat, search, table);
     top = table->promise > top ? table->promise : top;
   }
   /* A soft patterns rule can be open with no pair to offer; then every table is asked. */
   for (int pass = 0; pass < 2 && count == 0; pass++) {
-    for (int i = 0; i < tables; i++) {
+    for (int i = 0; i < (pass ? tables : tight); i++) {
       const wsp_propagator *table = &search->propagators[open[i]];
-      if (pass == 1 || table->promise >= top * P(5, 0.25))
+      if (pass == 1 || table->promise >= top / 4)
         count = WSP_BY_SHAPE(table, score_pairs, search, table, count);
     }
   }

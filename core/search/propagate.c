@@ -3,6 +3,7 @@
 
 void wsp_blame_block(wsp_search *search, int block) {
   search->step_weights[block] += search->bump;
+  search->users_blamed = true;
 }
 
 /* A block that is down to one user takes that user from the blocks that it must differ from, and
@@ -63,26 +64,32 @@ WSP_INLINE bool run_propagator(wsp_search *search, wsp_propagator *propagator) {
   return false;
 }
 
-WSP_INLINE int take_first(uint64_t *set, int words) {
+/* Removes and returns the first member of `set` that is also in `among`, or -1. */
+WSP_INLINE int take_first(uint64_t *set, const uint64_t *among, int words) {
   for (int w = 0; w < words; w++) {
-    if (set[w]) {
-      int first = w * 64 + wsp_lowest(set[w]);
-      set[w] &= set[w] - 1;
+    if (set[w] & among[w]) {
+      int first = w * 64 + wsp_lowest(set[w] & among[w]);
+      wsp_remove(set, first);
       return first;
     }
   }
   return -1;
 }
 
+/* Tables go first: they are cheap, and a block is best looked at once all its merges are done. */
 WSP_INLINE bool wsp_propagate_body(bool avx2, wsp_search *search) {
   (void)avx2;
   while (wsp_tick(search->context, 50 + search->user_words)) {
-    int next = P(30,0) && !wsp_empty(search->pending, search->rule_words) ? -1 : take_first(search->dirty, search->step_words);
-    if (next >= 0) {
-      if (!review_block(search, next))
+    int block = -1, rule = take_first(search->pending, search->tables, search->rule_words);
+    if (rule < 0)
+      block = take_first(search->dirty, search->dirty, search->step_words);
+    if (rule < 0 && block < 0)
+      rule = take_first(search->pending, search->pending, search->rule_words);
+    if (rule >= 0) {
+      if (wsp_has(search->active, rule) && !run_propagator(search, &search->propagators[rule]))
         return false;
-    } else if ((next = take_first(search->pending, search->rule_words)) >= 0) {
-      if (wsp_has(search->active, next) && !run_propagator(search, &search->propagators[next]))
+    } else if (block >= 0) {
+      if (!review_block(search, block))
         return false;
     } else if (search->budget && !wsp_propagate_budget(search)) {
       return false;

@@ -66,8 +66,8 @@ WSP_INLINE bool wsp_propagate_relation_body(bool avx2, wsp_search *search, wsp_p
 WSP_DISPATCH(bool, wsp_propagate_relation, (wsp_search * search, wsp_propagator *self),
              (search, self))
 
-/* The block with fewest users, short of one. */
-static int propose_end(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
+/* The block with fewest users, short of one. Fixing one end of `related` narrows the other a lot. */
+static float propose_end(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
   int fewest = INT32_MAX;
   for (int i = 0; i < self->size; i++) {
     int block = wsp_root(search, self->steps[i]);
@@ -77,7 +77,7 @@ static int propose_end(wsp_search *search, wsp_propagator *self, wsp_choice *cho
       *choice = (wsp_choice){WSP_CHOOSE_USER, block, -1, 0};
     }
   }
-  return fewest * (wants_link(self) ? P(19, 1) : P(20, 1));
+  return (float)fewest / (wants_link(self) ? 4.0F : 1.0F);
 }
 
 static const wsp_handler relation_handler = {true, wsp_propagate_relation, propose_end, NULL};

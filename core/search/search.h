@@ -10,12 +10,6 @@
 #include "search/vectors.h"
 #include "wsp.h"
 
-#ifdef TUNE
-extern float tune[64]; extern bool tuned[64];
-#define P(i,d) (tuned[i]?tune[i]:(float)(d))
-#else
-#define P(i,d) ((float)(d))
-#endif
 typedef struct wsp_search wsp_search;
 typedef struct wsp_propagator wsp_propagator;
 
@@ -35,8 +29,8 @@ typedef struct {
   bool watches_users; /* woken by any change to one of its blocks, not only when two of them merge */
   bool (*propagate)(wsp_search *search, wsp_propagator *self);
   /* For rules that may not hold yet though propagation is done: offers a branch, and returns how
-   * many alternatives it has. Such a rule must retire before a plan is accepted. */
-  int (*propose)(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
+   * many alternatives it has, in terms of a table's ways. Such a rule must retire before a plan is accepted. */
+  float (*propose)(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
   bool (*decide)(wsp_search *search, wsp_propagator *self, const wsp_choice *choice, bool yes);
 } wsp_handler;
 
@@ -82,7 +76,6 @@ typedef struct {
   int *queue, *parent;   /* per row */
   int *holder;           /* per column that is taken */
   uint64_t *taken, *met; /* column sets */
-  int stuck;             /* after a failure, `queue` starts with this many rows of a Hall set */
 } wsp_matching;
 
 /* What minimizing cost adds; see budget.c. */
@@ -124,7 +117,7 @@ struct wsp_search {
   uint64_t *root;    /* per step */
   uint64_t *blocks;  /* the set of roots */
   uint64_t *members; /* per block, its steps */
-  uint64_t *apart;   /* per block, at least one step of every block that it must differ from */
+  uint64_t *apart;   /* per block, a step of every block that it must differ from, or more */
   uint64_t *users;   /* per block, who may do all its steps */
   uint64_t *touched; /* per block, the propagators that have one of its steps */
   uint64_t *active;  /* the propagators that have not retired */
@@ -133,6 +126,7 @@ struct wsp_search {
 
   wsp_propagator *propagators;
   uint64_t *tables, *watchers, *proposers; /* sets of propagators */
+  uint64_t *scopes; /* per propagator, its steps */
   uint64_t *dirty;                         /* blocks that changed since they were looked at */
   uint64_t *pending;                       /* propagators to run */
   bool observing, withheld; /* a soft rule is running, and something that it asked was not done */
@@ -142,9 +136,10 @@ struct wsp_search {
 
   float bump;          /* what a conflict adds to a weight */
   float *step_weights; /* conflicts over users */
+  bool users_blamed; /* there has been one */
   float *heat, *pair_scores, *pair_merits;
   int pair_mask;
-  int hall_delay, hall_wait;
+  int clique_delay, clique_wait; /* see wsp_pigeonholed */
   WSP_LIST(wsp_frame) frames;
 
   /* Scratch, valid only within one function of this folder. */
@@ -249,20 +244,26 @@ bool wsp_post_groups_at_least(wsp_search *search, const wsp_rule *rule);
 bool wsp_post_relation(wsp_search *search, const wsp_rule *rule); /* relations.c */
 bool wsp_post_barred(wsp_search *search, const wsp_rule *rule);
 
-/* clique.c. Moves to the front as many blocks as it can find of which no two can merge, and
- * returns how many; -1 on failure. */
-int wsp_front_clique(wsp_search *search, int *blocks, int count, bool thorough);
+/* pigeonholes.c. Moves to the front many blocks of which no two can merge. False on failure. */
+bool wsp_front_clique(wsp_search *search, int *blocks, int count);
+/* Whether some blocks that must all differ are seen to have too few users between them. */
+bool wsp_pigeonholed(wsp_search *search);
+/* Whether one other rule needs more users, or groups, than an at-most rule allows. */
+bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule);
+/* Whether `needed` of the blocks can get a user, with no user taken more than `copies` times. */
+bool wsp_places_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed);
+
+/* Handlers' functions that are compiled twice, and so cannot be static. */
 bool wsp_propagate_clique(wsp_search *search, wsp_propagator *self);
-int wsp_propose_clique(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
+float wsp_propose_clique(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
 bool wsp_propagate_relation(wsp_search *search, wsp_propagator *self); /* relations.c */
 
 /* matching.c. Gives as many of `sets` as it can a different member each, and returns how many;
  * it gives up once fewer than `needed` can have one. With `seeded`, matching.chosen holds wishes. */
 int wsp_match(wsp_search *search, int count, int words, int needed, bool seeded);
 
-/* users.c */
-typedef enum { WSP_NODE_SOLVED, WSP_NODE_DEAD, WSP_NODE_OPEN } wsp_node;
-wsp_node wsp_assign_users(wsp_search *search, wsp_choice *choice);
+/* users.c. The first completes the plan, or else offers a branch and returns false. */
+bool wsp_assign_users(wsp_search *search, wsp_choice *choice);
 float wsp_propose_user(wsp_search *search, wsp_choice *choice);
 int wsp_pick_user(wsp_search *search, int block);
 bool wsp_decide_user(wsp_search *search, int block, int user, bool yes);

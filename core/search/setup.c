@@ -65,6 +65,7 @@ static bool allocate_state(wsp_search *search) {
   search->touched = WSP_NEW(arena, uint64_t, steps * rule_words);
   search->owner = WSP_NEW(arena, uint64_t, search->user_count);
   search->propagators = WSP_NEW(arena, wsp_propagator, propagators);
+  search->scopes = WSP_NEW(arena, uint64_t, (size_t)propagators * step_words);
   search->active = WSP_NEW(arena, uint64_t, rule_words);
   search->tables = WSP_NEW(arena, uint64_t, rule_words);
   search->watchers = WSP_NEW(arena, uint64_t, rule_words);
@@ -149,8 +150,10 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
   else
     for (int i = 0; i < size; i++)
       steps[i] = search->piece->local_step[rule->steps[i]];
-  for (int i = 0; i < size; i++)
+  for (int i = 0; i < size; i++) {
     wsp_add(wsp_touched(search, wsp_root(search, steps[i])), index);
+    wsp_add(WSP_ROW(search->scopes, index, search->step_words), steps[i]);
+  }
   wsp_add(search->active, index);
   wsp_add(search->pending, index);
   if (handler == &wsp_table_handler)

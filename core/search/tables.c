@@ -4,13 +4,15 @@
  * case than to branch on any. With many words, work is worth skipping. */
 #include "search/ways.h"
 
-/* The heads among the block's positions. There is one at least. */
-WSP_INLINE uint64_t heads_of(const wsp_search *search, const wsp_propagator *table, int size,
-                             int block) {
+/* The table's heads whose steps are in the set. */
+WSP_INLINE uint64_t heads_in(const wsp_propagator *table, int size, const uint64_t *steps,
+                             int step_words) {
   uint64_t positions = 0;
   WSP_UNROLL
-  for (int p = 0; p < size; p++)
-    positions |= (uint64_t)(wsp_root(search, table->steps[p]) == block) << p;
+  for (int p = 0; p < size; p++) {
+    int step = table->steps[p];
+    positions |= (steps[step_words == 1 ? 0 : step >> 6] >> (step & 63) & 1) << p;
+  }
   return positions & wsp_heads(table);
 }
 
@@ -43,25 +45,17 @@ WSP_INLINE bool keep_ways(wsp_search *search, int index, int p, uint64_t joined,
   return false;
 }
 
-/* Kills the ways that part the block's own steps, or join it to a block that it cannot merge with.
- * Three blocks that could merge in pairs but share no user are caught when two of them do merge;
- * looking for them sooner saves too few nodes to pay. */
-WSP_INLINE bool filter_table(bool avx2, wsp_search *search, int index, int block, int words,
-                             int size) {
+/* Kills the ways that part the block's own steps, or join it to one of its rivals. */
+WSP_INLINE bool filter_table(wsp_search *search, int index, const uint64_t *members,
+                             const uint64_t *rivals, int step_words, int words, int size) {
   wsp_propagator *table = &search->propagators[index];
-  uint64_t own = heads_of(search, table, size, block), others = wsp_heads(table) & ~own;
-  uint64_t joined = own & (own - 1), parted = 0, *known = wsp_parted(table, words);
+  uint64_t own = heads_in(table, size, members, step_words), joined = own & (own - 1);
+  uint64_t parted = heads_in(table, size, rivals, step_words), *known = wsp_parted(table, words);
   int p = wsp_lowest(own);
-  if (joined && wsp_popcount(others) < table->bound)
+  if (joined && wsp_popcount(wsp_heads(table) & ~joined) <= table->bound)
     return wsp_retire(search, table);
   if (joined)
-    wsp_store(search, table->state, others | wsp_bit(p));
-  WSP_UNROLL
-  for (int i = 0; i < size - 1; i++) {
-    int q = i + (i >= p);
-    parted |= (uint64_t)!wsp_can_merge(search, avx2, block, wsp_root(search, table->steps[q])) << q;
-  }
-  parted &= others;
+    wsp_store(search, table->state, wsp_heads(table) & ~joined);
   if (words > 1) {
     parted &= ~known[p];
     if (!(joined | parted))
@@ -74,22 +68,57 @@ WSP_INLINE bool filter_table(bool avx2, wsp_search *search, int index, int block
   return keep_ways(search, index, p, joined, parted, words, size);
 }
 
-WSP_INLINE bool wsp_filter_tables_body(bool avx2, wsp_search *search, int block) {
+WSP_INLINE uint64_t open_tables(const wsp_search *search, int block, int word) {
+  return wsp_touched(search, block)[word] & search->active[word] & search->tables[word];
+}
+
+/* Adds to the block's `apart` every step that shares an open table with it but cannot join it.
+ * Three blocks that could merge in pairs but share no user are caught when two of them do merge;
+ * looking for them sooner saves too few nodes to pay. */
+WSP_INLINE void find_rivals(bool avx2, wsp_search *search, int block, int step_words) {
+  const uint64_t *users = wsp_users(search, block);
+  uint64_t *apart = WSP_ROW(search->apart, block, step_words);
+  for (int w = 0; w < step_words; w++) {
+    uint64_t near = 0, rivals = apart[w];
+    for (int r = 0; r < search->rule_words; r++) {
+      WSP_EACH_IN_WORD(index, open_tables(search, block, r), r * 64) {
+        near |= WSP_ROW(search->scopes, index.at, step_words)[w];
+      }
+    }
+    WSP_EACH_IN_WORD(step, near & ~rivals & ~WSP_ROW(search->members, block, step_words)[w], w * 64) {
+      int other = wsp_root(search, step.at);
+      bool shared = wsp_vectors_meet(avx2, users, users, wsp_users(search, other), search->user_words);
+      bool separated = wsp_meet(apart, WSP_ROW(search->members, other, step_words), step_words);
+      rivals |= (uint64_t)(separated | !shared) << (step.at & 63);
+    }
+    wsp_update(search, &apart[w], rivals);
+  }
+}
+
+WSP_INLINE bool filter_block(bool avx2, wsp_search *search, int block, int step_words) {
+  find_rivals(avx2, search, block, step_words);
+  const uint64_t *members = WSP_ROW(search->members, block, step_words);
+  const uint64_t *rivals = WSP_ROW(search->apart, block, step_words);
   for (int w = 0; w < search->rule_words; w++) {
-    uint64_t open = wsp_touched(search, block)[w] & search->active[w] & search->tables[w];
-    WSP_EACH_IN_WORD(index, open, w * 64) {
-      if (!WSP_BY_SHAPE(&search->propagators[index.at], filter_table, avx2, search, index.at, block))
+    WSP_EACH_IN_WORD(index, open_tables(search, block, w), w * 64) {
+      if (!WSP_BY_SHAPE(&search->propagators[index.at], filter_table, search, index.at, members,
+                        rivals, step_words))
         return false;
     }
   }
   return true;
 }
+
+WSP_INLINE bool wsp_filter_tables_body(bool avx2, wsp_search *search, int block) {
+  return search->step_words == 1 ? filter_block(avx2, search, block, 1)
+                                 : filter_block(avx2, search, block, search->step_words);
+}
 WSP_DISPATCH(bool, wsp_filter_tables, (wsp_search * search, int block), (search, block))
 
 WSP_INLINE bool filter_pair(wsp_search *search, int index, int a, int b, int words, int size) {
   wsp_propagator *table = &search->propagators[index];
-  int p = wsp_lowest(heads_of(search, table, size, a));
-  return keep_ways(search, index, p, 0, heads_of(search, table, size, b), words, size);
+  int p = wsp_lowest(heads_in(table, size, wsp_members(search, a), search->step_words));
+  return keep_ways(search, index, p, 0, heads_in(table, size, wsp_members(search, b), search->step_words), words, size);
 }
 
 WSP_INLINE bool wsp_filter_apart_body(bool avx2, wsp_search *search, int index, int a, int b) {

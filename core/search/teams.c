@@ -22,11 +22,12 @@ static bool propagate_team(wsp_search *search, wsp_propagator *self) {
   return (left > 1 && count > 1) || wsp_retire(search, self);
 }
 
-static int propose_team(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
+/* Choosing a team narrows every block of the rule at once, so it is worth several ways. */
+static float propose_team(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
   (void)search;
   int words = wsp_words_for(self->rows->count);
   *choice = (wsp_choice){WSP_CHOOSE_OWN, 0, wsp_next(self->state, words, 0), 0};
-  return wsp_count(self->state, words);
+  return (float)wsp_count(self->state, words) / 5;
 }
 
 static bool decide_team(wsp_search *search, wsp_propagator *self, const wsp_choice *choice,

@@ -39,9 +39,7 @@ WSP_INLINE float wsp_propose_user_body(bool avx2, wsp_search *search, wsp_choice
       WSP_EACH_BIT(step, wsp_members(search, block.at), search->step_words) {
         weight += search->step_weights[step];
       }
-      float urgency = (weight + search->bump * P(10, 0.1)) / (float)users;
-      if (P(11, 0))
-        urgency /= users;
+      float urgency = (weight + search->bump / 10) / (float)users;
       if (urgency > best) {
         best = urgency;
         *choice = (wsp_choice){WSP_CHOOSE_USER, block.at, -1, 0};
@@ -84,30 +82,16 @@ bool wsp_decide_user(wsp_search *search, int block, int user, bool yes) {
   return wsp_drop_users(search, block, set);
 }
 
-static bool match_blocks(wsp_search *search, const int *blocks, int count, bool cheaply) {
+static bool match_blocks(wsp_search *search, const int *blocks, int count) {
+  bool cheaply = search->budget && search->budget->costs;
+  if (count > search->user_count)
+    return false;
   for (int i = 0; i < count; i++) {
     search->sets[i] = wsp_users(search, blocks[i]);
     if (cheaply)
       search->matching.chosen[i] = wsp_cheapest_user(search, blocks[i]);
   }
   return wsp_match(search, count, search->user_words, count, cheaply) == count;
-}
-
-/* Whether some blocks that must all differ have too few users between them. Branching takes
- * exponential time to see that, but looking is dear too, so each miss doubles the wait. */
-static bool pigeonholed(wsp_search *search, const int *blocks) {
-  if (search->hall_wait-- > 0)
-    return false;
-  int *clique = search->second_list, count = search->matching.stuck;
-  for (int i = 0; i < count; i++)
-    clique[i] = blocks[search->matching.queue[i]];
-  int size = wsp_front_clique(search, clique, count, false);
-  bool found = size > 0 && !match_blocks(search, clique, size, false);
-  for (int i = 0; found && i < size; i++)
-    wsp_blame_block(search, clique[i]);
-  search->hall_delay = found ? 0 : search->hall_delay < 1 << 14 ? 2 * search->hall_delay + 8 : 1 << 14;
-  search->hall_wait = search->hall_delay;
-  return found;
 }
 
 /* With costs, a matching is good enough only if it is within the limit. If it is not, this picks
@@ -129,26 +113,23 @@ static bool within_budget(wsp_search *search, const int *blocks, int count, wsp_
   return true;
 }
 
-wsp_node wsp_assign_users(wsp_search *search, wsp_choice *choice) {
+bool wsp_assign_users(wsp_search *search, wsp_choice *choice) {
   int *blocks = search->list, count = 0;
   WSP_EACH_BIT(block, search->blocks, search->step_words) {
     blocks[count++] = block;
   }
-  bool hopeless = count > search->user_count && search->hall_wait > 0;
-  if (hopeless || !match_blocks(search, blocks, count, search->budget && search->budget->costs)) {
-    if (pigeonholed(search, blocks))
-      return WSP_NODE_DEAD;
+  if (!match_blocks(search, blocks, count)) {
     /* Blocks with one user each differ in it, so a Hall set has a block to branch on. */
     wsp_propose_user(search, choice);
-    return WSP_NODE_OPEN;
+    return false;
   }
   if (search->budget && !within_budget(search, blocks, count, choice))
-    return WSP_NODE_OPEN;
+    return false;
   for (int i = 0; i < count; i++) {
     WSP_EACH_BIT(step, wsp_members(search, blocks[i]), search->step_words) {
       search->plan[step] = wsp_user_id(search, search->matching.chosen[i]);
     }
   }
   search->has_plan = true;
-  return WSP_NODE_SOLVED;
+  return true;
 }

@@ -20,8 +20,36 @@ WSP_INLINE uint64_t *find_slot(const wsp_ids *ids, wsp_id id, uint32_t hash) {
   return &ids->slots[at];
 }
 
+/* In a large table each probe misses the cache and costs more than SQLite's reading of the row. But
+ * rights usually come in the order that the users did, so the next is among the next few. */
+enum { LARGE_SET = 1 << 15, LOOK_AHEAD = 32 };
+
 int wsp_find_id(wsp_ids *ids, wsp_id id) {
-  return ids->slots ? (int)(uint32_t)*find_slot(ids, id, hash_id(id)) - 1 : -1;
+  uint32_t hash = hash_id(id);
+  for (int at = ids->cursor; at < ids->arrival_count && at < ids->cursor + LOOK_AHEAD; at++) {
+    if (ids->arrivals[at].hash == hash && wsp_same_id(ids->list.items[ids->arrivals[at].number], id)) {
+      ids->cursor = at;
+      return ids->arrivals[at].number;
+    }
+  }
+  int number = ids->slots ? (int)(uint32_t)*find_slot(ids, id, hash) - 1 : -1;
+  if (number >= 0 && number < ids->arrival_count)
+    ids->cursor = ids->arrival_of[number];
+  return number;
+}
+
+bool wsp_remember_arrivals(wsp_ids *ids, const int *old_numbers) {
+  int count = ids->list.count;
+  if (count < LARGE_SET)
+    return true;
+  ids->arrival_of = WSP_COPY(ids->arena, int, old_numbers, count);
+  ids->arrivals = WSP_NEW(ids->arena, wsp_arrival, count);
+  if (!ids->arrivals)
+    return false;
+  for (int number = 0; number < count; number++)
+    ids->arrivals[old_numbers[number]] = (wsp_arrival){hash_id(ids->list.items[number]), number};
+  ids->arrival_count = count;
+  return true;
 }
 
 static bool grow_slots(wsp_ids *ids) {

@@ -4,6 +4,11 @@
 
 #include "host/values.h"
 
+typedef struct {
+  uint32_t hash;
+  int number;
+} wsp_arrival;
+
 /* All zero but for the arena is an empty set. Ids are numbered in the order that they came, until
  * they are sorted. */
 typedef struct {
@@ -11,6 +16,8 @@ typedef struct {
   WSP_LIST(wsp_id) list; /* by number */
   uint64_t *slots;       /* the upper half of a hash, then a number plus 1 */
   size_t slot_mask;
+  wsp_arrival *arrivals; /* for a large set, in the order that the ids came; see wsp_find_id */
+  int *arrival_of, arrival_count, cursor;
   int *loose_slots; /* by hash of the folded text; built on demand */
   size_t loose_mask;
   int loose_count;
@@ -21,6 +28,9 @@ int wsp_find_id(wsp_ids *ids, wsp_id id);
 
 /* The id's number, new if need be; -1 on failure. */
 int wsp_add_id(wsp_ids *ids, wsp_id id);
+
+/* Notes the order in which a large set's ids came. `old_numbers` is from wsp_sort_ids. */
+bool wsp_remember_arrivals(wsp_ids *ids, const int *old_numbers);
 
 /* Among the first `count` ids, another that differs only by letter case or outer spaces, or NULL. */
 const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id);

@@ -77,8 +77,9 @@ static void read_user_row(wsp_row *row, void *state) {
 static bool read_steps_and_users(wsp_model *model) {
   wsp_arena scratch = wsp_arena_on(&model->call->context);
   bool read = read_steps(model, &scratch) &&
-              wsp_scan_table(model->call, WSP_USERS, (wsp_id){0}, read_user_row, model) &&
-              wsp_sort_ids(&model->users, NULL, &scratch);
+              wsp_scan_table(model->call, WSP_USERS, (wsp_id){0}, read_user_row, model);
+  const int *old_numbers = read ? wsp_sort_ids(&model->users, NULL, &scratch) : NULL;
+  read = old_numbers && wsp_remember_arrivals(&model->users, old_numbers);
   wsp_arena_free(&scratch);
   model->listed = model->users.list.count;
   return read;

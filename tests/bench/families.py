@@ -87,7 +87,7 @@ ORGANIZATION_RULES = [
 ]
 
 
-def organization(seed: int, counts: int = 20) -> Database:
+def organization(seed: int, counts: int = 12) -> Database:
     """30 steps and 300 users in 10 departments, under one management tree."""
     rng = random.Random(seed)
     database = generated(steps=30, users=300, density=10, at_most=counts, at_least=counts, seed=seed)

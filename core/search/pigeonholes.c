@@ -1,0 +1,159 @@
+/* Counting arguments. Each sees at a glance what branching would take exponential time to find,
+ * by trying every way to put n + 1 things into n places. */
+#include "search/search.h"
+
+/* Clique searches start from at most this many blocks, and stop when they have grown this much. */
+enum { CLIQUE_BUDGET = 2000, FIRST_WAIT = 32, LONGEST_WAIT = 1 << 16 };
+
+typedef struct {
+  wsp_arena arena;
+  uint64_t *rivals; /* per block, the given blocks that it cannot merge with */
+  int *blocks, *clique;
+  int count, budget, next_start;
+} clique_finder;
+
+static bool start_finder(clique_finder *finder, wsp_search *search, const int *blocks, int count) {
+  int words = search->step_words;
+  *finder = (clique_finder){.arena = wsp_arena_on(search->context), .count = count, .budget = CLIQUE_BUDGET};
+  finder->rivals = WSP_NEW(&finder->arena, uint64_t, search->step_count * words);
+  finder->blocks = WSP_COPY(&finder->arena, int, blocks, count);
+  finder->clique = WSP_NEW(&finder->arena, int, count);
+  for (int i = 0; finder->clique && i < count && wsp_tick(search->context, 10L * count); i++) {
+    for (int j = 0; j < i; j++) {
+      if (!wsp_can_merge(search, false, blocks[i], blocks[j])) {
+        wsp_add(WSP_ROW(finder->rivals, blocks[i], words), blocks[j]);
+        wsp_add(WSP_ROW(finder->rivals, blocks[j], words), blocks[i]);
+      }
+    }
+  }
+  return wsp_ok(search->context);
+}
+
+/* Grows a clique from the next start, always by the block that leaves most others to choose from.
+ * Leaves all the blocks in `clique` with the clique first. Returns its size; 0 when done. */
+static int next_clique(clique_finder *finder, wsp_search *search) {
+  int words = search->step_words, count = finder->count, *blocks = finder->clique, size = 1;
+  if (finder->next_start == count || finder->budget <= 0)
+    return 0;
+  for (int i = 0; i < count; i++)
+    blocks[i] = finder->blocks[(finder->next_start + i) % count];
+  finder->next_start++;
+  uint64_t *open = search->step_set;
+  wsp_assign(open, WSP_ROW(finder->rivals, blocks[0], words), words);
+  for (; !wsp_empty(open, words) && wsp_tick(search->context, (int64_t)count * words); size++) {
+    int best = size, most = -1;
+    for (int i = size; i < count; i++) {
+      int degree = wsp_has(open, blocks[i]) ? 0 : -1;
+      for (int w = 0; degree >= 0 && w < words; w++)
+        degree += wsp_popcount(open[w] & WSP_ROW(finder->rivals, blocks[i], words)[w]);
+      if (degree > most) {
+        most = degree;
+        best = i;
+      }
+    }
+    int block = blocks[best];
+    blocks[best] = blocks[size];
+    blocks[size] = block;
+    wsp_intersect(open, WSP_ROW(finder->rivals, block, words), words);
+  }
+  finder->budget -= size;
+  return wsp_ok(search->context) ? size : 0;
+}
+
+bool wsp_front_clique(wsp_search *search, int *blocks, int count) {
+  clique_finder finder;
+  int largest = 0;
+  bool ready = start_finder(&finder, search, blocks, count);
+  for (int size; ready && (size = next_clique(&finder, search)) > 0;) {
+    for (int i = 0; size > largest && i < count; i++)
+      blocks[i] = finder.clique[i];
+    largest = size > largest ? size : largest;
+  }
+  wsp_arena_free(&finder.arena);
+  return wsp_ok(search->context);
+}
+
+/* The blocks, those with most conflicts first. */
+static int list_by_blame(const wsp_search *search, int *blocks) {
+  int count = 0;
+  WSP_EACH_BIT(block, search->blocks, search->step_words) {
+    int at = count++;
+    for (; at > 0 && search->step_weights[blocks[at - 1]] < search->step_weights[block]; at--)
+      blocks[at] = blocks[at - 1];
+    blocks[at] = block;
+  }
+  return count;
+}
+
+/* Looking is dear, so each miss doubles the wait. After a hit the parent is looked at straight
+ * away, which unwinds every decision that had no part in it. */
+bool wsp_pigeonholed(wsp_search *search) {
+  if (!search->users_blamed || search->clique_wait++ < search->clique_delay + FIRST_WAIT)
+    return false;
+  clique_finder finder;
+  bool found = false;
+  bool ready = start_finder(&finder, search, search->list, list_by_blame(search, search->list));
+  for (int size; ready && !found && (size = next_clique(&finder, search)) > 0;) {
+    for (int i = 0; i < size; i++)
+      search->sets[i] = wsp_users(search, finder.clique[i]);
+    found = wsp_match(search, size, search->user_words, size, false) < size;
+  }
+  wsp_arena_free(&finder.arena);
+  if (!found && search->clique_delay < LONGEST_WAIT)
+    search->clique_delay = 2 * search->clique_delay + FIRST_WAIT;
+  search->clique_wait = found ? search->clique_delay + FIRST_WAIT : 0;
+  return found;
+}
+
+/* The fewest users, or groups, that `other` alone needs among the steps in `scope`. */
+static int needed_within(const wsp_search *search, const wsp_rule *other, const wsp_links *grouping,
+                         const uint64_t *scope) {
+  bool counts = other->type == WSP_RULE_GROUPS_AT_LEAST
+                    ? !grouping || grouping == other->links
+                    : !grouping && (other->type == WSP_RULE_AT_LEAST || other->type == WSP_RULE_MAX_LOAD);
+  int inside = 0;
+  if (!counts || other->soft)
+    return 0;
+  for (int i = 0; i < other->size; i++)
+    inside += wsp_has(scope, search->piece->local_step[other->steps[i]]);
+  if (other->type == WSP_RULE_MAX_LOAD)
+    return other->bound ? (inside + other->bound - 1) / other->bound : 0;
+  return other->bound - (other->size - inside);
+}
+
+bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule) {
+  const wsp_rules *rules = &search->piece->rules;
+  wsp_clear(search->step_set, search->step_words);
+  for (int i = 0; i < rule->size; i++)
+    wsp_add(search->step_set, search->piece->local_step[rule->steps[i]]);
+  for (int i = 0; !rule->soft && i < rules->count && wsp_tick(search->context, 10); i++)
+    if (needed_within(search, &rules->items[i], rule->links, search->step_set) > rule->bound)
+      return true;
+  return false;
+}
+
+/* Each user stands for `copies` places. */
+bool wsp_places_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed) {
+  enum { MOST_PLACE_WORDS = 1 << 20 };
+  int words = search->user_words;
+  if ((int64_t)words * copies * count > MOST_PLACE_WORDS && copies > 1)
+    return true;
+  wsp_arena scratch = wsp_arena_on(search->context);
+  wsp_matching own = search->matching;
+  uint64_t *places = copies > 1 ? WSP_NEW(&scratch, uint64_t, words * copies * count) : NULL;
+  if (places) {
+    search->matching.holder = WSP_NEW(&scratch, int, 64 * words * copies);
+    search->matching.taken = WSP_NEW(&scratch, uint64_t, words * copies);
+    search->matching.met = WSP_NEW(&scratch, uint64_t, words * copies);
+  }
+  for (int i = 0; i < count; i++) {
+    search->sets[i] = places ? WSP_ROW(places, i * copies, words) : wsp_users(search, blocks[i]);
+    for (int copy = 0; places && copy < copies; copy++)
+      wsp_assign(WSP_ROW(places, i * copies + copy, words), wsp_users(search, blocks[i]), words);
+  }
+  bool suffice =
+      wsp_ok(search->context) && wsp_match(search, count, words * copies, needed, false) >= needed;
+  search->matching = own;
+  wsp_arena_free(&scratch);
+  return suffice;
+}
