@@ -97,7 +97,7 @@ typedef struct {
 /* Finds a plan with fewest faults, and fills `changes` with them: each is a right to grant or a
  * constraint to drop. WSP_UNSAT means that the remedies cannot help. */
 wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
-                       const wsp_remedies *remedies, wsp_faults *changes);
+                      const wsp_remedies *remedies, wsp_faults *changes);
 
 /* A smallest set of at most `most` users whose absence leaves no plan; empty if there is none. */
 bool wsp_blockers(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,

@@ -49,7 +49,8 @@ static bool loaded_already(sqlite3 *db) {
   bool found = false;
   sqlite3_prepare_v2(db, "PRAGMA module_list", -1, &statement, NULL);
   while (!found && sqlite3_step(statement) == SQLITE_ROW)
-    found = sqlite3_stricmp((const char *)sqlite3_column_text(statement, 0), "wsp_internal_anchor") == 0;
+    found = sqlite3_stricmp((const char *)sqlite3_column_text(statement, 0),
+                            "wsp_internal_anchor") == 0;
   sqlite3_finalize(statement);
   return found;
 }
@@ -59,7 +60,7 @@ __declspec(dllexport)
 #else
 __attribute__((visibility("default")))
 #endif
-int sqlite3_wspext_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+    int sqlite3_wspext_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
 #ifndef SQLITE_CORE
   /* Written once only, since other threads may be using it. */
   if (sqlite3_api != api)

@@ -1,7 +1,7 @@
 /* wspext: workflow satisfiability for SQLite.
  *
- * To link it statically, link libwspext.a or compile wspext.c with -DSQLITE_CORE, and before opening
- * a connection call
+ * To link it statically, link libwspext.a or compile wspext.c with -DSQLITE_CORE, and before
+ * opening a connection call
  *
  *     sqlite3_auto_extension((void (*)(void))sqlite3_wspext_init);
  */

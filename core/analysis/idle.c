@@ -71,8 +71,8 @@ static bool lists_every_pattern(const wsp_rule *rule) {
   int distinct = 0;
   for (int i = 0; rule->size < WSP_COUNT_OF(partitions_of) && i < rule->bound; i++) {
     int first = 0;
-    while (memcmp(WSP_ROW(rule->patterns, first, rule->size), WSP_ROW(rule->patterns, i, rule->size),
-                  (size_t)rule->size * sizeof(int)) != 0)
+    while (memcmp(WSP_ROW(rule->patterns, first, rule->size),
+                  WSP_ROW(rule->patterns, i, rule->size), (size_t)rule->size * sizeof(int)) != 0)
       first++;
     if (first == i && ++distinct == partitions_of[rule->size])
       return true;
@@ -95,7 +95,8 @@ static bool can_break(const examiner *exam, const wsp_rule *rule) {
   case WSP_RULE_PATTERNS:
     return !lists_every_pattern(rule);
   case WSP_RULE_ONE_GROUP:
-    return rule->size > 1 ? !one_group_holds_everyone(exam, rule) : someone_has_no_group(exam, rule);
+    return rule->size > 1 ? !one_group_holds_everyone(exam, rule)
+                          : someone_has_no_group(exam, rule);
   case WSP_RULE_GROUPS_AT_MOST:
     return someone_has_no_group(exam, rule) ||
            (bound < rule->size && could_meet(exam, rule, WSP_RULE_GROUPS_AT_LEAST, bound + 1));

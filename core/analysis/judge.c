@@ -38,8 +38,8 @@ static void say_violation(wsp_text *text, const wsp_workflow *workflow, int inde
   wsp_say_constraint(text, workflow, index);
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
-    bool counts = wsp_act_pins(act) ||
-                  (act->state == WSP_REOPENED && constraint->kind == &wsp_separation);
+    bool counts =
+        wsp_act_pins(act) || (act->state == WSP_REOPENED && constraint->kind == &wsp_separation);
     if (counts && in_scope(constraint, act->step)) {
       wsp_put(text, joint);
       wsp_say_act(text, workflow, act);

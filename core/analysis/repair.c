@@ -11,7 +11,7 @@ static bool price_grants(wsp_arena *arena, wsp_workflow *priced, const wsp_remed
                          tariff prices) {
   int words = priced->user_words;
   uint64_t *rights = WSP_COPY(arena, uint64_t, priced->rights, wsp_rights_size(priced));
-  double *costs = WSP_NEW(arena, double, (size_t)priced->step_count * (size_t)priced->user_count);
+  double *costs = WSP_NEW(arena, double, (size_t)priced->step_count *(size_t)priced->user_count);
   if (!costs)
     return false;
   priced->rights = rights;
@@ -46,15 +46,14 @@ static bool price_drops(wsp_arena *arena, wsp_workflow *priced, bool drops, tari
 }
 
 wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
-                       const wsp_remedies *remedies, wsp_faults *changes) {
+                      const wsp_remedies *remedies, wsp_faults *changes) {
   wsp_context *context = arena->context;
   if (settings->engine == WSP_ENGINE_ITERATIVE)
     wsp_fail(context, WSP_INVALID, "the iterative engine cannot repair; use engine 'auto'");
   wsp_answer answer = {.plan = WSP_NEW(arena, int, workflow->step_count)};
   if (!answer.plan)
     return (wsp_answer){0};
-  answer.verdict =
-      wsp_decide_workflow(context, workflow, settings, (wsp_effort){0}, answer.plan);
+  answer.verdict = wsp_decide_workflow(context, workflow, settings, (wsp_effort){0}, answer.plan);
   if (answer.verdict != WSP_UNSAT)
     return answer;
   tariff prices = {1, workflow->step_count + 1, 0};
@@ -68,5 +67,6 @@ wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_
   if (answer.verdict != WSP_SAT)
     return answer;
   wsp_minimize_cost(arena, &priced, settings, NULL, prices.unit, &answer);
-  return wsp_ok(context) && wsp_check(arena, workflow, answer.plan, changes) ? answer : (wsp_answer){0};
+  return wsp_ok(context) && wsp_check(arena, workflow, answer.plan, changes) ? answer
+                                                                             : (wsp_answer){0};
 }

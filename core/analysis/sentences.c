@@ -47,24 +47,41 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
   say_name(text, workflow->step_names[act->step]);
 }
 
-void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
-  const uint64_t *rights = wsp_rights_of(workflow, step);
-  int count = wsp_count(rights, workflow->user_words);
+static void say_users(wsp_text *text, const wsp_workflow *workflow, const uint64_t *users,
+                      int count) {
   int named = count <= USERS_NAMED + 1 ? count : USERS_NAMED;
-  wsp_put(text, count == 0 ? "nobody" : named == count ? "only " : "");
   for (int i = 0, user = -1; i < named; i++) {
-    user = wsp_next(rights, workflow->user_words, user + 1);
+    user = wsp_next(users, workflow->user_words, user + 1);
     wsp_put_joint(text, i, count);
     say_name(text, workflow->user_names[user]);
   }
   if (named < count)
     wsp_print(text, " and %d others", count - named);
+}
+
+static void say_absences(wsp_text *text, const wsp_workflow *workflow, int step) {
+  const uint64_t *away = WSP_ROW(workflow->away, step, workflow->user_words);
+  int count = wsp_count(away, workflow->user_words);
+  if (count == 0)
+    return;
+  wsp_put(text, " while ");
+  say_users(text, workflow, away, count);
+  wsp_put(text, count == 1 ? " is absent" : " are absent");
+}
+
+void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
+  const uint64_t *rights = wsp_rights_of(workflow, step);
+  int count = wsp_count(rights, workflow->user_words);
+  wsp_put(text, count == 0 ? "nobody" : count <= USERS_NAMED + 1 ? "only " : "");
+  say_users(text, workflow, rights, count);
   wsp_put(text, " may do step ");
   say_name(text, workflow->step_names[step]);
+  if (workflow->away)
+    say_absences(text, workflow, step);
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (act->step == step && act->state == WSP_DONE && !wsp_has(rights, act->user))
-      wsp_print(text, " now, though '%s' did it", workflow->user_names[act->user]);
+      wsp_print(text, ", though '%s' did it", workflow->user_names[act->user]);
   }
 }
 

@@ -10,7 +10,7 @@ struct wsp_chunk {
 
 /* Test builds give each allocation a chunk of its own, so that sanitizers see every overrun and
  * fault injection reaches every caller. */
-#ifdef WSP_SEPARATE_ALLOCATIONS
+#ifdef WSP_TESTING
 enum { CHUNK_SIZE = 0, ALIGNMENT = 8 };
 #else
 enum { CHUNK_SIZE = 16384, ALIGNMENT = 32 };
@@ -47,7 +47,7 @@ static char *reserve_bytes(wsp_arena *arena, size_t count, size_t size) {
     return NULL;
   if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
     bytes = SIZE_MAX / 2;
-  if (bytes >= CHUNK_SIZE / 4)
+  if (bytes + 1 > CHUNK_SIZE / 4)
     return add_chunk(arena, bytes);
   /* Only what may be read as vectors needs their alignment. */
   char *start = arena->next;

@@ -3,7 +3,12 @@
 #include <stdio.h>
 #include <string.h>
 
+/* Test builds poll so often that even a tiny workflow can be interrupted anywhere. */
+#ifdef WSP_TESTING
+enum { WORK_PER_POLL = 200 };
+#else
 enum { WORK_PER_POLL = 100000 };
+#endif
 
 void wsp_context_init(wsp_context *context, const wsp_host *host) {
   memset(context, 0, offsetof(wsp_context, message) + 1);

@@ -56,7 +56,8 @@ void wsp_print_with(wsp_text *text, const char *format, va_list arguments) {
   else if ((size_t)length < sizeof brief)
     wsp_append(text, brief, (size_t)length);
   else if (make_room(text, (size_t)length))
-    text->length += (size_t)vsnprintf(text->bytes + text->length, (size_t)length + 1, format, again);
+    text->length +=
+        (size_t)vsnprintf(text->bytes + text->length, (size_t)length + 1, format, again);
   va_end(again);
 }
 

@@ -129,8 +129,9 @@ bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settin
   wsp_put(out, "graph workflow {\n  graph [fontname=Helvetica, rankdir=LR, labelloc=t, label=\"");
   put_label_text(out, workflow->name);
   wsp_print(out, ": %s\"];\n", answer.plan ? "satisfiable" : "unsatisfiable");
-  wsp_put(out, "  node [fontname=Helvetica, shape=box, style=\"rounded,filled\", fillcolor=white];\n"
-               "  edge [fontname=Helvetica, fontsize=10, color=gray40];\n");
+  wsp_put(out,
+          "  node [fontname=Helvetica, shape=box, style=\"rounded,filled\", fillcolor=white];\n"
+          "  edge [fontname=Helvetica, fontsize=10, color=gray40];\n");
   for (int step = 0; step < workflow->step_count; step++)
     put_step(&image, step);
   for (int i = 0; i < workflow->constraints.count && wsp_tick(arena->context, 1000); i++)

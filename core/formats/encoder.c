@@ -67,7 +67,7 @@ bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encodin
                          .problem = wsp_lower(arena, workflow, false),
                          .body = wsp_text_in(arena)};
   encoder.before = WSP_NEW(arena, int, wsp_rights_size(workflow));
-  encoder.same = WSP_NEW(arena, int, steps * (steps - 1) / 2);
+  encoder.same = WSP_NEW(arena, int, steps *(steps - 1) / 2);
   encoder.single = WSP_NEW(arena, bool, steps);
   if (!encoder.problem || !encoder.single)
     return false;

@@ -30,9 +30,9 @@ struct wsp_encoder {
   wsp_text body;
   int variables;
   int64_t constraints;
-  int *before;    /* per word of each step's users, how many x come before it */
-  int *same;      /* per pair of steps, or 0 */
-  bool *single;   /* per step: it is known to have at most one true x */
+  int *before;  /* per word of each step's users, how many x come before it */
+  int *same;    /* per pair of steps, or 0 */
+  bool *single; /* per step: it is known to have at most one true x */
   wsp_ints pending;
 };
 

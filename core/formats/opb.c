@@ -100,5 +100,6 @@ static void opb_rule(wsp_encoder *encoder, const wsp_rule *rule) {
     (rule->type == WSP_RULE_AT_LEAST ? opb_at_least : opb_at_most)(encoder, rule->bound);
 }
 
-const wsp_dialect wsp_opb_dialect = {opb_at_least, opb_at_most, opb_same,
-                                     opb_start,    opb_rule,    "* #variable= %d #constraint= %lld\n"};
+const wsp_dialect wsp_opb_dialect = {opb_at_least, opb_at_most,
+                                     opb_same,     opb_start,
+                                     opb_rule,     "* #variable= %d #constraint= %lld\n"};

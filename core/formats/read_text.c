@@ -3,7 +3,8 @@
 
 #include <string.h>
 
-/* Users without a line of their own may do everything, so a tiny file can imply this many rights. */
+/* Users without a line of their own may do everything, so a tiny file can imply this many rights.
+ */
 enum { MAX_IMPLIED_RIGHTS = 100000000 };
 
 typedef struct {
@@ -208,9 +209,10 @@ static bool find_header(wsp_scanner *scanner) {
                     wsp_sees_number(&ahead, '\0') || wsp_accept(&ahead, "scope")))
       return wsp_scan_error(&ahead, "a rule comes before the '#Steps:' line");
   }
-  return wsp_fail(scanner->context, WSP_INVALID,
-                  "line 1: no '#Steps:' line follows, so this is not the list or the matrix format, "
-                  "nor JSON; to import a file, pass readfile('name')");
+  return wsp_fail(
+      scanner->context, WSP_INVALID,
+      "line 1: no '#Steps:' line follows, so this is not the list or the matrix format, "
+      "nor JSON; to import a file, pass readfile('name')");
 }
 
 static bool grant_implied_rights(text_reader *reader) {
@@ -246,8 +248,8 @@ static bool read_body(text_reader *reader, int declared) {
       return false;
   }
   if (next_statement(scanner))
-    return wsp_scan_error(scanner, "the file goes on past the %d lines that '#Constraints:' declares",
-                          declared);
+    return wsp_scan_error(
+        scanner, "the file goes on past the %d lines that '#Constraints:' declares", declared);
   return wsp_ok(scanner->context) && grant_implied_rights(reader);
 }
 

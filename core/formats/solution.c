@@ -35,8 +35,9 @@ static wsp_verdict read_output(wsp_scanner *scanner, uint64_t *values, int count
   }
   if (refuted == has_values)
     wsp_fail(scanner->context, WSP_INVALID, "the solver's output holds %s",
-             refuted ? "both a model and 's UNSATISFIABLE'"
-                     : "neither a model ('v' lines) nor 's UNSATISFIABLE'; it may have been cut off");
+             refuted
+                 ? "both a model and 's UNSATISFIABLE'"
+                 : "neither a model ('v' lines) nor 's UNSATISFIABLE'; it may have been cut off");
   return !wsp_ok(scanner->context) ? WSP_UNKNOWN : refuted ? WSP_UNSAT : WSP_SAT;
 }
 

@@ -3,6 +3,8 @@
 /* Steps that the user must take all of or none of, and the steps separated from them. */
 typedef struct {
   uint64_t steps, separated;
+  uint64_t offered;      /* the rounds whose user could take them all */
+  uint64_t rest_offered; /* the same for this bundle and all later ones */
 } bundle;
 
 static uint64_t separated_from(const wsp_iteration *iteration, uint64_t steps) {
@@ -11,6 +13,14 @@ static uint64_t separated_from(const wsp_iteration *iteration, uint64_t steps) {
     separated |= iteration->separated[step.at];
   }
   return separated;
+}
+
+static uint64_t rounds_offering(const wsp_iteration *iteration, uint64_t steps) {
+  uint64_t rounds = ~(uint64_t)0;
+  WSP_EACH_IN_WORD(step, steps, 0) {
+    rounds &= iteration->offered[step.at];
+  }
+  return rounds;
 }
 
 static int users_so_far(const wsp_iteration *iteration, uint64_t scope) {
@@ -47,7 +57,7 @@ static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
     rule.room -= (rule.left & block) != 0;
     rule.left &= ~block;
     iteration->critical[count] = rule;
-    count += rule.room == 1 && (rule.left & (rule.left - 1));
+    count += (rule.room == 1) & ((rule.left & (rule.left - 1)) != 0);
   }
   for (int i = 0; i < count && !(iteration->disabled & WSP_PROPAGATION); i++) {
     int taker = find_taker(iteration, iteration->critical[i].left);
@@ -73,7 +83,27 @@ static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
   return true;
 }
 
-static bool within_caps(const wsp_iteration *iteration, uint64_t block) {
+/* Section 3.1, per pattern: keeps the caps that this user could exceed. */
+static void list_caps(wsp_iteration *iteration) {
+  uint64_t open = iteration->rights & ~iteration->assigned;
+  iteration->has_caps = true;
+  bool preprocess = !(iteration->disabled & WSP_PREPROCESSING);
+  iteration->caps.count = 0;
+  for (int i = 0; i < iteration->user_limits.count; i++) {
+    wsp_scoped_rule cap = iteration->user_limits.items[i];
+    if (preprocess && !(cap.scope & open))
+      continue;
+    if (cap.rule->type == WSP_RULE_AT_LEAST)
+      cap.bound = users_so_far(iteration, cap.scope) + 1 +
+                  wsp_popcount(cap.scope & ~iteration->assigned) - cap.bound;
+    if (!preprocess || wsp_popcount(cap.scope & open) > cap.bound)
+      iteration->caps.items[iteration->caps.count++] = cap;
+  }
+}
+
+static bool within_caps(wsp_iteration *iteration, uint64_t block) {
+  if (!iteration->has_caps)
+    list_caps(iteration);
   for (int i = 0; i < iteration->caps.count; i++) {
     uint64_t share = block & iteration->caps.items[i].scope;
     if (share && wsp_popcount(share) > iteration->caps.items[i].bound)
@@ -109,89 +139,81 @@ static bool fits_listed_patterns(const wsp_iteration *iteration, uint64_t block)
   return true;
 }
 
+/* Returns false to stop. */
+static bool keep_extension(wsp_iteration *iteration, uint64_t block) {
+  if ((iteration->assigned | block) != iteration->all_steps)
+    return wsp_patterns_extend(&iteration->patterns, iteration->number, block, iteration->user);
+  iteration->last_block = block;
+  return false;
+}
+
 /* Adds each later bundle to `block` in turn. Not-equals rules and caps stay broken when steps are
- * added, so they prune whole branches. Returns false to stop. The depth is at most the steps. */
-static bool try_subsets(wsp_iteration *iteration, const bundle *bundles, int count, uint64_t block,
-                        uint64_t separated) {
-  for (int i = 0; i < count; i++) {
-    uint64_t larger = block | bundles[i].steps;
-    if (bundles[i].steps & separated)
+ * added, so they prune whole branches. A block that an earlier user could have taken from this very
+ * pattern has been judged already, so it is passed over. Returns false to stop. The depth is at
+ * most the number of steps. */
+static bool try_subsets(wsp_iteration *iteration, const bundle *bundles, int count, bundle block) {
+  for (int i = 0; i < count && !(block.offered & bundles[i].rest_offered); i++) {
+    if (bundles[i].steps & block.separated)
       continue;
-    if (!wsp_tick(iteration->context, 100))
+    bundle larger = {block.steps | bundles[i].steps, block.separated | bundles[i].separated,
+                     block.offered & bundles[i].offered, 0};
+    if (!wsp_tick(iteration->context, 50))
       return false;
-    bool eligible = propagate_at_most(iteration, larger);
-    if (!within_caps(iteration, larger))
-      continue;
-    if (eligible && fits_listed_patterns(iteration, larger)) {
-      if ((iteration->assigned | larger) == iteration->all_steps) {
-        iteration->last_block = larger;
-        return false;
-      }
-      if (!wsp_patterns_extend(&iteration->patterns, iteration->number, larger, iteration->user))
+    if (!larger.offered && propagate_at_most(iteration, larger.steps)) {
+      if (!within_caps(iteration, larger.steps))
+        continue;
+      if (fits_listed_patterns(iteration, larger.steps) && !keep_extension(iteration, larger.steps))
         return false;
     }
-    if (!try_subsets(iteration, bundles + i + 1, count - i - 1, larger,
-                     separated | bundles[i].separated))
+    if (i + 1 < count && !try_subsets(iteration, bundles + i + 1, count - i - 1, larger))
       return false;
   }
   return true;
 }
 
-/* Section 3.1, per pattern: keeps the caps that this user could exceed. */
-static void list_caps(wsp_iteration *iteration, uint64_t open) {
-  bool preprocess = !(iteration->disabled & WSP_PREPROCESSING);
-  iteration->caps.count = 0;
-  for (int i = 0; i < iteration->user_limits.count; i++) {
-    wsp_scoped_rule cap = iteration->user_limits.items[i];
-    if (preprocess && !(cap.scope & open))
-      continue;
-    if (cap.rule->type == WSP_RULE_AT_LEAST)
-      cap.bound = users_so_far(iteration, cap.scope) + 1 +
-                  wsp_popcount(cap.scope & ~iteration->assigned) - cap.bound;
-    if (!preprocess || wsp_popcount(cap.scope & open) > cap.bound)
-      iteration->caps.items[iteration->caps.count++] = cap;
-  }
-}
-
 /* A user who takes the last place in an at-most rule must take all its remaining steps. Bundling
- * those steps means that no subset breaks such a rule. Returns how many bundles the user can take. */
+ * those steps means that no subset breaks such a rule. Returns how many bundles the user can take.
+ */
 static int make_bundles(wsp_iteration *iteration, uint64_t open, bundle *bundles) {
   iteration->tight.count = 0;
   for (int i = 0; i < iteration->at_most.count; i++) {
     uint64_t scope = iteration->at_most.items[i].scope, left = scope & ~iteration->assigned;
-    int room = left ? iteration->at_most.items[i].bound - users_so_far(iteration, scope) : 3;
-    if (room <= 0)
-      open &= ~left;
-    else if (room <= 2)
-      iteration->tight.items[iteration->tight.count++] = (wsp_tight_rule){scope, left, room};
+    int room = iteration->at_most.items[i].bound - users_so_far(iteration, scope);
+    open &= room <= 0 ? ~left : open;
+    iteration->tight.items[iteration->tight.count] = (wsp_tight_rule){scope, left, room};
+    /* With room for two, it matters only if this user could take one of the places. */
+    iteration->tight.count +=
+        ((room == 1) | ((room == 2) & ((left & open) != 0))) & ((left & (left - 1)) != 0);
   }
   int count = 0;
   for (uint64_t rest = open, steps; rest; rest &= ~steps) {
     steps = rest & -rest;
-    for (uint64_t before = 0; before != steps;) {
+    for (uint64_t before = 0; before != steps && !(steps & ~open);) {
       before = steps;
-      for (int i = 0; i < iteration->tight.count; i++)
-        if (iteration->tight.items[i].room == 1 && (iteration->tight.items[i].left & steps))
-          steps |= iteration->tight.items[i].left;
+      for (const wsp_tight_rule *rule = iteration->tight.items;
+           rule < iteration->tight.items + iteration->tight.count; rule++)
+        steps |= rule->left & -(uint64_t)((rule->room == 1) & ((rule->left & steps) != 0));
     }
-    bundles[count] = (bundle){steps, separated_from(iteration, steps)};
+    bundles[count] =
+        (bundle){steps, separated_from(iteration, steps), rounds_offering(iteration, steps), 0};
     count += !(steps & (~open | bundles[count].separated));
   }
+  for (int i = count - 1; i >= 0; i--)
+    bundles[i].rest_offered =
+        bundles[i].offered & (i + 1 < count ? bundles[i + 1].rest_offered : ~(uint64_t)0);
   return count;
 }
 
-void wsp_extend_pattern(wsp_iteration *iteration, int number) {
+void wsp_extend_pattern(wsp_iteration *iteration, int number, uint64_t rounds_seen) {
   const wsp_pattern *pattern = wsp_pattern_at(&iteration->patterns, number);
   uint64_t open = iteration->rights & ~pattern->assigned;
-  if (!open)
+  if (!open || (rounds_offering(iteration, open) & rounds_seen))
     return;
   iteration->number = number;
   iteration->assigned = pattern->assigned;
   iteration->block_count = wsp_pattern_blocks(&iteration->patterns, pattern, iteration->blocks);
   bundle bundles[WSP_ITERATIVE_STEPS];
   int count = make_bundles(iteration, open, bundles);
-  if (count == 0)
-    return;
-  list_caps(iteration, open);
-  try_subsets(iteration, bundles, count, 0, 0);
+  iteration->has_caps = false;
+  try_subsets(iteration, bundles, count, (bundle){.offered = rounds_seen});
 }

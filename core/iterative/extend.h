@@ -42,11 +42,16 @@ typedef struct {
   wsp_scoped_rules user_limits;
   int useful, super_useful; /* the first of each kind that was seen, or WSP_NOBODY */
   wsp_taker *takers;
+  /* Per step, the last 64 rounds whose user could take it, the latest lowest; and by round, how
+   * many patterns there were at its start. */
+  uint64_t offered[WSP_ITERATIVE_STEPS];
+  int known_at[64];
 
   /* The pattern at hand. */
   int number;
   uint64_t assigned, blocks[WSP_ITERATIVE_STEPS];
   int block_count;
+  bool has_caps;
   wsp_scoped_rules caps; /* `bound` is how many more steps of the scope the user may take */
   WSP_LIST(wsp_tight_rule) tight;
   wsp_tight_rule *critical;
@@ -54,7 +59,8 @@ typedef struct {
   uint64_t last_block; /* when not 0, pattern `number` and this block are a complete plan */
 } wsp_iteration;
 
-/* Stops early on a complete plan and on failure. */
-void wsp_extend_pattern(wsp_iteration *iteration, int number);
+/* Stops early on a complete plan and on failure. `rounds_seen` marks, as in `offered`, the rounds
+ * that have had this pattern already. */
+void wsp_extend_pattern(wsp_iteration *iteration, int number, uint64_t rounds_seen);
 
 #endif

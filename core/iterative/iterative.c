@@ -55,7 +55,9 @@ static uint64_t *start_iteration(wsp_arena *arena, wsp_iteration *iteration) {
 
 /* Section 3.1, per user. Not-equals rules need nothing here: they are masks already. */
 static void start_round(wsp_iteration *iteration, int user, uint64_t rights) {
-  iteration->round++;
+  for (int step = 0; step < iteration->problem->step_count; step++)
+    iteration->offered[step] = iteration->offered[step] << 1 | (iteration->rights >> step & 1);
+  iteration->known_at[++iteration->round % 64] = iteration->patterns.count;
   iteration->user = user;
   iteration->rights = rights;
   iteration->useful = iteration->super_useful = WSP_NOBODY;
@@ -102,6 +104,20 @@ static void write_plan(const wsp_iteration *iteration, int *plan) {
   }
 }
 
+static void extend_patterns(wsp_iteration *iteration, int known) {
+  wsp_context *context = iteration->context;
+  int age = iteration->round - 1 < 63 ? iteration->round - 1 : 63;
+  for (int number = 0; number < known && !iteration->last_block && wsp_tick(context, 200);
+       number++) {
+    while (number >= iteration->known_at[(iteration->round - age) % 64])
+      age--;
+    wsp_extend_pattern(iteration, number, wsp_low_bits(age));
+    if (number % 256 == 0 && wsp_log_due(context))
+      wsp_log(context, "iterating for %.0f s: user %d, %d patterns", wsp_now() - context->started,
+              iteration->round, iteration->patterns.count);
+  }
+}
+
 static void run_rounds(wsp_iteration *iteration, const uint64_t *rights) {
   wsp_context *context = iteration->context;
   wsp_counters *counters = &context->counters;
@@ -110,13 +126,7 @@ static void run_rounds(wsp_iteration *iteration, const uint64_t *rights) {
     int known = iteration->patterns.count;
     start_round(iteration, user, rights[user]);
     counters->users_considered++;
-    for (int number = 0; number < known && !iteration->last_block && wsp_tick(context, 200);
-         number++) {
-      wsp_extend_pattern(iteration, number);
-      if (number % 256 == 0 && wsp_log_due(context))
-        wsp_log(context, "iterating for %.0f s: user %d, %d patterns", wsp_now() - context->started,
-                iteration->round, iteration->patterns.count);
-    }
+    extend_patterns(iteration, known);
     if (iteration->patterns.count > known || iteration->last_block || !wsp_ok(context))
       continue;
     counters->barren_users++;

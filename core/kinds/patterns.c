@@ -27,7 +27,7 @@ static bool patterns_violated(const wsp_view *view) {
 static const int *project_patterns(const wsp_lowering *lowering) {
   const wsp_constraint *constraint = lowering->constraint;
   int size = lowering->rule.size;
-  int *projected = WSP_NEW(lowering->arena, int, (size_t)constraint->pattern_count * (size_t)size);
+  int *projected = WSP_NEW(lowering->arena, int, (size_t)constraint->pattern_count *(size_t)size);
   for (int p = 0; projected && p < constraint->pattern_count; p++) {
     int kept[WSP_MAX_PATTERN_STEPS], count = 0;
     for (int i = 0; i < constraint->size; i++)

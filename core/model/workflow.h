@@ -91,6 +91,7 @@ typedef struct {
   int user_count, user_words;
   int listed_count; /* later users have left: they hold no rights but can occur in acts and links */
   uint64_t *rights; /* per step, who may take it now */
+  uint64_t *away;   /* per step, who could but is absent; may be NULL. Only for sentences. */
   const double *costs; /* per step, `user_count` costs; NULL if all are 0 */
   WSP_LIST(wsp_constraint) constraints;
   WSP_LIST(wsp_act) acts;

@@ -34,7 +34,7 @@ bool wsp_budget_init(wsp_search *search) {
   budget->origins = WSP_NEW(arena, int, piece->rules.count);
   budget->fates = WSP_NEW(arena, uint64_t, piece->rules.count);
   if (problem->costs)
-    budget->costs = WSP_NEW(arena, double, (size_t)search->step_count * (size_t)search->user_count);
+    budget->costs = WSP_NEW(arena, double, (size_t)search->step_count *(size_t)search->user_count);
   for (int step = 0; budget->costs && step < search->step_count; step++) {
     const double *row = WSP_ROW(problem->costs, piece->steps[step], problem->workflow->user_count);
     for (int user = 0; user < search->user_count; user++)

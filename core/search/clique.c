@@ -63,7 +63,7 @@ WSP_INLINE int roomiest_anchor(const wsp_search *search, const wsp_propagator *s
 }
 
 WSP_INLINE float wsp_propose_clique_body(bool avx2, wsp_search *search, wsp_propagator *self,
-                                       wsp_choice *choice) {
+                                         wsp_choice *choice) {
   int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
   int best = 0, fewest = 0, spare = (int)self->state[0] < self->bound;
   float best_score = -1;
@@ -98,5 +98,6 @@ bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule) {
     return true;
   wsp_propagator *self = wsp_attach(search, rule, &clique_handler, rule->bound, rule->bound + 1);
   /* Anchors are taken in the order of the steps, so start from a large clique. */
-  return self && !wsp_bound_too_low(search, rule) && wsp_front_clique(search, self->steps, self->size);
+  return self && !wsp_bound_too_low(search, rule) &&
+         wsp_front_clique(search, self->steps, self->size);
 }

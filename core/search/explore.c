@@ -131,7 +131,8 @@ wsp_verdict wsp_explore(wsp_search *search, int64_t nodes) {
       continue;
     }
     run.share /= 2;
-    if (WSP_PUSH(search->arena, &search->frames, (wsp_frame){choice, search->trail.count, run.share}))
+    if (WSP_PUSH(search->arena, &search->frames,
+                 (wsp_frame){choice, search->trail.count, run.share}))
       consistent = wsp_take(search, &choice, true);
   }
   return WSP_UNKNOWN;

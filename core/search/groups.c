@@ -82,7 +82,8 @@ static bool propagate_many_groups(wsp_search *search, wsp_propagator *self) {
 }
 
 /* The block with fewest groups, and of those groups the one that helps the rule and keeps most of
- * the block's users. A soft rule's block may also have users in no group; they count as one more. */
+ * the block's users. A soft rule's block may also have users in no group; they count as one more.
+ */
 static float propose_group(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
   census seen = take_census(search, self);
   const uint64_t *members = self->price < 0 ? NULL : wsp_rows_union(search, self->rows, seen.any);

@@ -7,7 +7,8 @@
  * - A block's *heat* adds up the tightness of its tables, more so for those that have failed
  *   lately. Merging hot blocks tightens all of them at once.
  * - A merge that loses many users rules out further merges, which decides among close rivals.
- * Only tables and pairs within reach of the best are looked at closely; the rest almost never win. */
+ * Only tables and pairs within reach of the best are looked at closely; the rest almost never win.
+ */
 #include "search/ways.h"
 
 /* A table's conflicts count against this many that every table is credited with. */
@@ -37,7 +38,8 @@ WSP_INLINE float peak_heat(wsp_search *search, const wsp_propagator *table, int 
   float first = 0, second = 0;
   WSP_UNROLL
   for (int p = 0; p < size; p++) {
-    float heat = search->heat[wsp_root(search, table->steps[p])] * (float)(int)(wsp_heads(table) >> p & 1);
+    float heat =
+        search->heat[wsp_root(search, table->steps[p])] * (float)(int)(wsp_heads(table) >> p & 1);
     float lower = heat < first ? heat : first;
     second = lower > second ? lower : second;
     first = heat > first ? heat : first;
@@ -45,7 +47,8 @@ WSP_INLINE float peak_heat(wsp_search *search, const wsp_propagator *table, int 
   return first * second;
 }
 
-/* Adds the table's part to the scores, and its open pairs to the list. Returns the list's length. */
+/* Adds the table's part to the scores, and its open pairs to the list. Returns the list's length.
+ */
 WSP_INLINE int score_pairs(wsp_search *search, const wsp_propagator *table, int count, int words,
                            int size) {
   const uint64_t *live = wsp_live(table);

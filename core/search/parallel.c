@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
   crew *crew;
-  bool leads; /* runs on the calling thread */
+  bool leads;     /* runs on the calling thread */
   bool dismissed; /* its context failed only because the crew had stopped */
   wsp_context context;
   wsp_thread thread;

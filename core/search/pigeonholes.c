@@ -14,7 +14,8 @@ typedef struct {
 
 static bool start_finder(clique_finder *finder, wsp_search *search, const int *blocks, int count) {
   int words = search->step_words;
-  *finder = (clique_finder){.arena = wsp_arena_on(search->context), .count = count, .budget = CLIQUE_BUDGET};
+  *finder = (clique_finder){
+      .arena = wsp_arena_on(search->context), .count = count, .budget = CLIQUE_BUDGET};
   finder->rivals = WSP_NEW(&finder->arena, uint64_t, search->step_count * words);
   finder->blocks = WSP_COPY(&finder->arena, int, blocks, count);
   finder->clique = WSP_NEW(&finder->arena, int, count);
@@ -108,9 +109,10 @@ bool wsp_pigeonholed(wsp_search *search) {
 /* The fewest users, or groups, that `other` alone needs among the steps in `scope`. */
 static int needed_within(const wsp_search *search, const wsp_rule *other, const wsp_links *grouping,
                          const uint64_t *scope) {
-  bool counts = other->type == WSP_RULE_GROUPS_AT_LEAST
-                    ? !grouping || grouping == other->links
-                    : !grouping && (other->type == WSP_RULE_AT_LEAST || other->type == WSP_RULE_MAX_LOAD);
+  bool counts =
+      other->type == WSP_RULE_GROUPS_AT_LEAST
+          ? !grouping || grouping == other->links
+          : !grouping && (other->type == WSP_RULE_AT_LEAST || other->type == WSP_RULE_MAX_LOAD);
   int inside = 0;
   if (!counts || other->soft)
     return 0;

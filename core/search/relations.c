@@ -66,7 +66,8 @@ WSP_INLINE bool wsp_propagate_relation_body(bool avx2, wsp_search *search, wsp_p
 WSP_DISPATCH(bool, wsp_propagate_relation, (wsp_search * search, wsp_propagator *self),
              (search, self))
 
-/* The block with fewest users, short of one. Fixing one end of `related` narrows the other a lot. */
+/* The block with fewest users, short of one. Fixing one end of `related` narrows the other a lot.
+ */
 static float propose_end(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
   int fewest = INT32_MAX;
   for (int i = 0; i < self->size; i++) {

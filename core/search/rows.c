@@ -48,7 +48,8 @@ static wsp_rows *build_rows(wsp_arena *scratch, wsp_search *search, const wsp_li
                             bool by_group) {
   int row_count = by_group ? links->group_count : search->user_count;
   int *ends = WSP_NEW(scratch, int, row_count + 1);
-  const int *members = ends ? sort_into_rows(scratch, search, links, by_group, ends, row_count) : NULL;
+  const int *members =
+      ends ? sort_into_rows(scratch, search, links, by_group, ends, row_count) : NULL;
   wsp_rows *rows = WSP_NEW(search->arena, wsp_rows, 1);
   if (!members || !rows)
     return NULL;

@@ -26,10 +26,12 @@ typedef struct {
 
 /* How the engine enforces one type of rule. Functions return false on a conflict. */
 typedef struct {
-  bool watches_users; /* woken by any change to one of its blocks, not only when two of them merge */
+  bool
+      watches_users; /* woken by any change to one of its blocks, not only when two of them merge */
   bool (*propagate)(wsp_search *search, wsp_propagator *self);
   /* For rules that may not hold yet though propagation is done: offers a branch, and returns how
-   * many alternatives it has, in terms of a table's ways. Such a rule must retire before a plan is accepted. */
+   * many alternatives it has, in terms of a table's ways. Such a rule must retire before a plan is
+   * accepted. */
   float (*propose)(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
   bool (*decide)(wsp_search *search, wsp_propagator *self, const wsp_choice *choice, bool yes);
 } wsp_handler;
@@ -51,11 +53,11 @@ struct wsp_propagator {
   int size, bound;
   int *steps;
   int way_words;
-  int price;          /* index in the budget, or -1 for a hard rule */
-  float weight;       /* grows with each conflict that it causes */
+  int price;                         /* index in the budget, or -1 for a hard rule */
+  float weight;                      /* grows with each conflict that it causes */
   float per_way, tightness, promise; /* scratch for pairs.c */
-  uint64_t *state;    /* trailed; the layout is the handler's */
-  uint64_t *together; /* see ways.h */
+  uint64_t *state;                   /* trailed; the layout is the handler's */
+  uint64_t *together;                /* see ways.h */
   const wsp_rows *rows;
   const wsp_rule *rule;
 };
@@ -80,9 +82,9 @@ typedef struct {
 
 /* What minimizing cost adds; see budget.c. */
 typedef struct {
-  double limit; /* plans that cost more are of no interest */
-  double found; /* what the last plan cost */
-  double *costs; /* per step, one for each user; NULL if all are 0 */
+  double limit;                /* plans that cost more are of no interest */
+  double found;                /* what the last plan cost */
+  double *costs;               /* per step, one for each user; NULL if all are 0 */
   uint64_t *floors, *ceilings; /* per block, the cheapest and dearest user's cost, as bits */
   int soft_count;
   double *weights;
@@ -126,7 +128,7 @@ struct wsp_search {
 
   wsp_propagator *propagators;
   uint64_t *tables, *watchers, *proposers; /* sets of propagators */
-  uint64_t *scopes; /* per propagator, its steps */
+  uint64_t *scopes;                        /* per propagator, its steps */
   uint64_t *dirty;                         /* blocks that changed since they were looked at */
   uint64_t *pending;                       /* propagators to run */
   bool observing, withheld; /* a soft rule is running, and something that it asked was not done */
@@ -136,7 +138,7 @@ struct wsp_search {
 
   float bump;          /* what a conflict adds to a weight */
   float *step_weights; /* conflicts over users */
-  bool users_blamed; /* there has been one */
+  bool users_blamed;   /* there has been one */
   float *heat, *pair_scores, *pair_merits;
   int pair_mask;
   int clique_delay, clique_wait; /* see wsp_pigeonholed */
@@ -238,7 +240,7 @@ bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule);  /* clique.c */
 bool wsp_post_patterns(wsp_search *search, const wsp_rule *rule); /* ways.c */
 bool wsp_post_at_least(wsp_search *search, const wsp_rule *rule); /* counting.c */
 bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule);
-bool wsp_post_one_group(wsp_search *search, const wsp_rule *rule); /* teams.c */
+bool wsp_post_one_group(wsp_search *search, const wsp_rule *rule);      /* teams.c */
 bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule); /* groups.c */
 bool wsp_post_groups_at_least(wsp_search *search, const wsp_rule *rule);
 bool wsp_post_relation(wsp_search *search, const wsp_rule *rule); /* relations.c */
@@ -259,7 +261,8 @@ float wsp_propose_clique(wsp_search *search, wsp_propagator *self, wsp_choice *c
 bool wsp_propagate_relation(wsp_search *search, wsp_propagator *self); /* relations.c */
 
 /* matching.c. Gives as many of `sets` as it can a different member each, and returns how many;
- * it gives up once fewer than `needed` can have one. With `seeded`, matching.chosen holds wishes. */
+ * it gives up once fewer than `needed` can have one. With `seeded`, matching.chosen holds wishes.
+ */
 int wsp_match(wsp_search *search, int count, int words, int needed, bool seeded);
 
 /* users.c. The first completes the plan, or else offers a branch and returns false. */

@@ -85,9 +85,11 @@ WSP_INLINE void find_rivals(bool avx2, wsp_search *search, int block, int step_w
         near |= WSP_ROW(search->scopes, index.at, step_words)[w];
       }
     }
-    WSP_EACH_IN_WORD(step, near & ~rivals & ~WSP_ROW(search->members, block, step_words)[w], w * 64) {
+    WSP_EACH_IN_WORD(step, near & ~rivals & ~WSP_ROW(search->members, block, step_words)[w],
+                     w * 64) {
       int other = wsp_root(search, step.at);
-      bool shared = wsp_vectors_meet(avx2, users, users, wsp_users(search, other), search->user_words);
+      bool shared =
+          wsp_vectors_meet(avx2, users, users, wsp_users(search, other), search->user_words);
       bool separated = wsp_meet(apart, WSP_ROW(search->members, other, step_words), step_words);
       rivals |= (uint64_t)(separated | !shared) << (step.at & 63);
     }
@@ -118,7 +120,8 @@ WSP_DISPATCH(bool, wsp_filter_tables, (wsp_search * search, int block), (search,
 WSP_INLINE bool filter_pair(wsp_search *search, int index, int a, int b, int words, int size) {
   wsp_propagator *table = &search->propagators[index];
   int p = wsp_lowest(heads_in(table, size, wsp_members(search, a), search->step_words));
-  return keep_ways(search, index, p, 0, heads_in(table, size, wsp_members(search, b), search->step_words), words, size);
+  return keep_ways(search, index, p, 0,
+                   heads_in(table, size, wsp_members(search, b), search->step_words), words, size);
 }
 
 WSP_INLINE bool wsp_filter_apart_body(bool avx2, wsp_search *search, int index, int a, int b) {
@@ -167,7 +170,8 @@ static bool enforce_last_pattern(wsp_search *search, wsp_propagator *table) {
   for (int p = 1; p < table->size; p++)
     for (int q = 0; q < p; q++)
       if (!wsp_meet(wsp_live(table), wsp_together(table, words, table->size, p, q), words) &&
-          !wsp_separate(search, wsp_root(search, table->steps[p]), wsp_root(search, table->steps[q])))
+          !wsp_separate(search, wsp_root(search, table->steps[p]),
+                        wsp_root(search, table->steps[q])))
         return false;
   return wsp_retire(search, table);
 }

@@ -52,7 +52,8 @@ WSP_AVX2 static inline bool wsp_meet_avx2(const uint64_t *a, const uint64_t *b, 
   /* The first and last vectors cover up to 512 users with no branch to mispredict. */
   int last = words - WSP_VECTOR_WORDS;
   __m256i common = _mm256_or_si256(wsp_common_avx2(a, b, c, 0), wsp_common_avx2(a, b, c, last));
-  for (int w = WSP_VECTOR_WORDS; w < last && _mm256_testz_si256(common, common); w += WSP_VECTOR_WORDS)
+  for (int w = WSP_VECTOR_WORDS; w < last && _mm256_testz_si256(common, common);
+       w += WSP_VECTOR_WORDS)
     common = wsp_common_avx2(a, b, c, w);
   return !_mm256_testz_si256(common, common);
 }

@@ -10,8 +10,8 @@ typedef struct {
   int size, bound;
   unsigned parts[MAX_LISTED_BLOCKS];
   int count;
-  int steps_left; /* of the walk, before it gives up */
-  wsp_propagator *table; /* NULL while counting */
+  int steps_left;                               /* of the walk, before it gives up */
+  wsp_propagator *table;                        /* NULL while counting */
   signed char verdicts[1 << MAX_LISTED_BLOCKS]; /* per set of positions: 1, -1, or 0 if not known */
 } lister;
 
@@ -58,7 +58,8 @@ static void place(lister *walk, int next, int used) {
     place(walk, next + 1, used);
     walk->parts[i] = old;
     WSP_EACH_IN_WORD(p, walk->table ? old : 0, 0) {
-      add_range(wsp_together(walk->table, walk->table->way_words, walk->size, p.at, next), first, walk->count);
+      add_range(wsp_together(walk->table, walk->table->way_words, walk->size, p.at, next), first,
+                walk->count);
     }
   }
   if (used < walk->bound) {
@@ -70,7 +71,8 @@ static void place(lister *walk, int next, int used) {
 /* Attaches a table with all `count` ways live and no pair marked yet. */
 static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int bound, int count) {
   int words = count > 64 ? wsp_whole_vectors(wsp_words_for(count)) : 1;
-  wsp_propagator *table = wsp_attach(search, rule, &wsp_table_handler, bound, 1 + words + rule->size);
+  wsp_propagator *table =
+      wsp_attach(search, rule, &wsp_table_handler, bound, 1 + words + rule->size);
   if (!table)
     return NULL;
   size_t sets = (size_t)table->size * (size_t)table->size;
@@ -86,7 +88,8 @@ static void mirror_pairs(const wsp_propagator *table) {
   int words = table->way_words;
   for (int p = 0; p < table->size; p++)
     for (int q = p + 1; q < table->size; q++)
-      wsp_assign(wsp_together(table, words, table->size, q, p), wsp_together(table, words, table->size, p, q), words);
+      wsp_assign(wsp_together(table, words, table->size, q, p),
+                 wsp_together(table, words, table->size, p, q), words);
 }
 
 bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {

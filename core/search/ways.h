@@ -2,8 +2,8 @@
  *
  * A table's state is a word that marks one position for each of its blocks, then the set of live
  * ways, then per position those that it is known to be parted from. A set of ways is one word or a
- * whole number of vectors. `together` has a set for each pair of positions: the ways that put the two in one part. So
- * merging or separating two blocks is one AND per word. */
+ * whole number of vectors. `together` has a set for each pair of positions: the ways that put the
+ * two in one part. So merging or separating two blocks is one AND per word. */
 #ifndef WSP_WAYS_H
 #define WSP_WAYS_H
 
@@ -29,10 +29,10 @@ WSP_INLINE uint64_t *wsp_together(const wsp_propagator *table, int words, int si
 
 /* Calls an inline function with the table's words and size as its last arguments. Where those are
  * constants the compiler removes every loop, so the commonest small shapes get their own copy. */
-#define WSP_BY_SHAPE(table, function, ...) \
-  ((table)->way_words > 1 ? function(__VA_ARGS__, (table)->way_words, (table)->size) \
-   : (table)->size == 5   ? function(__VA_ARGS__, 1, 5) \
-   : (table)->size == 4   ? function(__VA_ARGS__, 1, 4) \
+#define WSP_BY_SHAPE(table, function, ...)                                                         \
+  ((table)->way_words > 1 ? function(__VA_ARGS__, (table)->way_words, (table)->size)               \
+   : (table)->size == 5   ? function(__VA_ARGS__, 1, 5)                                            \
+   : (table)->size == 4   ? function(__VA_ARGS__, 1, 4)                                            \
                           : function(__VA_ARGS__, 1, (table)->size))
 #define WSP_UNROLL _Pragma("GCC unroll 5")
 

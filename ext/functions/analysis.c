@@ -1,8 +1,8 @@
 /* wsp_explain, wsp_repair and wsp_blockers. */
 #include "functions/functions.h"
 
-static void add_cause(wsp_output *output, const wsp_case *history, const char *cause, int constraint,
-                      int step, int user, const wsp_text *message) {
+static void add_cause(wsp_output *output, const wsp_case *history, const char *cause,
+                      int constraint, int step, int user, const wsp_text *message) {
   wsp_add_row(output, (wsp_id[]){wsp_text_id(cause), wsp_constraint_cell(history, constraint),
                                  wsp_step_cell(history, step), wsp_user_cell(history, user),
                                  wsp_text_id(wsp_string(message))});
@@ -12,8 +12,8 @@ static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   const wsp_case *history = wsp_load(call, arguments[0], false);
   wsp_conflict conflict;
-  if (!history ||
-      wsp_explain(&call->arena, &history->workflow, &call->options.settings, &conflict) != WSP_UNSAT)
+  if (!history || wsp_explain(&call->arena, &history->workflow, &call->options.settings,
+                              &conflict) != WSP_UNSAT)
     return;
   const wsp_workflow *workflow = &history->workflow;
   for (int i = 0; i < conflict.constraints.count; i++) {
@@ -52,7 +52,6 @@ static const uint64_t *grantable_users(wsp_arena *arena, const wsp_case *history
     uint64_t *users = WSP_ROW(grantable, step, words);
     for (int w = 0; 64 * w < model->listed; w++)
       users[w] = wsp_low_bits(model->listed - 64 * w) & ~(model->absent ? model->absent[w] : 0) &
-                 ~(model->excluded ? model->excluded[w] : 0) &
                  ~(model->denied ? WSP_ROW(model->denied, step, words)[w] : 0);
   }
   for (int i = 0; grantable && i < history->denials.count; i++)
@@ -91,11 +90,11 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
                                         : "grants or drops");
   for (int i = 0; i < changes.count; i++) {
     wsp_fault change = changes.items[i];
-    wsp_add_row(output,
-                (wsp_id[]){wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
-                           wsp_constraint_cell(history, change.constraint),
-                           wsp_step_cell(history, change.step),
-                           wsp_user_cell(history, change.step < 0 ? -1 : answer.plan[change.step])});
+    wsp_add_row(output, (wsp_id[]){wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
+                                   wsp_constraint_cell(history, change.constraint),
+                                   wsp_step_cell(history, change.step),
+                                   wsp_user_cell(history,
+                                                 change.step < 0 ? -1 : answer.plan[change.step])});
   }
 }
 

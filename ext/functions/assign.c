@@ -37,9 +37,7 @@ static const char *missing_right(const claim *request) {
   if (wsp_case_denies(&request->history, step, user))
     return "this user is denied that step for this case in wsp_case_users";
   if (model->absent && wsp_has(model->absent, user))
-    return "this user is absent, according to wsp_absences";
-  if (model->excluded && wsp_has(model->excluded, user))
-    return "this user counts as absent, by the option 'without'";
+    return "this user is absent, by wsp_absences or the option 'without'";
   return "this user is not authorized for it, directly, through a role or by a delegation";
 }
 
@@ -47,7 +45,7 @@ static const char *missing_right(const claim *request) {
 static bool judge_claim(wsp_shelved *loaded, claim *request, wsp_text *reason) {
   wsp_call *call = loaded->call;
   wsp_case *history = &request->history;
-  const char *refusal = !history->id.text         ? "no case is given"
+  const char *refusal = !history->id.text        ? "no case is given"
                         : !request->user_id.text ? "no user is given"
                                                  : NULL;
   if (!refusal && !wsp_read_case(history))
@@ -109,7 +107,8 @@ static void give_verdict(wsp_shelved *loaded, const wsp_scalar *self, sqlite3_co
 
 static void run_claim(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
                       sqlite3_value **arguments) {
-  wsp_shelved *loaded = wsp_borrow_model(connection, self, context, arguments[WORKFLOW], arguments[OPTIONS]);
+  wsp_shelved *loaded =
+      wsp_borrow_model(connection, self, context, arguments[WORKFLOW], arguments[OPTIONS]);
   claim request;
   if (loaded && wsp_call_ok(loaded->call) && read_claim(loaded->model, arguments, &request))
     give_verdict(loaded, self, context, &request);
@@ -120,5 +119,7 @@ static void run_claim(wsp_connection *connection, const wsp_scalar *self, sqlite
 
 const wsp_scalar wsp_can_assign_function = {"wsp_can_assign", 4,    5,        SQLITE_INNOCUOUS,
                                             WSP_SOLVING,      NULL, run_claim};
-const wsp_scalar wsp_why_not_function = {"wsp_why_not", 4, 5, SQLITE_INNOCUOUS, WSP_SOLVING, NULL, run_claim};
-const wsp_scalar wsp_require_function = {"wsp_require", 4, 5, SQLITE_INNOCUOUS, WSP_SOLVING, NULL, run_claim};
+const wsp_scalar wsp_why_not_function = {"wsp_why_not", 4,    5,        SQLITE_INNOCUOUS,
+                                         WSP_SOLVING,   NULL, run_claim};
+const wsp_scalar wsp_require_function = {"wsp_require", 4,    5,        SQLITE_INNOCUOUS,
+                                         WSP_SOLVING,   NULL, run_claim};

@@ -22,8 +22,8 @@ static bool more_verdicts(wsp_output *output) {
   /* Finding out why a case is stuck takes many searches, so that is done only when asked. */
   wsp_text reason = wsp_text_in(&call->arena);
   if (audited && wsp_finish_case(&history) &&
-      wsp_judge_case(&call->arena, &history.workflow, &call->options.settings, state->hint, &standing,
-                     output->columns_used & wsp_bit(REASON_COLUMN) ? &reason : NULL))
+      wsp_judge_case(&call->arena, &history.workflow, &call->options.settings, state->hint,
+                     &standing, output->columns_used & wsp_bit(REASON_COLUMN) ? &reason : NULL))
     wsp_add_row(output,
                 (wsp_id[]){history.id, wsp_text_id(statuses[standing]), wsp_text_id(reason.bytes)});
   return true;
@@ -42,5 +42,8 @@ static void produce_audit(wsp_output *output, sqlite3_value **arguments) {
   state->mark = call->arena;
 }
 
-const wsp_table_function wsp_audit_function = {
-    "wsp_audit", {"case_id", "status", "reason"}, {"workflow", "options"}, WSP_SOLVING, produce_audit};
+const wsp_table_function wsp_audit_function = {"wsp_audit",
+                                               {"case_id", "status", "reason"},
+                                               {"workflow", "options"},
+                                               WSP_SOLVING,
+                                               produce_audit};

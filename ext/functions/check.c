@@ -33,8 +33,9 @@ static void merge_acts(wsp_output *output, const wsp_case *history, int *plan) {
 static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   wsp_case *history = wsp_load(call, arguments[0], true);
-  int *plan =
-      history ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true) : NULL;
+  int *plan = history
+                  ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
+                  : NULL;
   if (!plan)
     return;
   wsp_workflow *workflow = &history->workflow;
@@ -58,8 +59,9 @@ const wsp_table_function wsp_check_function = {"wsp_check",
 
 static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   wsp_case *history = wsp_load(call, arguments[0], true);
-  int *plan =
-      history ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true) : NULL;
+  int *plan = history
+                  ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
+                  : NULL;
   int *vector = plan ? WSP_NEW(&call->arena, int, history->workflow.step_count) : NULL;
   if (!vector)
     return;
@@ -71,4 +73,5 @@ static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value 
   wsp_result_string(call, context, json);
 }
 
-const wsp_scalar wsp_pattern_function = {"wsp_pattern", 2, 2, SQLITE_INNOCUOUS, 0, run_pattern, NULL};
+const wsp_scalar wsp_pattern_function = {"wsp_pattern", 2,   2, SQLITE_INNOCUOUS, 0,
+                                         run_pattern,   NULL};

@@ -24,7 +24,8 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
     wsp_refuse(call, "only the format 'dot' takes the option 'minimize'");
   if (format == AS_JSON) {
     if (options->case_id.text || options->fix || options->without || options->has_time)
-      wsp_refuse(call, "the format 'json' holds the rows as they are stored, and takes only limits");
+      wsp_refuse(call,
+                 "the format 'json' holds the rows as they are stored, and takes only limits");
     const wsp_model *model = wsp_load_model(call, arguments[0], false);
     if (model)
       wsp_result_string(call, context, wsp_write_document(model));
@@ -35,9 +36,10 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
     return;
   wsp_text text = wsp_text_in(&call->arena);
   const wsp_workflow *workflow = &history->workflow;
-  if (format == AS_TEXT  ? wsp_write_text(&text, workflow)
-      : format == AS_DOT ? wsp_write_dot(&text, workflow, &options->settings)
-                         : wsp_write_encoding(&text, workflow, format == AS_OPB ? WSP_OPB : WSP_CNF))
+  if (format == AS_TEXT ? wsp_write_text(&text, workflow)
+      : format == AS_DOT
+          ? wsp_write_dot(&text, workflow, &options->settings)
+          : wsp_write_encoding(&text, workflow, format == AS_OPB ? WSP_OPB : WSP_CNF))
     sqlite3_result_text64(context, text.bytes, text.length, SQLITE_TRANSIENT, SQLITE_UTF8);
 }
 

@@ -47,8 +47,8 @@ typedef struct wsp_output {
   /* A lazy producer sets this. It adds the next rows, and returns false when there are no more. */
   bool (*more)(struct wsp_output *output);
   void *state;
-  int64_t progress; /* for `more` to keep its place; starts at 0 */
-  bool replayable;  /* setting `progress` to 0 starts `more` over */
+  int64_t progress;         /* for `more` to keep its place; starts at 0 */
+  bool replayable;          /* setting `progress` to 0 starts `more` over */
   sqlite3_stmt **statement; /* if set, finalized at the end */
 } wsp_output;
 

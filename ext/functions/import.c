@@ -35,7 +35,8 @@ static void run_import(wsp_call *call, sqlite3_context *context, sqlite3_value *
     store_all(call, context, arguments[0], workflow, content);
 }
 
-const wsp_scalar wsp_import_function = {"wsp_import", 2, 3, SQLITE_DIRECTONLY, WSP_STORING, run_import, NULL};
+const wsp_scalar wsp_import_function = {"wsp_import", 2,          3,   SQLITE_DIRECTONLY,
+                                        WSP_STORING,  run_import, NULL};
 
 static void run_generate(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   const wsp_workflow *workflow = wsp_generate(&call->arena, &call->options.testbed);

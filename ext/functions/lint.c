@@ -45,8 +45,8 @@ static void check_stray_row(wsp_row *row, void *state) {
   wsp_id id;
   if (wsp_is_header(row)) {
     wsp_row_warning(row, "it is harmless here");
-  } else if (wsp_table_infos[row->table].ownership != WSP_ORGANIZATION && wsp_cell_id(row, 0, &id) &&
-             wsp_find_id(&search->workflows, id) < 0) {
+  } else if (wsp_table_infos[row->table].ownership != WSP_ORGANIZATION &&
+             wsp_cell_id(row, 0, &id) && wsp_find_id(&search->workflows, id) < 0) {
     if (wsp_nearly_same(id, search->model->id))
       wsp_report_misspelt_workflow(search->model, row, id);
     else
@@ -76,9 +76,10 @@ static void lint_cases(wsp_model *model) {
   wsp_arena mark = call->arena;
   for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {
     if (!audited && history.records.count)
-      wsp_data_warning(call, "wsp_cases",
-                       "case '%s' has assignments but is not in wsp_cases, so wsp_audit passes it over",
-                       history.id.text);
+      wsp_data_warning(
+          call, "wsp_cases",
+          "case '%s' has assignments but is not in wsp_cases, so wsp_audit passes it over",
+          history.id.text);
     wsp_finish_case(&history);
   }
   sqlite3_finalize(stream.statement);
@@ -92,7 +93,8 @@ static void lint_staffing(wsp_call *call, const wsp_workflow *workflow) {
     return;
   bool satisfiable = !wsp_empty(candidates, words);
   if (!satisfiable)
-    wsp_data_warning(call, "wsp_constraints", "the workflow is unsatisfiable; wsp_explain says why");
+    wsp_data_warning(call, "wsp_constraints",
+                     "the workflow is unsatisfiable; wsp_explain says why");
   for (int step = 0; step < workflow->step_count; step++) {
     const uint64_t *rights = wsp_rights_of(workflow, step);
     const uint64_t *possible = satisfiable ? WSP_ROW(candidates, step, words) : rights;
@@ -139,5 +141,8 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   call->linter = NULL;
 }
 
-const wsp_table_function wsp_lint_function = {
-    "wsp_lint", {"severity", "table_name", "message"}, {"workflow", "options"}, 0, produce_findings};
+const wsp_table_function wsp_lint_function = {"wsp_lint",
+                                              {"severity", "table_name", "message"},
+                                              {"workflow", "options"},
+                                              0,
+                                              produce_findings};

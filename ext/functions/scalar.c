@@ -85,9 +85,9 @@ int wsp_register_scalar(wsp_connection *connection, const wsp_scalar *scalar) {
       return SQLITE_NOMEM;
     *binding = (scalar_binding){connection, scalar};
     connection->references++;
-    code = sqlite3_create_function_v2(connection->db, scalar->name, count,
-                                      SQLITE_UTF8 | scalar->flags, binding, run_scalar, NULL, NULL,
-                                      release_scalar);
+    code =
+        sqlite3_create_function_v2(connection->db, scalar->name, count, SQLITE_UTF8 | scalar->flags,
+                                   binding, run_scalar, NULL, NULL, release_scalar);
   }
   return code;
 }

@@ -30,15 +30,17 @@ static void run_config(wsp_call *call, sqlite3_context *context, sqlite3_value *
   if (resets)
     *value = *wsp_find_limit(call, &initial, name, NULL);
   call->connection->defaults = limits;
-  sqlite3_result_int64(context, value == &limits.threads ? wsp_thread_count(call->db, &limits) : *value);
+  sqlite3_result_int64(context,
+                       value == &limits.threads ? wsp_thread_count(call->db, &limits) : *value);
 }
 
 const wsp_scalar wsp_config_function = {"wsp_config", 1, 2, SQLITE_DIRECTONLY, 0, run_config, NULL};
 
-static void run_version(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
-                        sqlite3_value **arguments) {
+static void run_version(wsp_connection *connection, const wsp_scalar *self,
+                        sqlite3_context *context, sqlite3_value **arguments) {
   (void)connection, (void)self, (void)arguments;
   sqlite3_result_text(context, WSPEXT_VERSION, -1, SQLITE_STATIC);
 }
 
-const wsp_scalar wsp_version_function = {"wsp_version", 0, 0, SQLITE_INNOCUOUS, 0, NULL, run_version};
+const wsp_scalar wsp_version_function = {"wsp_version", 0,          0, SQLITE_INNOCUOUS, 0,
+                                         NULL,          run_version};

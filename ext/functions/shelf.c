@@ -29,7 +29,8 @@ static wsp_shelved *take_from_shelf(model_shelf *shelf, sqlite3_value *workflow,
                                     sqlite3_value *options) {
   for (wsp_shelved **link = &shelf->first; *link; link = &(*link)->next) {
     wsp_shelved *entry = *link;
-    if (wsp_same_argument(workflow, entry->workflow) && wsp_same_argument(options, entry->options)) {
+    if (wsp_same_argument(workflow, entry->workflow) &&
+        wsp_same_argument(options, entry->options)) {
       *link = entry->next;
       entry->next = NULL;
       return entry;
@@ -79,7 +80,8 @@ wsp_shelved *wsp_borrow_model(wsp_connection *connection, const wsp_scalar *func
     wsp_call *call = entry->call;
     call->function = function->name;
     if (wsp_call_resume(call) || !wsp_call_ok(call)) {
-      wsp_set_limits(&call->context, call->options.limits.timeout_ms, call->options.limits.memory_mb);
+      wsp_set_limits(&call->context, call->options.limits.timeout_ms,
+                     call->options.limits.memory_mb);
       return entry;
     }
     free_shelved(entry);

@@ -31,12 +31,12 @@ static void run_satisfiable(wsp_call *call, sqlite3_context *context, sqlite3_va
   const wsp_case *history = wsp_load(call, arguments[0], false);
   if (history)
     sqlite3_result_int(
-        context, wsp_solve(&call->arena, &history->workflow, &call->options.settings).verdict ==
-                     WSP_SAT);
+        context,
+        wsp_solve(&call->arena, &history->workflow, &call->options.settings).verdict == WSP_SAT);
 }
 
-const wsp_scalar wsp_satisfiable_function = {"wsp_satisfiable", 1,   2, SQLITE_INNOCUOUS, WSP_PLANNING,
-                                             run_satisfiable,   NULL};
+const wsp_scalar wsp_satisfiable_function = {
+    "wsp_satisfiable", 1, 2, SQLITE_INNOCUOUS, WSP_PLANNING, run_satisfiable, NULL};
 
 static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_case *history,
                         const int *plan) {
@@ -59,7 +59,8 @@ static void append_counters(const wsp_call *call, sqlite3_str *json) {
   sqlite3_str_appendf(json, ",\"memory_bytes\":%lld,\"solves\":%lld",
                       (long long)call->context.memory_peak, (long long)counters->solves);
   if (call->options.settings.engine == WSP_ENGINE_ITERATIVE)
-    sqlite3_str_appendf(json, ",\"users_considered\":%lld,\"patterns\":%lld,\"n_w\":%lld,\"n_u\":%lld",
+    sqlite3_str_appendf(json,
+                        ",\"users_considered\":%lld,\"patterns\":%lld,\"n_w\":%lld,\"n_u\":%lld",
                         (long long)counters->users_considered, (long long)counters->patterns,
                         (long long)counters->barren_users, (long long)counters->useless_users);
   else
@@ -85,7 +86,8 @@ static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value *
   double started = wsp_now();
   const wsp_case *history = wsp_load(call, arguments[0], false);
   double loaded = wsp_now();
-  wsp_answer answer = history ? wsp_solve(&call->arena, &history->workflow, settings) : (wsp_answer){0};
+  wsp_answer answer =
+      history ? wsp_solve(&call->arena, &history->workflow, settings) : (wsp_answer){0};
   double solved = wsp_now();
   const char *limit = lift_limits(&call->context);
   sqlite3_str *json = sqlite3_str_new(call->db);
@@ -94,8 +96,8 @@ static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value *
   if (limit)
     sqlite3_str_appendf(json, ",\"limit\":\"%s\"", limit);
   if (settings->goal != WSP_ANY_PLAN && answer.plan)
-    sqlite3_str_appendf(json, ",\"objective\":%.15g,\"bound\":%.15g,\"optimal\":%s", answer.objective,
-                        answer.bound, limit ? "false" : "true");
+    sqlite3_str_appendf(json, ",\"objective\":%.15g,\"bound\":%.15g,\"optimal\":%s",
+                        answer.objective, answer.bound, limit ? "false" : "true");
   sqlite3_str_appendf(json, ",\"engine\":\"%s\",\"load_ms\":%.3f,\"solve_ms\":%.3f",
                       settings->engine == WSP_ENGINE_ITERATIVE ? "iterative" : "auto",
                       (loaded - started) * 1000, (solved - loaded) * 1000);
@@ -104,8 +106,8 @@ static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value *
   wsp_result_string(call, context, json);
 }
 
-const wsp_scalar wsp_report_function = {"wsp_report", 1,   2, SQLITE_INNOCUOUS, WSP_PLANNING,
-                                        run_report,   NULL};
+const wsp_scalar wsp_report_function = {"wsp_report", 1,          2,   SQLITE_INNOCUOUS,
+                                        WSP_PLANNING, run_report, NULL};
 
 typedef struct {
   const wsp_case *history;
@@ -127,7 +129,8 @@ static void produce_plans(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   plan_listing *listing = output->state = WSP_NEW(&call->arena, plan_listing, 1);
   if (listing && (listing->history = wsp_load(call, arguments[0], false)))
-    listing->plans = wsp_plans_start(&call->arena, &listing->history->workflow, &call->options.settings);
+    listing->plans =
+        wsp_plans_start(&call->arena, &listing->history->workflow, &call->options.settings);
   output->more = more_plans;
 }
 
@@ -161,7 +164,8 @@ static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   candidate_listing *listing = output->state = WSP_NEW(&call->arena, candidate_listing, 1);
   if (listing && (listing->history = wsp_load(call, arguments[0], false)))
-    listing->users = wsp_candidates(&call->arena, &listing->history->workflow, &call->options.settings);
+    listing->users =
+        wsp_candidates(&call->arena, &listing->history->workflow, &call->options.settings);
   output->more = more_candidates;
   output->replayable = true;
 }

@@ -12,7 +12,7 @@ typedef struct {
   sqlite3_vtab_cursor base;
   sqlite3_value *arguments[WSP_MAX_ARGUMENTS];
   wsp_output output;
-  int at;       /* the current row's first cell */
+  int at;        /* the current row's first cell */
   int64_t rowid; /* rows of different results never share one */
   int64_t first_rowid;
 } function_cursor;
@@ -33,7 +33,8 @@ static int table_connect(sqlite3 *db, void *prototype, int argc, const char *con
   const function_table *model = prototype;
   sqlite3_str *text = sqlite3_str_new(db);
   for (int i = 0; i < model->width; i++)
-    sqlite3_str_appendf(text, "%s\"%w\"", i ? ", " : "CREATE TABLE x(", model->function->columns[i]);
+    sqlite3_str_appendf(text, "%s\"%w\"", i ? ", " : "CREATE TABLE x(",
+                        model->function->columns[i]);
   for (int i = 0; i < model->argument_count; i++)
     sqlite3_str_appendf(text, ", \"%w\" HIDDEN", model->function->arguments[i]);
   sqlite3_str_appendall(text, ")");
@@ -160,8 +161,9 @@ static bool check_arguments(wsp_call *call, const function_table *table, int pla
   for (int i = 0; i < table->argument_count; i++) {
     bool mentioned = plan >> (USED_SHIFT + table->width + i) & 1;
     if (!(plan >> i & 1) && (mentioned || i < table->argument_count - 1))
-      return wsp_refuse(call, "the argument '%s' is missing; if it comes from another table, put "
-                              "that table first in the FROM clause",
+      return wsp_refuse(call,
+                        "the argument '%s' is missing; if it comes from another table, put "
+                        "that table first in the FROM clause",
                         table->function->arguments[i]);
   }
   return wsp_call_ok(call);
@@ -184,8 +186,8 @@ static int table_filter(sqlite3_vtab_cursor *base, int plan, const char *unused,
   wsp_call *call = wsp_call_new(table->connection, table->function->name);
   if (!call)
     return SQLITE_NOMEM;
-  cursor->output =
-      (wsp_output){.call = call, .width = table->width, .columns_used = (uint64_t)plan >> USED_SHIFT};
+  cursor->output = (wsp_output){
+      .call = call, .width = table->width, .columns_used = (uint64_t)plan >> USED_SHIFT};
   for (int i = 0; i < table->argument_count; i++)
     if (arguments[i] && !(cursor->arguments[i] = sqlite3_value_dup(arguments[i])))
       wsp_sqlite_ok(call, SQLITE_NOMEM);
@@ -250,5 +252,6 @@ int wsp_register_table_function(wsp_connection *connection, const wsp_table_func
       .argument_count = count_names(function->arguments, WSP_MAX_ARGUMENTS),
   };
   connection->references++;
-  return sqlite3_create_module_v2(connection->db, function->name, &module, prototype, release_table);
+  return sqlite3_create_module_v2(connection->db, function->name, &module, prototype,
+                                  release_table);
 }

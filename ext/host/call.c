@@ -10,7 +10,8 @@ static void release_to_sqlite(void *call, void *memory) {
   sqlite3_free(memory);
 }
 
-/* Running any statement sees sqlite3_interrupt and drives the progress handler, on every version. */
+/* Running any statement sees sqlite3_interrupt and drives the progress handler, on every version.
+ */
 static bool sqlite_interrupted(void *data) {
   sqlite3_stmt *poll = ((wsp_call *)data)->connection->helpers[WSP_POLL];
   int code = sqlite3_step(poll);
@@ -90,7 +91,8 @@ WSP_PRINTF(4, 0)
 static bool report_finding(wsp_call *call, bool error, const char *table, const char *format,
                            va_list arguments) {
   if (!call->on_finding)
-    return error ? wsp_fail_with(&call->context, WSP_INVALID, format, arguments) : wsp_call_ok(call);
+    return error ? wsp_fail_with(&call->context, WSP_INVALID, format, arguments)
+                 : wsp_call_ok(call);
   wsp_arena scratch = wsp_arena_on(&call->context);
   wsp_text message = wsp_text_in(&scratch);
   wsp_print_with(&message, format, arguments);
@@ -160,12 +162,13 @@ sqlite3_stmt *wsp_prepare(wsp_call *call, sqlite3_str *sql) {
 sqlite3_stmt *wsp_helper_for(wsp_call *call, wsp_helper helper, const char *text) {
   static const char *const texts[WSP_HELPERS] = {
       [WSP_POLL] = "SELECT 1",
-      [WSP_JSON_TYPE] = "SELECT CASE WHEN json_valid(?1) THEN json_type(?1) END",
+      [WSP_JSON_TYPE] = "SELECT json_type(?1)",
       [WSP_JSON_MEMBERS] = "SELECT key, value, type FROM json_each(?1)",
       [WSP_JSON_QUOTE] = "SELECT json_quote(?1)",
       /* SQLite takes 31 February for 3 March, so the date must survive a round trip. */
-      [WSP_PARSE_TIME] = "SELECT round((julianday(?1) - 2440587.5) * 86400, 3) WHERE ?1 = 'now' OR "
-                         "date(substr(?1, 1, 10), '+0 days') = substr(?1, 1, 10)",
+      [WSP_PARSE_TIME] =
+          ("SELECT round((julianday(?1) - 2440587.5) * 86400, 3) WHERE ?1 = 'now' OR "
+           "date(substr(?1, 1, 10), '+0 days') = substr(?1, 1, 10)"),
   };
   sqlite3_stmt **statement = &call->connection->helpers[helper];
   if (wsp_call_ok(call) && !*statement)

@@ -15,9 +15,9 @@ typedef struct wsp_call {
   wsp_arena lasting; /* for what is built on demand and must survive a rewind of `arena` */
   wsp_options options;
   wsp_stamp stamp; /* of its snapshot */
-  int code;     /* the SQLite code of a failure that came from SQLite */
-  bool entered; /* it has the connection */
-  double left;  /* when it last gave the connection back */
+  int code;        /* the SQLite code of a failure that came from SQLite */
+  bool entered;    /* it has the connection */
+  double left;     /* when it last gave the connection back */
   /* If set, a fault in the data goes here and reading goes on. */
   void (*on_finding)(void *linter, bool error, const char *table, const char *message);
   void *linter;

@@ -31,7 +31,7 @@ static void forget_layouts(wsp_connection *connection) {
   connection->schema_generation++;
 }
 
-static void forget_snapshot(wsp_connection *connection) {
+void wsp_forget_snapshot(wsp_connection *connection) {
   sqlite3_finalize(connection->snapshot);
   sqlite3_free(connection->databases);
   connection->snapshot = NULL;
@@ -41,7 +41,7 @@ static void forget_snapshot(wsp_connection *connection) {
 }
 
 static void forget_statements(wsp_connection *connection) {
-  forget_snapshot(connection);
+  wsp_forget_snapshot(connection);
   for (int i = 0; i < WSP_HELPERS; i++) {
     sqlite3_finalize(connection->helpers[i]);
     connection->helpers[i] = NULL;
@@ -95,8 +95,9 @@ static int anchor_best_index(sqlite3_vtab *table, sqlite3_index_info *index) {
 }
 
 int wsp_register_anchor(wsp_connection *connection) {
-  static const sqlite3_module module = {
-      .xConnect = anchor_connect, .xBestIndex = anchor_best_index, .xDisconnect = anchor_disconnect};
+  static const sqlite3_module module = {.xConnect = anchor_connect,
+                                        .xBestIndex = anchor_best_index,
+                                        .xDisconnect = anchor_disconnect};
   connection->references++;
   return sqlite3_create_module_v2(connection->db, "wsp_internal_anchor", &module, connection,
                                   wsp_connection_release);
@@ -136,7 +137,7 @@ static int prepare_snapshot(wsp_connection *connection) {
     sqlite3_free(databases);
     return code;
   }
-  forget_snapshot(connection);
+  wsp_forget_snapshot(connection);
   connection->databases = databases;
   connection->databases_size = size;
   sqlite3_str *text = sqlite3_str_new(connection->db);
@@ -144,8 +145,8 @@ static int prepare_snapshot(wsp_connection *connection) {
   for (int at = 0; at < size; at += (int)strlen(databases + at) + 1)
     sqlite3_str_appendf(text, " UNION ALL SELECT 1 FROM \"%w\".sqlite_master", databases + at);
   char *sql = sqlite3_str_finish(text);
-  code = sql ? sqlite3_prepare_v2(connection->db, sql, -1, &connection->snapshot, NULL)
-             : SQLITE_NOMEM;
+  code =
+      sql ? sqlite3_prepare_v2(connection->db, sql, -1, &connection->snapshot, NULL) : SQLITE_NOMEM;
   sqlite3_free(sql);
   return code;
 }
@@ -167,7 +168,8 @@ void wsp_release_snapshot(wsp_connection *connection) {
   sqlite3_reset(connection->snapshot);
 }
 
-/* Inside a write transaction no counter sees everything, ROLLBACK TO for one, so none is trusted. */
+/* Inside a write transaction no counter sees everything, ROLLBACK TO for one, so none is trusted.
+ */
 wsp_stamp wsp_take_stamp(const wsp_connection *connection) {
   wsp_stamp stamp = {sqlite3_txn_state(connection->db, NULL) != SQLITE_TXN_WRITE,
                      connection->schema_generation, 0, sqlite3_total_changes(connection->db)};

@@ -44,8 +44,8 @@ typedef struct wsp_connection {
   sqlite3 *db;
   int references;
   wsp_limits defaults;
-  bool busy;     /* one of our functions is running */
-  bool anchored; /* statements may outlive a call; see connection.c */
+  bool busy;           /* one of our functions is running */
+  bool anchored;       /* statements may outlive a call; see connection.c */
   struct wsp_row *row; /* the scan in progress */
   sqlite3_stmt *helpers[WSP_HELPERS];
   sqlite3_stmt *snapshot;
@@ -64,9 +64,12 @@ int wsp_register_anchor(wsp_connection *connection);
 void wsp_drop_anchor(wsp_connection *connection);
 
 /* Opens a read transaction on every database, and forgets the layouts if a schema has changed.
- * With `same_databases`, trusts that none was attached since the last time. Returns a SQLite code. */
+ * With `same_databases`, trusts that none was attached since the last time. Returns a SQLite code.
+ */
 int wsp_hold_snapshot(wsp_connection *connection, bool same_databases);
 void wsp_release_snapshot(wsp_connection *connection);
+/* After changing the schema ourselves: SQLite would log a complaint on finding that out. */
+void wsp_forget_snapshot(wsp_connection *connection);
 
 /* Ends a call: finalizes the statements, unless it is safe to keep them. */
 void wsp_leave_connection(wsp_connection *connection);

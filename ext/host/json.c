@@ -5,7 +5,10 @@
 
 bool wsp_json_is(wsp_call *call, const char *json, const char *type) {
   sqlite3_stmt *statement = wsp_helper_for(call, WSP_JSON_TYPE, json);
-  const char *found = wsp_step(call, statement) ? wsp_column_text(call, statement, 0) : NULL;
+  /* Malformed JSON is a plain error. json_valid would also say so when memory has run out. */
+  int code = statement ? sqlite3_step(statement) : SQLITE_ERROR;
+  bool parsed = (code & 0xFF) != SQLITE_ERROR && wsp_sqlite_ok(call, code);
+  const char *found = parsed ? wsp_column_text(call, statement, 0) : NULL;
   bool matches = found && strcmp(found, type) == 0;
   sqlite3_reset(statement);
   return matches;

@@ -82,7 +82,8 @@ typedef bool (*wsp_member_reader)(struct wsp_call *call, const wsp_member *membe
 /* Whether `json` is well formed and of `type`, "object" or "array". */
 bool wsp_json_is(struct wsp_call *call, const char *json, const char *type);
 
-/* Goes through well-formed JSON until `reader` returns false. The reader may not use this itself. */
+/* Goes through well-formed JSON until `reader` returns false. The reader may not use this itself.
+ */
 bool wsp_each_member(struct wsp_call *call, const char *json, wsp_member_reader reader,
                      void *state);
 

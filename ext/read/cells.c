@@ -21,7 +21,8 @@ bool wsp_is_header(wsp_row *row) {
   const wsp_table_info *info = &wsp_table_infos[row->table];
   for (int i = 0; i < info->required; i++) {
     wsp_id id;
-    if (row->first > 0 || wsp_value_id(row->call, wsp_cell(row, i), row->digits[i], &id) != WSP_PRESENT ||
+    if (row->first > 0 ||
+        wsp_value_id(row->call, wsp_cell(row, i), row->digits[i], &id) != WSP_PRESENT ||
         !wsp_is_word(id.text, (size_t)id.length, info->columns[i]))
       return false;
   }
@@ -35,7 +36,8 @@ static bool describe_row(wsp_row *row, wsp_text *text) {
   wsp_print(text, "%s row (", info->name);
   for (int i = 0; i < row->end; i++) {
     int type = i < row->first ? SQLITE_TEXT : sqlite3_value_type(wsp_cell(row, i));
-    wsp_id id = i < row->first ? row->keys[i] : wsp_text_id(type == SQLITE_NULL ? "NULL" : "a blob");
+    wsp_id id =
+        i < row->first ? row->keys[i] : wsp_text_id(type == SQLITE_NULL ? "NULL" : "a blob");
     if (i >= row->first && type != SQLITE_NULL && type != SQLITE_BLOB)
       id = wsp_text_id((const char *)sqlite3_value_text(wsp_cell(row, i)));
     if (!id.text)
@@ -47,8 +49,9 @@ static bool describe_row(wsp_row *row, wsp_text *text) {
     wsp_print(text, "%s%s=", i ? ", " : "", info->columns[i]);
     quote_id(text, id);
   }
-  wsp_put(text, wsp_is_header(row) ? ") is a header row imported as data; delete it, and import with --skip 1"
-                       : ")");
+  wsp_put(text, wsp_is_header(row)
+                    ? ") is a header row imported as data; delete it, and import with --skip 1"
+                    : ")");
   return !blank;
 }
 

@@ -38,7 +38,8 @@ static bool read_bound(wsp_row *row, draft *entry) {
   entry->bound = bound > 1000000 ? 1000000 : (int)bound;
   if (!(entry->kind->traits & WSP_NEEDS_BOUND))
     return presence == WSP_ABSENT ||
-           wsp_row_fault(row, "%s takes no bound; leave it empty, or use at_most or at_least", kind);
+           wsp_row_fault(row, "%s takes no bound; leave it empty, or use at_most or at_least",
+                         kind);
   return presence == WSP_PRESENT ||
          wsp_row_fault(row, "%s needs a bound; set it to a whole number, 0 or more", kind);
 }
@@ -81,8 +82,9 @@ static void read_constraint_row(wsp_row *row, void *state) {
   entry.argument = wsp_copy_id(arena, entry.argument);
   int number = wsp_add_id(&reading->model->constraints, name);
   if (number == WSP_MAX_CONSTRAINTS)
-    wsp_refuse(row->call, "wsp_constraints has too many constraints for this workflow: the limit "
-                          "is %d",
+    wsp_refuse(row->call,
+               "wsp_constraints has too many constraints for this workflow: the limit "
+               "is %d",
                WSP_MAX_CONSTRAINTS);
   if (number == reading->drafts.count)
     (void)WSP_PUSH(arena, &reading->drafts, entry);
@@ -114,7 +116,8 @@ bool wsp_read_constraints(wsp_model *model, wsp_constraint_list *constraints) {
   int count = reading.drafts.count;
   const int *order = wsp_sort_ids(&model->constraints, NULL, &call->lasting);
   const char **arguments = WSP_NEW(&call->lasting, const char *, count);
-  *constraints = (wsp_constraint_list){WSP_NEW(&call->lasting, wsp_constraint, count), count, count};
+  *constraints =
+      (wsp_constraint_list){WSP_NEW(&call->lasting, wsp_constraint, count), count, count};
   if (!order || !arguments || !constraints->items)
     return false;
   for (int i = 0; i < count && wsp_call_ok(call); i++) {

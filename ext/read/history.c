@@ -5,8 +5,10 @@
 
 enum { HISTORY_STEP = 2, HISTORY_USER, HISTORY_DETAIL };
 
-static const char *const state_names[] = {
-    [WSP_DONE] = "done", [WSP_CLAIMED] = "claimed", [WSP_SKIPPED] = "skipped", [WSP_REOPENED] = "reopened"};
+static const char *const state_names[] = {[WSP_DONE] = "done",
+                                          [WSP_CLAIMED] = "claimed",
+                                          [WSP_SKIPPED] = "skipped",
+                                          [WSP_REOPENED] = "reopened"};
 
 wsp_case wsp_start_case(wsp_model *model, wsp_id id) {
   return (wsp_case){.model = model, .id = id, .workflow = *model->workflow};
@@ -23,7 +25,8 @@ static bool read_state(wsp_row *row, wsp_act_state *state) {
   }
   *state = WSP_DONE;
   return !word.text || wsp_is_word(word.text, (size_t)word.length, "") ||
-         wsp_row_fault(row, "unknown state '%s'; use done, claimed, skipped or reopened", word.text);
+         wsp_row_fault(row, "unknown state '%s'; use done, claimed, skipped or reopened",
+                       word.text);
 }
 
 void wsp_read_assignment(wsp_row *row, void *state) {
@@ -149,13 +152,11 @@ static void adjust_rights(wsp_case *history) {
   wsp_workflow *workflow = &history->workflow;
   wsp_arena *arena = &model->call->arena;
   int words = workflow->user_words;
-  uint64_t *rights = WSP_COPY(arena, uint64_t, workflow->rights, wsp_rights_size(workflow));
+  workflow->rights = WSP_COPY(arena, uint64_t, workflow->rights, wsp_rights_size(workflow));
+  if (workflow->away)
+    workflow->away = WSP_COPY(arena, uint64_t, workflow->away, wsp_rights_size(workflow));
   uint64_t *own = WSP_NEW(arena, uint64_t, words), *denied = WSP_NEW(arena, uint64_t, words);
-  uint64_t *scratch = WSP_NEW(arena, uint64_t, words);
-  if (!scratch)
-    return;
-  workflow->rights = rights;
-  for (int step = 0; step < workflow->step_count; step++) {
+  for (int step = 0; denied && step < workflow->step_count; step++) {
     wsp_assign(own, WSP_ROW(model->granted, step, words), words);
     wsp_clear(denied, words);
     bool granted = add_users_at(&history->grants, step, own);
@@ -163,8 +164,7 @@ static void adjust_rights(wsp_case *history) {
       continue;
     if (model->denied)
       wsp_unite(denied, WSP_ROW(model->denied, step, words), words);
-    wsp_settle_rights(model, own, denied, scratch);
-    wsp_assign(wsp_rights_of(workflow, step), own, words);
+    wsp_settle_rights(model, workflow, step, own, denied);
   }
 }
 
@@ -181,7 +181,8 @@ bool wsp_finish_case(wsp_case *history) {
       return wsp_refuse(call, "option 'fix': case '%s' skips step '%s'; leave it out",
                         history->id.text, history->workflow.step_names[step]);
     if (fixed[step] != WSP_NOBODY)
-      (void)WSP_PUSH(&call->arena, &history->workflow.acts, (wsp_act){WSP_FIXED, step, fixed[step]});
+      (void)WSP_PUSH(&call->arena, &history->workflow.acts,
+                     (wsp_act){WSP_FIXED, step, fixed[step]});
   }
   return wsp_call_ok(call);
 }
@@ -222,8 +223,7 @@ static bool read_plan_member(wsp_call *call, const wsp_member *member, void *sta
   if (*place != WSP_NOBODY && *place != user)
     return wsp_refuse(call, "%s: step '%s' has two users", reading->what, member->key);
   *place = user;
-  return user >= 0 ||
-         wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
+  return user >= 0 || wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
 }
 
 int *wsp_read_plan(wsp_case *history, const char *json, const char *what, bool strangers) {

@@ -27,7 +27,8 @@ enum { LARGE_SET = 1 << 15, LOOK_AHEAD = 32 };
 int wsp_find_id(wsp_ids *ids, wsp_id id) {
   uint32_t hash = hash_id(id);
   for (int at = ids->cursor; at < ids->arrival_count && at < ids->cursor + LOOK_AHEAD; at++) {
-    if (ids->arrivals[at].hash == hash && wsp_same_id(ids->list.items[ids->arrivals[at].number], id)) {
+    if (ids->arrivals[at].hash == hash &&
+        wsp_same_id(ids->list.items[ids->arrivals[at].number], id)) {
       ids->cursor = at;
       return ids->arrivals[at].number;
     }
@@ -144,5 +145,6 @@ const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id) {
     }
   }
   int found = ids->loose_slots ? *find_loose_slot(ids, id) - 1 : -1;
-  return found >= 0 && !wsp_same_id(ids->list.items[found], id) ? ids->list.items[found].text : NULL;
+  return found >= 0 && !wsp_same_id(ids->list.items[found], id) ? ids->list.items[found].text
+                                                                : NULL;
 }

@@ -32,12 +32,13 @@ int wsp_add_id(wsp_ids *ids, wsp_id id);
 /* Notes the order in which a large set's ids came. `old_numbers` is from wsp_sort_ids. */
 bool wsp_remember_arrivals(wsp_ids *ids, const int *old_numbers);
 
-/* Among the first `count` ids, another that differs only by letter case or outer spaces, or NULL. */
+/* Among the first `count` ids, another that differs only by letter case or outer spaces, or NULL.
+ */
 const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id);
 bool wsp_nearly_same(wsp_id a, wsp_id b);
 
-/* order.c. Renumbers the ids by `positions`, if not NULL, and then in natural order. Returns the old
- * number of each, in `scratch`; NULL on failure. */
+/* order.c. Renumbers the ids by `positions`, if not NULL, and then in natural order. Returns the
+ * old number of each, in `scratch`; NULL on failure. */
 int *wsp_sort_ids(wsp_ids *ids, const double *positions, wsp_arena *scratch);
 
 #endif

@@ -61,8 +61,9 @@ static bool read_steps(wsp_model *model, wsp_arena *scratch) {
   /* Even wsp_lint has nothing to go on. */
   call->on_finding = NULL;
   wsp_scan_table(call, WSP_STEPS, (wsp_id){0}, suggest_workflow, model);
-  return wsp_refuse(call, "unknown workflow '%s': wsp_steps has no row for it; check the name, or "
-                          "add its steps",
+  return wsp_refuse(call,
+                    "unknown workflow '%s': wsp_steps has no row for it; check the name, or "
+                    "add its steps",
                     model->id.text);
 }
 
@@ -93,8 +94,9 @@ static const char **names_of(wsp_arena *arena, const wsp_ids *ids, int room) {
 }
 
 void wsp_report_misspelt_workflow(const wsp_model *model, wsp_row *row, wsp_id spelling) {
-  wsp_row_fault(row, "workflow '%s' differs from '%s' in wsp_steps only by case or spaces; "
-                     "spell them alike",
+  wsp_row_fault(row,
+                "workflow '%s' differs from '%s' in wsp_steps only by case or spaces; "
+                "spell them alike",
                 spelling.text, model->id.text);
 }
 
@@ -152,11 +154,13 @@ wsp_model *wsp_load_model(wsp_call *call, sqlite3_value *workflow_id, bool stran
 static const char *step_advice(wsp_model *model, wsp_id id) {
   const char *near = wsp_near_id(&model->steps, model->steps.list.count, id);
   if (near)
-    return wsp_format(model->call, "step '%s' differs from '%s' in wsp_steps only by case or "
-                                   "spaces; spell them alike",
+    return wsp_format(model->call,
+                      "step '%s' differs from '%s' in wsp_steps only by case or "
+                      "spaces; spell them alike",
                       id.text, near);
-  return wsp_format(model->call, "unknown step '%s'; correct it, or add it to wsp_steps for "
-                                 "workflow '%s'",
+  return wsp_format(model->call,
+                    "unknown step '%s'; correct it, or add it to wsp_steps for "
+                    "workflow '%s'",
                     id.text, model->id.text);
 }
 
@@ -184,8 +188,9 @@ int wsp_named_step(wsp_model *model, wsp_id id, const char *what) {
 /* NULL if the id is no near miss, and so simply someone who is not listed. */
 static const char *user_advice(wsp_model *model, wsp_id id) {
   const char *near = wsp_near_id(&model->users, model->listed, id);
-  return near ? wsp_format(model->call, "user '%s' differs from '%s' in wsp_users only by case or "
-                                        "spaces; spell them alike",
+  return near ? wsp_format(model->call,
+                           "user '%s' differs from '%s' in wsp_users only by case or "
+                           "spaces; spell them alike",
                            id.text, near)
               : NULL;
 }

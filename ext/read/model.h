@@ -23,16 +23,16 @@ typedef struct {
   wsp_call *call;
   wsp_id id;
   wsp_ids steps, users, constraints;
-  int listed;     /* users in wsp_users; later ones occur only in groups and relations */
-  int last_step;  /* the one last looked up, since rows come grouped */
+  int listed;    /* users in wsp_users; later ones occur only in groups and relations */
+  int last_step; /* the one last looked up, since rows come grouped */
   wsp_link_shelf groupings, relations;
   wsp_workflow *workflow;  /* with the rights as they are outside any case */
   const char **user_names; /* the workflow's, with room for strangers */
 
   /* What the rights are made of. Those that may be NULL are so when they would be empty. */
   uint64_t *granted, *denied; /* per step */
-  uint64_t *absent, *excluded; /* by wsp_absences, and by the option `without` */
-  wsp_link_list delegations;   /* those in force */
+  uint64_t *absent;           /* by wsp_absences or the option `without` */
+  wsp_link_list delegations;  /* those in force */
 } wsp_model;
 
 /* Reads the workflow that an argument names, under a new snapshot and the call's options. With
@@ -72,8 +72,8 @@ bool wsp_read_roles(wsp_model *model);
 
 /* rights.c */
 bool wsp_read_rights(wsp_model *model);
-/* Turns a step's own grants into who may take it now. `denied` may be NULL. */
-void wsp_settle_rights(const wsp_model *model, uint64_t *rights, const uint64_t *denied,
-                       uint64_t *scratch);
+/* Sets who may take a step now from its own grants, which it uses up. `denied` may be NULL. */
+void wsp_settle_rights(const wsp_model *model, wsp_workflow *workflow, int step, uint64_t *own,
+                       const uint64_t *denied);
 
 #endif

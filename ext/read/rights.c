@@ -112,24 +112,25 @@ static bool read_excluded_user(wsp_call *call, const wsp_member *member, void *s
   int user = wsp_named_user(model, id, "option 'without'");
   if (user < 0 || user >= model->listed)
     return wsp_refuse(call, "option 'without': user '%s' is not in wsp_users", id.text);
-  add_to_set(model, &model->excluded, (size_t)model->workflow->user_words, 0, user);
+  add_to_set(model, &model->absent, (size_t)model->workflow->user_words, 0, user);
   return true;
 }
 
-void wsp_settle_rights(const wsp_model *model, uint64_t *rights, const uint64_t *denied,
-                       uint64_t *scratch) {
-  int words = model->workflow->user_words;
+void wsp_settle_rights(const wsp_model *model, wsp_workflow *workflow, int step, uint64_t *own,
+                       const uint64_t *denied) {
+  int words = workflow->user_words;
+  uint64_t *rights = wsp_rights_of(workflow, step);
   /* Only a user's own rights pass to a delegate, and a denied user has none to pass. */
-  if (denied)
-    wsp_subtract(rights, denied, words);
-  wsp_assign(scratch, rights, model->delegations.count ? words : 0);
+  wsp_subtract(own, denied, denied ? words : 0);
+  wsp_assign(rights, own, words);
   for (int i = 0; i < model->delegations.count; i++)
-    if (wsp_has(scratch, model->delegations.items[i].user))
+    if (wsp_has(own, model->delegations.items[i].user))
       wsp_add(rights, model->delegations.items[i].target);
-  const uint64_t *barred[] = {denied, model->absent, model->excluded};
-  for (int i = 0; i < WSP_COUNT_OF(barred); i++)
-    if (barred[i])
-      wsp_subtract(rights, barred[i], words);
+  wsp_subtract(rights, denied, denied ? words : 0);
+  for (int w = 0; model->absent && w < words; w++) {
+    WSP_ROW(workflow->away, step, words)[w] = rights[w] & model->absent[w];
+    rights[w] &= ~model->absent[w];
+  }
 }
 
 bool wsp_read_rights(wsp_model *model) {
@@ -143,15 +144,19 @@ bool wsp_read_rights(wsp_model *model) {
       !wsp_scan_table(call, WSP_DELEGATIONS, (wsp_id){0}, read_delegation_row, model) ||
       (without && !wsp_each_member(call, without, read_excluded_user, model)))
     return false;
-  if (!model->denied && !model->absent && !model->excluded && !model->delegations.count)
+  if (!model->denied && !model->absent && !model->delegations.count)
     return true;
   int words = workflow->user_words;
-  workflow->rights = WSP_COPY(&call->lasting, uint64_t, model->granted, wsp_rights_size(workflow));
-  uint64_t *scratch = WSP_NEW(&call->arena, uint64_t, words);
-  for (int step = 0; scratch && step < workflow->step_count &&
+  workflow->rights = WSP_NEW(&call->lasting, uint64_t, wsp_rights_size(workflow));
+  if (model->absent)
+    workflow->away = WSP_NEW(&call->lasting, uint64_t, wsp_rights_size(workflow));
+  uint64_t *own = WSP_NEW(&call->arena, uint64_t, words);
+  for (int step = 0; own && step < workflow->step_count &&
                      wsp_tick(&call->context, words + 2L * model->delegations.count);
-       step++)
-    wsp_settle_rights(model, wsp_rights_of(workflow, step),
-                      model->denied ? WSP_ROW(model->denied, step, words) : NULL, scratch);
+       step++) {
+    wsp_assign(own, WSP_ROW(model->granted, step, words), words);
+    wsp_settle_rights(model, workflow, step, own,
+                      model->denied ? WSP_ROW(model->denied, step, words) : NULL);
+  }
   return wsp_call_ok(call);
 }

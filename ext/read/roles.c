@@ -8,9 +8,9 @@ typedef struct {
   wsp_link_list grants; /* role, step */
   wsp_links juniors;    /* senior, junior */
   int words;
-  uint64_t *steps;  /* per role */
-  bool *in_use;     /* per role: someone holds it, or a role above it */
-  wsp_ids unknown;  /* roles that users hold and that lead to no step */
+  uint64_t *steps; /* per role */
+  bool *in_use;    /* per role: someone holds it, or a role above it */
+  wsp_ids unknown; /* roles that users hold and that lead to no step */
 } role_reading;
 
 static int cell_role(role_reading *reading, wsp_row *row, int column) {

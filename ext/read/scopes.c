@@ -28,8 +28,9 @@ static int find_constraint(scope_reading *reading, wsp_row *row) {
     reading->last = wsp_find_id(names, name);
   const char *near = reading->last < 0 ? wsp_near_id(names, names->list.count, name) : NULL;
   if (near)
-    wsp_row_fault(row, "'%s' differs from '%s' in wsp_constraints only by case or spaces; spell "
-                       "them alike",
+    wsp_row_fault(row,
+                  "'%s' differs from '%s' in wsp_constraints only by case or spaces; spell "
+                  "them alike",
                   name.text, near);
   else if (reading->last < 0)
     wsp_row_fault(row, "wsp_constraints has no constraint '%s'; add it, or delete this row",
@@ -70,7 +71,8 @@ static bool constraint_fault(wsp_model *model, const wsp_constraint *constraint,
   return false;
 }
 
-/* Guessing which step of `related` comes first could turn a rule around, so positions are a must. */
+/* Guessing which step of `related` comes first could turn a rule around, so positions are a must.
+ */
 static bool order_scope(wsp_model *model, wsp_constraint *constraint, scope_entry *entries,
                         int *steps) {
   qsort(entries, (size_t)constraint->size, sizeof *entries, compare_entries);
@@ -148,8 +150,9 @@ static void read_patterns(wsp_model *model, wsp_constraint *constraint, const ch
   wsp_call *call = model->call;
   pattern_reading reading = {0};
   if (!wsp_json_is(call, json, "array") || !wsp_each_member(call, json, read_vector, &reading)) {
-    constraint_fault(model, constraint, WSP_CONSTRAINTS,
-                     "needs a JSON array of min-vectors as its argument, such as [[1,1,2],[1,2,1]]");
+    constraint_fault(
+        model, constraint, WSP_CONSTRAINTS,
+        "needs a JSON array of min-vectors as its argument, such as [[1,1,2],[1,2,1]]");
     return;
   }
   for (int i = 0; i < reading.vectors.count; i++) {
@@ -172,7 +175,8 @@ static void read_patterns(wsp_model *model, wsp_constraint *constraint, const ch
 static void settle_scopes(scope_reading *reading, int count, const char **arguments) {
   wsp_call *call = reading->model->call;
   int total = reading->entries.count;
-  int *ends = WSP_NEW(reading->scratch, int, count + 1), *steps = WSP_NEW(&call->lasting, int, total);
+  int *ends = WSP_NEW(reading->scratch, int, count + 1),
+      *steps = WSP_NEW(&call->lasting, int, total);
   scope_entry *grouped = WSP_NEW(reading->scratch, scope_entry, total);
   if (!grouped)
     return;
@@ -183,7 +187,8 @@ static void settle_scopes(scope_reading *reading, int count, const char **argume
   for (int i = 0; i < count && wsp_tick(&call->context, 100); i++) {
     wsp_constraint *constraint = &reading->constraints[i];
     int start = ends[i] - constraint->size;
-    if (constraint->kind && settle_scope(reading->model, constraint, grouped + start, steps + start) &&
+    if (constraint->kind &&
+        settle_scope(reading->model, constraint, grouped + start, steps + start) &&
         (constraint->kind->traits & WSP_NEEDS_PATTERNS))
       read_patterns(reading->model, constraint, arguments[i]);
   }

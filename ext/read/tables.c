@@ -60,7 +60,8 @@ static bool examine(wsp_call *call, const wsp_table_info *info, wsp_layout *layo
   sqlite3_stmt *statement = wsp_prepare(call, sql);
   char first[200] = "";
   int count = 0;
-  for (const char *name; wsp_step(call, statement) && (name = wsp_column_text(call, statement, 1));) {
+  for (const char *name;
+       wsp_step(call, statement) && (name = wsp_column_text(call, statement, 1));) {
     if (count++ == 0)
       sqlite3_snprintf(sizeof first, first, "%s", name);
     wsp_sqlite_ok(call, note_column(layout, info, name) ? SQLITE_OK : SQLITE_NOMEM);
@@ -92,8 +93,8 @@ wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table) {
   if (layout && layout->complaint)
     wsp_data_fault(call, name, "%s", layout->complaint);
   else if (layout && !layout->exists && table < WSP_GROUPS)
-    wsp_data_fault(call, name, "there is no table %s; run SELECT wsp_init(), or define it as a view",
-                   name);
+    wsp_data_fault(call, name,
+                   "there is no table %s; run SELECT wsp_init(), or define it as a view", name);
   return layout && layout->exists && !layout->complaint ? layout : NULL;
 }
 

@@ -28,9 +28,11 @@ bool wsp_create_tables(wsp_call *call) {
     const char *opening = wsp_format(call, "CREATE TABLE IF NOT EXISTS %s(", wsp_table_name(table));
     sqlite3_stmt *statement = NULL;
     if (wsp_call_ok(call))
-      wsp_sqlite_ok(call, sqlite3_prepare_v2(call->db, strstr(schema_sql, opening), -1, &statement, NULL));
+      wsp_sqlite_ok(
+          call, sqlite3_prepare_v2(call->db, strstr(schema_sql, opening), -1, &statement, NULL));
     wsp_step(call, statement);
     sqlite3_finalize(statement);
   }
+  wsp_forget_snapshot(call->connection);
   return wsp_call_snapshot(call);
 }

@@ -43,8 +43,9 @@ bool wsp_make_way(wsp_call *call, wsp_id workflow) {
     if (wsp_table_infos[table].ownership != WSP_DEFINITION || !wsp_has_rows(call, table, workflow))
       continue;
     if (!call->options.replace)
-      return wsp_refuse(call, "workflow '%s' exists already, in %s; choose another name, or pass "
-                              "{\"replace\":true}",
+      return wsp_refuse(call,
+                        "workflow '%s' exists already, in %s; choose another name, or pass "
+                        "{\"replace\":true}",
                         workflow.text, wsp_table_name(table));
     sqlite3_str *sql = sqlite3_str_new(call->db);
     sqlite3_str_appendf(sql, "DELETE FROM %s WHERE ", wsp_table_name(table));
@@ -161,7 +162,8 @@ static wsp_id store_links(storing *store, wsp_table table, const wsp_links *link
     bool groups = table == WSP_GROUPS;
     wsp_id user = numbered(digits[0], 'u', links->pairs.items[i].user);
     wsp_id target = numbered(digits[1], groups ? 'g' : 'u', links->pairs.items[i].target);
-    insert_row(store, table, (wsp_id[]){name, groups ? target : user, groups ? user : target}, false);
+    insert_row(store, table, (wsp_id[]){name, groups ? target : user, groups ? user : target},
+               false);
   }
   return name;
 }

@@ -2,7 +2,8 @@
  *
  * The organization's tables and the histories are not this import's to overwrite: other workflows
  * depend on the first, and the second is evidence. Their rows come in units, such as one grouping,
- * one role's members or one case. A unit is added if it is new, and must be the same if it is not. */
+ * one role's members or one case. A unit is added if it is new, and must be the same if it is not.
+ */
 #include "write/document.h"
 #include "write/store.h"
 
@@ -44,8 +45,9 @@ static bool read_section(wsp_call *call, const wsp_member *member, void *state) 
       return wsp_refuse(call, "\"%s\" must be one array of rows", member->key);
     return (outline->sections[table] = wsp_member_text(call, member)) != NULL;
   }
-  return wsp_refuse(call, "unknown key \"%s\" in the document; wsp_export(workflow, 'json') shows "
-                          "the form",
+  return wsp_refuse(call,
+                    "unknown key \"%s\" in the document; wsp_export(workflow, 'json') shows "
+                    "the form",
                     member->key);
 }
 
@@ -78,8 +80,9 @@ static bool check_rows(const section *part) {
   }
   sqlite3_str_appendall(sql, ")) END");
   const char *row = run_on_section(part, sql);
-  return row ? wsp_refuse(part->call, "\"%s\" has the row %s, but a row must be an object with only "
-                                      "the columns of %s: %s",
+  return row ? wsp_refuse(part->call,
+                          "\"%s\" has the row %s, but a row must be an object with only "
+                          "the columns of %s: %s",
                           wsp_section_name(part->table), row, part->info->name, wsp_string(&names))
              : wsp_call_ok(part->call);
 }
@@ -90,7 +93,8 @@ static void append_both_sides(sqlite3_str *sql, const section *part) {
     sqlite3_str_appendall(sql, stored ? "), stored AS (SELECT 0" : "WITH given AS (SELECT 0");
     for (int i = wsp_first_column_kept(part->table); i < part->info->column_count; i++) {
       if (stored)
-        sqlite3_str_appendf(sql, ", nullif(%s || '', '') AS c%d", wsp_column_sql(part->layout, i), i);
+        sqlite3_str_appendf(sql, ", nullif(%s || '', '') AS c%d", wsp_column_sql(part->layout, i),
+                            i);
       else
         sqlite3_str_appendf(sql, ", nullif(json_extract(value, '$.%s') || '', '') AS c%d",
                             part->info->columns[i], i);
@@ -109,11 +113,12 @@ static bool check_units(const section *part) {
   int unit = part->info->unit;
   sqlite3_str *sql = sqlite3_str_new(part->call->db);
   append_both_sides(sql, part);
-  sqlite3_str_appendf(sql,
-                      "SELECT c%d FROM (SELECT * FROM (SELECT * FROM given EXCEPT SELECT * FROM "
-                      "stored) UNION ALL SELECT * FROM (SELECT * FROM stored EXCEPT SELECT * FROM "
-                      "given)) WHERE c%d IN (SELECT c%d FROM given INTERSECT SELECT c%d FROM stored)",
-                      unit, unit, unit, unit);
+  sqlite3_str_appendf(
+      sql,
+      "SELECT c%d FROM (SELECT * FROM (SELECT * FROM given EXCEPT SELECT * FROM "
+      "stored) UNION ALL SELECT * FROM (SELECT * FROM stored EXCEPT SELECT * FROM "
+      "given)) WHERE c%d IN (SELECT c%d FROM given INTERSECT SELECT c%d FROM stored)",
+      unit, unit, unit, unit);
   const char *clash = run_on_section(part, sql);
   if (clash)
     return wsp_refuse(part->call,
@@ -123,7 +128,8 @@ static bool check_units(const section *part) {
                       wsp_section_name(part->table));
   sql = sqlite3_str_new(part->call->db);
   append_both_sides(sql, part);
-  sqlite3_str_appendf(sql, "SELECT ifnull(c%d, '') FROM given EXCEPT SELECT c%d FROM stored", unit, unit);
+  sqlite3_str_appendf(sql, "SELECT ifnull(c%d, '') FROM given EXCEPT SELECT c%d FROM stored", unit,
+                      unit);
   return run_on_section(part, sql) != NULL;
 }
 
@@ -143,8 +149,9 @@ static void insert_rows(const section *part) {
   }
   sqlite3_str_appendall(sql, " FROM json_each(?4)");
   if (info->ownership != WSP_DEFINITION)
-    sqlite3_str_appendf(sql, " WHERE ifnull(json_extract(value, '$.%s') || '', '') NOT IN (SELECT "
-                             "c%d FROM stored WHERE c%d IS NOT NULL)",
+    sqlite3_str_appendf(sql,
+                        " WHERE ifnull(json_extract(value, '$.%s') || '', '') NOT IN (SELECT "
+                        "c%d FROM stored WHERE c%d IS NOT NULL)",
                         info->columns[info->unit], info->unit, info->unit);
   run_on_section(part, sql);
 }
@@ -152,7 +159,8 @@ static void insert_rows(const section *part) {
 bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
   document_outline outline = {0};
   if (!wsp_json_is(call, json, "object"))
-    return wsp_refuse(call, "the content starts like JSON but is not well formed; is it cut short?");
+    return wsp_refuse(call,
+                      "the content starts like JSON but is not well formed; is it cut short?");
   if (!wsp_each_member(call, json, read_section, &outline))
     return false;
   if (!outline.ours || !outline.versioned)

@@ -23,7 +23,8 @@ bool wsp_begin(wsp_transaction *transaction, wsp_call *call) {
     return false;
   /* Locking first lets a busy timeout work; a reader that turns writer cannot wait. */
   transaction->open = true;
-  if (!wsp_sqlite_ok(call, execute(db, transaction->outermost ? "BEGIN IMMEDIATE" : "SAVEPOINT wspext")))
+  if (!wsp_sqlite_ok(call,
+                     execute(db, transaction->outermost ? "BEGIN IMMEDIATE" : "SAVEPOINT wspext")))
     return transaction->open = false;
   /* Once it is running, a change of schema cannot make it need preparing again. */
   return wsp_step(call, transaction->brake);
@@ -41,10 +42,12 @@ bool wsp_finish(wsp_transaction *transaction) {
   if (fresh) {
     sqlite3_finalize(transaction->brake);
     transaction->brake = fresh;
-    settled = settled ||
-              (wsp_call_ok(call) && wsp_sqlite_ok(call, execute(db, outermost ? "COMMIT" : "RELEASE wspext"))) ||
-              sqlite3_get_autocommit(db) ||
-              execute(db, outermost ? "ROLLBACK" : "ROLLBACK TO wspext; RELEASE wspext") == SQLITE_OK;
+    settled =
+        settled ||
+        (wsp_call_ok(call) &&
+         wsp_sqlite_ok(call, execute(db, outermost ? "COMMIT" : "RELEASE wspext"))) ||
+        sqlite3_get_autocommit(db) ||
+        execute(db, outermost ? "ROLLBACK" : "ROLLBACK TO wspext; RELEASE wspext") == SQLITE_OK;
   }
   if (!settled && transaction->brake && !sqlite3_get_autocommit(db)) {
     sqlite3_interrupt(db);

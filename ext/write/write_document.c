@@ -5,7 +5,8 @@ static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_lay
                                   wsp_id key) {
   const wsp_table_info *info = &wsp_table_infos[table];
   sqlite3_str *sql = sqlite3_str_new(call->db);
-  /* json_patch drops the empty cells. json_object would round a real to 15 digits; quote does not. */
+  /* json_patch drops the empty cells. json_object would round a real to 15 digits; quote does not.
+   */
   sqlite3_str_appendall(sql, "SELECT DISTINCT json_patch('{}', json_object(");
   for (int i = wsp_first_column_kept(table); i < info->column_count; i++) {
     const char *column = wsp_column_sql(layout, i);
@@ -25,7 +26,8 @@ static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_lay
 }
 
 /* `count` is how many rows the section has so far. */
-static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_id key, int *count) {
+static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_id key,
+                        int *count) {
   const wsp_layout *layout = wsp_usable_table(call, table);
   sqlite3_stmt *statement = layout ? prepare_rows(call, table, layout, key) : NULL;
   if (key.text)
@@ -54,7 +56,8 @@ sqlite3_str *wsp_write_document(const wsp_model *model) {
     for (int i = 0; used && i < used->list.count; i++)
       append_rows(call, json, table, used->list.items[i], &count);
     if (!used)
-      append_rows(call, json, table, wsp_first_column_kept(table) ? model->id : (wsp_id){0}, &count);
+      append_rows(call, json, table, wsp_first_column_kept(table) ? model->id : (wsp_id){0},
+                  &count);
     sqlite3_str_appendall(json, count ? "]" : "");
   }
   sqlite3_str_appendall(json, "}\n");

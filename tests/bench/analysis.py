@@ -8,7 +8,17 @@ import random
 import re
 
 from families import instances
-from harness import WORK, Database, PeerRun, duration, from_text, generated, progress, run_peer, table
+from harness import (
+    WORK,
+    Database,
+    PeerRun,
+    duration,
+    from_text,
+    generated,
+    progress,
+    run_peer,
+    table,
+)
 
 
 def explain(arguments: argparse.Namespace) -> str:
@@ -21,8 +31,10 @@ def explain(arguments: argparse.Namespace) -> str:
             raise RuntimeError(f"paper/{name}: wsp_solve and wsp_explain disagree")
         solving += plan.seconds
         explaining += reason.seconds
-    return table(["Family", "wsp_solve", "wsp_explain", "Ratio", "Target"],
-                 [["paper", duration(solving), duration(explaining), f"{explaining / solving:.0f}", "100"]])
+    return table(
+        ["Family", "wsp_solve", "wsp_explain", "Ratio", "Target"],
+        [["paper", duration(solving), duration(explaining), f"{explaining / solving:.0f}", "100"]],
+    )
 
 
 def as_optimization(database: Database, goal: str) -> pathlib.Path:
@@ -30,8 +42,12 @@ def as_optimization(database: Database, goal: str) -> pathlib.Path:
     header, *lines = database.export("cnf").read_text().splitlines()
     clauses = [[int(word) for word in line.split()[:-1]] for line in lines]
     variables = int(header.split()[2])
-    rights = sorted((int(step[1:]), int(user[1:]), cost) for step, user, cost in
-                    database.connection.execute("SELECT step, user, cost FROM wsp_authorizations"))
+    rights = sorted(
+        (int(step[1:]), int(user[1:]), cost)
+        for step, user, cost in database.connection.execute(
+            "SELECT step, user, cost FROM wsp_authorizations"
+        )
+    )
     terms = [(cost, x + 1) for x, (_, _, cost) in enumerate(rights) if cost and goal == "cost"]
     # The users are counted as the steps that share theirs with no earlier step.
     for t in range(rights[-1][0] if goal == "users" else 0):
@@ -43,8 +59,10 @@ def as_optimization(database: Database, goal: str) -> pathlib.Path:
         out.write(f"* #variable= {variables} #constraint= {len(clauses)}\n")
         out.write("min: " + " ".join(f"+{cost} x{x}" for cost, x in terms) + " ;\n")
         for clause in clauses:
-            out.write(" ".join(f"{'+' if x > 0 else '-'}1 x{abs(x)}" for x in clause)
-                      + f" >= {1 - sum(x < 0 for x in clause)} ;\n")
+            out.write(
+                " ".join(f"{'+' if x > 0 else '-'}1 x{abs(x)}" for x in clause)
+                + f" >= {1 - sum(x < 0 for x in clause)} ;\n"
+            )
     return path
 
 
@@ -77,25 +95,50 @@ def minimize(arguments: argparse.Namespace) -> str:
                 best = json.loads(timing.cell).get("objective")
                 if peer.verdict != "unknown" and best != (int(found[-1]) if found else None):
                     raise RuntimeError(f"minimize {goal}: we find {best}, clasp {found[-1:]}")
-                progress(f"{goal} at {steps} steps, {counts} counts: {best} in "
-                         f"{duration(timing.seconds)}; clasp {peer.verdict} in {duration(peer.seconds)}")
+                progress(
+                    f"{goal} at {steps} steps, {counts} counts: {best} in "
+                    f"{duration(timing.seconds)}; clasp {peer.verdict} in {duration(peer.seconds)}"
+                )
                 ours += timing.seconds
                 theirs += peer.seconds
                 cut += peer.verdict == "unknown"
-            rows.append([goal, steps, duration(ours), duration(theirs) + (f", {cut} cut off" if cut else ""),
-                         f"{theirs / ours:.0f}x", "10x"])
+            rows.append(
+                [
+                    goal,
+                    steps,
+                    duration(ours),
+                    duration(theirs) + (f", {cut} cut off" if cut else ""),
+                    f"{theirs / ours:.0f}x",
+                    "10x",
+                ]
+            )
     return table(["Minimize", "Steps", "wspext", "clasp", "Ratio", "Target"], rows)
 
 
 def blockers(arguments: argparse.Namespace) -> str:
     rows = []
     for counts, density in ((10, 10), (20, 10), (26, 10), (14, 20)):
-        database = generated(steps=20, users=200, density=density, at_most=counts, at_least=counts,
-                             seed=1 + (arguments.seed or 0))
+        database = generated(
+            steps=20,
+            users=200,
+            density=density,
+            at_most=counts,
+            at_least=counts,
+            seed=1 + (arguments.seed or 0),
+        )
         if not database.value("SELECT wsp_satisfiable('w')"):
             continue
         timing = database.time("SELECT * FROM wsp_blockers('w', 2)")
         once = database.time("SELECT * FROM wsp_solve('w')")
-        rows.append([f"{counts}.{density}", timing.rows or "none", duration(timing.seconds),
-                     f"{timing.seconds / once.seconds:.1f}", "19,900"])
-    return table(["Instance", "Blockers (t = 2)", "Time", "In calls of wsp_solve", "Pairs of users"], rows)
+        rows.append(
+            [
+                f"{counts}.{density}",
+                timing.rows or "none",
+                duration(timing.seconds),
+                f"{timing.seconds / once.seconds:.1f}",
+                "19,900",
+            ]
+        )
+    return table(
+        ["Instance", "Blockers (t = 2)", "Time", "In calls of wsp_solve", "Pairs of users"], rows
+    )

@@ -6,15 +6,28 @@ import scaling
 import solving
 from harness import INSTANCES, WORK, machine
 
-SECTIONS = {section.__name__: section for section in (
-    solving.peers, solving.vectors, solving.threads, scaling.users, scaling.relations, scaling.cases,
-    analysis.explain, analysis.minimize, analysis.blockers)}
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        solving.peers,
+        solving.vectors,
+        solving.threads,
+        scaling.users,
+        scaling.relations,
+        scaling.cases,
+        analysis.explain,
+        analysis.minimize,
+        analysis.blockers,
+    )
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
-    parser.add_argument("--folders", nargs="+", choices=solving.TARGETS, help="for the section 'peers'")
+    parser.add_argument(
+        "--folders", nargs="+", choices=solving.TARGETS, help="for the section 'peers'"
+    )
     parser.add_argument("--seed", type=int, help="draw fresh instances, even where there are files")
     parser.add_argument("--cap", type=float, default=120, help="seconds for one run of a solver")
     arguments = parser.parse_args()

@@ -15,8 +15,11 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 INSTANCES = ROOT.parent / "shared" / "instances"
 WORK = ROOT / "build" / "bench"
 EXTENSION = str(ROOT / "wspext.so")
-PEERS = {"cadical": ["cadical", "-q"], "clasp": ["clasp"],
-         "sat4j": ["java", "-jar", "/usr/share/java/org.sat4j.pb.jar"]}
+PEERS = {
+    "cadical": ["cadical", "-q"],
+    "clasp": ["clasp"],
+    "sat4j": ["java", "-jar", "/usr/share/java/org.sat4j.pb.jar"],
+}
 
 
 @dataclasses.dataclass

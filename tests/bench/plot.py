@@ -26,7 +26,11 @@ def draw(title: str, labels: list[str], series: dict[str, list[tuple[float, bool
 
     def down(power: float) -> float:
         return TOP + (high - power) * (HEIGHT - TOP - BOTTOM) / (high - low)
-    parts = ['<rect width="100%" height="100%" fill="white"/>', text(LEFT, 22, title, 'font-size="15"')]
+
+    parts = [
+        '<rect width="100%" height="100%" fill="white"/>',
+        text(LEFT, 22, title, 'font-size="15"'),
+    ]
     for power in range(low, high + 1):
         parts.append(f'<path d="M{LEFT} {down(power):.1f}H{WIDTH - RIGHT}" stroke="#ddd"/>')
         parts.append(text(LEFT - 6, down(power) + 4, f"{10.0 ** power:g} s", 'text-anchor="end"'))
@@ -37,11 +41,19 @@ def draw(title: str, labels: list[str], series: dict[str, list[tuple[float, bool
     for number, (name, points) in enumerate(series.items()):
         places = [(across(i), down(math.log10(seconds))) for i, (seconds, _) in enumerate(points)]
         line = " ".join(f"{x:.1f},{y:.1f}" for x, y in places)
-        parts.append(f'<polyline points="{line}" fill="none" stroke="{COLOURS[number]}" opacity="0.5"/>')
+        parts.append(
+            f'<polyline points="{line}" fill="none" stroke="{COLOURS[number]}" opacity="0.5"/>'
+        )
         parts += [dot(x, y, COLOURS[number], cut) for (x, y), (_, cut) in zip(places, points)]
-        parts += [dot(LEFT + 5 + 150 * number, 41, COLOURS[number], False),
-                  text(LEFT + 15 + 150 * number, 45, name)]
-    parts += [dot(LEFT + 5 + 150 * len(series), 41, "gray", True),
-              text(LEFT + 15 + 150 * len(series), 45, "cut off")]
-    return (f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" '
-            'font-family="sans-serif" font-size="12">\n' + "\n".join(parts) + "\n</svg>\n")
+        parts += [
+            dot(LEFT + 5 + 150 * number, 41, COLOURS[number], False),
+            text(LEFT + 15 + 150 * number, 45, name),
+        ]
+    parts += [
+        dot(LEFT + 5 + 150 * len(series), 41, "gray", True),
+        text(LEFT + 15 + 150 * len(series), 45, "cut off"),
+    ]
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" '
+        'font-family="sans-serif" font-size="12">\n' + "\n".join(parts) + "\n</svg>\n"
+    )

@@ -26,27 +26,50 @@ def counted(last: int) -> str:
 def users(_: argparse.Namespace) -> str:
     rows = []
     for steps, count in ((20, 1000), (20, 10000), (20, 100000), (20, 1000000), (1000, 1000)):
-        database = generated(steps=steps, users=count, density=10 if steps == 20 else 1,
-                             at_most=steps // 5, at_least=steps // 5)
+        database = generated(
+            steps=steps,
+            users=count,
+            density=10 if steps == 20 else 1,
+            at_most=steps // 5,
+            at_least=steps // 5,
+        )
         ours, plain = database.time(SOLVE), database.time(PLAIN_SELECT)
-        rows.append([f"{steps:,}", f"{count:,}", duration(ours.seconds), duration(plain.seconds),
-                     f"{ours.seconds / plain.seconds:.2f}", megabytes(ours)])
+        rows.append(
+            [
+                f"{steps:,}",
+                f"{count:,}",
+                duration(ours.seconds),
+                duration(plain.seconds),
+                f"{ours.seconds / plain.seconds:.2f}",
+                megabytes(ours),
+            ]
+        )
         progress(str(rows[-1]))
-    return table(["Steps", "Users", "wsp_solve", "Plain SELECT", "Ratio (target 2)", "Peak memory"], rows)
+    return table(
+        ["Steps", "Users", "wsp_solve", "Plain SELECT", "Ratio (target 2)", "Peak memory"], rows
+    )
 
 
 def relations(_: argparse.Namespace) -> str:
     rows = []
     for count in (10000, 100000):
         database = generated(steps=10, users=count)
-        database.value(f"""{counted(10 * count)} INSERT INTO wsp_relations
-            SELECT 'r', 'u' || (i % {count} + 1), 'u' || ((i + 7919 * (i / {count} + 1)) % {count} + 1) FROM n""")
+        database.value(
+            f"""{counted(10 * count)} INSERT INTO wsp_relations
+            SELECT 'r', 'u' || (i % {count} + 1), 'u' || ((i + 7919 * (i / {count} + 1)) % {count} + 1) FROM n"""
+        )
         for name, kind, steps in (("a", "related", "12"), ("b", "unrelated", "34")):
             database.insert("wsp_constraints", [("w", name, kind, None, None, "r", None)])
             database.insert("wsp_constraint_steps", [("w", name, f"s{s}", s) for s in steps])
         timing = database.time(SOLVE)
-        rows.append([f"{count:,}", f"{database.value('SELECT count(*) FROM wsp_relations'):,}",
-                     duration(timing.seconds), megabytes(timing)])
+        rows.append(
+            [
+                f"{count:,}",
+                f"{database.value('SELECT count(*) FROM wsp_relations'):,}",
+                duration(timing.seconds),
+                megabytes(timing),
+            ]
+        )
     return table(["Users", "Rows of the relation", "wsp_solve", "Peak memory"], rows)
 
 
@@ -78,34 +101,72 @@ def with_cases(count: int) -> Database:
 
 def cases(_: argparse.Namespace) -> str:
     one = "SELECT wsp_can_assign('w', id, step, user) FROM tasks WHERE id = ?1"
-    plain = PLAIN_SELECT + "; SELECT step, user, state FROM wsp_assignments WHERE workflow = 'w' AND case_id = ?1"
-    batches = {"wsp_can_assign in one query": "SELECT id FROM tasks WHERE wsp_can_assign('w', id, step, user)",
-               "wsp_audit": "SELECT * FROM wsp_audit('w')"}
+    plain = (
+        PLAIN_SELECT
+        + "; SELECT step, user, state FROM wsp_assignments WHERE workflow = 'w' AND case_id = ?1"
+    )
+    batches = {
+        "wsp_can_assign in one query": "SELECT id FROM tasks WHERE wsp_can_assign('w', id, step, user)",
+        "wsp_audit": "SELECT * FROM wsp_audit('w')",
+    }
     rows: list[list[object]] = []
 
     def add(what: str, ours: Timing, against: str, seconds: float, target: str) -> None:
-        rows.append([what, duration(ours.seconds), against, duration(seconds),
-                     f"{ours.seconds / seconds:.3f}", target, megabytes(ours)])
+        rows.append(
+            [
+                what,
+                duration(ours.seconds),
+                against,
+                duration(seconds),
+                f"{ours.seconds / seconds:.3f}",
+                target,
+                megabytes(ours),
+            ]
+        )
         progress(str(rows[-1]))
+
     database = with_cases(10000)
     calls = database.time(one, 10000)
-    add("10,000 separate wsp_can_assign", calls, "plain SELECTs", database.time(plain, 10000).seconds, "2")
+    add(
+        "10,000 separate wsp_can_assign",
+        calls,
+        "plain SELECTs",
+        database.time(plain, 10000).seconds,
+        "2",
+    )
     small = {what: database.time(sql) for what, sql in batches.items()}
     for what, timing in small.items():
         add(f"{what}, 10,000 cases", timing, "separate calls", calls.seconds, "0.1")
-    database.value(f"{counted(1000000)} INSERT INTO wsp_assignments "
-                   "SELECT 'w', 20000 + i / 10, 's' || (i % 10 + 1), 'u1', 'done' FROM n")
-    add("separate calls, beside 1,000,000 more assignments", database.time(one, 10000),
-        "plain SELECTs", database.time(plain, 10000).seconds, "2")
+    database.value(
+        f"{counted(1000000)} INSERT INTO wsp_assignments "
+        "SELECT 'w', 20000 + i / 10, 's' || (i % 10 + 1), 'u1', 'done' FROM n"
+    )
+    add(
+        "separate calls, beside 1,000,000 more assignments",
+        database.time(one, 10000),
+        "plain SELECTs",
+        database.time(plain, 10000).seconds,
+        "2",
+    )
     database = with_cases(100000)
     for what, sql in batches.items():
-        add(f"{what}, 100,000 cases", database.time(sql), "10 times 10,000 cases",
-            10 * small[what].seconds, "about 1")
+        add(
+            f"{what}, 100,000 cases",
+            database.time(sql),
+            "10 times 10,000 cases",
+            10 * small[what].seconds,
+            "about 1",
+        )
     database = with_roles()
     database.value("CREATE TABLE stored AS SELECT * FROM wsp_candidates('w')")
     found = database.time("SELECT * FROM wsp_candidates('w')")
-    add(f"wsp_candidates, 100,000 users in 50 roles, {found.rows:,} rows", found,
-        "SELECT of those rows", database.time("SELECT * FROM stored").seconds, "a little over 1")
+    add(
+        f"wsp_candidates, 100,000 users in 50 roles, {found.rows:,} rows",
+        found,
+        "SELECT of those rows",
+        database.time("SELECT * FROM stored").seconds,
+        "a little over 1",
+    )
     return table(["What", "Time", "Against", "Its time", "Ratio", "Target", "Peak memory"], rows)
 
 

@@ -68,6 +68,7 @@ int main(int argc, char **argv) {
   } while (runs < MOST_RUNS && (runs == 1 ? total < 10 : runs % 2 == 0 || total < 3));
   double first = seconds[0];
   qsort(seconds, (size_t)runs, sizeof *seconds, compare_seconds);
-  printf("%.9f %.9f %ld %lld %s\n", seconds[runs / 2], first, rows, sqlite3_memory_highwater(0), cell);
+  printf("%.9f %.9f %ld %lld %s\n", seconds[runs / 2], first, rows, sqlite3_memory_highwater(0),
+         cell);
   return sqlite3_close(db);
 }

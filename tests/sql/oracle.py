@@ -6,8 +6,17 @@ import random
 
 from support import insert
 
-PLAIN_KINDS = ["separation", "separation", "binding", "at_most", "at_most", "at_least", "exactly",
-               "max_load", "patterns"]
+PLAIN_KINDS = [
+    "separation",
+    "separation",
+    "binding",
+    "at_most",
+    "at_most",
+    "at_least",
+    "exactly",
+    "max_load",
+    "patterns",
+]
 ALL_KINDS = PLAIN_KINDS + ["related", "unrelated", "one_team", "grouped", "grouped", "grouped"]
 
 
@@ -17,23 +26,41 @@ def min_vector(users):
 
 
 class Workflow:
-    def __init__(self, seed, kinds=ALL_KINDS, steps=(1, 5), users=(1, 5), constraints=(0, 5),
-                 history=False, organization=False, prices=False):
+    def __init__(
+        self,
+        seed,
+        kinds=ALL_KINDS,
+        steps=(1, 5),
+        users=(1, 5),
+        constraints=(0, 5),
+        history=False,
+        organization=False,
+        prices=False,
+    ):
         self.random = rng = random.Random(seed)
         self.steps = [f"s{i}" for i in range(rng.randint(*steps))]
         self.users = [f"u{i}" for i in range(rng.randint(*users))]
         people = self.users + ["gone"]
         density = rng.choice([0.5, 0.75, 0.9, 1])
         self.grants = {(s, u) for s in self.steps for u in people if rng.random() < density}
-        self.costs = {pair: rng.choice([0, 1, 2, 5, 7.5]) for pair in sorted(self.grants)
-                      if prices and rng.random() < 0.8}
-        self.groups = {name: {(f"g{rng.randrange(size)}", u) for u in people if rng.random() < 0.9}
-                       for name, size in (("dept", 3), ("site", 2))}
+        self.costs = {
+            pair: rng.choice([0, 1, 2, 5, 7.5])
+            for pair in sorted(self.grants)
+            if prices and rng.random() < 0.8
+        }
+        self.groups = {
+            name: {(f"g{rng.randrange(size)}", u) for u in people if rng.random() < 0.9}
+            for name, size in (("dept", 3), ("site", 2))
+        }
         self.groups["team"] = {(f"g{g}", u) for g in range(3) for u in people if rng.random() < 0.5}
-        self.relations = {name: {(a, b) for a in people for b in people if rng.random() < share}
-                          for name, share in (("near", 0.6), ("kin", rng.choice([0, 0.3, 0.8])))}
-        drawn = [self.draw_constraint(rng.choice(kinds), prices)
-                 for _ in range(rng.randint(*constraints))]
+        self.relations = {
+            name: {(a, b) for a in people for b in people if rng.random() < share}
+            for name, share in (("near", 0.6), ("kin", rng.choice([0, 0.3, 0.8])))
+        }
+        drawn = [
+            self.draw_constraint(rng.choice(kinds), prices)
+            for _ in range(rng.randint(*constraints))
+        ]
         self.constraints = {f"c{i}": c for i, c in enumerate(drawn) if c}
         self.acts, self.case_users = [], set()
         self.user_roles, self.step_roles, self.hierarchy = set(), set(), set()
@@ -60,14 +87,24 @@ class Workflow:
             size, argument = 2, rng.choice(["near", "kin"])
         if kind == "patterns":
             size = min(size, 5)
-            argument = [min_vector([rng.randrange(size) for _ in range(size)])
-                        for _ in range(rng.randint(0, 3 * size))]
+            argument = [
+                min_vector([rng.randrange(size) for _ in range(size)])
+                for _ in range(rng.randint(0, 3 * size))
+            ]
         bound = None
         if kind in ("at_most", "at_least", "exactly", "max_load"):
-            bound = rng.randint(0, size + 1) if rng.random() < 0.1 else rng.randint(1, size // 2 + 1)
+            bound = (
+                rng.randint(0, size + 1) if rng.random() < 0.1 else rng.randint(1, size // 2 + 1)
+            )
         weight = rng.choice([0, 1, 3, 4.5, 20]) if prices and rng.random() < 0.6 else None
-        return dict(kind=kind, steps=rng.sample(self.steps, size), bound=bound, grouping=grouping,
-                    argument=argument, weight=weight)
+        return dict(
+            kind=kind,
+            steps=rng.sample(self.steps, size),
+            bound=bound,
+            grouping=grouping,
+            argument=argument,
+            weight=weight,
+        )
 
     def draw_history(self):
         rng, people = self.random, self.users * 3 + ["gone", "stranger"]
@@ -85,6 +122,7 @@ class Workflow:
 
         def some(share, *sets):
             return {row for row in itertools.product(*sets) if rng.random() < share}
+
         self.grants = {pair for pair in sorted(self.grants) if rng.random() < 0.6}
         self.user_roles = some(0.3, self.users + ["gone"], roles)
         self.step_roles = some(0.3, self.steps, roles)
@@ -99,15 +137,31 @@ class Workflow:
             "steps": [("w", s, None) for s in self.steps],
             "users": [(u,) for u in self.users],
             "authorizations": [("w", *pair, self.costs.get(pair)) for pair in self.grants],
-            "constraints": [("w", name, c["kind"], c["bound"], c["grouping"],
-                             json.dumps(c["argument"]) if c["kind"] == "patterns" else c["argument"],
-                             c["weight"]) for name, c in constraints],
-            "constraint_steps": [("w", name, step, at) for name, c in constraints
-                                 for at, step in enumerate(c["steps"])],
-            "groups": [(name, *row) for name, rows in self.groups.items()
-                       for row in rows or [(None, None)]],
-            "relations": [(name, *row) for name, rows in self.relations.items()
-                          for row in rows or [(None, None)]],
+            "constraints": [
+                (
+                    "w",
+                    name,
+                    c["kind"],
+                    c["bound"],
+                    c["grouping"],
+                    json.dumps(c["argument"]) if c["kind"] == "patterns" else c["argument"],
+                    c["weight"],
+                )
+                for name, c in constraints
+            ],
+            "constraint_steps": [
+                ("w", name, step, at)
+                for name, c in constraints
+                for at, step in enumerate(c["steps"])
+            ],
+            "groups": [
+                (name, *row) for name, rows in self.groups.items() for row in rows or [(None, None)]
+            ],
+            "relations": [
+                (name, *row)
+                for name, rows in self.relations.items()
+                for row in rows or [(None, None)]
+            ],
             "user_roles": self.user_roles,
             "step_roles": [("w", *row) for row in self.step_roles],
             "role_hierarchy": self.hierarchy,
@@ -133,14 +187,17 @@ class Workflow:
         return changed
 
     def denied(self, step):
-        return ({u for s, u in self.denials if s == step}
-                | {u for s, u, allowed in self.case_users if s == step and not allowed})
+        return {u for s, u in self.denials if s == step} | {
+            u for s, u, allowed in self.case_users if s == step and not allowed
+        }
 
     def allowed(self, step):
         roles = {role for s, role in self.step_roles if s == step}
         for _ in self.hierarchy:
             roles |= {senior for senior, junior in self.hierarchy if junior in roles}
-        own = {u for s, u in self.grants if s == step} | {u for u, r in self.user_roles if r in roles}
+        own = {u for s, u in self.grants if s == step} | {
+            u for u, r in self.user_roles if r in roles
+        }
         own |= {u for s, u, allowed in self.case_users if s == step and allowed}
         own = (own & set(self.users)) - self.denied(step)
         own |= {delegate for user, delegate in self.delegations if user in own}
@@ -156,8 +213,9 @@ class Workflow:
         if not steps:
             return True
         if constraint["grouping"]:
-            groups = [{g for g, u in self.groups[constraint["grouping"]] if u == user}
-                      for user in users]
+            groups = [
+                {g for g, u in self.groups[constraint["grouping"]] if u == user} for user in users
+            ]
             if kind == "binding" or not all(groups):
                 return bool(set.intersection(*groups))
             values = [min(group) for group in groups]
@@ -166,17 +224,25 @@ class Workflow:
             return len(users) < 2 or linked == (kind == "related")
         if kind == "patterns":
             kept = [constraint["steps"].index(s) for s in steps]
-            return any(min_vector([p[i] for i in kept]) == min_vector(users)
-                       for p in constraint["argument"])
+            return any(
+                min_vector([p[i] for i in kept]) == min_vector(users)
+                for p in constraint["argument"]
+            )
         if kind == "max_load":
             return max(map(users.count, users)) <= bound
         count = len(set(values))
         if kind == "separation":
             return count == len(values) and not any(
                 state == "reopened" and step in steps and other != step and plan[other] == user
-                for step, user, state in self.acts for other in steps)
-        return {"binding": count == 1, "at_most": count <= (bound or 0),
-                "at_least": count >= (bound or 0), "exactly": count == bound}[kind]
+                for step, user, state in self.acts
+                for other in steps
+            )
+        return {
+            "binding": count == 1,
+            "at_most": count <= (bound or 0),
+            "at_least": count >= (bound or 0),
+            "exactly": count == bound,
+        }[kind]
 
     def choices(self, step):
         users = self.allowed(step)
@@ -199,15 +265,22 @@ class Workflow:
         return next(self.each_plan(choices), None) is not None
 
     def valid(self, plan):
-        return (sorted(plan) == sorted(self.running())
-                and all(plan[s] in self.choices(s) for s in plan)
-                and all(self.holds(c, plan) for c in self.hard().values()))
+        return (
+            sorted(plan) == sorted(self.running())
+            and all(plan[s] in self.choices(s) for s in plan)
+            and all(self.holds(c, plan) for c in self.hard().values())
+        )
 
     def cost(self, plan):
-        return (sum(self.costs.get(pair, 0) for pair in set(plan.items()) & self.grants
-                    if pair[1] in self.users)
-                + sum(c["weight"] for c in self.constraints.values()
-                      if c["weight"] is not None and not self.holds(c, plan)))
+        return sum(
+            self.costs.get(pair, 0)
+            for pair in set(plan.items()) & self.grants
+            if pair[1] in self.users
+        ) + sum(
+            c["weight"]
+            for c in self.constraints.values()
+            if c["weight"] is not None and not self.holds(c, plan)
+        )
 
     def can_assign(self, step, user):
         own = [act for act in self.acts if act[0] == step and act[2] != "reopened"]

@@ -11,6 +11,7 @@ EXTENSION = os.environ.get("WSPEXT", str(ROOT / "wspext"))
 INSTANCES = ROOT.parent / "shared" / "instances"
 # Scales the seeded random tests: less under sanitizers, more for a long run.
 EFFORT = float(os.environ.get("WSPEXT_EFFORT", "1"))
+QUICK = EFFORT < 1
 
 
 def seeds(count):
@@ -37,8 +38,14 @@ def run_file(db, name):
 
 def shell(script, *arguments, cwd=ROOT):
     """Runs the real sqlite3 shell with the extension loaded."""
-    return subprocess.run(["sqlite3", "-cmd", f'.load "{EXTENSION}"', *arguments], input=script,
-                          capture_output=True, text=True, cwd=cwd, errors="replace")
+    return subprocess.run(
+        ["sqlite3", "-cmd", f'.load "{EXTENSION}"', *arguments],
+        input=script,
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        errors="replace",
+    )
 
 
 class DatabaseTest(unittest.TestCase):
@@ -78,8 +85,11 @@ class DatabaseTest(unittest.TestCase):
         details = [(columns or {}).get(c) for c in ("bound", "grouping", "argument", "weight")]
         insert(self.db, "wsp_constraints", [(workflow, name, kind, *details)])
         steps = steps.split() if isinstance(steps, str) else steps
-        insert(self.db, "wsp_constraint_steps",
-               [(workflow, name, step, position) for position, step in enumerate(steps)])
+        insert(
+            self.db,
+            "wsp_constraint_steps",
+            [(workflow, name, step, position) for position, step in enumerate(steps)],
+        )
 
     def dump(self):
         return list(self.db.iterdump())

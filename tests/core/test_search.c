@@ -1,0 +1,158 @@
+/* The default engine on sizes that brute force cannot reach. Effort is counted in nodes. */
+#include "fixture.h"
+
+#include <pthread.h>
+
+static const wsp_settings plain = {0};
+
+static void agrees_with_the_iterative_engine(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  int satisfiable = 0, rounds = 400;
+  for (uint64_t round = 0, seed = 1; round < (uint64_t)rounds; round++) {
+    int steps = 10 + draw(&seed, 6), users = 3 + draw(&seed, 8);
+    wsp_workflow *workflow = random_rights(arena, &seed, steps, users, 45 + draw(&seed, 30));
+    constrain_randomly(arena, workflow, &seed, steps + draw(&seed, steps), &wsp_separation, 0, 2,
+                       steps);
+    constrain_randomly(arena, workflow, &seed, 1 + draw(&seed, 5), &wsp_at_most, 3, 5, steps);
+    constrain_randomly(arena, workflow, &seed, draw(&seed, 3), &wsp_at_most, 4, 9, steps);
+    constrain_randomly(arena, workflow, &seed, draw(&seed, 2), &wsp_at_most, 4 + draw(&seed, 2),
+                       steps, steps);
+    constrain_randomly(arena, workflow, &seed, draw(&seed, 4), &wsp_at_least, 3, 5, steps);
+    constrain_randomly(arena, workflow, &seed, draw(&seed, 2), &wsp_max_load, 2, 7, steps);
+    wsp_verdict expected =
+        verdict_of(arena, workflow, (wsp_settings){.engine = WSP_ENGINE_ITERATIVE});
+    assert_int_equal(verdict_of(arena, workflow, plain), expected);
+    satisfiable += expected == WSP_SAT;
+    wsp_arena_rewind(arena, &mark);
+  }
+  assert_in_range(satisfiable, rounds / 5, rounds * 4 / 5);
+}
+
+static void the_portable_path_takes_the_same_steps(void **state) {
+  wsp_arena *arena = *state;
+  for (int users = 100; users < 2000; users *= 2) {
+    wsp_testbed testbed = {24, users, 15, 30, 30, 3 + users / 800, 5 + users / 300, 0, 7};
+    const wsp_workflow *workflow = wsp_generate(arena, &testbed);
+    wsp_answer fast = wsp_solve(arena, workflow, &plain);
+    int64_t nodes = arena->context->counters.nodes;
+    wsp_answer portable = wsp_solve(arena, workflow, &(wsp_settings){.disabled = WSP_VECTORS});
+    assert_int_equal(portable.verdict, fast.verdict);
+    assert_int_equal(arena->context->counters.nodes, 2 * nodes);
+    if (fast.plan)
+      assert_memory_equal(fast.plan, portable.plan, 24 * sizeof(int));
+    arena->context->counters.nodes = 0;
+  }
+}
+
+static void assert_refuted_at_once(wsp_arena *arena, const wsp_workflow *workflow) {
+  wsp_set_limits(arena->context, 60000,
+                 0); /* so that a cliff fails the test and does not hang it */
+  assert_int_equal(verdict_of(arena, workflow, plain), WSP_UNSAT);
+  assert_in_range(arena->context->counters.nodes, 0, 2000);
+}
+
+static void separate_all(wsp_arena *arena, wsp_workflow *workflow, int first, int count) {
+  for (int a = first; a < first + count; a++)
+    for (int b = first; b < a; b++)
+      constrain_pair(arena, workflow, &wsp_separation, a, b);
+}
+
+static void more_separated_steps_than_users(void **state) {
+  uint64_t seed = 1;
+  for (int percent = 100; percent >= 80; percent -= 10) {
+    wsp_workflow *workflow = random_rights(*state, &seed, 80, 29, percent);
+    separate_all(*state, workflow, 50, 30);
+    assert_refuted_at_once(*state, workflow);
+    constrain_randomly(*state, workflow, &seed, 400, &wsp_separation, 0, 2, 80);
+    constrain_randomly(*state, workflow, &seed, 15, &wsp_at_most, 3, 5, 50);
+    assert_refuted_at_once(*state, workflow);
+  }
+}
+
+static void a_wide_bound_below_what_other_rules_need(void **state) {
+  uint64_t seed = 1;
+  for (int reason = 0; reason < 3; reason++) {
+    wsp_workflow *workflow = random_rights(*state, &seed, 40, 50, 100);
+    constrain_range(*state, workflow, &wsp_at_most, 5, 0, 40);
+    constrain_randomly(*state, workflow, &seed, 60, &wsp_separation, 0, 2, 40);
+    if (reason == 0)
+      separate_all(*state, workflow, 34, 6);
+    else
+      constrain_range(*state, workflow, reason == 1 ? &wsp_at_least : &wsp_max_load, 6, 4, 36);
+    assert_refuted_at_once(*state, workflow);
+  }
+}
+
+static void specialists_who_cannot_carry_the_load(void **state) {
+  uint64_t seed = 1;
+  wsp_workflow *workflow = random_rights(*state, &seed, 60, 30, 80);
+  for (int step = 0; step < 19; step++)
+    wsp_rights_of(workflow, step)[0] &= wsp_low_bits(9);
+  constrain_range(*state, workflow, &wsp_max_load, 2, 0, 60);
+  assert_refuted_at_once(*state, workflow);
+}
+
+/* The contradiction is an odd ring of separations with two users between them. */
+static void a_small_contradiction_beside_a_large_easy_part(void **state) {
+  uint64_t seed = 1;
+  wsp_workflow *workflow = random_rights(*state, &seed, 305, 60, 50);
+  constrain_randomly(*state, workflow, &seed, 600, &wsp_separation, 0, 2, 300);
+  constrain_randomly(*state, workflow, &seed, 60, &wsp_at_most, 3, 5, 300);
+  assert_int_equal(verdict_of(*state, workflow, plain), WSP_SAT);
+  for (int i = 0; i < 5; i++) {
+    wsp_rights_of(workflow, 300 + i)[0] = 3;
+    constrain_pair(*state, workflow, &wsp_separation, 300 + i, 300 + (i + 1) % 5);
+  }
+  assert_refuted_at_once(*state, workflow);
+  for (int i = 0; i < 5; i++)
+    constrain_pair(*state, workflow, &wsp_separation, 300 + i, 50 * i);
+  assert_refuted_at_once(*state, workflow);
+}
+
+typedef struct {
+  wsp_arena *arena;
+  const wsp_workflow *workflow;
+  wsp_verdict verdict;
+} errand;
+
+static void *run_errand(void *argument) {
+  errand *job = argument;
+  job->verdict = wsp_solve(job->arena, job->workflow, &plain).verdict;
+  return NULL;
+}
+
+static void a_thousand_steps_on_a_small_stack(void **state) {
+  wsp_arena *arena = *state;
+  uint64_t seed = 1;
+  for (int users = 10; users <= 1000; users *= 10) {
+    wsp_workflow *workflow = random_rights(arena, &seed, 1000, users, 80);
+    constrain_randomly(arena, workflow, &seed, 2000, &wsp_separation, 0, 2, 1000);
+    constrain_randomly(arena, workflow, &seed, 100, &wsp_at_most, 3, 5, 1000);
+    constrain_randomly(arena, workflow, &seed, 100, &wsp_at_least, 3, 5, 1000);
+    errand job = {arena, workflow, WSP_UNKNOWN};
+    pthread_attr_t attributes;
+    pthread_t thread;
+    arena->context->counters.nodes = 0;
+    pthread_attr_init(&attributes);
+    assert_int_equal(pthread_attr_setstacksize(&attributes, 256 << 10), 0);
+    assert_int_equal(pthread_create(&thread, &attributes, run_errand, &job), 0);
+    pthread_join(thread, NULL);
+    pthread_attr_destroy(&attributes);
+    assert_int_equal(job.verdict, WSP_SAT);
+    assert_in_range(arena->context->counters.nodes, 1, 3000);
+    assert_in_range(arena->context->memory_peak, 1, 32 << 20);
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      ARENA_TEST(agrees_with_the_iterative_engine),
+      ARENA_TEST(the_portable_path_takes_the_same_steps),
+      ARENA_TEST(more_separated_steps_than_users),
+      ARENA_TEST(a_wide_bound_below_what_other_rules_need),
+      ARENA_TEST(specialists_who_cannot_carry_the_load),
+      ARENA_TEST(a_small_contradiction_beside_a_large_easy_part),
+      ARENA_TEST(a_thousand_steps_on_a_small_stack),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

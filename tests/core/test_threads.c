@@ -1,0 +1,83 @@
+/* Also run under ThreadSanitizer. */
+#include "fixture.h"
+
+#include <stdlib.h>
+
+static const wsp_workflow *near_the_threshold(wsp_arena *arena, uint64_t seed) {
+  return wsp_generate(arena, &(wsp_testbed){40, 400, 10, 40, 40, 3, 5, 0, seed});
+}
+
+static void threads_and_slices_give_the_verdict_of_one_thread(void **state) {
+  wsp_arena *arena = *state;
+  int shared[3] = {0};
+  for (uint64_t seed = 1; !shared[WSP_SAT] || !shared[WSP_UNSAT]; seed++) {
+    assert_in_range(seed, 1, 30);
+    const wsp_workflow *workflow = near_the_threshold(arena, seed);
+    wsp_verdict alone = verdict_of(arena, workflow, (wsp_settings){0});
+    assert_int_equal(verdict_of(arena, workflow, (wsp_settings){.threads = 3}), alone);
+    shared[alone] += arena->context->counters.threads_started == 2;
+    bool found = false;
+    for (int part = 0; part < 2; part++)
+      found |= verdict_of(arena, workflow, (wsp_settings){.part = part, .parts = 2}) == WSP_SAT;
+    assert_int_equal(found, alone == WSP_SAT);
+  }
+}
+
+static void an_easy_instance_starts_no_thread(void **state) {
+  wsp_arena *arena = *state;
+  const wsp_workflow *workflow =
+      wsp_generate(arena, &(wsp_testbed){20, 200, 10, 10, 10, 3, 5, 0, 1});
+  assert_int_equal(verdict_of(arena, workflow, (wsp_settings){.threads = 8}), WSP_SAT);
+  assert_int_equal(arena->context->counters.threads_started, 0);
+}
+
+/* Trouble starts once the search has turned to threads. The counters are plain, so ThreadSanitizer
+ * would see the host being called by two threads at once. */
+typedef struct {
+  const wsp_context *context;
+  int polls_left, allocations_left;
+} trouble;
+
+static bool interrupt_later(void *data) {
+  trouble *ahead = data;
+  return ahead->context->counters.nodes >= 5000 && --ahead->polls_left < 0;
+}
+
+static void *run_out_later(void *data, size_t size) {
+  trouble *ahead = data;
+  return ahead->context->counters.nodes >= 5000 && --ahead->allocations_left < 0 ? NULL
+                                                                                 : malloc(size);
+}
+
+static void a_failure_in_any_thread_is_never_a_verdict(void **state) {
+  wsp_arena *arena = *state;
+  const wsp_workflow *workflow =
+      wsp_generate(arena, &(wsp_testbed){70, 700, 4, 70, 70, 3, 5, 0, 1});
+  for (int interrupts = 0; interrupts < 2; interrupts++) {
+    int64_t threads_started = 0;
+    for (int chances = 1; !threads_started; chances += 1 + chances / 3) {
+      wsp_context context;
+      trouble ahead = {&context, interrupts ? 4 * chances : INT32_MAX,
+                       interrupts ? INT32_MAX : chances};
+      wsp_context_init(&context, &(wsp_host){run_out_later, arena->context->host.release,
+                                             interrupt_later, NULL, &ahead});
+      wsp_set_limits(&context, 20000, 0);
+      wsp_arena scratch = wsp_arena_on(&context);
+      assert_int_equal(wsp_solve(&scratch, workflow, &(wsp_settings){.threads = 2}).verdict,
+                       WSP_UNKNOWN);
+      wsp_arena_free(&scratch);
+      assert_int_equal(context.status, interrupts ? WSP_INTERRUPTED : WSP_NO_MEMORY);
+      assert_int_equal(context.memory_used, 0);
+      threads_started = context.counters.threads_started;
+    }
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      ARENA_TEST(threads_and_slices_give_the_verdict_of_one_thread),
+      ARENA_TEST(an_easy_instance_starts_no_thread),
+      ARENA_TEST(a_failure_in_any_thread_is_never_a_verdict),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,198 @@
+/* Fails each allocation in turn, and interrupts at each chance in turn, across all functions. */
+#include "fixture.h"
+
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define INSTANCE                                                                                   \
+  "'#Steps: 3\n#Users: 3\n#Constraints: 4\nAuthorisations u1 s1\nAt-most-k 2 s1 s2 s3\n"           \
+  "Separation-of-duty s1 s2\nOne-team s1 s3 (u1 u2) (u3)'"
+
+static const char *const readers[] = {
+    "SELECT * FROM wsp_solve('purchase', "
+    "'{\"case\":1,\"fix\":{\"pay\":\"eve\"},\"without\":[\"bob\"]}')",
+    "SELECT * FROM wsp_solve('purchase', '{\"minimize\":\"cost\",\"at\":\"2002-01-01\"}')",
+    "SELECT * FROM wsp_solve('purchase', '{\"minimize\":\"users\",\"part\":0,\"parts\":2}')",
+    "SELECT wsp_satisfiable('wide'), wsp_satisfiable('plain', '{\"engine\":\"iterative\"}')",
+    "SELECT json_extract(wsp_report('purchase'), '$.plan')",
+    "SELECT * FROM wsp_check('purchase', "
+    "'{\"request\":\"zed\",\"review\":\"cara\",\"approve\":\"cara\"}')",
+    "SELECT wsp_pattern('purchase', '{\"pay\":\"eve\"}'), wsp_config('threads'), wsp_version()",
+    "SELECT count(*) FROM wsp_steps AS s CROSS JOIN wsp_candidates('purchase') AS c WHERE s.step = "
+    "'pay'",
+    "SELECT * FROM wsp_plans('purchase') LIMIT 7",
+    "SELECT * FROM wsp_audit('purchase')",
+    "SELECT wsp_can_assign('purchase', 1, 'review', user) FROM wsp_users",
+    "SELECT wsp_why_not('purchase', 1, 'review', 'cara'), wsp_require('purchase', 1, 'pay', 'eve')",
+    "SELECT * FROM wsp_explain('purchase', '{\"case\":2}')",
+    "SELECT * FROM wsp_repair('purchase', '{\"case\":2}')",
+    "SELECT * FROM wsp_blockers('purchase', 2)",
+    "SELECT * FROM wsp_lint('plain')",
+    "SELECT wsp_export('plain', 'text')",
+    "SELECT wsp_export('purchase', 'json')",
+    "SELECT wsp_export('purchase', 'dot', '{\"case\":2}')",
+    "SELECT length(wsp_export('purchase', 'cnf')), length(wsp_export('purchase', 'opb'))",
+    "SELECT count(*) FROM wsp_decode('plain', 'cnf', 's UNSATISFIABLE')",
+};
+
+static const char *const writers[] = {
+    "SELECT wsp_init()",
+    "SELECT wsp_import('plain', " INSTANCE ", '{\"replace\":true}')",
+    "SELECT wsp_generate('new', '{\"steps\":5,\"users\":4,\"at_most\":1}')",
+    "SELECT wsp_import('new', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
+    "\"users\":[{\"user\":2}]}')",
+};
+
+/* What a half-finished write would change. */
+static const char census[] =
+    "SELECT count(*) FROM sqlite_master; SELECT count(*) FROM wsp_steps; SELECT count(*) FROM "
+    "wsp_users; SELECT count(*) FROM wsp_authorizations; SELECT count(*) FROM wsp_constraints; "
+    "SELECT count(*) FROM wsp_constraint_steps; SELECT count(*) FROM wsp_groups";
+
+typedef enum { FAIL_ONCE, FAIL_FROM_THEN_ON, INTERRUPT, REFUSE_PROGRESS } fault_type;
+
+static struct {
+  sqlite3_mem_methods real;
+  fault_type type;
+  int countdown; /* 0 when no fault is ahead */
+  int stride;
+  bool struck;
+  unsigned char *image;
+  sqlite3_int64 image_size;
+} plan;
+
+static bool strikes(bool allocation) {
+  if (allocation != (plan.type <= FAIL_FROM_THEN_ON) || plan.countdown == 0)
+    return false;
+  if (plan.countdown > 1)
+    return --plan.countdown == 0;
+  plan.countdown = plan.type != FAIL_ONCE;
+  return plan.struck = true;
+}
+
+static void *faulty_malloc(int size) {
+  return strikes(true) ? NULL : plan.real.xMalloc(size);
+}
+
+static void *faulty_realloc(void *memory, int size) {
+  return strikes(true) ? NULL : plan.real.xRealloc(memory, size);
+}
+
+static int faulty_progress(void *db) {
+  bool now = strikes(false);
+  if (now && plan.type == INTERRUPT)
+    sqlite3_interrupt(db);
+  return now && plan.type == REFUSE_PROGRESS;
+}
+
+static int make_image(void) {
+  sqlite3_config(SQLITE_CONFIG_GETMALLOC, &plan.real);
+  sqlite3_mem_methods faulty = plan.real;
+  faulty.xMalloc = faulty_malloc;
+  faulty.xRealloc = faulty_realloc;
+  assert_int_equal(sqlite3_config(SQLITE_CONFIG_MALLOC, &faulty), SQLITE_OK);
+  sqlite3 *db = open_database(":memory:");
+  run_sql(db, "PRAGMA page_size = 512", NULL);
+  run_file(db, "examples/purchase.sql");
+  run_file(db, "tests/everything.sql");
+  run_sql(db,
+          "SELECT wsp_generate('plain', '{\"steps\":5,\"users\":4,\"at_most\":1,\"at_least\":1}');"
+          "SELECT wsp_generate('wide', '{\"steps\":13,\"users\":8,\"at_most\":1,\"bound\":5,"
+          "\"scope\":13,\"skew\":60}'); DROP TABLE wsp_cases; VACUUM",
+          NULL);
+  plan.image = sqlite3_serialize(db, "main", &plan.image_size, 0);
+  return sqlite3_close(db);
+}
+
+static sqlite3 *open_copy(bool in_transaction) {
+  sqlite3 *db = open_database(":memory:");
+  void *copy = memcpy(sqlite3_malloc64((sqlite3_uint64)plan.image_size), plan.image,
+                      (size_t)plan.image_size);
+  sqlite3_deserialize(db, "main", copy, plan.image_size, plan.image_size,
+                      SQLITE_DESERIALIZE_FREEONCLOSE | SQLITE_DESERIALIZE_RESIZEABLE);
+  run_sql(db, in_transaction ? "BEGIN; SELECT * FROM wsp_users" : "SELECT * FROM wsp_users", NULL);
+  return db;
+}
+
+/* Runs the SQL with a fault at the given chance. It must give the right rows or the right error. */
+static bool run_with_fault(sqlite3 *db, const char *sql, int at, const char *expected) {
+  char output[OUTPUT_SIZE];
+  bool in_transaction = !sqlite3_get_autocommit(db);
+  sqlite3_progress_handler(db, 1, faulty_progress, db);
+  plan.struck = false;
+  plan.countdown = at;
+  bool succeeded = try_sql(db, sql, output) == SQLITE_OK;
+  plan.countdown = 0;
+  if (succeeded)
+    assert_string_equal(output, expected);
+  else if (sqlite3_errcode(db) !=
+           (plan.type <= FAIL_FROM_THEN_ON ? SQLITE_NOMEM : SQLITE_INTERRUPT))
+    fail_msg("fault %d in %s: %s", at, sql, sqlite3_errmsg(db));
+  assert_true(in_transaction ||
+              (sqlite3_get_autocommit(db) && sqlite3_txn_state(db, NULL) == SQLITE_TXN_NONE));
+  return succeeded;
+}
+
+/* On one connection, which each round shows to have survived the last. */
+static void try_reader(const char *sql) {
+  char expected[OUTPUT_SIZE];
+  sqlite3 *db = open_copy(false);
+  assert_int_equal(try_sql(db, sql, expected), SQLITE_OK);
+  int at = 1;
+  while (!run_with_fault(db, sql, at, expected) || plan.struck)
+    at += plan.stride;
+  assert_in_range(at, 10, 1000000);
+  assert_int_equal(sqlite3_close(db), SQLITE_OK);
+}
+
+/* On a new connection each time, which also has its statements still to prepare. */
+static void try_afresh(const char *sql, bool in_transaction) {
+  static char expected[OUTPUT_SIZE], before[OUTPUT_SIZE], after[OUTPUT_SIZE], state[OUTPUT_SIZE];
+  sqlite3 *db = open_copy(in_transaction);
+  assert_int_equal(try_sql(db, census, before), SQLITE_OK);
+  assert_int_equal(try_sql(db, sql, expected), SQLITE_OK);
+  assert_int_equal(try_sql(db, census, after), SQLITE_OK);
+  assert_int_equal(sqlite3_close(db), SQLITE_OK);
+  plan.struck = true;
+  for (int at = 1; plan.struck; at += plan.stride) {
+    db = open_copy(in_transaction);
+    bool succeeded = run_with_fault(db, sql, at, expected);
+    assert_int_equal(try_sql(db, census, state), SQLITE_OK);
+    if (succeeded || strcmp(state, before) != 0)
+      assert_string_equal(state, after);
+    else
+      run_sql(db, sql, expected);
+    assert_int_equal(sqlite3_close(db), SQLITE_OK);
+  }
+}
+
+static void try_everything(void **state) {
+  sqlite3_int64 resting = sqlite3_memory_used();
+  plan.type = *(fault_type *)*state;
+  try_afresh(readers[0], false);
+  for (size_t i = 0; i < sizeof readers / sizeof *readers; i++)
+    try_reader(readers[i]);
+  for (size_t i = 0; i < sizeof writers / sizeof *writers; i++)
+    try_afresh(writers[i], false);
+  try_afresh(writers[0], true);
+  assert_int_equal(sqlite3_memory_used(), resting);
+}
+
+int main(void) {
+  static fault_type types[] = {FAIL_ONCE, FAIL_FROM_THEN_ON, INTERRUPT, REFUSE_PROGRESS};
+  const struct CMUnitTest tests[] = {
+      {"each_allocation_fails", try_everything, NULL, NULL, &types[0]},
+      {"memory_runs_out_at_each_allocation", try_everything, NULL, NULL, &types[1]},
+      {"an_interrupt_at_each_chance", try_everything, NULL, NULL, &types[2]},
+      {"the_progress_handler_refuses_at_each_chance", try_everything, NULL, NULL, &types[3]},
+  };
+  /* Sanitizers make each round slow, so they may try a sample. */
+  const char *stride = getenv("WSPEXT_FAULT_STRIDE");
+  plan.stride = stride ? (int)strtol(stride, NULL, 10) : 1;
+  if (plan.stride < 1 || make_image())
+    return 1;
+  int failures = cmocka_run_group_tests(tests, NULL, NULL);
+  sqlite3_free(plan.image);
+  return failures;
+}
