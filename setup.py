@@ -11,19 +11,19 @@ from wheel.bdist_wheel import bdist_wheel
 EXTENSION = "wspext.dylib" if sys.platform == "darwin" else "wspext.so"
 
 
-class BuildWithExtension(build_py):  # type: ignore[misc]
+class BuildWithExtension(build_py):
     def run(self) -> None:
         super().run()
         subprocess.run(["make", "-s", "-j4", EXTENSION], check=True)
         self.copy_file(EXTENSION, str(pathlib.Path(self.build_lib, "wspext", EXTENSION)))
 
 
-class BinaryDistribution(Distribution):  # type: ignore[misc]
+class BinaryDistribution(Distribution):
     def has_ext_modules(self) -> bool:
         return True
 
 
-class WheelForAnyPython(bdist_wheel):  # type: ignore[misc]
+class WheelForAnyPython(bdist_wheel):
     def get_tag(self) -> tuple[str, str, str]:
         return "py3", "none", super().get_tag()[2]
 

@@ -8,16 +8,33 @@ SQLITE_EXTENSION_INIT1
 enum { OLDEST_SQLITE = 3034000 };
 
 static const wsp_scalar *const scalars[] = {
-    &wsp_satisfiable_function, &wsp_report_function,  &wsp_pattern_function,
-    &wsp_can_assign_function,  &wsp_why_not_function, &wsp_require_function,
-    &wsp_import_function,      &wsp_export_function,  &wsp_generate_function,
-    &wsp_config_function,      &wsp_init_function,    &wsp_version_function,
+    &wsp_satisfiable_function,
+    &wsp_report_function,
+    &wsp_pattern_function,
+    &wsp_can_assign_function,
+    &wsp_why_not_function,
+    &wsp_require_function,
+    &wsp_import_function,
+    &wsp_export_function,
+    &wsp_generate_function,
+    &wsp_config_function,
+    &wsp_init_function,
+    &wsp_version_function,
+    NULL,
 };
 
 static const wsp_table_function *const table_functions[] = {
-    &wsp_solve_function, &wsp_check_function,   &wsp_candidates_function, &wsp_plans_function,
-    &wsp_audit_function, &wsp_explain_function, &wsp_repair_function,     &wsp_blockers_function,
-    &wsp_lint_function,  &wsp_decode_function,
+    &wsp_solve_function,
+    &wsp_check_function,
+    &wsp_candidates_function,
+    &wsp_plans_function,
+    &wsp_audit_function,
+    &wsp_explain_function,
+    &wsp_repair_function,
+    &wsp_blockers_function,
+    &wsp_lint_function,
+    &wsp_decode_function,
+    NULL,
 };
 
 static int register_all(wsp_connection *connection) {
@@ -25,9 +42,9 @@ static int register_all(wsp_connection *connection) {
   int code = sqlite3_create_function_v2(connection->db, "wsp_internal_row", -1,
                                         SQLITE_UTF8 | SQLITE_DIRECTONLY, connection, NULL,
                                         wsp_row_step, wsp_row_final, wsp_connection_release);
-  for (int i = 0; code == SQLITE_OK && i < WSP_COUNT_OF(table_functions); i++)
+  for (int i = 0; code == SQLITE_OK && table_functions[i]; i++)
     code = wsp_register_table_function(connection, table_functions[i]);
-  for (int i = 0; code == SQLITE_OK && i < WSP_COUNT_OF(scalars); i++)
+  for (int i = 0; code == SQLITE_OK && scalars[i]; i++)
     code = wsp_register_scalar(connection, scalars[i]);
   return code == SQLITE_OK ? wsp_register_anchor(connection) : code;
 }
@@ -35,9 +52,9 @@ static int register_all(wsp_connection *connection) {
 /* SQLite unloads a library whose entry point fails, so nothing may be left pointing into it. */
 static void unregister_all(sqlite3 *db) {
   sqlite3_create_function(db, "wsp_internal_row", -1, SQLITE_UTF8, NULL, NULL, NULL, NULL);
-  for (int i = 0; i < WSP_COUNT_OF(table_functions); i++)
+  for (int i = 0; table_functions[i]; i++)
     sqlite3_create_module(db, table_functions[i]->name, NULL, NULL);
-  for (int i = 0; i < WSP_COUNT_OF(scalars); i++)
+  for (int i = 0; scalars[i]; i++)
     for (int count = scalars[i]->least; count <= scalars[i]->most; count++)
       sqlite3_create_function(db, scalars[i]->name, count, SQLITE_UTF8, NULL, NULL, NULL, NULL);
 }

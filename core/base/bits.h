@@ -103,12 +103,15 @@ WSP_INLINE uint64_t wsp_mix(uint64_t value) {
 /* Row `index` of a matrix of sets. */
 #define WSP_ROW(sets, index, words) ((sets) + (size_t)(index) * (size_t)(words))
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `index` is declared, and cannot be bracketed */
+
 /* Loops over a set, which may change meanwhile. */
 #define WSP_EACH_BIT(index, set, words)                                                            \
   for (int index = wsp_next(set, words, 0); (index) >= 0;                                          \
        (index) = wsp_next(set, words, (index) + 1))
 
-/* Loops over the bits that `word` had at the start, as `base` plus their position. */
+/* Loops over the bits that `word` had at the start, each as `index.at`: `base` plus its
+ * position. `index.rest` holds it and those still to come. */
 #define WSP_EACH_IN_WORD(index, word, base)                                                        \
   for (struct {                                                                                    \
          uint64_t rest;                                                                            \
@@ -116,5 +119,7 @@ WSP_INLINE uint64_t wsp_mix(uint64_t value) {
        } index = {word, 0};                                                                        \
        (index).rest && ((index).at = (base) + wsp_lowest((index).rest), true);                     \
        (index).rest &= (index).rest - 1)
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

@@ -13,7 +13,7 @@
 #define WSP_PRINTF(text, first) __attribute__((format(printf, text, first)))
 #endif
 
-#define WSP_COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
+#define WSP_COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
 typedef enum {
   WSP_OK,

@@ -4,7 +4,7 @@
 #include <string.h>
 
 wsp_scanner wsp_scan(wsp_context *context, const char *content) {
-  return (wsp_scanner){context, content, NULL, 0};
+  return (wsp_scanner){context, content, content, 0};
 }
 
 static void skip_blanks(wsp_scanner *scanner) {
@@ -27,12 +27,13 @@ bool wsp_line_over(wsp_scanner *scanner) {
 bool wsp_next_line(wsp_scanner *scanner) {
   do {
     const char *end = scanner->line_end;
-    if (end && !*end)
+    bool first = scanner->line == 0;
+    if (!first && !*end)
       return false;
-    if (end)
+    if (!first)
       scanner->at = end + (end[0] == '\r' && end[1] == '\n' ? 2 : 1);
     scanner->line_end = scanner->at + strcspn(scanner->at, "\r\n");
-    scanner->line += *scanner->at != '\0' || !end;
+    scanner->line += *scanner->at != '\0' || first;
     if (!wsp_tick(scanner->context, 20 + 5 * (scanner->line_end - scanner->at)))
       return false;
   } while (wsp_line_over(scanner));

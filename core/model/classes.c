@@ -137,7 +137,7 @@ static bool belongs(const classifier *sorter, int user, const uint64_t *column, 
 /* The user's class, new if need be; -1 on failure. */
 static int find_class(wsp_arena *arena, classifier *sorter, int user, const uint64_t *column) {
   size_t at = hash_user(sorter, user, column) & sorter->slot_mask;
-  for (; sorter->slots[at]; at = (at + 1) & sorter->slot_mask)
+  for (; sorter->first_members.count && sorter->slots[at]; at = (at + 1) & sorter->slot_mask)
     if (belongs(sorter, user, column, sorter->slots[at] - 1))
       return sorter->slots[at] - 1;
   for (int w = 0; w < sorter->step_words; w++)

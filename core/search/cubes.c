@@ -138,7 +138,7 @@ bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_setti
     wsp_cut_cubes(search, CUBES_PER_SLICE * settings->parts, &cubes);
   if (pieces.count == 0 && settings->part == 0)
     (void)WSP_PUSH(arena, slice, (wsp_rules){0});
-  for (int i = settings->part; i < cubes.count; i += settings->parts)
+  for (int i = settings->part; cubes.items && i < cubes.count; i += settings->parts)
     add_to_slice(arena, pieces.items, &cubes.items[i], slice);
   wsp_arena_free(&scratch);
   return wsp_ok(arena->context);

@@ -109,6 +109,9 @@ struct wsp_search {
   wsp_context *context;
   const wsp_piece *piece;
   bool avx2;
+  bool observing, withheld; /* a soft rule is running, and something that it asked was not done */
+  bool users_blamed;        /* some step has a weight */
+  bool has_plan;
   int step_count, step_words;
   int user_count, user_words; /* words are a whole number of vectors */
   int rule_count, rule_words;
@@ -131,14 +134,12 @@ struct wsp_search {
   uint64_t *scopes;                        /* per propagator, its steps */
   uint64_t *dirty;                         /* blocks that changed since they were looked at */
   uint64_t *pending;                       /* propagators to run */
-  bool observing, withheld; /* a soft rule is running, and something that it asked was not done */
   size_t way_bytes;
   WSP_LIST(wsp_shared_rows) rows;
   wsp_budget *budget;
 
   float bump;          /* what a conflict adds to a weight */
   float *step_weights; /* conflicts over users */
-  bool users_blamed;   /* there has been one */
   float *heat, *pair_scores, *pair_merits;
   int pair_mask;
   int clique_delay, clique_wait; /* see wsp_pigeonholed */
@@ -151,7 +152,6 @@ struct wsp_search {
   wsp_matching matching;
 
   int *plan; /* the last one found, by local step, in the problem's users */
-  bool has_plan;
 };
 
 WSP_INLINE int wsp_root(const wsp_search *search, int step) {

@@ -6,10 +6,9 @@ int wsp_pick_user(wsp_search *search, int block) {
   enum { USERS_TRIED = 32 };
   if (search->budget && search->budget->costs)
     return wsp_cheapest_user(search, block);
-  int best = -1, tried = 0;
-  float least = 0;
+  int best = -1, tried = 0, least = 0;
   WSP_EACH_BIT(user, wsp_users(search, block), search->user_words) {
-    float demand = 0;
+    int demand = 0;
     WSP_EACH_BIT(step, wsp_apart(search, block), search->step_words) {
       demand += wsp_has(wsp_users(search, wsp_root(search, step)), user);
     }

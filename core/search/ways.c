@@ -1,6 +1,8 @@
 /* Lists the ways of an at-most or a patterns rule. */
 #include "search/ways.h"
 
+#include <string.h>
+
 /* Past these, listing costs more than it saves and the clique bound serves instead. */
 enum { MAX_LISTED_BLOCKS = 12, MAX_WAYS = 1 << 15, MAX_WAY_BYTES = 24 << 20 };
 
@@ -97,7 +99,7 @@ bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
   *listed = false;
   if (size > MAX_LISTED_BLOCKS)
     return true;
-  lister walk;
+  lister walk; /* too large to clear whole for every small table */
   walk.search = search;
   walk.blocks = search->second_list;
   walk.size = size;
@@ -105,8 +107,7 @@ bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
   walk.count = 0;
   walk.steps_left = 8 * MAX_WAYS;
   walk.table = NULL;
-  for (int part = 0; part < 1 << size; part++)
-    walk.verdicts[part] = 0;
+  memset(walk.verdicts, 0, (size_t)1 << size);
   place(&walk, 0, 0);
   if (!wsp_tick(search->context, 10 * (int64_t)(8 * MAX_WAYS - walk.steps_left)))
     return false;

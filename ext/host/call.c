@@ -178,6 +178,12 @@ sqlite3_stmt *wsp_helper_for(wsp_call *call, wsp_helper helper, const char *text
   return wsp_call_ok(call) ? *statement : NULL;
 }
 
+void wsp_reset_helper(sqlite3_stmt *statement) {
+  sqlite3_reset(statement);
+  if (statement) /* which outlives its text */
+    sqlite3_clear_bindings(statement);
+}
+
 bool wsp_step(wsp_call *call, sqlite3_stmt *statement) {
   if (!statement || !wsp_tick(&call->context, 200))
     return false;

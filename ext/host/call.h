@@ -66,6 +66,7 @@ const char *wsp_format(wsp_call *call, const char *format, ...) WSP_PRINTF(2, 3)
 sqlite3_stmt *wsp_prepare(wsp_call *call, sqlite3_str *sql);
 /* One of the connection's own statements, with `text` bound. The caller resets it. */
 sqlite3_stmt *wsp_helper_for(wsp_call *call, wsp_helper helper, const char *text);
+void wsp_reset_helper(sqlite3_stmt *statement);
 /* True if there is a row. */
 bool wsp_step(wsp_call *call, sqlite3_stmt *statement);
 /* NULL for SQL's NULL, too. */

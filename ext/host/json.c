@@ -10,7 +10,7 @@ bool wsp_json_is(wsp_call *call, const char *json, const char *type) {
   bool parsed = (code & 0xFF) != SQLITE_ERROR && wsp_sqlite_ok(call, code);
   const char *found = parsed ? wsp_column_text(call, statement, 0) : NULL;
   bool matches = found && strcmp(found, type) == 0;
-  sqlite3_reset(statement);
+  wsp_reset_helper(statement);
   return matches;
 }
 
@@ -30,7 +30,7 @@ bool wsp_each_member(wsp_call *call, const char *json, wsp_member_reader reader,
             reader(call, &(wsp_member){key, sqlite3_column_value(statement, 1), member_type(type)},
                    state);
   }
-  sqlite3_reset(statement);
+  wsp_reset_helper(statement);
   return go_on && wsp_call_ok(call);
 }
 
@@ -44,5 +44,5 @@ void wsp_append_json(wsp_call *call, sqlite3_str *out, wsp_id id) {
   sqlite3_stmt *statement = id.integer ? NULL : wsp_helper_for(call, WSP_JSON_QUOTE, id.text);
   const char *json = wsp_step(call, statement) ? wsp_column_text(call, statement, 0) : id.text;
   sqlite3_str_appendall(out, json ? json : "");
-  sqlite3_reset(statement);
+  wsp_reset_helper(statement);
 }

@@ -28,7 +28,7 @@ static bool ask_calendar(wsp_call *call, const char *text, double *seconds) {
   bool known = wsp_step(call, statement) && sqlite3_column_type(statement, 0) != SQLITE_NULL;
   if (known)
     *seconds = sqlite3_column_double(statement, 0);
-  sqlite3_reset(statement);
+  wsp_reset_helper(statement);
   return known;
 }
 

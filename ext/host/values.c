@@ -84,7 +84,7 @@ wsp_presence wsp_value_number(wsp_call *call, sqlite3_value *value, double *numb
   int type = sqlite3_value_type(value);
   if (type == SQLITE_TEXT) {
     wsp_digits unused;
-    wsp_id id;
+    wsp_id id = {0};
     if (wsp_value_id(call, value, unused, &id) == WSP_MALFORMED)
       return WSP_MALFORMED;
     size_t length = (size_t)id.length;

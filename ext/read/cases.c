@@ -42,7 +42,7 @@ bool wsp_open_cases(wsp_case_stream *stream, wsp_model *model) {
 
 bool wsp_next_case(wsp_case_stream *stream, wsp_case *history, bool *audited) {
   wsp_call *call = stream->model->call;
-  sqlite3_value *values[1 + CELLS];
+  sqlite3_value *values[1 + CELLS] = {0};
   wsp_row row = {.call = call, .keys = {stream->model->id}, .first = 1, .values = values};
   *history = wsp_start_case(stream->model, (wsp_id){0});
   *audited = false;

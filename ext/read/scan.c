@@ -110,6 +110,8 @@ bool wsp_run_scan(wsp_row *scan) {
     run_for_misspellings(scan, *statement);
   else
     run_once(scan, *statement);
+  if (*statement) /* which outlives the keys */
+    sqlite3_clear_bindings(*statement);
   return wsp_call_ok(call);
 }
 

@@ -32,9 +32,9 @@ typedef enum { WSP_DEFINITION, WSP_HISTORY, WSP_ORGANIZATION } wsp_ownership;
 typedef struct {
   const char *name;
   wsp_ownership ownership;
+  int unit; /* outside a definition: the rows that agree in this column are imported as one */
   int column_count, required; /* the columns after the required ones may be missing */
   const char *columns[WSP_MAX_COLUMNS];
-  int unit; /* outside a definition: the rows that agree in this column are imported as one */
 } wsp_table_info;
 
 extern const wsp_table_info wsp_table_infos[WSP_TABLES];

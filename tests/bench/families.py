@@ -119,10 +119,10 @@ def organization(seed: int, counts: int = 12) -> Database:
         steps=30, users=300, density=10, at_most=counts, at_least=counts, seed=seed
     )
     users = [f"u{i + 1}" for i in range(300)]
-    departments = [users[start : start + 30] for start in range(0, 300, 30)]
+    departments = [users[number::10] for number in range(10)]
     manager = {staff[i]: staff[(i - 1) // 4] for staff in departments for i in range(1, 30)}
     manager.update({staff[0]: users[0] for staff in departments[1:]})
-    links = [("manages", boss, user) for user, boss in manager.items()]
+    links: list[tuple[str, ...]] = [("manages", boss, user) for user, boss in manager.items()]
     for user in users:
         boss = user
         while boss in manager:

@@ -56,7 +56,8 @@ def relations(_: argparse.Namespace) -> str:
         database = generated(steps=10, users=count)
         database.value(
             f"""{counted(10 * count)} INSERT INTO wsp_relations
-            SELECT 'r', 'u' || (i % {count} + 1), 'u' || ((i + 7919 * (i / {count} + 1)) % {count} + 1) FROM n"""
+            SELECT 'r', 'u' || (i % {count} + 1),
+                   'u' || ((i + 7919 * (i / {count} + 1)) % {count} + 1) FROM n"""
         )
         for name, kind, steps in (("a", "related", "12"), ("b", "unrelated", "34")):
             database.insert("wsp_constraints", [("w", name, kind, None, None, "r", None)])
@@ -74,8 +75,8 @@ def relations(_: argparse.Namespace) -> str:
 
 
 def with_cases(count: int) -> Database:
-    """Each case has begun as some plan does, but one in twenty has a user at random. Its task is the
-    next step, for someone who holds the right."""
+    """Each case has begun as some plan does, but one in twenty has a user at random. Its task is
+    the next step, for someone who holds the right."""
     database = generated(steps=15, users=150, density=10, at_most=2, at_least=2)
     rng = random.Random(1)
     holders: dict[str, list[str]] = {}
@@ -106,7 +107,8 @@ def cases(_: argparse.Namespace) -> str:
         + "; SELECT step, user, state FROM wsp_assignments WHERE workflow = 'w' AND case_id = ?1"
     )
     batches = {
-        "wsp_can_assign in one query": "SELECT id FROM tasks WHERE wsp_can_assign('w', id, step, user)",
+        "wsp_can_assign in one query": "SELECT id FROM tasks "
+        "WHERE wsp_can_assign('w', id, step, user)",
         "wsp_audit": "SELECT * FROM wsp_audit('w')",
     }
     rows: list[list[object]] = []

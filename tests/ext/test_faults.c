@@ -10,17 +10,18 @@
   "Separation-of-duty s1 s2\nOne-team s1 s3 (u1 u2) (u3)'"
 
 static const char *const readers[] = {
-    "SELECT * FROM wsp_solve('purchase', "
-    "'{\"case\":1,\"fix\":{\"pay\":\"eve\"},\"without\":[\"bob\"]}')",
+    ("SELECT * FROM wsp_solve('purchase', "
+     "'{\"case\":1,\"fix\":{\"pay\":\"eve\"},\"without\":[\"bob\"]}')"),
     "SELECT * FROM wsp_solve('purchase', '{\"minimize\":\"cost\",\"at\":\"2002-01-01\"}')",
     "SELECT * FROM wsp_solve('purchase', '{\"minimize\":\"users\",\"part\":0,\"parts\":2}')",
     "SELECT wsp_satisfiable('wide'), wsp_satisfiable('plain', '{\"engine\":\"iterative\"}')",
     "SELECT json_extract(wsp_report('purchase'), '$.plan')",
-    "SELECT * FROM wsp_check('purchase', "
-    "'{\"request\":\"zed\",\"review\":\"cara\",\"approve\":\"cara\"}')",
+    ("SELECT * FROM wsp_check('purchase', "
+     "'{\"request\":\"zed\",\"review\":\"cara\",\"approve\":\"cara\"}')"),
     "SELECT wsp_pattern('purchase', '{\"pay\":\"eve\"}'), wsp_config('threads'), wsp_version()",
-    "SELECT count(*) FROM wsp_steps AS s CROSS JOIN wsp_candidates('purchase') AS c WHERE s.step = "
-    "'pay'",
+    ("SELECT count(*) FROM wsp_steps AS s CROSS JOIN wsp_candidates('purchase') AS c WHERE s.step "
+     "= "
+     "'pay'"),
     "SELECT * FROM wsp_plans('purchase') LIMIT 7",
     "SELECT * FROM wsp_audit('purchase')",
     "SELECT wsp_can_assign('purchase', 1, 'review', user) FROM wsp_users",
@@ -40,8 +41,8 @@ static const char *const writers[] = {
     "SELECT wsp_init()",
     "SELECT wsp_import('plain', " INSTANCE ", '{\"replace\":true}')",
     "SELECT wsp_generate('new', '{\"steps\":5,\"users\":4,\"at_most\":1}')",
-    "SELECT wsp_import('new', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
-    "\"users\":[{\"user\":2}]}')",
+    ("SELECT wsp_import('new', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
+     "\"users\":[{\"user\":2}]}')"),
 };
 
 /* What a half-finished write would change. */

@@ -74,8 +74,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
       "SELECT * FROM wsp_repair('purchase', '{\"case\":2}')",
       "SELECT * FROM wsp_blockers('purchase', 2)",
       "SELECT wsp_why_not('purchase', 1, 'pay', 'eve')",
-      "SELECT wsp_export('purchase', 'dot', '{\"minimize\":\"cost\"}'), wsp_export('purchase', "
-      "'cnf')",
+      "SELECT wsp_export('purchase', 'dot', '{\"minimize\":\"cost\"}')",
+      "SELECT wsp_export('purchase', 'cnf')",
   };
   sqlite3 *db = fuzz_open_purchase();
   for (size_t at = 0; at + 4 <= size && at < 48; at += 4)

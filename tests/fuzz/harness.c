@@ -76,7 +76,8 @@ int fuzz_run(sqlite3 *db, const char *sql, const uint8_t *data, size_t size) {
     rows++;
   if (sqlite3_finalize(statement) == SQLITE_OK)
     return rows;
-  fuzz_require(db, strncmp(sqlite3_errmsg(db), "wsp_", 4) == 0 &&
-                       !strstr(sqlite3_errmsg(db), ": internal error: the checker"));
+  const char *message = sqlite3_errmsg(db), *cause = strchr(message, ':');
+  fuzz_require(db,
+               strncmp(message, "wsp_", 4) == 0 && cause && strncmp(cause, ": internal", 10) != 0);
   return -1;
 }

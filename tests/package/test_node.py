@@ -13,8 +13,9 @@ db.pragma("trusted_schema = OFF");
 const ask = db.prepare("SELECT wsp_can_assign('expense', ?, ?, id) FROM employees").pluck();
 assert.deepEqual(ask.all(500, 30), [0, 0, 0, 1]);
 assert.throws(() => db.exec("UPDATE tasks SET employee = 3 WHERE stage = 30"), /four eyes/);
-assert.equal(db.prepare("SELECT * FROM wsp_solve(?) WHERE step = 10 OR step = 20").all("expense").length, 2);
-assert.throws(() => db.prepare("SELECT * FROM wsp_explain('expense', name) CROSS JOIN employees").all());
+const rows = (sql) => db.prepare(sql).all("expense");
+assert.equal(rows("SELECT * FROM wsp_solve(?) WHERE step = 10 OR step = 20").length, 2);
+assert.throws(() => rows("SELECT * FROM wsp_explain(?, name) CROSS JOIN employees"));
 console.log(db.prepare("SELECT wsp_version()").pluck().get());
 db.close();
 """

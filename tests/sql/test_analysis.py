@@ -28,7 +28,8 @@ class AnalysisTest(DatabaseTest):
     def test_memory_follows_a_relations_rows(self):
         self.value("SELECT wsp_generate('w', ?)", {"steps": 4, "users": 20000, "density": 0})
         self.db.execute(
-            """INSERT INTO wsp_relations SELECT 'r', user, 'u' || ((u.rowid * 31 + value * 977) % 20000 + 1)
+            """INSERT INTO wsp_relations
+               SELECT 'r', user, 'u' || ((u.rowid * 31 + value * 977) % 20000 + 1)
                            FROM wsp_users u, json_each('[1,2,3,4,5]')"""
         )
         self.constrain("knows", "related", "s1 s2", {"argument": "r"})
@@ -48,7 +49,8 @@ class AnalysisTest(DatabaseTest):
         insert(self.db, "wsp_groups", [("site", None, None)])
         self.assertEqual(
             self.value("SELECT message FROM wsp_explain('w')"),
-            "constraint 'one site' says that steps 'a' and 'b' must have users from one group of 'site'",
+            "constraint 'one site' says that steps 'a' and 'b' "
+            "must have users from one group of 'site'",
         )
 
     def test_repair_prefers_a_grant_to_someone_active(self):
@@ -74,7 +76,8 @@ class AnalysisTest(DatabaseTest):
         self.db.executescript(
             """
             INSERT INTO wsp_authorizations(workflow, step, user)
-            VALUES ('purchase', 'pay', 'leaver'), ('purchse', 'pay', 'ann'), ('workflow', 'step', 'user');
+            VALUES ('purchase', 'pay', 'leaver'), ('purchse', 'pay', 'ann'),
+                   ('workflow', 'step', 'user');
             INSERT INTO wsp_step_roles VALUES ('purchase', 'pay', 'cashier');
             INSERT INTO wsp_cases VALUES ('purchase', 1);
             INSERT INTO wsp_assignments VALUES ('purchase', 2, 'request', 'ann', 'done')"""

@@ -12,7 +12,8 @@ def constraint(kind, steps="('a', 1), ('b', 2)", **columns):
         if steps
         else ""
     )
-    return f"INSERT INTO wsp_constraints(workflow, name, kind{names}) VALUES ('w', 'x', '{kind}'{values}); {scope}"
+    return f"""INSERT INTO wsp_constraints(workflow, name, kind{names})
+               VALUES ('w', 'x', '{kind}'{values}); {scope}"""
 
 
 def row(table, values):

@@ -144,7 +144,7 @@ class BruteForceTest(DatabaseTest):
             answers = self.rows(
                 """SELECT step, user, wsp_can_assign('w', 1, step, user),
                                           wsp_why_not('w', 1, step, user)
-                                   FROM wsp_steps, (SELECT user FROM wsp_users UNION SELECT 'gone')"""
+                   FROM wsp_steps, (SELECT user FROM wsp_users UNION SELECT 'gone')"""
             )
             for step, user, allowed, reason in answers:
                 expected = workflow.can_assign(step, user)

@@ -47,7 +47,8 @@ class ScenarioTest(CaseTest):
                     "four eyes",
                     None,
                     None,
-                    "constraint 'four eyes' says that steps 'review' and 'approve' must have different users",
+                    "constraint 'four eyes' says that steps 'review' and 'approve' "
+                    "must have different users",
                 ),
                 ("authorization", None, "review", "ann", "only 'ann' may do step 'review'"),
                 ("authorization", None, "approve", "ann", "only 'ann' may do step 'approve'"),
@@ -70,7 +71,8 @@ class ScenarioTest(CaseTest):
         self.assertEqual(
             self.why_not("review", "ann"),
             "'ann' may not take step 'review' in case '1': no valid plan can complete the case: "
-            "constraint 'four eyes' says that steps 'review' and 'approve' must have different users; "
+            "constraint 'four eyes' says that steps 'review' and 'approve' "
+            "must have different users; "
             "'ann' would take step 'review'; only 'ann' may do step 'approve'",
         )
         self.assertIsNone(self.why_not("review", "bob"))
@@ -243,7 +245,8 @@ class FreshnessTest(CaseTest):
                 [
                     answer
                     for (answer,) in self.rows(
-                        "SELECT wsp_can_assign('w', change(column1), 'review', 'ann') FROM (VALUES (0), (1))"
+                        "SELECT wsp_can_assign('w', change(column1), 'review', 'ann') "
+                        "FROM (VALUES (0), (1))"
                     )
                 ],
                 answers,
@@ -304,7 +307,7 @@ class RecipeTest(CaseTest):
         for timing in ("BEFORE", "AFTER"):
             self.db.execute(
                 f"""CREATE TRIGGER guard {timing} INSERT ON wsp_assignments BEGIN
-                                SELECT wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user); END"""
+                    SELECT wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user); END"""
             )
             error = self.fails(
                 "'cy' may not take step 'review' in case '1': this user is not authorized",
@@ -376,7 +379,8 @@ SELECT count(*) FROM wsp_users;"""
             INSERT INTO ssd_sets VALUES ('money', 2);
             INSERT INTO ssd_roles VALUES ('money', 'buyer'), ('money', 'cashier');
             INSERT INTO wsp_role_hierarchy VALUES ('chief', 'lead'), ('lead', 'cashier');
-            INSERT INTO wsp_user_roles VALUES ('ann', 'buyer'), ('ann', 'guest'), ('bob', 'chief'), ('bob', 'cashier')"""
+            INSERT INTO wsp_user_roles VALUES ('ann', 'buyer'), ('ann', 'guest'),
+                ('bob', 'chief'), ('bob', 'cashier')"""
         )
         for change in (
             "INSERT INTO wsp_user_roles VALUES ('ann', 'chief')",

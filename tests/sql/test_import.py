@@ -296,7 +296,8 @@ class GenerateTest(DatabaseTest):
             self.rows(
                 """
             SELECT kind, bound, size, count(DISTINCT scope) FROM wsp_constraints JOIN
-              (SELECT name, count(*) size, group_concat(step) scope FROM wsp_constraint_steps GROUP BY name)
+              (SELECT name, count(*) size, group_concat(step) scope
+               FROM wsp_constraint_steps GROUP BY name)
             USING (name) GROUP BY 1, 2, 3"""
             ),
             [("separation", None, 2, 21), ("at_most", 3, 5, 9), ("at_least", 3, 5, 8)],

@@ -48,8 +48,8 @@ class PaperExampleTest(DatabaseTest):
                 ("'zed' is not authorized for step 's3'",),
                 ("'zed' is not authorized for step 's4'",),
                 (
-                    "constraint 'c3' says that steps 's3' and 's4' must have different users, but the "
-                    "plan gives 's3' to 'zed', 's4' to 'zed'",
+                    "constraint 'c3' says that steps 's3' and 's4' must have different users, "
+                    "but the plan gives 's3' to 'zed', 's4' to 'zed'",
                 ),
             ],
         )
@@ -220,7 +220,8 @@ class IdTest(DatabaseTest):
             """
             INSERT INTO wsp_steps(workflow, step) VALUES ('w', 'a');
             WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 40000)
-            INSERT INTO wsp_users SELECT iif(i % 3, 'u' || i, 'member ' || (i * 7919 % 40009)) FROM n;
+            INSERT INTO wsp_users
+            SELECT iif(i % 3, 'u' || i, 'member ' || (i * 7919 % 40009)) FROM n;
             INSERT INTO wsp_authorizations SELECT 'w', 'a', user, NULL FROM wsp_users
             WHERE rowid % 7 = 0 OR rowid > 39900"""
         )
