@@ -78,9 +78,11 @@ static bool in_force(wsp_row *row, int column) {
   for (int i = 0; i < 2; i++)
     if (wsp_value_time(row->call, wsp_cell(row, column + i), i, &bounds[i]) == WSP_MALFORMED)
       return wsp_row_fault(row, "'%s' %s", i ? "ends" : "starts", wsp_time_advice);
+  /* An end date just before the start date would otherwise pass as an empty period. */
   double named_end = bounds[1];
-  wsp_value_time(row->call, wsp_cell(row, column + 1), false, &named_end);
-  if (bounds[1] < bounds[0] || (bounds[1] == bounds[0] && named_end < bounds[0]))
+  if (bounds[1] == bounds[0])
+    wsp_value_time(row->call, wsp_cell(row, column + 1), false, &named_end);
+  if (named_end < bounds[0])
     return wsp_row_fault(row, "the period ends before it starts; correct it");
   if (!options->has_time)
     options->has_time = wsp_current_time(row->call, &options->time);

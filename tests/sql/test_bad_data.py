@@ -1,5 +1,7 @@
 """Faults are errors that name the table, the row and the mend; untidiness is harmless."""
-from support import DatabaseTest, connect, insert
+import unittest
+
+from support import QUICK, DatabaseTest, connect, insert
 
 SOLVE = 'SELECT * FROM wsp_solve(\'w\', \'{"case":1,"minimize":"cost"}\')'
 
@@ -321,3 +323,12 @@ class BadDataTest(DatabaseTest):
                            (SELECT 1 UNION ALL SELECT user + 1 FROM n) SELECT user FROM n"""
         )
         self.fails("memory limit", "SELECT wsp_satisfiable('w', ?)", {"memory_mb": 16})
+
+    @unittest.skipIf(QUICK, "too slow under sanitizers")
+    def test_endless_users_and_constraints_end_at_their_limits(self):
+        endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT"
+        self.db.execute(f"CREATE TEMP VIEW wsp_users AS {endless} i AS user FROM n")
+        self.fails(["too many users", "10000000"], "SELECT wsp_report('w', ?)", {"memory_mb": 4096})
+        self.db.executescript(f"""DROP VIEW temp.wsp_users;
+            CREATE TEMP VIEW wsp_constraints(workflow, name, kind) AS {endless} 'w', i, 'sod' FROM n LIMIT 1000001""")
+        self.fails(["too many constraints", "1000000"], SOLVE)

@@ -1,0 +1,132 @@
+"""What programs and stored data rely on. Add to this file; never change what is in it."""
+import json
+import re
+import sqlite3
+
+from support import ROOT, DatabaseTest, connect
+
+READERS = {"wsp_satisfiable": [1, 2], "wsp_report": [1, 2], "wsp_pattern": [2], "wsp_can_assign": [4, 5],
+           "wsp_why_not": [4, 5], "wsp_require": [4, 5], "wsp_export": [2, 3], "wsp_version": [0]}
+DIRECT_ONLY = {"wsp_import": [2, 3], "wsp_generate": [1, 2], "wsp_config": [1, 2], "wsp_init": [0]}
+TABLE_FUNCTIONS = {
+    "wsp_solve": ("step user", "workflow options"),
+    "wsp_check": ("problem name step user message", "workflow plan options"),
+    "wsp_candidates": ("step user", "workflow options"),
+    "wsp_plans": ("plan step user", "workflow options"),
+    "wsp_audit": ("case_id status reason", "workflow options"),
+    "wsp_explain": ("cause name step user message", "workflow options"),
+    "wsp_repair": ("action name step user", "workflow options"),
+    "wsp_blockers": ("user", "workflow t options"),
+    "wsp_lint": ("severity table_name message", "workflow options"),
+    "wsp_decode": ("step user", "workflow format output options"),
+}
+TABLES = {
+    "wsp_steps": "workflow step position", "wsp_users": "user",
+    "wsp_authorizations": "workflow step user cost",
+    "wsp_constraints": "workflow name kind bound grouping argument weight",
+    "wsp_constraint_steps": "workflow name step position", "wsp_groups": "grouping name user",
+    "wsp_relations": "relation user other", "wsp_user_roles": "user role",
+    "wsp_step_roles": "workflow step role", "wsp_role_hierarchy": "senior junior",
+    "wsp_denials": "workflow step user", "wsp_absences": "user starts ends",
+    "wsp_delegations": "user delegate starts ends", "wsp_cases": "workflow case_id",
+    "wsp_assignments": "workflow case_id step user state",
+    "wsp_case_users": "workflow case_id step user allowed",
+}
+LIMITS = "timeout_ms memory_mb threads"
+SOLVING = LIMITS + " fix without at engine simd preprocessing propagation pairs useless_users dynamic_order"
+OPTIONS = {
+    "* FROM wsp_solve(1, ?)": SOLVING + " case minimize part parts",
+    "wsp_satisfiable(1, ?)": SOLVING + " case minimize part parts",
+    "wsp_report(1, ?)": SOLVING + " case minimize part parts",
+    "* FROM wsp_check(1, 1, ?)": SOLVING + " case minimize",
+    "wsp_export(1, 1, ?)": SOLVING + " case minimize",
+    "* FROM wsp_candidates(1, ?)": SOLVING + " case part parts",
+    "* FROM wsp_plans(1, ?)": SOLVING + " case part parts",
+    "* FROM wsp_explain(1, ?)": SOLVING + " case",
+    "* FROM wsp_blockers(1, 1, ?)": SOLVING + " case",
+    "* FROM wsp_decode(1, 1, 1, ?)": SOLVING + " case",
+    "* FROM wsp_repair(1, ?)": SOLVING + " case only",
+    "* FROM wsp_audit(1, ?)": SOLVING,
+    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING,
+    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING,
+    "wsp_require(1, 1, 1, 1, ?)": SOLVING,
+    "* FROM wsp_lint(1, ?)": LIMITS,
+    "wsp_import(1, 1, ?)": LIMITS + " replace",
+    "wsp_generate(1, ?)": LIMITS + " replace steps users density at_most at_least bound scope skew seed",
+}
+KINDS = {
+    "separation": "sod separation_of_duty not_equals !=", "binding": "bod binding_of_duty equals =",
+    "at_most": "at_most_k", "at_least": "at_least_k", "exactly": "", "max_load": "", "patterns": "",
+    "related": "", "unrelated": "",
+}
+DETERMINISTIC, SQLITE_DIRECTONLY, INNOCUOUS = 0x800, 0x80000, 0x200000
+
+
+class SurfaceTest(DatabaseTest):
+    def columns(self, name, hidden=0):
+        return " ".join(c for (c,) in self.rows("SELECT name FROM pragma_table_xinfo(?) WHERE hidden = ?", name, hidden))
+
+    def test_scalar_functions(self):
+        self.assertCountEqual(
+            self.rows("""SELECT name, narg, flags & ? FROM pragma_function_list
+                         WHERE name GLOB 'wsp_*' AND name NOT GLOB 'wsp_internal_*'""",
+                      DETERMINISTIC | SQLITE_DIRECTONLY | INNOCUOUS),
+            [(name, count, flag) for functions, flag in ((READERS, INNOCUOUS), (DIRECT_ONLY, SQLITE_DIRECTONLY))
+             for name, counts in functions.items() for count in counts])
+
+    def test_table_valued_functions(self):
+        names = self.rows("SELECT name FROM pragma_module_list WHERE name GLOB 'wsp_*' AND name NOT GLOB 'wsp_internal_*'")
+        self.assertEqual({name: (self.columns(name), self.columns(name, 1)) for (name,) in names}, TABLE_FUNCTIONS)
+
+    def test_tables(self):
+        names = self.rows("SELECT name FROM sqlite_master WHERE type = 'table'")
+        self.assertEqual({name: self.columns(name) for (name,) in names}, TABLES)
+
+    def test_options(self):
+        for call, names in OPTIONS.items():
+            message = str(self.fails("unknown option", f"SELECT {call}", {"?": 1}))
+            self.assertCountEqual(message.split("takes ")[1].split(", "), names.split(), call)
+
+    def test_kinds(self):
+        self.define({"a": "u", "b": "u"}, ("c", "?", "a b", {"bound": 1, "argument": "x"}))
+        self.fails("use one of " + ", ".join(KINDS), "SELECT wsp_satisfiable('w')")
+        for kind, spellings in KINDS.items():
+            for spelling in [kind, *spellings.split()]:
+                self.rows("UPDATE wsp_constraints SET kind = ?", spelling)
+                self.fails(f": {kind} takes no", "SELECT wsp_satisfiable('w')")
+
+    def test_the_report(self):
+        self.define({"a": "u"})
+        common = "status plan engine load_ms solve_ms memory_bytes solves "
+        self.assertCountEqual(self.report(minimize="users"),
+                              (common + "objective bound optimal nodes conflicts threads_started").split())
+        self.assertCountEqual(self.report(engine="iterative"), (common + "users_considered patterns n_w n_u").split())
+
+    def test_one_version_number(self):
+        version = self.value("SELECT wsp_version()")
+        self.assertRegex(version, r"^\d+\.\d+\.\d+$")
+        self.assertEqual(json.loads((ROOT / "package.json").read_text())["version"], version)
+
+    def test_the_docs_name_all_of_it(self):
+        words = set(re.findall(r"\w+", "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))))
+        names = {*READERS, *DIRECT_ONLY, *TABLE_FUNCTIONS, *TABLES, *KINDS, *" ".join(OPTIONS.values()).split()}
+        self.assertEqual(names - words, set())
+
+
+class StoredTest(DatabaseTest):
+    def test_what_each_release_stored_still_opens(self):
+        paths = sorted((ROOT / "tests/sql/stored").iterdir())
+        self.assertTrue(paths)
+        for path in paths:
+            self.db = connect(init=False)
+            self.addCleanup(self.db.close)
+            if path.suffix == ".sql":
+                self.db.executescript(path.read_text())
+                with self.assertRaises(sqlite3.IntegrityError):
+                    self.rows("INSERT INTO wsp_assignments VALUES ('purchase', 9, 'review', 'cara', 'done')")
+            else:
+                self.rows("SELECT wsp_import('purchase', ?)", path.read_text())
+            self.assertEqual(self.value("SELECT wsp_init()"), 0)
+            self.assertEqual(self.rows("SELECT case_id, status FROM wsp_audit('purchase')"),
+                             [(1, "open"), (2, "stuck"), ("three", "violated")])
+            self.assertEqual(self.report("purchase", minimize="cost")["objective"], 8.5)
