@@ -9,6 +9,7 @@
 #include "base/arena.h"
 #include "base/bits.h"
 #include "base/context.h"
+#include "base/slots.h"
 #include "base/text.h"
 #include "model/workflow.h"
 
@@ -130,7 +131,9 @@ char *wsp_decode_bytes(wsp_arena *arena, const unsigned char *bytes, size_t size
 wsp_workflow *wsp_read_text(wsp_arena *arena, const char *content);
 
 typedef struct {
-  int steps, users, density, at_most, at_least, bound, scope;
+  int steps, users;
+  double density; /* the percentage of pairs of steps that are separated */
+  int at_most, at_least, bound, scope;
   int skew; /* the percentage of users who are authorized for most steps */
   uint64_t seed;
 } wsp_testbed;

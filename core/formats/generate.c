@@ -1,4 +1,4 @@
-/* The testbed of the paper's section 5.1. Only integer arithmetic is used, so a seed gives the same
+/* The testbed of the paper's section 5.1. It has a generator of its own, so a seed gives the same
  * instance everywhere. */
 #include "wsp.h"
 
@@ -83,7 +83,7 @@ static void draw_constraints(generator *dice, const wsp_kind *kind, int count, i
 
 wsp_workflow *wsp_generate(wsp_arena *arena, const wsp_testbed *testbed) {
   int steps = testbed->steps;
-  int64_t separations = ((int64_t)steps * (steps - 1) / 2 * testbed->density + 50) / 100;
+  int64_t separations = (int64_t)((steps * (steps - 1.0) / 2 * testbed->density + 50) / 100);
   if (separations + testbed->at_most + testbed->at_least > WSP_MAX_CONSTRAINTS)
     wsp_fail(arena->context, WSP_INVALID, "too many constraints: the limit is %d",
              WSP_MAX_CONSTRAINTS);

@@ -1,5 +1,7 @@
 #include "iterative/patterns.h"
 
+#include "base/slots.h"
+
 #include <string.h>
 
 enum { PAGE_BITS = 10, MOST_PATTERNS = 1 << 30 };
@@ -36,15 +38,9 @@ static wsp_pattern *append_pattern(wsp_pattern_set *set) {
 
 static bool resize_slots(wsp_pattern_set *set, size_t count) {
   wsp_arena arena = wsp_arena_on(set->arena->context);
-  uint64_t *slots = WSP_NEW(&arena, uint64_t, count);
+  uint64_t *slots = wsp_rehash(&arena, set->slots, set->slot_mask + 1, count);
   if (!slots)
     return false;
-  for (size_t i = 0; set->slots && i <= set->slot_mask; i++) {
-    size_t at = set->slots[i] >> 32 & (count - 1);
-    while (set->slots[i] && slots[at])
-      at = (at + 1) & (count - 1);
-    slots[at] |= set->slots[i];
-  }
   wsp_arena_free(&set->slot_arena);
   set->slot_arena = arena;
   set->slots = slots;

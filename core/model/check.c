@@ -143,9 +143,14 @@ bool wsp_check(wsp_arena *arena, const wsp_workflow *workflow, const int *plan,
   for (int step = 0; step < workflow->step_count; step++)
     if (plan[step] != WSP_NOBODY && !authorized(workflow, step, plan[step]))
       (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_UNAUTHORIZED, -1, step});
-  for (int i = 0; i < workflow->constraints.count && wsp_tick(arena->context, 50); i++)
-    if (!workflow->constraints.items[i].soft && wsp_violates(&checker, plan, i))
+  for (int i = 0; i < workflow->constraints.count; i++) {
+    const wsp_constraint *constraint = &workflow->constraints.items[i];
+    const wsp_links *links = constraint->grouping ? constraint->grouping : constraint->relation;
+    if (!wsp_tick(arena->context, 20L * constraint->size + (links ? links->pairs.count : 0)))
+      return false;
+    if (!constraint->soft && wsp_violates(&checker, plan, i))
       (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_VIOLATED, i, -1});
+  }
   for (int step = 0; step < workflow->step_count; step++)
     if (plan[step] == WSP_NOBODY && !checker.skipped[step])
       (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_UNASSIGNED, -1, step});

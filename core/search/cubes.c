@@ -40,6 +40,7 @@ static float guess_size(const wsp_search *search) {
 /* With no table to go by: the two blocks that have caused most conflicts and can still merge. */
 static bool any_open_pair(const wsp_search *search, wsp_choice *choice) {
   float best = -1;
+  wsp_tick(search->context, (int64_t)search->step_count * search->step_count);
   WSP_EACH_BIT(a, search->blocks, search->step_words) {
     for (int b = 0; b < a; b++) {
       float score = search->step_weights[a] + search->step_weights[b];

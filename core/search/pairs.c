@@ -47,8 +47,7 @@ WSP_INLINE float peak_heat(wsp_search *search, const wsp_propagator *table, int 
   return first * second;
 }
 
-/* Adds the table's part to the scores, and its open pairs to the list. Returns the list's length.
- */
+/* Adds to the scores of the table's open pairs, and lists them. Returns the list's length. */
 WSP_INLINE int score_pairs(wsp_search *search, const wsp_propagator *table, int count, int words,
                            int size) {
   const uint64_t *live = wsp_live(table);
@@ -106,44 +105,58 @@ WSP_INLINE void pick_pair(wsp_search *search, int count, wsp_choice *choice) {
   }
 }
 
+/* Moves the tables that are nearly as tight as the tightest to the front, and returns how many. */
+WSP_INLINE int front_tight_tables(const wsp_search *search, int *open, int count, float tightest) {
+  int tight = 0;
+  for (int i = 0; i < count; i++) {
+    int index = open[i];
+    open[i] = open[tight];
+    open[tight] = index;
+    tight += search->propagators[index].tightness >= tightest / 4;
+  }
+  return tight;
+}
+
+/* Scores the pairs of the tables whose promise is at least `share` of the best. Returns how many.
+ */
+WSP_INLINE int score_tables(wsp_search *search, const int *open, int count, float share) {
+  float top = 0;
+  int pairs = 0;
+  for (int i = 0; i < count; i++) {
+    wsp_propagator *table = &search->propagators[open[i]];
+    table->promise = table->tightness * WSP_BY_SHAPE(table, peak_heat, search, table);
+    top = table->promise > top ? table->promise : top;
+  }
+  for (int i = 0; i < count; i++) {
+    const wsp_propagator *table = &search->propagators[open[i]];
+    if (table->promise >= top * share)
+      pairs = WSP_BY_SHAPE(table, score_pairs, search, table, pairs);
+  }
+  return pairs;
+}
+
 WSP_INLINE float wsp_propose_pair_body(bool avx2, wsp_search *search, wsp_choice *choice) {
   (void)avx2;
-  int *open = search->table_list, tables = 0, count = 0;
-  float most_urgent = 0, tightest = 0, top = 0;
+  int *open = search->table_list, count = 0;
+  float most_urgent = 0, tightest = 0;
   for (int w = 0; w < search->rule_words; w++) {
     WSP_EACH_IN_WORD(index, search->active[w] & search->tables[w], w * 64) {
-      wsp_propagator *table = &search->propagators[open[tables++] = index.at];
+      wsp_propagator *table = &search->propagators[open[count++] = index.at];
       table->tightness = WSP_BY_SHAPE(table, heat_blocks, search, table);
       tightest = table->tightness > tightest ? table->tightness : tightest;
       float urgency = (table->weight + search->bump) * table->per_way;
       most_urgent = urgency > most_urgent ? urgency : most_urgent;
     }
   }
-  if (tables == 0)
+  if (count == 0)
     return 0;
-  int tight = 0;
-  for (int i = 0; i < tables; i++) {
-    int index = open[i];
-    open[i] = open[tight];
-    open[tight] = index;
-    tight += search->propagators[index].tightness >= tightest / 4;
-  }
-  for (int i = 0; i < tight; i++) {
-    wsp_propagator *table = &search->propagators[open[i]];
-    table->promise = table->tightness * WSP_BY_SHAPE(table, peak_heat, search, table);
-    top = table->promise > top ? table->promise : top;
-  }
-  /* A soft patterns rule can be open with no pair to offer; then every table is asked. */
-  for (int pass = 0; pass < 2 && count == 0; pass++) {
-    for (int i = 0; i < (pass ? tables : tight); i++) {
-      const wsp_propagator *table = &search->propagators[open[i]];
-      if (pass == 1 || table->promise >= top / 4)
-        count = WSP_BY_SHAPE(table, score_pairs, search, table, count);
-    }
-  }
-  pick_pair(search, count, choice);
+  int pairs = score_tables(search, open, front_tight_tables(search, open, count, tightest), 0.25F);
+  /* A patterns rule can be open with no pair to offer; then every table is asked. */
+  if (pairs == 0)
+    pairs = score_tables(search, open, count, 0);
+  pick_pair(search, pairs, choice);
   for (int step = 0; step < search->step_count; step++)
     search->heat[step] = 0;
-  return count ? most_urgent : 0;
+  return pairs ? most_urgent : 0;
 }
 WSP_DISPATCH(float, wsp_propose_pair, (wsp_search * search, wsp_choice *choice), (search, choice))

@@ -5,6 +5,8 @@
 
 /* Past these, listing costs more than it saves and the clique bound serves instead. */
 enum { MAX_LISTED_BLOCKS = 12, MAX_WAYS = 1 << 15, MAX_WAY_BYTES = 24 << 20 };
+/* Up to this, the ways fit in one word. */
+enum { ALWAYS_LISTED_BLOCKS = 5 };
 
 typedef struct {
   wsp_search *search;
@@ -97,7 +99,7 @@ static void mirror_pairs(const wsp_propagator *table) {
 bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
   int size = wsp_rule_blocks(search, rule, search->second_list);
   *listed = false;
-  if (size > MAX_LISTED_BLOCKS)
+  if (size > (search->way_bytes > MAX_WAY_BYTES ? ALWAYS_LISTED_BLOCKS : MAX_LISTED_BLOCKS))
     return true;
   lister walk; /* too large to clear whole for every small table */
   walk.search = search;
@@ -111,8 +113,7 @@ bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
   place(&walk, 0, 0);
   if (!wsp_tick(search->context, 10 * (int64_t)(8 * MAX_WAYS - walk.steps_left)))
     return false;
-  if (walk.steps_left == 0 || walk.count > MAX_WAYS ||
-      (walk.count > 64 && search->way_bytes > MAX_WAY_BYTES))
+  if (walk.steps_left == 0 || walk.count > MAX_WAYS)
     return true;
   *listed = true;
   walk.table = new_table(search, rule, rule->bound, walk.count);

@@ -1,9 +1,9 @@
 /* Tables: rules whose remaining *ways*, the allowed partitions of their steps, are listed.
  *
- * A table's state is a word that marks one position for each of its blocks, then the set of live
- * ways, then per position those that it is known to be parted from. A set of ways is one word or a
- * whole number of vectors. `together` has a set for each pair of positions: the ways that put the
- * two in one part. So merging or separating two blocks is one AND per word. */
+ * A table's state is a word that marks its *heads*, one position for each block, then the set of
+ * live ways, then per position those that it is known to be parted from. A set of ways is one word
+ * or a whole number of vectors. `together` has a set for each pair of positions: the ways that put
+ * the two in one part. So merging or separating two blocks is one AND per word. */
 #ifndef WSP_WAYS_H
 #define WSP_WAYS_H
 

@@ -29,6 +29,14 @@ static bool read_int(wsp_call *call, const option *self, const wsp_member *membe
   return read;
 }
 
+static bool read_real(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+  double *value = place;
+  return (member->type == 'v' && wsp_value_number(call, member->value, value) == WSP_PRESENT &&
+          *value >= (double)self->least && *value <= (double)self->most) ||
+         wsp_refuse(call, "'%s' must be a number from %lld to %lld", self->name,
+                    (long long)self->least, (long long)self->most);
+}
+
 static bool read_flag(wsp_call *call, const option *self, const wsp_member *member, void *place) {
   int64_t value = 0;
   if (wsp_value_whole(call, member->value, 0, 1, &value) != WSP_PRESENT)
@@ -103,7 +111,7 @@ static const option known_options[] = {
     {"replace", WSP_STORING, read_flag, AT(replace), 0, 0, {0}},
     {"steps", WSP_GENERATING, read_int, AT(testbed.steps), 1, WSP_MAX_STEPS, {0}},
     {"users", WSP_GENERATING, read_int, AT(testbed.users), 1, WSP_MAX_USERS, {0}},
-    {"density", WSP_GENERATING, read_int, AT(testbed.density), 0, 100, {0}},
+    {"density", WSP_GENERATING, read_real, AT(testbed.density), 0, 100, {0}},
     {"at_most", WSP_GENERATING, read_int, AT(testbed.at_most), 0, WSP_MAX_CONSTRAINTS, {0}},
     {"at_least", WSP_GENERATING, read_int, AT(testbed.at_least), 0, WSP_MAX_CONSTRAINTS, {0}},
     {"bound", WSP_GENERATING, read_int, AT(testbed.bound), 1, WSP_MAX_STEPS, {0}},

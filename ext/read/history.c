@@ -72,8 +72,7 @@ bool wsp_read_case(wsp_case *history) {
   return wsp_run_scan(&scan);
 }
 
-/* The number of someone whom the model does not know; new if `add`, else maybe WSP_UNLISTED. */
-static int stranger_number(wsp_case *history, wsp_id id, bool add) {
+int wsp_stranger_number(wsp_case *history, wsp_id id, bool add) {
   wsp_model *model = history->model;
   int first = model->users.list.count, at = 0;
   while (at < history->strangers.count && !wsp_same_id(history->strangers.items[at], id))
@@ -130,7 +129,7 @@ static void make_acts(wsp_case *history) {
     last = record;
     wsp_act act = {record->state, record->step, record->number};
     if (act.user < 0 && record->user.text)
-      act.user = stranger_number(history, record->user, !earlier_round);
+      act.user = wsp_stranger_number(history, record->user, !earlier_round);
     if (act.user >= 0 || act.state == WSP_SKIPPED)
       (void)WSP_PUSH(&history->model->call->arena, &history->workflow.acts, act);
   }
@@ -198,42 +197,6 @@ wsp_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers) {
   /* A long search should not keep writers waiting. */
   wsp_release_snapshot(call->connection);
   return wsp_call_ok(call) && wsp_finish_case(history) ? history : NULL;
-}
-
-typedef struct {
-  wsp_case *history;
-  const char *what;
-  bool strangers;
-  int *plan;
-} plan_reading;
-
-static bool read_plan_member(wsp_call *call, const wsp_member *member, void *state) {
-  plan_reading *reading = state;
-  wsp_model *model = reading->history->model;
-  int step = wsp_named_step(model, wsp_text_id(member->key), reading->what);
-  wsp_id id;
-  if (member->type != 'v' && member->type != 'n')
-    return wsp_refuse(call, "%s: the user of step '%s' must be text or an integer", reading->what,
-                      member->key);
-  if (step < 0 || !wsp_argument_id(call, member->value, "user in a plan", true, &id) || !id.text)
-    return wsp_call_ok(call);
-  int user = wsp_named_user(model, id, reading->what), *place = &reading->plan[step];
-  if (user == WSP_UNLISTED)
-    user = stranger_number(reading->history, id, reading->strangers && *place == WSP_NOBODY);
-  if (*place != WSP_NOBODY && *place != user)
-    return wsp_refuse(call, "%s: step '%s' has two users", reading->what, member->key);
-  *place = user;
-  return user >= 0 || wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
-}
-
-int *wsp_read_plan(wsp_case *history, const char *json, const char *what, bool strangers) {
-  wsp_call *call = history->model->call;
-  if (!json || !wsp_json_is(call, json, "object"))
-    wsp_refuse(call, "%s must be a JSON object, such as {\"review\":\"ann\"}", what);
-  plan_reading reading = {history, what, strangers,
-                          wsp_empty_plan(&call->arena, history->workflow.step_count)};
-  return reading.plan && wsp_each_member(call, json, read_plan_member, &reading) ? reading.plan
-                                                                                 : NULL;
 }
 
 bool wsp_case_denies(const wsp_case *history, int step, int user) {

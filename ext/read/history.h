@@ -38,8 +38,11 @@ bool wsp_finish_case(wsp_case *history);
 /* What most functions start with: the model under all the call's options. NULL on failure. */
 wsp_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);
 
-/* Reads {"step": "user"}, called `what` in messages. Users who are not listed are refused unless
- * `strangers`. NULL on failure. */
+/* The number of someone whom the model does not know; new if `add`, else maybe WSP_UNLISTED. */
+int wsp_stranger_number(wsp_case *history, wsp_id id, bool add);
+
+/* plan.c. Reads {"step": "user"}, called `what` in messages. Users who are not listed are refused
+ * unless `strangers`. NULL on failure. */
 int *wsp_read_plan(wsp_case *history, const char *json, const char *what, bool strangers);
 
 bool wsp_case_denies(const wsp_case *history, int step, int user);

@@ -32,7 +32,8 @@ int wsp_add_id(wsp_ids *ids, wsp_id id);
 /* Notes the order in which a large set's ids came. `old_numbers` is from wsp_sort_ids. */
 bool wsp_remember_arrivals(wsp_ids *ids, const int *old_numbers);
 
-/* Among the first `count` ids, another that differs only by letter case or outer spaces, or NULL.
+/* near_ids.c. Among the first `count` ids, another that differs only by letter case, outer spaces
+ * or the encoding of an accent, or NULL.
  */
 const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id);
 bool wsp_nearly_same(wsp_id a, wsp_id b);

@@ -188,11 +188,12 @@ int wsp_named_step(wsp_model *model, wsp_id id, const char *what) {
 /* NULL if the id is no near miss, and so simply someone who is not listed. */
 static const char *user_advice(wsp_model *model, wsp_id id) {
   const char *near = wsp_near_id(&model->users, model->listed, id);
-  return near ? wsp_format(model->call,
-                           "user '%s' differs from '%s' in wsp_users only by case or "
-                           "spaces; spell them alike",
-                           id.text, near)
-              : NULL;
+  if (!near)
+    return NULL;
+  bool accents = strchr(id.text, '\xCC') || strchr(near, '\xCC');
+  return wsp_format(
+      model->call, "user '%s' differs from '%s' in wsp_users only by %s; spell them alike", id.text,
+      near, accents ? "how an accent is encoded, case or spaces" : "case or spaces");
 }
 
 WSP_INLINE int find_cell_user(wsp_model *model, wsp_row *row, int column, wsp_id *id) {

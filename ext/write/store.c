@@ -5,37 +5,31 @@
 /* Where a constraint names its grouping or its relation. */
 enum { GROUPING_COLUMN = 4, ARGUMENT_COLUMN = 5 };
 
-static void run_with_key(wsp_call *call, sqlite3_str *sql, wsp_id key) {
+/* Returns whether there is a row. */
+static bool run_with_key(wsp_call *call, sqlite3_str *sql, wsp_id key) {
   sqlite3_stmt *statement = wsp_prepare(call, sql);
-  if (wsp_bind_key(call, statement, key))
-    wsp_step(call, statement);
+  bool found = wsp_bind_key(call, statement, key) && wsp_step(call, statement);
   sqlite3_finalize(statement);
+  return found;
 }
 
-/* Deletes the groupings or relations that an import made for this workflow, once none is used. */
+/* Deletes the groupings or relations that an import made for this workflow, once none is used. It
+ * looks first, since the table may be a view, which refuses even a DELETE of nothing. */
 static void delete_own_links(wsp_call *call, wsp_table table, int column, wsp_id workflow) {
   const wsp_layout *links = wsp_usable_table(call, table);
   const wsp_layout *constraints = wsp_usable_table(call, WSP_CONSTRAINTS);
-  if (!links || !constraints)
-    return;
-  const char *name = links->columns[0], *use = wsp_column_sql(constraints, column);
-  sqlite3_str *sql = sqlite3_str_new(call->db);
-  sqlite3_str_appendf(sql,
-                      "DELETE FROM %s WHERE %s >= ?1 || '0' AND %s < ?1 || ':' AND %s NOT IN "
-                      "(SELECT %s FROM wsp_constraints WHERE %s IS NOT NULL)",
-                      wsp_table_name(table), name, name, name, use, use);
   wsp_id prefix = wsp_text_id(wsp_format(call, "%s/c", workflow.text));
-  /* The table may be a view, which refuses even a DELETE of nothing. */
-  sqlite3_str *probe = sqlite3_str_new(call->db);
-  sqlite3_str_appendf(probe, "SELECT 1 FROM %s WHERE %s >= ?1 || '0' AND %s < ?1 || ':'",
-                      wsp_table_name(table), name, name);
-  sqlite3_stmt *statement = wsp_prepare(call, probe);
-  bool any = wsp_bind_key(call, statement, prefix) && wsp_step(call, statement);
-  sqlite3_finalize(statement);
-  if (any)
-    run_with_key(call, sql, prefix);
-  else
-    sqlite3_free(sqlite3_str_finish(sql));
+  for (int deleting = 0; links && constraints && deleting < 2; deleting++) {
+    const char *name = links->columns[0], *use = wsp_column_sql(constraints, column);
+    sqlite3_str *sql = sqlite3_str_new(call->db);
+    sqlite3_str_appendf(sql,
+                        "%s FROM %s WHERE %s >= ?1 || '0' AND %s < ?1 || ':' AND %s NOT IN "
+                        "(SELECT %s FROM wsp_constraints WHERE %s IS NOT NULL)",
+                        deleting ? "DELETE" : "SELECT 1", wsp_table_name(table), name, name, name,
+                        use, use);
+    if (!run_with_key(call, sql, prefix))
+      return;
+  }
 }
 
 bool wsp_make_way(wsp_call *call, wsp_id workflow) {

@@ -22,34 +22,38 @@ bool wsp_begin(wsp_transaction *transaction, wsp_call *call) {
   if (!wsp_call_ok(call) || !wsp_sqlite_ok(call, prepare_brake(db, &transaction->brake)))
     return false;
   /* Locking first lets a busy timeout work; a reader that turns writer cannot wait. */
-  transaction->open = true;
-  if (!wsp_sqlite_ok(call,
-                     execute(db, transaction->outermost ? "BEGIN IMMEDIATE" : "SAVEPOINT wspext")))
-    return transaction->open = false;
+  transaction->open = wsp_sqlite_ok(
+      call, execute(db, transaction->outermost ? "BEGIN IMMEDIATE" : "SAVEPOINT wspext"));
   /* Once it is running, a change of schema cannot make it need preparing again. */
   return wsp_step(call, transaction->brake);
+}
+
+/* Returns false if it could neither commit nor roll back. */
+static bool end_by_statement(const wsp_transaction *transaction) {
+  wsp_call *call = transaction->call;
+  const char *commit = transaction->outermost ? "COMMIT" : "RELEASE wspext";
+  const char *undo = transaction->outermost ? "ROLLBACK" : "ROLLBACK TO wspext; RELEASE wspext";
+  if (wsp_call_ok(call) && wsp_sqlite_ok(call, execute(call->db, commit)))
+    return true;
+  return sqlite3_get_autocommit(call->db) || execute(call->db, undo) == SQLITE_OK;
 }
 
 bool wsp_finish(wsp_transaction *transaction) {
   wsp_call *call = transaction->call;
   sqlite3 *db = call->db;
-  bool outermost = transaction->outermost, settled = !transaction->open && !outermost;
   wsp_release_snapshot(call->connection);
+  /* A BEGIN that reports an interrupt may have begun all the same. */
+  bool open = transaction->open || (transaction->outermost && !sqlite3_get_autocommit(db));
   /* A running brake would block COMMIT, so it is swapped for one that has not started. */
   sqlite3_stmt *fresh = NULL;
-  int code = transaction->brake ? prepare_brake(db, &fresh) : SQLITE_OK;
-  wsp_sqlite_ok(call, code);
+  if (open)
+    wsp_sqlite_ok(call, prepare_brake(db, &fresh));
   if (fresh) {
     sqlite3_finalize(transaction->brake);
     transaction->brake = fresh;
-    settled =
-        settled ||
-        (wsp_call_ok(call) &&
-         wsp_sqlite_ok(call, execute(db, outermost ? "COMMIT" : "RELEASE wspext"))) ||
-        sqlite3_get_autocommit(db) ||
-        execute(db, outermost ? "ROLLBACK" : "ROLLBACK TO wspext; RELEASE wspext") == SQLITE_OK;
+    open = !end_by_statement(transaction);
   }
-  if (!settled && transaction->brake && !sqlite3_get_autocommit(db)) {
+  if (open && !sqlite3_get_autocommit(db)) {
     sqlite3_interrupt(db);
     sqlite3_step(transaction->brake);
   }

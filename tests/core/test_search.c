@@ -28,6 +28,46 @@ static void agrees_with_the_iterative_engine(void **state) {
   assert_in_range(satisfiable, rounds / 5, rounds * 4 / 5);
 }
 
+/* More steps and users than a word or two vectors hold, all of them beside the point. */
+static wsp_workflow *padded(wsp_arena *arena, const wsp_workflow *small) {
+  enum { STRIDE = 9, USER_STRIDE = 4 };
+  int steps = STRIDE * small->step_count, users = USER_STRIDE * small->user_count;
+  uint64_t seed = 1;
+  wsp_workflow *large = random_rights(arena, &seed, steps, users, 50);
+  for (int step = 0; step < steps; step += STRIDE) {
+    wsp_clear(wsp_rights_of(large, step), large->user_words);
+    WSP_EACH_BIT(user, wsp_rights_of(small, step / STRIDE), small->user_words) {
+      wsp_add(wsp_rights_of(large, step), user * USER_STRIDE);
+    }
+  }
+  for (int step = 1; step < steps; step++)
+    constrain_pair(arena, large, &wsp_separation, step - 1, step);
+  for (int i = 0; i < small->constraints.count; i++) {
+    wsp_constraint constraint = small->constraints.items[i];
+    int *scope = WSP_NEW(arena, int, constraint.size);
+    for (int at = 0; at < constraint.size; at++)
+      scope[at] = constraint.steps[at] * STRIDE;
+    constraint.steps = scope;
+    assert_true(WSP_PUSH(arena, &large->constraints, constraint));
+  }
+  return large;
+}
+
+static void spreading_a_workflow_over_many_words_keeps_its_verdict(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  int satisfiable = 0, rounds = 60;
+  for (int round = 0; round < rounds; round++) {
+    wsp_testbed testbed = {
+        20, 200, 20, 16, 16, 3 + round % 2, 5 + 3 * (round % 2), 0, (uint64_t)round};
+    const wsp_workflow *small = wsp_generate(arena, &testbed);
+    wsp_verdict expected = verdict_of(arena, small, plain);
+    assert_int_equal(verdict_of(arena, padded(arena, small), plain), expected);
+    satisfiable += expected == WSP_SAT;
+    wsp_arena_rewind(arena, &mark);
+  }
+  assert_in_range(satisfiable, rounds / 5, rounds * 4 / 5);
+}
+
 static void the_portable_path_takes_the_same_steps(void **state) {
   wsp_arena *arena = *state;
   for (int users = 100; users < 2000; users *= 2) {
@@ -147,6 +187,7 @@ static void a_thousand_steps_on_a_small_stack(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(agrees_with_the_iterative_engine),
+      ARENA_TEST(spreading_a_workflow_over_many_words_keeps_its_verdict),
       ARENA_TEST(the_portable_path_takes_the_same_steps),
       ARENA_TEST(more_separated_steps_than_users),
       ARENA_TEST(a_wide_bound_below_what_other_rules_need),

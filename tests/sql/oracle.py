@@ -89,7 +89,7 @@ class Workflow:
             size = min(size, 5)
             argument = [
                 min_vector([rng.randrange(size) for _ in range(size)])
-                for _ in range(rng.randint(0, 3 * size))
+                for _ in range(rng.randint(0, 3 * size) if rng.random() < 0.85 else 80)
             ]
         bound = None
         if kind in ("at_most", "at_least", "exactly", "max_load"):

@@ -25,6 +25,7 @@ def row(table, values):
 GROUPS = row("groups", "('d', 'one', 'ann'), ('d', 'two', 'ann')") + ";"
 
 FAULTS = [
+    (row("users", "('Zoë');") + row("denials", "('w', 'a', 'Zoe\u0308')"), ["'Zoë'", "accent"]),
     (
         constraint("sepration"),
         ["wsp_constraints row", "name='x'", "unknown kind 'sepration'", "use one of"],
@@ -329,6 +330,8 @@ class BadDataTest(DatabaseTest):
         endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT"
         self.db.execute(f"CREATE TEMP VIEW wsp_users AS {endless} i AS user FROM n")
         self.fails(["too many users", "10000000"], "SELECT wsp_report('w', ?)", {"memory_mb": 4096})
-        self.db.executescript(f"""DROP VIEW temp.wsp_users;
-            CREATE TEMP VIEW wsp_constraints(workflow, name, kind) AS {endless} 'w', i, 'sod' FROM n LIMIT 1000001""")
+        self.db.executescript(
+            f"""DROP VIEW temp.wsp_users;
+            CREATE TEMP VIEW wsp_constraints(workflow, name, kind) AS {endless} 'w', i, 'sod' FROM n LIMIT 1000001"""
+        )
         self.fails(["too many constraints", "1000000"], SOLVE)

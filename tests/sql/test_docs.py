@@ -20,7 +20,9 @@ class DocsTest(unittest.TestCase):
                 self.assertEqual(len(done.stderr.splitlines()), len(errors), done.stderr)
                 for line, words in zip(done.stderr.splitlines(), errors):
                     self.assertIn(words, line)
-                self.assertEqual(done.stdout.splitlines(), re.findall(r"^--> (.*)", script, re.MULTILINE))
+                self.assertEqual(
+                    done.stdout.splitlines(), re.findall(r"^--> (.*)", script, re.MULTILINE)
+                )
                 tried += bool(script)
         self.assertGreater(tried, 5)
 
@@ -34,6 +36,8 @@ class DocsTest(unittest.TestCase):
 
     def test_the_demo(self):
         script = (ROOT / "examples/demo.sql").read_text().replace("./wspext", EXTENSION)
-        done = subprocess.run(["sqlite3", "-bail"], input=script, capture_output=True, text=True, cwd=ROOT, check=True)
+        done = subprocess.run(
+            ["sqlite3", "-bail"], input=script, capture_output=True, text=True, cwd=ROOT, check=True
+        )
         self.assertRegex(done.stdout, "approve │ cara")
         self.assertRegex(done.stdout, "eve  │ 1")

@@ -311,6 +311,10 @@ class GenerateTest(DatabaseTest):
         text = self.value("SELECT wsp_export('w', 'text')")
         self.assertEqual(hashlib.sha256(text.encode()).hexdigest()[:16], "04e2ed7ed4091604")
 
+    def test_a_fractional_density(self):
+        self.value("SELECT wsp_generate('w', ?)", {"steps": 201, "users": 2, "density": 0.25})
+        self.assertEqual(self.value("SELECT count(*) FROM wsp_constraints"), 50)
+
     def test_skew(self):
         self.value("SELECT wsp_generate('w', ?)", {"steps": 20, "skew": 3})
         self.assertEqual(

@@ -5,8 +5,16 @@ import sqlite3
 
 from support import ROOT, DatabaseTest, connect
 
-READERS = {"wsp_satisfiable": [1, 2], "wsp_report": [1, 2], "wsp_pattern": [2], "wsp_can_assign": [4, 5],
-           "wsp_why_not": [4, 5], "wsp_require": [4, 5], "wsp_export": [2, 3], "wsp_version": [0]}
+READERS = {
+    "wsp_satisfiable": [1, 2],
+    "wsp_report": [1, 2],
+    "wsp_pattern": [2],
+    "wsp_can_assign": [4, 5],
+    "wsp_why_not": [4, 5],
+    "wsp_require": [4, 5],
+    "wsp_export": [2, 3],
+    "wsp_version": [0],
+}
 DIRECT_ONLY = {"wsp_import": [2, 3], "wsp_generate": [1, 2], "wsp_config": [1, 2], "wsp_init": [0]}
 TABLE_FUNCTIONS = {
     "wsp_solve": ("step user", "workflow options"),
@@ -21,19 +29,28 @@ TABLE_FUNCTIONS = {
     "wsp_decode": ("step user", "workflow format output options"),
 }
 TABLES = {
-    "wsp_steps": "workflow step position", "wsp_users": "user",
+    "wsp_steps": "workflow step position",
+    "wsp_users": "user",
     "wsp_authorizations": "workflow step user cost",
     "wsp_constraints": "workflow name kind bound grouping argument weight",
-    "wsp_constraint_steps": "workflow name step position", "wsp_groups": "grouping name user",
-    "wsp_relations": "relation user other", "wsp_user_roles": "user role",
-    "wsp_step_roles": "workflow step role", "wsp_role_hierarchy": "senior junior",
-    "wsp_denials": "workflow step user", "wsp_absences": "user starts ends",
-    "wsp_delegations": "user delegate starts ends", "wsp_cases": "workflow case_id",
+    "wsp_constraint_steps": "workflow name step position",
+    "wsp_groups": "grouping name user",
+    "wsp_relations": "relation user other",
+    "wsp_user_roles": "user role",
+    "wsp_step_roles": "workflow step role",
+    "wsp_role_hierarchy": "senior junior",
+    "wsp_denials": "workflow step user",
+    "wsp_absences": "user starts ends",
+    "wsp_delegations": "user delegate starts ends",
+    "wsp_cases": "workflow case_id",
     "wsp_assignments": "workflow case_id step user state",
     "wsp_case_users": "workflow case_id step user allowed",
 }
 LIMITS = "timeout_ms memory_mb threads"
-SOLVING = LIMITS + " fix without at engine simd preprocessing propagation pairs useless_users dynamic_order"
+SOLVING = (
+    LIMITS
+    + " fix without at engine simd preprocessing propagation pairs useless_users dynamic_order"
+)
 OPTIONS = {
     "* FROM wsp_solve(1, ?)": SOLVING + " case minimize part parts",
     "wsp_satisfiable(1, ?)": SOLVING + " case minimize part parts",
@@ -52,31 +69,55 @@ OPTIONS = {
     "wsp_require(1, 1, 1, 1, ?)": SOLVING,
     "* FROM wsp_lint(1, ?)": LIMITS,
     "wsp_import(1, 1, ?)": LIMITS + " replace",
-    "wsp_generate(1, ?)": LIMITS + " replace steps users density at_most at_least bound scope skew seed",
+    "wsp_generate(1, ?)": LIMITS
+    + " replace steps users density at_most at_least bound scope skew seed",
 }
 KINDS = {
-    "separation": "sod separation_of_duty not_equals !=", "binding": "bod binding_of_duty equals =",
-    "at_most": "at_most_k", "at_least": "at_least_k", "exactly": "", "max_load": "", "patterns": "",
-    "related": "", "unrelated": "",
+    "separation": "sod separation_of_duty not_equals !=",
+    "binding": "bod binding_of_duty equals =",
+    "at_most": "at_most_k",
+    "at_least": "at_least_k",
+    "exactly": "",
+    "max_load": "",
+    "patterns": "",
+    "related": "",
+    "unrelated": "",
 }
 DETERMINISTIC, SQLITE_DIRECTONLY, INNOCUOUS = 0x800, 0x80000, 0x200000
 
 
 class SurfaceTest(DatabaseTest):
     def columns(self, name, hidden=0):
-        return " ".join(c for (c,) in self.rows("SELECT name FROM pragma_table_xinfo(?) WHERE hidden = ?", name, hidden))
+        return " ".join(
+            c
+            for (c,) in self.rows(
+                "SELECT name FROM pragma_table_xinfo(?) WHERE hidden = ?", name, hidden
+            )
+        )
 
     def test_scalar_functions(self):
         self.assertCountEqual(
-            self.rows("""SELECT name, narg, flags & ? FROM pragma_function_list
+            self.rows(
+                """SELECT name, narg, flags & ? FROM pragma_function_list
                          WHERE name GLOB 'wsp_*' AND name NOT GLOB 'wsp_internal_*'""",
-                      DETERMINISTIC | SQLITE_DIRECTONLY | INNOCUOUS),
-            [(name, count, flag) for functions, flag in ((READERS, INNOCUOUS), (DIRECT_ONLY, SQLITE_DIRECTONLY))
-             for name, counts in functions.items() for count in counts])
+                DETERMINISTIC | SQLITE_DIRECTONLY | INNOCUOUS,
+            ),
+            [
+                (name, count, flag)
+                for functions, flag in ((READERS, INNOCUOUS), (DIRECT_ONLY, SQLITE_DIRECTONLY))
+                for name, counts in functions.items()
+                for count in counts
+            ],
+        )
 
     def test_table_valued_functions(self):
-        names = self.rows("SELECT name FROM pragma_module_list WHERE name GLOB 'wsp_*' AND name NOT GLOB 'wsp_internal_*'")
-        self.assertEqual({name: (self.columns(name), self.columns(name, 1)) for (name,) in names}, TABLE_FUNCTIONS)
+        names = self.rows(
+            "SELECT name FROM pragma_module_list WHERE name GLOB 'wsp_*' AND name NOT GLOB 'wsp_internal_*'"
+        )
+        self.assertEqual(
+            {name: (self.columns(name), self.columns(name, 1)) for (name,) in names},
+            TABLE_FUNCTIONS,
+        )
 
     def test_tables(self):
         names = self.rows("SELECT name FROM sqlite_master WHERE type = 'table'")
@@ -98,9 +139,13 @@ class SurfaceTest(DatabaseTest):
     def test_the_report(self):
         self.define({"a": "u"})
         common = "status plan engine load_ms solve_ms memory_bytes solves "
-        self.assertCountEqual(self.report(minimize="users"),
-                              (common + "objective bound optimal nodes conflicts threads_started").split())
-        self.assertCountEqual(self.report(engine="iterative"), (common + "users_considered patterns n_w n_u").split())
+        self.assertCountEqual(
+            self.report(minimize="users"),
+            (common + "objective bound optimal nodes conflicts threads_started").split(),
+        )
+        self.assertCountEqual(
+            self.report(engine="iterative"), (common + "users_considered patterns n_w n_u").split()
+        )
 
     def test_one_version_number(self):
         version = self.value("SELECT wsp_version()")
@@ -108,8 +153,17 @@ class SurfaceTest(DatabaseTest):
         self.assertEqual(json.loads((ROOT / "package.json").read_text())["version"], version)
 
     def test_the_docs_name_all_of_it(self):
-        words = set(re.findall(r"\w+", "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))))
-        names = {*READERS, *DIRECT_ONLY, *TABLE_FUNCTIONS, *TABLES, *KINDS, *" ".join(OPTIONS.values()).split()}
+        words = set(
+            re.findall(r"\w+", "".join(page.read_text() for page in (ROOT / "docs").glob("*.md")))
+        )
+        names = {
+            *READERS,
+            *DIRECT_ONLY,
+            *TABLE_FUNCTIONS,
+            *TABLES,
+            *KINDS,
+            *" ".join(OPTIONS.values()).split(),
+        }
         self.assertEqual(names - words, set())
 
 
@@ -123,10 +177,14 @@ class StoredTest(DatabaseTest):
             if path.suffix == ".sql":
                 self.db.executescript(path.read_text())
                 with self.assertRaises(sqlite3.IntegrityError):
-                    self.rows("INSERT INTO wsp_assignments VALUES ('purchase', 9, 'review', 'cara', 'done')")
+                    self.rows(
+                        "INSERT INTO wsp_assignments VALUES ('purchase', 9, 'review', 'cara', 'done')"
+                    )
             else:
                 self.rows("SELECT wsp_import('purchase', ?)", path.read_text())
             self.assertEqual(self.value("SELECT wsp_init()"), 0)
-            self.assertEqual(self.rows("SELECT case_id, status FROM wsp_audit('purchase')"),
-                             [(1, "open"), (2, "stuck"), ("three", "violated")])
+            self.assertEqual(
+                self.rows("SELECT case_id, status FROM wsp_audit('purchase')"),
+                [(1, "open"), (2, "stuck"), ("three", "violated")],
+            )
             self.assertEqual(self.report("purchase", minimize="cost")["objective"], 8.5)

@@ -1,0 +1,69 @@
+/* wsp_plans and wsp_candidates, whose rows are too many to hold at once. */
+#include "functions/functions.h"
+
+typedef struct {
+  const wsp_case *history;
+  wsp_plans *plans;
+  wsp_digits number;
+} plan_listing;
+
+static bool more_plans(wsp_output *output) {
+  plan_listing *listing = output->state;
+  const int *plan = wsp_plans_next(listing->plans);
+  wsp_id number = wsp_text_id(wsp_spell_number(listing->number, ++output->progress));
+  number.integer = true;
+  if (plan)
+    wsp_add_plan(output, listing->history, plan, number);
+  return plan != NULL;
+}
+
+static void produce_plans(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  plan_listing *listing = output->state = WSP_NEW(&call->arena, plan_listing, 1);
+  if (listing && (listing->history = wsp_load(call, arguments[0], false)))
+    listing->plans =
+        wsp_plans_start(&call->arena, &listing->history->workflow, &call->options.settings);
+  output->more = more_plans;
+}
+
+const wsp_table_function wsp_plans_function = {"wsp_plans",
+                                               {"plan", "step", "user"},
+                                               {"workflow", "options"},
+                                               WSP_ANALYSING | WSP_SLICES,
+                                               produce_plans};
+
+typedef struct {
+  const wsp_case *history;
+  const uint64_t *users; /* per step */
+} candidate_listing;
+
+/* A batch is a few words of the sets, so that memory does not grow with the rows. */
+static bool more_candidates(wsp_output *output) {
+  const candidate_listing *listing = output->state;
+  const wsp_workflow *workflow = &listing->history->workflow;
+  int64_t end = (int64_t)wsp_rights_size(workflow);
+  for (; output->progress < end && output->cells.count < 1024; output->progress++) {
+    wsp_id step = wsp_step_cell(listing->history, (int)(output->progress / workflow->user_words));
+    WSP_EACH_IN_WORD(user, listing->users[output->progress],
+                     (int)(output->progress % workflow->user_words) * 64) {
+      wsp_add_row(output, (wsp_id[]){step, wsp_user_cell(listing->history, user.at)});
+    }
+  }
+  return output->cells.count > 0;
+}
+
+static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  candidate_listing *listing = output->state = WSP_NEW(&call->arena, candidate_listing, 1);
+  if (listing && (listing->history = wsp_load(call, arguments[0], false)))
+    listing->users =
+        wsp_candidates(&call->arena, &listing->history->workflow, &call->options.settings);
+  output->more = more_candidates;
+  output->replayable = true;
+}
+
+const wsp_table_function wsp_candidates_function = {"wsp_candidates",
+                                                    {"step", "user"},
+                                                    {"workflow", "options"},
+                                                    WSP_ANALYSING | WSP_SLICES,
+                                                    produce_candidates};

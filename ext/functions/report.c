@@ -1,0 +1,73 @@
+/* wsp_report. */
+#include "functions/functions.h"
+
+static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_case *history,
+                        const int *plan) {
+  const char *joint = "";
+  sqlite3_str_appendall(json, plan ? "{" : "null");
+  for (int step = 0; plan && step < history->workflow.step_count; step++) {
+    if (plan[step] == WSP_NOBODY)
+      continue;
+    sqlite3_str_appendall(json, joint);
+    wsp_append_json(call, json, wsp_text_id(history->workflow.step_names[step]));
+    sqlite3_str_appendall(json, ":");
+    wsp_append_json(call, json, wsp_user_cell(history, plan[step]));
+    joint = ",";
+  }
+  sqlite3_str_appendall(json, plan ? "}" : "");
+}
+
+static void append_counters(const wsp_call *call, sqlite3_str *json) {
+  const wsp_counters *counters = &call->context.counters;
+  sqlite3_str_appendf(json, ",\"memory_bytes\":%lld,\"solves\":%lld",
+                      (long long)call->context.memory_peak, (long long)counters->solves);
+  if (call->options.settings.engine == WSP_ENGINE_ITERATIVE)
+    sqlite3_str_appendf(json,
+                        ",\"users_considered\":%lld,\"patterns\":%lld,\"n_w\":%lld,\"n_u\":%lld",
+                        (long long)counters->users_considered, (long long)counters->patterns,
+                        (long long)counters->barren_users, (long long)counters->useless_users);
+  else
+    sqlite3_str_appendf(json, ",\"nodes\":%lld,\"conflicts\":%lld,\"threads_started\":%lld",
+                        (long long)counters->nodes, (long long)counters->conflicts,
+                        (long long)counters->threads_started);
+}
+
+/* A limit is a result here, not an error. Returns the option that set it, or NULL. */
+static const char *lift_limits(wsp_context *context) {
+  const char *limit = context->status == WSP_TIME_LIMIT     ? "timeout_ms"
+                      : context->status == WSP_MEMORY_LIMIT ? "memory_mb"
+                                                            : NULL;
+  if (limit)
+    context->status = WSP_OK;
+  wsp_set_limits(context, 0, 0);
+  return limit;
+}
+
+static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
+  static const char *const statuses[] = {"unknown", "sat", "unsat"};
+  const wsp_settings *settings = &call->options.settings;
+  double started = wsp_now();
+  const wsp_case *history = wsp_load(call, arguments[0], false);
+  double loaded = wsp_now();
+  wsp_answer answer =
+      history ? wsp_solve(&call->arena, &history->workflow, settings) : (wsp_answer){0};
+  double solved = wsp_now();
+  const char *limit = lift_limits(&call->context);
+  sqlite3_str *json = sqlite3_str_new(call->db);
+  sqlite3_str_appendf(json, "{\"status\":\"%s\",\"plan\":", statuses[answer.verdict]);
+  append_plan(call, json, history, answer.plan);
+  if (limit)
+    sqlite3_str_appendf(json, ",\"limit\":\"%s\"", limit);
+  if (settings->goal != WSP_ANY_PLAN && answer.plan)
+    sqlite3_str_appendf(json, ",\"objective\":%.15g,\"bound\":%.15g,\"optimal\":%s",
+                        answer.objective, answer.bound, limit ? "false" : "true");
+  sqlite3_str_appendf(json, ",\"engine\":\"%s\",\"load_ms\":%.3f,\"solve_ms\":%.3f",
+                      settings->engine == WSP_ENGINE_ITERATIVE ? "iterative" : "auto",
+                      (loaded - started) * 1000, (solved - loaded) * 1000);
+  append_counters(call, json);
+  sqlite3_str_appendall(json, "}");
+  wsp_result_string(call, context, json);
+}
+
+const wsp_scalar wsp_report_function = {"wsp_report", 1,          2,   SQLITE_INNOCUOUS,
+                                        WSP_PLANNING, run_report, NULL};

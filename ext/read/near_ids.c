@@ -1,0 +1,93 @@
+/* Ids that a person would take for the same. */
+#include "read/ids.h"
+
+/* macOS writes an accented letter as the letter and then a combining mark. Returns the one
+ * character that looks the same, or 0. */
+static unsigned compose_accent(char letter, unsigned mark) {
+  static const struct {
+    unsigned mark;
+    const char *letters;
+    const uint_least16_t *accented;
+  } accents[] = {
+      {0x300, "aeiou", u"àèìòù"}, {0x301, "aeiouycnsz", u"áéíóúýćńśź"}, {0x302, "aeiou", u"âêîôû"},
+      {0x303, "ano", u"ãñõ"},     {0x304, "aeiou", u"āēīōū"},           {0x306, "ag", u"ăğ"},
+      {0x307, "ez", u"ėż"},       {0x308, "aeiouy", u"äëïöüÿ"},         {0x30A, "au", u"åů"},
+      {0x30B, "ou", u"őű"},       {0x30C, "cdenrstz", u"čďěňřšťž"},     {0x327, "cst", u"çşţ"},
+      {0x328, "ae", u"ąę"}};
+  for (int i = 0; i < WSP_COUNT_OF(accents); i++)
+    for (int at = 0; accents[i].mark == mark && accents[i].letters[at]; at++)
+      if (accents[i].letters[at] == letter)
+        return accents[i].accented[at];
+  return 0;
+}
+
+/* The next character in lower case, for ASCII and the Latin, Greek and Cyrillic alphabets. */
+static unsigned next_folded(const char **text, size_t *length) {
+  const unsigned char *bytes = (const unsigned char *)*text;
+  unsigned accented = *length >= 3 && bytes[1] == 0xCC
+                          ? compose_accent(wsp_lower_case(**text), 0x300 | (bytes[2] & 0x3FU))
+                          : 0;
+  if (accented) {
+    *text += 3;
+    *length -= 3;
+    return accented;
+  }
+  bool two = *length >= 2 && (bytes[0] & 0xE0) == 0xC0;
+  unsigned code = two ? (bytes[0] & 0x1FU) << 6 | (bytes[1] & 0x3FU) : bytes[0];
+  *text += 1 + two;
+  *length -= 1 + (size_t)two;
+  if (!two)
+    return code < 0x80 ? (unsigned)wsp_lower_case((char)code) : 0x800 + code;
+  if ((code >= 0xC0 && code <= 0xDE && code != 0xD7) || (code >= 0x391 && code <= 0x3AB) ||
+      (code >= 0x410 && code <= 0x42F))
+    return code + 0x20;
+  if ((code >= 0x139 && code <= 0x148) || (code >= 0x179 && code <= 0x17E))
+    return code + (code & 1);
+  if (code >= 0x100 && code <= 0x177 && code != 0x138)
+    return code | 1;
+  return code >= 0x400 && code <= 0x40F ? code + 0x50 : code;
+}
+
+static size_t trimmed_length(wsp_id *id) {
+  size_t length = (size_t)id->length;
+  wsp_trim(&id->text, &length);
+  return length;
+}
+
+static size_t hash_folded(wsp_id id) {
+  uint64_t hash = 0;
+  for (size_t length = trimmed_length(&id); length > 0;)
+    hash = hash * 2053 + next_folded(&id.text, &length);
+  return (size_t)wsp_mix(hash);
+}
+
+bool wsp_nearly_same(wsp_id a, wsp_id b) {
+  size_t left = trimmed_length(&a), right = trimmed_length(&b);
+  while (left > 0 && right > 0)
+    if (next_folded(&a.text, &left) != next_folded(&b.text, &right))
+      return false;
+  return left == right;
+}
+
+/* Each slot holds the first of the ids that fold alike. */
+static int *find_loose_slot(const wsp_ids *ids, wsp_id id) {
+  size_t at = hash_folded(id) & ids->loose_mask;
+  while (ids->loose_slots[at] && !wsp_nearly_same(ids->list.items[ids->loose_slots[at] - 1], id))
+    at = (at + 1) & ids->loose_mask;
+  return &ids->loose_slots[at];
+}
+
+const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id) {
+  if (!ids->loose_slots || ids->loose_count != count) {
+    ids->loose_count = count;
+    ids->loose_mask = ids->slot_mask;
+    ids->loose_slots = WSP_NEW(ids->arena, int, ids->loose_mask + 1);
+    for (int i = 0; ids->loose_slots && i < count; i++) {
+      int *slot = find_loose_slot(ids, ids->list.items[i]);
+      *slot = *slot ? *slot : i + 1;
+    }
+  }
+  int found = ids->loose_slots ? *find_loose_slot(ids, id) - 1 : -1;
+  return found >= 0 && !wsp_same_id(ids->list.items[found], id) ? ids->list.items[found].text
+                                                                : NULL;
+}
