@@ -58,7 +58,7 @@ static void spreading_a_workflow_over_many_words_keeps_its_verdict(void **state)
   int satisfiable = 0, rounds = 60;
   for (int round = 0; round < rounds; round++) {
     wsp_testbed testbed = {
-        20, 200, 20, 16, 16, 3 + round % 2, 5 + 3 * (round % 2), 0, (uint64_t)round};
+        20, 200, 30, 16, 16, 3 + round % 2, 5 + 3 * (round % 2), 0, (uint64_t)round};
     const wsp_workflow *small = wsp_generate(arena, &testbed);
     wsp_verdict expected = verdict_of(arena, small, plain);
     assert_int_equal(verdict_of(arena, padded(arena, small), plain), expected);
