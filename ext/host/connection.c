@@ -31,21 +31,24 @@ static void forget_layouts(wsp_connection *connection) {
   connection->schema_generation++;
 }
 
-void wsp_forget_snapshot(wsp_connection *connection) {
+void wsp_forget_schema(wsp_connection *connection) {
   sqlite3_finalize(connection->snapshot);
   sqlite3_free(connection->databases);
   connection->snapshot = NULL;
   connection->databases = NULL;
   connection->snapshot_preparations = 0;
   forget_layouts(connection);
-}
-
-static void forget_statements(wsp_connection *connection) {
-  wsp_forget_snapshot(connection);
-  for (int i = 0; i < WSP_HELPERS; i++) {
+  /* The poll alone reads no table, and a running call needs it. */
+  for (int i = WSP_POLL + 1; i < WSP_HELPERS; i++) {
     sqlite3_finalize(connection->helpers[i]);
     connection->helpers[i] = NULL;
   }
+}
+
+static void forget_statements(wsp_connection *connection) {
+  wsp_forget_schema(connection);
+  sqlite3_finalize(connection->helpers[WSP_POLL]);
+  connection->helpers[WSP_POLL] = NULL;
 }
 
 void wsp_leave_connection(wsp_connection *connection) {
@@ -137,7 +140,7 @@ static int prepare_snapshot(wsp_connection *connection) {
     sqlite3_free(databases);
     return code;
   }
-  wsp_forget_snapshot(connection);
+  wsp_forget_schema(connection);
   connection->databases = databases;
   connection->databases_size = size;
   sqlite3_str *text = sqlite3_str_new(connection->db);

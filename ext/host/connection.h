@@ -9,7 +9,7 @@
 
 SQLITE_EXTENSION_INIT3
 
-/* Statements that do not depend on the schema. */
+/* Statements that read none of the user's tables. */
 typedef enum {
   WSP_POLL,
   WSP_JSON_TYPE,
@@ -69,7 +69,7 @@ void wsp_drop_anchor(wsp_connection *connection);
 int wsp_hold_snapshot(wsp_connection *connection, bool same_databases);
 void wsp_release_snapshot(wsp_connection *connection);
 /* After changing the schema ourselves: SQLite would log a complaint on finding that out. */
-void wsp_forget_snapshot(wsp_connection *connection);
+void wsp_forget_schema(wsp_connection *connection);
 
 /* Ends a call: finalizes the statements, unless it is safe to keep them. */
 void wsp_leave_connection(wsp_connection *connection);

@@ -33,6 +33,6 @@ bool wsp_create_tables(wsp_call *call) {
     wsp_step(call, statement);
     sqlite3_finalize(statement);
   }
-  wsp_forget_snapshot(call->connection);
+  wsp_forget_schema(call->connection);
   return wsp_call_snapshot(call);
 }

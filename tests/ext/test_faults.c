@@ -180,9 +180,33 @@ static void try_everything(void **state) {
   assert_int_equal(sqlite3_memory_used(), resting);
 }
 
+/* SQLite unloads the library after a failed load, so none of it may be left registered. */
+static void a_failed_load_leaves_nothing_registered(void **state) {
+  (void)state;
+  int failures = 0;
+  plan.type = FAIL_ONCE;
+  plan.struck = true;
+  for (int at = 1; plan.struck; at++) {
+    sqlite3 *db;
+    assert_int_equal(sqlite3_open(":memory:", &db), SQLITE_OK);
+    plan.struck = false;
+    plan.countdown = at;
+    bool loaded = sqlite3_wspext_init(db, NULL, NULL) == SQLITE_OK;
+    plan.countdown = 0;
+    failures += !loaded;
+    run_sql(db,
+            "SELECT count(*) > 0 FROM (SELECT name FROM pragma_function_list UNION ALL SELECT name "
+            "FROM pragma_module_list) WHERE name GLOB 'wsp_*'",
+            loaded ? "1|" : "0|");
+    assert_int_equal(sqlite3_close(db), SQLITE_OK);
+  }
+  assert_in_range(failures, 20, 1000);
+}
+
 int main(void) {
   static fault_type types[] = {FAIL_ONCE, FAIL_FROM_THEN_ON, INTERRUPT, REFUSE_PROGRESS};
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_failed_load_leaves_nothing_registered),
       {"each_allocation_fails", try_everything, NULL, NULL, &types[0]},
       {"memory_runs_out_at_each_allocation", try_everything, NULL, NULL, &types[1]},
       {"an_interrupt_at_each_chance", try_everything, NULL, NULL, &types[2]},

@@ -25,6 +25,8 @@ def row(table, values):
 GROUPS = row("groups", "('d', 'one', 'ann'), ('d', 'two', 'ann')") + ";"
 
 FAULTS = [
+    (row("denials", f"('w', 'a{'é' * 50}', 'ann')"), [f"step='a{'é' * 39}...'", "unknown step"]),
+    (row("constraints", "('w', 'x', '', NULL, NULL, NULL, NULL)"), ["'kind' is empty"]),
     (row("users", "('Zoë');") + row("denials", "('w', 'a', 'Zoe\u0308')"), ["'Zoë'", "accent"]),
     (
         constraint("sepration"),

@@ -265,6 +265,10 @@ class JsonTest(DatabaseTest):
             self.document,
         )
 
+    def test_an_export_keeps_to_the_memory_limit(self):
+        self.value("SELECT wsp_generate('big', ?)", {"steps": 60, "users": 3000, "density": 0})
+        self.fails("memory limit", "SELECT wsp_export('big', 'json', ?)", {"memory_mb": 1})
+
     def test_bad_documents(self):
         good = json.loads(self.document)
         for document, words in (

@@ -286,7 +286,8 @@ class LimitTest(DatabaseTest):
         self.assertEqual(error.sqlite_errorcode, sqlite3.SQLITE_INTERRUPT)
 
     def test_progress_and_ctrl_c_in_the_real_shell(self):
-        script = f"SELECT wsp_generate('w', '{json.dumps(HARD)}'); SELECT wsp_satisfiable('w');"
+        script = f"""SELECT wsp_generate('w', '{json.dumps(HARD)}');
+                     SELECT wsp_satisfiable('w', '{{"threads":2}}');"""
         with subprocess.Popen(
             ["sqlite3", "-cmd", f'.load "{EXTENSION}"', "-cmd", ".log stderr", ":memory:", script],
             stdout=subprocess.PIPE,
