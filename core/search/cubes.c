@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { CUBES_PER_SLICE = 8, NODES_BEFORE_SLICING = 2000 };
+enum { CUBES_PER_SLICE = 8, NODES_BEFORE_SLICING = 500 };
 
 bool wsp_enter_cube(wsp_search *search, const wsp_cube *cube) {
   wsp_backtrack(search, 0);
@@ -90,6 +90,10 @@ static int compare_cubes(const void *left, const void *right) {
 
 bool wsp_cut_cubes(wsp_search *search, int wanted, wsp_cubes *cubes) {
   *cubes = (wsp_cubes){0};
+  /* The rules' weights speak of the corner that the search was last in. Cutting by them makes the
+   * cubes add up to a fifth more nodes. */
+  for (int i = 0; i < search->rule_count; i++)
+    search->propagators[i].weight = 0;
   if (!WSP_PUSH(search->arena, cubes, (wsp_cube){NULL, 0, 0}))
     return false;
   for (int cuts = 0; cuts < 4 * wanted && cubes->count > 0 && cubes->count < wanted; cuts++) {
@@ -134,7 +138,7 @@ bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_setti
   wsp_cubes cubes = {0};
   wsp_cut_pieces(&scratch, problem, settings, true, &pieces);
   wsp_search *search = pieces.count ? wsp_search_new(&scratch, pieces.items) : NULL;
-  /* A short search first teaches the weights which pairs matter. */
+  /* A short search first shows which steps fight over users. */
   if (search && wsp_explore(search, NODES_BEFORE_SLICING) != WSP_UNSAT && wsp_ok(arena->context))
     wsp_cut_cubes(search, CUBES_PER_SLICE * settings->parts, &cubes);
   if (pieces.count == 0 && settings->part == 0)

@@ -2,7 +2,7 @@
 #include "search/engine.h"
 
 /* Some 10 ms of search. Whatever is over by then is not worth a thread. */
-enum { NODES_BEFORE_THREADS = 5000 };
+enum { NODES_BEFORE_THREADS = 2000 };
 
 static void share_blame(const wsp_piece *piece, const wsp_search *search, float *blame) {
   for (int i = 0; i < piece->problem->workflow->constraints.count; i++)

@@ -8,15 +8,13 @@
 #include <stdatomic.h>
 #include <string.h>
 
-enum { CUBES_PER_THREAD = 64 };
+enum { CUBES_PER_THREAD = 24 };
 
 typedef struct {
   wsp_host host;
   atomic_flag host_busy; /* the host's allocator need not be safe for threads */
   const wsp_piece *piece;
   wsp_cubes cubes;
-  int propagator_count;
-  float *weights;
   atomic_int next_cube, refuted, running;
   atomic_bool stop, solved;
   int *plan; /* written by whoever sets `solved` */
@@ -75,8 +73,6 @@ static void work(void *argument) {
   crew *all = self->crew;
   wsp_arena arena = wsp_arena_on(&self->context);
   wsp_search *search = wsp_search_new(&arena, all->piece);
-  for (int i = 0; search && i < all->propagator_count; i++)
-    search->propagators[i].weight = all->weights[i];
   for (int next; search && (next = atomic_fetch_add(&all->next_cube, 1)) < all->cubes.count;) {
     bool alive = wsp_enter_cube(search, &all->cubes.items[next]);
     wsp_verdict verdict = alive ? wsp_explore(search, 0) : WSP_UNSAT;
@@ -121,14 +117,10 @@ wsp_verdict wsp_explore_in_parallel(wsp_search *search, int threads) {
   crew all = {.host = context->host,
               .host_busy = ATOMIC_FLAG_INIT,
               .piece = search->piece,
-              .propagator_count = search->rule_count,
-              .weights = WSP_NEW(search->arena, float, search->rule_count),
               .plan = search->plan};
   worker *workers = WSP_NEW(search->arena, worker, threads);
   if (!workers || !wsp_cut_cubes(search, CUBES_PER_THREAD * threads, &all.cubes))
     return WSP_UNKNOWN;
-  for (int i = 0; i < search->rule_count; i++)
-    all.weights[i] = search->propagators[i].weight / search->bump;
   workers[0].leads = true;
   for (int i = 0; i < threads; i++)
     prepare_worker(&workers[i], &all, context, threads);

@@ -67,9 +67,9 @@ def as_optimization(database: Database, goal: str) -> pathlib.Path:
 
 
 def best_clasp(path: pathlib.Path, cap: float) -> PeerRun:
-    """The faster of its core-guided and its branch-and-bound strategy."""
-    first = run_peer("clasp", path, cap, ["--opt-strategy=usc"])
-    second = run_peer("clasp", path, first.seconds)
+    """The faster of its branch-and-bound and its core-guided strategy."""
+    first = run_peer("clasp", path, cap)
+    second = run_peer("clasp", path, first.seconds, ["--opt-strategy=usc"])
     return second if second.verdict != "unknown" and second.seconds < first.seconds else first
 
 

@@ -40,12 +40,12 @@ typedef struct {
 
 static bool interrupt_later(void *data) {
   trouble *ahead = data;
-  return ahead->context->counters.nodes >= 5000 && --ahead->polls_left < 0;
+  return ahead->context->counters.nodes >= 2000 && --ahead->polls_left < 0;
 }
 
 static void *run_out_later(void *data, size_t size) {
   trouble *ahead = data;
-  return ahead->context->counters.nodes >= 5000 && --ahead->allocations_left < 0 ? NULL
+  return ahead->context->counters.nodes >= 2000 && --ahead->allocations_left < 0 ? NULL
                                                                                  : malloc(size);
 }
 
