@@ -170,7 +170,8 @@ def cases(_: argparse.Namespace) -> str:
         "a little over 1",
     )
     joined = database.time(
-        "SELECT step, user FROM wsp_step_roles JOIN wsp_user_roles USING (role) JOIN wsp_users USING (user)"
+        "SELECT step, user FROM wsp_step_roles JOIN wsp_user_roles USING (role) "
+        "JOIN wsp_users USING (user)"
     )
     add("the same", found, "a join that lists the rights", joined.seconds, "a little over 1")
     return table(["What", "Time", "Against", "Its time", "Ratio", "Target", "Peak memory"], rows)

@@ -334,6 +334,7 @@ class BadDataTest(DatabaseTest):
         self.fails(["too many users", "10000000"], "SELECT wsp_report('w', ?)", {"memory_mb": 4096})
         self.db.executescript(
             f"""DROP VIEW temp.wsp_users;
-            CREATE TEMP VIEW wsp_constraints(workflow, name, kind) AS {endless} 'w', i, 'sod' FROM n LIMIT 1000001"""
+            CREATE TEMP VIEW wsp_constraints(workflow, name, kind) AS
+            {endless} 'w', i, 'sod' FROM n LIMIT 1000001"""
         )
         self.fails(["too many constraints", "1000000"], SOLVE)

@@ -112,7 +112,8 @@ class SurfaceTest(DatabaseTest):
 
     def test_table_valued_functions(self):
         names = self.rows(
-            "SELECT name FROM pragma_module_list WHERE name GLOB 'wsp_*' AND name NOT GLOB 'wsp_internal_*'"
+            "SELECT name FROM pragma_module_list "
+            "WHERE name GLOB 'wsp_*' AND name NOT GLOB 'wsp_internal_*'"
         )
         self.assertEqual(
             {name: (self.columns(name), self.columns(name, 1)) for (name,) in names},
@@ -178,7 +179,8 @@ class StoredTest(DatabaseTest):
                 self.db.executescript(path.read_text())
                 with self.assertRaises(sqlite3.IntegrityError):
                     self.rows(
-                        "INSERT INTO wsp_assignments VALUES ('purchase', 9, 'review', 'cara', 'done')"
+                        "INSERT INTO wsp_assignments "
+                        "VALUES ('purchase', 9, 'review', 'cara', 'done')"
                     )
             else:
                 self.rows("SELECT wsp_import('purchase', ?)", path.read_text())
