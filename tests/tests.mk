@@ -9,35 +9,69 @@ FUZZERS := $(basename $(wildcard tests/fuzz/fuzz_*.c))
 FUZZ ?= -runs=4000
 C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch])
 
-.PHONY: test test-sanitize test-install test-node lint fuzz coverage cross bench reproduce
-.PHONY: run-units run-fuzzers bench-tools
+# The slowest come first, so that the cores finish together.
+SLOW_SQL_TESTS := test_brute_force test_import test_peers
+SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basename $(wildcard tests/sql/test_*.py))))
+TEST_TOOLS := libcmocka-dev python3 clasp sat4j default-jre-headless graphviz
+TESTING := BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING"
+# Each is a version of SQLite, and the release of better-sqlite3 that ships it.
+OTHER_SQLITES := 3.34.0 3.53.2
+PACKAGE_WITH_3.34.0 := 7.1.2
+PACKAGE_WITH_3.53.2 := 12.11.1
+
+.PHONY: test test-faults test-sanitize test-sqlites test-install test-node lint fuzz coverage cross
+.PHONY: bench reproduce run-units run-sql run-fuzzers bench-tools
 .SECONDARY:
 
 test:
-	@$(NEED) libcmocka-dev python3 clasp sat4j default-jre-headless graphviz
+	@$(NEED) $(TEST_TOOLS)
 	@$(AGAIN) all
-	@$(AGAIN) BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING" run-units
-	$(UNITTEST) tests/sql
+	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-7} $(AGAIN) $(TESTING) run-sql run-units
+
+test-faults:
+	@$(NEED) libcmocka-dev
+	@$(AGAIN) $(TESTING) UNITS=tests/ext/test_faults run-units
 
 # Python itself is not instrumented, so leaks are left to the C tests.
+ASAN := BUILD=build/asan EXTENSION=build/asan/wspext.so CFLAGS="$(SANITIZE) -fsanitize=address,undefined"
 test-sanitize:
-	@$(NEED) libcmocka-dev python3 clasp sat4j default-jre-headless graphviz
-	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-11} $(AGAIN) BUILD=build/asan EXTENSION=build/asan/wspext.so \
-	  CFLAGS="$(SANITIZE) -fsanitize=address,undefined" all run-units
-	WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.25 ASAN_OPTIONS=detect_leaks=0 \
-	  LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) $(UNITTEST) tests/sql
+	@$(NEED) $(TEST_TOOLS)
+	@$(AGAIN) $(ASAN) all
+	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-23} $(AGAIN) $(ASAN) run-sql run-units \
+	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.15 ASAN_OPTIONS=detect_leaks=0 \
+	    LD_PRELOAD=$$($(CC) -print-file-name=libasan.so)"
 	@$(AGAIN) BUILD=build/tsan CFLAGS="-O2 -g -fsanitize=thread" \
 	  UNITS="tests/core/test_threads tests/ext/test_host" run-units
 
+test-sqlites:
+	@$(NEED) $(TEST_TOOLS)
+	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
+	@$(AGAIN) all $(OTHER_SQLITES:%=build/sqlite-%/libsqlite3.so.0)
+	@for version in $(OTHER_SQLITES); do \
+	  echo "On SQLite $$version:"; \
+	  LD_LIBRARY_PATH=$(CURDIR)/build/sqlite-$$version WSPEXT_SQLITE=$$version WSPEXT_EFFORT=0.1 \
+	    WSPEXT_FAULT_STRIDE=13 $(AGAIN) $(TESTING) UNITS="$(filter tests/ext/%,$(UNITS))" \
+	    run-sql run-units || exit 1; done
+
+build/sqlite-%/libsqlite3.so.0:
+	sh packaging/other_sqlite.sh $(@D) $(PACKAGE_WITH_$*)
+
 run-units: $(UNITS:%=$(BUILD)/%.run)
+run-sql: $(SQL_TESTS:%=$(BUILD)/tests/sql/%.unittest)
+
+$(BUILD)/tests/sql/%.unittest:
+	@mkdir -p $(@D)
+	@$(SQL_SETTINGS) $(UNITTEST) tests/sql -p $*.py > $@.log 2>&1; status=$$?; \
+	  echo "tests/sql/$*.py"; cat $@.log; exit $$status
 
 $(BUILD)/%.run: $(BUILD)/%
 	@$< > $<.log 2>&1; status=$$?; echo "$<"; cat $<.log; exit $$status
 
 $(filter $(BUILD)/tests/core/%,$(UNITS:%=$(BUILD)/%)): $(BUILD)/tests/core/fixture.o
 $(filter $(BUILD)/tests/ext/%,$(UNITS:%=$(BUILD)/%)): $(BUILD)/tests/ext/fixture.o
+$(BUILD)/tests/ext/test_time: LDFLAGS += -Wl,--wrap=wsp_now
 $(UNITS:%=$(BUILD)/%): %: %.o $(BUILD)/libwspext.a
-	$(CC) $(CFLAGS) -pthread -o $@ $(filter %.o,$^) $(BUILD)/libwspext.a -lcmocka -lsqlite3
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(BUILD)/libwspext.a -lcmocka -lsqlite3
 
 test-install:
 	@$(NEED) git python3 python3-pip python3-setuptools python3-wheel python3-distributed
@@ -76,7 +110,7 @@ $(FUZZERS:%=$(BUILD)/%): %: %.o $(BUILD)/tests/fuzz/harness.o $(BUILD)/libwspext
 	$(CC) $(CFLAGS) -fsanitize=fuzzer -pthread -o $@ $^ -lsqlite3
 
 coverage:
-	@$(NEED) libcmocka-dev python3 clasp sat4j default-jre-headless graphviz gcovr
+	@$(NEED) $(TEST_TOOLS) gcovr
 	@find build/coverage -name '*.gcda' -delete 2> /dev/null || true
 	@$(AGAIN) BUILD=build/coverage EXTENSION=build/coverage/wspext.so \
 	  CFLAGS="-O1 -g --coverage -DWSP_TESTING" all run-units

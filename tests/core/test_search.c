@@ -84,11 +84,19 @@ static void the_portable_path_takes_the_same_steps(void **state) {
   }
 }
 
+enum { FEW_NODES = 2000 };
+
+static bool too_many_nodes(void *context) {
+  return ((wsp_context *)context)->counters.nodes > FEW_NODES;
+}
+
+/* A cliff fails the test, and does not hang it. */
 static void assert_refuted_at_once(wsp_arena *arena, const wsp_workflow *workflow) {
-  wsp_set_limits(arena->context, 60000,
-                 0); /* so that a cliff fails the test and does not hang it */
+  arena->context->host.interrupted = too_many_nodes;
+  arena->context->host.data = arena->context;
   assert_int_equal(verdict_of(arena, workflow, plain), WSP_UNSAT);
-  assert_in_range(arena->context->counters.nodes, 0, 2000);
+  assert_in_range(arena->context->counters.nodes, 0, FEW_NODES);
+  arena->context->host.interrupted = NULL;
 }
 
 static void separate_all(wsp_arena *arena, wsp_workflow *workflow, int first, int count) {

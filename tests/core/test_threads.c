@@ -3,15 +3,17 @@
 
 #include <stdlib.h>
 
+/* Later seeds give larger workflows, so that some need threads however good the engine gets. */
 static const wsp_workflow *near_the_threshold(wsp_arena *arena, uint64_t seed) {
-  return wsp_generate(arena, &(wsp_testbed){40, 400, 10, 40, 40, 3, 5, 0, seed});
+  int steps = 38 + (int)seed / 2;
+  return wsp_generate(arena, &(wsp_testbed){steps, 10 * steps, 10, steps, steps, 3, 5, 0, seed});
 }
 
 static void threads_and_slices_give_the_verdict_of_one_thread(void **state) {
   wsp_arena *arena = *state;
   int shared[3] = {0};
   for (uint64_t seed = 1; !shared[WSP_SAT] || !shared[WSP_UNSAT]; seed++) {
-    assert_in_range(seed, 1, 30);
+    assert_in_range(seed, 1, 60);
     const wsp_workflow *workflow = near_the_threshold(arena, seed);
     wsp_verdict alone = verdict_of(arena, workflow, (wsp_settings){0});
     assert_int_equal(verdict_of(arena, workflow, (wsp_settings){.threads = 3}), alone);
@@ -61,7 +63,6 @@ static void a_failure_in_any_thread_is_never_a_verdict(void **state) {
                        interrupts ? INT32_MAX : chances};
       wsp_context_init(&context, &(wsp_host){run_out_later, arena->context->host.release,
                                              interrupt_later, NULL, &ahead});
-      wsp_set_limits(&context, 20000, 0);
       wsp_arena scratch = wsp_arena_on(&context);
       assert_int_equal(wsp_solve(&scratch, workflow, &(wsp_settings){.threads = 2}).verdict,
                        WSP_UNKNOWN);

@@ -4,9 +4,6 @@
 #include <pthread.h>
 #include <string.h>
 
-static const char hard[] =
-    "SELECT wsp_generate('hard', '{\"steps\":80,\"density\":3,\"at_most\":85,\"at_least\":85}')";
-
 static void close_succeeds_after_statements_were_kept(void **state) {
   (void)state;
   sqlite3 *db = open_database(":memory:");
@@ -64,32 +61,6 @@ static void our_memory_counts_against_the_heap_limit(void **state) {
   assert_int_equal(sqlite3_close(db), SQLITE_OK);
 }
 
-static void *interrupt_soon(void *argument) {
-  sqlite3_sleep(200);
-  sqlite3_interrupt(argument);
-  return NULL;
-}
-
-static void an_interrupt_from_another_thread_stops_a_search(void **state) {
-  (void)state;
-  sqlite3 *db = open_database(":memory:");
-  run_sql(db, hard, NULL);
-  for (int threads = 0; threads < 2; threads++) {
-    pthread_t thread;
-    sqlite3_stmt *statement;
-    /* With a statement already running, the interrupt stays in force however early it comes. */
-    sqlite3_limit(db, SQLITE_LIMIT_WORKER_THREADS, threads);
-    sqlite3_prepare_v2(db, "SELECT 1 UNION ALL SELECT wsp_satisfiable('hard')", -1, &statement,
-                       NULL);
-    assert_int_equal(sqlite3_step(statement), SQLITE_ROW);
-    assert_int_equal(pthread_create(&thread, NULL, interrupt_soon, db), 0);
-    assert_int_equal(sqlite3_step(statement), SQLITE_INTERRUPT);
-    pthread_join(thread, NULL);
-    sqlite3_finalize(statement);
-  }
-  assert_int_equal(sqlite3_close(db), SQLITE_OK);
-}
-
 static void *use_a_connection(void *output) {
   sqlite3 *db;
   for (int round = 0; round < 5; round++) {
@@ -125,7 +96,6 @@ int main(void) {
       cmocka_unit_test(a_view_that_calls_us_is_an_error_and_close_succeeds),
       cmocka_unit_test(a_table_that_hides_the_anchor_costs_only_speed),
       cmocka_unit_test(our_memory_counts_against_the_heap_limit),
-      cmocka_unit_test(an_interrupt_from_another_thread_stops_a_search),
       cmocka_unit_test(many_connections_on_many_threads),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -12,6 +12,16 @@ INSTANCES = ROOT.parent / "shared" / "instances"
 # Scales the seeded random tests: less under sanitizers, more for a long run.
 EFFORT = float(os.environ.get("WSPEXT_EFFORT", "1"))
 QUICK = EFFORT < 1
+# `make test-sqlites` puts another SQLite under Python. The shell runs only on its own.
+SQLITE = sqlite3.sqlite_version_info
+assert os.environ.get("WSPEXT_SQLITE", sqlite3.sqlite_version) == sqlite3.sqlite_version
+SHELL = (
+    ["env", "-u", "LD_LIBRARY_PATH", "sqlite3"] if "WSPEXT_SQLITE" in os.environ else ["sqlite3"]
+)
+
+
+def needs_sqlite(*version):
+    return unittest.skipIf(SQLITE < version, f"SQLite {sqlite3.sqlite_version} is too old for this")
 
 
 def seeds(count):
@@ -39,7 +49,7 @@ def run_file(db, name):
 def shell(script, *arguments, cwd=ROOT):
     """Runs the real sqlite3 shell with the extension loaded."""
     return subprocess.run(
-        ["sqlite3", "-cmd", f'.load "{EXTENSION}"', *arguments],
+        [*SHELL, "-cmd", f'.load "{EXTENSION}"', *arguments],
         input=script,
         capture_output=True,
         text=True,

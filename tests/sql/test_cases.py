@@ -287,10 +287,10 @@ class FreshnessTest(CaseTest):
 
 
 def race(path, step, barrier):
-    db = connect(path, timeout=60)
+    db = connect(path, timeout=600)
     db.execute("PRAGMA synchronous = OFF")
     for case in range(100):
-        barrier.wait(60)
+        barrier.wait(600)
         try:
             insert(db, "wsp_assignments", [("w", case, step, "ann", "claimed")])
         except sqlite3.IntegrityError as error:

@@ -3,7 +3,7 @@ import re
 import subprocess
 import unittest
 
-from support import EXTENSION, ROOT, shell
+from support import EXTENSION, ROOT, SHELL, shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -37,7 +37,7 @@ class DocsTest(unittest.TestCase):
     def test_the_demo(self):
         script = (ROOT / "examples/demo.sql").read_text().replace("./wspext", EXTENSION)
         done = subprocess.run(
-            ["sqlite3", "-bail"], input=script, capture_output=True, text=True, cwd=ROOT, check=True
+            [*SHELL, "-bail"], input=script, capture_output=True, text=True, cwd=ROOT, check=True
         )
         self.assertRegex(done.stdout, "approve │ cara")
         self.assertRegex(done.stdout, "eve  │ 1")

@@ -2,13 +2,14 @@
 import csv
 import hashlib
 import json
+import multiprocessing
+import os
 import pathlib
 import signal
-import subprocess
 import tempfile
 import unittest
 
-from support import EXTENSION, INSTANCES, QUICK, ROOT, DatabaseTest, connect, run_file, shell
+from support import INSTANCES, QUICK, ROOT, DatabaseTest, connect, run_file, shell
 
 LIST = """#Steps: 4
 #Users: 5
@@ -222,19 +223,27 @@ class AllOrNothingTest(DatabaseTest):
     def test_a_process_killed_in_the_middle(self):
         with tempfile.TemporaryDirectory() as folder:
             path = pathlib.Path(folder, "x.db")
-            with subprocess.Popen(
-                ["sqlite3", "-cmd", f'.load "{EXTENSION}"', path, self.BIG]
-            ) as process:
-                while process.poll() is None and not (
-                    path.exists() and path.stat().st_size > 3000000
-                ):
-                    pass
-                process.kill()
-            self.assertEqual(process.returncode, -signal.SIGKILL)
+            writer = multiprocessing.get_context("fork").Process(
+                target=die_while_writing, args=(path, self.BIG)
+            )
+            writer.start()
+            writer.join()
+            self.assertEqual(writer.exitcode, -signal.SIGKILL)
+            self.assertGreater(path.stat().st_size, 1000000)
             self.assertEqual(
                 shell("PRAGMA integrity_check; SELECT count(*) FROM sqlite_master;", path).stdout,
                 "ok\n0\n",
             )
+
+
+def die_while_writing(path, sql):
+    def die_once_the_file_has_grown():
+        if path.stat().st_size > 1000000:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    db = connect(path, init=False)
+    db.set_progress_handler(die_once_the_file_has_grown, 10000)
+    db.execute(sql)
 
 
 class JsonTest(DatabaseTest):

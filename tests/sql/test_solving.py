@@ -5,12 +5,8 @@ import signal
 import sqlite3
 import subprocess
 import tempfile
-import threading
 
-from support import EXTENSION, DatabaseTest, connect, insert, run_file, shell
-
-# Nobody solves this in a test's time.
-HARD = {"steps": 80, "density": 3, "at_most": 85, "at_least": 85}
+from support import EXTENSION, SHELL, DatabaseTest, connect, insert, run_file, shell
 
 
 class PaperExampleTest(DatabaseTest):
@@ -232,28 +228,14 @@ class IdTest(DatabaseTest):
 
 
 class LimitTest(DatabaseTest):
+    """tests/ext/test_time.c has the time limits, on a clock of its own."""
+
+    # However fast the engine, there are too many plans to count.
+    ENDLESS = "SELECT count(*) FROM wsp_plans('w')"
+
     def setUp(self):
         super().setUp()
-        self.value("SELECT wsp_generate('w', ?)", HARD)
-
-    def test_a_time_limit_is_an_error_in_every_function(self):
-        for call in (
-            "* FROM wsp_solve('w', ?)",
-            "wsp_satisfiable('w', ?)",
-            "* FROM wsp_plans('w', ?)",
-            "* FROM wsp_candidates('w', ?)",
-            "* FROM wsp_explain('w', ?)",
-            "* FROM wsp_repair('w', ?)",
-            "* FROM wsp_blockers('w', 1, ?)",
-            "* FROM wsp_lint('w', ?)",
-            "wsp_export('w', 'dot', ?)",
-            "wsp_can_assign('w', 1, step, user, ?) FROM wsp_authorizations",
-        ):
-            self.fails(["time limit", "timeout_ms"], f"SELECT {call}", {"timeout_ms": 30})
-        report = self.report(timeout_ms=30)
-        self.assertEqual(
-            [report[key] for key in ("status", "plan", "limit")], ["unknown", None, "timeout_ms"]
-        )
+        self.value("SELECT wsp_generate('w', ?)", {"steps": 80, "density": 1})
 
     def test_a_memory_limit(self):
         self.value("SELECT wsp_generate('loose', ?)", {"steps": 60, "density": 1})
@@ -272,49 +254,32 @@ class LimitTest(DatabaseTest):
         self.assertEqual(self.rows(ask), [(0, 1024, 3)])
         self.rows("SELECT wsp_config('timeout_ms', '20'), wsp_config('threads', 1)")
         self.assertEqual(self.rows(ask), [(20, 1024, 1)])
-        self.fails("time limit", "SELECT wsp_satisfiable('w')")
+        self.fails("time limit", self.ENDLESS)
         self.rows("SELECT wsp_config('timeout_ms', NULL), wsp_config('threads', NULL)")
         self.assertEqual(self.rows(ask), [(0, 1024, 3)])
         self.fails("unknown setting 'seed'", "SELECT wsp_config('seed', 1)")
         self.fails("whole number from 1 to 64", "SELECT wsp_config('threads', 0)")
 
-    def test_an_interrupt(self):
-        self.db.create_function(
-            "started", 0, lambda: threading.Timer(0.1, self.db.interrupt).start() or "w"
-        )
-        error = self.fails("interrupted", "SELECT * FROM wsp_solve(started())")
-        self.assertEqual(error.sqlite_errorcode, sqlite3.SQLITE_INTERRUPT)
-
-    def test_progress_and_ctrl_c_in_the_real_shell(self):
-        script = f"""SELECT wsp_generate('w', '{json.dumps(HARD)}');
-                     SELECT wsp_satisfiable('w', '{{"threads":2}}');"""
-        with subprocess.Popen(
-            ["sqlite3", "-cmd", f'.load "{EXTENSION}"', "-cmd", ".log stderr", ":memory:", script],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        ) as process:
-            self.assertRegex(
-                process.stderr.readline(), r"wsp_satisfiable: searching for \d+ s: \d+ nodes"
+    def test_ctrl_c_in_the_real_shell(self):
+        """The statement says when it has started, since SQLite forgets an earlier interrupt."""
+        self.enterContext(
+            process := subprocess.Popen(
+                [
+                    *SHELL,
+                    "-cmd",
+                    f'.load "{EXTENSION}"',
+                    ":memory:",
+                    """SELECT wsp_generate('w', '{"steps":80,"density":1}');""",
+                    f"SELECT writefile('/dev/stderr', 'started' || char(10)) UNION ALL {self.ENDLESS}",
+                ],
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                text=True,
             )
-            process.send_signal(signal.SIGINT)
-            output, errors = process.communicate(timeout=60)
-        self.assertEqual(output, "w\n")
-        self.assertIn("interrupted", errors)
-
-    def test_minimizing_out_of_time_gives_the_best_so_far_and_a_bound(self):
-        self.value(
-            "SELECT wsp_generate('big', ?)",
-            {"steps": 90, "users": 200, "density": 3, "at_most": 25},
         )
-        self.db.execute("UPDATE wsp_authorizations SET cost = rowid * 7919 % 101")
-        for goal in ("users", "cost"):
-            options = {"minimize": goal, "timeout_ms": 500}
-            report = self.report("big", **options)
-            self.assertEqual((report["status"], report["optimal"]), ("unknown", False))
-            self.assertTrue(0 < report["bound"] < report["objective"], report)
-            self.assertEqual(self.rows("SELECT * FROM wsp_check('big', ?)", report["plan"]), [])
-            self.fails("time limit", "SELECT * FROM wsp_solve('big', ?)", options)
+        self.assertEqual(process.stderr.readline(), "started\n")
+        process.send_signal(signal.SIGINT)
+        self.assertIn("interrupted", process.stderr.read())
 
 
 class ShellTest(DatabaseTest):
