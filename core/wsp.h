@@ -114,6 +114,9 @@ typedef enum { WSP_CASE_COMPLETE, WSP_CASE_OPEN, WSP_CASE_STUCK, WSP_CASE_VIOLAT
 bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                     int *hint, wsp_standing *standing, wsp_text *reason);
 
+/* Whether the acts break a constraint whoever takes the open steps. This needs no search. */
+bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason);
+
 /* ---- Sentences ---- */
 
 void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int constraint);

@@ -14,6 +14,12 @@ static bool in_scope(const wsp_constraint *constraint, int step) {
   return false;
 }
 
+static bool counts_in(const wsp_constraint *constraint, const wsp_act *act) {
+  return (wsp_act_pins(act) ||
+          (act->state == WSP_REOPENED && (constraint->kind->traits & WSP_COUNTS_ROUNDS))) &&
+         in_scope(constraint, act->step);
+}
+
 /* The first hard constraint that the acts break whoever takes the open steps, or -1. One that no
  * act touches is not the case's doing: if it cannot be met, the case is stuck. */
 static int broken_constraint(wsp_checker *checker, const int *pinned) {
@@ -25,6 +31,8 @@ static int broken_constraint(wsp_checker *checker, const int *pinned) {
     bool touched = false;
     for (int at = 0; at < constraint->size; at++)
       touched |= pinned[constraint->steps[at]] != WSP_NOBODY;
+    for (int at = 0; !touched && constraint->grouping && at < workflow->acts.count; at++)
+      touched = counts_in(constraint, &workflow->acts.items[at]);
     if (touched && !constraint->soft && wsp_violates(checker, pinned, i))
       found = i;
   }
@@ -38,14 +46,22 @@ static void say_violation(wsp_text *text, const wsp_workflow *workflow, int inde
   wsp_say_constraint(text, workflow, index);
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
-    bool counts =
-        wsp_act_pins(act) || (act->state == WSP_REOPENED && constraint->kind == &wsp_separation);
-    if (counts && in_scope(constraint, act->step)) {
+    if (counts_in(constraint, act)) {
       wsp_put(text, joint);
       wsp_say_act(text, workflow, act);
       joint = " and ";
     }
   }
+}
+
+bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason) {
+  wsp_checker checker;
+  const int *pinned = wsp_pinned_plan(arena, workflow);
+  int broken =
+      wsp_checker_init(&checker, arena, workflow) ? broken_constraint(&checker, pinned) : -1;
+  if (broken >= 0 && reason)
+    say_violation(reason, workflow, broken);
+  return broken >= 0;
 }
 
 static void say_obstruction(wsp_arena *arena, wsp_text *text, const wsp_workflow *workflow,
@@ -95,11 +111,8 @@ bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_se
   *standing = all_done(workflow) ? WSP_CASE_COMPLETE : WSP_CASE_OPEN;
   if (hint && hint_fits(&checker, hint, plan))
     return wsp_tick(arena->context, 1000);
-  int broken = broken_constraint(&checker, pinned);
-  if (broken >= 0) {
+  if (wsp_case_violated(arena, workflow, reason)) {
     *standing = WSP_CASE_VIOLATED;
-    if (reason)
-      say_violation(reason, workflow, broken);
     return wsp_ok(arena->context);
   }
   wsp_verdict verdict =

@@ -30,17 +30,53 @@ static int64_t all_extensions(const wsp_view *view) {
   return count;
 }
 
+static bool earlier_round_related(const wsp_view *view) {
+  const wsp_constraint *constraint = view->constraint;
+  for (int i = 0; i < view->workflow->acts.count; i++) {
+    const wsp_act *act = &view->workflow->acts.items[i];
+    for (int own = 0; act->state == WSP_REOPENED && own < 2; own++) {
+      int pair[] = {view->users[0], view->users[1]};
+      pair[own] = act->user;
+      if (constraint->steps[own] == act->step && wsp_linked(constraint->relation, pair[0], pair[1]))
+        return true;
+    }
+  }
+  return false;
+}
+
 static bool pair_violated(const wsp_view *view) {
+  if (view->size == 2 && view->constraint->kind == &wsp_unrelated && earlier_round_related(view))
+    return true;
   if (view->size < 2 || (view->open > 0 && view->anyone))
     return false;
   int64_t related = related_extensions(view);
   return view->constraint->kind == &wsp_related ? related == 0 : related == all_extensions(view);
 }
 
+/* Keeps the relatives of someone who did an earlier round of one step from the other. */
+static bool bar_relatives(wsp_lowering *lowering, const wsp_act *act) {
+  const wsp_rule *rule = &lowering->rule;
+  bool first = rule->steps[0] == act->step;
+  if (act->state != WSP_REOPENED || (!first && rule->steps[1] != act->step))
+    return true;
+  for (int i = 0; i < rule->links->pairs.count; i++) {
+    wsp_link link = rule->links->pairs.items[i];
+    if ((first ? link.user : link.target) == act->user &&
+        !wsp_emit_bar(lowering, &rule->steps[first], first ? link.target : link.user))
+      return false;
+  }
+  return wsp_tick(lowering->arena->context, rule->links->pairs.count);
+}
+
 static bool lower_pair(wsp_lowering *lowering) {
+  const wsp_workflow *workflow = lowering->problem->workflow;
   bool related = lowering->constraint->kind == &wsp_related;
-  return lowering->rule.size < 2 ||
-         wsp_emit(lowering, related ? WSP_RULE_RELATED : WSP_RULE_UNRELATED, 0);
+  if (lowering->rule.size < 2)
+    return true;
+  for (int i = 0; !related && i < workflow->acts.count; i++)
+    if (!bar_relatives(lowering, &workflow->acts.items[i]))
+      return false;
+  return wsp_emit(lowering, related ? WSP_RULE_RELATED : WSP_RULE_UNRELATED, 0);
 }
 
 static void say_pair(wsp_text *text, const wsp_constraint *constraint) {
@@ -52,4 +88,4 @@ static const wsp_meaning pair_meaning = {pair_violated, lower_pair, say_pair};
 
 const wsp_kind wsp_related = {{"related"}, WSP_NEEDS_RELATION | WSP_ORDERED, 2, 2, &pair_meaning};
 const wsp_kind wsp_unrelated = {
-    {"unrelated"}, WSP_NEEDS_RELATION | WSP_ORDERED, 2, 2, &pair_meaning};
+    {"unrelated"}, WSP_NEEDS_RELATION | WSP_ORDERED | WSP_COUNTS_ROUNDS, 2, 2, &pair_meaning};

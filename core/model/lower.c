@@ -15,6 +15,8 @@ bool wsp_emit_bar(wsp_lowering *lowering, const int *step, int user) {
     wsp_remove(wsp_domain(lowering->problem, *step), user);
     return true;
   }
+  if (!wsp_has(wsp_domain(lowering->problem, *step), user))
+    return true;
   wsp_lowering bar = *lowering;
   bar.rule.steps = step;
   bar.rule.size = 1;

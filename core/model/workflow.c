@@ -6,7 +6,7 @@ wsp_workflow *wsp_workflow_new(wsp_arena *arena, int64_t steps, int64_t users) {
   if (steps > WSP_MAX_STEPS)
     wsp_fail(arena->context, WSP_INVALID, "too many steps: the limit is %d", WSP_MAX_STEPS);
   /* The margin is for people who occur only in a case's history. */
-  if (users > WSP_MAX_USERS + 2 * WSP_MAX_STEPS + 1)
+  if (users > WSP_MAX_USERS + 3 * WSP_MAX_STEPS + 1)
     wsp_fail(arena->context, WSP_INVALID, "too many users: the limit is %d", WSP_MAX_USERS);
   wsp_workflow *workflow = WSP_NEW(arena, wsp_workflow, 1);
   if (!workflow)

@@ -32,14 +32,15 @@ void wsp_links_finish(wsp_links *links);
 const wsp_link *wsp_links_of(const wsp_links *links, int user, int *count);
 bool wsp_linked(const wsp_links *links, int user, int target);
 
-/* What a kind of constraint asks of its row. */
+/* What a kind of constraint asks of its row, and of a history. */
 enum {
   WSP_NEEDS_BOUND = 1,
   WSP_NEEDS_PATTERNS = 2,
   WSP_NEEDS_RELATION = 4,
   WSP_TAKES_GROUPING = 8,
   WSP_GROUPS_MAY_OVERLAP = 16,
-  WSP_ORDERED = 32
+  WSP_ORDERED = 32,
+  WSP_COUNTS_ROUNDS = 64 /* earlier rounds of its steps count too */
 };
 
 typedef struct wsp_kind {

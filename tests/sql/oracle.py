@@ -206,6 +206,12 @@ class Workflow:
     def running(self):
         return [s for s in self.steps if (s, None, "skipped") not in self.acts]
 
+    def earlier(self, step):
+        return [user for s, user, state in self.acts if (s, state) == (step, "reopened")]
+
+    def sides(self, grouping, user):
+        return {g for g, u in self.groups[grouping] if u == user} if grouping else {user}
+
     def holds(self, constraint, plan):
         steps = [s for s in constraint["steps"] if s in plan]
         users = values = [plan[s] for s in steps]
@@ -221,6 +227,10 @@ class Workflow:
             values = [min(group) for group in groups]
         if kind in ("related", "unrelated"):
             linked = tuple(users) in self.relations[constraint["argument"]]
+            if kind == "unrelated" and len(users) == 2:
+                pairs = [(user, users[1]) for user in self.earlier(steps[0])]
+                pairs += [(users[0], user) for user in self.earlier(steps[1])]
+                linked |= bool(set(pairs) & self.relations[constraint["argument"]])
             return len(users) < 2 or linked == (kind == "related")
         if kind == "patterns":
             kept = [constraint["steps"].index(s) for s in steps]
@@ -232,10 +242,14 @@ class Workflow:
             return max(map(users.count, users)) <= bound
         count = len(set(values))
         if kind == "separation":
-            return count == len(values) and not any(
-                state == "reopened" and step in steps and other != step and plan[other] == user
-                for step, user, state in self.acts
-                for other in steps
+            rounds = [
+                (step, self.sides(constraint["grouping"], user))
+                for step in steps
+                for user in self.earlier(step)
+            ]
+            return count == len(values) and all(
+                sides and all(other == step or v not in sides for other, v in zip(steps, values))
+                for step, sides in rounds
             )
         return {
             "binding": count == 1,
