@@ -10,13 +10,30 @@ static void release_to_sqlite(void *call, void *memory) {
   sqlite3_free(memory);
 }
 
-/* Running any statement sees sqlite3_interrupt and drives the progress handler, on every version.
- */
+/* Stepping any statement sees sqlite3_interrupt and drives the progress handler, on every version.
+ * This one never ends, so a host's trace shows it once and not at every step. */
 static bool sqlite_interrupted(void *data) {
-  sqlite3_stmt *poll = ((wsp_call *)data)->connection->helpers[WSP_POLL];
+  wsp_call *call = data;
+  sqlite3_stmt *poll = call->connection->helpers[WSP_POLL];
   int code = sqlite3_step(poll);
-  sqlite3_reset(poll);
-  return (code & 0xFF) == SQLITE_INTERRUPT;
+  if (code != SQLITE_ROW)
+    sqlite3_reset(poll);
+  if (code == SQLITE_NOMEM)
+    call->code = code;
+  return code == SQLITE_NOMEM || (code & 0xFF) == SQLITE_INTERRUPT;
+}
+
+static bool prepare_poll(wsp_call *call) {
+  sqlite3_stmt **poll = &call->connection->helpers[WSP_POLL];
+  if (*poll)
+    return wsp_call_ok(call);
+  int code = sqlite3_prepare_v2(call->db,
+                                "WITH RECURSIVE wsp_poll(x) AS (SELECT 1 UNION ALL SELECT 1 FROM "
+                                "wsp_poll) SELECT 1 FROM wsp_poll",
+                                -1, poll, NULL);
+  if (code == SQLITE_AUTH || code == SQLITE_ERROR)
+    code = sqlite3_prepare_v2(call->db, "SELECT 1", -1, poll, NULL);
+  return wsp_sqlite_ok(call, code);
 }
 
 static void log_to_sqlite(void *call, const char *line) {
@@ -29,6 +46,7 @@ wsp_call *wsp_call_new(wsp_connection *connection, const char *function) {
     return NULL;
   *call = (wsp_call){.connection = connection, .db = connection->db, .function = function};
   connection->references++;
+  connection->calls++;
   wsp_context_init(&call->context, &(wsp_host){allocate_from_sqlite, release_to_sqlite,
                                                sqlite_interrupted, log_to_sqlite, call});
   call->arena = call->lasting = wsp_arena_on(&call->context);
@@ -46,7 +64,7 @@ bool wsp_call_enter(wsp_call *call) {
   if (call->left > 0 && call->context.deadline > 0)
     call->context.deadline += wsp_now() - call->left;
   wsp_drop_anchor(call->connection);
-  return wsp_helper_for(call, WSP_POLL, NULL) != NULL;
+  return prepare_poll(call);
 }
 
 void wsp_call_leave(wsp_call *call) {
@@ -60,23 +78,12 @@ void wsp_call_free(wsp_call *call) {
   if (!call)
     return;
   wsp_call_leave(call);
+  if (--call->connection->calls == 0)
+    sqlite3_reset(call->connection->helpers[WSP_POLL]);
   wsp_arena_free(&call->arena);
   wsp_arena_free(&call->lasting);
   wsp_connection_release(call->connection);
   sqlite3_free(call);
-}
-
-bool wsp_call_snapshot(wsp_call *call) {
-  if (!wsp_call_ok(call) || !wsp_sqlite_ok(call, wsp_hold_snapshot(call->connection, false)))
-    return false;
-  call->stamp = wsp_take_stamp(call->connection);
-  return true;
-}
-
-bool wsp_call_resume(wsp_call *call) {
-  return call->stamp.trusted && wsp_call_enter(call) &&
-         wsp_sqlite_ok(call, wsp_hold_snapshot(call->connection, true)) &&
-         wsp_same_stamp(call->stamp, wsp_take_stamp(call->connection));
 }
 
 bool wsp_refuse(wsp_call *call, const char *format, ...) {
@@ -136,7 +143,8 @@ int wsp_call_code(const wsp_call *call) {
 }
 
 char *wsp_call_message(const wsp_call *call) {
-  return sqlite3_mprintf("%s: %s", call->function, call->context.message);
+  return sqlite3_mprintf("%s: %s", call->function,
+                         call->code == SQLITE_NOMEM ? "out of memory" : call->context.message);
 }
 
 const char *wsp_format(wsp_call *call, const char *format, ...) {
@@ -161,9 +169,10 @@ sqlite3_stmt *wsp_prepare(wsp_call *call, sqlite3_str *sql) {
 
 sqlite3_stmt *wsp_helper_for(wsp_call *call, wsp_helper helper, const char *text) {
   static const char *const texts[WSP_HELPERS] = {
-      [WSP_POLL] = "SELECT 1",
       [WSP_JSON_TYPE] = "SELECT json_type(?1)",
-      [WSP_JSON_MEMBERS] = "SELECT key, value, type FROM json_each(?1)",
+      [WSP_JSON_PLAIN] = "SELECT json(?1)",
+      [WSP_JSON_MEMBER] = "SELECT json_extract(?2, '$'), json_extract(?1, '$')",
+      [WSP_JSON_FROM_BINARY] = "SELECT json(?1) WHERE json_valid(?1, 8)",
       [WSP_JSON_QUOTE] = "SELECT json_quote(?1)",
       /* SQLite takes 31 February for 3 March, so the date must survive a round trip. */
       [WSP_PARSE_TIME] =

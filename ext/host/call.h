@@ -6,6 +6,14 @@
 #include "host/connection.h"
 #include "host/options.h"
 
+/* Two equal stamps, both taken under a snapshot and within one statement, prove that no table has
+ * changed between them. */
+typedef struct {
+  bool trusted;
+  unsigned schema_generation, data_version;
+  int changes;
+} wsp_stamp;
+
 typedef struct wsp_call {
   wsp_connection *connection;
   sqlite3 *db;
@@ -17,7 +25,8 @@ typedef struct wsp_call {
   wsp_stamp stamp; /* of its snapshot */
   int code;        /* the SQLite code of a failure that came from SQLite */
   bool entered;    /* it has the connection */
-  double left;     /* when it last gave the connection back */
+  bool creates_tables, pragmas_work;
+  double left; /* when it last gave the connection back */
   /* If set, a fault in the data goes here and reading goes on. */
   void (*on_finding)(void *linter, bool error, const char *table, const char *message);
   void *linter;
@@ -31,7 +40,8 @@ bool wsp_call_enter(wsp_call *call);
 void wsp_call_leave(wsp_call *call);
 void wsp_call_free(wsp_call *call);
 
-/* Makes all reading until the call is left see one state of the database. */
+/* snapshot.c. Chooses the tables to read, and makes all reading until the call is left see one
+ * state of them. */
 bool wsp_call_snapshot(wsp_call *call);
 
 /* Enters the call again, under a snapshot. True only if what it read is provably still current.

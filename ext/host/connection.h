@@ -9,25 +9,37 @@
 
 SQLITE_EXTENSION_INIT3
 
-/* Statements that read none of the user's tables. */
+/* Statements that read no database, and so take no lock. */
 typedef enum {
   WSP_POLL,
   WSP_JSON_TYPE,
-  WSP_JSON_MEMBERS,
+  WSP_JSON_PLAIN,
+  WSP_JSON_MEMBER,
   WSP_JSON_QUOTE,
+  WSP_JSON_FROM_BINARY,
   WSP_PARSE_TIME,
   WSP_HELPERS
 } wsp_helper;
 
-/* The ways in which a table is read: whole, by its first column, by its first two, or for rows
- * whose workflow is misspelt. */
-typedef enum { WSP_WHOLE, WSP_BY_KEY, WSP_BY_CASE, WSP_MISSPELT, WSP_SCAN_TYPES } wsp_scan_type;
+/* The ways in which a table is read: whole, by its first column, by its first two, for rows whose
+ * workflow is misspelt, or for the next case id. */
+typedef enum {
+  WSP_WHOLE,
+  WSP_BY_KEY,
+  WSP_BY_CASE,
+  WSP_MISSPELT,
+  WSP_NEXT_CASE,
+  WSP_SCAN_TYPES
+} wsp_scan_type;
 
 /* How one of the tables looks in this database. */
 typedef struct {
   bool examined, exists;
+  bool binary_key;                /* it is a real table whose first column has no collation */
+  char *source;                   /* its name with its database's, as SQL */
   char *columns[WSP_MAX_COLUMNS]; /* quoted, as they are spelt there; NULL if missing */
   char *complaint;                /* why it cannot be read, or NULL */
+  char *ignored;                  /* an extra column that looks as if it should count, or NULL */
   sqlite3_stmt *scans[WSP_SCAN_TYPES];
   int scan_forms[WSP_SCAN_TYPES];
 } wsp_layout;
@@ -40,49 +52,58 @@ typedef struct {
 
 extern const wsp_limits wsp_initial_limits;
 
+/* Databases are numbered as SQLite numbers them; the attached ones follow these. */
+enum { WSP_NOWHERE = -1, WSP_MAIN, WSP_TEMP, WSP_FIRST_ATTACHED, WSP_MAX_DATABASES = 127 };
+
+typedef struct {
+  char *name;
+  bool image;          /* from sqlite3_deserialize */
+  bool held;           /* the snapshot reads it, and so notices a change to its schema */
+  uint32_t asked, has; /* a bit for each of our tables */
+} wsp_database;
+
+/* The database that each table is read from. New tables go in `home`. */
+typedef struct {
+  int of[WSP_TABLES], home;
+} wsp_places;
+
 typedef struct wsp_connection {
   sqlite3 *db;
-  int references;
+  int references, calls;
   wsp_limits defaults;
-  bool busy;           /* one of our functions is running */
-  bool anchored;       /* statements may outlive a call; see connection.c */
-  struct wsp_row *row; /* the scan in progress */
+  bool (*names_function)(const char *sql); /* whether the text may call one of ours */
+  bool busy;                               /* one of our functions is running */
+  bool anchored, anchoring;                /* statements may outlive a call; see connection.c */
+  struct wsp_row *row;                     /* the scan in progress */
   sqlite3_stmt *helpers[WSP_HELPERS];
+
+  wsp_database databases[WSP_MAX_DATABASES];
+  int database_count;
+  /* The rest belongs to the snapshot statement, and goes when that does. */
   sqlite3_stmt *snapshot;
-  char *databases; /* their names, each ending in NUL, and then another NUL */
-  int databases_size;
-  int snapshot_preparations;
+  wsp_places places;
+  char *image_schemas; /* NULL until it has run once */
   unsigned schema_generation;
   wsp_layout layouts[WSP_TABLES];
 } wsp_connection;
 
 /* Has one reference. */
-wsp_connection *wsp_connection_new(sqlite3 *db);
+wsp_connection *wsp_connection_new(sqlite3 *db, bool (*names_function)(const char *sql));
 void wsp_connection_release(void *connection);
 
 int wsp_register_anchor(wsp_connection *connection);
 void wsp_drop_anchor(wsp_connection *connection);
 
-/* Opens a read transaction on every database, and forgets the layouts if a schema has changed.
- * With `same_databases`, trusts that none was attached since the last time. Returns a SQLite code.
- */
-int wsp_hold_snapshot(wsp_connection *connection, bool same_databases);
-void wsp_release_snapshot(wsp_connection *connection);
-/* After changing the schema ourselves: SQLite would log a complaint on finding that out. */
+/* Drops all that is known of the schemas. */
 void wsp_forget_schema(wsp_connection *connection);
+void wsp_release_snapshot(wsp_connection *connection);
 
 /* Ends a call: finalizes the statements, unless it is safe to keep them. */
 void wsp_leave_connection(wsp_connection *connection);
 
-/* Two equal stamps, both taken under a snapshot and within one statement, prove that no table has
- * changed between them. */
-typedef struct {
-  bool trusted;
-  unsigned schema_generation, data_version;
-  int changes;
-} wsp_stamp;
-
-wsp_stamp wsp_take_stamp(const wsp_connection *connection);
-bool wsp_same_stamp(wsp_stamp a, wsp_stamp b);
+/* Whether the statement writes and is under way. One that rests on a row has done its writing. */
+bool wsp_is_writing(sqlite3_stmt *statement);
+/* Whether any is. Only then can a trigger be the caller. */
+bool wsp_inside_a_write(sqlite3 *db);
 
 #endif

@@ -74,6 +74,12 @@ static bool read_json(wsp_call *call, const option *self, const wsp_member *memb
          wsp_refuse(call, "'%s' must be a JSON %s, such as %s", self->name, type, self->words[1]);
 }
 
+static bool read_name(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+  *(const char **)place = wsp_member_text(call, member);
+  return member->type == 'v' ||
+         wsp_refuse(call, "'%s' must be a name, such as \"main\"", self->name);
+}
+
 static bool read_case(wsp_call *call, const option *self, const wsp_member *member, void *place) {
   if (member->type != 'v' && member->type != 'n')
     return wsp_refuse(call, "'%s' must be text or an integer", self->name);
@@ -93,6 +99,7 @@ static const option known_options[] = {
     {"timeout_ms", 0, read_long, AT(limits.timeout_ms), 0, INT64_MAX, {0}},
     {"memory_mb", 0, read_long, AT(limits.memory_mb), 1, INT32_MAX, {0}},
     {"threads", 0, read_long, AT(limits.threads), 1, WSP_MAX_THREADS, {0}},
+    {"database", WSP_PLACING, read_name, AT(database), 0, 0, {0}},
     {"case", WSP_ONE_CASE, read_case, AT(case_id), 0, 0, {0}},
     {"fix", WSP_SOLVING, read_json, AT(fix), 0, 0, {"object", "{\"review\":\"ann\"}"}},
     {"without", WSP_SOLVING, read_json, AT(without), 0, 0, {"array", "[\"ann\"]"}},
@@ -172,7 +179,8 @@ bool wsp_read_options(wsp_call *call, sqlite3_value *argument, unsigned families
   const char *json = wsp_argument_text(call, argument);
   if (json && *json && !wsp_json_is(call, json, "object"))
     return wsp_refuse(call, "the options must be a JSON object, such as {\"timeout_ms\":1000}");
-  if (json && *json && !wsp_each_member(call, json, read_option, &(option_reading){families, 0}))
+  if (json && *json &&
+      !wsp_each_member(call, json, read_option, &(option_reading){families | WSP_PLACING, 0}))
     return false;
   if ((settings->parts > 1 && settings->part < 0) || settings->part >= settings->parts)
     return wsp_refuse(call, "'part' and 'parts' go together, with 'part' from 0 to 'parts' - 1");

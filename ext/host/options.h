@@ -5,7 +5,8 @@
 #include "host/connection.h"
 #include "host/values.h"
 
-/* Families of options. A function names those that it takes; every function takes the limits. */
+/* Families of options. A function names those that it takes; every function takes the limits
+ * and WSP_PLACING. */
 enum {
   WSP_SOLVING = 1,
   WSP_ONE_CASE = 2,
@@ -14,6 +15,7 @@ enum {
   WSP_REPAIRING = 16,
   WSP_STORING = 32,
   WSP_GENERATING = 64,
+  WSP_PLACING = 128,
   WSP_ANALYSING = WSP_SOLVING | WSP_ONE_CASE,
   WSP_PLANNING = WSP_ANALYSING | WSP_GOALS | WSP_SLICES
 };
@@ -23,6 +25,7 @@ enum { WSP_ONLY_GRANTS = 1, WSP_ONLY_DROPS };
 typedef struct {
   wsp_limits limits;
   wsp_settings settings;
+  const char *database;
   wsp_id case_id;
   const char *fix, *without; /* JSON */
   bool has_time;

@@ -6,13 +6,23 @@
 enum { DATE_LENGTH = 10, SECONDS_PER_DAY = 86400 };
 
 const char wsp_time_advice[] = "is ambiguous or not a time; write ISO 8601, such as 2027-03-04 or "
-                               "2027-03-04T09:30:00+01:00, or Unix seconds";
+                               "2027-03-04T09:30:00+01:00, Unix seconds, or a Julian day";
 
 /* 20270304 reads as a date to people and as a day of 1970 to machines. Milliseconds read as a time
  * past the year 9999. */
 static bool plausible_seconds(double seconds) {
   return !(seconds >= 19000101 && seconds <= 21991231) && seconds > -62167219200.0 &&
          seconds < 253402300800.0;
+}
+
+/* The days of the years 1 to 9999. As seconds they would be six weeks of 1970. */
+static bool is_julian_day(double number) {
+  return number >= 1721425.5 && number < 5373484.5;
+}
+
+/* To the millisecond, as SQLite keeps them. */
+static double julian_day_in_seconds(double day) {
+  return (double)((int64_t)(day * 1000 * SECONDS_PER_DAY + 0.5) - 210866760000000) / 1000;
 }
 
 /* `shape` has a 9 for each digit. */
@@ -49,6 +59,8 @@ wsp_presence wsp_value_time(wsp_call *call, sqlite3_value *value, bool ends, dou
   wsp_presence presence = wsp_value_number(call, value, seconds);
   if (presence == WSP_PRESENT && !plausible_seconds(*seconds))
     return WSP_MALFORMED;
+  if (presence == WSP_PRESENT && is_julian_day(*seconds))
+    *seconds = julian_day_in_seconds(*seconds);
   wsp_digits unused;
   wsp_id id;
   if (presence != WSP_MALFORMED || wsp_value_id(call, value, unused, &id) != WSP_PRESENT)

@@ -73,6 +73,9 @@ const char *wsp_argument_text(wsp_call *call, sqlite3_value *value) {
   int type = value ? sqlite3_value_type(value) : SQLITE_NULL;
   if (type == SQLITE_NULL)
     return NULL;
+  const char *json = wsp_binary_json(call, value, 'o');
+  if (json)
+    return json;
   const void *bytes = type == SQLITE_BLOB ? sqlite3_value_blob(value) : sqlite3_value_text(value);
   size_t size = (size_t)sqlite3_value_bytes(value);
   if (!bytes && (size || type != SQLITE_BLOB))

@@ -55,7 +55,8 @@ bool wsp_id_as_integer(wsp_id id, int64_t *integer);
 bool wsp_argument_id(struct wsp_call *call, sqlite3_value *value, const char *what, bool optional,
                      wsp_id *id);
 
-/* Text, or a blob of UTF-8 or UTF-16 as readfile gives. NULL for SQL's NULL and on failure. */
+/* Text, a JSONB object, or a blob of UTF-8 or UTF-16 as readfile gives. NULL for SQL's NULL and on
+ * failure. */
 const char *wsp_argument_text(struct wsp_call *call, sqlite3_value *value);
 
 /* A finite number, which may be written as text. Blank text is absent. */
@@ -86,6 +87,9 @@ bool wsp_json_is(struct wsp_call *call, const char *json, const char *type);
  */
 bool wsp_each_member(struct wsp_call *call, const char *json, wsp_member_reader reader,
                      void *state);
+
+/* The text of a JSONB object ('o') or array ('a'); NULL for any other value. */
+const char *wsp_binary_json(struct wsp_call *call, sqlite3_value *value, char type);
 
 /* A lasting copy of a member's text. */
 const char *wsp_member_text(struct wsp_call *call, const wsp_member *member);
