@@ -20,6 +20,10 @@ static const wsp_scalar *const scalars[] = {
     &wsp_config_function,
     &wsp_init_function,
     &wsp_version_function,
+    &wsp_fact_function,
+    &wsp_id_function,
+    &wsp_state_function,
+    &wsp_likeness_function,
     NULL,
 };
 
@@ -36,6 +40,25 @@ static const wsp_table_function *const table_functions[] = {
     &wsp_decode_function,
     NULL,
 };
+
+static bool starts_with(const char *text, const char *name) {
+  return sqlite3_strnicmp(text, name, (int)strlen(name)) == 0;
+}
+
+/* Whether the SQL may call a function that reads the tables. */
+static bool names_function(const char *sql) {
+  for (const char *at = sql; (at = strpbrk(at, "wW")); at++) {
+    if (!starts_with(at, "wsp_"))
+      continue;
+    for (int i = 0; table_functions[i]; i++)
+      if (starts_with(at, table_functions[i]->name))
+        return true;
+    for (int i = 0; scalars[i]; i++)
+      if (!(scalars[i]->flags & SQLITE_DETERMINISTIC) && starts_with(at, scalars[i]->name))
+        return true;
+  }
+  return false;
+}
 
 static int register_all(wsp_connection *connection) {
   connection->references++;
@@ -60,7 +83,8 @@ static void unregister_all(sqlite3 *db) {
 }
 
 /* Loading again changes nothing: SQLite would refuse to replace functions from within a statement,
- * and the connection's settings would be lost. This looks without reading the schema or logging. */
+ * and the connection's settings would be lost. This looks without reading the schema or logging,
+ * unless an authorizer stops the pragma. */
 static bool loaded_already(sqlite3 *db) {
   sqlite3_stmt *statement = NULL;
   bool found = false;
@@ -68,6 +92,11 @@ static bool loaded_already(sqlite3 *db) {
   while (!found && sqlite3_step(statement) == SQLITE_ROW)
     found = sqlite3_stricmp((const char *)sqlite3_column_text(statement, 0),
                             "wsp_internal_anchor") == 0;
+  bool denied = sqlite3_column_count(statement) == 0;
+  sqlite3_finalize(statement);
+  statement = NULL;
+  if (denied)
+    found = sqlite3_prepare_v2(db, "SELECT wsp_version()", -1, &statement, NULL) == SQLITE_OK;
   sqlite3_finalize(statement);
   return found;
 }
@@ -91,7 +120,7 @@ __attribute__((visibility("default")))
   }
   if (loaded_already(db))
     return SQLITE_OK;
-  wsp_connection *connection = wsp_connection_new(db);
+  wsp_connection *connection = wsp_connection_new(db, names_function);
   if (!connection)
     return SQLITE_NOMEM;
   int code = register_all(connection);

@@ -1,4 +1,4 @@
-/* wsp_can_assign, wsp_why_not and wsp_require. */
+/* wsp_can_assign, wsp_why_not and wsp_require, and the guard's check of rows that need no right. */
 #include "functions/shelf.h"
 
 enum { WORKFLOW, CASE, STEP, USER, OPTIONS };
@@ -41,6 +41,18 @@ static const char *missing_right(const claim *request) {
   return "this user is not authorized for it, directly, through a role or by a delegation";
 }
 
+/* In an AFTER trigger the claim's own row is there already, and is no history. */
+static bool read_claimed_case(claim *request) {
+  wsp_case *history = &request->history;
+  if (!wsp_read_case(history))
+    return false;
+  const wsp_record *record = wsp_only_record(history);
+  bool only_own =
+      record && record->step == request->step && wsp_same_id(record->user, request->user_id);
+  return !only_own || !wsp_inside_a_write(history->model->call->db) ||
+         wsp_check_fresh_case(history);
+}
+
 /* Whether the claim is allowed. If not, `reason`, unless NULL, says why. */
 static bool judge_claim(wsp_shelved *loaded, claim *request, wsp_text *reason) {
   wsp_call *call = loaded->call;
@@ -48,7 +60,7 @@ static bool judge_claim(wsp_shelved *loaded, claim *request, wsp_text *reason) {
   const char *refusal = !history->id.text        ? "no case is given"
                         : !request->user_id.text ? "no user is given"
                                                  : NULL;
-  if (!refusal && !wsp_read_case(history))
+  if (!refusal && !read_claimed_case(request))
     return false;
   wsp_release_snapshot(call->connection);
   const wsp_record *rival = refusal ? NULL : set_aside_records(request);
@@ -117,6 +129,32 @@ static void run_claim(wsp_connection *connection, const wsp_scalar *self, sqlite
   wsp_return_model(context, loaded);
 }
 
+/* Raises any fault in the rows of a case that has just gained one, and refuses a skip that leaves
+ * it violated. */
+static void run_fact(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
+  enum { STATE = 3 };
+  wsp_model *model = wsp_load_model(call, arguments[WORKFLOW], true);
+  wsp_id case_id, step;
+  wsp_act_state state;
+  if (!model || !wsp_argument_id(call, arguments[CASE], "case", false, &case_id) ||
+      !wsp_argument_id(call, arguments[STEP], "step", false, &step))
+    return;
+  wsp_case history = wsp_start_case(model, case_id);
+  if (!wsp_read_case(&history) || (wsp_only_record(&history) && !wsp_check_fresh_case(&history)) ||
+      !wsp_finish_case(&history) ||
+      !wsp_find_state(wsp_text_id(wsp_argument_text(call, arguments[STATE])), &state) ||
+      state != WSP_SKIPPED)
+    return;
+  wsp_text sentence = wsp_text_in(&call->arena);
+  wsp_print(&sentence, "step '%s' may not be skipped in case '%s': ", step.text, case_id.text);
+  if (wsp_case_violated(&call->arena, &history.workflow, &sentence)) {
+    sqlite3_result_error(context, wsp_string(&sentence), -1);
+    sqlite3_result_error_code(context, SQLITE_CONSTRAINT);
+  }
+}
+
+const wsp_scalar wsp_fact_function = {
+    "wsp_internal_fact", 4, 4, SQLITE_INNOCUOUS, 0, run_fact, NULL};
 const wsp_scalar wsp_can_assign_function = {"wsp_can_assign", 4,    5,        SQLITE_INNOCUOUS,
                                             WSP_SOLVING,      NULL, run_claim};
 const wsp_scalar wsp_why_not_function = {"wsp_why_not", 4,    5,        SQLITE_INNOCUOUS,

@@ -11,7 +11,9 @@ static void store_all(wsp_call *call, sqlite3_context *context, sqlite3_value *n
   if (!wsp_argument_id(call, name, "workflow", false, &id))
     return;
   wsp_transaction transaction;
-  if (wsp_begin(&transaction, call) && wsp_create_tables(call) && wsp_make_way(call, id)) {
+  if (wsp_begin(&transaction, call))
+    wsp_create_tables(call, true);
+  if (wsp_make_way(call, id)) {
     if (workflow)
       wsp_store_workflow(call, id, workflow);
     else if (wsp_store_document(call, id, document))

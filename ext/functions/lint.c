@@ -67,13 +67,30 @@ static void lint_strays(wsp_model *model) {
                               .state = &search});
 }
 
+static void lint_columns(wsp_call *call) {
+  for (wsp_table table = 0; table < WSP_TABLES; table++) {
+    const wsp_layout *layout = wsp_examine_table(call, table);
+    if (layout && layout->ignored)
+      wsp_data_warning(
+          call, wsp_table_name(table),
+          "every row of %s counts, whatever it has in %s; to leave rows out, use a view",
+          wsp_table_name(table), layout->ignored);
+  }
+}
+
 static void lint_cases(wsp_model *model) {
   wsp_call *call = model->call;
   wsp_case_stream stream;
   wsp_case history;
   bool audited;
-  wsp_open_cases(&stream, model);
+  wsp_ids lookalikes = {.arena = &call->lasting};
+  wsp_find_lookalike_cases(model, &lookalikes);
   wsp_arena mark = call->arena;
+  for (int i = 0; i < lookalikes.list.count; i++, wsp_arena_rewind(&call->arena, &mark)) {
+    history = wsp_start_case(model, lookalikes.list.items[i]);
+    wsp_read_case(&history);
+  }
+  wsp_open_cases(&stream, model);
   for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {
     if (!audited && history.records.count)
       wsp_data_warning(
@@ -129,6 +146,7 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   wsp_model *model = wsp_load_model(call, arguments[0], true);
   bool solvable = model && !lint.unreadable;
   if (model) {
+    lint_columns(call);
     lint_strays(model);
     lint_cases(model);
   }

@@ -7,15 +7,16 @@
 /* With nothing to create it takes no write lock, so it also runs on a read-only database. */
 static void run_init(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   (void)arguments;
-  int missing = wsp_call_snapshot(call) ? wsp_missing_tables(call) : 0;
+  int created = 0;
+  bool missing = wsp_tables_missing(call);
   wsp_release_snapshot(call->connection);
-  if (missing > 0) {
+  if (missing) {
     wsp_transaction transaction;
     if (wsp_begin(&transaction, call))
-      wsp_create_tables(call);
+      created = wsp_create_tables(call, false);
     wsp_finish(&transaction);
   }
-  sqlite3_result_int(context, missing);
+  sqlite3_result_int(context, created);
 }
 
 const wsp_scalar wsp_init_function = {"wsp_init", 0, 0, SQLITE_DIRECTONLY, 0, run_init, NULL};

@@ -12,9 +12,8 @@ typedef struct {
   sqlite3_vtab_cursor base;
   sqlite3_value *arguments[WSP_MAX_ARGUMENTS];
   wsp_output output;
-  int at;        /* the current row's first cell */
-  int64_t rowid; /* rows of different results never share one */
-  int64_t first_rowid;
+  int at;                   /* the current row's first cell */
+  int64_t row, first_rowid; /* the second is 0 until it is asked for */
 } function_cursor;
 
 /* xBestIndex's number has a bit for each argument given, and above those, for each column used. */
@@ -106,6 +105,7 @@ static void discard_result(function_cursor *cursor) {
     sqlite3_finalize(*cursor->output.statement);
   wsp_call_free(cursor->output.call);
   cursor->output = (wsp_output){0};
+  cursor->first_rowid = 0;
   for (int i = 0; i < WSP_MAX_ARGUMENTS; i++) {
     sqlite3_value_free(cursor->arguments[i]);
     cursor->arguments[i] = NULL;
@@ -161,10 +161,11 @@ static bool check_arguments(wsp_call *call, const function_table *table, int pla
   for (int i = 0; i < table->argument_count; i++) {
     bool mentioned = plan >> (USED_SHIFT + table->width + i) & 1;
     if (!(plan >> i & 1) && (mentioned || i < table->argument_count - 1))
-      return wsp_refuse(call,
-                        "the argument '%s' is missing; if it comes from another table, put "
-                        "that table first in the FROM clause",
-                        table->function->arguments[i]);
+      return wsp_refuse(
+          call,
+          "the argument '%s' is missing; if it comes from another table, put "
+          "that table first in the FROM clause, and in a RIGHT JOIN, call this in a subquery",
+          table->function->arguments[i]);
   }
   return wsp_call_ok(call);
 }
@@ -177,12 +178,10 @@ static int table_filter(sqlite3_vtab_cursor *base, int plan, const char *unused,
   sqlite3_value *arguments[WSP_MAX_ARGUMENTS] = {0};
   for (int i = 0, next = 0; i < table->argument_count && next < count; i++)
     arguments[i] = plan >> i & 1 ? values[next++] : NULL;
-  if (replay(cursor, arguments)) {
-    cursor->rowid = cursor->first_rowid;
+  cursor->row = 0;
+  if (replay(cursor, arguments))
     return settle_cursor(cursor);
-  }
   discard_result(cursor);
-  cursor->rowid = cursor->first_rowid += (int64_t)1 << 32;
   wsp_call *call = wsp_call_new(table->connection, table->function->name);
   if (!call)
     return SQLITE_NOMEM;
@@ -200,7 +199,7 @@ static int table_filter(sqlite3_vtab_cursor *base, int plan, const char *unused,
 static int table_next(sqlite3_vtab_cursor *base) {
   function_cursor *cursor = (function_cursor *)base;
   wsp_output *output = &cursor->output;
-  cursor->rowid++;
+  cursor->row++;
   cursor->at += output->width;
   if (cursor->at < output->cells.count || !output->more)
     return SQLITE_OK;
@@ -226,8 +225,32 @@ static int table_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int
   return SQLITE_OK;
 }
 
+/* Equal for values that SQL takes for equal. */
+static uint64_t hash_argument(uint64_t hash, sqlite3_value *value) {
+  int type = value ? sqlite3_value_type(value) : SQLITE_NULL;
+  if (type == SQLITE_NULL)
+    return wsp_mix(hash + 1);
+  if (type == SQLITE_INTEGER || type == SQLITE_FLOAT)
+    return wsp_mix(wsp_mix(hash + 2) + (uint64_t)sqlite3_value_int64(value));
+  const unsigned char *bytes =
+      type == SQLITE_BLOB ? sqlite3_value_blob(value) : sqlite3_value_text(value);
+  hash = wsp_mix(hash + (uint64_t)type);
+  for (int i = 0, size = bytes ? sqlite3_value_bytes(value) : 0; i < size; i++)
+    hash = wsp_mix(hash + bytes[i] + 8);
+  return hash;
+}
+
+/* For OR and for RIGHT and FULL JOIN, SQLite tells rows apart by rowid across scans and cursors. So
+ * a row's is its place in the result, counted from a start that depends on the arguments alone. */
 static int table_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
-  *rowid = ((function_cursor *)base)->rowid;
+  function_cursor *cursor = (function_cursor *)base;
+  if (!cursor->first_rowid) {
+    uint64_t hash = 0;
+    for (int i = 0; i < WSP_MAX_ARGUMENTS; i++)
+      hash = hash_argument(hash, cursor->arguments[i]);
+    cursor->first_rowid = (int64_t)(hash >> 2) + 1;
+  }
+  *rowid = cursor->first_rowid + cursor->row;
   return SQLITE_OK;
 }
 

@@ -49,8 +49,10 @@ static bool read_details(wsp_row *row, draft *entry) {
   const char *kind = entry->kind->names[0];
   bool sound = read_bound(row, entry);
   sound &= wsp_optional_price(row, WEIGHT, &entry->weight);
+  if (traits & WSP_NEEDS_PATTERNS)
+    entry->argument = wsp_text_id(wsp_binary_json(row->call, wsp_cell(row, ARGUMENT), 'a'));
   if (!wsp_optional_id(row, GROUPING, &entry->grouping) ||
-      !wsp_optional_id(row, ARGUMENT, &entry->argument))
+      (!entry->argument.text && !wsp_optional_id(row, ARGUMENT, &entry->argument)))
     return false;
   bool needs_argument = traits & (WSP_NEEDS_PATTERNS | WSP_NEEDS_RELATION);
   if (entry->grouping.text && !(traits & WSP_TAKES_GROUPING))

@@ -14,19 +14,26 @@ wsp_case wsp_start_case(wsp_model *model, wsp_id id) {
   return (wsp_case){.model = model, .id = id, .workflow = *model->workflow};
 }
 
-static bool read_state(wsp_row *row, wsp_act_state *state) {
-  wsp_id word;
-  if (!wsp_optional_id(row, HISTORY_DETAIL, &word))
-    return false;
+const char *wsp_state_name(wsp_act_state state) {
+  return state_names[state];
+}
+
+bool wsp_find_state(wsp_id word, wsp_act_state *state) {
   for (int i = 0; word.text && i < WSP_COUNT_OF(state_names); i++) {
     *state = (wsp_act_state)i;
     if (state_names[i] && wsp_is_word(word.text, (size_t)word.length, state_names[i]))
       return true;
   }
   *state = WSP_DONE;
-  return !word.text || wsp_is_word(word.text, (size_t)word.length, "") ||
-         wsp_row_fault(row, "unknown state '%s'; use done, claimed, skipped or reopened",
-                       word.text);
+  return !word.text || wsp_is_word(word.text, (size_t)word.length, "");
+}
+
+static bool read_state(wsp_row *row, wsp_act_state *state) {
+  wsp_id word;
+  return wsp_optional_id(row, HISTORY_DETAIL, &word) &&
+         (wsp_find_state(word, state) ||
+          wsp_row_fault(row, "unknown state '%s'; use done, claimed, skipped or reopened",
+                        word.text));
 }
 
 void wsp_read_assignment(wsp_row *row, void *state) {
@@ -49,6 +56,7 @@ void wsp_read_assignment(wsp_row *row, void *state) {
 
 void wsp_read_case_user(wsp_row *row, void *state) {
   wsp_case *history = state;
+  history->has_case_users = true;
   int step = wsp_cell_step(history->model, row, HISTORY_STEP);
   int user = wsp_cell_listed_user(history->model, row, HISTORY_USER);
   int64_t allowed = 0;
@@ -60,16 +68,12 @@ void wsp_read_case_user(wsp_row *row, void *state) {
 }
 
 bool wsp_read_case(wsp_case *history) {
-  wsp_row scan = {.call = history->model->call,
-                  .table = WSP_ASSIGNMENTS,
-                  .type = WSP_BY_CASE,
-                  .keys = {history->model->id, history->id},
-                  .read = wsp_read_assignment,
-                  .state = history};
-  wsp_run_scan(&scan);
-  scan.table = WSP_CASE_USERS;
-  scan.read = wsp_read_case_user;
-  return wsp_run_scan(&scan);
+  wsp_model *model = history->model;
+  return wsp_scan_case(model->call, WSP_ASSIGNMENTS, model->id, history->id, wsp_read_assignment,
+                       history) &&
+         wsp_scan_case(model->call, WSP_CASE_USERS, model->id, history->id, wsp_read_case_user,
+                       history) &&
+         (history->records.count || history->has_case_users || wsp_check_fresh_case(history));
 }
 
 int wsp_stranger_number(wsp_case *history, wsp_id id, bool add) {
@@ -96,6 +100,13 @@ static int compare_records(const void *left, const void *right) {
   return a->user.text && b->user.text ? strcmp(a->user.text, b->user.text) : 0;
 }
 
+const wsp_record *wsp_only_record(const wsp_case *history) {
+  for (int i = 1; i < history->records.count; i++)
+    if (compare_records(&history->records.items[0], &history->records.items[i]) != 0)
+      return NULL;
+  return history->has_case_users ? NULL : history->records.items;
+}
+
 static void report_rivals(const wsp_case *history, const wsp_record *a, const wsp_record *b) {
   wsp_call *call = history->model->call;
   wsp_data_fault(call, "wsp_assignments",
@@ -109,6 +120,7 @@ static void report_rivals(const wsp_case *history, const wsp_record *a, const ws
 static void make_acts(wsp_case *history) {
   wsp_record *records = history->records.items;
   const wsp_record *last = NULL;
+  int last_step_with_stranger = -1;
   for (int i = 1; i < history->records.count; i++) {
     if (compare_records(&records[i - 1], &records[i]) > 0) {
       qsort(records, (size_t)history->records.count, sizeof *records, compare_records);
@@ -128,8 +140,14 @@ static void make_acts(wsp_case *history) {
     }
     last = record;
     wsp_act act = {record->state, record->step, record->number};
-    if (act.user < 0 && record->user.text)
-      act.user = wsp_stranger_number(history, record->user, !earlier_round);
+    /* Nothing tells two strangers in earlier rounds of a step apart, so one stands for all. */
+    if (act.user < 0 && record->user.text) {
+      int known = history->strangers.count;
+      act.user = wsp_stranger_number(history, record->user,
+                                     !earlier_round || act.step != last_step_with_stranger);
+      if (earlier_round && history->strangers.count > known)
+        last_step_with_stranger = act.step;
+    }
     if (act.user >= 0 || act.state == WSP_SKIPPED)
       (void)WSP_PUSH(&history->model->call->arena, &history->workflow.acts, act);
   }

@@ -17,6 +17,7 @@ typedef struct {
   wsp_model *model;
   wsp_id id; /* NULL text for no case */
   wsp_workflow workflow;
+  bool has_case_users;
   WSP_LIST(wsp_record) records;
   wsp_link_list grants, denials; /* user, step */
   WSP_LIST(wsp_id) strangers;    /* numbered after the model's users */
@@ -29,8 +30,15 @@ wsp_case wsp_start_case(wsp_model *model, wsp_id id);
 void wsp_read_assignment(wsp_row *row, void *state);
 void wsp_read_case_user(wsp_row *row, void *state);
 
-/* Reads the case's rows from both tables. */
+/* Reads the case's rows from both tables. If it has none, it must not look like another case. */
 bool wsp_read_case(wsp_case *history);
+bool wsp_check_fresh_case(wsp_case *history); /* near_cases.c */
+/* The case's row, if it has just one. In an AFTER trigger, such a case is still fresh. */
+const wsp_record *wsp_only_record(const wsp_case *history);
+
+/* An empty word is WSP_DONE. False for an unknown one. */
+bool wsp_find_state(wsp_id word, wsp_act_state *state);
+const char *wsp_state_name(wsp_act_state state);
 
 /* Turns the records and the option `fix` into the workflow's acts and rights. */
 bool wsp_finish_case(wsp_case *history);
@@ -60,9 +68,12 @@ typedef struct {
   bool has_list; /* wsp_cases lists this workflow's cases */
 } wsp_case_stream;
 
+/* Adds the cases whose ids nearly match another's. */
+bool wsp_find_lookalike_cases(const wsp_model *model, wsp_ids *ids);
+
 bool wsp_open_cases(wsp_case_stream *stream, wsp_model *model);
-/* Reads the next case's rows. False at the end and on failure. Sets `audited` to whether
- * wsp_cases lists it, or with no list, whether it has assignments. */
+/* Reads the next case's rows, or one row that names no case. False at the end and on failure. Sets
+ * `audited` to whether wsp_cases lists it, or with no list, whether it has assignments. */
 bool wsp_next_case(wsp_case_stream *stream, wsp_case *history, bool *audited);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct {
   int *loose_slots; /* by hash of the folded text; built on demand */
   size_t loose_mask;
   int loose_count;
+  bool respelt; /* the spellings of loose_ids.c are near misses too */
 } wsp_ids;
 
 /* The id's number, or -1. */
@@ -37,6 +38,23 @@ bool wsp_remember_arrivals(wsp_ids *ids, const int *old_numbers);
  */
 const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id);
 bool wsp_nearly_same(wsp_id a, wsp_id b);
+uint64_t wsp_hash_folded(wsp_id id);
+
+/* loose_ids.c */
+enum { WSP_UUID_BYTES = 16, WSP_LONGEST_NUMBER = 64 };
+
+bool wsp_read_uuid(wsp_id id, unsigned char bytes[WSP_UUID_BYTES]);
+
+/* An id in a form that leaves only letter case to differ. It points into itself or into the id. */
+typedef struct {
+  enum { WSP_OTHER_SHAPE, WSP_UUID_SHAPE, WSP_NUMBER_SHAPE } shape;
+  wsp_id id;
+  int letters; /* how many of its first bytes every spelling has, in this order */
+  char spelling[WSP_LONGEST_NUMBER + 16];
+} wsp_loose_id;
+
+void wsp_loosen_id(wsp_id id, wsp_loose_id *loose);
+bool wsp_loosely_same(const wsp_loose_id *a, wsp_id other);
 
 /* order.c. Renumbers the ids by `positions`, if not NULL, and then in natural order. Returns the
  * old number of each, in `scratch`; NULL on failure. */

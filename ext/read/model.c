@@ -129,14 +129,15 @@ wsp_model *wsp_load_model(wsp_call *call, sqlite3_value *workflow_id, bool stran
     return NULL;
   model->call = call;
   model->steps.arena = model->users.arena = model->constraints.arena = arena;
+  model->users.respelt = true;
   model->groupings.names.arena = model->relations.names.arena = arena;
   wsp_constraint_list constraints = {0};
   if (!read_steps_and_users(model) || !find_misspelt_rules(model, WSP_CONSTRAINTS) ||
       !find_misspelt_rules(model, WSP_DENIALS) || !wsp_read_constraints(model, &constraints))
     return NULL;
-  /* A history and a plan each name one user per step. */
+  /* A history, its earlier rounds and a plan each name one stranger per step. */
   int steps = model->steps.list.count;
-  int users = model->users.list.count + (strangers || call->options.case_id.text ? 2 * steps : 0);
+  int users = model->users.list.count + (strangers || call->options.case_id.text ? 3 * steps : 0);
   model->user_names = names_of(arena, &model->users, users);
   wsp_workflow *workflow = model->workflow = wsp_workflow_new(arena, steps, users);
   if (!workflow)
@@ -191,9 +192,12 @@ static const char *user_advice(wsp_model *model, wsp_id id) {
   if (!near)
     return NULL;
   bool accents = strchr(id.text, '\xCC') || strchr(near, '\xCC');
-  return wsp_format(
-      model->call, "user '%s' differs from '%s' in wsp_users only by %s; spell them alike", id.text,
-      near, accents ? "how an accent is encoded, case or spaces" : "case or spaces");
+  return wsp_format(model->call,
+                    "user '%s' differs from '%s' in wsp_users only by %s; spell them alike",
+                    id.text, near,
+                    !wsp_nearly_same(id, wsp_text_id(near)) ? "how a number or UUID is written"
+                    : accents ? "how an accent is encoded, case or spaces"
+                              : "case or spaces");
 }
 
 WSP_INLINE int find_cell_user(wsp_model *model, wsp_row *row, int column, wsp_id *id) {

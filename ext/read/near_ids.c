@@ -54,11 +54,11 @@ static size_t trimmed_length(wsp_id *id) {
   return length;
 }
 
-static size_t hash_folded(wsp_id id) {
+uint64_t wsp_hash_folded(wsp_id id) {
   uint64_t hash = 0;
   for (size_t length = trimmed_length(&id); length > 0;)
     hash = hash * 2053 + next_folded(&id.text, &length);
-  return (size_t)wsp_mix(hash);
+  return wsp_mix(hash);
 }
 
 bool wsp_nearly_same(wsp_id a, wsp_id b) {
@@ -71,9 +71,15 @@ bool wsp_nearly_same(wsp_id a, wsp_id b) {
 
 /* Each slot holds the first of the ids that fold alike. */
 static int *find_loose_slot(const wsp_ids *ids, wsp_id id) {
-  size_t at = hash_folded(id) & ids->loose_mask;
-  while (ids->loose_slots[at] && !wsp_nearly_same(ids->list.items[ids->loose_slots[at] - 1], id))
-    at = (at + 1) & ids->loose_mask;
+  wsp_loose_id loose;
+  if (ids->respelt)
+    wsp_loosen_id(id, &loose);
+  size_t at = wsp_hash_folded(ids->respelt ? loose.id : id) & ids->loose_mask;
+  for (; ids->loose_slots[at]; at = (at + 1) & ids->loose_mask) {
+    wsp_id other = ids->list.items[ids->loose_slots[at] - 1];
+    if (ids->respelt ? wsp_loosely_same(&loose, other) : wsp_nearly_same(other, id))
+      break;
+  }
   return &ids->loose_slots[at];
 }
 

@@ -11,12 +11,31 @@ wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table);
 /* The column as SQL: its quoted name, or NULL for a missing one. */
 const char *wsp_column_sql(const wsp_layout *layout, int column);
 
+typedef struct wsp_row wsp_row;
+
+/* keys.c */
+bool wsp_bind_id(wsp_call *call, sqlite3_stmt *statement, int parameter, wsp_id id);
+
+/* No affinity can turn it into a number. */
+static inline bool wsp_is_plain_key(wsp_id key) {
+  return key.length && key.text[0] > '9';
+}
+
 /* Appends a condition that the first column is `key`, using parameters 1 and 2; and binds them. */
 void wsp_append_key_test(sqlite3_str *sql, const wsp_layout *layout, wsp_id key);
 bool wsp_bind_key(wsp_call *call, sqlite3_stmt *statement, wsp_id key);
-bool wsp_bind_id(wsp_call *call, sqlite3_stmt *statement, int parameter, wsp_id id);
+bool wsp_has_rows(wsp_call *call, wsp_table table, wsp_id key);
 
-typedef struct wsp_row wsp_row;
+/* For reading, a wider condition: SQLite's own = matches some spelling of the id. wsp_row_has_key
+ * then reports the rows that are not the id's. Only an integer has all the spellings. */
+enum { WSP_AS_TEXT, WSP_AS_BLOB, WSP_AS_INTEGER, WSP_AS_REAL, WSP_SPELLINGS };
+int wsp_count_spellings(wsp_id id);
+bool wsp_bind_spelling(wsp_call *call, sqlite3_stmt *statement, int parameter, wsp_id id,
+                       int spelling);
+void wsp_append_spellings(sqlite3_str *sql, const wsp_layout *layout);
+bool wsp_bind_spellings(wsp_call *call, sqlite3_stmt *statement, wsp_id id);
+bool wsp_row_has_key(wsp_row *row, int column);
+
 typedef void (*wsp_row_reader)(wsp_row *row, void *state);
 
 /* A scan, and while it runs, its current row. Columns are numbered as in wsp_table_infos. */
@@ -30,6 +49,8 @@ struct wsp_row {
   void *state;
 
   int first, end; /* the columns that `values` holds */
+  int keyed;      /* how many of the first columns must hold the keys */
+  bool text_case; /* some row has had its case id as text */
   sqlite3_value **values;
   wsp_digits digits[WSP_MAX_COLUMNS];
 };
@@ -39,7 +60,9 @@ bool wsp_run_scan(wsp_row *scan);
 
 /* The whole table, or with a key whose text is not NULL, the rows that have it first. */
 bool wsp_scan_table(wsp_call *call, wsp_table table, wsp_id key, wsp_row_reader read, void *state);
-bool wsp_has_rows(wsp_call *call, wsp_table table, wsp_id key);
+/* A row may come more than once. */
+bool wsp_scan_case(wsp_call *call, wsp_table table, wsp_id workflow, wsp_id case_id,
+                   wsp_row_reader read, void *state);
 
 /* The aggregate through which rows arrive. */
 void wsp_row_step(sqlite3_context *context, int count, sqlite3_value **values);

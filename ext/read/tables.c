@@ -1,4 +1,5 @@
 /* Finds how each table looks in this database. */
+#include "host/databases.h"
 #include "read/scan.h"
 
 #include <string.h>
@@ -41,40 +42,102 @@ static const char *likely_cause(const char *first, int count) {
          "or data";
 }
 
+/* People expect a column with one of these names to narrow what a row says. */
+static bool looks_heeded(const char *name) {
+  static const char *const names[] = {"allowed",  "denied",  "active",   "enabled",
+                                      "disabled", "revoked", "deleted",  "starts",
+                                      "ends",     "expires", "workflow", "case_id"};
+  for (int i = 0; i < WSP_COUNT_OF(names); i++)
+    if (wsp_is_word(name, strlen(name), names[i]))
+      return true;
+  return false;
+}
+
+/* False if out of memory. */
 static bool note_column(wsp_layout *layout, const wsp_table_info *info, const char *name) {
   for (int i = 0; i < info->column_count; i++) {
     if (!wsp_is_word(name, strlen(name), info->columns[i]))
       continue;
-    if (layout->columns[i] && !layout->complaint)
-      return (layout->complaint = sqlite3_mprintf("%s has two columns named '%s'; remove one",
-                                                  info->name, info->columns[i]));
     if (!layout->columns[i])
       return (layout->columns[i] = sqlite3_mprintf("\"%w\"", name));
+    return layout->complaint ||
+           (layout->complaint = sqlite3_mprintf("%s has two columns named '%s'; remove one",
+                                                info->name, info->columns[i]));
   }
-  return true;
+  return !looks_heeded(name) ||
+         (layout->ignored =
+              sqlite3_mprintf("%z%s'%s'", layout->ignored, layout->ignored ? ", " : "", name));
 }
 
-static bool examine(wsp_call *call, const wsp_table_info *info, wsp_layout *layout) {
+/* Under PRAGMA full_column_names, the table's name comes first. */
+static const char *bare_name(const char *name, const wsp_table_info *info) {
+  size_t length = strlen(info->name);
+  return sqlite3_strnicmp(name, info->name, (int)length) == 0 && name[length] == '.'
+             ? name + length + 1
+             : name;
+}
+
+static void read_columns(wsp_call *call, const wsp_table_info *info, wsp_layout *layout) {
   sqlite3_str *sql = sqlite3_str_new(call->db);
-  sqlite3_str_appendf(sql, "PRAGMA table_xinfo(%s)", info->name);
+  sqlite3_str_appendf(sql, "SELECT * FROM %s", layout->source);
   sqlite3_stmt *statement = wsp_prepare(call, sql);
-  char first[200] = "";
-  int count = 0;
-  for (const char *name;
-       wsp_step(call, statement) && (name = wsp_column_text(call, statement, 1));) {
-    if (count++ == 0)
-      sqlite3_snprintf(sizeof first, first, "%s", name);
-    wsp_sqlite_ok(call, note_column(layout, info, name) ? SQLITE_OK : SQLITE_NOMEM);
+  int count = sqlite3_column_count(statement);
+  for (int i = 0; i < count && wsp_call_ok(call); i++) {
+    const char *name = sqlite3_column_name(statement, i);
+    wsp_sqlite_ok(call, name && note_column(layout, info, bare_name(name, info)) ? SQLITE_OK
+                                                                                 : SQLITE_NOMEM);
   }
-  sqlite3_finalize(statement);
-  layout->exists = count > 0;
-  for (int i = 0; layout->exists && !layout->complaint && i < info->required; i++) {
+  for (int i = 0; wsp_call_ok(call) && !layout->complaint && i < info->required; i++) {
     if (layout->columns[i])
       continue;
+    const char *first = count ? bare_name(sqlite3_column_name(statement, 0), info) : "";
     layout->complaint = sqlite3_mprintf("%s has no column '%s': %s", info->name, info->columns[i],
                                         likely_cause(first, count));
     wsp_sqlite_ok(call, layout->complaint ? SQLITE_OK : SQLITE_NOMEM);
   }
+  sqlite3_finalize(statement);
+}
+
+/* An authorizer can make a column read as NULL, and rows would then go unseen. The one sign is that
+ * the result is named after the expression, as no true column is. The first result shows that. */
+static void check_visible(wsp_call *call, const wsp_table_info *info, wsp_layout *layout) {
+  sqlite3_str *sql = sqlite3_str_new(call->db);
+  sqlite3_str_appendall(sql, "SELECT (s.one)");
+  for (int i = 0; i < info->column_count; i++)
+    sqlite3_str_appendf(sql, layout->columns[i] ? ", (t.%s)" : ", 0", layout->columns[i]);
+  sqlite3_str_appendf(sql, " FROM (SELECT 1 AS one) AS s, %s AS t", layout->source);
+  sqlite3_stmt *statement = wsp_prepare(call, sql);
+  for (int i = 0; i < sqlite3_column_count(statement) && wsp_call_ok(call); i++) {
+    const char *name = sqlite3_column_name(statement, i);
+    wsp_sqlite_ok(call, name ? SQLITE_OK : SQLITE_NOMEM);
+    if (!name || (i == 0 && name[0] == '('))
+      break;
+    if (name[0] == '(')
+      wsp_refuse(call, "the authorizer hides column '%s' of %s, so its rows cannot be judged",
+                 info->columns[i - 1], info->name);
+  }
+  sqlite3_finalize(statement);
+}
+
+static bool has_binary_key(wsp_call *call, const char *database, const wsp_table_info *info) {
+  const char *collation = NULL;
+  sqlite3_table_column_metadata(call->db, database, info->name, info->columns[0], NULL, &collation,
+                                NULL, NULL, NULL);
+  return collation && sqlite3_stricmp(collation, "BINARY") == 0;
+}
+
+static bool examine(wsp_call *call, wsp_table table, wsp_layout *layout) {
+  const wsp_table_info *info = &wsp_table_infos[table];
+  int database = call->connection->places.of[table];
+  layout->exists = database != WSP_NOWHERE;
+  if (!layout->exists)
+    return true;
+  layout->source = sqlite3_mprintf("\"%w\".%s", wsp_database_name(call, database), info->name);
+  if (!wsp_sqlite_ok(call, layout->source ? SQLITE_OK : SQLITE_NOMEM))
+    return false;
+  read_columns(call, info, layout);
+  check_visible(call, info, layout);
+  layout->binary_key = has_binary_key(call, wsp_database_name(call, database), info);
   return wsp_call_ok(call);
 }
 
@@ -82,7 +145,7 @@ wsp_layout *wsp_examine_table(wsp_call *call, wsp_table table) {
   wsp_layout *layout = &call->connection->layouts[table];
   if (wsp_call_ok(call) && !layout->examined) {
     wsp_forget_layout(layout); /* a failed attempt may have left part of one */
-    layout->examined = examine(call, &wsp_table_infos[table], layout);
+    layout->examined = examine(call, table, layout);
   }
   return wsp_call_ok(call) ? layout : NULL;
 }
@@ -93,8 +156,10 @@ wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table) {
   if (layout && layout->complaint)
     wsp_data_fault(call, name, "%s", layout->complaint);
   else if (layout && !layout->exists && table < WSP_GROUPS)
-    wsp_data_fault(call, name,
-                   "there is no table %s; run SELECT wsp_init(), or define it as a view", name);
+    wsp_data_fault(
+        call, name, "there is no table %s%s; run SELECT wsp_init(), or define it as a view", name,
+        call->options.database ? wsp_format(call, " in database '%s'", call->options.database)
+                               : "");
   return layout && layout->exists && !layout->complaint ? layout : NULL;
 }
 

@@ -1,4 +1,5 @@
 /* Creates the tables that are missing. */
+#include "host/databases.h"
 #include "write/store.h"
 
 #include <string.h>
@@ -8,31 +9,83 @@ static const char schema_sql[] = {
 #include "schema.inc"
     0};
 
-int wsp_missing_tables(wsp_call *call) {
+static int count_missing(const wsp_places *places) {
   int missing = 0;
-  for (wsp_table table = 0; table < WSP_TABLES; table++) {
-    const wsp_layout *layout = wsp_examine_table(call, table);
-    missing += layout && !layout->exists;
-  }
-  return wsp_call_ok(call) ? missing : 0;
+  for (wsp_table table = 0; table < WSP_TABLES; table++)
+    missing += places->of[table] == WSP_NOWHERE;
+  return missing;
 }
 
-/* IF NOT EXISTS looks only in main, and a new table there would hide an attached one. */
-bool wsp_create_tables(wsp_call *call) {
-  if (!wsp_call_snapshot(call) || wsp_missing_tables(call) == 0)
-    return wsp_call_ok(call);
-  wsp_release_snapshot(call->connection);
-  for (wsp_table table = 0; table < WSP_TABLES && wsp_call_ok(call); table++) {
-    if (call->connection->layouts[table].exists)
-      continue;
-    const char *opening = wsp_format(call, "CREATE TABLE IF NOT EXISTS %s(", wsp_table_name(table));
-    sqlite3_stmt *statement = NULL;
-    if (wsp_call_ok(call))
-      wsp_sqlite_ok(
-          call, sqlite3_prepare_v2(call->db, strstr(schema_sql, opening), -1, &statement, NULL));
-    wsp_step(call, statement);
-    sqlite3_finalize(statement);
-  }
+/* As far as the connection knows, without a lock. */
+static bool locate_tables(wsp_call *call, wsp_places *places) {
+  call->creates_tables = true;
   wsp_forget_schema(call->connection);
-  return wsp_call_snapshot(call);
+  const char *refusal = wsp_list_databases(call) ? wsp_choose_places(call, places) : NULL;
+  return refusal ? wsp_refuse(call, "%s", refusal) : wsp_call_ok(call);
+}
+
+bool wsp_tables_missing(wsp_call *call) {
+  wsp_places places = {0};
+  return locate_tables(call, &places) &&
+         (count_missing(&places) > 0 ||
+          (wsp_call_snapshot(call) && count_missing(&call->connection->places) > 0));
+}
+
+/* Returns SQLite's code. */
+static int run_sql(wsp_call *call, char *sql) {
+  sqlite3_stmt *statement = NULL;
+  int code = sql ? sqlite3_prepare_v2(call->db, sql, -1, &statement, NULL) : SQLITE_NOMEM;
+  sqlite3_free(sql);
+  if (code == SQLITE_OK)
+    sqlite3_step(statement);
+  return code == SQLITE_OK ? sqlite3_finalize(statement) : code;
+}
+
+/* False also if another connection has got there first. */
+static bool create_table(wsp_call *call, int database, wsp_table table) {
+  const char *name = wsp_table_name(table);
+  const char *start = strstr(schema_sql, wsp_format(call, "EXISTS %s(", name));
+  if (!wsp_call_ok(call))
+    return false;
+  int code =
+      run_sql(call, sqlite3_mprintf("CREATE TABLE \"%w\".%s", wsp_database_name(call, database),
+                                    start + strlen("EXISTS ")));
+  bool exists = code == SQLITE_ERROR && strstr(sqlite3_errmsg(call->db), "already exists");
+  return !exists && wsp_sqlite_ok(call, code);
+}
+
+/* A busy timeout works only for a lock that is taken before any reading. So this deletes nothing
+ * from a table of each database; where that cannot be done, the real writes will say why. */
+static void lock_databases(wsp_call *call, const wsp_places *places) {
+  for (wsp_table table = 0; table < WSP_TABLES && wsp_call_ok(call); table++) {
+    const char *name =
+        places->of[table] == WSP_NOWHERE ? NULL : wsp_database_name(call, places->of[table]);
+    if (!name || sqlite3_txn_state(call->db, name) == SQLITE_TXN_WRITE ||
+        sqlite3_db_readonly(call->db, name) ||
+        sqlite3_table_column_metadata(call->db, name, wsp_table_name(table), NULL, 0, 0, 0, 0, 0))
+      continue;
+    int code = run_sql(
+        call, sqlite3_mprintf("DELETE FROM \"%w\".%s WHERE 0", name, wsp_table_name(table)));
+    if (code != SQLITE_ERROR && code != SQLITE_AUTH)
+      wsp_sqlite_ok(call, code);
+  }
+}
+
+/* A new table in main would hide an attached one, so only those that are nowhere are made. The
+ * first round takes the locks, and the second makes up for what was out of date until then. */
+int wsp_create_tables(wsp_call *call, bool then_writes) {
+  wsp_places places = {0};
+  int created = 0;
+  if (locate_tables(call, &places) && then_writes)
+    lock_databases(call, &places);
+  for (int round = 0; round < 2 && wsp_call_ok(call) && (round == 0 || count_missing(&places));
+       round++) {
+    for (wsp_table table = 0; table < WSP_TABLES; table++)
+      if (places.of[table] == WSP_NOWHERE)
+        created += create_table(call, places.home, table);
+    wsp_forget_schema(call->connection);
+    wsp_call_snapshot(call);
+    places = call->connection->places;
+  }
+  return created;
 }

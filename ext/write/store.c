@@ -24,9 +24,9 @@ static void delete_own_links(wsp_call *call, wsp_table table, int column, wsp_id
     sqlite3_str *sql = sqlite3_str_new(call->db);
     sqlite3_str_appendf(sql,
                         "%s FROM %s WHERE %s >= ?1 || '0' AND %s < ?1 || ':' AND %s NOT IN "
-                        "(SELECT %s FROM wsp_constraints WHERE %s IS NOT NULL)",
-                        deleting ? "DELETE" : "SELECT 1", wsp_table_name(table), name, name, name,
-                        use, use);
+                        "(SELECT %s FROM %s WHERE %s IS NOT NULL)",
+                        deleting ? "DELETE" : "SELECT 1", links->source, name, name, name, use,
+                        constraints->source, use);
     if (!run_with_key(call, sql, prefix))
       return;
   }
@@ -42,7 +42,7 @@ bool wsp_make_way(wsp_call *call, wsp_id workflow) {
                         "{\"replace\":true}",
                         workflow.text, wsp_table_name(table));
     sqlite3_str *sql = sqlite3_str_new(call->db);
-    sqlite3_str_appendf(sql, "DELETE FROM %s WHERE ", wsp_table_name(table));
+    sqlite3_str_appendf(sql, "DELETE FROM %s WHERE ", call->connection->layouts[table].source);
     wsp_append_key_test(sql, &call->connection->layouts[table], workflow);
     run_with_key(call, sql, workflow);
   }
@@ -58,7 +58,7 @@ sqlite3_str *wsp_start_insert(wsp_call *call, wsp_table table) {
   if (!layout)
     return NULL;
   sqlite3_str *sql = sqlite3_str_new(call->db);
-  sqlite3_str_appendf(sql, "INSERT INTO %s(%s", wsp_table_name(table), layout->columns[0]);
+  sqlite3_str_appendf(sql, "INSERT INTO %s(%s", layout->source, layout->columns[0]);
   for (int i = 1; i < WSP_MAX_COLUMNS; i++)
     if (layout->columns[i])
       sqlite3_str_appendf(sql, ", %s", layout->columns[i]);

@@ -4,9 +4,11 @@
 
 #include "read/scan.h"
 
-/* schema.c. The first needs a snapshot, the second leaves one. */
-int wsp_missing_tables(wsp_call *call);
-bool wsp_create_tables(wsp_call *call);
+/* schema.c */
+bool wsp_tables_missing(wsp_call *call);
+/* Must come first in the transaction, and leaves a snapshot. Returns how many it made. With
+ * `then_writes`, it takes the write locks for the tables that exist too. */
+int wsp_create_tables(wsp_call *call, bool then_writes);
 
 /* Refuses a workflow that exists, or with the option `replace` deletes its definition. */
 bool wsp_make_way(wsp_call *call, wsp_id workflow);

@@ -99,7 +99,7 @@ static void append_both_sides(sqlite3_str *sql, const section *part) {
         sqlite3_str_appendf(sql, ", nullif(json_extract(value, '$.%s') || '', '') AS c%d",
                             part->info->columns[i], i);
     }
-    sqlite3_str_appendf(sql, " FROM %s", stored ? part->info->name : "json_each(?4)");
+    sqlite3_str_appendf(sql, " FROM %s", stored ? part->layout->source : "json_each(?4)");
   }
   if (part->info->ownership == WSP_HISTORY) {
     sqlite3_str_appendall(sql, " WHERE ");

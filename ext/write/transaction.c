@@ -4,7 +4,12 @@
 #include "write/transaction.h"
 
 static int prepare_brake(sqlite3 *db, sqlite3_stmt **brake) {
-  return sqlite3_prepare_v2(db, "PRAGMA main.journal_mode", -1, brake, NULL);
+  int code = sqlite3_prepare_v2(db, "PRAGMA main.journal_mode", -1, brake, NULL);
+  if (code != SQLITE_AUTH && (code != SQLITE_OK || sqlite3_column_count(*brake) > 0))
+    return code;
+  /* An authorizer has stopped the pragma. This one works too, but cannot be kept running. */
+  sqlite3_finalize(*brake);
+  return sqlite3_prepare_v2(db, "BEGIN IMMEDIATE", -1, brake, NULL);
 }
 
 static int execute(sqlite3 *db, const char *sql) {
@@ -21,11 +26,11 @@ bool wsp_begin(wsp_transaction *transaction, wsp_call *call) {
                               "call it from a plain SELECT");
   if (!wsp_call_ok(call) || !wsp_sqlite_ok(call, prepare_brake(db, &transaction->brake)))
     return false;
-  /* Locking first lets a busy timeout work; a reader that turns writer cannot wait. */
-  transaction->open = wsp_sqlite_ok(
-      call, execute(db, transaction->outermost ? "BEGIN IMMEDIATE" : "SAVEPOINT wspext"));
+  transaction->open =
+      wsp_sqlite_ok(call, execute(db, transaction->outermost ? "BEGIN" : "SAVEPOINT wspext"));
   /* Once it is running, a change of schema cannot make it need preparing again. */
-  return wsp_step(call, transaction->brake);
+  return sqlite3_column_count(transaction->brake) ? wsp_step(call, transaction->brake)
+                                                  : wsp_call_ok(call);
 }
 
 /* Returns false if it could neither commit nor roll back. */

@@ -16,7 +16,7 @@ static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_lay
                         info->columns[i], column, column, column, column,
                         i + 1 < info->column_count ? ", " : "");
   }
-  sqlite3_str_appendf(sql, ")) FROM %s", info->name);
+  sqlite3_str_appendf(sql, ")) FROM %s", layout->source);
   if (key.text) {
     sqlite3_str_appendall(sql, " WHERE ");
     wsp_append_key_test(sql, layout, key);
@@ -25,9 +25,16 @@ static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_lay
   return wsp_prepare(call, sql);
 }
 
+static void pass_row(wsp_row *row, void *state) {
+  (void)row, (void)state;
+}
+
 /* `count` is how many rows the section has so far. */
 static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_id key,
                         int *count) {
+  /* Loading the model has not read these, and a row whose workflow nearly matches is a fault. */
+  if (wsp_table_infos[table].ownership == WSP_HISTORY)
+    wsp_scan_table(call, table, key, pass_row, NULL);
   const wsp_layout *layout = wsp_usable_table(call, table);
   sqlite3_stmt *statement = layout ? prepare_rows(call, table, layout, key) : NULL;
   if (key.text)
