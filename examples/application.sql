@@ -39,11 +39,19 @@ INSERT INTO wsp_constraint_steps VALUES
   ('expense', 'own manager', 20, 1), ('expense', 'own manager', 10, 2),
   ('expense', 'four eyes', 30, NULL), ('expense', 'four eyes', 40, NULL);
 
+-- The RAISE never fires. Before SQLite 3.39.3, a trigger needs one for an error to undo the
+-- statement inside a transaction.
 CREATE TRIGGER guard_new_task BEFORE INSERT ON tasks WHEN NEW.employee NOT NULL
-BEGIN SELECT wsp_require('expense', NEW.expense, NEW.stage, NEW.employee); END;
+BEGIN
+  SELECT wsp_require('expense', NEW.expense, NEW.stage, NEW.employee);
+  SELECT RAISE(ABORT, 'never') WHERE 0;
+END;
 
 CREATE TRIGGER guard_task BEFORE UPDATE ON tasks WHEN NEW.employee NOT NULL
-BEGIN SELECT wsp_require('expense', NEW.expense, NEW.stage, NEW.employee); END;
+BEGIN
+  SELECT wsp_require('expense', NEW.expense, NEW.stage, NEW.employee);
+  SELECT RAISE(ABORT, 'never') WHERE 0;
+END;
 
 -- Jon has submitted expense 500; its other tasks are waiting.
 INSERT INTO tasks(expense, stage, employee, finished) VALUES

@@ -1,34 +1,56 @@
 -- Triggers that let a row into wsp_assignments only if the case can still be completed.
 -- Once they exist, every connection that writes to the table must have wspext loaded.
+-- Running this file again replaces the triggers of an earlier release.
+--
+-- wsp_internal_id and wsp_internal_state spell ids and states as the functions read them, so that 7
+-- and '7' are one case. Each trigger needs a RAISE: before SQLite 3.39.3, only that makes an error
+-- undo the statement inside a transaction.
+
+SAVEPOINT wsp_guard;
+
+DROP TRIGGER IF EXISTS main.wsp_guard_insert;
+DROP TRIGGER IF EXISTS main.wsp_guard_update;
 
 CREATE TRIGGER IF NOT EXISTS wsp_guard_insert AFTER INSERT ON wsp_assignments
 BEGIN
-  SELECT CASE WHEN lower(trim(NEW.state)) IN ('skipped', 'reopened')
-    -- These are facts and need no right. Asking anyway raises any fault in the row.
-    THEN wsp_can_assign(NEW.workflow, NEW.case_id, NEW.step, ifnull(NEW.user, '-'))
-    ELSE wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user) END;
   SELECT RAISE(ABORT, 'a step that was done cannot be skipped; reopen it first')
   FROM wsp_assignments
-  WHERE lower(trim(NEW.state)) = 'skipped'
-    AND workflow = NEW.workflow AND case_id = NEW.case_id AND step = NEW.step
-    AND lower(trim(ifnull(state, ''))) IN ('done', '');
+  WHERE wsp_internal_state(NEW.state) = 'skipped' AND wsp_internal_state(state) = 'done'
+    AND workflow COLLATE BINARY
+      IN (wsp_internal_id(NEW.workflow), wsp_internal_id(NEW.workflow) || '')
+    AND case_id COLLATE BINARY
+      IN (wsp_internal_id(NEW.case_id), wsp_internal_id(NEW.case_id) || '')
+    AND wsp_internal_id(step) = wsp_internal_id(NEW.step);
+  SELECT wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user)
+  WHERE ifnull(wsp_internal_state(NEW.state), '') NOT IN ('skipped', 'reopened');
   -- Claiming, doing or skipping the step ends any earlier claim on it.
   DELETE FROM wsp_assignments
-  WHERE workflow = NEW.workflow AND case_id = NEW.case_id AND step = NEW.step
-    AND lower(trim(state)) = 'claimed' AND rowid <> NEW.rowid
-    AND lower(trim(ifnull(NEW.state, ''))) <> 'reopened';
+  WHERE wsp_internal_state(NEW.state) <> 'reopened' AND wsp_internal_state(state) = 'claimed'
+    AND workflow COLLATE BINARY
+      IN (wsp_internal_id(NEW.workflow), wsp_internal_id(NEW.workflow) || '')
+    AND case_id COLLATE BINARY
+      IN (wsp_internal_id(NEW.case_id), wsp_internal_id(NEW.case_id) || '')
+    AND wsp_internal_id(step) = wsp_internal_id(NEW.step) AND rowid <> NEW.rowid;
+  -- These rows need no right. But they must be sound, and a skip must break no constraint.
+  SELECT wsp_internal_fact(NEW.workflow, NEW.case_id, NEW.step, NEW.state)
+  WHERE wsp_internal_state(NEW.state) IN ('skipped', 'reopened');
 END;
 
 CREATE TRIGGER IF NOT EXISTS wsp_guard_update AFTER UPDATE ON wsp_assignments
+WHEN (wsp_internal_id(NEW.workflow), wsp_internal_id(NEW.case_id), wsp_internal_id(NEW.step),
+      wsp_internal_id(NEW.user), wsp_internal_state(NEW.state))
+  IS NOT (wsp_internal_id(OLD.workflow), wsp_internal_id(OLD.case_id), wsp_internal_id(OLD.step),
+          wsp_internal_id(OLD.user), wsp_internal_state(OLD.state))
 BEGIN
   SELECT RAISE(ABORT, 'a step that was done cannot be rewritten; it can only be reopened')
-  WHERE lower(trim(ifnull(OLD.state, ''))) NOT IN ('claimed', 'skipped')
-    AND ((NEW.workflow, NEW.case_id, NEW.step, NEW.user)
-           IS NOT (OLD.workflow, OLD.case_id, OLD.step, OLD.user)
-         OR (NEW.state IS NOT OLD.state AND lower(trim(NEW.state)) IS NOT 'reopened'));
-  SELECT CASE WHEN lower(trim(NEW.state)) IN ('skipped', 'reopened')
-    THEN wsp_can_assign(NEW.workflow, NEW.case_id, NEW.step, ifnull(NEW.user, '-'))
-    ELSE wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user) END
-  WHERE (NEW.workflow, NEW.case_id, NEW.step, NEW.user, NEW.state)
-    IS NOT (OLD.workflow, OLD.case_id, OLD.step, OLD.user, OLD.state);
+  WHERE ifnull(wsp_internal_state(OLD.state), '') NOT IN ('claimed', 'skipped')
+    AND (wsp_internal_id(NEW.workflow), wsp_internal_id(NEW.case_id), wsp_internal_id(NEW.step),
+         wsp_internal_id(NEW.user), wsp_internal_state(NEW.state))
+      IS NOT (wsp_internal_id(OLD.workflow), wsp_internal_id(OLD.case_id),
+              wsp_internal_id(OLD.step), wsp_internal_id(OLD.user), 'reopened');
+  SELECT CASE WHEN wsp_internal_state(NEW.state) IN ('skipped', 'reopened')
+    THEN wsp_internal_fact(NEW.workflow, NEW.case_id, NEW.step, NEW.state)
+    ELSE wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user) END;
 END;
+
+RELEASE wsp_guard;

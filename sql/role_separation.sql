@@ -11,14 +11,28 @@ CREATE TABLE IF NOT EXISTS ssd_roles(
   name NOT NULL REFERENCES ssd_sets, role NOT NULL,
   PRIMARY KEY (name, role));
 
-CREATE VIEW IF NOT EXISTS ssd_violations AS
-WITH RECURSIVE holders(name, role, held) AS (
-  SELECT name, role, role FROM ssd_roles
-  UNION
-  SELECT name, role, senior FROM holders JOIN wsp_role_hierarchy ON junior = held)
+-- Ids are compared by their text, as wspext does: 7, 7.0 and '7' are one.
+DROP VIEW IF EXISTS main.ssd_violations;
+CREATE VIEW ssd_violations AS
+WITH RECURSIVE
+  ladder(senior, junior) AS (
+    SELECT iif(typeof(senior) = 'real', CAST(senior AS INTEGER), senior) || '',
+           iif(typeof(junior) = 'real', CAST(junior AS INTEGER), junior) || ''
+    FROM wsp_role_hierarchy),
+  limited(name, role) AS (
+    SELECT name, iif(typeof(role) = 'real', CAST(role AS INTEGER), role) || '' FROM ssd_roles),
+  members(user, person, role) AS (
+    SELECT user, iif(typeof(user) = 'real', CAST(user AS INTEGER), user) || '',
+           iif(typeof(role) = 'real', CAST(role AS INTEGER), role) || ''
+    FROM wsp_user_roles),
+  holders(name, role, held) AS (
+    SELECT name, role, role FROM limited
+    UNION
+    SELECT name, role, senior FROM holders JOIN ladder ON junior = held)
 SELECT h.name, r.user, group_concat(DISTINCT h.role) AS roles
-FROM holders AS h JOIN wsp_user_roles AS r ON r.role = h.held JOIN ssd_sets AS s USING (name)
-GROUP BY h.name, r.user HAVING count(DISTINCT h.role) >= s.bound;
+FROM members AS r JOIN holders AS h ON h.held = r.role
+  JOIN ssd_sets AS s ON s.name || '' = h.name || ''
+GROUP BY s.name, r.person HAVING count(DISTINCT h.role) >= s.bound;
 
 CREATE TRIGGER IF NOT EXISTS ssd_user_roles_insert AFTER INSERT ON wsp_user_roles
 BEGIN SELECT RAISE(ABORT, 'this would break a separation of roles') FROM ssd_violations; END;

@@ -7,10 +7,10 @@ SAVEPOINT what_if;
 
 CREATE TEMP TABLE open_before AS
 SELECT w.workflow, a.case_id
-FROM (SELECT DISTINCT workflow FROM wsp_steps) AS w, wsp_audit(w.workflow) AS a
+FROM (SELECT workflow FROM wsp_steps GROUP BY wsp_internal_id(workflow)) AS w, wsp_audit(w.workflow) AS a
 WHERE a.status = 'open';
 
-DELETE FROM wsp_users WHERE user = :user;
+DELETE FROM wsp_users WHERE wsp_internal_id(user) = wsp_internal_id(:user);
 
 SELECT w.workflow, a.case_id, a.reason
 FROM (SELECT DISTINCT workflow FROM open_before) AS w, wsp_audit(w.workflow) AS a
