@@ -85,10 +85,10 @@ test-node:
 
 lint: build/schema.inc
 	@$(NEED) libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
-	clang-format --dry-run -Werror $(C_FILES)
-	for compiler in gcc clang; do \
+	@clang-format --dry-run -Werror $(C_FILES)
+	@for compiler in gcc clang; do \
 	  $$compiler $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $(SOURCES) || exit 1; done
-	printf '%s\n' $(filter %.c,$(C_FILES)) | \
+	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
 	  xargs -P $$(nproc) -n 8 sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE) 2> /dev/null' tidy
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --cache-dir build/mypy setup.py ext/python examples tests/bench

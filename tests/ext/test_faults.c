@@ -26,6 +26,7 @@ static const char *const readers[] = {
     "SELECT * FROM wsp_audit('purchase')",
     "SELECT wsp_can_assign('purchase', 1, 'review', user) FROM wsp_users",
     "SELECT wsp_why_not('purchase', 1, 'review', 'cara'), wsp_require('purchase', 1, 'pay', 'eve')",
+    "SELECT wsp_can_assign('purchase', 'PO-9', 'request', 'ann', '{\"database\":\"main\"}')",
     "SELECT * FROM wsp_explain('purchase', '{\"case\":2}')",
     "SELECT * FROM wsp_repair('purchase', '{\"case\":2}')",
     "SELECT * FROM wsp_blockers('purchase', 2)",
@@ -168,6 +169,26 @@ static void try_afresh(const char *sql, bool in_transaction) {
   }
 }
 
+/* Finding the caller takes most work with another database, a TEMP view and an untrusted schema. */
+static void try_guarded_write(void) {
+  static const char claim[] =
+      "INSERT INTO other.wsp_assignments VALUES ('w', 'k', 1, 2, 'claimed')";
+  sqlite3 *db = open_copy(false);
+  run_sql(db,
+          "ATTACH ':memory:' AS other; PRAGMA trusted_schema = OFF;"
+          "SELECT wsp_import('w', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
+          "\"users\":[{\"user\":2}],\"authorizations\":[{\"step\":1,\"user\":2}]}', "
+          "'{\"database\":\"other\"}');"
+          "CREATE TEMP VIEW wsp_users AS SELECT * FROM main.wsp_users;"
+          "CREATE TRIGGER other.guard AFTER INSERT ON wsp_assignments BEGIN "
+          "SELECT wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user); END",
+          NULL);
+  for (int at = 1; !run_with_fault(db, claim, at, "") || plan.struck;)
+    at += plan.stride;
+  run_sql(db, "SELECT count(*) FROM other.wsp_assignments", "1|");
+  assert_int_equal(sqlite3_close(db), SQLITE_OK);
+}
+
 static void try_everything(void **state) {
   sqlite3_int64 resting = sqlite3_memory_used();
   plan.type = *(fault_type *)*state;
@@ -177,6 +198,7 @@ static void try_everything(void **state) {
   for (size_t i = 0; i < sizeof writers / sizeof *writers; i++)
     try_afresh(writers[i], false);
   try_afresh(writers[0], true);
+  try_guarded_write();
   assert_int_equal(sqlite3_memory_used(), resting);
 }
 

@@ -4,6 +4,7 @@ import os
 import pathlib
 import sqlite3
 import subprocess
+import tempfile
 import unittest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
@@ -101,5 +102,31 @@ class DatabaseTest(unittest.TestCase):
             [(workflow, name, step, position) for position, step in enumerate(steps)],
         )
 
+    def open(self, path=":memory:", **arguments):
+        db = connect(path, **arguments)
+        self.addCleanup(db.close)
+        return db
+
     def dump(self):
         return list(self.db.iterdump())
+
+
+class FilesTest(DatabaseTest):
+    """Databases in files. Each has workflow 'w', whose two steps need two of Ann and Bob."""
+
+    def setUp(self):
+        self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.db = self.policy("main")
+
+    def file(self, name, **arguments):
+        return self.open(self.folder / name, **{"timeout": 0, "init": False, **arguments})
+
+    def policy(self, name):
+        """Leaves self.db on the new file."""
+        self.db = self.file(name)
+        self.db.executescript("PRAGMA synchronous = OFF; SELECT wsp_init()")
+        self.define({"a": "ann bob", "b": "ann bob"}, ("apart", "separation", "a b"))
+        return self.db
+
+    def attach(self, name):
+        self.db.execute(f"ATTACH ? AS {name}", [str(self.folder / name)])

@@ -1,9 +1,10 @@
 """Who may act now, why not, and what is stuck."""
 import multiprocessing
+import re
 import sqlite3
 import tempfile
 
-from support import DatabaseTest, connect, insert, run_file, shell
+from support import ROOT, DatabaseTest, connect, insert, run_file, shell
 
 FOUR_EYES = ("four eyes", "separation", "review approve")
 
@@ -161,6 +162,21 @@ class ScenarioTest(CaseTest):
         self.act("review", "bob")
         self.refused("approve", "ann", "'ann' did an earlier round of step 'review'")
 
+    def test_rework_under_groups_and_relations(self):
+        self.define({"review": "ann bob", "approve": "cy dee eli"})
+        self.act("review", "ann", "reopened")
+        self.act("review", "bob")
+        groups = {"ann": "north", "bob": "south", "cy": "north", "dee": "east", "eli": "east"}
+        insert(self.db, "wsp_groups", [("site", group, user) for user, group in groups.items()])
+        insert(self.db, "wsp_relations", [("kin", "ann", "dee"), ("kin", "eli", "ann")])
+        self.constrain("two sites", "separation", "review approve", {"grouping": "site"})
+        self.constrain("no kin", "unrelated", "review approve", {"argument": "kin"})
+        self.refused("approve", "cy", "'two sites'", "'ann' did an earlier round")
+        self.refused("approve", "dee", "'no kin'", "'ann' did an earlier round")
+        self.assertIsNone(self.why_not("approve", "eli"))
+        self.db.execute("DELETE FROM wsp_groups WHERE user = 'ann'")
+        self.audit("violated", "'two sites'")
+
     def test_a_branch_not_taken(self):
         self.define({"review": "ann", "approve": "ann", "file": "bob"}, FOUR_EYES)
         self.act("approve", None, "skipped")
@@ -307,7 +323,8 @@ class RecipeTest(CaseTest):
         for timing in ("BEFORE", "AFTER"):
             self.db.execute(
                 f"""CREATE TRIGGER guard {timing} INSERT ON wsp_assignments BEGIN
-                    SELECT wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user); END"""
+                    SELECT wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user);
+                    SELECT RAISE(ABORT, 'never') WHERE 0; END"""
             )
             error = self.fails(
                 "'cy' may not take step 'review' in case '1': this user is not authorized",
@@ -351,6 +368,51 @@ class RecipeTest(CaseTest):
         self.act("approve", None, "skipped")
         self.act("review", "ann", None)
         self.audit("complete")
+
+    def test_the_guard_refuses_a_skip_that_breaks_a_constraint(self):
+        run_file(self.db, "sql/guard.sql")
+        self.constrain("two", "at_least", "review approve", {"bound": 2})
+        self.act("review", "ann")
+        words = [
+            "step 'approve' may not be skipped in case '1'",
+            "'two'",
+            "'ann' did step 'review'",
+        ]
+        error = self.fails(
+            words, "INSERT INTO wsp_assignments VALUES ('w', 1, 'approve', NULL, 'skipped')"
+        )
+        self.assertEqual(error.sqlite_errorcode, sqlite3.SQLITE_CONSTRAINT)
+        self.act("approve", "bob", "claimed")
+        self.fails(
+            words, "UPDATE wsp_assignments SET state = 'skipped', user = NULL WHERE user = 'bob'"
+        )
+        self.audit("open")
+
+    def test_the_guard_replaces_that_of_a_release(self):
+        self.db = self.open(init=False)
+        run_file(self.db, "tests/sql/stored/0.1.0.sql")
+        run_file(self.db, "sql/guard.sql")
+        for case in (9, "9"):
+            insert(self.db, "wsp_assignments", [("purchase", case, "request", "ann", "claimed")])
+        self.assertEqual(
+            self.value("SELECT count(*) FROM wsp_assignments WHERE case_id + 0 = 9"), 1
+        )
+
+    def test_a_refusal_undoes_the_whole_statement_inside_a_transaction(self):
+        """Before SQLite 3.39.3 that takes a RAISE in the trigger."""
+        page = (ROOT / "docs/applications.md").read_text()
+        documented = re.search(r"    CREATE TRIGGER guard_task.*?END;", page, re.DOTALL)[0]
+        for change in ("", f"DROP TRIGGER guard_task; {documented}"):
+            self.db = self.open(init=False)
+            run_file(self.db, "examples/application.sql")
+            self.db.executescript(f"{change}; BEGIN")
+            before = self.dump()
+            self.fails("may not", "UPDATE tasks SET employee = 1 WHERE stage IN (20, 30)")
+            self.fails(
+                "may not",
+                "INSERT INTO tasks(expense, stage, employee) VALUES (9, 10, 2), (9, 20, 2)",
+            )
+            self.assertEqual(self.dump(), before)
 
     def test_the_inbox(self):
         run_file(self.db, "sql/inbox.sql")

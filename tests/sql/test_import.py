@@ -77,7 +77,7 @@ class InitTest(DatabaseTest):
         self.assertGreater(len(keyed), 10)
         for sql in keyed:
             plan = self.rows(
-                f"EXPLAIN QUERY PLAN {sql}", *[None] * max(n * (f"?{n}" in sql) for n in range(5))
+                f"EXPLAIN QUERY PLAN {sql}", *[None] * max(n * (f"?{n}" in sql) for n in range(9))
             )
             self.assertRegex(plan[0][3], "^SEARCH", sql)
 
@@ -168,7 +168,9 @@ class TextTest(DatabaseTest):
         self.assertEqual(self.rows("SELECT * FROM wsp_groups"), [])
 
     def test_tables_that_cannot_hold_it(self):
-        self.db.execute("ALTER TABLE wsp_constraints DROP bound")
+        self.db.executescript(
+            "DROP TABLE wsp_constraints; CREATE TABLE wsp_constraints(workflow, name, kind, grouping)"
+        )
         self.fails("wsp_constraints has no column 'bound'", IMPORT, LIST)
         self.assertEqual(self.rows("SELECT * FROM wsp_steps"), [])
 

@@ -6,7 +6,7 @@ import sqlite3
 import subprocess
 import tempfile
 
-from support import EXTENSION, SHELL, DatabaseTest, connect, insert, run_file, shell
+from support import EXTENSION, SHELL, DatabaseTest, connect, insert, needs_sqlite, run_file, shell
 
 
 class PaperExampleTest(DatabaseTest):
@@ -76,6 +76,7 @@ class PaperExampleTest(DatabaseTest):
             [("wf1", 4), ("never", 0), (7, 1)],
         )
 
+    @needs_sqlite(3, 39)
     def test_an_argument_that_a_join_cannot_pass_is_never_dropped(self):
         self.db.execute(
             "CREATE TABLE asks AS SELECT 'wf1' AS id, '{\"without\":[\"u2\"]}' AS options"
@@ -131,6 +132,7 @@ class PaperExampleTest(DatabaseTest):
             self.assertFalse(self.db.in_transaction)
             self.db.close()
 
+    @needs_sqlite(3, 35)
     def test_schema_changes_between_calls_are_seen(self):
         ask = "SELECT wsp_satisfiable('wf1')"
         self.db.executescript("DROP TABLE wsp_denials; ATTACH ':memory:' AS other")

@@ -46,7 +46,7 @@ TABLES = {
     "wsp_assignments": "workflow case_id step user state",
     "wsp_case_users": "workflow case_id step user allowed",
 }
-LIMITS = "timeout_ms memory_mb threads"
+LIMITS = "timeout_ms memory_mb threads database"
 SOLVING = (
     LIMITS
     + " fix without at engine simd preprocessing propagation pairs useless_users dynamic_order"
