@@ -1,6 +1,7 @@
 -- Triggers that let a row into wsp_assignments only if the case can still be completed.
 -- Once they exist, every connection that writes to the table must have wspext loaded.
--- Running this file again replaces the triggers of an earlier release.
+-- Run this with the table's file opened as main. Running it again replaces the triggers of an
+-- earlier release.
 --
 -- wsp_internal_id and wsp_internal_state spell ids and states as the functions read them, so that 7
 -- and '7' are one case. Each trigger needs a RAISE: before SQLite 3.39.3, only that makes an error
@@ -23,9 +24,10 @@ BEGIN
     AND wsp_internal_id(step) = wsp_internal_id(NEW.step);
   SELECT wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user)
   WHERE ifnull(wsp_internal_state(NEW.state), '') NOT IN ('skipped', 'reopened');
-  -- Claiming, doing or skipping the step ends any earlier claim on it.
+  -- Claiming, doing or skipping the step ends any earlier claim on it, or repeats its skip.
   DELETE FROM wsp_assignments
-  WHERE wsp_internal_state(NEW.state) <> 'reopened' AND wsp_internal_state(state) = 'claimed'
+  WHERE wsp_internal_state(NEW.state) <> 'reopened'
+    AND wsp_internal_state(state) IN ('claimed', 'skipped')
     AND workflow COLLATE BINARY
       IN (wsp_internal_id(NEW.workflow), wsp_internal_id(NEW.workflow) || '')
     AND case_id COLLATE BINARY

@@ -88,7 +88,12 @@ static void lint_cases(wsp_model *model) {
   wsp_arena mark = call->arena;
   for (int i = 0; i < lookalikes.list.count; i++, wsp_arena_rewind(&call->arena, &mark)) {
     history = wsp_start_case(model, lookalikes.list.items[i]);
-    wsp_read_case(&history);
+    wsp_near_case near;
+    if (wsp_read_case(&history) && (history.records.count || history.has_case_users) &&
+        wsp_find_near_case(&history, &near))
+      wsp_data_warning(call, wsp_table_name(near.table),
+                       "the rows of case '%s' do not count for case '%s', %s", history.id.text,
+                       near.id.text, wsp_near_case_advice);
   }
   wsp_open_cases(&stream, model);
   for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {

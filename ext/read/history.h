@@ -32,9 +32,19 @@ void wsp_read_case_user(wsp_row *row, void *state);
 
 /* Reads the case's rows from both tables. If it has none, it must not look like another case. */
 bool wsp_read_case(wsp_case *history);
-bool wsp_check_fresh_case(wsp_case *history); /* near_cases.c */
 /* The case's row, if it has just one. In an AFTER trigger, such a case is still fresh. */
 const wsp_record *wsp_only_record(const wsp_case *history);
+
+/* near_cases.c. Another stored case whose id nearly matches, unless wsp_cases lists both. */
+typedef struct {
+  wsp_table table;
+  wsp_id id;
+} wsp_near_case;
+
+bool wsp_find_near_case(wsp_case *history, wsp_near_case *found);
+extern const char wsp_near_case_advice[];
+/* For a case with no history, finding one is a fault. */
+bool wsp_check_fresh_case(wsp_case *history);
 
 /* An empty word is WSP_DONE. False for an unknown one. */
 bool wsp_find_state(wsp_id word, wsp_act_state *state);

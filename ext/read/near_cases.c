@@ -16,13 +16,8 @@ enum { WIDE = 0x80 };
 enum { NO_MATCH = -1, IN_EXPONENT = INT_MAX };
 
 typedef struct {
-  wsp_table table;
-  wsp_id id;
-} near_case;
-
-typedef struct {
   wsp_case *history;
-  WSP_LIST(near_case) finds;
+  WSP_LIST(wsp_near_case) finds;
   wsp_loose_id wanted;
   unsigned char outline[LONGEST_BEGINNING];
   int outline_length; /* -1 if the id is too long for one */
@@ -97,7 +92,7 @@ static void compare_stored(case_search *search, wsp_table table, wsp_id stored) 
     if (wsp_same_id(search->finds.items[i].id, stored))
       return;
   (void)WSP_PUSH(&call->arena, &search->finds,
-                 (near_case){table, wsp_copy_id(&call->arena, stored)});
+                 (wsp_near_case){table, wsp_copy_id(&call->arena, stored)});
 }
 
 static wsp_id text_of(wsp_call *call, sqlite3_value *value, wsp_digits digits) {
@@ -156,23 +151,18 @@ static leap_outcome leap(case_search *search, wsp_table table, sqlite3_stmt *sta
   return outcome;
 }
 
-/* The id's own bytes, or a UUID's 16. */
-static void look_for_blobs(case_search *search, wsp_table table, sqlite3_stmt *statement) {
+static void look_for_binary_uuid(case_search *search, wsp_table table, sqlite3_stmt *statement) {
   wsp_call *call = search->history->model->call;
-  wsp_id id = search->history->id;
   unsigned char uuid[WSP_UUID_BYTES];
-  for (int as_uuid = wsp_read_uuid(id, uuid); as_uuid >= 0; as_uuid--) {
-    const void *bytes = as_uuid ? (const void *)uuid : id.text;
-    int size = as_uuid ? WSP_UUID_BYTES : id.length;
-    if (wsp_sqlite_ok(call, sqlite3_bind_blob(statement, 2, bytes, size, SQLITE_TRANSIENT)) &&
-        wsp_step(call, statement) && sqlite3_column_type(statement, 0) == SQLITE_BLOB &&
-        sqlite3_column_bytes(statement, 0) == size &&
-        memcmp(sqlite3_column_blob(statement, 0), bytes, (size_t)size) == 0)
-      wsp_data_fault(call, wsp_table_name(table),
-                     "%s has case '%s' as a blob; 'case_id' must be text or an integer",
-                     wsp_table_name(table), id.text);
-    sqlite3_reset(statement);
-  }
+  if (wsp_read_uuid(search->history->id, uuid) &&
+      wsp_sqlite_ok(call, sqlite3_bind_blob(statement, 2, uuid, sizeof uuid, SQLITE_TRANSIENT)) &&
+      wsp_step(call, statement) && sqlite3_column_type(statement, 0) == SQLITE_BLOB &&
+      sqlite3_column_bytes(statement, 0) == WSP_UUID_BYTES &&
+      memcmp(sqlite3_column_blob(statement, 0), uuid, sizeof uuid) == 0)
+    wsp_data_fault(call, wsp_table_name(table),
+                   "%s has case '%s' as a blob; 'case_id' must be text or an integer",
+                   wsp_table_name(table), search->history->id.text);
+  sqlite3_reset(statement);
 }
 
 /* Returns whether it has seen all that could match. */
@@ -188,7 +178,7 @@ static bool leap_through(case_search *search, wsp_table table, sqlite3_stmt *sta
     leap(search, table, statement, &start, beginning);
   }
   sqlite3_bind_int(statement, 3, false);
-  look_for_blobs(search, table, statement);
+  look_for_binary_uuid(search, table, statement);
   start = wsp_text_id("");
   leap_outcome outcome = LEAP_ON;
   for (int leaps = 0; outcome == LEAP_ON && leaps < MOST_LEAPS; leaps++)
@@ -214,23 +204,30 @@ static void search_table(case_search *search, wsp_table table) {
     wsp_scan_table(call, table, workflow, compare_row, search);
 }
 
-bool wsp_check_fresh_case(wsp_case *history) {
-  wsp_call *call = history->model->call;
+bool wsp_find_near_case(wsp_case *history, wsp_near_case *found) {
   case_search search = {.history = history};
   wsp_loosen_id(history->id, &search.wanted);
   draw_outline(&search);
   for (wsp_table table = WSP_CASES; table <= WSP_CASE_USERS; table++)
     search_table(&search, table);
-  for (int i = 0; i < search.finds.count && wsp_call_ok(call); i++) {
-    near_case find = search.finds.items[i];
+  for (int i = 0; i < search.finds.count; i++) {
+    *found = search.finds.items[i];
     /* Listing both says that they are meant to be two. */
-    if (!is_listed(history, history->id) || !is_listed(history, find.id))
-      return wsp_data_fault(
-          call, wsp_table_name(find.table),
-          "case '%s' has no history, but %s has case '%s', which differs only "
-          "in how it is written; spell them alike, or if they are two cases, list "
-          "both in wsp_cases",
-          history->id.text, wsp_table_name(find.table), find.id.text);
+    if (!is_listed(history, history->id) || !is_listed(history, found->id))
+      return wsp_call_ok(history->model->call);
   }
-  return wsp_call_ok(call);
+  return false;
+}
+
+const char wsp_near_case_advice[] = "which differs only in how it is written; spell them alike, or "
+                                    "if they are two cases, list both in wsp_cases";
+
+bool wsp_check_fresh_case(wsp_case *history) {
+  wsp_call *call = history->model->call;
+  wsp_near_case near;
+  if (!wsp_find_near_case(history, &near))
+    return wsp_call_ok(call);
+  return wsp_data_fault(call, wsp_table_name(near.table),
+                        "case '%s' has no history, but %s has case '%s', %s", history->id.text,
+                        wsp_table_name(near.table), near.id.text, wsp_near_case_advice);
 }

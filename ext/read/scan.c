@@ -35,14 +35,14 @@ static void run_once(wsp_row *scan, sqlite3_stmt *statement) {
 
 /* One run for each spelling costs less than the table that SQLite builds for a list of them, and on
  * a union of columns of different types it finds more. A real matches more than an integer only
- * where it becomes text. near_cases.c sees to blobs. */
+ * where it becomes text. */
 static void run_for_case(wsp_row *scan, sqlite3_stmt *statement) {
   int workflows = wsp_count_spellings(scan->keys[0]), cases = wsp_count_spellings(scan->keys[1]);
   for (int i = 0; i < workflows && wsp_bind_spelling(scan->call, statement, 1, scan->keys[0], i);
        i++) {
     scan->text_case = false;
     for (int j = 0; j < cases; j++)
-      if (j != WSP_AS_BLOB && (j != WSP_AS_REAL || scan->text_case) &&
+      if ((j != WSP_AS_REAL || scan->text_case) &&
           wsp_bind_spelling(scan->call, statement, 2, scan->keys[1], j))
         run_once(scan, statement);
   }

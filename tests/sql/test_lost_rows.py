@@ -102,6 +102,8 @@ class CaseIdTest(TwoStepTest):
         for stored, asked in ((b"po", "po"), (bytes.fromhex(UUID.replace("-", "")), UUID)):
             self.act(stored)
             self.fails("'case_id' must be text or an integer", MAY_ANN, asked)
+        self.act("po", "b", "bob", "claimed")
+        self.fails("'case_id' must be text or an integer", MAY_ANN, "po")
 
     def test_two_cases_that_are_meant_to_be_alike(self):
         self.act("aB")
@@ -113,6 +115,10 @@ class CaseIdTest(TwoStepTest):
         self.assertEqual([self.value(MAY_ANN, case) for case in ("Ab", "aB")], [1, 0])
         self.act("Ab", user="bob")
         self.db.execute("DELETE FROM wsp_cases")
+        self.assertIn(
+            "the rows of case 'aB' do not count for case 'Ab'",
+            self.value("SELECT group_concat(message) FROM wsp_lint('w')"),
+        )
         self.assertEqual([self.value(MAY_ANN, case) for case in ("Ab", "aB")], [1, 0])
 
     def test_the_search_through_the_index_misses_nothing(self):
@@ -263,6 +269,13 @@ class RecipeIdTest(TwoStepTest):
         for row in (("b", "ann", "done"), ("b", None, "skipped"), ("b", "ann", "reopened")):
             with self.assertRaisesRegex(sqlite3.Error, "'PO-1'"):
                 self.act("po-1", *row)
+
+    def test_a_repeated_skip_is_one_row(self):
+        run_file(self.db, "sql/guard.sql")
+        for case in (7, "7"):
+            self.act(case, "a", None, "skipped")
+        self.rows("UPDATE wsp_assignments SET user = 'ann', state = 'done'")
+        self.assertEqual(self.rows("SELECT user FROM wsp_assignments"), [("ann",)])
 
     def test_the_inbox(self):
         run_file(self.db, "sql/inbox.sql")
