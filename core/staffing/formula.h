@@ -1,0 +1,70 @@
+/* A piece in terms of who gets which step. Its size follows the rights and the rules.
+ *
+ * An *offer* is a pair of a step and a user who may have it, and a plan takes one offer per step.
+ * Each offer is a 0/1 variable, and some rules add variables of their own. Every rule becomes
+ * *rows*: a weighted sum of literals is at most a bound. A *cap* is a row that just counts offers.
+ */
+#ifndef WSP_FORMULA_H
+#define WSP_FORMULA_H
+
+#include "model/piece.h"
+
+/* A literal is twice its variable, plus 1 if it is the negation. */
+WSP_INLINE int wsp_yes(int variable) {
+  return 2 * variable;
+}
+
+WSP_INLINE int wsp_no(int variable) {
+  return 2 * variable + 1;
+}
+
+typedef struct {
+  int literal, weight;
+} wsp_term;
+
+typedef enum { WSP_OTHER_ROW, WSP_USER_CAP, WSP_GROUP_CAP, WSP_PAIR_CAP } wsp_row_type;
+
+typedef struct {
+  int first, count; /* its terms */
+  int bound;
+  int rule; /* its place in the piece; -1 for one that follows from several */
+  wsp_row_type type;
+  bool implied; /* it helps the search, and no plan needs checking against it */
+} wsp_sum;
+
+typedef struct {
+  wsp_arena *arena;
+  const wsp_piece *piece;
+  int step_count, offer_count, variable_count;
+  int *starts;            /* per step, its first offer; users ascend within a step */
+  int *step_of, *user_of; /* per offer; users have the problem's numbers */
+  WSP_LIST(double) costs; /* per variable; empty if the piece is not priced */
+  WSP_LIST(wsp_sum) rows;
+  WSP_LIST(wsp_term) terms;
+  bool only_caps;         /* a plan that keeps the caps is valid, and pays only for its offers */
+  int *cap_starts, *caps; /* per offer, the caps that hold it */
+  bool *blamed;           /* per rule: it has ruled out an offer, or has a part in a proof */
+} wsp_formula;
+
+/* offers.c. NULL on failure. With `sift`, steps that have one user take offers from the others,
+ * which may leave some with none. */
+wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_piece *piece, bool sift);
+/* The offer, or -1. */
+int wsp_find_offer(const wsp_formula *formula, int step, int user);
+
+void wsp_blame_row(const wsp_formula *formula, const wsp_sum *row);
+
+/* rows.c. Writes the rows of all the rules. */
+bool wsp_write_rows(wsp_formula *formula);
+
+/* Whether the rule becomes caps and nothing else. */
+bool wsp_rule_is_cap(const wsp_rule *rule);
+
+/* cliques.c. Adds a separation for each large set of steps that are separated pairwise. */
+bool wsp_add_cliques(wsp_arena *arena, const wsp_piece *piece, wsp_rules *cliques);
+
+WSP_INLINE const wsp_term *wsp_terms(const wsp_formula *formula, const wsp_sum *row) {
+  return formula->terms.items + row->first;
+}
+
+#endif

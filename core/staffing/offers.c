@@ -1,0 +1,175 @@
+/* Lists a piece's offers, and leaves out those that the steps with one user rule out. */
+#include "staffing/formula.h"
+
+/* So that every count of literals and arcs fits an int. */
+enum { MOST_OFFERS = 1 << 27 };
+
+int wsp_find_offer(const wsp_formula *formula, int step, int user) {
+  int low = formula->starts[step], high = formula->starts[step + 1];
+  while (low < high) {
+    int middle = low + (high - low) / 2;
+    if (formula->user_of[middle] < user)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low < formula->starts[step + 1] && formula->user_of[low] == user ? low : -1;
+}
+
+/* Of users who can trade places, only as many as a plan could use. NULL for all of them. */
+static const uint64_t *needed_users(wsp_arena *scratch, const wsp_piece *piece) {
+  const wsp_problem *problem = piece->problem;
+  wsp_classes classes;
+  if (problem->workflow->listed_count <= 2 * piece->step_count + 64 ||
+      !wsp_classify(scratch, problem, piece->steps, piece->step_count, &piece->rules, &classes))
+    return NULL;
+  uint64_t *needed = WSP_NEW(scratch, uint64_t, problem->user_words);
+  for (int i = 0; needed && i < classes.count; i++)
+    if (classes.steps_allowed[classes.class_of[i]]-- > 0)
+      wsp_add(needed, classes.users[i]);
+  return needed;
+}
+
+static bool list_offers(wsp_arena *scratch, wsp_formula *formula) {
+  const wsp_piece *piece = formula->piece;
+  const uint64_t *needed = needed_users(scratch, piece);
+  int words = piece->problem->user_words;
+  int *starts = formula->starts = WSP_NEW(formula->arena, int, piece->step_count + 1);
+  for (int step = 0; step < piece->step_count && wsp_tick(scratch->context, 2L * words); step++) {
+    const uint64_t *domain = wsp_domain(piece->problem, piece->steps[step]);
+    for (int w = 0; w < words; w++)
+      formula->offer_count +=
+          domain[w] ? wsp_popcount(needed ? domain[w] & needed[w] : domain[w]) : 0;
+    if ((starts[step + 1] = formula->offer_count) > MOST_OFFERS)
+      wsp_fail(scratch->context, WSP_MEMORY_LIMIT,
+               "memory limit reached: there are too many rights");
+  }
+  formula->user_of = WSP_NEW(formula->arena, int, formula->offer_count);
+  formula->step_of = WSP_NEW(formula->arena, int, formula->offer_count);
+  for (int step = 0, offer = 0; formula->step_of && step < piece->step_count; step++) {
+    const uint64_t *domain = wsp_domain(piece->problem, piece->steps[step]);
+    for (int w = 0; w < words; w++) {
+      WSP_EACH_IN_WORD(user, needed ? domain[w] & needed[w] : domain[w], w * 64) {
+        formula->user_of[offer] = user.at;
+        formula->step_of[offer++] = step;
+      }
+    }
+  }
+  return formula->step_of != NULL;
+}
+
+static bool index_caps(wsp_formula *formula) {
+  int *starts = formula->cap_starts = WSP_NEW(formula->arena, int, formula->offer_count + 2);
+  for (int pass = 0; starts && pass < 2; pass++) {
+    for (int r = 0; r < formula->rows.count; r++) {
+      const wsp_sum *row = &formula->rows.items[r];
+      for (int i = 0; row->type != WSP_OTHER_ROW && i < row->count; i++) {
+        int offer = wsp_terms(formula, row)[i].literal >> 1;
+        if (pass == 0)
+          starts[offer + 2]++;
+        else
+          formula->caps[starts[offer + 1]++] = r;
+      }
+    }
+    for (int offer = 0; pass == 0 && offer < formula->offer_count; offer++)
+      starts[offer + 2] += starts[offer + 1];
+    if (pass == 0 &&
+        !(formula->caps = WSP_NEW(formula->arena, int, starts[formula->offer_count + 1])))
+      return false;
+  }
+  return wsp_tick(formula->arena->context, 4L * formula->terms.count);
+}
+
+typedef struct {
+  wsp_formula *formula;
+  bool *dead;   /* per offer */
+  int *left;    /* per step, its offers that are not */
+  int *loads;   /* per row, from the settled steps */
+  int *settled; /* the steps with one offer left, in the order that they got there */
+  int settled_count, dead_count;
+} sieve;
+
+void wsp_blame_row(const wsp_formula *formula, const wsp_sum *row) {
+  for (int rule = 0; row->rule < 0 && rule < formula->piece->rules.count; rule++)
+    formula->blamed[rule] = true;
+  if (row->rule >= 0)
+    formula->blamed[row->rule] = true;
+}
+
+/* The cap is full, and the offers that have filled it are `taken`. */
+static void close_cap(sieve *state, const wsp_sum *row, const bool *taken) {
+  const wsp_formula *formula = state->formula;
+  int before = state->dead_count;
+  for (int i = 0; i < row->count; i++) {
+    int offer = wsp_terms(formula, row)[i].literal >> 1, step = formula->step_of[offer];
+    if (state->dead[offer] || taken[offer])
+      continue;
+    state->dead[offer] = true;
+    state->dead_count++;
+    if (--state->left[step] == 1)
+      state->settled[state->settled_count++] = step;
+  }
+  if (state->dead_count > before)
+    wsp_blame_row(formula, row);
+}
+
+static void sift_offers(sieve *state, bool *taken) {
+  const wsp_formula *formula = state->formula;
+  for (int step = 0; step < formula->step_count; step++)
+    if ((state->left[step] = formula->starts[step + 1] - formula->starts[step]) == 1)
+      state->settled[state->settled_count++] = step;
+  for (int r = 0; r < formula->rows.count; r++)
+    if (formula->rows.items[r].type != WSP_OTHER_ROW && formula->rows.items[r].bound == 0)
+      close_cap(state, &formula->rows.items[r], taken);
+  for (int i = 0; i < state->settled_count && state->left[state->settled[i]] > 0; i++) {
+    int offer = formula->starts[state->settled[i]];
+    while (state->dead[offer])
+      offer++;
+    taken[offer] = true;
+    for (int at = formula->cap_starts[offer]; at < formula->cap_starts[offer + 1]; at++) {
+      const wsp_sum *row = &formula->rows.items[formula->caps[at]];
+      if (++state->loads[formula->caps[at]] == row->bound)
+        close_cap(state, row, taken);
+    }
+  }
+}
+
+/* Returns whether it has dropped any, and so left the rows out of date. */
+static bool drop_dead_offers(wsp_arena *scratch, wsp_formula *formula) {
+  sieve state = {.formula = formula,
+                 .dead = WSP_NEW(scratch, bool, formula->offer_count),
+                 .left = WSP_NEW(scratch, int, formula->step_count),
+                 .loads = WSP_NEW(scratch, int, formula->rows.count),
+                 .settled = WSP_NEW(scratch, int, formula->step_count)};
+  bool *taken = WSP_NEW(scratch, bool, formula->offer_count);
+  if (!taken)
+    return false;
+  sift_offers(&state, taken);
+  if (state.dead_count == 0)
+    return false;
+  int kept = 0;
+  for (int offer = 0; offer < formula->offer_count; offer++) {
+    formula->step_of[kept] = formula->step_of[offer];
+    formula->user_of[kept] = formula->user_of[offer];
+    kept += !state.dead[offer];
+  }
+  for (int step = 0; step < formula->step_count; step++)
+    formula->starts[step + 1] = formula->starts[step] + state.left[step];
+  formula->offer_count = kept;
+  return true;
+}
+
+wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_piece *piece, bool sift) {
+  wsp_arena scratch = wsp_arena_on(arena->context);
+  bool *blamed = WSP_NEW(arena, bool, piece->rules.count);
+  wsp_formula *formula = WSP_NEW(arena, wsp_formula, 1);
+  if (!formula)
+    return NULL;
+  *formula = (wsp_formula){
+      .arena = arena, .piece = piece, .step_count = piece->step_count, .blamed = blamed};
+  if (list_offers(&scratch, formula) && wsp_write_rows(formula) && index_caps(formula) && sift &&
+      drop_dead_offers(&scratch, formula) && wsp_write_rows(formula))
+    index_caps(formula);
+  wsp_arena_free(&scratch);
+  return wsp_ok(arena->context) ? formula : NULL;
+}
