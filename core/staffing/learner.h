@@ -1,0 +1,112 @@
+/* A complete search over a formula, which learns a clause from each conflict. It is the usual
+ * conflict-driven method, with sums as constraints of their own. */
+#ifndef WSP_LEARNER_H
+#define WSP_LEARNER_H
+
+#include "staffing/formula.h"
+#include "wsp.h"
+
+/* Why a literal holds, or what a conflict broke. */
+typedef struct {
+  enum { WSP_CHOSEN, WSP_BY_LITERAL, WSP_BY_CLAUSE, WSP_BY_SUM } type;
+  int at; /* the false literal, the clause's place, or the sum's number */
+} wsp_reason;
+
+typedef struct {
+  int blocker; /* another literal of the clause; if it is true there is nothing to do */
+  int clause;  /* -1 if the blocker is the only other */
+} wsp_watch;
+
+typedef WSP_LIST(wsp_watch) wsp_watches;
+
+/* A clause is a run of numbers: this header, and then its literals, the watched two first. */
+enum { WSP_CLAUSE_SIZE, WSP_CLAUSE_GLUE, WSP_CLAUSE_USED, WSP_CLAUSE_HEADER };
+
+typedef struct {
+  wsp_term *terms; /* heaviest first */
+  int count;
+  bool at_most_one; /* then it needs no counting */
+  int64_t bound, slack;
+} wsp_tally;
+
+typedef struct {
+  int sum, weight;
+} wsp_mention;
+
+typedef struct {
+  wsp_reason reason;
+  int level, position; /* on the trail */
+} wsp_fact;
+
+typedef struct {
+  wsp_arena *arena;
+  wsp_context *context;
+  const wsp_formula *formula;
+  int variable_count;
+  bool refuted;
+
+  signed char *values; /* per literal: 1, -1 or 0 */
+  wsp_fact *facts;     /* per variable */
+  int *trail, trail_count, propagated;
+  int *level_starts, level;
+
+  wsp_ints clauses;
+  int first_learnt;
+  wsp_watches *watches; /* per literal, to be seen when it becomes false */
+  WSP_LIST(wsp_tally) sums;
+  int *mention_starts; /* per literal, its places in the sums */
+  wsp_mention *mentions;
+  wsp_reason conflict;
+  int conflict_literal; /* for WSP_BY_LITERAL, the other false one */
+
+  /* order.c */
+  float *activity, bump;
+  int *heap, *heap_place, heap_count;
+  bool *phase;          /* per variable, the value to try */
+  const double *extras; /* NULL, or per literal: of two offers, the one with less is tried first */
+  bool greedy;          /* every other run goes by `extras` alone */
+
+  /* analyze.c */
+  char *seen;
+  int *level_marks;
+  wsp_ints learnt, touched, pending, explanation;
+
+  int64_t conflicts, next_restart, next_reduction, restarts, reductions;
+} wsp_learner;
+
+/* learner.c. It has the formula's variables and `extra` more. Add constraints, and then start. */
+wsp_learner *wsp_learner_new(wsp_arena *arena, const wsp_formula *formula, int extra);
+/* Returns the sum's number, or -1 if it needs none. With `lasting`, it always gets one. */
+int wsp_learner_add(wsp_learner *learner, const wsp_term *terms, int count, int64_t bound,
+                    bool lasting);
+/* Adds the formula itself. */
+bool wsp_learner_start(wsp_learner *learner);
+/* Makes these offers the first to be tried. */
+void wsp_learner_suggest(wsp_learner *learner, const int *choices);
+/* Goes on from where it stopped. WSP_SAT leaves every variable with a value. */
+wsp_verdict wsp_learner_run(wsp_learner *learner, int64_t work);
+/* Lowers a lasting sum's bound, and starts again from the top. */
+void wsp_learner_tighten(wsp_learner *learner, int sum, int64_t by);
+
+/* trail.c */
+void wsp_learner_assign(wsp_learner *learner, int literal, wsp_reason reason);
+/* False on a conflict. */
+bool wsp_learner_propagate(wsp_learner *learner);
+bool wsp_learner_enforce(wsp_learner *learner, int sum);
+void wsp_learner_undo(wsp_learner *learner, int level);
+/* Stores a clause of two literals or more, and returns it as the reason for the first. */
+wsp_reason wsp_learner_store(wsp_learner *learner, const int *literals, int count, int glue);
+/* At level 0: forgets the less useful half of what was learnt. */
+void wsp_learner_reduce(wsp_learner *learner);
+
+/* analyze.c. Learns from the conflict, goes back, and asserts what follows. Returns the glue. */
+int wsp_learner_analyze(wsp_learner *learner);
+
+/* order.c */
+void wsp_order_add(wsp_learner *learner, int variable);
+void wsp_order_bump(wsp_learner *learner, int variable);
+void wsp_order_age(wsp_learner *learner);
+/* The most active variable with no value, or -1. */
+int wsp_order_next(wsp_learner *learner);
+
+#endif
