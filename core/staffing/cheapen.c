@@ -1,0 +1,266 @@
+/* Looks for the cheapest plan, where the cheapest flow is not one.
+ *
+ * The prices bound the cost, and say how much each literal adds to that bound. Under a limit near
+ * the bound most literals are too dear, and what is left is a small search. So one round works up
+ * from the bound, and the first plan that it finds leads straight to the best. Another works down
+ * from the best plan so far, so that a time limit leaves something good. */
+#include "staffing/staffing.h"
+
+/* A round's slack is this many units. Weights are rounded down, which loses no plan. */
+#define SLACK_UNITS 1073741824.0
+
+static double whole_part(double value) {
+  return value < 4e18 ? (double)(int64_t)value : value;
+}
+
+/* The largest multiple of `unit` of which every cost is a multiple; 0 if there is none. */
+static double grain_in(const wsp_formula *formula, double unit) {
+  int64_t common = 0;
+  for (int v = 0; v < formula->costs.count; v++) {
+    double units = formula->costs.items[v] / unit, nearest = whole_part(units + 0.5);
+    if (units >= 4e18 || (units > nearest ? units - nearest : nearest - units) > 1e-15 * nearest)
+      return 0;
+    for (int64_t other = (int64_t)nearest, rest; other; common = other, other = rest)
+      rest = common % other;
+  }
+  return (double)common * unit;
+}
+
+/* Tries decimals, and then fractions of the least cost: 720720 is a multiple of 1 to 16. */
+static double common_grain(const wsp_formula *formula) {
+  double grain = grain_in(formula, 1e-6), least = 0;
+  for (int v = 0; grain == 0 && v < formula->costs.count; v++)
+    if (formula->costs.items[v] > 1e-200 && (least == 0 || formula->costs.items[v] < least))
+      least = formula->costs.items[v];
+  return least > 0 ? grain_in(formula, least / 720720) : grain;
+}
+
+/* The limit under which only plans cheaper than `cost` count. */
+static double limit_below(const wsp_staffing *staffing, double cost) {
+  double margin = staffing->grain * 0.999;
+  return cost <= 0 ? -1 : cost - (margin > cost * 1e-12 ? margin : cost * 1e-9);
+}
+
+static double cost_of_choices(const wsp_staffing *staffing) {
+  double cost = 0;
+  for (int step = 0; step < staffing->formula->step_count; step++)
+    cost += staffing->formula->costs.items[staffing->choices[step]];
+  return cost;
+}
+
+static void bid(const wsp_staffing *staffing, double cost, wsp_bidding *bidding) {
+  if (cost < bidding->best) {
+    bidding->best = cost;
+    wsp_staffing_plan(staffing, bidding->plan);
+  }
+}
+
+static void close_round(wsp_round *round) {
+  wsp_arena_free(&round->arena);
+  round->learner = NULL;
+}
+
+static wsp_term scaled_term(int literal, double cost, double scale) {
+  double weight = cost * scale;
+  return (wsp_term){literal, weight > SLACK_UNITS + 1 ? (int)SLACK_UNITS + 2 : (int)weight};
+}
+
+static double scale_for(double slack) {
+  return SLACK_UNITS / (slack > 1e-200 ? slack : 1e-200);
+}
+
+static void limit_cost(const wsp_staffing *staffing, wsp_round *round) {
+  const wsp_formula *formula = staffing->formula;
+  wsp_term *terms = round->terms;
+  int count = 0;
+  round->scales[0] = scale_for(round->limit);
+  for (int v = 0; v < formula->variable_count; v++)
+    count +=
+        (terms[count] = scaled_term(wsp_yes(v), formula->costs.items[v], round->scales[0])).weight >
+        0;
+  round->sums[0] = wsp_learner_add(round->learner, terms, count, (int64_t)SLACK_UNITS + 1, true);
+}
+
+/* A row that is not full also adds its price, so each priced row has a variable that says so.
+ * Under a wide limit those would only get in the way, so the high round leaves them free. */
+static void limit_extras(const wsp_staffing *staffing, wsp_round *round) {
+  const wsp_formula *formula = staffing->formula;
+  wsp_term *terms = round->terms;
+  const wsp_prices *prices = &staffing->prices;
+  double scale = round->scales[1] = scale_for(round->limit - round->base);
+  int count = 0, variable = formula->variable_count;
+  for (int literal = 0; literal < 2 * formula->variable_count; literal++)
+    count += (terms[count] = scaled_term(literal, prices->extras[literal], scale)).weight > 0;
+  for (int r = 0; r < formula->rows.count; r++)
+    if (prices->of_rows[r] > 0)
+      count +=
+          (terms[count] = scaled_term(wsp_yes(variable++), prices->of_rows[r], scale)).weight > 0;
+  round->sums[1] = wsp_learner_add(round->learner, terms, count, (int64_t)SLACK_UNITS + 1, true);
+  variable = formula->variable_count;
+  for (int r = 0; r < formula->rows.count; r++) {
+    const wsp_sum *row = &formula->rows.items[r];
+    int64_t total = 0;
+    if (prices->of_rows[r] <= 0 || round == &staffing->high)
+      continue;
+    for (int i = 0; i < row->count; i++) {
+      terms[i] = wsp_terms(formula, row)[i];
+      terms[i].literal ^= 1;
+      total += terms[i].weight;
+    }
+    terms[row->count] = (wsp_term){wsp_no(variable++), row->bound};
+    if (row->bound > 0)
+      wsp_learner_add(round->learner, terms, row->count + 1, total, false);
+  }
+}
+
+/* The learner starts from the relaxation, rounded, and decides its surest variables first. */
+static void follow_shares(wsp_staffing *staffing, wsp_learner *learner) {
+  const wsp_formula *formula = staffing->formula;
+  const double *shares = staffing->prices.shares;
+  for (int step = 0; step < formula->step_count; step++) {
+    int *best = &staffing->choices[step];
+    for (int offer = *best = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
+      *best = shares[offer] > shares[*best] ? offer : *best;
+  }
+  wsp_learner_suggest(learner, staffing->choices);
+  for (int v = 0; v < formula->variable_count; v++) {
+    learner->phase[v] |= v >= formula->offer_count && shares[v] > 0.5;
+    learner->bump = (float)shares[v];
+    wsp_order_bump(learner, v);
+  }
+  learner->bump = 1;
+  learner->extras = staffing->prices.extras;
+}
+
+static void open_round(wsp_staffing *staffing, wsp_round *round, double limit) {
+  const wsp_formula *formula = staffing->formula;
+  int priced_rows = 0;
+  for (int r = 0; r < formula->rows.count; r++)
+    priced_rows += staffing->prices.of_rows[r] > 0;
+  close_round(round);
+  round->limit = limit;
+  round->base = staffing->prices.bound;
+  round->terms = WSP_NEW(&round->arena, wsp_term, formula->variable_count + priced_rows + 1);
+  if (!(round->learner = wsp_learner_new(&round->arena, formula, priced_rows)))
+    return;
+  limit_extras(staffing, round);
+  limit_cost(staffing, round);
+  if (wsp_learner_start(round->learner))
+    follow_shares(staffing, round->learner);
+  round->learner->greedy = round == &staffing->high;
+}
+
+static void lower_limit(wsp_round *round, double limit) {
+  for (int i = 0; i < 2 && limit < round->limit && !round->learner->refuted; i++) {
+    double by = (round->limit - limit) * round->scales[i];
+    wsp_learner_tighten(round->learner, round->sums[i],
+                        (int64_t)(by < 2 * SLACK_UNITS ? by : 2 * SLACK_UNITS));
+  }
+  round->limit = limit < round->limit ? limit : round->limit;
+}
+
+/* Rounding may let the plan pass under the next limit too, so what it pays for is ruled out. */
+static void take_plan(wsp_staffing *staffing, const wsp_round *round, wsp_bidding *bidding) {
+  const wsp_formula *formula = staffing->formula;
+  double cost = 0;
+  int count = 0;
+  for (int v = 0; v < formula->variable_count; v++) {
+    if (round->learner->values[wsp_yes(v)] > 0 && formula->costs.items[v] > 0) {
+      cost += formula->costs.items[v];
+      round->terms[count++] = (wsp_term){wsp_yes(v), 1};
+    }
+  }
+  wsp_take_choices(staffing, round->learner);
+  bid(staffing, cost, bidding);
+  wsp_learner_undo(round->learner, 0);
+  wsp_learner_add(round->learner, round->terms, count, count - 1, false);
+}
+
+/* Returns whether the round has seen all its plans. */
+static bool play_round(wsp_staffing *staffing, wsp_round *round, double limit, int64_t end,
+                       wsp_bidding *bidding) {
+  wsp_context *context = staffing->arena->context;
+  /* A round begun with a much wider slack holds many literals that are now too dear. */
+  if (!round->learner || (limit - staffing->prices.bound) * round->scales[1] < SLACK_UNITS / 2)
+    open_round(staffing, round, limit);
+  wsp_verdict verdict = WSP_SAT;
+  while (verdict == WSP_SAT && wsp_ok(context)) {
+    lower_limit(round, limit_below(staffing, bidding->best));
+    verdict = wsp_learner_run(round->learner, end - wsp_work(context));
+    if (verdict == WSP_SAT)
+      take_plan(staffing, round, bidding);
+  }
+  if (verdict != WSP_UNSAT)
+    return false;
+  bidding->bound = round->limit >= limit_below(staffing, bidding->best) ? bidding->best
+                   : round->limit > bidding->bound                      ? round->limit
+                                                                        : bidding->bound;
+  close_round(round);
+  return true;
+}
+
+static bool is_proven(const wsp_staffing *staffing, wsp_bidding *bidding) {
+  if (bidding->bound > limit_below(staffing, bidding->best))
+    bidding->bound = bidding->best;
+  return bidding->bound >= bidding->best;
+}
+
+/* The least cost that a plan could still have, and then `reach` more. */
+static double low_limit(const wsp_staffing *staffing, const wsp_bidding *bidding) {
+  double limit = bidding->bound + staffing->reach, grain = staffing->grain;
+  return grain > 0 ? (whole_part(limit / grain) + 1.001) * grain : limit;
+}
+
+static void play_rounds(wsp_staffing *staffing, int64_t work, wsp_bidding *bidding) {
+  wsp_context *context = staffing->arena->context;
+  wsp_round *low = &staffing->low, *high = &staffing->high;
+  int64_t end = wsp_work(context) + work;
+  if (staffing->reach == 0)
+    staffing->reach = (bidding->bound > 0 ? bidding->bound : bidding->best) / 1000;
+  if (low->learner && low->limit <= bidding->bound)
+    close_round(low);
+  bool apart = true;
+  for (bool seen = true; seen && !is_proven(staffing, bidding) && wsp_ok(context);) {
+    double limit = low->learner ? low->limit : low_limit(staffing, bidding),
+           most = limit_below(staffing, bidding->best);
+    apart = limit < most;
+    seen = play_round(staffing, low, apart ? limit : most, end - (apart ? work / 3 : 0), bidding);
+    if (seen)
+      staffing->reach = (bidding->bound - staffing->prices.bound) / 4;
+  }
+  if (apart && !is_proven(staffing, bidding) && wsp_ok(context))
+    play_round(staffing, high, limit_below(staffing, bidding->best), wsp_work(context) + work / 3,
+               bidding);
+}
+
+bool wsp_staffing_cheapen(wsp_staffing *staffing, int64_t work, wsp_bidding *bidding) {
+  wsp_prices *prices = &staffing->prices;
+  if (staffing->verdict == WSP_UNSAT)
+    return true;
+  if (staffing->turns++ == 0) {
+    staffing->grain = common_grain(staffing->formula);
+    bidding->bound = staffing->floor > bidding->bound ? staffing->floor : bidding->bound;
+    if (staffing->formula->only_caps && wsp_walk_on(staffing->walk, work))
+      bid(staffing, cost_of_choices(staffing), bidding);
+  }
+  if (is_proven(staffing, bidding))
+    return true;
+  if (!prices->relaxation && !wsp_prices_start(staffing->arena, staffing->formula, prices))
+    return false;
+  double before = prices->bound;
+  wsp_prices_improve(prices, work, limit_below(staffing, bidding->best));
+  bidding->bound = prices->bound > bidding->bound ? prices->bound : bidding->bound;
+  /* Rounds are of little use while the bound is still climbing. */
+  if (!is_proven(staffing, bidding) &&
+      (prices->settled || prices->bound - before < prices->bound / 100 + 1e-9 ||
+       prices->bound <= 0))
+    play_rounds(staffing, work, bidding);
+  return is_proven(staffing, bidding) && wsp_ok(staffing->arena->context);
+}
+
+void wsp_staffing_end(wsp_staffing *staffing) {
+  if (!staffing)
+    return;
+  close_round(&staffing->low);
+  close_round(&staffing->high);
+}

@@ -1,0 +1,213 @@
+/* The relaxation is solved roughly, by the primal-dual hybrid gradient method: shares move against
+ * their charges, and prices with their rows' excess. Each run is drawn back towards its start
+ * (Halpern's iteration) and then restarted, which damps the circling that the plain method does.
+ * Nothing here need converge for a bound to be true. */
+#include "staffing/prices.h"
+
+#include <string.h>
+
+enum { MOVES_PER_LOOK = 16 };
+
+/* Shares first, then the rows' prices, then the steps'. */
+struct wsp_relaxation {
+  wsp_context *context;
+  const wsp_formula *formula;
+  int size;
+  double *point, *anchor, *next;
+  double *strides;         /* per coordinate: 1 over the weight of its column or row */
+  double *charges, *ahead; /* per variable */
+  double balance;          /* how far prices move, against shares */
+  double first_motion, last_bound;
+  int64_t moves, run;
+  int idle_runs;
+};
+
+static double absolute(double value) {
+  return value < 0 ? -value : value;
+}
+
+/* By Newton's method, to do without the maths library. */
+static double square_root(double value) {
+  double root = 1;
+  for (int i = 0; i < 200 && absolute(root * root - value) > value / 1024; i++)
+    root = (root + value / root) / 2;
+  return root;
+}
+
+/* Sets each variable's charge, and returns the part that no choice changes. */
+static double charge_variables(const wsp_relaxation *state, const double *of_rows, double *scale) {
+  const wsp_formula *formula = state->formula;
+  double fixed = 0;
+  for (int variable = 0; variable < formula->variable_count; variable++)
+    state->charges[variable] = formula->costs.count ? formula->costs.items[variable] : 0;
+  for (int r = 0; r < formula->rows.count; r++) {
+    const wsp_sum *row = &formula->rows.items[r];
+    const wsp_term *terms = wsp_terms(formula, row);
+    int64_t refund = row->bound;
+    for (int i = 0; of_rows[r] > 0 && i < row->count; i++) {
+      int negated = terms[i].literal & 1;
+      state->charges[terms[i].literal >> 1] +=
+          of_rows[r] * (negated ? -terms[i].weight : terms[i].weight);
+      refund -= negated ? terms[i].weight : 0;
+    }
+    if (of_rows[r] > 0) {
+      fixed -= of_rows[r] * (double)refund;
+      *scale += of_rows[r] * (row->count + absolute((double)refund));
+    }
+  }
+  return fixed;
+}
+
+static void move_once(wsp_relaxation *state) {
+  const wsp_formula *formula = state->formula;
+  int variables = formula->variable_count, steps = variables + formula->rows.count;
+  const double *point = state->point, *strides = state->strides;
+  double *next = state->next, *ahead = state->ahead, unused = 0, pace = 1 / state->balance;
+  charge_variables(state, point + variables, &unused);
+  for (int v = 0; v < variables; v++) {
+    double charge =
+        state->charges[v] + (v < formula->offer_count ? point[steps + formula->step_of[v]] : 0);
+    double share = point[v] - charge * strides[v] * pace;
+    next[v] = share < 0 ? 0 : share > 1 ? 1 : share;
+    ahead[v] = 2 * next[v] - point[v];
+  }
+  for (int r = 0; r < formula->rows.count; r++) {
+    const wsp_sum *row = &formula->rows.items[r];
+    const wsp_term *terms = wsp_terms(formula, row);
+    double excess = -row->bound;
+    for (int i = 0; i < row->count; i++) {
+      double share = ahead[terms[i].literal >> 1];
+      excess += terms[i].weight * (terms[i].literal & 1 ? 1 - share : share);
+    }
+    double price = point[variables + r] + excess * strides[variables + r] * state->balance;
+    next[variables + r] = price > 0 ? price : 0;
+  }
+  for (int step = 0; step < formula->step_count; step++) {
+    double excess = -1;
+    for (int offer = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
+      excess += ahead[offer];
+    next[steps + step] = point[steps + step] + excess * strides[steps + step] * state->balance;
+  }
+}
+
+/* How far apart two points are in the coordinates from `first` to `end`, squared. */
+static double spread(const wsp_relaxation *state, const double *a, const double *b, int first,
+                     int end) {
+  double sum = 0;
+  for (int i = first; i < end; i++)
+    sum += (a[i] - b[i]) * (a[i] - b[i]) / state->strides[i];
+  return sum;
+}
+
+static void note_bound(wsp_prices *prices) {
+  const wsp_relaxation *state = prices->relaxation;
+  const wsp_formula *formula = state->formula;
+  const double *of_rows = state->next + formula->variable_count;
+  double scale = 0, bound = charge_variables(state, of_rows, &scale), *charges = state->charges;
+  for (int step = 0; step < formula->step_count; step++) {
+    double least = charges[formula->starts[step]];
+    for (int offer = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
+      least = charges[offer] < least ? charges[offer] : least;
+    for (int offer = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
+      charges[offer] -= least;
+    bound += least;
+  }
+  for (int v = formula->offer_count; v < formula->variable_count; v++)
+    bound += charges[v] < 0 ? charges[v] : 0;
+  bound -= (scale + absolute(bound)) * 1e-11;
+  memcpy(prices->shares, state->next, (size_t)formula->variable_count * sizeof *prices->shares);
+  if (!(bound > prices->bound))
+    return;
+  prices->bound = bound;
+  memcpy(prices->of_rows, of_rows, (size_t)formula->rows.count * sizeof *of_rows);
+  for (int v = 0; v < formula->variable_count; v++) {
+    prices->extras[wsp_yes(v)] = charges[v] > 0 ? charges[v] : 0;
+    prices->extras[wsp_no(v)] = charges[v] < 0 ? -charges[v] : 0;
+  }
+}
+
+/* A run ends once the moves have shrunk enough, or it has been long. The balance then goes half-way
+ * to the ratio of how far prices and shares have come. */
+static void review_run(wsp_prices *prices) {
+  wsp_relaxation *state = prices->relaxation;
+  int variables = state->formula->variable_count;
+  double motion = spread(state, state->next, state->point, 0, variables) * state->balance +
+                  spread(state, state->next, state->point, variables, state->size) / state->balance;
+  if (state->run == 1)
+    state->first_motion = motion;
+  if (state->run == 1 || (motion > state->first_motion / 25 && 3 * state->run < state->moves))
+    return;
+  double shares = spread(state, state->next, state->anchor, 0, variables);
+  double of_rows = spread(state, state->next, state->anchor, variables, state->size);
+  if (shares > 1e-12 && of_rows > 1e-12 * state->balance * state->balance &&
+      state->formula->costs.count)
+    state->balance = square_root(state->balance * square_root(of_rows / shares));
+  prices->settled = motion < 1e-7 * state->balance;
+  memcpy(state->anchor, state->next, (size_t)state->size * sizeof *state->next);
+  memcpy(state->point, state->next, (size_t)state->size * sizeof *state->next);
+  state->run = 0;
+}
+
+void wsp_prices_improve(wsp_prices *prices, int64_t work, double enough) {
+  wsp_relaxation *state = prices->relaxation;
+  int64_t end = wsp_work(state->context) + work;
+  while (!prices->settled && prices->bound <= enough && wsp_work(state->context) < end &&
+         wsp_tick(state->context, 2L * state->formula->terms.count + 4L * state->size)) {
+    move_once(state);
+    state->moves++;
+    state->run++;
+    if (state->run % MOVES_PER_LOOK == 0)
+      note_bound(prices);
+    if (state->run % MOVES_PER_LOOK == 0 || state->run == 1)
+      review_run(prices);
+    double pull = 1 / (double)(state->run + 1);
+    for (int i = 0; state->run > 0 && i < state->size; i++)
+      state->point[i] =
+          (1 - pull) * (2 * state->next[i] - state->point[i]) + pull * state->anchor[i];
+  }
+}
+
+static void set_strides(wsp_relaxation *state) {
+  const wsp_formula *formula = state->formula;
+  int variables = formula->variable_count;
+  double *weights = state->strides, total_cost = 0;
+  for (int r = 0; r < formula->rows.count; r++) {
+    for (int i = 0; i < formula->rows.items[r].count; i++) {
+      wsp_term term = wsp_terms(formula, &formula->rows.items[r])[i];
+      weights[term.literal >> 1] += term.weight;
+      weights[variables + r] += term.weight;
+    }
+  }
+  for (int offer = 0; offer < formula->offer_count; offer++) {
+    weights[offer]++;
+    weights[variables + formula->rows.count + formula->step_of[offer]]++;
+  }
+  for (int i = 0; i < state->size; i++)
+    state->strides[i] = weights[i] > 0 ? 1 / weights[i] : 1;
+  for (int v = 0; v < formula->costs.count; v++)
+    total_cost += formula->costs.items[v];
+  state->balance = total_cost > 0 ? total_cost / variables : 1;
+}
+
+bool wsp_prices_start(wsp_arena *arena, const wsp_formula *formula, wsp_prices *prices) {
+  int variables = formula->variable_count,
+      size = variables + formula->rows.count + formula->step_count;
+  wsp_relaxation start = {.context = arena->context,
+                          .formula = formula,
+                          .size = size,
+                          .point = WSP_NEW(arena, double, size),
+                          .anchor = WSP_NEW(arena, double, size),
+                          .next = WSP_NEW(arena, double, size),
+                          .strides = WSP_NEW(arena, double, size),
+                          .charges = WSP_NEW(arena, double, variables),
+                          .ahead = WSP_NEW(arena, double, variables)};
+  *prices = (wsp_prices){.bound = -1,
+                         .of_rows = WSP_NEW(arena, double, formula->rows.count),
+                         .extras = WSP_NEW(arena, double, 2 * variables),
+                         .shares = WSP_NEW(arena, double, variables)};
+  if (!(prices->relaxation = WSP_COPY(arena, wsp_relaxation, &start, 1)))
+    return false;
+  set_strides(prices->relaxation);
+  note_bound(prices);
+  return true;
+}

@@ -1,0 +1,112 @@
+/* Looks for any plan: by flow, and then by turns of the walk, the learner and the prices. */
+#include "staffing/staffing.h"
+
+#include "staffing/network.h"
+
+/* Some rule may be impossible by itself, or have left a step with no offer. */
+static bool plainly_impossible(const wsp_formula *formula) {
+  for (int step = 0; step < formula->step_count; step++)
+    if (formula->starts[step] == formula->starts[step + 1])
+      return true;
+  for (int r = 0; r < formula->rows.count; r++) {
+    if (formula->rows.items[r].bound < 0) {
+      wsp_blame_row(formula, &formula->rows.items[r]);
+      return true;
+    }
+  }
+  return false;
+}
+
+static const double *flow_costs(wsp_arena *scratch, const wsp_formula *formula,
+                                const uint64_t *stale) {
+  const wsp_piece *piece = formula->piece;
+  double *costs = stale ? WSP_NEW(scratch, double, formula->offer_count) : NULL;
+  for (int offer = 0; costs && offer < formula->offer_count; offer++)
+    costs[offer] =
+        wsp_has(WSP_ROW(stale, piece->steps[formula->step_of[offer]], piece->problem->user_words),
+                formula->user_of[offer]);
+  return stale ? costs : formula->costs.items;
+}
+
+static bool flow_exists(wsp_staffing *staffing, const uint64_t *stale) {
+  wsp_arena scratch = wsp_arena_on(staffing->arena->context);
+  wsp_network network;
+  bool exists = wsp_build_network(&scratch, staffing->formula,
+                                  flow_costs(&scratch, staffing->formula, stale), &network) &&
+                wsp_send_flow(&scratch, &network, &staffing->floor, NULL);
+  if (exists)
+    wsp_read_flow(&network, staffing->choices);
+  wsp_arena_free(&scratch);
+  return exists;
+}
+
+wsp_staffing *wsp_staffing_new(wsp_arena *arena, const wsp_piece *piece, const uint64_t *stale) {
+  wsp_staffing start = {.arena = arena,
+                        .formula = wsp_formula_new(arena, piece, true),
+                        .choices = WSP_NEW(arena, int, piece->step_count),
+                        .low.arena = wsp_arena_on(arena->context),
+                        .high.arena = wsp_arena_on(arena->context)};
+  wsp_staffing *staffing = WSP_COPY(arena, wsp_staffing, &start, 1);
+  if (!staffing)
+    return NULL;
+  if (!flow_exists(staffing, stale) || plainly_impossible(staffing->formula))
+    staffing->verdict = WSP_UNSAT;
+  else if ((staffing->walk = wsp_walk_new(arena, staffing->formula, staffing->choices)) &&
+           staffing->formula->only_caps && wsp_walk_on(staffing->walk, 0))
+    staffing->verdict = WSP_SAT;
+  return wsp_ok(arena->context) ? staffing : NULL;
+}
+
+void wsp_take_choices(wsp_staffing *staffing, const wsp_learner *learner) {
+  const wsp_formula *formula = staffing->formula;
+  for (int offer = 0; offer < formula->offer_count; offer++)
+    if (learner->values[wsp_yes(offer)] > 0)
+      staffing->choices[formula->step_of[offer]] = offer;
+}
+
+static wsp_verdict learn(wsp_staffing *staffing, int64_t work) {
+  if (!staffing->learner) {
+    staffing->learner = wsp_learner_new(staffing->arena, staffing->formula, 0);
+    if (!staffing->learner || !wsp_learner_start(staffing->learner))
+      return WSP_UNKNOWN;
+    wsp_learner_suggest(staffing->learner, staffing->choices);
+  }
+  wsp_verdict verdict = wsp_learner_run(staffing->learner, work);
+  if (verdict == WSP_SAT)
+    wsp_take_choices(staffing, staffing->learner);
+  for (int rule = 0; verdict == WSP_UNSAT && rule < staffing->formula->piece->rules.count; rule++)
+    staffing->formula->blamed[rule] = true;
+  return verdict;
+}
+
+static wsp_verdict count_places(wsp_staffing *staffing, int64_t work) {
+  const wsp_formula *formula = staffing->formula;
+  wsp_prices *prices = &staffing->prices;
+  if (!prices->relaxation && !wsp_prices_start(staffing->arena, formula, prices))
+    return WSP_UNKNOWN;
+  wsp_prices_improve(prices, work, 0);
+  for (int r = 0; prices->bound > 0 && r < formula->rows.count; r++)
+    if (prices->of_rows[r] > 0)
+      wsp_blame_row(formula, &formula->rows.items[r]);
+  return prices->bound > 0 ? WSP_UNSAT : WSP_UNKNOWN;
+}
+
+wsp_verdict wsp_staffing_turn(wsp_staffing *staffing, int64_t work) {
+  int turn = staffing->turns++;
+  /* With other rules beside the caps, the walk only gives the learner its start. */
+  int64_t walk_work = staffing->formula->only_caps || turn == 0 ? work / 2 : 0;
+  if (staffing->verdict == WSP_UNKNOWN && wsp_walk_on(staffing->walk, walk_work) &&
+      staffing->formula->only_caps)
+    staffing->verdict = WSP_SAT;
+  if (staffing->verdict == WSP_UNKNOWN)
+    staffing->verdict = learn(staffing, work / 2);
+  if (staffing->verdict == WSP_UNKNOWN && turn > 0)
+    staffing->verdict = count_places(staffing, work / 5);
+  return wsp_ok(staffing->arena->context) ? staffing->verdict : WSP_UNKNOWN;
+}
+
+void wsp_staffing_plan(const wsp_staffing *staffing, int *plan) {
+  const wsp_formula *formula = staffing->formula;
+  for (int step = 0; step < formula->step_count; step++)
+    plan[formula->piece->steps[step]] = formula->user_of[staffing->choices[step]];
+}
