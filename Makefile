@@ -20,7 +20,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wfo
 LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -ffp-contract=off -Icore -Iext -Ibuild
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -pthread -fPIC -fvisibility=hidden -MMD
 
-SOURCES := $(sort $(filter-out core/staffing/%,$(wildcard core/*/*.c))) $(sort $(wildcard ext/*/*.c)) ext/entry.c
+SOURCES := $(sort $(wildcard core/*/*.c)) $(sort $(wildcard ext/*/*.c)) ext/entry.c
 SHARED_OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 # Only ext/ differs when SQLite is linked in and not reached through its table of routines.
 STATIC_OBJECTS := $(SHARED_OBJECTS:$(BUILD)/ext/%=$(BUILD)/static/ext/%)

@@ -37,14 +37,17 @@ typedef enum { WSP_UNKNOWN, WSP_SAT, WSP_UNSAT } wsp_verdict;
 typedef enum { WSP_ENGINE_AUTO, WSP_ENGINE_ITERATIVE } wsp_engine;
 typedef enum { WSP_ANY_PLAN, WSP_FEWEST_USERS, WSP_LEAST_COST } wsp_goal;
 
-/* Speed-ups that can be switched off. All but the first belong to the iterative engine. */
+/* Speed-ups that can be switched off. The first three belong to the default engine, which needs one
+ * of its two searches, and the rest to the iterative one. */
 enum {
   WSP_VECTORS = 1,
-  WSP_PREPROCESSING = 2,
-  WSP_PROPAGATION = 4,
-  WSP_PAIRS = 8,
-  WSP_USELESS_USERS = 16,
-  WSP_DYNAMIC_ORDER = 32
+  WSP_PATTERN_SEARCH = 2,
+  WSP_STAFFING_SEARCH = 4,
+  WSP_PREPROCESSING = 8,
+  WSP_PROPAGATION = 16,
+  WSP_PAIRS = 32,
+  WSP_USELESS_USERS = 64,
+  WSP_DYNAMIC_ORDER = 128
 };
 
 enum { WSP_MAX_THREADS = 64, WSP_MAX_PARTS = 4096 };
@@ -83,6 +86,9 @@ const int *wsp_plans_next(wsp_plans *plans);
 typedef struct {
   wsp_ints constraints, acts;
   wsp_ints steps; /* the open steps involved */
+  /* If it comes down to that: steps of which these users cannot take every one between them. */
+  wsp_ints short_steps;
+  uint64_t *short_users;
 } wsp_conflict;
 
 /* Fills `conflict` when the verdict is WSP_UNSAT. */
@@ -122,6 +128,7 @@ bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text 
 void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int constraint);
 void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act);
 void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step);
+void wsp_say_shortage(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict);
 void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan,
                    const wsp_fault *fault);
 

@@ -1,8 +1,8 @@
 /* Every pair of a step and a user that occurs in some valid plan.
  *
- * One search per pair would be far too many. Users who can trade places are judged together; each
- * plan found vouches for everyone who could stand in for one of its users; and each search asks for
- * any of a step's remaining users at once. */
+ * One search per pair would be far too many. Users who can trade places are judged together, and so
+ * are steps; each plan found vouches for everyone who could stand in for one of its users; and each
+ * search asks for any of a step's remaining users at once. */
 #include "analysis/decide.h"
 #include "model/check.h"
 
@@ -11,12 +11,19 @@ typedef struct {
   wsp_checker checker;
   bool names_users; /* stand-ins have to pass the checker */
   uint64_t *found;  /* per step */
+  const int *twins; /* per step, the one whose set it shares; NULL within a slice */
   int *plan, *variant;
+  int *next_step, *last_step; /* per step, its user's next one or -1; per user, scratch */
   uint64_t *busy, *stand_ins, *news;
 } harvest;
 
 static uint64_t *found_for(const harvest *crop, int step) {
-  return WSP_ROW(crop->found, step, crop->problem->user_words);
+  return WSP_ROW(crop->found, crop->twins ? crop->twins[step] : step, crop->problem->user_words);
+}
+
+static void copy_from_twin(const harvest *crop, int step) {
+  int words = crop->problem->user_words;
+  wsp_assign(WSP_ROW(crop->found, step, words), found_for(crop, step), words);
 }
 
 /* Tries the plan with the users of steps `a` and `b` replaced throughout. */
@@ -40,12 +47,9 @@ static void harvest_stand_ins(wsp_context *context, harvest *crop, int first) {
   wsp_assign(crop->stand_ins, wsp_domain(problem, first), words);
   wsp_subtract(crop->stand_ins, crop->busy, words);
   wsp_clear(crop->news, words);
-  for (int step = first; step < problem->step_count; step++)
-    if (crop->plan[step] == crop->plan[first])
-      wsp_intersect(crop->stand_ins, wsp_domain(problem, step), words);
-  for (int step = first; step < problem->step_count; step++) {
-    if (crop->plan[step] != crop->plan[first])
-      continue;
+  for (int step = first; step >= 0; step = crop->next_step[step])
+    wsp_intersect(crop->stand_ins, wsp_domain(problem, step), words);
+  for (int step = first; step >= 0; step = crop->next_step[step]) {
     for (int w = 0; w < words; w++)
       crop->news[w] |= crop->stand_ins[w] & ~found_for(crop, step)[w];
     if (!crop->names_users)
@@ -78,19 +82,22 @@ static void harvest_related_pairs(wsp_context *context, harvest *crop, const wsp
 static void harvest_plan(wsp_context *context, harvest *crop) {
   const wsp_problem *problem = crop->problem;
   wsp_clear(crop->busy, problem->user_words);
-  for (int step = 0; step < problem->step_count; step++)
-    if (crop->plan[step] != WSP_NOBODY)
-      wsp_add(crop->busy, crop->plan[step]);
-  for (int step = 0; step < problem->step_count; step++) {
-    int first = 0;
-    while (crop->plan[first] != crop->plan[step])
-      first++;
-    if (first == step && crop->plan[step] != WSP_NOBODY)
-      harvest_stand_ins(context, crop, step);
+  for (int step = problem->step_count - 1; step >= 0; step--) {
+    int user = crop->plan[step];
+    if (user == WSP_NOBODY)
+      continue;
+    crop->next_step[step] = wsp_has(crop->busy, user) ? crop->last_step[user] : -1;
+    crop->last_step[user] = step;
+    wsp_add(crop->busy, user);
   }
+  for (int step = 0; step < problem->step_count; step++)
+    if (crop->plan[step] != WSP_NOBODY && crop->last_step[crop->plan[step]] == step)
+      harvest_stand_ins(context, crop, step);
   for (int i = 0; i < problem->rules.count; i++)
     if (problem->rules.items[i].type == WSP_RULE_RELATED)
       harvest_related_pairs(context, crop, &problem->rules.items[i]);
+  for (int step = 0; step < problem->step_count; step++)
+    copy_from_twin(crop, step);
 }
 
 /* Leaves each class as many members as a plan could use. Lists them in `kept`, by class index. */
@@ -132,8 +139,11 @@ uint64_t *wsp_candidates(wsp_arena *arena, const wsp_workflow *workflow,
   drop_spare_members(arena, problem, &classes, &kept);
   harvest crop = {.problem = problem,
                   .found = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow)),
+                  .twins = settings->parts > 1 ? NULL : wsp_twin_steps(arena, problem),
                   .plan = WSP_NEW(arena, int, workflow->step_count),
                   .variant = WSP_NEW(arena, int, workflow->step_count),
+                  .next_step = WSP_NEW(arena, int, workflow->step_count),
+                  .last_step = WSP_NEW(arena, int, workflow->user_count),
                   .busy = WSP_NEW(arena, uint64_t, words),
                   .stand_ins = WSP_NEW(arena, uint64_t, words),
                   .news = WSP_NEW(arena, uint64_t, words)};
@@ -145,17 +155,19 @@ uint64_t *wsp_candidates(wsp_arena *arena, const wsp_workflow *workflow,
   for (int step = 0; step < problem->step_count && wsp_tick(context, classes.count); step++) {
     uint64_t *domain = wsp_domain(problem, step), *found = found_for(&crop, step);
     wsp_assign(whole, domain, words);
-    for (bool more = !problem->skipped[step]; more;) {
+    for (bool more = !problem->skipped[step] && found == WSP_ROW(crop.found, step, words); more;) {
       spread_to_classes(found, &classes, &kept, &kept, marks);
       wsp_subtract(domain, found, words);
       more = !wsp_empty(domain, words) &&
-             wsp_decide(context, problem, settings, &slice, (wsp_effort){0}, crop.plan) == WSP_SAT;
+             wsp_decide(context, problem, settings, &slice, (wsp_effort){.stale = crop.found},
+                        crop.plan) == WSP_SAT;
       wsp_assign(domain, whole, words);
       if (more)
         harvest_plan(context, &crop);
     }
     wsp_intersect(domain, found, words);
     spread_to_classes(found, &classes, &kept, NULL, marks);
+    copy_from_twin(&crop, step);
   }
   return wsp_ok(context) ? crop.found : NULL;
 }

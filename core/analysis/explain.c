@@ -27,7 +27,7 @@ typedef struct {
   int *plan;
 } inquiry;
 
-static wsp_verdict try_kept(inquiry *state) {
+static void state_kept(inquiry *state) {
   const wsp_workflow *workflow = state->workflow;
   int constraints = workflow->constraints.count;
   /* A soft constraint is not looked at, and the numbering stays. */
@@ -39,6 +39,10 @@ static wsp_verdict try_kept(inquiry *state) {
   for (int i = 0; i < workflow->acts.count; i++)
     if (state->kept[constraints + i])
       state->trial.acts.items[state->trial.acts.count++] = workflow->acts.items[i];
+}
+
+static wsp_verdict try_kept(inquiry *state) {
+  state_kept(state);
   return wsp_decide_workflow(state->context, &state->trial, state->settings,
                              (wsp_effort){.blame = state->blame}, state->plan);
 }
@@ -142,8 +146,10 @@ static void collect_conflict(wsp_arena *arena, const inquiry *state, wsp_conflic
     const wsp_constraint *constraint = &workflow->constraints.items[i];
     if (state->kept[i] && WSP_PUSH(arena, &conflict->constraints, i))
       for (int at = 0; at < constraint->size; at++)
-        involved[constraint->steps[at]] = true;
+        involved[constraint->steps[at]] = conflict->short_steps.count == 0;
   }
+  for (int i = 0; involved && i < conflict->short_steps.count; i++)
+    involved[conflict->short_steps.items[i]] = true;
   for (int i = 0; involved && i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (!state->kept[constraints + i] || act->state == WSP_SKIPPED)
@@ -170,6 +176,8 @@ wsp_verdict wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
     return verdict;
   rank_suspects(&state);
   shrink_conflict(&state);
-  collect_conflict(arena, &state, conflict);
+  state_kept(&state);
+  if (wsp_find_shortage(arena, &state.trial, conflict))
+    collect_conflict(arena, &state, conflict);
   return wsp_ok(arena->context) ? WSP_UNSAT : WSP_UNKNOWN;
 }

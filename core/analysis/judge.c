@@ -78,6 +78,11 @@ static void say_obstruction(wsp_arena *arena, wsp_text *text, const wsp_workflow
     wsp_put(text, joint);
     wsp_say_act(text, workflow, &workflow->acts.items[conflict.acts.items[i]]);
   }
+  if (conflict.short_steps.count > 0) {
+    wsp_put(text, joint);
+    wsp_say_shortage(text, workflow, &conflict);
+    return;
+  }
   for (int i = 0; i < conflict.steps.count && i < STEPS_IN_A_SENTENCE; i++, joint = "; ") {
     wsp_put(text, joint);
     wsp_say_rights(text, workflow, conflict.steps.items[i]);

@@ -11,7 +11,7 @@ static bool price_grants(wsp_arena *arena, wsp_workflow *priced, const wsp_remed
                          tariff prices) {
   int words = priced->user_words;
   uint64_t *rights = WSP_COPY(arena, uint64_t, priced->rights, wsp_rights_size(priced));
-  double *costs = WSP_NEW(arena, double, (size_t)priced->step_count *(size_t)priced->user_count);
+  wsp_costs *costs = WSP_NEW(arena, wsp_costs, 1);
   if (!costs)
     return false;
   priced->rights = rights;
@@ -21,13 +21,13 @@ static bool price_grants(wsp_arena *arena, wsp_workflow *priced, const wsp_remed
       wsp_add(wsp_rights_of(priced, priced->acts.items[i].step), priced->acts.items[i].user);
   for (int step = 0; step < priced->step_count && wsp_tick(arena->context, 100L * words); step++) {
     WSP_EACH_BIT(user, WSP_ROW(remedies->grantable, step, words), words) {
-      double *cost = WSP_ROW(costs, step, priced->user_count) + user;
+      double cost = prices.unit + (wsp_has(remedies->active, user) ? 0 : prices.newcomer);
       if (!wsp_has(wsp_rights_of(priced, step), user))
-        *cost = prices.unit + (wsp_has(remedies->active, user) ? 0 : prices.newcomer);
+        (void)WSP_PUSH(arena, &costs->list, (wsp_cost){step, user, cost});
       wsp_add(wsp_rights_of(priced, step), user);
     }
   }
-  return wsp_ok(arena->context);
+  return wsp_costs_finish(arena, costs, priced->step_count);
 }
 
 static bool price_drops(wsp_arena *arena, wsp_workflow *priced, bool drops, tariff prices) {
@@ -45,15 +45,47 @@ static bool price_drops(wsp_arena *arena, wsp_workflow *priced, bool drops, tari
   return true;
 }
 
+/* Of the constraints that had a part in a refutation, the one over most steps; -1 if there is none.
+ */
+static int widest_culprit(const wsp_workflow *workflow, const float *blame) {
+  int widest = -1;
+  for (int i = 0; i < workflow->constraints.count; i++)
+    if (blame[i] >= 0 && (widest < 0 || workflow->constraints.items[i].size >
+                                            workflow->constraints.items[widest].size))
+      widest = i;
+  return widest;
+}
+
+/* An overloaded workflow is usually mended by dropping its widest cap. With such a plan to beat, no
+ * drop is affordable, and what is left of the search is over grants alone. */
+static bool try_quick_drops(wsp_arena *arena, const wsp_workflow *workflow,
+                            const wsp_settings *settings, float *blame, int *plan) {
+  enum { MOST_QUICK_DROPS = 3, NODES_PER_TRY = 1000 };
+  wsp_workflow trial = *workflow;
+  trial.constraints.items =
+      WSP_COPY(arena, wsp_constraint, workflow->constraints.items, workflow->constraints.count);
+  wsp_verdict verdict = trial.constraints.items ? WSP_UNSAT : WSP_UNKNOWN;
+  for (int drops = 0, culprit; verdict == WSP_UNSAT && drops < MOST_QUICK_DROPS &&
+                               (culprit = widest_culprit(workflow, blame)) >= 0;
+       drops++) {
+    trial.constraints.items[culprit].soft = true;
+    verdict = wsp_decide_workflow(arena->context, &trial, settings,
+                                  (wsp_effort){.max_nodes = NODES_PER_TRY, .blame = blame}, plan);
+  }
+  return verdict == WSP_SAT;
+}
+
 wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                       const wsp_remedies *remedies, wsp_faults *changes) {
   wsp_context *context = arena->context;
   if (settings->engine == WSP_ENGINE_ITERATIVE)
     wsp_fail(context, WSP_INVALID, "the iterative engine cannot repair; use engine 'auto'");
   wsp_answer answer = {.plan = WSP_NEW(arena, int, workflow->step_count)};
-  if (!answer.plan)
+  float *blame = WSP_NEW(arena, float, workflow->constraints.count);
+  if (!blame)
     return (wsp_answer){0};
-  answer.verdict = wsp_decide_workflow(context, workflow, settings, (wsp_effort){0}, answer.plan);
+  answer.verdict =
+      wsp_decide_workflow(context, workflow, settings, (wsp_effort){.blame = blame}, answer.plan);
   if (answer.verdict != WSP_UNSAT)
     return answer;
   tariff prices = {1, workflow->step_count + 1, 0};
@@ -63,7 +95,10 @@ wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_
   if (!price_drops(arena, &priced, remedies->drops, prices) ||
       (remedies->grantable && !price_grants(arena, &priced, remedies, prices)))
     return (wsp_answer){0};
-  answer.verdict = wsp_decide_workflow(context, &priced, settings, (wsp_effort){0}, answer.plan);
+  answer.verdict =
+      remedies->drops && try_quick_drops(arena, workflow, settings, blame, answer.plan)
+          ? WSP_SAT
+          : wsp_decide_workflow(context, &priced, settings, (wsp_effort){0}, answer.plan);
   if (answer.verdict != WSP_SAT)
     return answer;
   wsp_minimize_cost(arena, &priced, settings, NULL, prices.unit, &answer);

@@ -59,6 +59,21 @@ static void say_users(wsp_text *text, const wsp_workflow *workflow, const uint64
     wsp_print(text, " and %d others", count - named);
 }
 
+void wsp_say_shortage(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict) {
+  int count = conflict->short_steps.count, named = count <= STEPS_NAMED + 1 ? count : STEPS_NAMED;
+  wsp_put(text, "steps ");
+  for (int i = 0; i < named; i++) {
+    wsp_put_joint(text, i, count);
+    say_name(text, workflow->step_names[conflict->short_steps.items[i]]);
+  }
+  if (named < count)
+    wsp_print(text, " and %d more", count - named);
+  wsp_put(text, " have too few people between them: ");
+  say_users(text, workflow, conflict->short_users,
+            wsp_count(conflict->short_users, workflow->user_words));
+  wsp_print(text, " can take at most %d of these %d", count - 1, count);
+}
+
 static void say_absences(wsp_text *text, const wsp_workflow *workflow, int step) {
   const uint64_t *away = WSP_ROW(workflow->away, step, workflow->user_words);
   int count = wsp_count(away, workflow->user_words);

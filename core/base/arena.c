@@ -74,9 +74,14 @@ void *wsp_copy(wsp_arena *arena, const void *source, size_t count, size_t size) 
 }
 
 bool wsp_grow(wsp_arena *arena, void *items, int *capacity, size_t size) {
-  if (*capacity > INT_MAX / 2)
+  return wsp_grow_to(arena, items, capacity, size, *capacity ? 2 * (int64_t)*capacity : 8);
+}
+
+bool wsp_grow_to(wsp_arena *arena, void *items, int *capacity, size_t size, int64_t larger) {
+  if (larger <= *capacity)
+    return true;
+  if (larger > INT_MAX)
     return wsp_fail(arena->context, WSP_NO_MEMORY, "out of memory");
-  int larger = *capacity ? *capacity * 2 : 8;
   void *old, *moved = reserve_bytes(arena, (size_t)larger, size);
   if (!moved)
     return false;
@@ -84,7 +89,7 @@ bool wsp_grow(wsp_arena *arena, void *items, int *capacity, size_t size) {
   if (*capacity)
     memcpy(moved, old, (size_t)*capacity * size);
   memcpy(items, &moved, sizeof moved);
-  *capacity = larger;
+  *capacity = (int)larger;
   return true;
 }
 

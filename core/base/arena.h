@@ -41,6 +41,12 @@ typedef WSP_LIST(int) wsp_ints;
 /* Doubles a list; `items` is the address of its pointer. */
 bool wsp_grow(wsp_arena *arena, void *items, int *capacity, size_t size);
 
+/* The same, to `larger` items at once, if it has fewer. */
+bool wsp_grow_to(wsp_arena *arena, void *items, int *capacity, size_t size, int64_t larger);
+
+#define WSP_RESERVE(arena, list, count)                                                            \
+  wsp_grow_to(arena, &(list)->items, &(list)->capacity, sizeof *(list)->items, count)
+
 /* Appends a value; false on failure. */
 #define WSP_PUSH(arena, list, ...)                                                                 \
   (((list)->count < (list)->capacity ||                                                            \

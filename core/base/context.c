@@ -48,6 +48,7 @@ bool wsp_fail(wsp_context *context, wsp_status status, const char *format, ...) 
 }
 
 bool wsp_poll(wsp_context *context) {
+  context->work_at_poll = wsp_work(context) + WORK_PER_POLL;
   context->work_until_poll = WORK_PER_POLL;
   if (!wsp_ok(context))
     return false;
@@ -76,4 +77,11 @@ void wsp_log(wsp_context *context, const char *format, ...) {
   (void)vsnprintf(line, sizeof line, format, arguments);
   va_end(arguments);
   context->host.log(context->host.data, line);
+}
+
+void wsp_report_progress(wsp_context *context) {
+  if (wsp_log_due(context))
+    wsp_log(context, "searching for %.0f s: %lld nodes, %lld conflicts",
+            wsp_now() - context->started, (long long)context->counters.nodes,
+            (long long)context->counters.conflicts);
 }

@@ -45,7 +45,7 @@ typedef struct {
   wsp_host host;
   size_t memory_limit, memory_used, memory_peak;
   double started, deadline, next_log; /* seconds on wsp_now's clock; no deadline is 0 */
-  int64_t work_until_poll;
+  int64_t work_until_poll, work_at_poll;
   wsp_counters counters;
   wsp_status status; /* the first failure wins */
   char message[WSP_MESSAGE_SIZE];
@@ -70,6 +70,8 @@ bool wsp_poll(wsp_context *context);
 /* True about once a second of a long call: time for wsp_log. */
 bool wsp_log_due(wsp_context *context);
 void wsp_log(wsp_context *context, const char *format, ...) WSP_PRINTF(2, 3);
+/* Logs the search's counters, if that is due. */
+void wsp_report_progress(wsp_context *context);
 
 static inline bool wsp_ok(const wsp_context *context) {
   return context->status == WSP_OK;
@@ -79,6 +81,11 @@ static inline bool wsp_ok(const wsp_context *context) {
 static inline bool wsp_tick(wsp_context *context, int64_t work) {
   context->work_until_poll -= work;
   return context->work_until_poll > 0 ? wsp_ok(context) : wsp_poll(context);
+}
+
+/* All the work so far. */
+static inline int64_t wsp_work(const wsp_context *context) {
+  return context->work_at_poll - context->work_until_poll;
 }
 
 #endif

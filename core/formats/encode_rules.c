@@ -17,9 +17,9 @@ static void encode_patterns(wsp_encoder *encoder, const wsp_rule *rule) {
   wsp_end_clause(encoder);
 }
 
-static void group_literals(wsp_encoder *encoder, int first, int count, int stride) {
+static void group_literals(wsp_encoder *encoder, int first, int count) {
   for (int i = 0; i < count; i++)
-    wsp_literal(encoder, first + i * stride);
+    wsp_literal(encoder, first + i);
 }
 
 /* One variable per group, of which at most `bound` are true; each of the steps' users needs one of
@@ -37,7 +37,7 @@ static int encode_few_groups(wsp_encoder *encoder, const wsp_links *grouping, co
       wsp_end_clause(encoder);
     }
   }
-  group_literals(encoder, first, grouping->group_count, 1);
+  group_literals(encoder, first, grouping->group_count);
   encoder->dialect->at_most(encoder, bound);
   return first;
 }
@@ -49,7 +49,7 @@ static void encode_many_groups(wsp_encoder *encoder, const wsp_rule *rule) {
     return;
   for (int i = 0; i < rule->size; i++) {
     firsts[i] = encode_few_groups(encoder, rule->links, &rule->steps[i], 1, 1);
-    group_literals(encoder, firsts[i], groups, 1);
+    group_literals(encoder, firsts[i], groups);
     wsp_end_clause(encoder);
   }
   /* Separation is said directly, as no two steps in one group, because that propagates better. */
@@ -62,7 +62,7 @@ static void encode_many_groups(wsp_encoder *encoder, const wsp_rule *rule) {
     (all_differ ? encoder->dialect->at_most : encoder->dialect->at_least)(encoder, 1);
   }
   if (!all_differ) {
-    group_literals(encoder, used, groups, 1);
+    group_literals(encoder, used, groups);
     encoder->dialect->at_least(encoder, rule->bound);
   }
   wsp_rule users_differ = *rule;

@@ -41,7 +41,7 @@ void wsp_clause(wsp_encoder *encoder, int a, int b, int c) {
 
 int *wsp_same_slot(const wsp_encoder *encoder, int s, int t) {
   int high = s > t ? s : t, low = s + t - high;
-  return &encoder->same[high * (high - 1) / 2 + low];
+  return &encoder->same[(size_t)high * (size_t)(high - 1) / 2 + (size_t)low];
 }
 
 void wsp_define_same(wsp_encoder *encoder, int same, int s, int t) {
@@ -67,7 +67,10 @@ bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encodin
                          .problem = wsp_lower(arena, workflow, false),
                          .body = wsp_text_in(arena)};
   encoder.before = WSP_NEW(arena, int, wsp_rights_size(workflow));
-  encoder.same = WSP_NEW(arena, int, steps *(steps - 1) / 2);
+  bool pairs = encoding == WSP_CNF;
+  for (int i = 0; i < workflow->constraints.count; i++)
+    pairs |= workflow->constraints.items[i].kind == &wsp_patterns;
+  encoder.same = WSP_NEW(arena, int, pairs ? (size_t)steps *(size_t)(steps - 1) / 2 : 0);
   encoder.single = WSP_NEW(arena, bool, steps);
   if (!encoder.problem || !encoder.single)
     return false;

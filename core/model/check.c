@@ -119,7 +119,7 @@ double wsp_plan_cost(const wsp_checker *checker, const int *plan) {
   double cost = 0;
   for (int step = 0; workflow->costs && step < workflow->step_count; step++)
     if (plan[step] != WSP_NOBODY)
-      cost += WSP_ROW(workflow->costs, step, workflow->user_count)[plan[step]];
+      cost += wsp_cost_of(workflow->costs, step, plan[step]);
   for (int i = 0; i < workflow->constraints.count; i++)
     if (workflow->constraints.items[i].soft && wsp_violates(checker, plan, i))
       cost += workflow->constraints.items[i].weight;

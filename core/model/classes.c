@@ -97,7 +97,7 @@ typedef struct {
 
 static double cost_at(const classifier *sorter, int index, int user) {
   const wsp_problem *problem = sorter->problem;
-  return WSP_ROW(problem->costs, sorter->steps[index], problem->workflow->user_count)[user];
+  return wsp_cost_of(problem->costs, sorter->steps[index], user);
 }
 
 static uint64_t hash_user(const classifier *sorter, int user, const uint64_t *column) {

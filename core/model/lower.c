@@ -13,6 +13,7 @@ bool wsp_emit(wsp_lowering *lowering, wsp_rule_type type, int bound) {
 bool wsp_emit_bar(wsp_lowering *lowering, const int *step, int user) {
   if (!lowering->rule.soft) {
     wsp_remove(wsp_domain(lowering->problem, *step), user);
+    lowering->problem->has_bars = true;
     return true;
   }
   if (!wsp_has(wsp_domain(lowering->problem, *step), user))

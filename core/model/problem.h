@@ -44,7 +44,8 @@ typedef struct {
   uint64_t *domains; /* per step, the users who can have it */
   const bool *skipped;
   wsp_rules rules;
-  const double *costs; /* the workflow's, when cost is to be minimized */
+  bool has_bars;          /* some constraint has taken users from the domains */
+  const wsp_costs *costs; /* the workflow's, when cost is to be minimized */
 } wsp_problem;
 
 static inline uint64_t *wsp_domain(const wsp_problem *problem, int step) {
@@ -70,6 +71,9 @@ typedef struct {
 /* With `steps` NULL, over the whole problem. */
 bool wsp_classify(wsp_arena *arena, const wsp_problem *problem, const int *steps, int step_count,
                   const wsp_rules *rules, wsp_classes *classes);
+
+/* twin_steps.c. For each step, an earlier one with the same users and rules, or itself. */
+int *wsp_twin_steps(wsp_arena *arena, const wsp_problem *problem);
 
 /* One label per user, equal for users whom no rule singles out from each other. NULL if no rule
  * names users, and on failure. */

@@ -8,7 +8,7 @@
 
 enum {
   WSP_NOBODY = -1,
-  WSP_MAX_STEPS = 4096,
+  WSP_MAX_STEPS = 100000,
   WSP_MAX_USERS = 10000000,
   WSP_MAX_CONSTRAINTS = 1000000,
   WSP_MAX_PATTERN_STEPS = 64
@@ -31,6 +31,21 @@ void wsp_links_finish(wsp_links *links);
 /* The user's links: returns the first and sets `count`. */
 const wsp_link *wsp_links_of(const wsp_links *links, int user, int *count);
 bool wsp_linked(const wsp_links *links, int user, int target);
+
+typedef struct {
+  int step, user;
+  double cost;
+} wsp_cost;
+
+typedef struct {
+  WSP_LIST(wsp_cost) list;
+  int *starts; /* per step */
+} wsp_costs;
+
+/* Sorts the list by step and user, and indexes it. */
+bool wsp_costs_finish(wsp_arena *arena, wsp_costs *costs, int step_count);
+/* 0 for a pair that is not listed, and if `costs` is NULL. */
+double wsp_cost_of(const wsp_costs *costs, int step, int user);
 
 /* What a kind of constraint asks of its row, and of a history. */
 enum {
@@ -93,7 +108,7 @@ typedef struct {
   int listed_count; /* later users have left: they hold no rights but can occur in acts and links */
   uint64_t *rights; /* per step, who may take it now */
   uint64_t *away;   /* per step, who could but is absent; may be NULL. Only for sentences. */
-  const double *costs; /* per step, `user_count` costs; NULL if all are 0 */
+  const wsp_costs *costs; /* NULL if all are 0 */
   WSP_LIST(wsp_constraint) constraints;
   WSP_LIST(wsp_act) acts;
   const char *name;

@@ -36,9 +36,10 @@ bool wsp_budget_init(wsp_search *search) {
   if (problem->costs)
     budget->costs = WSP_NEW(arena, double, (size_t)search->step_count *(size_t)search->user_count);
   for (int step = 0; budget->costs && step < search->step_count; step++) {
-    const double *row = WSP_ROW(problem->costs, piece->steps[step], problem->workflow->user_count);
-    for (int user = 0; user < search->user_count; user++)
-      WSP_ROW(budget->costs, step, search->user_count)[user] = row[wsp_user_id(search, user)];
+    WSP_EACH_BIT(user, wsp_users(search, step), search->user_words) {
+      WSP_ROW(budget->costs, step, search->user_count)
+      [user] = wsp_cost_of(problem->costs, piece->steps[step], wsp_user_id(search, user));
+    }
   }
   return wsp_ok(search->context);
 }

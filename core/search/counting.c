@@ -16,10 +16,12 @@ static bool propagate_at_least(wsp_search *search, wsp_propagator *self) {
 static const wsp_handler at_least_handler = {.propagate = propagate_at_least};
 
 bool wsp_post_at_least(wsp_search *search, const wsp_rule *rule) {
+  if (rule->bound <= 1)
+    return true;
   int count = wsp_rule_blocks(search, rule, search->list);
-  return rule->bound <= 1 ||
-         ((rule->soft || wsp_places_suffice(search, search->list, count, 1, rule->bound)) &&
-          wsp_attach(search, rule, &at_least_handler, rule->bound, 0));
+  return (rule->soft || (wsp_places_suffice(search, search->list, count, 1, rule->bound) &&
+                         !wsp_bound_too_high(search, rule))) &&
+         wsp_attach(search, rule, &at_least_handler, rule->bound, 0);
 }
 
 static bool propagate_max_load(wsp_search *search, wsp_propagator *self) {

@@ -32,7 +32,7 @@ static float guess_size(const wsp_search *search) {
   WSP_EACH_BIT(index, search->active, search->rule_words) {
     const wsp_propagator *table = &search->propagators[index];
     if (wsp_has(search->tables, index))
-      size += rough_log(wsp_count(wsp_live(table), table->way_words));
+      size += rough_log(wsp_count_ways(table, table->way_words));
   }
   return size + (float)wsp_count(search->blocks, search->step_words);
 }
@@ -131,12 +131,12 @@ static bool add_to_slice(wsp_arena *arena, const wsp_piece *piece, const wsp_cub
 bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
                    wsp_slice *slice) {
   *slice = (wsp_slice){0};
-  if (settings->parts <= 1)
-    return WSP_PUSH(arena, slice, (wsp_rules){0});
+  if (settings->parts <= 1 || problem->step_count > WSP_MOST_PATTERN_STEPS)
+    return settings->part > 0 || WSP_PUSH(arena, slice, (wsp_rules){0});
   wsp_arena scratch = wsp_arena_on(arena->context);
   wsp_pieces pieces = {0};
   wsp_cubes cubes = {0};
-  wsp_cut_pieces(&scratch, problem, settings, true, &pieces);
+  wsp_pieces_for(&scratch, problem, settings, true, &pieces);
   wsp_search *search = pieces.count ? wsp_search_new(&scratch, pieces.items) : NULL;
   /* A short search first shows which steps fight over users. */
   if (search && wsp_explore(search, NODES_BEFORE_SLICING) != WSP_UNSAT && wsp_ok(arena->context))

@@ -2,21 +2,20 @@
 #ifndef WSP_ENGINE_H
 #define WSP_ENGINE_H
 
-#include "search/search.h"
-
-/* pieces.c. Splits a problem into pieces that share no rule, smallest first. With `whole`, all the
- * steps are one piece. */
-typedef WSP_LIST(wsp_piece) wsp_pieces;
-bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
-                    bool whole, wsp_pieces *pieces);
+#include "search/turns.h"
 
 /* What a caller of wsp_search_plan may ask beyond the settings. */
 typedef struct {
   int64_t max_nodes; /* per piece, or 0; when they run out the verdict is WSP_UNKNOWN */
   float *blame;      /* NULL, or per constraint: receives its part in a refutation, -1 for none */
+  const uint64_t *stale; /* NULL, or per step: users whom the plan had better not give it */
 } wsp_effort;
 
-/* engine.c. Looks for any plan. */
+/* engine.c. wsp_cut_pieces, under the settings. */
+bool wsp_pieces_for(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
+                    bool whole, wsp_pieces *pieces);
+
+/* Looks for any plan. */
 wsp_verdict wsp_search_plan(wsp_context *context, const wsp_problem *problem,
                             const wsp_settings *settings, wsp_effort effort, int *plan);
 
@@ -49,7 +48,7 @@ typedef WSP_LIST(wsp_rules) wsp_slice;
 bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
                    wsp_slice *slice);
 
-/* parallel.c. Shares out a search that has not been narrowed. WSP_SAT leaves the plan in it. */
-wsp_verdict wsp_explore_in_parallel(wsp_search *search, int threads);
+/* parallel.c. Starts the piece afresh on several threads. WSP_SAT writes its part of `plan`. */
+wsp_verdict wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan);
 
 #endif

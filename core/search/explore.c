@@ -59,29 +59,15 @@ static void age_weights(wsp_search *search) {
   search->bump = 1;
 }
 
-static void report_progress(wsp_search *search) {
-  wsp_context *context = search->context;
-  if (wsp_log_due(context))
-    wsp_log(context, "searching for %.0f s: %lld nodes, %lld conflicts, depth %d",
-            wsp_now() - context->started, (long long)context->counters.nodes,
-            (long long)context->counters.conflicts, search->frames.count);
-}
-
 static bool demand_better(wsp_search *search) {
   search->budget->limit = wsp_below(search->budget->found);
   return wsp_propagate(search);
 }
 
-/* How far a run has got, counting the two branches of each decision as equal halves. */
-typedef struct {
-  double share, done; /* below the present node, and refuted */
-  int64_t conflicts, next_review;
-} odometer;
-
 /* Restarting throws work away, so it is only for a run that is getting nowhere: one stuck deep
  * below early decisions that the weights would no longer make. Reviews grow rarer, so the search
  * stays complete. */
-static bool hopeless(odometer *run) {
+static bool hopeless(wsp_progress *run) {
   if (++run->conflicts < run->next_review)
     return false;
   run->next_review += run->next_review / 2;
@@ -89,7 +75,7 @@ static bool hopeless(odometer *run) {
 }
 
 /* Leaves a conflict. Returns whether the state that it reaches is consistent. */
-static bool retreat(wsp_search *search, odometer *run) {
+static bool retreat(wsp_search *search, wsp_progress *run) {
   age_weights(search);
   run->done += run->share;
   if (hopeless(run)) {
@@ -105,24 +91,34 @@ static bool retreat(wsp_search *search, odometer *run) {
   return wsp_take(search, &frame.choice, false);
 }
 
-wsp_verdict wsp_explore(wsp_search *search, int64_t nodes) {
-  wsp_counters *counters = &search->context->counters;
-  int64_t last_node = nodes ? counters->nodes + nodes : INT64_MAX;
-  odometer run = {.share = 1, .next_review = 200};
-  bool consistent = true;
+void wsp_restart(wsp_search *search) {
   search->frames.count = 0;
+  search->progress = (wsp_progress){.share = 1, .next_review = 200};
+}
+
+wsp_verdict wsp_explore(wsp_search *search, int64_t nodes) {
+  wsp_restart(search);
+  return wsp_explore_on(search, nodes, INT64_MAX / 2);
+}
+
+wsp_verdict wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work) {
+  wsp_counters *counters = &search->context->counters;
+  int64_t last_node = nodes ? counters->nodes + nodes : INT64_MAX,
+          end = wsp_work(search->context) + work;
+  wsp_progress *run = &search->progress;
+  bool consistent = true;
   while (wsp_tick(search->context, 10 * (int64_t)search->step_count)) {
     if (!consistent) {
       counters->conflicts++;
       if (search->frames.count == 0)
         return WSP_UNSAT;
-      consistent = retreat(search, &run) && !wsp_pigeonholed(search);
+      consistent = retreat(search, run) && !wsp_pigeonholed(search);
       continue;
     }
-    if (counters->nodes >= last_node)
+    if (counters->nodes >= last_node || wsp_work(search->context) >= end)
       break;
     if (++counters->nodes % 64 == 0)
-      report_progress(search);
+      wsp_report_progress(search->context);
     wsp_choice choice;
     if (!choose(search, &choice)) {
       if (!search->budget)
@@ -130,9 +126,9 @@ wsp_verdict wsp_explore(wsp_search *search, int64_t nodes) {
       consistent = demand_better(search);
       continue;
     }
-    run.share /= 2;
+    run->share /= 2;
     if (WSP_PUSH(search->arena, &search->frames,
-                 (wsp_frame){choice, search->trail.count, run.share}))
+                 (wsp_frame){choice, search->trail.count, run->share}))
       consistent = wsp_take(search, &choice, true);
   }
   return WSP_UNKNOWN;

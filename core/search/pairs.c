@@ -1,7 +1,8 @@
 /* Chooses the pair of blocks to branch on.
  *
  * A refutation is short when each decision, either way, brings several tables close to failing. So:
- * - A table is *tight* by the merges it still needs per way it has left.
+ * - A table is *tight* by the merges it still needs per way it has left. In a wide table the ways
+ *   grow so fast with the merges that those count twice.
  * - A pair scores the tightness of each table that holds it, times the share of that table's ways
  *   that join it. Keeping such a pair apart kills many ways.
  * - A block's *heat* adds up the tightness of its tables, more so for those that have failed
@@ -23,8 +24,9 @@ WSP_INLINE int slot_of(const wsp_search *search, unsigned a, unsigned b) {
 /* Adds to the heat of the table's blocks. Returns its tightness. */
 WSP_INLINE float heat_blocks(wsp_search *search, wsp_propagator *table, int words, int size) {
   uint64_t heads = wsp_heads(table);
-  table->per_way = 1 / (float)wsp_count(wsp_live(table), words);
-  float merges = (float)(wsp_popcount(heads) - table->bound), tightness = merges * table->per_way;
+  table->per_way = 1 / (float)wsp_count_ways(table, words);
+  float merges = (float)(wsp_popcount(heads) - table->bound);
+  float tightness = (size > 5 ? merges : 1) * merges * table->per_way;
   float heat = tightness * merges * (table->weight + (float)CREDITED_CONFLICTS * search->bump);
   WSP_UNROLL
   for (int p = 0; p < size; p++)
@@ -50,21 +52,16 @@ WSP_INLINE float peak_heat(wsp_search *search, const wsp_propagator *table, int 
 /* Adds to the scores of the table's open pairs, and lists them. Returns the list's length. */
 WSP_INLINE int score_pairs(wsp_search *search, const wsp_propagator *table, int count, int words,
                            int size) {
-  const uint64_t *live = wsp_live(table);
-  int *busy = search->way_list, busy_count = 0; /* deep in the search most words are 0 */
-  for (int w = 0; w < words; w++) {
-    busy[busy_count] = w;
-    busy_count += words == 1 || live[w];
-  }
   float per_way = table->tightness * table->per_way;
   WSP_EACH_IN_WORD(p, wsp_heads(table), 0) {
     int a = wsp_root(search, table->steps[p.at]);
     WSP_EACH_IN_WORD(q, p.rest & (p.rest - 1), 0) {
       int b = wsp_root(search, table->steps[q.at]);
-      const uint64_t *ways = wsp_together(table, words, size, p.at, q.at);
-      int joined = 0;
-      for (int i = 0; i < busy_count; i++)
-        joined += wsp_popcount(live[words == 1 ? 0 : busy[i]] & ways[words == 1 ? 0 : busy[i]]);
+      int joined = 0, at = wsp_pair_at(words, size, p.at, q.at);
+      for (int i = wsp_busy_words(table, words) - 1; i >= 0; i--) {
+        int word = wsp_busy_word(table, words, i);
+        joined += wsp_popcount(wsp_live(table)[word] & wsp_together(table, words, size, word)[at]);
+      }
       search->pair_scores[slot_of(search, a, b)] += per_way * (float)joined;
       search->pair_list[count] = a << 16 | b;
       count += joined != 0;

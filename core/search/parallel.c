@@ -1,12 +1,11 @@
 /* Threads. Each has a search of its own and takes cubes from a shared queue, largest first, so that
- * all finish close together. The calling thread works too, and alone asks the host about
- * interrupts. */
+ * all finish close together. The calling thread works too. It alone asks the host about interrupts,
+ * and gives the staffing search its turns. */
 #include "search/engine.h"
 
 #include "base/system.h"
 
 #include <stdatomic.h>
-#include <string.h>
 
 enum { CUBES_PER_THREAD = 24 };
 
@@ -16,7 +15,7 @@ typedef struct {
   const wsp_piece *piece;
   wsp_cubes cubes;
   atomic_int next_cube, refuted, running;
-  atomic_bool stop, solved;
+  atomic_bool stop, solved, impossible;
   int *plan; /* written by whoever sets `solved` */
 } crew;
 
@@ -68,21 +67,40 @@ static bool worker_interrupted(void *data) {
   return interrupted;
 }
 
+/* The staffing search's verdict is for the whole piece, so a refutation by it is no cube's. */
+static wsp_verdict search_cube(worker *self, wsp_turns *turns, const wsp_cube *cube, int *plan) {
+  wsp_verdict verdict = wsp_enter_cube(turns->search, cube) ? WSP_UNKNOWN : WSP_UNSAT;
+  bool by_staffing = false;
+  wsp_restart(turns->search);
+  while (verdict == WSP_UNKNOWN && wsp_ok(&self->context))
+    verdict = wsp_take_turn(turns, plan, &by_staffing);
+  if (verdict != WSP_UNSAT || !by_staffing)
+    return verdict;
+  atomic_store(&self->crew->impossible, true);
+  return WSP_UNKNOWN;
+}
+
 static void work(void *argument) {
   worker *self = argument;
   crew *all = self->crew;
+  const wsp_piece *piece = all->piece;
   wsp_arena arena = wsp_arena_on(&self->context);
-  wsp_search *search = wsp_search_new(&arena, all->piece);
-  for (int next; search && (next = atomic_fetch_add(&all->next_cube, 1)) < all->cubes.count;) {
-    bool alive = wsp_enter_cube(search, &all->cubes.items[next]);
-    wsp_verdict verdict = alive ? wsp_explore(search, 0) : WSP_UNSAT;
+  wsp_turns turns = wsp_turns_on(&arena, piece, NULL);
+  int *plan = WSP_NEW(&arena, int, piece->problem->step_count);
+  turns.search = wsp_search_new(&arena, piece);
+  if (!self->leads)
+    turns.lead = turns.share = 0;
+  for (int next;
+       turns.search && (next = atomic_fetch_add(&all->next_cube, 1)) < all->cubes.count;) {
+    wsp_verdict verdict = search_cube(self, &turns, &all->cubes.items[next], plan);
     if (verdict == WSP_SAT && !atomic_exchange(&all->solved, true))
-      memcpy(all->plan, search->plan, (size_t)search->step_count * sizeof *all->plan);
-    if (verdict != WSP_UNSAT || !wsp_ok(&self->context))
+      for (int i = 0; i < piece->step_count; i++)
+        all->plan[piece->steps[i]] = plan[piece->steps[i]];
+    if (verdict != WSP_UNSAT)
       break;
     atomic_fetch_add(&all->refuted, 1);
   }
-  if (atomic_load(&all->solved) || !wsp_ok(&self->context))
+  if (atomic_load(&all->solved) || atomic_load(&all->impossible) || !wsp_ok(&self->context))
     atomic_store(&all->stop, true);
   wsp_arena_free(&arena);
   atomic_fetch_sub(&all->running, 1);
@@ -112,12 +130,12 @@ static void gather_workers(wsp_context *context, const worker *workers, int coun
   context->memory_peak = peak > context->memory_peak ? peak : context->memory_peak;
 }
 
-wsp_verdict wsp_explore_in_parallel(wsp_search *search, int threads) {
+wsp_verdict wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
+  wsp_search *search = turns->search;
   wsp_context *context = search->context;
-  crew all = {.host = context->host,
-              .host_busy = ATOMIC_FLAG_INIT,
-              .piece = search->piece,
-              .plan = search->plan};
+  crew all = {
+      .host = context->host, .host_busy = ATOMIC_FLAG_INIT, .piece = search->piece, .plan = plan};
+  wsp_backtrack(search, 0);
   worker *workers = WSP_NEW(search->arena, worker, threads);
   if (!workers || !wsp_cut_cubes(search, CUBES_PER_THREAD * threads, &all.cubes))
     return WSP_UNKNOWN;
@@ -139,5 +157,6 @@ wsp_verdict wsp_explore_in_parallel(wsp_search *search, int threads) {
   gather_workers(context, workers, started);
   if (atomic_load(&all.solved))
     return WSP_SAT;
-  return atomic_load(&all.refuted) == all.cubes.count ? WSP_UNSAT : WSP_UNKNOWN;
+  return atomic_load(&all.impossible) || atomic_load(&all.refuted) == all.cubes.count ? WSP_UNSAT
+                                                                                      : WSP_UNKNOWN;
 }

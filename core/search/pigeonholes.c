@@ -5,6 +5,8 @@
 /* Clique searches start from at most this many blocks, and stop when they have grown this much. */
 enum { CLIQUE_BUDGET = 2000, FIRST_WAIT = 32, LONGEST_WAIT = 1 << 16 };
 
+enum { NARROW_RULE = 6 };
+
 typedef struct {
   wsp_arena arena;
   uint64_t *rivals; /* per block, the given blocks that it cannot merge with */
@@ -132,6 +134,45 @@ bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule) {
     if (needed_within(search, &rules->items[i], rule->links, search->step_set) > rule->bound)
       return true;
   return false;
+}
+
+/* How many fewer users, or groups, than steps `other` leaves to those of its steps that are `open`.
+ */
+static int saving_within(const wsp_search *search, const wsp_rule *other, const wsp_links *grouping,
+                         const uint64_t *open) {
+  bool counts = other->type == WSP_RULE_AT_MOST || other->type == WSP_RULE_SAME ||
+                (grouping && other->links == grouping &&
+                 (other->type == WSP_RULE_GROUPS_AT_MOST || other->type == WSP_RULE_ONE_GROUP));
+  int inside = 0;
+  for (int i = 0; counts && !other->soft && i < other->size; i++)
+    inside += wsp_has(open, search->piece->local_step[other->steps[i]]);
+  return inside ? inside - other->bound : 0;
+}
+
+/* Covers the steps greedily, each time by the rule that saves most. Narrow rules are left to the
+ * search, which is soon done with them. */
+bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule) {
+  const wsp_rules *rules = &search->piece->rules;
+  uint64_t *open = search->step_set;
+  int most = rule->size;
+  wsp_clear(open, search->step_words);
+  for (int i = 0; i < rule->size; i++)
+    wsp_add(open, search->piece->local_step[rule->steps[i]]);
+  while (rule->size > NARROW_RULE && most >= rule->bound &&
+         wsp_tick(search->context, 10L * rules->count)) {
+    int best = 0, saving = 0;
+    for (int i = 0; i < rules->count; i++) {
+      int own = saving_within(search, &rules->items[i], rule->links, open);
+      best = own > saving ? i : best;
+      saving = own > saving ? own : saving;
+    }
+    if (saving == 0)
+      break;
+    most -= saving;
+    for (int i = 0; i < rules->items[best].size; i++)
+      wsp_remove(open, search->piece->local_step[rules->items[best].steps[i]]);
+  }
+  return most < rule->bound;
 }
 
 /* Each user stands for `copies` places. */

@@ -6,23 +6,41 @@ void wsp_blame_block(wsp_search *search, int block) {
   search->users_blamed = true;
 }
 
-/* A block that is down to one user takes that user from the blocks that it must differ from, and
- * becomes one with any other block that is down to the same user. */
+/* A block that is down to one user takes that user from the blocks that it must differ from. */
 WSP_INLINE bool claim_user(wsp_search *search, int block, int user) {
+  int *holders = search->list, count = 0;
   for (int w = 0; w < search->step_words; w++) {
     WSP_EACH_IN_WORD(step, wsp_apart(search, block)[w], w * 64) {
-      int other = wsp_root(search, step.at);
-      if (wsp_has(wsp_users(search, other), user) && !wsp_drop_user(search, other, user)) {
-        wsp_blame_block(search, block);
-        wsp_blame_block(search, other);
-        return false;
-      }
+      holders[count] = wsp_root(search, step.at);
+      count += wsp_has(wsp_users(search, holders[count]), user);
     }
   }
-  if (search->owner[user])
-    return wsp_merge(search, wsp_root(search, (int)search->owner[user] - 1), block);
-  wsp_store(search, &search->owner[user], (uint64_t)block + 1);
+  for (int i = 0; i < count; i++) {
+    uint64_t *word = &wsp_users(search, holders[i])[user >> 6], rest = *word & ~wsp_bit(user);
+    if (rest) {
+      wsp_store(search, word, rest);
+      wsp_add(search->dirty, holders[i]);
+    } else if (!wsp_drop_user(search, holders[i], user)) {
+      wsp_blame_block(search, block);
+      wsp_blame_block(search, holders[i]);
+      return false;
+    }
+  }
   return true;
+}
+
+/* It also becomes one with any other block that is down to the same user. Returns its root then, or
+ * -1 on a conflict. */
+WSP_INLINE int join_owner(wsp_search *search, int block, int user) {
+  if (!search->owner[user])
+    wsp_store(search, &search->owner[user], (uint64_t)block + 1);
+  int owner = wsp_root(search, (int)search->owner[user] - 1);
+  bool both_claimed = !wsp_has(search->dirty, owner);
+  if (!wsp_merge(search, owner, block))
+    return -1;
+  if (both_claimed)
+    wsp_remove(search->dirty, wsp_root(search, block));
+  return wsp_root(search, block);
 }
 
 WSP_INLINE bool review_block(wsp_search *search, int block) {
@@ -31,16 +49,15 @@ WSP_INLINE bool review_block(wsp_search *search, int block) {
   for (int w = 0; w < search->user_words && count < 2; w += WSP_VECTOR_WORDS)
     count += wsp_count(users + w, WSP_VECTOR_WORDS);
   if (count == 1) {
-    if (!claim_user(search, block, wsp_next(users, search->user_words, 0)))
+    int user = wsp_next(users, search->user_words, 0);
+    if (!claim_user(search, block, user) || (block = join_owner(search, block, user)) < 0)
       return false;
-    if (wsp_root(search, block) != block)
-      return true; /* the merged block is dirty in its turn */
   }
   if (search->budget)
     wsp_price_block(search, block);
   for (int w = 0; w < search->rule_words; w++)
     search->pending[w] |= wsp_touched(search, block)[w] & search->watchers[w] & search->active[w];
-  return wsp_filter_tables(search, block);
+  return !search->way_bytes || wsp_filter_tables(search, block);
 }
 
 static bool run_soft(wsp_search *search, wsp_propagator *propagator) {

@@ -6,7 +6,7 @@
 #ifndef WSP_SEARCH_H
 #define WSP_SEARCH_H
 
-#include "model/problem.h"
+#include "model/piece.h"
 #include "search/vectors.h"
 #include "wsp.h"
 
@@ -57,7 +57,8 @@ struct wsp_propagator {
   float weight;                      /* grows with each conflict that it causes */
   float per_way, tightness, promise; /* scratch for pairs.c */
   uint64_t *state;                   /* trailed; the layout is the handler's */
-  uint64_t *together;                /* see ways.h */
+  int *busy;
+  uint64_t *together; /* see ways.h */
   const wsp_rows *rows;
   const wsp_rule *rule;
 };
@@ -94,15 +95,11 @@ typedef struct {
 
 enum { WSP_UNDECIDED, WSP_ENFORCED, WSP_PAID };
 
-/* The part of a problem that one search covers. */
+/* How far a run has got, counting the two branches of each decision as equal halves. */
 typedef struct {
-  const wsp_problem *problem;
-  int *steps;
-  int step_count;
-  const int *local_step; /* by the problem's numbering */
-  wsp_rules rules;
-  bool portable, priced;
-} wsp_piece;
+  double share, done; /* below the present node, and refuted */
+  int64_t conflicts, next_review;
+} wsp_progress;
 
 struct wsp_search {
   wsp_arena *arena;
@@ -144,9 +141,10 @@ struct wsp_search {
   int pair_mask;
   int clique_delay, clique_wait; /* see wsp_pigeonholed */
   WSP_LIST(wsp_frame) frames;
+  wsp_progress progress;
 
   /* Scratch, valid only within one function of this folder. */
-  int *list, *second_list, *way_list, *pair_list, *table_list;
+  int *list, *second_list, *pair_list, *table_list;
   uint64_t *step_set, *user_set, *second_user_set, *way_set;
   const uint64_t **sets;
   wsp_matching matching;
@@ -196,6 +194,14 @@ WSP_INLINE int wsp_user_id(const wsp_search *search, int user) {
 WSP_INLINE void wsp_store(wsp_search *search, uint64_t *word, uint64_t value) {
   (void)WSP_PUSH(search->arena, &search->trail, (wsp_undo){word, *word});
   *word = value;
+}
+
+/* Makes room for so many more entries. */
+WSP_INLINE bool wsp_reserve_trail(wsp_search *search, int count) {
+  while (search->trail.capacity - search->trail.count < count)
+    if (!wsp_grow(search->arena, &search->trail.items, &search->trail.capacity, sizeof(wsp_undo)))
+      return false;
+  return true;
 }
 
 WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
@@ -252,6 +258,8 @@ bool wsp_front_clique(wsp_search *search, int *blocks, int count);
 bool wsp_pigeonholed(wsp_search *search);
 /* Whether one other rule needs more users, or groups, than an at-most rule allows. */
 bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule);
+/* Whether at-most rules over parts of an at-least rule's steps add up to less than it needs. */
+bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule);
 /* Whether `needed` of the blocks can get a user, with no user taken more than `copies` times. */
 bool wsp_places_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed);
 
@@ -295,5 +303,8 @@ bool wsp_take(wsp_search *search, const wsp_choice *choice, bool yes);
  * narrowed: the caller backtracks. WSP_SAT leaves a plan. With a budget it goes on after each plan,
  * and WSP_UNSAT means that none within the limit is left. */
 wsp_verdict wsp_explore(wsp_search *search, int64_t nodes);
+/* The same in parts: the second goes on from where it stopped, for about so much `work`. */
+void wsp_restart(wsp_search *search);
+wsp_verdict wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work);
 
 #endif

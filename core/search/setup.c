@@ -106,9 +106,8 @@ static bool allocate_for_tables(wsp_search *search) {
   search->pair_list = WSP_NEW(search->arena, int, pairs + 1);
   search->pair_merits = WSP_NEW(search->arena, float, pairs + 1);
   search->table_list = WSP_NEW(search->arena, int, search->rule_count);
-  search->heat = WSP_NEW(search->arena, float, search->step_count);
-  search->way_list = WSP_NEW(search->arena, int, widest + 1);
   search->way_set = WSP_NEW(search->arena, uint64_t, widest);
+  search->heat = WSP_NEW(search->arena, float, search->step_count);
   return wsp_ok(search->context);
 }
 
@@ -225,11 +224,12 @@ wsp_search *wsp_search_new(wsp_arena *arena, const wsp_piece *piece) {
   search->step_count = piece->step_count;
   search->step_words = wsp_words_for(piece->step_count);
   search->bump = 1;
+  wsp_restart(search);
   if (!select_users(search))
     return NULL;
   search->user_words = wsp_whole_vectors(wsp_words_for(search->user_count));
-  if (!allocate_state(search) || (piece->priced && !wsp_budget_init(search)) ||
-      !start_blocks(search) || !post_plain_rules(search))
+  if (!allocate_state(search) || !start_blocks(search) ||
+      (piece->priced && !wsp_budget_init(search)) || !post_plain_rules(search))
     return NULL;
   for (int i = 0; i < piece->rules.count; i++) {
     const wsp_rule *rule = &piece->rules.items[i];

@@ -16,28 +16,61 @@ WSP_INLINE uint64_t heads_in(const wsp_propagator *table, int size, const uint64
   return positions & wsp_heads(table);
 }
 
+/* Returns the ways that are left, all ORed together, and sets `lost` if any has gone. */
+WSP_INLINE uint64_t sift_one_word(wsp_search *search, wsp_propagator *table, int p, uint64_t joined,
+                                  uint64_t parted, int size, uint64_t *lost) {
+  uint64_t *live = wsp_live(table), kept = *live;
+  const uint64_t *together = table->together + p * size;
+  WSP_EACH_IN_WORD(q, joined, 0) {
+    kept &= together[q.at];
+  }
+  WSP_UNROLL
+  for (int q = 0; q < size; q++)
+    kept &= ~(together[q] & -(parted >> q & 1));
+  *lost = kept ^ *live;
+  wsp_update(search, live, kept);
+  return kept;
+}
+
+WSP_INLINE uint64_t sift_words(wsp_search *search, wsp_propagator *table, int p, uint64_t joined,
+                               uint64_t parted, uint64_t *lost) {
+  int words = table->way_words, size = table->size, count = wsp_busy_words(table, words),
+      kept_count = 0;
+  uint64_t *live = wsp_live(table), *kept = search->way_set;
+  int *busy = table->busy;
+  if (!wsp_reserve_trail(search, count))
+    return 0;
+  for (int i = 0; i < count; i++)
+    kept[i] = live[busy[i]];
+  WSP_EACH_IN_WORD(q, joined | parted, 0) {
+    const uint64_t *together = table->together + wsp_pair_at(2, size, p, q.at);
+    uint64_t flip = -(parted >> q.at & 1);
+    for (int i = 0; i < count; i++)
+      kept[i] &= together[busy[i] * (size * (size - 1) / 2)] ^ flip;
+  }
+  wsp_undo *first = search->trail.items + search->trail.count, *undo = first;
+  for (int i = 0; i < count; i++) {
+    int word = busy[i];
+    *undo = (wsp_undo){&live[word], live[word]};
+    undo += kept[i] != live[word];
+    live[word] = kept[i];
+    busy[i] = busy[kept_count];
+    busy[kept_count] = word;
+    kept_count += kept[i] != 0;
+  }
+  search->trail.count += (int)(*lost = (uint64_t)(undo - first));
+  search->context->work_until_poll -= 4L * count;
+  wsp_update(search, wsp_busy_count(table), (uint64_t)kept_count);
+  return (uint64_t)kept_count;
+}
+
 /* Keeps the ways that join position `p` to all of `joined` and to none of `parted`. */
 WSP_INLINE bool keep_ways(wsp_search *search, int index, int p, uint64_t joined, uint64_t parted,
                           int words, int size) {
   wsp_propagator *table = &search->propagators[index];
-  uint64_t *live = wsp_live(table), left = 0, lost = 0, single = live[0];
-  uint64_t *kept = words == 1 ? &single : search->way_set;
-  if (words > 1)
-    wsp_copy_vectors(kept, live, words);
-  WSP_EACH_IN_WORD(q, joined, 0) {
-    wsp_mask_vectors(kept, wsp_together(table, words, size, p, q.at), 0, words);
-  }
-  WSP_EACH_IN_WORD(q, words > 1 ? parted : 0, 0) {
-    wsp_mask_vectors(kept, wsp_together(table, words, size, p, q.at), ~(uint64_t)0, words);
-  }
-  WSP_UNROLL
-  for (int q = 0; words == 1 && q < size; q++)
-    single &= ~(*wsp_together(table, 1, size, p, q) & -(parted >> q & 1));
-  for (int w = 0; w < words; w++) {
-    left |= kept[w];
-    lost |= kept[w] ^ live[w];
-    wsp_update(search, &live[w], kept[w]);
-  }
+  uint64_t lost = 0;
+  uint64_t left = words == 1 ? sift_one_word(search, table, p, joined, parted, size, &lost)
+                             : sift_words(search, table, p, joined, parted, &lost);
   search->pending[index >> 6] |= (uint64_t)((lost | joined) != 0) << (index & 63);
   if (left || table->price >= 0)
     return true;
@@ -50,14 +83,14 @@ WSP_INLINE bool filter_table(wsp_search *search, int index, const uint64_t *memb
                              const uint64_t *rivals, int step_words, int words, int size) {
   wsp_propagator *table = &search->propagators[index];
   uint64_t own = heads_in(table, size, members, step_words), joined = own & (own - 1);
-  uint64_t parted = heads_in(table, size, rivals, step_words), *known = wsp_parted(table, words);
+  uint64_t parted = heads_in(table, size, rivals, step_words), *known = wsp_parted(table);
   int p = wsp_lowest(own);
   if (joined && wsp_popcount(wsp_heads(table) & ~joined) <= table->bound)
     return wsp_retire(search, table);
   if (joined)
     wsp_store(search, table->state, wsp_heads(table) & ~joined);
   if (words > 1) {
-    parted &= ~known[p];
+    parted &= ~known[p] & ~own;
     if (!(joined | parted))
       return true;
     wsp_store(search, &known[p], known[p] | parted);
@@ -131,32 +164,53 @@ WSP_INLINE bool wsp_filter_apart_body(bool avx2, wsp_search *search, int index, 
 WSP_DISPATCH(bool, wsp_filter_apart, (wsp_search * search, int index, int a, int b),
              (search, index, a, b))
 
-/* Merges the blocks that every live way joins. Only a pair that the first and the last of them
- * join needs a closer look. */
-WSP_INLINE bool deduce(wsp_search *search, wsp_propagator *table, int words, int size) {
-  const uint64_t *live = wsp_live(table);
-  int first = 0, last = words - 1, count = 0, *pairs = search->pair_list;
-  while (first < last && !live[first])
-    first++;
-  while (first < last && !live[last])
-    last--;
-  if (!live[first])
-    return false;
+/* Lists the pairs of heads that every way of the first and the last busy word joins. */
+WSP_INLINE int list_likely_pairs(const wsp_propagator *table, int *pairs, int words, int size) {
+  int count = 0, first = wsp_busy_word(table, words, 0),
+      last = wsp_busy_word(table, words, wsp_busy_words(table, words) - 1);
+  const uint64_t *early = wsp_together(table, words, size, first),
+                 *late = wsp_together(table, words, size, last);
+  uint64_t early_ways = wsp_live(table)[first], late_ways = wsp_live(table)[last];
   WSP_UNROLL
-  for (int p = 1; p < size; p++) {
+  for (int p = 1; words == 1 && p < size; p++) {
     WSP_UNROLL
     for (int q = 0; q < p; q++) {
-      const uint64_t *joined = wsp_together(table, words, size, p, q);
       pairs[count] = p << 8 | q;
-      count += !((live[first] & ~joined[first]) | (live[last] & ~joined[last]));
+      count += !(early_ways & ~early[p * size + q]);
     }
   }
+  WSP_EACH_IN_WORD(p, words > 1 ? wsp_heads(table) : 0, 0) {
+    int row = p.at * (p.at - 1) / 2;
+    WSP_EACH_IN_WORD(q, wsp_heads(table) ^ p.rest, 0) {
+      pairs[count] = p.at << 8 | q.at;
+      count += !((early_ways & ~early[row + q.at]) | (late_ways & ~late[row + q.at]));
+    }
+  }
+  return count;
+}
+
+/* Whether some live way joins the pair, or with `flip` all ones, parts it. */
+WSP_INLINE bool some_way(const wsp_propagator *table, int p, int q, uint64_t flip, int words,
+                         int size) {
+  int at = wsp_pair_at(words, size, p, q);
+  for (int i = wsp_busy_words(table, words) - 1; i >= 0; i--) {
+    int word = wsp_busy_word(table, words, i);
+    if (wsp_live(table)[word] & (wsp_together(table, words, size, word)[at] ^ flip))
+      return true;
+  }
+  return false;
+}
+
+/* Merges the blocks that every live way joins. */
+WSP_INLINE bool deduce(wsp_search *search, wsp_propagator *table, int words, int size) {
+  if (words == 1 ? !*wsp_live(table) : !*wsp_busy_count(table))
+    return false;
+  int *pairs = search->pair_list, count = list_likely_pairs(table, pairs, words, size);
   for (int i = 0; i < count; i++) {
-    int p = pairs[i] >> 8, q = pairs[i] & 0xFF, w = first + 1;
+    int p = pairs[i] >> 8, q = pairs[i] & 0xFF;
     int a = wsp_root(search, table->steps[p]), b = wsp_root(search, table->steps[q]);
-    while (a != b && w < last && !(live[w] & ~wsp_together(table, words, size, p, q)[w]))
-      w++;
-    if (a != b && w >= last && !wsp_merge(search, a, b))
+    if (a != b && (words == 1 || !some_way(table, p, q, ~(uint64_t)0, words, size)) &&
+        !wsp_merge(search, a, b))
       return false;
   }
   return true;
@@ -165,11 +219,11 @@ WSP_INLINE bool deduce(wsp_search *search, wsp_propagator *table, int words, int
 /* An at-most rule does not mind further merges, but a pattern also says who must differ. */
 static bool enforce_last_pattern(wsp_search *search, wsp_propagator *table) {
   int words = table->way_words;
-  if (wsp_count(wsp_live(table), words) > 1)
+  if (wsp_count_ways(table, words) > 1)
     return true;
   for (int p = 1; p < table->size; p++)
     for (int q = 0; q < p; q++)
-      if (!wsp_meet(wsp_live(table), wsp_together(table, words, table->size, p, q), words) &&
+      if (!some_way(table, p, q, 0, words, table->size) &&
           !wsp_separate(search, wsp_root(search, table->steps[p]),
                         wsp_root(search, table->steps[q])))
         return false;

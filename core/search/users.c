@@ -6,20 +6,21 @@ int wsp_pick_user(wsp_search *search, int block) {
   enum { USERS_TRIED = 32 };
   if (search->budget && search->budget->costs)
     return wsp_cheapest_user(search, block);
-  int best = -1, tried = 0, least = 0;
-  WSP_EACH_BIT(user, wsp_users(search, block), search->user_words) {
-    int demand = 0;
-    WSP_EACH_BIT(step, wsp_apart(search, block), search->step_words) {
-      demand += wsp_has(wsp_users(search, wsp_root(search, step)), user);
-    }
-    if (best < 0 || demand < least) {
-      least = demand;
-      best = user;
-    }
-    if (++tried == USERS_TRIED)
-      break;
+  int users[USERS_TRIED], demands[USERS_TRIED], count = 0, best = 0;
+  WSP_EACH_BIT(user, wsp_users(search, block), count < USERS_TRIED ? search->user_words : 0) {
+    demands[count] = 0;
+    users[count++] = user;
   }
-  return best;
+  for (int w = 0; w < search->step_words; w++) {
+    WSP_EACH_IN_WORD(step, wsp_apart(search, block)[w], w * 64) {
+      const uint64_t *rival = wsp_users(search, wsp_root(search, step.at));
+      for (int i = 0; i < count; i++)
+        demands[i] += wsp_has(rival, users[i]);
+    }
+  }
+  for (int i = 1; i < count; i++)
+    best = demands[i] < demands[best] ? i : best;
+  return count ? users[best] : -1;
 }
 
 /* Finds the block with most past conflicts per user. A block with as many users as there are blocks
@@ -35,8 +36,10 @@ WSP_INLINE float wsp_propose_user_body(bool avx2, wsp_search *search, wsp_choice
       if (users < 2 || users >= blocks)
         continue;
       float weight = 0;
-      WSP_EACH_BIT(step, wsp_members(search, block.at), search->step_words) {
-        weight += search->step_weights[step];
+      for (int at = 0; at < search->step_words; at++) {
+        WSP_EACH_IN_WORD(step, wsp_members(search, block.at)[at], at * 64) {
+          weight += search->step_weights[step.at];
+        }
       }
       float urgency = (weight + search->bump / 10) / (float)users;
       if (urgency > best) {
@@ -114,8 +117,10 @@ static bool within_budget(wsp_search *search, const int *blocks, int count, wsp_
 
 bool wsp_assign_users(wsp_search *search, wsp_choice *choice) {
   int *blocks = search->list, count = 0;
-  WSP_EACH_BIT(block, search->blocks, search->step_words) {
-    blocks[count++] = block;
+  for (int w = 0; w < search->step_words; w++) {
+    WSP_EACH_IN_WORD(block, search->blocks[w], w * 64) {
+      blocks[count++] = block.at;
+    }
   }
   if (!match_blocks(search, blocks, count)) {
     /* Blocks with one user each differ in it, so a Hall set has a block to branch on. */

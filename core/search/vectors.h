@@ -9,24 +9,9 @@
 
 enum { WSP_VECTOR_WORDS = 4 };
 
-typedef uint64_t wsp_vector __attribute__((vector_size(32), aligned(8), may_alias));
-
 /* Rounds a number of words up, to one vector at least. */
 WSP_INLINE int wsp_whole_vectors(int words) {
   return words ? (words + WSP_VECTOR_WORDS - 1) & -WSP_VECTOR_WORDS : WSP_VECTOR_WORDS;
-}
-
-WSP_INLINE void wsp_copy_vectors(uint64_t *set, const uint64_t *other, int words) {
-  for (int w = 0; w < words; w += WSP_VECTOR_WORDS)
-    *(wsp_vector *)(set + w) = *(const wsp_vector *)(other + w);
-}
-
-/* Keeps what is in `mask`, or with `flip` all ones, what is not. `words` may also be 1. */
-WSP_INLINE void wsp_mask_vectors(uint64_t *set, const uint64_t *mask, uint64_t flip, int words) {
-  if (words == 1)
-    *set &= *mask ^ flip;
-  for (int w = 0; words > 1 && w < words; w += WSP_VECTOR_WORDS)
-    *(wsp_vector *)(set + w) &= *(const wsp_vector *)(mask + w) ^ flip;
 }
 
 #define WSP_UNBRACKET(...) __VA_ARGS__

@@ -38,9 +38,19 @@ static bool judge_part(const lister *walk, unsigned part, int last) {
   return false;
 }
 
-static void add_range(uint64_t *set, int from, int to) {
+/* Adds the numbers from `from` to `to` to a set whose words are `stride` apart. */
+static void add_range(uint64_t *set, size_t stride, int from, int to) {
   for (; from < to; from = (from | 63) + 1)
-    set[from >> 6] |= ~(wsp_bit(from) - 1) & wsp_low_bits(to - (from & ~63));
+    set[(size_t)(from >> 6) * stride] |= ~(wsp_bit(from) - 1) & wsp_low_bits(to - (from & ~63));
+}
+
+/* Notes that those ways join the two positions. */
+static void join_ways(const wsp_propagator *table, int p, int q, int from, int to) {
+  int words = table->way_words, size = table->size;
+  add_range(table->together + wsp_pair_at(words, size, p, q), (size_t)(size * (size - 1) / 2), from,
+            to);
+  if (words == 1)
+    table->together[q * size + p] = table->together[p * size + q];
 }
 
 /* Puts position `next` in each part in turn. The ways below one placement are consecutive, so a
@@ -62,8 +72,7 @@ static void place(lister *walk, int next, int used) {
     place(walk, next + 1, used);
     walk->parts[i] = old;
     WSP_EACH_IN_WORD(p, walk->table ? old : 0, 0) {
-      add_range(wsp_together(walk->table, walk->table->way_words, walk->size, p.at, next), first,
-                walk->count);
+      join_ways(walk->table, p.at, next, first, walk->count);
     }
   }
   if (used < walk->bound) {
@@ -74,26 +83,25 @@ static void place(lister *walk, int next, int used) {
 
 /* Attaches a table with all `count` ways live and no pair marked yet. */
 static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int bound, int count) {
-  int words = count > 64 ? wsp_whole_vectors(wsp_words_for(count)) : 1;
+  int words = count > 64 ? wsp_words_for(count) : 1;
   wsp_propagator *table =
-      wsp_attach(search, rule, &wsp_table_handler, bound, 1 + words + rule->size);
+      wsp_attach(search, rule, &wsp_table_handler, bound, 2 + words + rule->size);
   if (!table)
     return NULL;
-  size_t sets = (size_t)table->size * (size_t)table->size;
+  int size = table->size;
+  size_t sets = (size_t)words * (size_t)(words == 1 ? size * size : size * (size - 1) / 2);
   table->way_words = words;
-  table->together = WSP_NEW(search->arena, uint64_t, sets * (size_t)words);
-  search->way_bytes += sets * (size_t)words * sizeof(uint64_t);
-  table->state[0] = wsp_low_bits(table->size);
-  add_range(wsp_live(table), 0, count);
-  return table->together ? table : NULL;
-}
-
-static void mirror_pairs(const wsp_propagator *table) {
-  int words = table->way_words;
-  for (int p = 0; p < table->size; p++)
-    for (int q = p + 1; q < table->size; q++)
-      wsp_assign(wsp_together(table, words, table->size, q, p),
-                 wsp_together(table, words, table->size, p, q), words);
+  table->busy = WSP_NEW(search->arena, int, words);
+  table->together = WSP_NEW(search->arena, uint64_t, sets);
+  if (!table->together)
+    return NULL;
+  search->way_bytes += sets * sizeof(uint64_t);
+  table->state[0] = wsp_low_bits(size);
+  add_range(wsp_live(table), 1, 0, count);
+  *wsp_busy_count(table) = (uint64_t)words;
+  for (int word = 0; word < words; word++)
+    table->busy[word] = word;
+  return table;
 }
 
 bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
@@ -122,7 +130,6 @@ bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
   walk.count = 0;
   walk.steps_left = 8 * MAX_WAYS;
   place(&walk, 0, 0);
-  mirror_pairs(walk.table);
   return true;
 }
 
@@ -136,10 +143,9 @@ bool wsp_post_patterns(wsp_search *search, const wsp_rule *rule) {
     for (int p = 0; p < rule->size; p++)
       for (int q = p + 1; q < rule->size; q++)
         if (labels[p] == labels[q])
-          wsp_add(wsp_together(table, table->way_words, table->size, p, q), way);
+          join_ways(table, p, q, way, way + 1);
     if (!wsp_tick(search->context, (int64_t)rule->size * rule->size))
       return false;
   }
-  mirror_pairs(table);
   return true;
 }

@@ -1,9 +1,12 @@
 /* Tables: rules whose remaining *ways*, the allowed partitions of their steps, are listed.
  *
- * A table's state is a word that marks its *heads*, one position for each block, then the set of
- * live ways, then per position those that it is known to be parted from. A set of ways is one word
- * or a whole number of vectors. `together` has a set for each pair of positions: the ways that put
- * the two in one part. So merging or separating two blocks is one AND per word. */
+ * A table's state is a word that marks its *heads*, one position for each block, and then the set
+ * of live ways. `together` says, for each word of ways and each pair of positions, which of those
+ * ways put the two in one part. So merging or separating two blocks is one AND per word.
+ *
+ * Deep in the search most words of a large table are 0. So it also keeps how many are not, with
+ * their numbers at the front of `busy`, and per position those that it is known to be parted from.
+ */
 #ifndef WSP_WAYS_H
 #define WSP_WAYS_H
 
@@ -19,12 +22,38 @@ WSP_INLINE uint64_t *wsp_live(const wsp_propagator *table) {
   return table->state + 1;
 }
 
-WSP_INLINE uint64_t *wsp_parted(const wsp_propagator *table, int words) {
-  return table->state + 1 + words;
+WSP_INLINE uint64_t *wsp_busy_count(const wsp_propagator *table) {
+  return table->state + 1 + table->way_words;
 }
 
-WSP_INLINE uint64_t *wsp_together(const wsp_propagator *table, int words, int size, int p, int q) {
-  return WSP_ROW(table->together, p * size + q, words);
+WSP_INLINE uint64_t *wsp_parted(const wsp_propagator *table) {
+  return wsp_busy_count(table) + 1;
+}
+
+/* A table of one word has each pair both ways round, which saves comparing them. */
+WSP_INLINE int wsp_pair_at(int words, int size, int p, int q) {
+  int high = p > q ? p : q;
+  return words == 1 ? p * size + q : high * (high - 1) / 2 + (p ^ q ^ high);
+}
+
+WSP_INLINE uint64_t *wsp_together(const wsp_propagator *table, int words, int size, int word) {
+  return words == 1 ? table->together : WSP_ROW(table->together, word, size * (size - 1) / 2);
+}
+
+/* How many of the words are not 0, and the number of each. */
+WSP_INLINE int wsp_busy_words(const wsp_propagator *table, int words) {
+  return words == 1 ? 1 : (int)*wsp_busy_count(table);
+}
+
+WSP_INLINE int wsp_busy_word(const wsp_propagator *table, int words, int index) {
+  return words == 1 ? 0 : table->busy[index];
+}
+
+WSP_INLINE int wsp_count_ways(const wsp_propagator *table, int words) {
+  int count = 0;
+  for (int i = wsp_busy_words(table, words) - 1; i >= 0; i--)
+    count += wsp_popcount(wsp_live(table)[wsp_busy_word(table, words, i)]);
+  return count;
 }
 
 /* Calls an inline function with the table's words and size as its last arguments. Where those are

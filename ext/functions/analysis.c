@@ -27,6 +27,11 @@ static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
     wsp_say_act(&message, workflow, act);
     add_cause(output, history, "assignment", -1, act->step, act->user, &message);
   }
+  if (conflict.short_steps.count > 0) {
+    wsp_text message = wsp_text_in(&call->arena);
+    wsp_say_shortage(&message, workflow, &conflict);
+    add_cause(output, history, "authorization", -1, -1, -1, &message);
+  }
   for (int i = 0; i < conflict.steps.count; i++) {
     int step = conflict.steps.items[i], words = workflow->user_words;
     const uint64_t *rights = wsp_rights_of(workflow, step);
@@ -51,8 +56,9 @@ static const uint64_t *grantable_users(wsp_arena *arena, const wsp_case *history
   for (int step = 0; grantable && step < history->workflow.step_count; step++) {
     uint64_t *users = WSP_ROW(grantable, step, words);
     for (int w = 0; 64 * w < model->listed; w++)
-      users[w] = wsp_low_bits(model->listed - 64 * w) & ~(model->absent ? model->absent[w] : 0) &
-                 ~(model->denied ? WSP_ROW(model->denied, step, words)[w] : 0);
+      users[w] =
+          wsp_low_bits(model->listed - 64 * w) & ~(model->absent ? model->absent[w] : 0) &
+          ~(model->denied ? WSP_ROW(model->denied, step, model->workflow->user_words)[w] : 0);
   }
   for (int i = 0; grantable && i < history->denials.count; i++)
     wsp_remove(WSP_ROW(grantable, history->denials.items[i].target, words),

@@ -11,29 +11,28 @@ static void release_to_sqlite(void *call, void *memory) {
 }
 
 /* Stepping any statement sees sqlite3_interrupt and drives the progress handler, on every version.
- * This one never ends, so a host's trace shows it once and not at every step. */
+ * A host's trace shows each start of one, so a long call turns to a statement that never ends. */
+static sqlite3_stmt *poll_statement(wsp_connection *connection) {
+  enum { BRIEF_POLLS = 10 };
+  sqlite3_stmt **endless = &connection->helpers[WSP_ENDLESS_POLL];
+  connection->polls += connection->polls <= BRIEF_POLLS;
+  if (connection->polls == BRIEF_POLLS && !*endless)
+    sqlite3_prepare_v2(connection->db,
+                       "WITH RECURSIVE wsp_poll(x) AS (SELECT 1 UNION ALL SELECT 1 FROM wsp_poll) "
+                       "SELECT 1 FROM wsp_poll",
+                       -1, endless, NULL);
+  return connection->polls > BRIEF_POLLS && *endless ? *endless : connection->helpers[WSP_POLL];
+}
+
 static bool sqlite_interrupted(void *data) {
   wsp_call *call = data;
-  sqlite3_stmt *poll = call->connection->helpers[WSP_POLL];
+  sqlite3_stmt *poll = poll_statement(call->connection);
   int code = sqlite3_step(poll);
-  if (code != SQLITE_ROW)
+  if (code != SQLITE_ROW || poll == call->connection->helpers[WSP_POLL])
     sqlite3_reset(poll);
   if (code == SQLITE_NOMEM)
     call->code = code;
   return code == SQLITE_NOMEM || (code & 0xFF) == SQLITE_INTERRUPT;
-}
-
-static bool prepare_poll(wsp_call *call) {
-  sqlite3_stmt **poll = &call->connection->helpers[WSP_POLL];
-  if (*poll)
-    return wsp_call_ok(call);
-  int code = sqlite3_prepare_v2(call->db,
-                                "WITH RECURSIVE wsp_poll(x) AS (SELECT 1 UNION ALL SELECT 1 FROM "
-                                "wsp_poll) SELECT 1 FROM wsp_poll",
-                                -1, poll, NULL);
-  if (code == SQLITE_AUTH || code == SQLITE_ERROR)
-    code = sqlite3_prepare_v2(call->db, "SELECT 1", -1, poll, NULL);
-  return wsp_sqlite_ok(call, code);
 }
 
 static void log_to_sqlite(void *call, const char *line) {
@@ -64,7 +63,7 @@ bool wsp_call_enter(wsp_call *call) {
   if (call->left > 0 && call->context.deadline > 0)
     call->context.deadline += wsp_now() - call->left;
   wsp_drop_anchor(call->connection);
-  return prepare_poll(call);
+  return wsp_helper_for(call, WSP_POLL, NULL) != NULL;
 }
 
 void wsp_call_leave(wsp_call *call) {
@@ -78,8 +77,10 @@ void wsp_call_free(wsp_call *call) {
   if (!call)
     return;
   wsp_call_leave(call);
-  if (--call->connection->calls == 0)
-    sqlite3_reset(call->connection->helpers[WSP_POLL]);
+  if (--call->connection->calls == 0) {
+    sqlite3_reset(call->connection->helpers[WSP_ENDLESS_POLL]);
+    call->connection->polls = 0;
+  }
   wsp_arena_free(&call->arena);
   wsp_arena_free(&call->lasting);
   wsp_connection_release(call->connection);
@@ -169,6 +170,7 @@ sqlite3_stmt *wsp_prepare(wsp_call *call, sqlite3_str *sql) {
 
 sqlite3_stmt *wsp_helper_for(wsp_call *call, wsp_helper helper, const char *text) {
   static const char *const texts[WSP_HELPERS] = {
+      [WSP_POLL] = "SELECT 1",
       [WSP_JSON_TYPE] = "SELECT json_type(?1)",
       [WSP_JSON_PLAIN] = "SELECT json(?1)",
       [WSP_JSON_MEMBER] = "SELECT json_extract(?2, '$'), json_extract(?1, '$')",

@@ -189,7 +189,7 @@ bool wsp_find_callers(wsp_call *call, bool distrust, bool roughly, wsp_callers *
   for (sqlite3_stmt *running = NULL; (running = sqlite3_next_stmt(call->db, running));) {
     const char *sql = sqlite3_stmt_busy(running) ? sqlite3_sql(running) : NULL;
     bool resting = in_write && !wsp_is_writing(running);
-    if (sql && running != call->connection->helpers[WSP_POLL] && (distrust || !resting))
+    if (sql && running != call->connection->helpers[WSP_ENDLESS_POLL] && (distrust || !resting))
       add_text(&search, (sql_text){sql, WSP_NOWHERE, {WSP_NOWHERE, 0}, resting});
   }
   for (int i = 0; i < search.texts.count && wsp_call_ok(call); i++)

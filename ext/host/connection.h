@@ -12,6 +12,7 @@ SQLITE_EXTENSION_INIT3
 /* Statements that read no database, and so take no lock. */
 typedef enum {
   WSP_POLL,
+  WSP_ENDLESS_POLL,
   WSP_JSON_TYPE,
   WSP_JSON_PLAIN,
   WSP_JSON_MEMBER,
@@ -69,7 +70,7 @@ typedef struct {
 
 typedef struct wsp_connection {
   sqlite3 *db;
-  int references, calls;
+  int references, calls, polls;
   wsp_limits defaults;
   bool (*names_function)(const char *sql); /* whether the text may call one of ours */
   bool busy;                               /* one of our functions is running */

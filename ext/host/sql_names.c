@@ -16,7 +16,7 @@ static const char *past(const char *text, const char *ending) {
   return found ? found + strlen(ending) : text + strlen(text);
 }
 
-static const char *skip_blanks(const char *at) {
+static const char *past_blanks(const char *at) {
   for (;;) {
     if (wsp_is_space(*at))
       at++;
@@ -33,7 +33,7 @@ static const char *skip_blanks(const char *at) {
 
 /* Empty at the end of the text. */
 static wsp_token token_at(const char *text) {
-  const char *start = skip_blanks(text), *end = start;
+  const char *start = past_blanks(text), *end = start;
   char quote[] = {closing_quote(*start), '\0'};
   if (quote[0]) {
     do

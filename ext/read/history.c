@@ -11,7 +11,11 @@ static const char *const state_names[] = {[WSP_DONE] = "done",
                                           [WSP_REOPENED] = "reopened"};
 
 wsp_case wsp_start_case(wsp_model *model, wsp_id id) {
-  return (wsp_case){.model = model, .id = id, .workflow = *model->workflow};
+  return (wsp_case){.model = model,
+                    .id = id,
+                    .workflow = *model->workflow,
+                    .strangers.arena = &model->call->arena,
+                    .user_names = model->user_names};
 }
 
 const char *wsp_state_name(wsp_act_state state) {
@@ -76,16 +80,39 @@ bool wsp_read_case(wsp_case *history) {
          (history->records.count || history->has_case_users || wsp_check_fresh_case(history));
 }
 
+static uint64_t *widened(wsp_arena *arena, const wsp_workflow *workflow, const uint64_t *sets,
+                         int words) {
+  uint64_t *wider =
+      sets ? WSP_NEW(arena, uint64_t, (size_t)workflow->step_count * (size_t)words) : NULL;
+  for (int step = 0; wider && step < workflow->step_count; step++)
+    wsp_assign(WSP_ROW(wider, step, words), WSP_ROW(sets, step, workflow->user_words),
+               workflow->user_words);
+  return wider;
+}
+
+static bool make_room_for_strangers(wsp_case *history) {
+  wsp_arena *arena = &history->model->call->arena;
+  wsp_workflow wider = history->workflow;
+  wider.user_count += history->strangers.list.count + 64;
+  wider.user_words = wsp_words_for(wider.user_count);
+  wider.rights = widened(arena, &history->workflow, wider.rights, wider.user_words);
+  wider.away = widened(arena, &history->workflow, wider.away, wider.user_words);
+  const char **names = WSP_NEW(arena, const char *, wider.user_count);
+  if (!names)
+    return false;
+  for (int user = 0; user < wider.user_count; user++)
+    names[user] = user < history->workflow.user_count ? wider.user_names[user] : "";
+  wider.user_names = history->user_names = names;
+  history->workflow = wider;
+  return true;
+}
+
 int wsp_stranger_number(wsp_case *history, wsp_id id, bool add) {
-  wsp_model *model = history->model;
-  int first = model->users.list.count, at = 0;
-  while (at < history->strangers.count && !wsp_same_id(history->strangers.items[at], id))
-    at++;
-  if (at < history->strangers.count)
-    return first + at;
-  if (!add || !WSP_PUSH(&model->call->arena, &history->strangers, id))
+  int first = history->model->users.list.count;
+  int at = add ? wsp_add_id(&history->strangers, id) : wsp_find_id(&history->strangers, id);
+  if (at < 0 || (first + at == history->workflow.user_count && !make_room_for_strangers(history)))
     return WSP_UNLISTED;
-  model->user_names[first + at] = id.text;
+  history->user_names[first + at] = history->strangers.list.items[at].text;
   return first + at;
 }
 
@@ -120,7 +147,6 @@ static void report_rivals(const wsp_case *history, const wsp_record *a, const ws
 static void make_acts(wsp_case *history) {
   wsp_record *records = history->records.items;
   const wsp_record *last = NULL;
-  int last_step_with_stranger = -1;
   for (int i = 1; i < history->records.count; i++) {
     if (compare_records(&records[i - 1], &records[i]) > 0) {
       qsort(records, (size_t)history->records.count, sizeof *records, compare_records);
@@ -140,14 +166,8 @@ static void make_acts(wsp_case *history) {
     }
     last = record;
     wsp_act act = {record->state, record->step, record->number};
-    /* Nothing tells two strangers in earlier rounds of a step apart, so one stands for all. */
-    if (act.user < 0 && record->user.text) {
-      int known = history->strangers.count;
-      act.user = wsp_stranger_number(history, record->user,
-                                     !earlier_round || act.step != last_step_with_stranger);
-      if (earlier_round && history->strangers.count > known)
-        last_step_with_stranger = act.step;
-    }
+    if (act.user < 0 && record->user.text)
+      act.user = wsp_stranger_number(history, record->user, true);
     if (act.user >= 0 || act.state == WSP_SKIPPED)
       (void)WSP_PUSH(&history->model->call->arena, &history->workflow.acts, act);
   }
@@ -187,9 +207,9 @@ static void adjust_rights(wsp_case *history) {
 
 bool wsp_finish_case(wsp_case *history) {
   wsp_call *call = history->model->call;
-  make_acts(history);
   if (history->grants.count || history->denials.count)
     adjust_rights(history);
+  make_acts(history);
   const char *json = call->options.fix;
   const int *fixed = json ? wsp_read_plan(history, json, "option 'fix'", false) : NULL;
   const bool *skipped = fixed ? wsp_skipped_steps(&call->arena, &history->workflow) : NULL;
@@ -229,7 +249,7 @@ wsp_id wsp_user_cell(const wsp_case *history, int user) {
   if (user < 0)
     return (wsp_id){0};
   return user < users->list.count ? users->list.items[user]
-                                  : history->strangers.items[user - users->list.count];
+                                  : history->strangers.list.items[user - users->list.count];
 }
 
 wsp_id wsp_step_cell(const wsp_case *history, int step) {

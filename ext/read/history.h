@@ -20,7 +20,8 @@ typedef struct {
   bool has_case_users;
   WSP_LIST(wsp_record) records;
   wsp_link_list grants, denials; /* user, step */
-  WSP_LIST(wsp_id) strangers;    /* numbered after the model's users */
+  wsp_ids strangers;             /* numbered after the model's users */
+  const char **user_names;       /* the workflow's */
 } wsp_case;
 
 /* A case with no rows yet. */

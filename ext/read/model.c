@@ -121,6 +121,9 @@ static bool find_misspelt_rules(wsp_model *model, wsp_table table) {
                                  .state = model});
 }
 
+/* A case with more of them widens its own copy of the rights. */
+enum { USUAL_STRANGERS = 16 };
+
 wsp_model *wsp_load_model(wsp_call *call, sqlite3_value *workflow_id, bool strangers) {
   wsp_arena *arena = &call->lasting;
   wsp_model *model = WSP_NEW(arena, wsp_model, 1);
@@ -135,9 +138,9 @@ wsp_model *wsp_load_model(wsp_call *call, sqlite3_value *workflow_id, bool stran
   if (!read_steps_and_users(model) || !find_misspelt_rules(model, WSP_CONSTRAINTS) ||
       !find_misspelt_rules(model, WSP_DENIALS) || !wsp_read_constraints(model, &constraints))
     return NULL;
-  /* A history, its earlier rounds and a plan each name one stranger per step. */
   int steps = model->steps.list.count;
-  int users = model->users.list.count + (strangers || call->options.case_id.text ? 3 * steps : 0);
+  int users =
+      model->users.list.count + (strangers || call->options.case_id.text ? USUAL_STRANGERS : 0);
   model->user_names = names_of(arena, &model->users, users);
   wsp_workflow *workflow = model->workflow = wsp_workflow_new(arena, steps, users);
   if (!workflow)

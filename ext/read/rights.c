@@ -5,7 +5,7 @@
 
 typedef struct {
   wsp_model *model;
-  double *costs; /* negative until a row gives one */
+  wsp_costs costs;
 } grant_reading;
 
 /* Makes the set on first use. */
@@ -17,20 +17,26 @@ static void add_to_set(wsp_model *model, uint64_t **set, size_t words, size_t of
 }
 
 static void read_cost(grant_reading *reading, wsp_row *row, int step, int user) {
-  wsp_workflow *workflow = reading->model->workflow;
   double cost = -1;
-  if (!wsp_optional_price(row, 3, &cost) || cost < 0 || step < 0 || user < 0)
-    return;
-  size_t count = (size_t)workflow->step_count * (size_t)workflow->user_count;
-  if (!reading->costs && (reading->costs = WSP_NEW(&row->call->lasting, double, count)))
-    for (size_t i = 0; i < count; i++)
-      reading->costs[i] = -1;
-  if (!reading->costs)
-    return;
-  double *place = WSP_ROW(reading->costs, step, workflow->user_count) + user;
-  if (*place >= 0 && *place != cost)
-    wsp_row_fault(row, "another row gives this right another cost; keep one");
-  *place = cost;
+  if (wsp_optional_price(row, 3, &cost) && cost >= 0 && step >= 0 && user >= 0)
+    (void)WSP_PUSH(&row->call->lasting, &reading->costs.list, (wsp_cost){step, user, cost});
+}
+
+static bool settle_costs(wsp_model *model, const wsp_costs *read) {
+  wsp_call *call = model->call;
+  wsp_costs *costs = WSP_COPY(&call->lasting, wsp_costs, read, 1);
+  if (!costs || !wsp_costs_finish(&call->lasting, costs, model->workflow->step_count))
+    return false;
+  model->workflow->costs = costs;
+  for (const wsp_cost *one = costs->list.items + 1; one < costs->list.items + costs->list.count;
+       one++)
+    if (one->step == one[-1].step && one->user == one[-1].user && one->cost != one[-1].cost)
+      wsp_data_fault(call, "wsp_authorizations",
+                     "wsp_authorizations: another row gives the right of '%s' to step '%s' another "
+                     "cost; keep one",
+                     model->users.list.items[one->user].text,
+                     model->steps.list.items[one->step].text);
+  return wsp_call_ok(call);
 }
 
 static void read_grant_row(wsp_row *row, void *state) {
@@ -45,8 +51,7 @@ static void read_grant_row(wsp_row *row, void *state) {
 
 static bool read_grants(wsp_model *model) {
   wsp_call *call = model->call;
-  wsp_workflow *workflow = model->workflow;
-  grant_reading reading = {model, NULL};
+  grant_reading reading = {.model = model};
   wsp_run_scan(&(wsp_row){.call = call,
                           .table = WSP_AUTHORIZATIONS,
                           .type = WSP_BY_KEY,
@@ -55,11 +60,7 @@ static bool read_grants(wsp_model *model) {
                               call->options.settings.goal != WSP_LEAST_COST && !call->on_finding,
                           .read = read_grant_row,
                           .state = &reading});
-  size_t count = reading.costs ? (size_t)workflow->step_count * (size_t)workflow->user_count : 0;
-  for (size_t i = 0; i < count; i++)
-    reading.costs[i] = reading.costs[i] > 0 ? reading.costs[i] : 0;
-  workflow->costs = reading.costs;
-  return wsp_call_ok(call);
+  return reading.costs.list.count ? settle_costs(model, &reading.costs) : wsp_call_ok(call);
 }
 
 static void read_denial_row(wsp_row *row, void *state) {

@@ -2,6 +2,12 @@
  * them, since SQLite neither leaves its loop nor takes a mutex for each cell. */
 #include "read/scan.h"
 
+/* A column's affinity can make several spellings of an integer match one row, and a list of them
+ * then finds it once. But SQLite builds a table for a list, which costs more than a second run. */
+static bool by_list(const wsp_row *scan) {
+  return scan->type == WSP_BY_KEY && wsp_count_spellings(scan->keys[0]) > WSP_AS_INTEGER;
+}
+
 static sqlite3_stmt *prepare_scan(const wsp_row *scan, const wsp_layout *layout) {
   sqlite3_str *sql = sqlite3_str_new(scan->call->db);
   const char *first = layout->columns[0];
@@ -11,7 +17,7 @@ static sqlite3_stmt *prepare_scan(const wsp_row *scan, const wsp_layout *layout)
   sqlite3_str_appendf(sql, ") FROM %s", layout->source);
   if (scan->type == WSP_BY_CASE) {
     sqlite3_str_appendf(sql, " WHERE %s = ?1 AND %s = ?2", first, layout->columns[1]);
-  } else if (scan->first > 0) {
+  } else if (scan->type == WSP_BY_KEY && !by_list(scan)) {
     sqlite3_str_appendf(sql, " WHERE %s = ?1", first);
   } else if (scan->type == WSP_BY_KEY) {
     sqlite3_str_appendall(sql, " WHERE ");
@@ -33,8 +39,8 @@ static void run_once(wsp_row *scan, sqlite3_stmt *statement) {
   sqlite3_reset(statement);
 }
 
-/* One run for each spelling costs less than the table that SQLite builds for a list of them, and on
- * a union of columns of different types it finds more. A real matches more than an integer only
+/* On a union of columns of different types, a run for each spelling finds more than a list does.
+ * A real matches more than an integer only
  * where it becomes text. */
 static void run_for_case(wsp_row *scan, sqlite3_stmt *statement) {
   int workflows = wsp_count_spellings(scan->keys[0]), cases = wsp_count_spellings(scan->keys[1]);
@@ -70,14 +76,14 @@ bool wsp_run_scan(wsp_row *scan) {
                 layout->binary_key && wsp_is_plain_key(scan->keys[0]);
   scan->keyed = scan->type == WSP_BY_CASE ? 2 : scan->type == WSP_BY_KEY && !scan->first;
   scan->end = scan->required_only ? info->required : info->column_count;
-  int form = 2 * scan->end + scan->first;
+  int form = 4 * scan->end + 2 * by_list(scan) + scan->first;
   sqlite3_stmt **statement = &layout->scans[scan->type];
   if (!*statement || layout->scan_forms[scan->type] != form) {
     sqlite3_finalize(*statement);
     *statement = prepare_scan(scan, layout);
     layout->scan_forms[scan->type] = form;
   }
-  if (scan->keyed == 1)
+  if (by_list(scan))
     wsp_bind_spellings(call, *statement, scan->keys[0]);
   else if (scan->type != WSP_WHOLE)
     wsp_bind_spelling(call, *statement, 1, scan->keys[0], WSP_AS_TEXT);
@@ -86,6 +92,9 @@ bool wsp_run_scan(wsp_row *scan) {
   else if (scan->type == WSP_MISSPELT)
     run_for_misspellings(scan, *statement);
   else
+    run_once(scan, *statement);
+  if (scan->keyed == 1 && !by_list(scan) &&
+      wsp_bind_spelling(call, *statement, 1, scan->keys[0], WSP_AS_BLOB))
     run_once(scan, *statement);
   if (*statement) /* which outlives the keys */
     sqlite3_clear_bindings(*statement);

@@ -77,13 +77,27 @@ static const char *bare_name(const char *name, const wsp_table_info *info) {
              : name;
 }
 
-static void read_columns(wsp_call *call, const wsp_table_info *info, wsp_layout *layout) {
+/* Whether SQLite vouches that the result is a table's column, as builds with column metadata can.
+ */
+static bool comes_from_table(sqlite3_stmt *statement, int column) {
+#ifdef SQLITE_CORE
+  (void)statement, (void)column;
+  return false;
+#else
+  return sqlite3_api->column_table_name && sqlite3_column_table_name(statement, column);
+#endif
+}
+
+/* Returns whether all of them are known to be visible. */
+static bool read_columns(wsp_call *call, const wsp_table_info *info, wsp_layout *layout) {
   sqlite3_str *sql = sqlite3_str_new(call->db);
   sqlite3_str_appendf(sql, "SELECT * FROM %s", layout->source);
   sqlite3_stmt *statement = wsp_prepare(call, sql);
   int count = sqlite3_column_count(statement);
+  bool visible = true;
   for (int i = 0; i < count && wsp_call_ok(call); i++) {
     const char *name = sqlite3_column_name(statement, i);
+    visible &= comes_from_table(statement, i);
     wsp_sqlite_ok(call, name && note_column(layout, info, bare_name(name, info)) ? SQLITE_OK
                                                                                  : SQLITE_NOMEM);
   }
@@ -96,6 +110,7 @@ static void read_columns(wsp_call *call, const wsp_table_info *info, wsp_layout 
     wsp_sqlite_ok(call, layout->complaint ? SQLITE_OK : SQLITE_NOMEM);
   }
   sqlite3_finalize(statement);
+  return visible;
 }
 
 /* An authorizer can make a column read as NULL, and rows would then go unseen. The one sign is that
@@ -135,9 +150,10 @@ static bool examine(wsp_call *call, wsp_table table, wsp_layout *layout) {
   layout->source = sqlite3_mprintf("\"%w\".%s", wsp_database_name(call, database), info->name);
   if (!wsp_sqlite_ok(call, layout->source ? SQLITE_OK : SQLITE_NOMEM))
     return false;
-  read_columns(call, info, layout);
-  check_visible(call, info, layout);
   layout->binary_key = has_binary_key(call, wsp_database_name(call, database), info);
+  /* For a view, the metadata speak of the table beneath. */
+  if (!read_columns(call, info, layout) || !layout->binary_key)
+    check_visible(call, info, layout);
   return wsp_call_ok(call);
 }
 

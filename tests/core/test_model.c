@@ -57,8 +57,9 @@ static void groups_relations_and_costs_tell_users_apart(void **state) {
   wsp_arena *arena = *state;
   wsp_workflow *workflow = instance_1(arena);
   assert_int_equal(count_classes(arena, workflow), 4);
-  double costs[4 * 6] = {[2 * 6 + 3] = 1};
-  workflow->costs = costs;
+  wsp_costs costs = {{&(wsp_cost){2, 3, 1}, 1, 1}, NULL};
+  assert_true(wsp_costs_finish(arena, &costs, 4));
+  workflow->costs = &costs;
   assert_int_equal(count_classes(arena, workflow), 5);
   workflow->costs = NULL;
   wsp_links links = {.pairs = {(wsp_link[]){{3, 0}, {4, 0}}, 2, 2}, .group_count = 1};

@@ -313,12 +313,14 @@ class BadDataTest(DatabaseTest):
         self.fails("own use", "SELECT * FROM wsp_internal_anchor")
 
     def test_too_many_steps_and_too_long_a_pattern(self):
-        insert(self.db, "wsp_steps", [("w", step, None) for step in range(4094)])
+        self.rows(
+            "INSERT INTO wsp_steps SELECT 'w', value, NULL FROM json_each(?)", [*range(99998)]
+        )
         self.assertEqual(self.rows(SOLVE), [])
         self.constrain("long", "patterns", range(65), {"argument": "[]"})
         self.fails("patterns takes at most 64", SOLVE)
         insert(self.db, "wsp_steps", [("w", "one more", None)])
-        self.fails(["too many steps", "4096"], SOLVE)
+        self.fails(["too many steps", "100000"], SOLVE)
 
     def test_endless_users_end_at_the_memory_limit(self):
         self.db.execute(

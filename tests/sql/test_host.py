@@ -159,7 +159,7 @@ class OtherHooksTest(FilesTest):
         self.db.set_trace_callback(lines.append)
         self.db.set_progress_handler(lambda: polls.append(1) or len(polls) > 3000, 1000)
         self.fails("interrupted", "SELECT count(*) FROM wsp_plans('loose')")
-        self.assertLess(len(lines), 30)
+        self.assertLess(len(lines), 50)
 
     def test_another_image_with_the_same_schema_cookie(self):
         images = []

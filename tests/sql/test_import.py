@@ -144,7 +144,7 @@ class TextTest(DatabaseTest):
             (MATRIX[: MATRIX.index("user 3")], ["line 6", "ends after 2 of its 3 users"]),
             (MATRIX.replace("1 2 users", "1 2 3 users"), ["line 14", "takes 2 steps"]),
             ("#Steps: 5\n#Users: 2000000000\n#Constraints: 0", ["line 2", "10000000"]),
-            ("#Steps: 99999999999999999999\n#Users: 1\n#Constraints: 0", ["line 1", "4096"]),
+            ("#Steps: 99999999999999999999\n#Users: 1\n#Constraints: 0", ["line 1", "100000"]),
             ("#Steps: 50\n#Users: 9000000\n#Constraints: 0", ["more rights than the limit"]),
             ("0.txt", ["readfile"]),
             (LIST.encode("utf-16")[:-1], ["half a character"]),
@@ -169,7 +169,8 @@ class TextTest(DatabaseTest):
 
     def test_tables_that_cannot_hold_it(self):
         self.db.executescript(
-            "DROP TABLE wsp_constraints; CREATE TABLE wsp_constraints(workflow, name, kind, grouping)"
+            "DROP TABLE wsp_constraints;"
+            " CREATE TABLE wsp_constraints(workflow, name, kind, grouping)"
         )
         self.fails("wsp_constraints has no column 'bound'", IMPORT, LIST)
         self.assertEqual(self.rows("SELECT * FROM wsp_steps"), [])

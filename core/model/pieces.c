@@ -1,6 +1,6 @@
 /* Steps that no chain of rules connects cannot affect each other, since one user may do any number
  * of them. Solving them apart makes their costs add up instead of multiply. */
-#include "search/engine.h"
+#include "model/piece.h"
 
 #include <stdlib.h>
 
@@ -26,8 +26,7 @@ static int compare_pieces(const void *left, const void *right) {
   return a->step_count != b->step_count ? a->step_count - b->step_count : a->steps[0] - b->steps[0];
 }
 
-bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
-                    bool whole, wsp_pieces *pieces) {
+bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, bool whole, wsp_pieces *pieces) {
   int steps = problem->step_count, count = 0;
   int *leaders = WSP_NEW(arena, int, steps), *piece_of = WSP_NEW(arena, int, steps);
   int *local = WSP_NEW(arena, int, steps), *step_space = WSP_NEW(arena, int, steps);
@@ -49,7 +48,6 @@ bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, const wsp_sett
   for (wsp_piece *piece = all; piece < all + count; piece++) {
     piece->problem = problem;
     piece->local_step = local;
-    piece->portable = settings->disabled & WSP_VECTORS;
     piece->steps = step_space;
     piece->rules.items = rule_space;
     step_space += piece->step_count;

@@ -1,0 +1,55 @@
+/* Finds the steps that can trade places, such as the three reviews of one paper. */
+#include "model/problem.h"
+
+static bool is_ordered(const wsp_rule *rule) {
+  return rule->type == WSP_RULE_PATTERNS || rule->type == WSP_RULE_RELATED ||
+         rule->type == WSP_RULE_UNRELATED;
+}
+
+/* Gives equal labels to the steps that are in the same rules. Each label is below the step count.
+ */
+static void label_by_rules(wsp_arena *scratch, const wsp_problem *problem, int *labels) {
+  int count = 1, steps = problem->step_count;
+  int *sizes = WSP_NEW(scratch, int, steps + 1), *inside = WSP_NEW(scratch, int, steps + 1);
+  int *moved_to = WSP_NEW(scratch, int, steps + 1);
+  if (!moved_to)
+    return;
+  sizes[0] = steps;
+  for (int r = 0; r < problem->rules.count; r++) {
+    const wsp_rule *rule = &problem->rules.items[r];
+    for (int first = 0, size = is_ordered(rule) ? 1 : rule->size; first < rule->size;
+         first += size) {
+      const int *scope = rule->steps + first;
+      for (int i = 0; i < size; i++)
+        inside[labels[scope[i]]]++;
+      for (int i = 0; i < size; i++) {
+        int old = labels[scope[i]];
+        if (inside[old]) {
+          moved_to[old] = inside[old] == sizes[old] ? old : count++;
+          sizes[old] -= inside[old];
+          sizes[moved_to[old]] += inside[old];
+          inside[old] = 0;
+        }
+        labels[scope[i]] = moved_to[old];
+      }
+    }
+  }
+}
+
+/* Each step is compared with the last of its label alone, which finds twins that are neighbours. */
+int *wsp_twin_steps(wsp_arena *arena, const wsp_problem *problem) {
+  wsp_arena scratch = wsp_arena_on(arena->context);
+  int steps = problem->step_count, *leaders = WSP_NEW(arena, int, steps);
+  int *labels = WSP_NEW(&scratch, int, steps), *last = WSP_NEW(&scratch, int, steps + 1);
+  label_by_rules(&scratch, problem, labels);
+  for (int step = 0; step < steps && wsp_tick(arena->context, problem->user_words); step++) {
+    int other = last[labels[step]] - 1, w = 0;
+    while (other >= 0 && w < problem->user_words &&
+           wsp_domain(problem, step)[w] == wsp_domain(problem, other)[w])
+      w++;
+    leaders[step] = other >= 0 && w == problem->user_words ? leaders[other] : step;
+    last[labels[step]] = step + 1;
+  }
+  wsp_arena_free(&scratch);
+  return wsp_ok(arena->context) ? leaders : NULL;
+}

@@ -1,0 +1,108 @@
+/* Turns are measured in work and not in time, so the same piece always gets the same plan. */
+#include "search/turns.h"
+
+/* Test builds change turns so often that even a tiny workflow meets both searches. */
+#ifdef WSP_TESTING
+enum { FIRST_TURN = 200, WORK_PER_MENTION = 1 };
+#else
+enum { FIRST_TURN = 100000, WORK_PER_MENTION = 50 };
+#endif
+enum { LONGEST_TURN = 20000000, HEAD_START = 20 * FIRST_TURN, BYTES_PER_MENTION = 200 };
+enum { FEW_STEPS = 24, WIDE_SEPARATION = 5, MANY_USERS = 8, EVEN_SHARE = 64 };
+
+static bool limits_loads(const wsp_rule *rule) {
+  return rule->type == WSP_RULE_MAX_LOAD ||
+         (rule->type == WSP_RULE_AT_LEAST && rule->bound >= MANY_USERS) ||
+         (wsp_rule_is_cap(rule) && rule->size >= WIDE_SEPARATION);
+}
+
+/* Patterns know nothing of who else needs a user, so costs and loads call for staffing. Without
+ * them it seldom wins, and gets just enough to catch what the patterns would never finish. */
+wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_piece *piece, const uint64_t *stale) {
+  bool only_caps = true, loads = piece->priced, names_users = false, merges = false;
+  for (int i = 0; i < piece->rules.count; i++) {
+    only_caps &= wsp_rule_is_cap(&piece->rules.items[i]);
+    loads |= limits_loads(&piece->rules.items[i]);
+    merges |= piece->rules.items[i].type == WSP_RULE_AT_MOST;
+    names_users |= wsp_rule_names_users(&piece->rules.items[i]);
+  }
+  wsp_turns turns = {arena, piece, stale, .length = FIRST_TURN};
+  if (loads) {
+    turns.share = (only_caps ? 8 : 3) * EVEN_SHARE;
+    turns.lead = only_caps && piece->step_count > FEW_STEPS ? HEAD_START : -FIRST_TURN;
+  } else {
+    turns.share = merges ? 1 : names_users ? EVEN_SHARE / 4 : EVEN_SHARE / 16;
+    turns.lead = names_users && only_caps ? -FIRST_TURN : -HEAD_START;
+  }
+  if (piece->method != WSP_EITHER_SEARCH)
+    turns.lead = piece->method == WSP_BY_STAFFING ? INT64_MAX / 2 : INT64_MIN / 2;
+  return turns;
+}
+
+/* Roughly the size of the piece's formula. */
+static int64_t count_mentions(const wsp_search *search) {
+  const wsp_piece *piece = search->piece;
+  int64_t mentions = 0;
+  for (int r = 0; r < piece->rules.count; r++) {
+    const wsp_rule *rule = &piece->rules.items[r];
+    for (int i = 0; i < rule->size; i++) {
+      int users = wsp_count(wsp_domain(piece->problem, rule->steps[i]), piece->problem->user_words);
+      mentions += (users < search->user_count ? users : search->user_count) *
+                  (int64_t)(rule->type == WSP_RULE_PATTERNS ? rule->size : 1);
+    }
+    mentions += rule->links ? rule->links->pairs.count : 0;
+  }
+  return mentions;
+}
+
+/* Where the patterns are under way, staffing first has to earn what setting it up costs, and stays
+ * out if that would use up the memory. */
+static void charge_for_setup(wsp_turns *turns) {
+  const wsp_context *context = turns->arena->context;
+  int64_t mentions = count_mentions(turns->search);
+  turns->charged = true;
+  turns->lead -= mentions * WORK_PER_MENTION;
+  if ((uint64_t)mentions > (context->memory_limit - context->memory_used) / 2 / BYTES_PER_MENTION)
+    turns->lead = turns->share = 0;
+}
+
+bool wsp_staffing_is_next(wsp_turns *turns, int64_t *work) {
+  turns->length += turns->length < LONGEST_TURN ? turns->length / 8 : 0;
+  *work = turns->length;
+  if (turns->lead > 0 && turns->search && !turns->staffing && !turns->charged)
+    charge_for_setup(turns);
+  return turns->lead > 0 || turns->piece->step_count > WSP_MOST_PATTERN_STEPS;
+}
+
+void wsp_end_turn(wsp_turns *turns, bool staffing, int64_t start) {
+  int64_t work = wsp_work(turns->arena->context) - start;
+  turns->lead += staffing ? -work : work * turns->share / EVEN_SHARE;
+  wsp_report_progress(turns->arena->context);
+}
+
+static wsp_verdict staffing_turn(wsp_turns *turns, int64_t work, int *plan) {
+  if (!turns->staffing &&
+      !(turns->staffing = wsp_staffing_new(turns->arena, turns->piece, turns->stale)))
+    return WSP_UNKNOWN;
+  wsp_verdict verdict = wsp_staffing_turn(turns->staffing, work);
+  if (verdict == WSP_SAT)
+    wsp_staffing_plan(turns->staffing, plan);
+  return verdict;
+}
+
+static wsp_verdict pattern_turn(wsp_turns *turns, int64_t work, int *plan) {
+  if (!turns->search && !(turns->search = wsp_search_new(turns->arena, turns->piece)))
+    return WSP_UNSAT;
+  wsp_verdict verdict = wsp_explore_on(turns->search, 0, work);
+  for (int i = 0; verdict == WSP_SAT && i < turns->piece->step_count; i++)
+    plan[turns->piece->steps[i]] = turns->search->plan[i];
+  return verdict;
+}
+
+wsp_verdict wsp_take_turn(wsp_turns *turns, int *plan, bool *by_staffing) {
+  int64_t work, start = wsp_work(turns->arena->context);
+  *by_staffing = wsp_staffing_is_next(turns, &work);
+  wsp_verdict verdict = (*by_staffing ? staffing_turn : pattern_turn)(turns, work, plan);
+  wsp_end_turn(turns, *by_staffing, start);
+  return wsp_ok(turns->arena->context) ? verdict : WSP_UNKNOWN;
+}
