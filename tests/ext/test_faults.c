@@ -15,6 +15,8 @@ static const char *const readers[] = {
     "SELECT * FROM wsp_solve('purchase', '{\"minimize\":\"cost\",\"at\":\"2002-01-01\"}')",
     "SELECT * FROM wsp_solve('purchase', '{\"minimize\":\"users\",\"part\":0,\"parts\":2}')",
     "SELECT wsp_satisfiable('wide'), wsp_satisfiable('plain', '{\"engine\":\"iterative\"}')",
+    "SELECT count(*) FROM wsp_explain('capped', '{\"without\":[\"u1\",\"u2\"]}')",
+    "SELECT json_extract(wsp_report('capped', '{\"minimize\":\"cost\"}'), '$.objective')",
     "SELECT json_extract(wsp_report('purchase'), '$.plan')",
     ("SELECT * FROM wsp_check('purchase', "
      "'{\"request\":\"zed\",\"review\":\"cara\",\"approve\":\"cara\"}')"),
@@ -102,6 +104,14 @@ static int make_image(void) {
           "SELECT wsp_generate('plain', '{\"steps\":5,\"users\":4,\"at_most\":1,\"at_least\":1}');"
           "SELECT wsp_generate('wide', '{\"steps\":13,\"users\":8,\"at_most\":1,\"bound\":5,"
           "\"scope\":13,\"skew\":60}'); DROP TABLE wsp_cases; VACUUM",
+          NULL);
+  run_sql(db,
+          "SELECT wsp_generate('capped', '{\"steps\":6,\"users\":4,\"density\":40,\"skew\":100}');"
+          "UPDATE wsp_authorizations SET cost = rowid * 7 % 11 WHERE workflow = 'capped';"
+          "INSERT INTO wsp_constraints(workflow, name, kind, bound) VALUES ('capped', 'cap', "
+          "'max_load', 2);"
+          "INSERT INTO wsp_constraint_steps SELECT workflow, 'cap', step, NULL FROM wsp_steps "
+          "WHERE workflow = 'capped'",
           NULL);
   plan.image = sqlite3_serialize(db, "main", &plan.image_size, 0);
   return sqlite3_close(db);

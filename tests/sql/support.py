@@ -9,6 +9,7 @@ import unittest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 EXTENSION = os.environ.get("WSPEXT", str(ROOT / "wspext"))
+STAFFING = ROOT.parent / "shared" / "staffing"
 INSTANCES = ROOT.parent / "shared" / "instances"
 # Scales the seeded random tests: less under sanitizers, more for a long run.
 EFFORT = float(os.environ.get("WSPEXT_EFFORT", "1"))

@@ -44,6 +44,13 @@ class BruteForceTest(DatabaseTest):
         ):
             self.check_solution(workflow)
 
+    def test_caps_that_are_nearly_full(self):
+        kinds = ["max_load", "max_load", "separation", "unrelated", "grouped"]
+        for workflow in self.workflows(400, kinds=kinds, steps=(5, 7), users=(3, 3), prices=True):
+            costs = list(map(workflow.cost, workflow.each_plan()))
+            report = self.report(minimize="cost", **CASE)
+            self.assertEqual(report.get("objective"), min(costs, default=None), self.note)
+
     def test_scopes_too_wide_to_list(self):
         for workflow in self.workflows(
             60,

@@ -145,6 +145,17 @@ class ScenarioTest(CaseTest):
         )
         self.refused("close", "ann", "not in wsp_users")
 
+    def test_more_leavers_than_a_word_of_bits(self):
+        self.define({step: "ann bob" for step in range(150)}, ("apart", "sod", range(150)))
+        insert(self.db, "wsp_absences", [("bob", None, None)])
+        insert(self.db, "wsp_case_users", [("w", 1, 149, "bob", 0)])
+        for step in range(149):
+            self.act(step, f"leaver {step}")
+        self.assertEqual(
+            [user for _, user in self.rows("SELECT * FROM wsp_solve('w', '{\"case\":1}')")],
+            [f"leaver {step}" for step in range(149)] + ["ann"],
+        )
+
     def test_a_new_constraint_that_an_old_case_breaks(self):
         self.define({"review": "ann", "approve": "ann"})
         self.act("review", "ann")

@@ -34,7 +34,8 @@ class RowIdentityTest(DatabaseTest):
                 self.db.executescript(
                     f"""DROP TABLE IF EXISTS copy; DROP TABLE IF EXISTS wanted;
                     CREATE TABLE copy AS SELECT 'purchase' AS workflow, *
-                    FROM {name}('purchase'{rest}) UNION ALL SELECT 'twin', * FROM {name}('twin'{rest});
+                    FROM {name}('purchase'{rest})
+                    UNION ALL SELECT 'twin', * FROM {name}('twin'{rest});
                     CREATE TABLE wanted AS SELECT min({column}) AS one FROM copy
                     UNION ALL SELECT max({column}) FROM copy UNION ALL SELECT 'nothing'; {begin}"""
                 )
@@ -90,7 +91,8 @@ class RowIdentityTest(DatabaseTest):
         branch = "(workflow = '{}' AND format = 'cnf' AND output = ?1 AND step = 'a')"
         self.assertEqual(
             self.value(
-                f"SELECT count(*) FROM wsp_decode WHERE {branch.format('w')} OR {branch.format('v')}",
+                f"SELECT count(*) FROM wsp_decode"
+                f" WHERE {branch.format('w')} OR {branch.format('v')}",
                 "v 1 -2 3 0",
             ),
             2,

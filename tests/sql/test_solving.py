@@ -272,7 +272,8 @@ class LimitTest(DatabaseTest):
                     f'.load "{EXTENSION}"',
                     ":memory:",
                     """SELECT wsp_generate('w', '{"steps":80,"density":1}');""",
-                    f"SELECT writefile('/dev/stderr', 'started' || char(10)) UNION ALL {self.ENDLESS}",
+                    f"SELECT writefile('/dev/stderr', 'started' || char(10))"
+                    f" UNION ALL {self.ENDLESS}",
                 ],
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
