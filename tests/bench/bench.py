@@ -2,6 +2,7 @@
 import argparse
 
 import analysis
+import mixed
 import scaling
 import solving
 from harness import INSTANCES, WORK, machine
@@ -10,6 +11,8 @@ SECTIONS = {
     section.__name__: section
     for section in (
         solving.peers,
+        solving.papers,
+        mixed.mixed,
         solving.vectors,
         solving.threads,
         scaling.users,
@@ -30,6 +33,7 @@ def main() -> None:
     )
     parser.add_argument("--seed", type=int, help="draw fresh instances, even where there are files")
     parser.add_argument("--cap", type=float, default=120, help="seconds for one run of a solver")
+    parser.add_argument("--draws", type=int, default=200, help="for the section 'mixed'")
     arguments = parser.parse_args()
     source = "the files" if INSTANCES.is_dir() and arguments.seed is None else "generated instances"
     report = f"{machine()}; {source}; runs capped at {arguments.cap:g} s.\n"

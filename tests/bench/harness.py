@@ -13,11 +13,13 @@ from typing import Any, Sequence
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 INSTANCES = ROOT.parent / "shared" / "instances"
+STAFFING = ROOT.parent / "shared" / "staffing"
 WORK = ROOT / "build" / "bench"
 EXTENSION = str(ROOT / "wspext.so")
 PEERS = {
     "cadical": ["cadical", "-q"],
     "clasp": ["clasp"],
+    "cbc": ["cbc"],
     "sat4j": ["java", "-jar", "/usr/share/java/org.sat4j.pb.jar"],
 }
 
@@ -42,6 +44,11 @@ class PeerRun:
     seconds: float
     verdict: str
     output: str = ""
+
+    @property
+    def optimum(self) -> float | None:
+        found = re.findall(r"^(?:o|Objective value:) +(\S+)", self.output, re.MULTILINE)
+        return round(float(found[-1]), 6) if found and self.verdict == "sat" else None
 
 
 class Database:
@@ -92,32 +99,39 @@ def from_text(text: str) -> Database:
     return database
 
 
+def from_document(document: dict[str, Any]) -> Database:
+    return from_text(json.dumps(document))
+
+
 def generated(name: str = "instance", **options: int) -> Database:
     database = Database(name)
     database.value("SELECT wsp_generate('w', ?)", options)
     return database
 
 
+def verdict_in(name: str, output: str, optimizing: bool) -> str:
+    if name == "cbc":
+        if re.search(
+            r"Problem (is|proven) infeasible|relaxation infeasible|says infeasible", output
+        ):
+            return "unsat"
+        return "sat" if "Result - Optimal solution found" in output else "unknown"
+    status = re.search(r"^s (SATISFIABLE|UNSATISFIABLE|OPTIMUM FOUND)", output, re.MULTILINE)
+    if not status or (optimizing and status[1] == "SATISFIABLE"):
+        return "unknown"
+    return "unsat" if status[1] == "UNSATISFIABLE" else "sat"
+
+
 def run_peer(name: str, path: pathlib.Path, cap: float, flags: Sequence[str] = ()) -> PeerRun:
     """The timeout is a process of its own, since Python's would poll and blur short times."""
-    command = ["timeout", "-s", "KILL", f"{cap:.3f}", *PEERS[name], *flags, str(path)]
+    command = ["timeout", "-s", "KILL", f"{cap:.4f}", *PEERS[name], *flags, str(path)]
     started = time.perf_counter()
-    output = subprocess.run(command, capture_output=True, text=True).stdout
+    done = subprocess.run(command + ["solve"] * (name == "cbc"), capture_output=True, text=True)
     seconds = time.perf_counter() - started
-    status = re.search(r"^s (SATISFIABLE|UNSATISFIABLE|OPTIMUM FOUND)", output, re.MULTILINE)
-    if not status and seconds < cap:
-        raise RuntimeError(f"{name} gave no answer on {path}:\n{output[-500:]}")
-    verdict = "unknown" if not status else "unsat" if status[1][0] == "U" else "sat"
-    return PeerRun(name, seconds, verdict, output)
-
-
-def faster_peer(path: pathlib.Path, cap: float) -> PeerRun:
-    """The second is stopped once it has lost."""
-    first = run_peer("cadical", path, cap)
-    second = run_peer("clasp", path, first.seconds)
-    if {first.verdict, second.verdict} == {"sat", "unsat"}:
-        raise RuntimeError(f"the peers disagree on {path}")
-    return second if second.verdict != "unknown" and second.seconds < first.seconds else first
+    verdict = verdict_in(name, done.stdout, bool(re.search(r"^o \d", done.stdout, re.MULTILINE)))
+    if verdict == "unknown" and seconds < cap and done.returncode >= 0:
+        raise RuntimeError(f"{name} gave no answer on {path}:\n{done.stdout[-500:]}")
+    return PeerRun(name, cap if verdict == "unknown" else seconds, verdict, done.stdout)
 
 
 def progress(line: str) -> None:

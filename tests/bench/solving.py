@@ -2,46 +2,49 @@
 from __future__ import annotations
 
 import argparse
-import json
-from typing import Iterable, Iterator
+import collections
+import random
+from typing import Iterator
 
+import staffing
 from families import instances, organization
-from harness import Database, duration, faster_peer, from_text, progress, table
+from harness import Database, duration, from_document, from_text, progress, table
+from peers import Peers, compare, solve
 
 TARGETS = {
-    "paper": 40,
-    "public/4-constraint-hard": 80,
-    "threshold": 20,
-    "scarce": 15,
-    "wide": 10,
-    "teams": 20,
-    "roles": 80,
-    "long": 100,
-    "organization": 10,
+    "paper": "30x cold",
+    "public/4-constraint-hard": "",
+    "threshold": "",
+    "scarce": "60x",
+    "wide": "40x",
+    "teams": "",
+    "roles": "",
+    "long": "",
+    "organization": "",
+    "staffing/reviewers": "10x",
+    "staffing/rosters": "5x",
+    "staffing/rotations": "2x",
+    "staffing/cheapest": "10x",
+    "staffing/spread": "",
+    "too few groups": "",
 }
-
-
-def solve(**options: object) -> str:
-    given = f", '{json.dumps(options)}'" if options else ""
-    return f"SELECT * FROM wsp_solve('w'{given})"
 
 
 def databases(folder: str, seed: int | None) -> Iterator[tuple[str, Database]]:
     if folder == "organization":
         return ((f"drawn-{i}", organization(100 * (seed or 0) + i)) for i in range(20))
+    if folder in staffing.SHAPES:
+        return ((name, from_document(each)) for name, each in staffing.documents(folder, seed))
     return ((name, from_text(text)) for name, text in instances(folder, seed))
 
 
-def race(folder: str, entries: Iterable[tuple[str, Database]], cap: float) -> list[object]:
+def race(folder: str, seed: int | None, cap: float) -> list[object]:
     our_total = first_total = peer_total = 0.0
     ratios, verdicts, memory, cut = [], [], 0, 0
-    for name, database in entries:
-        ours = database.time(solve(), cap=cap)
-        peer = faster_peer(database.export("cnf"), cap)
-        if {ours.verdict, peer.verdict} == {"sat", "unsat"}:
-            raise RuntimeError(
-                f"{folder}/{name}: we say {ours.verdict}, {peer.name} {peer.verdict}"
-            )
+    rivals = Peers(cap)
+    winners: collections.Counter[str] = collections.Counter()
+    for name, database in databases(folder, seed):
+        ours, peer = compare(f"{folder}/{name}", database, rivals, folder == "staffing/cheapest")
         progress(
             f"{folder}/{name}: {ours.verdict} in {duration(ours.seconds)}; "
             f"{peer.name} {peer.verdict} in {duration(peer.seconds)}"
@@ -51,6 +54,7 @@ def race(folder: str, entries: Iterable[tuple[str, Database]], cap: float) -> li
         peer_total += peer.seconds
         ratios.append(peer.seconds / max(ours.seconds, ours.first))
         verdicts.append(ours.verdict)
+        winners[peer.name] += 1
         memory = max(memory, ours.memory)
         cut += "unknown" in (ours.verdict, peer.verdict)
     return [
@@ -58,37 +62,57 @@ def race(folder: str, entries: Iterable[tuple[str, Database]], cap: float) -> li
         f"{len(verdicts)} ({verdicts.count('sat')})",
         duration(our_total),
         duration(peer_total) + (f", {cut} cut off" if cut else ""),
+        winners.most_common(1)[0][0],
         f"{peer_total / our_total:.0f}x",
-        f"{TARGETS[folder]}x",
         f"{peer_total / first_total:.0f}x",
+        TARGETS[folder],
         f"{min(ratios):.1f}x",
         f"{memory / 2**20:.1f} MB",
     ]
 
 
 def peers(arguments: argparse.Namespace) -> str:
-    rows = [
-        race(folder, databases(folder, arguments.seed), arguments.cap)
-        for folder in TARGETS
-        if not arguments.folders or folder in arguments.folders
-    ]
     return table(
         [
             "Family",
             "Instances (sat)",
             "wspext",
-            "Faster peer",
+            "Peer",
+            "Most often",
             "Ratio",
-            "Target",
             "Ratio, cold",
+            "Target",
             "Worst instance",
             "Peak memory",
         ],
-        rows,
+        [race(folder, arguments.seed, arguments.cap) for folder in arguments.folders or TARGETS],
     )
 
 
-def compare(
+def papers(arguments: argparse.Namespace) -> str:
+    """Three reviewers from twelve bids for each paper, and a cap with under 1% to spare."""
+    rows = []
+    cbc = Peers(arguments.cap)
+    cbc.order = [("cbc", "lp")]
+    for count in (1000, 10000):
+        for priced in (False, True):
+            rng = random.Random(f"papers {arguments.seed or 0}")
+            document = staffing.reviewers(count, count // 2 + count // 250, 12, 6, priced, rng)
+            ours, peer = compare(f"{count} papers", from_document(document), cbc, priced)
+            rows.append(
+                [
+                    f"{count:,}",
+                    "least cost" if priced else "three institutions",
+                    duration(ours.seconds),
+                    duration(peer.seconds) + ", cut off" * (peer.verdict == "unknown"),
+                    f"{peer.seconds / ours.seconds:.0f}x",
+                    f"{ours.memory / 2**20:.0f} MB",
+                ]
+            )
+    return table(["Papers", "Asked for", "wspext", "CBC", "Ratio", "Peak memory"], rows)
+
+
+def with_options(
     folder: str, seed: int | None, only_unsat: bool, **options: object
 ) -> tuple[float, float]:
     """Total seconds as it is, and with the options."""
@@ -111,13 +135,13 @@ def compare(
 def vectors(arguments: argparse.Namespace) -> str:
     rows = []
     for folder in ("public/4-constraint-hard", "wide", "teams"):
-        fast, portable = compare(folder, arguments.seed, False, simd=False)
+        fast, portable = with_options(folder, arguments.seed, False, simd=False)
         rows.append([folder, duration(fast), duration(portable), f"{portable / fast:.2f}x"])
     return table(["Family", "AVX2", "Portable", "Gain"], rows)
 
 
 def threads(arguments: argparse.Namespace) -> str:
-    one, two = compare("threshold", arguments.seed, True, threads=2)
+    one, two = with_options("threshold", arguments.seed, True, threads=2)
     return table(
         ["Family", "One thread", "Two threads", "Gain", "Target"],
         [["threshold, unsatisfiable", duration(one), duration(two), f"{one / two:.2f}x", "1.7x"]],
