@@ -91,7 +91,7 @@ lint: build/schema.inc
 	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
 	  xargs -P $$(nproc) -n 8 sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE) 2> /dev/null' tidy
 	$(PYTHON) -m flake8
-	$(PYTHON) -m mypy --cache-dir build/mypy setup.py ext/python examples tests/bench
+	$(PYTHON) -m mypy --cache-dir build/mypy setup.py bindings/python examples tests/bench
 	shellcheck .ci/run packaging/*.sh sql/*.sh
 
 fuzz:
