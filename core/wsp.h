@@ -11,25 +11,7 @@
 #include "base/context.h"
 #include "base/slots.h"
 #include "base/text.h"
-#include "model/workflow.h"
-
-/* ---- Checking ---- */
-
-typedef enum { WSP_UNAUTHORIZED, WSP_VIOLATED, WSP_UNASSIGNED } wsp_fault_type;
-
-typedef struct {
-  wsp_fault_type type;
-  int constraint; /* for WSP_VIOLATED, else -1 */
-  int step;       /* for the others, else -1 */
-} wsp_fault;
-
-typedef WSP_LIST(wsp_fault) wsp_faults;
-
-/* Appends every fault of a partial plan. The plan is taken as it is: acts add no users to it. */
-bool wsp_check(wsp_arena *arena, const wsp_workflow *workflow, const int *plan, wsp_faults *faults);
-
-/* Writes the plan's min-vector: 0 for no user, else users numbered by first appearance. */
-void wsp_min_vector(const int *plan, int count, int *vector);
+#include "model/check.h"
 
 /* ---- Solving ---- */
 

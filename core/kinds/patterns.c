@@ -1,6 +1,6 @@
 /* Any user-independent constraint, as the list of min-vectors that it allows. */
+#include "model/check.h"
 #include "model/meaning.h"
-#include "wsp.h"
 
 static bool pattern_fits(const wsp_view *view, const int *pattern) {
   uint64_t labels = 0;

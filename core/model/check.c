@@ -1,7 +1,6 @@
 #include "model/check.h"
 
 #include "model/meaning.h"
-#include "wsp.h"
 
 bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow) {
   int steps = workflow->step_count;

@@ -50,15 +50,15 @@ const wsp_table_function wsp_explain_function = {"wsp_explain",
 
 /* A grant helps only someone who is listed, present and not denied the step. */
 static const uint64_t *grantable_users(wsp_arena *arena, const wsp_case *history) {
-  const wsp_model *model = history->model;
+  const wsp_catalog *catalog = history->catalog;
   int words = history->workflow.user_words;
   uint64_t *grantable = WSP_NEW(arena, uint64_t, wsp_rights_size(&history->workflow));
   for (int step = 0; grantable && step < history->workflow.step_count; step++) {
     uint64_t *users = WSP_ROW(grantable, step, words);
-    for (int w = 0; 64 * w < model->listed; w++)
+    for (int w = 0; 64 * w < catalog->listed; w++)
       users[w] =
-          wsp_low_bits(model->listed - 64 * w) & ~(model->absent ? model->absent[w] : 0) &
-          ~(model->denied ? WSP_ROW(model->denied, step, model->workflow->user_words)[w] : 0);
+          wsp_low_bits(catalog->listed - 64 * w) & ~(catalog->absent ? catalog->absent[w] : 0) &
+          ~(catalog->denied ? WSP_ROW(catalog->denied, step, catalog->workflow->user_words)[w] : 0);
   }
   for (int i = 0; grantable && i < history->denials.count; i++)
     wsp_remove(WSP_ROW(grantable, history->denials.items[i].target, words),

@@ -1,5 +1,5 @@
 /* wsp_can_assign, wsp_why_not and wsp_require, and the guard's check of rows that need no right. */
-#include "functions/shelf.h"
+#include "functions/catalog_cache.h"
 
 enum { WORKFLOW, CASE, STEP, USER, OPTIONS };
 
@@ -26,17 +26,17 @@ static const wsp_record *set_aside_records(claim *request) {
 }
 
 static const char *missing_right(const claim *request) {
-  const wsp_model *model = request->history.model;
-  int step = request->step, user = request->user, words = model->workflow->user_words;
-  if (user < 0 || user >= model->listed)
+  const wsp_catalog *catalog = request->history.catalog;
+  int step = request->step, user = request->user, words = catalog->workflow->user_words;
+  if (user < 0 || user >= catalog->listed)
     return "this user is not in wsp_users";
   if (wsp_has(wsp_rights_of(&request->history.workflow, step), user))
     return NULL;
-  if (model->denied && wsp_has(WSP_ROW(model->denied, step, words), user))
+  if (catalog->denied && wsp_has(WSP_ROW(catalog->denied, step, words), user))
     return "this user is denied that step in wsp_denials";
   if (wsp_case_denies(&request->history, step, user))
     return "this user is denied that step for this case in wsp_case_users";
-  if (model->absent && wsp_has(model->absent, user))
+  if (catalog->absent && wsp_has(catalog->absent, user))
     return "this user is absent, by wsp_absences or the option 'without'";
   return "this user is not authorized for it, directly, through a role or by a delegation";
 }
@@ -49,12 +49,12 @@ static bool read_claimed_case(claim *request) {
   const wsp_record *record = wsp_only_record(history);
   bool only_own =
       record && record->step == request->step && wsp_same_id(record->user, request->user_id);
-  return !only_own || !wsp_inside_a_write(history->model->call->db) ||
+  return !only_own || !wsp_inside_a_write(history->catalog->call->db) ||
          wsp_check_fresh_case(history);
 }
 
 /* Whether the claim is allowed. If not, `reason`, unless NULL, says why. */
-static bool judge_claim(wsp_shelved *loaded, claim *request, wsp_text *reason) {
+static bool judge_claim(wsp_cached *loaded, claim *request, wsp_text *reason) {
   wsp_call *call = loaded->call;
   wsp_case *history = &request->history;
   const char *refusal = !history->id.text        ? "no case is given"
@@ -84,20 +84,21 @@ static bool judge_claim(wsp_shelved *loaded, claim *request, wsp_text *reason) {
          standing <= WSP_CASE_OPEN;
 }
 
-static bool read_claim(wsp_model *model, sqlite3_value **arguments, claim *request) {
-  wsp_call *call = model->call;
+static bool read_claim(wsp_catalog *catalog, sqlite3_value **arguments, claim *request) {
+  wsp_call *call = catalog->call;
   wsp_id case_id, step;
   if (!wsp_argument_id(call, arguments[CASE], "case", true, &case_id) ||
       !wsp_argument_id(call, arguments[STEP], "step", false, &step) ||
       !wsp_argument_id(call, arguments[USER], "user", true, &request->user_id))
     return false;
-  request->history = wsp_start_case(model, case_id);
-  request->step = wsp_named_step(model, step, "the step");
-  request->user = request->user_id.text ? wsp_named_user(model, request->user_id, "the user") : -1;
+  request->history = wsp_start_case(catalog, case_id);
+  request->step = wsp_named_step(catalog, step, "the step");
+  request->user =
+      request->user_id.text ? wsp_named_user(catalog, request->user_id, "the user") : -1;
   return wsp_call_ok(call);
 }
 
-static void give_verdict(wsp_shelved *loaded, const wsp_scalar *self, sqlite3_context *context,
+static void give_verdict(wsp_cached *loaded, const wsp_scalar *self, sqlite3_context *context,
                          claim *request) {
   bool explains = self != &wsp_can_assign_function;
   wsp_text sentence = wsp_text_in(&loaded->call->arena);
@@ -119,27 +120,27 @@ static void give_verdict(wsp_shelved *loaded, const wsp_scalar *self, sqlite3_co
 
 static void run_claim(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
                       sqlite3_value **arguments) {
-  wsp_shelved *loaded =
-      wsp_borrow_model(connection, self, context, arguments[WORKFLOW], arguments[OPTIONS]);
+  wsp_cached *loaded =
+      wsp_borrow_catalog(connection, self, context, arguments[WORKFLOW], arguments[OPTIONS]);
   claim request;
-  if (loaded && wsp_call_ok(loaded->call) && read_claim(loaded->model, arguments, &request))
+  if (loaded && wsp_call_ok(loaded->call) && read_claim(loaded->catalog, arguments, &request))
     give_verdict(loaded, self, context, &request);
   if (!loaded || !wsp_call_ok(loaded->call))
     wsp_result_failure(context, loaded ? loaded->call : NULL);
-  wsp_return_model(context, loaded);
+  wsp_return_catalog(context, loaded);
 }
 
 /* Raises any fault in the rows of a case that has just gained one, and refuses a skip that leaves
  * it violated. */
 static void run_fact(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   enum { STATE = 3 };
-  wsp_model *model = wsp_load_model(call, arguments[WORKFLOW], true);
+  wsp_catalog *catalog = wsp_load_catalog(call, arguments[WORKFLOW], true);
   wsp_id case_id, step;
   wsp_act_state state;
-  if (!model || !wsp_argument_id(call, arguments[CASE], "case", false, &case_id) ||
+  if (!catalog || !wsp_argument_id(call, arguments[CASE], "case", false, &case_id) ||
       !wsp_argument_id(call, arguments[STEP], "step", false, &step))
     return;
-  wsp_case history = wsp_start_case(model, case_id);
+  wsp_case history = wsp_start_case(catalog, case_id);
   if (!wsp_read_case(&history) || (wsp_only_record(&history) && !wsp_check_fresh_case(&history)) ||
       !wsp_finish_case(&history) ||
       !wsp_find_state(wsp_text_id(wsp_argument_text(call, arguments[STATE])), &state) ||

@@ -56,11 +56,11 @@ static bool more_verdicts(wsp_output *output) {
 
 /* The stream sees one id at a time, so these few cases are first read as a claim would read them.
  */
-static void read_lookalikes(audit *state, wsp_model *model) {
+static void read_lookalikes(audit *state, wsp_catalog *catalog) {
   int count = state->lookalikes.list.count;
   state->lookalike_faults = WSP_NEW(&state->call->arena, const char *, count);
   for (int i = 0; i < count && wsp_call_ok(state->call); i++) {
-    wsp_case history = wsp_start_case(model, state->lookalikes.list.items[i]);
+    wsp_case history = wsp_start_case(catalog, state->lookalikes.list.items[i]);
     state->fault = NULL;
     wsp_read_case(&history);
     state->lookalike_faults[i] = state->fault;
@@ -69,19 +69,20 @@ static void read_lookalikes(audit *state, wsp_model *model) {
 
 static void produce_audit(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  wsp_model *model = wsp_load_model(call, arguments[0], true);
+  wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], true);
   audit *state = output->state = WSP_NEW(&call->arena, audit, 1);
-  if (!model || !state)
+  if (!catalog || !state)
     return;
   *state = (audit){.call = call, .lookalikes.arena = &call->lasting};
   output->statement = &state->cases.statement;
   output->more = more_verdicts;
-  if (!wsp_open_cases(&state->cases, model) || !wsp_find_lookalike_cases(model, &state->lookalikes))
+  if (!wsp_open_cases(&state->cases, catalog) ||
+      !wsp_find_lookalike_cases(catalog, &state->lookalikes))
     return;
   call->on_finding = note_fault;
   call->linter = state;
-  read_lookalikes(state, model);
-  state->hint = wsp_empty_plan(&call->arena, model->workflow->step_count);
+  read_lookalikes(state, catalog);
+  state->hint = wsp_empty_plan(&call->arena, catalog->workflow->step_count);
   state->mark = call->arena;
 }
 

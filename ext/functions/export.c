@@ -26,9 +26,9 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
     if (options->case_id.text || options->fix || options->without || options->has_time)
       wsp_refuse(call,
                  "the format 'json' holds the rows as they are stored, and takes only limits");
-    const wsp_model *model = wsp_load_model(call, arguments[0], false);
-    if (model)
-      wsp_result_string(call, context, wsp_write_document(model));
+    const wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], false);
+    if (catalog)
+      wsp_result_string(call, context, wsp_write_document(catalog));
     return;
   }
   const wsp_case *history = wsp_load(call, arguments[0], false);

@@ -17,7 +17,7 @@ static void store_all(wsp_call *call, sqlite3_context *context, sqlite3_value *n
     if (workflow)
       wsp_store_workflow(call, id, workflow);
     else if (wsp_store_document(call, id, document))
-      wsp_load_model(call, name, false); /* to refuse what could not be read back */
+      wsp_load_catalog(call, name, false); /* to refuse what could not be read back */
   }
   if (wsp_finish(&transaction))
     wsp_result_id(context, id);

@@ -8,7 +8,7 @@ typedef struct {
   wsp_output *output;
   wsp_ids seen;
   int counts[WSP_TABLES][2];
-  bool unreadable; /* the model has faults, so nothing can be solved */
+  bool unreadable; /* the catalog has faults, so nothing can be solved */
 } linter;
 
 static void note_finding(void *state, bool error, const char *table, const char *message) {
@@ -27,7 +27,7 @@ static void note_finding(void *state, bool error, const char *table, const char 
 }
 
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   wsp_ids workflows; /* those in wsp_steps */
 } stray_search;
 
@@ -47,16 +47,16 @@ static void check_stray_row(wsp_row *row, void *state) {
     wsp_row_warning(row, "it is harmless here");
   } else if (wsp_table_infos[row->table].ownership != WSP_ORGANIZATION &&
              wsp_cell_id(row, 0, &id) && wsp_find_id(&search->workflows, id) < 0) {
-    if (wsp_nearly_same(id, search->model->id))
-      wsp_report_misspelt_workflow(search->model, row, id);
+    if (wsp_nearly_same(id, search->catalog->id))
+      wsp_report_misspelt_workflow(search->catalog, row, id);
     else
       wsp_row_warning(row, "wsp_steps has no workflow '%s', so the row has no effect", id.text);
   }
 }
 
-static void lint_strays(wsp_model *model) {
-  wsp_call *call = model->call;
-  stray_search search = {model, {.arena = &call->lasting}};
+static void lint_strays(wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
+  stray_search search = {catalog, {.arena = &call->lasting}};
   wsp_scan_table(call, WSP_STEPS, (wsp_id){0}, note_workflow, &search);
   for (wsp_table table = 0; table < WSP_TABLES; table++)
     if (table != WSP_RELATIONS) /* which may be a view that is dear to read whole */
@@ -78,16 +78,16 @@ static void lint_columns(wsp_call *call) {
   }
 }
 
-static void lint_cases(wsp_model *model) {
-  wsp_call *call = model->call;
+static void lint_cases(wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
   wsp_case_stream stream;
   wsp_case history;
   bool audited;
   wsp_ids lookalikes = {.arena = &call->lasting};
-  wsp_find_lookalike_cases(model, &lookalikes);
+  wsp_find_lookalike_cases(catalog, &lookalikes);
   wsp_arena mark = call->arena;
   for (int i = 0; i < lookalikes.list.count; i++, wsp_arena_rewind(&call->arena, &mark)) {
-    history = wsp_start_case(model, lookalikes.list.items[i]);
+    history = wsp_start_case(catalog, lookalikes.list.items[i]);
     wsp_near_case near;
     if (wsp_read_case(&history) && (history.records.count || history.has_case_users) &&
         wsp_find_near_case(&history, &near))
@@ -95,7 +95,7 @@ static void lint_cases(wsp_model *model) {
                        "the rows of case '%s' do not count for case '%s', %s", history.id.text,
                        near.id.text, wsp_near_case_advice);
   }
-  wsp_open_cases(&stream, model);
+  wsp_open_cases(&stream, catalog);
   for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {
     if (!audited && history.records.count)
       wsp_data_warning(
@@ -148,17 +148,17 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   linter lint = {.output = output, .seen.arena = &call->lasting};
   call->on_finding = note_finding;
   call->linter = &lint;
-  wsp_model *model = wsp_load_model(call, arguments[0], true);
-  bool solvable = model && !lint.unreadable;
-  if (model) {
+  wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], true);
+  bool solvable = catalog && !lint.unreadable;
+  if (catalog) {
     lint_columns(call);
-    lint_strays(model);
-    lint_cases(model);
+    lint_strays(catalog);
+    lint_cases(catalog);
   }
   wsp_release_snapshot(call->connection);
   if (solvable) {
-    lint_staffing(call, model->workflow);
-    lint_constraints(call, model->workflow);
+    lint_staffing(call, catalog->workflow);
+    lint_constraints(call, catalog->workflow);
   }
   call->on_finding = NULL;
   call->linter = NULL;

@@ -29,13 +29,13 @@ static int count_names(const char *const *names, int room) {
 static int table_connect(sqlite3 *db, void *prototype, int argc, const char *const *argv,
                          sqlite3_vtab **result, char **error) {
   (void)argc, (void)argv, (void)error;
-  const function_table *model = prototype;
+  const function_table *pattern = prototype;
   sqlite3_str *text = sqlite3_str_new(db);
-  for (int i = 0; i < model->width; i++)
+  for (int i = 0; i < pattern->width; i++)
     sqlite3_str_appendf(text, "%s\"%w\"", i ? ", " : "CREATE TABLE x(",
-                        model->function->columns[i]);
-  for (int i = 0; i < model->argument_count; i++)
-    sqlite3_str_appendf(text, ", \"%w\" HIDDEN", model->function->arguments[i]);
+                        pattern->function->columns[i]);
+  for (int i = 0; i < pattern->argument_count; i++)
+    sqlite3_str_appendf(text, ", \"%w\" HIDDEN", pattern->function->arguments[i]);
   sqlite3_str_appendall(text, ")");
   char *sql = sqlite3_str_finish(text);
   int code = sql ? sqlite3_declare_vtab(db, sql) : SQLITE_NOMEM;
@@ -44,7 +44,7 @@ static int table_connect(sqlite3 *db, void *prototype, int argc, const char *con
   if (!table)
     return code == SQLITE_OK ? SQLITE_NOMEM : code;
   sqlite3_vtab_config(db, SQLITE_VTAB_INNOCUOUS);
-  *table = *model;
+  *table = *pattern;
   table->connection->references++;
   *result = &table->base;
   return SQLITE_OK;

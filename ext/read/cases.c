@@ -27,27 +27,28 @@ static bool append_sources(sqlite3_str *sql, wsp_call *call, bool whole, bool on
 }
 
 /* Takes over `sql`. NULL if it has no `sources`. */
-static sqlite3_stmt *start_query(const wsp_model *model, sqlite3_str *sql, bool sources) {
+static sqlite3_stmt *start_query(const wsp_catalog *catalog, sqlite3_str *sql, bool sources) {
   if (!sources) {
     sqlite3_free(sqlite3_str_finish(sql));
     return NULL;
   }
-  sqlite3_stmt *statement = wsp_prepare(model->call, sql);
-  wsp_bind_spellings(model->call, statement, model->id);
+  sqlite3_stmt *statement = wsp_prepare(catalog->call, sql);
+  wsp_bind_spellings(catalog->call, statement, catalog->id);
   return statement;
 }
 
-static bool has_text_ids(const wsp_model *model) {
-  sqlite3_str *sql = sqlite3_str_new(model->call->db);
-  sqlite3_stmt *statement = start_query(model, sql, append_sources(sql, model->call, false, true));
-  bool found = wsp_step(model->call, statement);
+static bool has_text_ids(const wsp_catalog *catalog) {
+  sqlite3_str *sql = sqlite3_str_new(catalog->call->db);
+  sqlite3_stmt *statement =
+      start_query(catalog, sql, append_sources(sql, catalog->call, false, true));
+  bool found = wsp_step(catalog->call, statement);
   sqlite3_finalize(statement);
   return found;
 }
 
-bool wsp_find_lookalike_cases(const wsp_model *model, wsp_ids *ids) {
-  wsp_call *call = model->call;
-  if (!has_text_ids(model))
+bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids) {
+  wsp_call *call = catalog->call;
+  if (!has_text_ids(catalog))
     return wsp_call_ok(call);
   sqlite3_str *sql = sqlite3_str_new(call->db);
   sqlite3_str_appendall(sql, "SELECT id FROM (");
@@ -56,7 +57,7 @@ bool wsp_find_lookalike_cases(const wsp_model *model, wsp_ids *ids) {
       sql, ") WHERE wsp_internal_likeness(id) IN (SELECT wsp_internal_likeness(id) FROM (");
   append_sources(sql, call, false, false);
   sqlite3_str_appendall(sql, ") GROUP BY 1 HAVING min(id) <> max(id))");
-  sqlite3_stmt *statement = start_query(model, sql, true);
+  sqlite3_stmt *statement = start_query(catalog, sql, true);
   while (wsp_step(call, statement)) {
     wsp_digits digits;
     wsp_id id;
@@ -67,23 +68,23 @@ bool wsp_find_lookalike_cases(const wsp_model *model, wsp_ids *ids) {
   return wsp_call_ok(call);
 }
 
-bool wsp_open_cases(wsp_case_stream *stream, wsp_model *model) {
-  wsp_call *call = model->call;
-  *stream = (wsp_case_stream){model, NULL, false, wsp_has_rows(call, WSP_CASES, model->id)};
+bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
+  *stream = (wsp_case_stream){catalog, NULL, false, wsp_has_rows(call, WSP_CASES, catalog->id)};
   sqlite3_str *sql = sqlite3_str_new(call->db);
   bool sources = append_sources(sql, call, true, false);
   sqlite3_str_appendall(sql, " ORDER BY 1");
-  stream->statement = start_query(model, sql, sources);
+  stream->statement = start_query(catalog, sql, sources);
   stream->has_row = wsp_step(call, stream->statement);
   return wsp_call_ok(call);
 }
 
 bool wsp_next_case(wsp_case_stream *stream, wsp_case *history, bool *audited) {
-  wsp_call *call = stream->model->call;
+  wsp_call *call = stream->catalog->call;
   sqlite3_value *values[CELLS] = {0};
-  wsp_row row = {.call = call, .keys = {stream->model->id}, .values = values};
+  wsp_row row = {.call = call, .keys = {stream->catalog->id}, .values = values};
   bool any = stream->has_row, alone = false;
-  *history = wsp_start_case(stream->model, (wsp_id){0});
+  *history = wsp_start_case(stream->catalog, (wsp_id){0});
   *audited = false;
   for (; stream->has_row && !alone; stream->has_row = wsp_step(call, stream->statement)) {
     row.table = (wsp_table)sqlite3_column_int(stream->statement, SOURCE);

@@ -1,5 +1,5 @@
 /* Reads wsp_constraints. */
-#include "read/model.h"
+#include "read/catalog.h"
 
 enum { NAME = 1, KIND, BOUND, GROUPING, ARGUMENT, WEIGHT };
 
@@ -12,7 +12,7 @@ typedef struct {
 } draft;
 
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   WSP_LIST(draft) drafts;
 } constraint_reading;
 
@@ -82,7 +82,7 @@ static void read_constraint_row(wsp_row *row, void *state) {
     entry.kind = NULL;
   entry.grouping = wsp_copy_id(arena, entry.grouping);
   entry.argument = wsp_copy_id(arena, entry.argument);
-  int number = wsp_add_id(&reading->model->constraints, name);
+  int number = wsp_add_id(&reading->catalog->constraints, name);
   if (number == WSP_MAX_CONSTRAINTS)
     wsp_refuse(row->call,
                "wsp_constraints has too many constraints for this workflow: the limit "
@@ -95,7 +95,7 @@ static void read_constraint_row(wsp_row *row, void *state) {
                   name.text);
 }
 
-static wsp_constraint finish_draft(wsp_model *model, const char *name, const draft *entry) {
+static wsp_constraint finish_draft(wsp_catalog *catalog, const char *name, const draft *entry) {
   wsp_constraint constraint = {.name = name,
                                .kind = entry->kind,
                                .bound = entry->bound,
@@ -104,19 +104,19 @@ static wsp_constraint finish_draft(wsp_model *model, const char *name, const dra
   unsigned traits = entry->kind ? entry->kind->traits : 0;
   if (entry->kind && entry->grouping.text)
     constraint.grouping =
-        wsp_read_grouping(model, name, entry->grouping, traits & WSP_GROUPS_MAY_OVERLAP);
+        wsp_read_grouping(catalog, name, entry->grouping, traits & WSP_GROUPS_MAY_OVERLAP);
   if (traits & WSP_NEEDS_RELATION)
-    constraint.relation = wsp_read_relation(model, name, entry->argument);
+    constraint.relation = wsp_read_relation(catalog, name, entry->argument);
   return constraint;
 }
 
-bool wsp_read_constraints(wsp_model *model, wsp_constraint_list *constraints) {
-  wsp_call *call = model->call;
-  constraint_reading reading = {model, {0}};
-  if (!wsp_scan_table(call, WSP_CONSTRAINTS, model->id, read_constraint_row, &reading))
+bool wsp_read_constraints(wsp_catalog *catalog, wsp_constraint_list *constraints) {
+  wsp_call *call = catalog->call;
+  constraint_reading reading = {catalog, {0}};
+  if (!wsp_scan_table(call, WSP_CONSTRAINTS, catalog->id, read_constraint_row, &reading))
     return false;
   int count = reading.drafts.count;
-  const int *order = wsp_sort_ids(&model->constraints, NULL, &call->lasting);
+  const int *order = wsp_sort_ids(&catalog->constraints, NULL, &call->lasting);
   const char **arguments = WSP_NEW(&call->lasting, const char *, count);
   *constraints =
       (wsp_constraint_list){WSP_NEW(&call->lasting, wsp_constraint, count), count, count};
@@ -124,8 +124,8 @@ bool wsp_read_constraints(wsp_model *model, wsp_constraint_list *constraints) {
     return false;
   for (int i = 0; i < count && wsp_call_ok(call); i++) {
     const draft *entry = &reading.drafts.items[order[i]];
-    constraints->items[i] = finish_draft(model, model->constraints.list.items[i].text, entry);
+    constraints->items[i] = finish_draft(catalog, catalog->constraints.list.items[i].text, entry);
     arguments[i] = entry->argument.text;
   }
-  return wsp_call_ok(call) && wsp_read_scopes(model, constraints, arguments);
+  return wsp_call_ok(call) && wsp_read_scopes(catalog, constraints, arguments);
 }

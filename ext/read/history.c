@@ -10,12 +10,12 @@ static const char *const state_names[] = {[WSP_DONE] = "done",
                                           [WSP_SKIPPED] = "skipped",
                                           [WSP_REOPENED] = "reopened"};
 
-wsp_case wsp_start_case(wsp_model *model, wsp_id id) {
-  return (wsp_case){.model = model,
+wsp_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
+  return (wsp_case){.catalog = catalog,
                     .id = id,
-                    .workflow = *model->workflow,
-                    .strangers.arena = &model->call->arena,
-                    .user_names = model->user_names};
+                    .workflow = *catalog->workflow,
+                    .strangers.arena = &catalog->call->arena,
+                    .user_names = catalog->user_names};
 }
 
 const char *wsp_state_name(wsp_act_state state) {
@@ -42,18 +42,18 @@ static bool read_state(wsp_row *row, wsp_act_state *state) {
 
 void wsp_read_assignment(wsp_row *row, void *state) {
   wsp_case *history = state;
-  wsp_model *model = history->model;
-  wsp_record record = {.step = wsp_cell_step(model, row, HISTORY_STEP), .number = WSP_UNLISTED};
+  wsp_catalog *catalog = history->catalog;
+  wsp_record record = {.step = wsp_cell_step(catalog, row, HISTORY_STEP), .number = WSP_UNLISTED};
   if (!read_state(row, &record.state))
     return;
   if (record.state != WSP_SKIPPED)
-    record.number = wsp_cell_user(model, row, HISTORY_USER, &record.user);
+    record.number = wsp_cell_user(catalog, row, HISTORY_USER, &record.user);
   else if (!wsp_optional_id(row, HISTORY_USER, &record.user) ||
            (record.user.text && !wsp_row_fault(row, "a skipped step has no user; set it to NULL")))
     return;
   if (record.step < 0 || record.number == WSP_FAULTY)
     return;
-  record.user = record.number >= 0 ? model->users.list.items[record.number]
+  record.user = record.number >= 0 ? catalog->users.list.items[record.number]
                                    : wsp_copy_id(&row->call->arena, record.user);
   (void)WSP_PUSH(&row->call->arena, &history->records, record);
 }
@@ -61,8 +61,8 @@ void wsp_read_assignment(wsp_row *row, void *state) {
 void wsp_read_case_user(wsp_row *row, void *state) {
   wsp_case *history = state;
   history->has_case_users = true;
-  int step = wsp_cell_step(history->model, row, HISTORY_STEP);
-  int user = wsp_cell_listed_user(history->model, row, HISTORY_USER);
+  int step = wsp_cell_step(history->catalog, row, HISTORY_STEP);
+  int user = wsp_cell_listed_user(history->catalog, row, HISTORY_USER);
   int64_t allowed = 0;
   if (wsp_value_whole(row->call, wsp_cell(row, HISTORY_DETAIL), 0, 1, &allowed) != WSP_PRESENT)
     wsp_row_fault(row, "'allowed' must be 1 for a grant or 0 for a denial");
@@ -72,10 +72,10 @@ void wsp_read_case_user(wsp_row *row, void *state) {
 }
 
 bool wsp_read_case(wsp_case *history) {
-  wsp_model *model = history->model;
-  return wsp_scan_case(model->call, WSP_ASSIGNMENTS, model->id, history->id, wsp_read_assignment,
-                       history) &&
-         wsp_scan_case(model->call, WSP_CASE_USERS, model->id, history->id, wsp_read_case_user,
+  wsp_catalog *catalog = history->catalog;
+  return wsp_scan_case(catalog->call, WSP_ASSIGNMENTS, catalog->id, history->id,
+                       wsp_read_assignment, history) &&
+         wsp_scan_case(catalog->call, WSP_CASE_USERS, catalog->id, history->id, wsp_read_case_user,
                        history) &&
          (history->records.count || history->has_case_users || wsp_check_fresh_case(history));
 }
@@ -91,7 +91,7 @@ static uint64_t *widened(wsp_arena *arena, const wsp_workflow *workflow, const u
 }
 
 static bool make_room_for_strangers(wsp_case *history) {
-  wsp_arena *arena = &history->model->call->arena;
+  wsp_arena *arena = &history->catalog->call->arena;
   wsp_workflow wider = history->workflow;
   wider.user_count += history->strangers.list.count + 64;
   wider.user_words = wsp_words_for(wider.user_count);
@@ -108,7 +108,7 @@ static bool make_room_for_strangers(wsp_case *history) {
 }
 
 int wsp_stranger_number(wsp_case *history, wsp_id id, bool add) {
-  int first = history->model->users.list.count;
+  int first = history->catalog->users.list.count;
   int at = add ? wsp_add_id(&history->strangers, id) : wsp_find_id(&history->strangers, id);
   if (at < 0 || (first + at == history->workflow.user_count && !make_room_for_strangers(history)))
     return WSP_UNLISTED;
@@ -135,7 +135,7 @@ const wsp_record *wsp_only_record(const wsp_case *history) {
 }
 
 static void report_rivals(const wsp_case *history, const wsp_record *a, const wsp_record *b) {
-  wsp_call *call = history->model->call;
+  wsp_call *call = history->catalog->call;
   wsp_data_fault(call, "wsp_assignments",
                  "wsp_assignments: step '%s' of case '%s' is %s by '%s' and also %s%s; keep one "
                  "row, and mark an earlier round as reopened",
@@ -169,7 +169,7 @@ static void make_acts(wsp_case *history) {
     if (act.user < 0 && record->user.text)
       act.user = wsp_stranger_number(history, record->user, true);
     if (act.user >= 0 || act.state == WSP_SKIPPED)
-      (void)WSP_PUSH(&history->model->call->arena, &history->workflow.acts, act);
+      (void)WSP_PUSH(&history->catalog->call->arena, &history->workflow.acts, act);
   }
 }
 
@@ -185,28 +185,28 @@ static bool add_users_at(const wsp_link_list *pairs, int step, uint64_t *set) {
 }
 
 static void adjust_rights(wsp_case *history) {
-  const wsp_model *model = history->model;
+  const wsp_catalog *catalog = history->catalog;
   wsp_workflow *workflow = &history->workflow;
-  wsp_arena *arena = &model->call->arena;
+  wsp_arena *arena = &catalog->call->arena;
   int words = workflow->user_words;
   workflow->rights = WSP_COPY(arena, uint64_t, workflow->rights, wsp_rights_size(workflow));
   if (workflow->away)
     workflow->away = WSP_COPY(arena, uint64_t, workflow->away, wsp_rights_size(workflow));
   uint64_t *own = WSP_NEW(arena, uint64_t, words), *denied = WSP_NEW(arena, uint64_t, words);
   for (int step = 0; denied && step < workflow->step_count; step++) {
-    wsp_assign(own, WSP_ROW(model->granted, step, words), words);
+    wsp_assign(own, WSP_ROW(catalog->granted, step, words), words);
     wsp_clear(denied, words);
     bool granted = add_users_at(&history->grants, step, own);
     if (!add_users_at(&history->denials, step, denied) && !granted)
       continue;
-    if (model->denied)
-      wsp_unite(denied, WSP_ROW(model->denied, step, words), words);
-    wsp_settle_rights(model, workflow, step, own, denied);
+    if (catalog->denied)
+      wsp_unite(denied, WSP_ROW(catalog->denied, step, words), words);
+    wsp_settle_rights(catalog, workflow, step, own, denied);
   }
 }
 
 bool wsp_finish_case(wsp_case *history) {
-  wsp_call *call = history->model->call;
+  wsp_call *call = history->catalog->call;
   if (history->grants.count || history->denials.count)
     adjust_rights(history);
   make_acts(history);
@@ -225,11 +225,11 @@ bool wsp_finish_case(wsp_case *history) {
 }
 
 wsp_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers) {
-  wsp_model *model = wsp_load_model(call, workflow, strangers);
+  wsp_catalog *catalog = wsp_load_catalog(call, workflow, strangers);
   wsp_case *history = WSP_NEW(&call->arena, wsp_case, 1);
-  if (!model || !history)
+  if (!catalog || !history)
     return NULL;
-  *history = wsp_start_case(model, call->options.case_id);
+  *history = wsp_start_case(catalog, call->options.case_id);
   if (history->id.text)
     wsp_read_case(history);
   /* A long search should not keep writers waiting. */
@@ -245,7 +245,7 @@ bool wsp_case_denies(const wsp_case *history, int step, int user) {
 }
 
 wsp_id wsp_user_cell(const wsp_case *history, int user) {
-  const wsp_ids *users = &history->model->users;
+  const wsp_ids *users = &history->catalog->users;
   if (user < 0)
     return (wsp_id){0};
   return user < users->list.count ? users->list.items[user]
@@ -253,9 +253,9 @@ wsp_id wsp_user_cell(const wsp_case *history, int user) {
 }
 
 wsp_id wsp_step_cell(const wsp_case *history, int step) {
-  return step < 0 ? (wsp_id){0} : history->model->steps.list.items[step];
+  return step < 0 ? (wsp_id){0} : history->catalog->steps.list.items[step];
 }
 
 wsp_id wsp_constraint_cell(const wsp_case *history, int constraint) {
-  return constraint < 0 ? (wsp_id){0} : history->model->constraints.list.items[constraint];
+  return constraint < 0 ? (wsp_id){0} : history->catalog->constraints.list.items[constraint];
 }

@@ -1,9 +1,9 @@
-/* A model as one case sees it: with the case's history and its own grants and denials. All of it
+/* A catalog as one case sees it: with the case's history and its own grants and denials. All of it
  * lives in the call's `arena`, so that a loop over cases can rewind that. */
 #ifndef WSP_HISTORY_H
 #define WSP_HISTORY_H
 
-#include "read/model.h"
+#include "read/catalog.h"
 
 /* A row of wsp_assignments. */
 typedef struct {
@@ -14,18 +14,18 @@ typedef struct {
 } wsp_record;
 
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   wsp_id id; /* NULL text for no case */
   wsp_workflow workflow;
   bool has_case_users;
   WSP_LIST(wsp_record) records;
   wsp_link_list grants, denials; /* user, step */
-  wsp_ids strangers;             /* numbered after the model's users */
+  wsp_ids strangers;             /* numbered after the catalog's users */
   const char **user_names;       /* the workflow's */
 } wsp_case;
 
 /* A case with no rows yet. */
-wsp_case wsp_start_case(wsp_model *model, wsp_id id);
+wsp_case wsp_start_case(wsp_catalog *catalog, wsp_id id);
 
 /* Row readers, whose state is the case. */
 void wsp_read_assignment(wsp_row *row, void *state);
@@ -54,10 +54,10 @@ const char *wsp_state_name(wsp_act_state state);
 /* Turns the records and the option `fix` into the workflow's acts and rights. */
 bool wsp_finish_case(wsp_case *history);
 
-/* What most functions start with: the model under all the call's options. NULL on failure. */
+/* What most functions start with: the catalog under all the call's options. NULL on failure. */
 wsp_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);
 
-/* The number of someone whom the model does not know; new if `add`, else maybe WSP_UNLISTED. */
+/* The number of someone whom the catalog does not know; new if `add`, else maybe WSP_UNLISTED. */
 int wsp_stranger_number(wsp_case *history, wsp_id id, bool add);
 
 /* plan.c. Reads {"step": "user"}, called `what` in messages. Users who are not listed are refused
@@ -73,16 +73,16 @@ wsp_id wsp_constraint_cell(const wsp_case *history, int constraint);
 
 /* cases.c: all the cases of a workflow in one pass, in flat memory, whatever indexes there are. */
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   sqlite3_stmt *statement; /* for the owner to finalize */
   bool has_row;
   bool has_list; /* wsp_cases lists this workflow's cases */
 } wsp_case_stream;
 
 /* Adds the cases whose ids nearly match another's. */
-bool wsp_find_lookalike_cases(const wsp_model *model, wsp_ids *ids);
+bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids);
 
-bool wsp_open_cases(wsp_case_stream *stream, wsp_model *model);
+bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog);
 /* Reads the next case's rows, or one row that names no case. False at the end and on failure. Sets
  * `audited` to whether wsp_cases lists it, or with no list, whether it has assignments. */
 bool wsp_next_case(wsp_case_stream *stream, wsp_case *history, bool *audited);

@@ -54,6 +54,7 @@ typedef struct {
 } wsp_loose_id;
 
 void wsp_loosen_id(wsp_id id, wsp_loose_id *loose);
+/* near_ids.c */
 bool wsp_loosely_same(const wsp_loose_id *a, wsp_id other);
 
 /* order.c. Renumbers the ids by `positions`, if not NULL, and then in natural order. Returns the

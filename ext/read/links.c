@@ -1,17 +1,17 @@
 /* Reads wsp_groups and wsp_relations. Rows about someone who has left are kept, because what that
  * person did still counts. */
-#include "read/model.h"
+#include "read/catalog.h"
 
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   wsp_named_links *entry;
   bool declared;
 } link_reading;
 
-static int linked_user(wsp_model *model, wsp_row *row, int column) {
+static int linked_user(wsp_catalog *catalog, wsp_row *row, int column) {
   wsp_id id;
-  int user = wsp_cell_user(model, row, column, &id);
-  return user == WSP_UNLISTED ? wsp_add_id(&model->users, id) : user;
+  int user = wsp_cell_user(catalog, row, column, &id);
+  return user == WSP_UNLISTED ? wsp_add_id(&catalog->users, id) : user;
 }
 
 /* A row with only the name declares the grouping or relation. */
@@ -24,7 +24,7 @@ static bool holds_a_pair(link_reading *reading, wsp_row *row) {
 
 static void add_link(link_reading *reading, int user, int target) {
   if (user >= 0 && target >= 0)
-    (void)WSP_PUSH(&reading->model->call->lasting, &reading->entry->links->pairs,
+    (void)WSP_PUSH(&reading->catalog->call->lasting, &reading->entry->links->pairs,
                    (wsp_link){user, target});
 }
 
@@ -32,7 +32,7 @@ static void read_group_row(wsp_row *row, void *state) {
   link_reading *reading = state;
   wsp_id group;
   if (holds_a_pair(reading, row) && wsp_cell_id(row, 1, &group))
-    add_link(reading, linked_user(reading->model, row, 2),
+    add_link(reading, linked_user(reading->catalog, row, 2),
              wsp_add_id(&reading->entry->groups, group));
 }
 
@@ -40,13 +40,13 @@ static void read_relation_row(wsp_row *row, void *state) {
   link_reading *reading = state;
   if (!holds_a_pair(reading, row))
     return;
-  int user = linked_user(reading->model, row, 1);
-  add_link(reading, user, linked_user(reading->model, row, 2));
+  int user = linked_user(reading->catalog, row, 1);
+  add_link(reading, user, linked_user(reading->catalog, row, 2));
 }
 
 /* Numbers the groups in natural order. 'Sales' beside 'sales' would count as two departments. */
-static void settle_groups(wsp_model *model, wsp_named_links *entry) {
-  wsp_arena scratch = wsp_arena_on(&model->call->context);
+static void settle_groups(wsp_catalog *catalog, wsp_named_links *entry) {
+  wsp_arena scratch = wsp_arena_on(&catalog->call->context);
   wsp_ids *groups = &entry->groups;
   int count = entry->links->group_count = groups->list.count;
   const int *order = wsp_sort_ids(groups, NULL, &scratch);
@@ -55,7 +55,7 @@ static void settle_groups(wsp_model *model, wsp_named_links *entry) {
     numbers[order[i]] = i;
     const char *near = wsp_near_id(groups, count, groups->list.items[i]);
     if (near)
-      wsp_data_fault(model->call, "wsp_groups",
+      wsp_data_fault(catalog->call, "wsp_groups",
                      "wsp_groups: groups '%s' and '%s' of grouping '%s' differ only by case or "
                      "spaces; spell them alike",
                      near, groups->list.items[i].text, entry->links->name);
@@ -65,19 +65,19 @@ static void settle_groups(wsp_model *model, wsp_named_links *entry) {
   wsp_arena_free(&scratch);
 }
 
-static wsp_named_links *read_links(wsp_model *model, wsp_table table, const char *constraint,
+static wsp_named_links *read_links(wsp_catalog *catalog, wsp_table table, const char *constraint,
                                    wsp_id name) {
-  wsp_call *call = model->call;
+  wsp_call *call = catalog->call;
   bool groups = table == WSP_GROUPS;
-  wsp_link_shelf *shelf = groups ? &model->groupings : &model->relations;
-  int number = wsp_add_id(&shelf->names, name);
-  if (number < shelf->list.count)
-    return number < 0 ? NULL : &shelf->list.items[number];
+  wsp_link_sets *sets = groups ? &catalog->groupings : &catalog->relations;
+  int number = wsp_add_id(&sets->names, name);
+  if (number < sets->list.count)
+    return number < 0 ? NULL : &sets->list.items[number];
   wsp_named_links fresh = {WSP_NEW(&call->lasting, wsp_links, 1), false, {.arena = &call->lasting}};
-  if (!fresh.links || !WSP_PUSH(&call->lasting, &shelf->list, fresh))
+  if (!fresh.links || !WSP_PUSH(&call->lasting, &sets->list, fresh))
     return NULL;
-  link_reading reading = {model, &shelf->list.items[number], false};
-  fresh.links->name = shelf->names.list.items[number].text;
+  link_reading reading = {catalog, &sets->list.items[number], false};
+  fresh.links->name = sets->names.list.items[number].text;
   wsp_scan_table(call, table, name, groups ? read_group_row : read_relation_row, &reading);
   if (!reading.declared)
     wsp_data_fault(call, wsp_table_name(table),
@@ -85,23 +85,23 @@ static wsp_named_links *read_links(wsp_model *model, wsp_table table, const char
                    "declare it empty with a row that holds only the name",
                    wsp_table_name(table), groups ? "grouping" : "relation", name.text, constraint);
   if (groups)
-    settle_groups(model, reading.entry);
+    settle_groups(catalog, reading.entry);
   wsp_links_finish(fresh.links);
   return wsp_call_ok(call) ? reading.entry : NULL;
 }
 
-const wsp_links *wsp_read_grouping(wsp_model *model, const char *constraint, wsp_id name,
+const wsp_links *wsp_read_grouping(wsp_catalog *catalog, const char *constraint, wsp_id name,
                                    bool may_overlap) {
-  wsp_named_links *entry = read_links(model, WSP_GROUPS, constraint, name);
+  wsp_named_links *entry = read_links(catalog, WSP_GROUPS, constraint, name);
   if (!entry)
     return NULL;
   for (int i = 1; !may_overlap && !entry->checked && i < entry->links->pairs.count; i++) {
     const wsp_link *link = &entry->links->pairs.items[i];
     if (link->user == link[-1].user)
-      wsp_data_fault(model->call, "wsp_groups",
+      wsp_data_fault(catalog->call, "wsp_groups",
                      "wsp_groups: user '%s' is in both '%s' and '%s' of grouping '%s', but "
                      "constraint '%s' needs one group for each user; delete one of the rows",
-                     model->users.list.items[link->user].text,
+                     catalog->users.list.items[link->user].text,
                      entry->groups.list.items[link[-1].target].text,
                      entry->groups.list.items[link->target].text, name.text, constraint);
   }
@@ -109,7 +109,7 @@ const wsp_links *wsp_read_grouping(wsp_model *model, const char *constraint, wsp
   return entry->links;
 }
 
-const wsp_links *wsp_read_relation(wsp_model *model, const char *constraint, wsp_id name) {
-  const wsp_named_links *entry = read_links(model, WSP_RELATIONS, constraint, name);
+const wsp_links *wsp_read_relation(wsp_catalog *catalog, const char *constraint, wsp_id name) {
+  const wsp_named_links *entry = read_links(catalog, WSP_RELATIONS, constraint, name);
   return entry ? entry->links : NULL;
 }

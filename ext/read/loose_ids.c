@@ -83,9 +83,3 @@ void wsp_loosen_id(wsp_id id, wsp_loose_id *loose) {
     loose->shape = WSP_NUMBER_SHAPE;
   }
 }
-
-bool wsp_loosely_same(const wsp_loose_id *a, wsp_id other) {
-  wsp_loose_id b;
-  wsp_loosen_id(other, &b);
-  return a->shape == b.shape && wsp_nearly_same(a->id, b.id);
-}

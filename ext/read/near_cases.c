@@ -79,13 +79,13 @@ static void note_row(wsp_row *row, void *found) {
 
 static bool is_listed(const wsp_case *history, wsp_id id) {
   bool found = false;
-  wsp_scan_case(history->model->call, WSP_CASES, history->model->id, id, note_row, &found);
+  wsp_scan_case(history->catalog->call, WSP_CASES, history->catalog->id, id, note_row, &found);
   return found;
 }
 
 static void compare_stored(case_search *search, wsp_table table, wsp_id stored) {
   wsp_case *history = search->history;
-  wsp_call *call = history->model->call;
+  wsp_call *call = history->catalog->call;
   if (wsp_same_id(stored, history->id) || !wsp_loosely_same(&search->wanted, stored))
     return;
   for (int i = 0; i < search->finds.count; i++)
@@ -128,7 +128,7 @@ typedef enum { LEAP_ON, ALL_SEEN, MUST_SCAN } leap_outcome;
 /* Looks at the first id from `*start` on, and moves that past it. */
 static leap_outcome leap(case_search *search, wsp_table table, sqlite3_stmt *statement,
                          wsp_id *start, char *beginning) {
-  wsp_call *call = search->history->model->call;
+  wsp_call *call = search->history->catalog->call;
   leap_outcome outcome = ALL_SEEN;
   sqlite3_stmt_status(statement, SQLITE_STMTSTATUS_VM_STEP, true);
   if (wsp_sqlite_ok(
@@ -152,7 +152,7 @@ static leap_outcome leap(case_search *search, wsp_table table, sqlite3_stmt *sta
 }
 
 static void look_for_binary_uuid(case_search *search, wsp_table table, sqlite3_stmt *statement) {
-  wsp_call *call = search->history->model->call;
+  wsp_call *call = search->history->catalog->call;
   unsigned char uuid[WSP_UUID_BYTES];
   if (wsp_read_uuid(search->history->id, uuid) &&
       wsp_sqlite_ok(call, sqlite3_bind_blob(statement, 2, uuid, sizeof uuid, SQLITE_TRANSIENT)) &&
@@ -187,8 +187,8 @@ static bool leap_through(case_search *search, wsp_table table, sqlite3_stmt *sta
 }
 
 static void search_table(case_search *search, wsp_table table) {
-  wsp_call *call = search->history->model->call;
-  wsp_id workflow = search->history->model->id;
+  wsp_call *call = search->history->catalog->call;
+  wsp_id workflow = search->history->catalog->id;
   wsp_layout *layout = wsp_usable_table(call, table);
   sqlite3_stmt *statement = layout ? leap_statement(call, layout) : NULL;
   if (!statement)
@@ -214,7 +214,7 @@ bool wsp_find_near_case(wsp_case *history, wsp_near_case *found) {
     *found = search.finds.items[i];
     /* Listing both says that they are meant to be two. */
     if (!is_listed(history, history->id) || !is_listed(history, found->id))
-      return wsp_call_ok(history->model->call);
+      return wsp_call_ok(history->catalog->call);
   }
   return false;
 }
@@ -223,7 +223,7 @@ const char wsp_near_case_advice[] = "which differs only in how it is written; sp
                                     "if they are two cases, list both in wsp_cases";
 
 bool wsp_check_fresh_case(wsp_case *history) {
-  wsp_call *call = history->model->call;
+  wsp_call *call = history->catalog->call;
   wsp_near_case near;
   if (!wsp_find_near_case(history, &near))
     return wsp_call_ok(call);

@@ -69,6 +69,12 @@ bool wsp_nearly_same(wsp_id a, wsp_id b) {
   return left == right;
 }
 
+bool wsp_loosely_same(const wsp_loose_id *a, wsp_id other) {
+  wsp_loose_id b;
+  wsp_loosen_id(other, &b);
+  return a->shape == b.shape && wsp_nearly_same(a->id, b.id);
+}
+
 /* Each slot holds the first of the ids that fold alike. */
 static int *find_loose_slot(const wsp_ids *ids, wsp_id id) {
   wsp_loose_id loose;

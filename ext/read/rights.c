@@ -1,17 +1,18 @@
 /* Who may take each step now: grants, less denials, plus delegations, less absences. */
-#include "read/model.h"
+#include "read/catalog.h"
 
 #include <float.h>
 
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   wsp_costs costs;
 } grant_reading;
 
 /* Makes the set on first use. */
-static void add_to_set(wsp_model *model, uint64_t **set, size_t words, size_t offset, int user) {
+static void add_to_set(wsp_catalog *catalog, uint64_t **set, size_t words, size_t offset,
+                       int user) {
   if (!*set)
-    *set = WSP_NEW(&model->call->lasting, uint64_t, words);
+    *set = WSP_NEW(&catalog->call->lasting, uint64_t, words);
   if (*set)
     wsp_add(*set + offset, user);
 }
@@ -22,53 +23,53 @@ static void read_cost(grant_reading *reading, wsp_row *row, int step, int user) 
     (void)WSP_PUSH(&row->call->lasting, &reading->costs.list, (wsp_cost){step, user, cost});
 }
 
-static bool settle_costs(wsp_model *model, const wsp_costs *read) {
-  wsp_call *call = model->call;
+static bool settle_costs(wsp_catalog *catalog, const wsp_costs *read) {
+  wsp_call *call = catalog->call;
   wsp_costs *costs = WSP_COPY(&call->lasting, wsp_costs, read, 1);
-  if (!costs || !wsp_costs_finish(&call->lasting, costs, model->workflow->step_count))
+  if (!costs || !wsp_costs_finish(&call->lasting, costs, catalog->workflow->step_count))
     return false;
-  model->workflow->costs = costs;
+  catalog->workflow->costs = costs;
   for (const wsp_cost *one = costs->list.items + 1; one < costs->list.items + costs->list.count;
        one++)
     if (one->step == one[-1].step && one->user == one[-1].user && one->cost != one[-1].cost)
       wsp_data_fault(call, "wsp_authorizations",
                      "wsp_authorizations: another row gives the right of '%s' to step '%s' another "
                      "cost; keep one",
-                     model->users.list.items[one->user].text,
-                     model->steps.list.items[one->step].text);
+                     catalog->users.list.items[one->user].text,
+                     catalog->steps.list.items[one->step].text);
   return wsp_call_ok(call);
 }
 
 static void read_grant_row(wsp_row *row, void *state) {
   grant_reading *reading = state;
-  wsp_model *model = reading->model;
-  int step = wsp_cell_step(model, row, 1), user = wsp_cell_listed_user(model, row, 2);
+  wsp_catalog *catalog = reading->catalog;
+  int step = wsp_cell_step(catalog, row, 1), user = wsp_cell_listed_user(catalog, row, 2);
   if (step >= 0 && user >= 0)
-    wsp_add(WSP_ROW(model->granted, step, model->workflow->user_words), user);
+    wsp_add(WSP_ROW(catalog->granted, step, catalog->workflow->user_words), user);
   if (!row->required_only)
     read_cost(reading, row, step, user);
 }
 
-static bool read_grants(wsp_model *model) {
-  wsp_call *call = model->call;
-  grant_reading reading = {.model = model};
+static bool read_grants(wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
+  grant_reading reading = {.catalog = catalog};
   wsp_run_scan(&(wsp_row){.call = call,
                           .table = WSP_AUTHORIZATIONS,
                           .type = WSP_BY_KEY,
-                          .keys = {model->id},
+                          .keys = {catalog->id},
                           .required_only =
                               call->options.settings.goal != WSP_LEAST_COST && !call->on_finding,
                           .read = read_grant_row,
                           .state = &reading});
-  return reading.costs.list.count ? settle_costs(model, &reading.costs) : wsp_call_ok(call);
+  return reading.costs.list.count ? settle_costs(catalog, &reading.costs) : wsp_call_ok(call);
 }
 
 static void read_denial_row(wsp_row *row, void *state) {
-  wsp_model *model = state;
-  int step = wsp_cell_step(model, row, 1), user = wsp_cell_listed_user(model, row, 2);
+  wsp_catalog *catalog = state;
+  int step = wsp_cell_step(catalog, row, 1), user = wsp_cell_listed_user(catalog, row, 2);
   if (step >= 0 && user >= 0)
-    add_to_set(model, &model->denied, wsp_rights_size(model->workflow),
-               (size_t)step * (size_t)model->workflow->user_words, user);
+    add_to_set(catalog, &catalog->denied, wsp_rights_size(catalog->workflow),
+               (size_t)step * (size_t)catalog->workflow->user_words, user);
 }
 
 /* Whether the period in this column and the next holds the call's time. Its end is not part of it,
@@ -91,75 +92,76 @@ static bool in_force(wsp_row *row, int column) {
 }
 
 static void read_absence_row(wsp_row *row, void *state) {
-  wsp_model *model = state;
-  int user = wsp_cell_listed_user(model, row, 0);
+  wsp_catalog *catalog = state;
+  int user = wsp_cell_listed_user(catalog, row, 0);
   if (in_force(row, 1) && user >= 0)
-    add_to_set(model, &model->absent, (size_t)model->workflow->user_words, 0, user);
+    add_to_set(catalog, &catalog->absent, (size_t)catalog->workflow->user_words, 0, user);
 }
 
 static void read_delegation_row(wsp_row *row, void *state) {
-  wsp_model *model = state;
-  int user = wsp_cell_listed_user(model, row, 0), delegate = wsp_cell_listed_user(model, row, 1);
+  wsp_catalog *catalog = state;
+  int user = wsp_cell_listed_user(catalog, row, 0),
+      delegate = wsp_cell_listed_user(catalog, row, 1);
   if (in_force(row, 2) && user >= 0 && delegate >= 0)
-    (void)WSP_PUSH(&row->call->lasting, &model->delegations, (wsp_link){user, delegate});
+    (void)WSP_PUSH(&row->call->lasting, &catalog->delegations, (wsp_link){user, delegate});
 }
 
 /* A misspelt name would leave the real user in, so an unknown one is refused. */
 static bool read_excluded_user(wsp_call *call, const wsp_member *member, void *state) {
-  wsp_model *model = state;
+  wsp_catalog *catalog = state;
   wsp_id id;
   if (member->type != 'v')
     return wsp_refuse(call, "option 'without' must list users, each as text or an integer");
   if (!wsp_argument_id(call, member->value, "user in option 'without'", false, &id))
     return false;
-  int user = wsp_named_user(model, id, "option 'without'");
-  if (user < 0 || user >= model->listed)
+  int user = wsp_named_user(catalog, id, "option 'without'");
+  if (user < 0 || user >= catalog->listed)
     return wsp_refuse(call, "option 'without': user '%s' is not in wsp_users", id.text);
-  add_to_set(model, &model->absent, (size_t)model->workflow->user_words, 0, user);
+  add_to_set(catalog, &catalog->absent, (size_t)catalog->workflow->user_words, 0, user);
   return true;
 }
 
-void wsp_settle_rights(const wsp_model *model, wsp_workflow *workflow, int step, uint64_t *own,
+void wsp_settle_rights(const wsp_catalog *catalog, wsp_workflow *workflow, int step, uint64_t *own,
                        const uint64_t *denied) {
   int words = workflow->user_words;
   uint64_t *rights = wsp_rights_of(workflow, step);
   /* Only a user's own rights pass to a delegate, and a denied user has none to pass. */
   wsp_subtract(own, denied, denied ? words : 0);
   wsp_assign(rights, own, words);
-  for (int i = 0; i < model->delegations.count; i++)
-    if (wsp_has(own, model->delegations.items[i].user))
-      wsp_add(rights, model->delegations.items[i].target);
+  for (int i = 0; i < catalog->delegations.count; i++)
+    if (wsp_has(own, catalog->delegations.items[i].user))
+      wsp_add(rights, catalog->delegations.items[i].target);
   wsp_subtract(rights, denied, denied ? words : 0);
-  for (int w = 0; model->absent && w < words; w++) {
-    WSP_ROW(workflow->away, step, words)[w] = rights[w] & model->absent[w];
-    rights[w] &= ~model->absent[w];
+  for (int w = 0; catalog->absent && w < words; w++) {
+    WSP_ROW(workflow->away, step, words)[w] = rights[w] & catalog->absent[w];
+    rights[w] &= ~catalog->absent[w];
   }
 }
 
-bool wsp_read_rights(wsp_model *model) {
-  wsp_call *call = model->call;
-  wsp_workflow *workflow = model->workflow;
+bool wsp_read_rights(wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
+  wsp_workflow *workflow = catalog->workflow;
   const char *without = call->options.without;
-  model->granted = workflow->rights;
-  if (!read_grants(model) || !wsp_read_roles(model) ||
-      !wsp_scan_table(call, WSP_DENIALS, model->id, read_denial_row, model) ||
-      !wsp_scan_table(call, WSP_ABSENCES, (wsp_id){0}, read_absence_row, model) ||
-      !wsp_scan_table(call, WSP_DELEGATIONS, (wsp_id){0}, read_delegation_row, model) ||
-      (without && !wsp_each_member(call, without, read_excluded_user, model)))
+  catalog->granted = workflow->rights;
+  if (!read_grants(catalog) || !wsp_read_roles(catalog) ||
+      !wsp_scan_table(call, WSP_DENIALS, catalog->id, read_denial_row, catalog) ||
+      !wsp_scan_table(call, WSP_ABSENCES, (wsp_id){0}, read_absence_row, catalog) ||
+      !wsp_scan_table(call, WSP_DELEGATIONS, (wsp_id){0}, read_delegation_row, catalog) ||
+      (without && !wsp_each_member(call, without, read_excluded_user, catalog)))
     return false;
-  if (!model->denied && !model->absent && !model->delegations.count)
+  if (!catalog->denied && !catalog->absent && !catalog->delegations.count)
     return true;
   int words = workflow->user_words;
   workflow->rights = WSP_NEW(&call->lasting, uint64_t, wsp_rights_size(workflow));
-  if (model->absent)
+  if (catalog->absent)
     workflow->away = WSP_NEW(&call->lasting, uint64_t, wsp_rights_size(workflow));
   uint64_t *own = WSP_NEW(&call->arena, uint64_t, words);
   for (int step = 0; own && step < workflow->step_count &&
-                     wsp_tick(&call->context, words + 2L * model->delegations.count);
+                     wsp_tick(&call->context, words + 2L * catalog->delegations.count);
        step++) {
-    wsp_assign(own, WSP_ROW(model->granted, step, words), words);
-    wsp_settle_rights(model, workflow, step, own,
-                      model->denied ? WSP_ROW(model->denied, step, words) : NULL);
+    wsp_assign(own, WSP_ROW(catalog->granted, step, words), words);
+    wsp_settle_rights(catalog, workflow, step, own,
+                      catalog->denied ? WSP_ROW(catalog->denied, step, words) : NULL);
   }
   return wsp_call_ok(call);
 }

@@ -1,8 +1,8 @@
 /* Reads rights through roles. Each role's steps are worked out once, and its members take them. */
-#include "read/model.h"
+#include "read/catalog.h"
 
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   wsp_arena *arena;
   wsp_ids roles;
   wsp_link_list grants; /* role, step */
@@ -20,7 +20,7 @@ static int cell_role(role_reading *reading, wsp_row *row, int column) {
 
 static void read_step_role(wsp_row *row, void *state) {
   role_reading *reading = state;
-  int step = wsp_cell_step(reading->model, row, 1), role = cell_role(reading, row, 2);
+  int step = wsp_cell_step(reading->catalog, row, 1), role = cell_role(reading, row, 2);
   if (step >= 0 && role >= 0)
     (void)WSP_PUSH(reading->arena, &reading->grants, (wsp_link){role, step});
 }
@@ -39,7 +39,7 @@ static void report_cycle(role_reading *reading, const int *path, int depth, int 
     start++;
   for (int i = start; i <= depth; i++)
     wsp_print(&cycle, "'%s' > ", reading->roles.list.items[path[i]].text);
-  wsp_data_fault(reading->model->call, "wsp_role_hierarchy",
+  wsp_data_fault(reading->catalog->call, "wsp_role_hierarchy",
                  "wsp_role_hierarchy has a cycle; delete one of its rows: %s'%s'",
                  wsp_string(&cycle), reading->roles.list.items[repeated].text);
 }
@@ -78,7 +78,7 @@ static void inherit_steps(role_reading *reading) {
 
 static void read_user_role(wsp_row *row, void *state) {
   role_reading *reading = state;
-  wsp_model *model = reading->model;
+  wsp_catalog *catalog = reading->catalog;
   wsp_id id;
   if (!wsp_cell_id(row, 1, &id))
     return;
@@ -88,17 +88,17 @@ static void read_user_role(wsp_row *row, void *state) {
     return;
   }
   reading->in_use[role] = true;
-  int user = wsp_cell_listed_user(model, row, 0);
+  int user = wsp_cell_listed_user(catalog, row, 0);
   for (int w = 0; user >= 0 && w < reading->words; w++) {
     WSP_EACH_IN_WORD(step, WSP_ROW(reading->steps, role, reading->words)[w], w * 64) {
-      wsp_add(WSP_ROW(model->granted, step.at, model->workflow->user_words), user);
+      wsp_add(WSP_ROW(catalog->granted, step.at, catalog->workflow->user_words), user);
     }
   }
 }
 
 /* No table lists the roles, so a role that nobody holds is the sign of a misspelling. */
 static void check_unheld_roles(role_reading *reading) {
-  wsp_call *call = reading->model->call;
+  wsp_call *call = reading->catalog->call;
   for (int role = 0; role < reading->roles.list.count; role++) {
     wsp_id id = reading->roles.list.items[role];
     if (reading->in_use[role] ||
@@ -116,7 +116,7 @@ static void check_unheld_roles(role_reading *reading) {
 }
 
 static void grant_through_roles(role_reading *reading) {
-  wsp_call *call = reading->model->call;
+  wsp_call *call = reading->catalog->call;
   int count = reading->roles.list.count;
   reading->steps = WSP_NEW(reading->arena, uint64_t, (size_t)count * (size_t)reading->words);
   reading->in_use = WSP_NEW(reading->arena, bool, count);
@@ -132,15 +132,15 @@ static void grant_through_roles(role_reading *reading) {
     check_unheld_roles(reading);
 }
 
-bool wsp_read_roles(wsp_model *model) {
-  wsp_call *call = model->call;
+bool wsp_read_roles(wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
   wsp_arena scratch = wsp_arena_on(&call->context);
-  role_reading reading = {.model = model,
+  role_reading reading = {.catalog = catalog,
                           .arena = &scratch,
                           .roles.arena = &scratch,
                           .unknown.arena = &scratch,
-                          .words = wsp_words_for(model->workflow->step_count)};
-  if (wsp_scan_table(call, WSP_STEP_ROLES, model->id, read_step_role, &reading) &&
+                          .words = wsp_words_for(catalog->workflow->step_count)};
+  if (wsp_scan_table(call, WSP_STEP_ROLES, catalog->id, read_step_role, &reading) &&
       wsp_scan_table(call, WSP_ROLE_HIERARCHY, (wsp_id){0}, read_hierarchy_row, &reading) &&
       reading.roles.list.count > 0)
     grant_through_roles(&reading);

@@ -1,5 +1,5 @@
 /* Reads wsp_constraint_steps, and the patterns that have to fit a scope. */
-#include "read/model.h"
+#include "read/catalog.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -12,7 +12,7 @@ typedef struct {
 } scope_entry;
 
 typedef struct {
-  wsp_model *model;
+  wsp_catalog *catalog;
   wsp_constraint *constraints;
   wsp_arena *scratch;
   WSP_LIST(scope_entry) entries;
@@ -20,7 +20,7 @@ typedef struct {
 } scope_reading;
 
 static int find_constraint(scope_reading *reading, wsp_row *row) {
-  wsp_ids *names = &reading->model->constraints;
+  wsp_ids *names = &reading->catalog->constraints;
   wsp_id name;
   if (!wsp_cell_id(row, 1, &name))
     return -1;
@@ -41,7 +41,7 @@ static int find_constraint(scope_reading *reading, wsp_row *row) {
 static void read_scope_row(wsp_row *row, void *state) {
   scope_reading *reading = state;
   scope_entry entry = {find_constraint(reading, row), -1, NO_POSITION};
-  entry.step = wsp_cell_step(reading->model, row, 2);
+  entry.step = wsp_cell_step(reading->catalog, row, 2);
   bool sound = wsp_optional_number(row, 3, &entry.position) && entry.step >= 0;
   if (entry.constraint < 0)
     return;
@@ -59,21 +59,21 @@ static int compare_entries(const void *left, const void *right) {
 }
 
 WSP_PRINTF(4, 5)
-static bool constraint_fault(wsp_model *model, const wsp_constraint *constraint, wsp_table table,
-                             const char *format, ...) {
-  wsp_text text = wsp_text_in(&model->call->arena);
+static bool constraint_fault(wsp_catalog *catalog, const wsp_constraint *constraint,
+                             wsp_table table, const char *format, ...) {
+  wsp_text text = wsp_text_in(&catalog->call->arena);
   va_list arguments;
   va_start(arguments, format);
   wsp_print_with(&text, format, arguments);
   va_end(arguments);
-  wsp_data_fault(model->call, wsp_table_name(table), "%s: constraint '%s' of workflow '%s' %s",
-                 wsp_table_name(table), constraint->name, model->id.text, wsp_string(&text));
+  wsp_data_fault(catalog->call, wsp_table_name(table), "%s: constraint '%s' of workflow '%s' %s",
+                 wsp_table_name(table), constraint->name, catalog->id.text, wsp_string(&text));
   return false;
 }
 
 /* Guessing which step of `related` comes first could turn a rule around, so positions are a must.
  */
-static bool order_scope(wsp_model *model, wsp_constraint *constraint, scope_entry *entries,
+static bool order_scope(wsp_catalog *catalog, wsp_constraint *constraint, scope_entry *entries,
                         int *steps) {
   qsort(entries, (size_t)constraint->size, sizeof *entries, compare_entries);
   int size = 0;
@@ -85,7 +85,7 @@ static bool order_scope(wsp_model *model, wsp_constraint *constraint, scope_entr
     for (int j = 0; j < size && size <= WSP_MAX_PATTERN_STEPS; j++)
       unclear |= steps[j] == entries[i].step;
     if (unclear)
-      return constraint_fault(model, constraint, WSP_CONSTRAINT_STEPS,
+      return constraint_fault(catalog, constraint, WSP_CONSTRAINT_STEPS,
                               "depends on the order of its steps; list each once, with a position "
                               "of its own");
     steps[size++] = entries[i].step;
@@ -94,12 +94,12 @@ static bool order_scope(wsp_model *model, wsp_constraint *constraint, scope_entr
   return true;
 }
 
-static bool settle_scope(wsp_model *model, wsp_constraint *constraint, scope_entry *entries,
+static bool settle_scope(wsp_catalog *catalog, wsp_constraint *constraint, scope_entry *entries,
                          int *steps) {
   const wsp_kind *kind = constraint->kind;
   constraint->steps = steps;
   if (constraint->size == 0)
-    return constraint_fault(model, constraint, WSP_CONSTRAINT_STEPS,
+    return constraint_fault(catalog, constraint, WSP_CONSTRAINT_STEPS,
                             "has no steps; add its scope here, or delete it from wsp_constraints");
   if (!(kind->traits & WSP_ORDERED)) {
     int count = constraint->size;
@@ -110,12 +110,12 @@ static bool settle_scope(wsp_model *model, wsp_constraint *constraint, scope_ent
     for (int i = 1; i < count; i++)
       if (steps[i] != steps[constraint->size - 1])
         steps[constraint->size++] = steps[i];
-  } else if (!order_scope(model, constraint, entries, steps)) {
+  } else if (!order_scope(catalog, constraint, entries, steps)) {
     return false;
   }
   bool too_few = constraint->size < kind->min_steps;
   return (!too_few && constraint->size <= kind->max_steps) ||
-         constraint_fault(model, constraint, WSP_CONSTRAINT_STEPS,
+         constraint_fault(catalog, constraint, WSP_CONSTRAINT_STEPS,
                           "has %d step%s, but %s takes %s %d; correct its scope", constraint->size,
                           constraint->size == 1 ? "" : "s", kind->names[0],
                           kind->min_steps == kind->max_steps ? "exactly"
@@ -146,12 +146,12 @@ static bool read_label(wsp_call *call, const wsp_member *member, void *state) {
   return WSP_PUSH(&call->lasting, &reading->labels, (int)label);
 }
 
-static void read_patterns(wsp_model *model, wsp_constraint *constraint, const char *json) {
-  wsp_call *call = model->call;
+static void read_patterns(wsp_catalog *catalog, wsp_constraint *constraint, const char *json) {
+  wsp_call *call = catalog->call;
   pattern_reading reading = {0};
   if (!wsp_json_is(call, json, "array") || !wsp_each_member(call, json, read_vector, &reading)) {
     constraint_fault(
-        model, constraint, WSP_CONSTRAINTS,
+        catalog, constraint, WSP_CONSTRAINTS,
         "needs a JSON array of min-vectors as its argument, such as [[1,1,2],[1,2,1]]");
     return;
   }
@@ -161,7 +161,7 @@ static void read_patterns(wsp_model *model, wsp_constraint *constraint, const ch
     reading.highest = 0;
     if (!wsp_each_member(call, vector, read_label, &reading) ||
         reading.labels.count - before != constraint->size) {
-      constraint_fault(model, constraint, WSP_CONSTRAINTS,
+      constraint_fault(catalog, constraint, WSP_CONSTRAINTS,
                        "lists %.200s, which is not a min-vector of its %d steps; number the users "
                        "from 1 in order of first appearance",
                        vector, constraint->size);
@@ -173,7 +173,7 @@ static void read_patterns(wsp_model *model, wsp_constraint *constraint, const ch
 }
 
 static void settle_scopes(scope_reading *reading, int count, const char **arguments) {
-  wsp_call *call = reading->model->call;
+  wsp_call *call = reading->catalog->call;
   int total = reading->entries.count;
   int *ends = WSP_NEW(reading->scratch, int, count + 1),
       *steps = WSP_NEW(&call->lasting, int, total);
@@ -188,17 +188,18 @@ static void settle_scopes(scope_reading *reading, int count, const char **argume
     wsp_constraint *constraint = &reading->constraints[i];
     int start = ends[i] - constraint->size;
     if (constraint->kind &&
-        settle_scope(reading->model, constraint, grouped + start, steps + start) &&
+        settle_scope(reading->catalog, constraint, grouped + start, steps + start) &&
         (constraint->kind->traits & WSP_NEEDS_PATTERNS))
-      read_patterns(reading->model, constraint, arguments[i]);
+      read_patterns(reading->catalog, constraint, arguments[i]);
   }
 }
 
-bool wsp_read_scopes(wsp_model *model, wsp_constraint_list *constraints, const char **arguments) {
-  wsp_call *call = model->call;
+bool wsp_read_scopes(wsp_catalog *catalog, wsp_constraint_list *constraints,
+                     const char **arguments) {
+  wsp_call *call = catalog->call;
   wsp_arena scratch = wsp_arena_on(&call->context);
-  scope_reading reading = {model, constraints->items, &scratch, {0}, -1};
-  if (wsp_scan_table(call, WSP_CONSTRAINT_STEPS, model->id, read_scope_row, &reading))
+  scope_reading reading = {catalog, constraints->items, &scratch, {0}, -1};
+  if (wsp_scan_table(call, WSP_CONSTRAINT_STEPS, catalog->id, read_scope_row, &reading))
     settle_scopes(&reading, constraints->count, arguments);
   wsp_arena_free(&scratch);
   return wsp_call_ok(call);

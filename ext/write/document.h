@@ -2,7 +2,7 @@
 #ifndef WSP_DOCUMENT_H
 #define WSP_DOCUMENT_H
 
-#include "read/model.h"
+#include "read/catalog.h"
 
 /* Raise this, and keep reading the old ones, when a document's meaning changes. */
 enum { WSP_DOCUMENT_VERSION = 1 };
@@ -17,8 +17,8 @@ static inline int wsp_first_column_kept(wsp_table table) {
   return wsp_table_infos[table].ownership != WSP_ORGANIZATION;
 }
 
-/* The model's snapshot must still be held. The caller finishes the string. */
-sqlite3_str *wsp_write_document(const wsp_model *model);
+/* The catalog's snapshot must still be held. The caller finishes the string. */
+sqlite3_str *wsp_write_document(const wsp_catalog *catalog);
 
 bool wsp_store_document(wsp_call *call, wsp_id id, const char *json);
 

@@ -32,7 +32,7 @@ static void pass_row(wsp_row *row, void *state) {
 /* `count` is how many rows the section has so far. */
 static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_id key,
                         int *count) {
-  /* Loading the model has not read these, and a row whose workflow nearly matches is a fault. */
+  /* Loading the catalog has not read these, and a row whose workflow nearly matches is a fault. */
   if (wsp_table_infos[table].ownership == WSP_HISTORY)
     wsp_scan_table(call, table, key, pass_row, NULL);
   const wsp_layout *layout = wsp_usable_table(call, table);
@@ -51,19 +51,19 @@ static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_
   sqlite3_finalize(statement);
 }
 
-sqlite3_str *wsp_write_document(const wsp_model *model) {
-  wsp_call *call = model->call;
+sqlite3_str *wsp_write_document(const wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
   sqlite3_str *json = sqlite3_str_new(call->db);
   sqlite3_str_appendf(json, "{\"format\":\"wspext\",\"version\":%d", WSP_DOCUMENT_VERSION);
   for (wsp_table table = 0; table < WSP_TABLES; table++) {
     int count = 0;
-    const wsp_ids *used = table == WSP_GROUPS      ? &model->groupings.names
-                          : table == WSP_RELATIONS ? &model->relations.names
+    const wsp_ids *used = table == WSP_GROUPS      ? &catalog->groupings.names
+                          : table == WSP_RELATIONS ? &catalog->relations.names
                                                    : NULL;
     for (int i = 0; used && i < used->list.count; i++)
       append_rows(call, json, table, used->list.items[i], &count);
     if (!used)
-      append_rows(call, json, table, wsp_first_column_kept(table) ? model->id : (wsp_id){0},
+      append_rows(call, json, table, wsp_first_column_kept(table) ? catalog->id : (wsp_id){0},
                   &count);
     sqlite3_str_appendall(json, count ? "]" : "");
   }

@@ -1,6 +1,6 @@
 /* A workflow read from the tables, with the ids that turn its numbers back into rows. */
-#ifndef WSP_MODEL_H
-#define WSP_MODEL_H
+#ifndef WSP_CATALOG_H
+#define WSP_CATALOG_H
 
 #include "read/ids.h"
 #include "read/scan.h"
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
   wsp_ids names;
   WSP_LIST(wsp_named_links) list;
-} wsp_link_shelf;
+} wsp_link_sets;
 
 typedef struct {
   wsp_call *call;
@@ -25,7 +25,7 @@ typedef struct {
   wsp_ids steps, users, constraints;
   int listed;    /* users in wsp_users; later ones occur only in groups and relations */
   int last_step; /* the one last looked up, since rows come grouped */
-  wsp_link_shelf groupings, relations;
+  wsp_link_sets groupings, relations;
   wsp_workflow *workflow;  /* with the rights as they are outside any case */
   const char **user_names; /* the workflow's, with room for strangers */
 
@@ -33,47 +33,50 @@ typedef struct {
   uint64_t *granted, *denied; /* per step */
   uint64_t *absent;           /* by wsp_absences or the option `without` */
   wsp_link_list delegations;  /* those in force */
-} wsp_model;
+} wsp_catalog;
 
-/* Reads the workflow that an argument names, under a new snapshot and the call's options. With
- * `strangers`, leaves room for users whom only a history or a plan knows. NULL on failure. */
-wsp_model *wsp_load_model(wsp_call *call, sqlite3_value *workflow, bool strangers);
+/* catalog.c. Reads the workflow that an argument names, under a new snapshot and the call's
+ * options. With `strangers`, leaves room for users whom only a history or a plan knows. NULL on
+ * failure. */
+wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow, bool strangers);
 
-void wsp_report_misspelt_workflow(const wsp_model *model, wsp_row *row, wsp_id spelling);
+/* lookup.c */
+void wsp_report_misspelt_workflow(const wsp_catalog *catalog, wsp_row *row, wsp_id spelling);
 
 /* A cell's step, or -1 after a fault. */
-int wsp_cell_step(wsp_model *model, wsp_row *row, int column);
+int wsp_cell_step(wsp_catalog *catalog, wsp_row *row, int column);
 /* The step that an argument or option called `what` names; -1 after refusing the call. */
-int wsp_named_step(wsp_model *model, wsp_id step, const char *what);
+int wsp_named_step(wsp_catalog *catalog, wsp_id step, const char *what);
 
 enum { WSP_UNLISTED = -1, WSP_FAULTY = -2 };
 
 /* The number of a cell's user, who may have left; WSP_UNLISTED if unknown. Sets `id`. */
-int wsp_cell_user(wsp_model *model, wsp_row *row, int column, wsp_id *id);
+int wsp_cell_user(wsp_catalog *catalog, wsp_row *row, int column, wsp_id *id);
 /* The same, but someone who has left is WSP_UNLISTED too. */
-int wsp_cell_listed_user(wsp_model *model, wsp_row *row, int column);
+int wsp_cell_listed_user(wsp_catalog *catalog, wsp_row *row, int column);
 /* The same for an argument or option. */
-int wsp_named_user(wsp_model *model, wsp_id user, const char *what);
+int wsp_named_user(wsp_catalog *catalog, wsp_id user, const char *what);
 
 /* constraints.c */
 typedef WSP_LIST(wsp_constraint) wsp_constraint_list;
-bool wsp_read_constraints(wsp_model *model, wsp_constraint_list *constraints);
+bool wsp_read_constraints(wsp_catalog *catalog, wsp_constraint_list *constraints);
 
 /* scopes.c. Gives each constraint its steps. One with no kind was at fault and is passed over. */
-bool wsp_read_scopes(wsp_model *model, wsp_constraint_list *constraints, const char **arguments);
+bool wsp_read_scopes(wsp_catalog *catalog, wsp_constraint_list *constraints,
+                     const char **arguments);
 
 /* links.c. NULL after a fault. */
-const wsp_links *wsp_read_grouping(wsp_model *model, const char *constraint, wsp_id name,
+const wsp_links *wsp_read_grouping(wsp_catalog *catalog, const char *constraint, wsp_id name,
                                    bool may_overlap);
-const wsp_links *wsp_read_relation(wsp_model *model, const char *constraint, wsp_id name);
+const wsp_links *wsp_read_relation(wsp_catalog *catalog, const char *constraint, wsp_id name);
 
 /* roles.c. Adds the rights that come through roles to `granted`. */
-bool wsp_read_roles(wsp_model *model);
+bool wsp_read_roles(wsp_catalog *catalog);
 
 /* rights.c */
-bool wsp_read_rights(wsp_model *model);
+bool wsp_read_rights(wsp_catalog *catalog);
 /* Sets who may take a step now from its own grants, which it uses up. `denied` may be NULL. */
-void wsp_settle_rights(const wsp_model *model, wsp_workflow *workflow, int step, uint64_t *own,
+void wsp_settle_rights(const wsp_catalog *catalog, wsp_workflow *workflow, int step, uint64_t *own,
                        const uint64_t *denied);
 
 #endif

@@ -1,0 +1,110 @@
+#include "functions/catalog_cache.h"
+
+/* Auxiliary data under a negative number lasts until the statement is reset, as SQLite's own JSON
+ * cache does. Should a version drop it sooner, catalogs are simply loaded again. */
+enum { CACHE_SLOT = -0x575350, MOST_CATALOGS = 128, MOST_CACHED_BYTES = 64 << 20 };
+
+/* The most recently used come first. */
+typedef struct {
+  wsp_cached *first;
+} catalog_cache;
+
+static void free_cached(wsp_cached *entry) {
+  while (entry) {
+    wsp_cached *next = entry->next;
+    sqlite3_value_free(entry->workflow);
+    sqlite3_value_free(entry->options);
+    wsp_call_free(entry->call);
+    sqlite3_free(entry);
+    entry = next;
+  }
+}
+
+static void free_cache(void *cache) {
+  free_cached(((catalog_cache *)cache)->first);
+  sqlite3_free(cache);
+}
+
+static wsp_cached *take_from_cache(catalog_cache *cache, sqlite3_value *workflow,
+                                   sqlite3_value *options) {
+  for (wsp_cached **link = &cache->first; *link; link = &(*link)->next) {
+    wsp_cached *entry = *link;
+    if (wsp_same_argument(workflow, entry->workflow) &&
+        wsp_same_argument(options, entry->options)) {
+      *link = entry->next;
+      entry->next = NULL;
+      return entry;
+    }
+  }
+  return NULL;
+}
+
+/* Frees the least recently used catalogs. Run before each load, so the newest always stays. */
+static void trim_cache(catalog_cache *cache) {
+  size_t bytes = 0;
+  wsp_cached **link = &cache->first;
+  for (int count = 0; *link && count < MOST_CATALOGS; count++, link = &(*link)->next)
+    if ((bytes += (*link)->call->context.memory_used) > MOST_CACHED_BYTES)
+      break;
+  free_cached(*link);
+  *link = NULL;
+}
+
+static wsp_cached *load_cached(wsp_connection *connection, const wsp_scalar *function,
+                               sqlite3_value *workflow, sqlite3_value *options) {
+  wsp_cached *entry = sqlite3_malloc(sizeof *entry);
+  if (!entry)
+    return NULL;
+  *entry = (wsp_cached){.workflow = sqlite3_value_dup(workflow),
+                        .options = sqlite3_value_dup(options),
+                        .call = wsp_call_new(connection, function->name)};
+  wsp_call *call = entry->call;
+  if (!call || !entry->workflow || (options && !entry->options)) {
+    free_cached(entry);
+    return NULL;
+  }
+  if (wsp_read_options(call, options, function->options))
+    entry->catalog = wsp_load_catalog(call, workflow, true);
+  if (entry->catalog)
+    entry->hint = wsp_empty_plan(&call->arena, entry->catalog->workflow->step_count);
+  entry->mark = call->arena;
+  return entry;
+}
+
+wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *function,
+                               sqlite3_context *context, sqlite3_value *workflow,
+                               sqlite3_value *options) {
+  catalog_cache *cache = sqlite3_get_auxdata(context, CACHE_SLOT);
+  wsp_cached *entry = cache ? take_from_cache(cache, workflow, options) : NULL;
+  if (entry) {
+    wsp_call *call = entry->call;
+    call->function = function->name;
+    if (wsp_call_resume(call) || !wsp_call_ok(call)) {
+      wsp_set_limits(&call->context, call->options.limits.timeout_ms,
+                     call->options.limits.memory_mb);
+      return entry;
+    }
+    free_cached(entry);
+  }
+  if (cache)
+    trim_cache(cache);
+  return load_cached(connection, function, workflow, options);
+}
+
+void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed) {
+  bool keep = borrowed && wsp_call_ok(borrowed->call) && borrowed->call->stamp.trusted;
+  catalog_cache *cache = sqlite3_get_auxdata(context, CACHE_SLOT);
+  if (keep && !cache && (cache = sqlite3_malloc(sizeof *cache))) {
+    cache->first = NULL;
+    sqlite3_set_auxdata(context, CACHE_SLOT, cache, free_cache);
+    cache = sqlite3_get_auxdata(context, CACHE_SLOT);
+  }
+  if (!keep || !cache) {
+    free_cached(borrowed);
+    return;
+  }
+  wsp_arena_rewind(&borrowed->call->arena, &borrowed->mark);
+  wsp_call_leave(borrowed->call);
+  borrowed->next = cache->first;
+  cache->first = borrowed;
+}

@@ -1,0 +1,26 @@
+/* Keeps loaded catalogs for the length of one statement, so that a query over many rows reads each
+ * workflow once. A catalog is used again only if wsp_call_resume proves it current. */
+#ifndef WSP_CATALOG_CACHE_H
+#define WSP_CATALOG_CACHE_H
+
+#include "functions/functions.h"
+
+typedef struct wsp_cached {
+  struct wsp_cached *next;
+  sqlite3_value *workflow, *options;
+  wsp_call *call;
+  wsp_catalog *catalog;
+  int *hint;      /* for wsp_judge_case */
+  wsp_arena mark; /* the call's arena after loading */
+} wsp_cached;
+
+/* The catalog, with its call entered and under a snapshot, or with its call failed. NULL if out of
+ * memory. */
+wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *function,
+                               sqlite3_context *context, sqlite3_value *workflow,
+                               sqlite3_value *options);
+
+/* Leaves the call, and frees what was allocated in its `arena` meanwhile. */
+void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed);
+
+#endif
