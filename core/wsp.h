@@ -1,4 +1,4 @@
-/* The solver library's public header.
+/* The solver library's public header; cases/cases.h adds histories and claims.
  *
  * Steps, users and constraints are numbered from 0. A plan is an array with one user per step, or
  * WSP_NOBODY. Every call takes an arena, which owns whatever the call returns. A call that fails
@@ -94,16 +94,6 @@ bool wsp_blockers(wsp_arena *arena, const wsp_workflow *workflow, const wsp_sett
 
 /* The hard constraints that every plan within the rights meets, whatever the others say. */
 bool wsp_idle_constraints(wsp_arena *arena, const wsp_workflow *workflow, wsp_ints *idle);
-
-typedef enum { WSP_CASE_COMPLETE, WSP_CASE_OPEN, WSP_CASE_STUCK, WSP_CASE_VIOLATED } wsp_standing;
-
-/* Where the workflow's acts leave it. `reason`, unless NULL, receives why it is stuck or violated.
- * `hint`, unless NULL, is a plan from an earlier call to try first, and receives the one found. */
-bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
-                    int *hint, wsp_standing *standing, wsp_text *reason);
-
-/* Whether the acts break a constraint whoever takes the open steps. This needs no search. */
-bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason);
 
 /* ---- Sentences ---- */
 

@@ -18,6 +18,29 @@ wsp_workflow *wsp_workflow_new(wsp_arena *arena, int64_t steps, int64_t users) {
   return workflow->rights ? workflow : NULL;
 }
 
+static uint64_t *widened(wsp_arena *arena, const wsp_workflow *workflow, const uint64_t *sets,
+                         int words) {
+  uint64_t *wider =
+      sets ? WSP_NEW(arena, uint64_t, (size_t)workflow->step_count * (size_t)words) : NULL;
+  for (int step = 0; wider && step < workflow->step_count; step++)
+    wsp_assign(WSP_ROW(wider, step, words), WSP_ROW(sets, step, workflow->user_words),
+               workflow->user_words);
+  return wider;
+}
+
+bool wsp_widen_workflow(wsp_arena *arena, wsp_workflow *workflow, int user_count) {
+  int words = wsp_words_for(user_count);
+  uint64_t *rights = widened(arena, workflow, workflow->rights, words);
+  uint64_t *away = widened(arena, workflow, workflow->away, words);
+  if (!wsp_ok(arena->context))
+    return false;
+  workflow->rights = rights;
+  workflow->away = away;
+  workflow->user_count = user_count;
+  workflow->user_words = words;
+  return true;
+}
+
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow) {
   bool *skipped = WSP_NEW(arena, bool, workflow->step_count);
   for (int i = 0; skipped && i < workflow->acts.count; i++)

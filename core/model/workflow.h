@@ -18,10 +18,12 @@ typedef struct {
   int user, target;
 } wsp_link;
 
+typedef WSP_LIST(wsp_link) wsp_link_list;
+
 /* A grouping, which links users to groups, or a relation, which links users to users. */
 typedef struct {
   const char *name;
-  WSP_LIST(wsp_link) pairs; /* sorted, with no repeats */
+  wsp_link_list pairs; /* sorted, with no repeats */
   int group_count;
 } wsp_links;
 
@@ -125,6 +127,9 @@ static inline uint64_t *wsp_rights_of(const wsp_workflow *workflow, int step) {
 static inline size_t wsp_rights_size(const wsp_workflow *workflow) {
   return (size_t)workflow->step_count * (size_t)workflow->user_words;
 }
+
+/* Makes room for more users, who have no rights and no names yet. */
+bool wsp_widen_workflow(wsp_arena *arena, wsp_workflow *workflow, int user_count);
 
 /* One flag per step. */
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow);

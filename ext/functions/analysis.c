@@ -1,7 +1,7 @@
 /* wsp_explain, wsp_repair and wsp_blockers. */
 #include "functions/functions.h"
 
-static void add_cause(wsp_output *output, const wsp_case *history, const char *cause,
+static void add_cause(wsp_output *output, const wsp_stored_case *history, const char *cause,
                       int constraint, int step, int user, const wsp_text *message) {
   wsp_add_row(output, (wsp_id[]){wsp_text_id(cause), wsp_constraint_cell(history, constraint),
                                  wsp_step_cell(history, step), wsp_user_cell(history, user),
@@ -10,12 +10,12 @@ static void add_cause(wsp_output *output, const wsp_case *history, const char *c
 
 static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   wsp_conflict conflict;
-  if (!history || wsp_explain(&call->arena, &history->workflow, &call->options.settings,
+  if (!history || wsp_explain(&call->arena, &history->facts.workflow, &call->options.settings,
                               &conflict) != WSP_UNSAT)
     return;
-  const wsp_workflow *workflow = &history->workflow;
+  const wsp_workflow *workflow = &history->facts.workflow;
   for (int i = 0; i < conflict.constraints.count; i++) {
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_constraint(&message, workflow, conflict.constraints.items[i]);
@@ -48,24 +48,6 @@ const wsp_table_function wsp_explain_function = {"wsp_explain",
                                                  WSP_ANALYSING,
                                                  produce_explanation};
 
-/* A grant helps only someone who is listed, present and not denied the step. */
-static const uint64_t *grantable_users(wsp_arena *arena, const wsp_case *history) {
-  const wsp_catalog *catalog = history->catalog;
-  int words = history->workflow.user_words;
-  uint64_t *grantable = WSP_NEW(arena, uint64_t, wsp_rights_size(&history->workflow));
-  for (int step = 0; grantable && step < history->workflow.step_count; step++) {
-    uint64_t *users = WSP_ROW(grantable, step, words);
-    for (int w = 0; 64 * w < catalog->listed; w++)
-      users[w] =
-          wsp_low_bits(catalog->listed - 64 * w) & ~(catalog->absent ? catalog->absent[w] : 0) &
-          ~(catalog->denied ? WSP_ROW(catalog->denied, step, catalog->workflow->user_words)[w] : 0);
-  }
-  for (int i = 0; grantable && i < history->denials.count; i++)
-    wsp_remove(WSP_ROW(grantable, history->denials.items[i].target, words),
-               history->denials.items[i].user);
-  return grantable;
-}
-
 /* Those who hold some right in the workflow, or have acted in the case. */
 static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workflow) {
   uint64_t *active = WSP_NEW(arena, uint64_t, workflow->user_words);
@@ -79,15 +61,18 @@ static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workfl
 
 static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   if (!history)
     return;
   int only = call->options.only;
-  wsp_remedies remedies = {only == WSP_ONLY_DROPS ? NULL : grantable_users(&call->arena, history),
-                           active_users(&call->arena, &history->workflow), only != WSP_ONLY_GRANTS};
+  wsp_remedies remedies = {
+      only == WSP_ONLY_DROPS
+          ? NULL
+          : wsp_unhindered_users(&call->arena, &history->facts.policy, &history->facts.workflow),
+      active_users(&call->arena, &history->facts.workflow), only != WSP_ONLY_GRANTS};
   wsp_faults changes = {0};
-  wsp_answer answer =
-      wsp_repair(&call->arena, &history->workflow, &call->options.settings, &remedies, &changes);
+  wsp_answer answer = wsp_repair(&call->arena, &history->facts.workflow, &call->options.settings,
+                                 &remedies, &changes);
   /* No rows would say that nothing needs changing. */
   if (answer.verdict == WSP_UNSAT)
     wsp_refuse(call, "no %s can make the workflow satisfiable; wsp_explain says what is in the way",
@@ -115,10 +100,10 @@ static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
   int64_t most = 0;
   if (wsp_value_whole(call, arguments[1], 0, INT64_MAX, &most) != WSP_PRESENT)
     wsp_refuse(call, "t, the most users to count on losing, must be a whole number, 0 or more");
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   wsp_ints users = {0};
   if (history)
-    wsp_blockers(&call->arena, &history->workflow, &call->options.settings,
+    wsp_blockers(&call->arena, &history->facts.workflow, &call->options.settings,
                  most < WSP_MAX_USERS ? (int)most : WSP_MAX_USERS, &users);
   for (int i = 0; i < users.count; i++)
     wsp_add_row(output, (wsp_id[]){wsp_user_cell(history, users.items[i])});

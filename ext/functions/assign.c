@@ -4,51 +4,21 @@
 enum { WORKFLOW, CASE, STEP, USER, OPTIONS };
 
 typedef struct {
-  wsp_case history;
-  int step, user;
+  wsp_stored_case history;
+  wsp_act act;
   wsp_id user_id;
 } claim;
 
-/* Drops the records that the claim replaces. Returns one that rules it out, or NULL. */
-static const wsp_record *set_aside_records(claim *request) {
-  wsp_case *history = &request->history;
-  int kept = 0;
-  for (int i = 0; i < history->records.count; i++) {
-    const wsp_record *record = &history->records.items[i];
-    bool own = wsp_same_id(record->user, request->user_id);
-    if (record->step != request->step || record->state == WSP_REOPENED)
-      history->records.items[kept++] = *record;
-    else if (record->state == WSP_SKIPPED || (record->state == WSP_DONE && !own))
-      return record;
-  }
-  history->records.count = kept;
-  return NULL;
-}
-
-static const char *missing_right(const claim *request) {
-  const wsp_catalog *catalog = request->history.catalog;
-  int step = request->step, user = request->user, words = catalog->workflow->user_words;
-  if (user < 0 || user >= catalog->listed)
-    return "this user is not in wsp_users";
-  if (wsp_has(wsp_rights_of(&request->history.workflow, step), user))
-    return NULL;
-  if (catalog->denied && wsp_has(WSP_ROW(catalog->denied, step, words), user))
-    return "this user is denied that step in wsp_denials";
-  if (wsp_case_denies(&request->history, step, user))
-    return "this user is denied that step for this case in wsp_case_users";
-  if (catalog->absent && wsp_has(catalog->absent, user))
-    return "this user is absent, by wsp_absences or the option 'without'";
-  return "this user is not authorized for it, directly, through a role or by a delegation";
-}
-
 /* In an AFTER trigger the claim's own row is there already, and is no history. */
 static bool read_claimed_case(claim *request) {
-  wsp_case *history = &request->history;
+  wsp_stored_case *history = &request->history;
   if (!wsp_read_case(history))
     return false;
-  const wsp_record *record = wsp_only_record(history);
+  if (request->act.user == WSP_UNLISTED)
+    request->act.user = wsp_stranger_number(history, request->user_id, false);
+  const wsp_record *record = wsp_only_row(history);
   bool only_own =
-      record && record->step == request->step && wsp_same_id(record->user, request->user_id);
+      record && record->act.step == request->act.step && record->act.user == request->act.user;
   return !only_own || !wsp_inside_a_write(history->catalog->call->db) ||
          wsp_check_fresh_case(history);
 }
@@ -56,32 +26,18 @@ static bool read_claimed_case(claim *request) {
 /* Whether the claim is allowed. If not, `reason`, unless NULL, says why. */
 static bool judge_claim(wsp_cached *loaded, claim *request, wsp_text *reason) {
   wsp_call *call = loaded->call;
-  wsp_case *history = &request->history;
-  const char *refusal = !history->id.text        ? "no case is given"
-                        : !request->user_id.text ? "no user is given"
-                                                 : NULL;
-  if (!refusal && !read_claimed_case(request))
-    return false;
-  wsp_release_snapshot(call->connection);
-  const wsp_record *rival = refusal ? NULL : set_aside_records(request);
-  if (rival)
-    refusal = rival->state == WSP_SKIPPED
-                  ? "the step is skipped in this case"
-                  : wsp_format(call, "it is already done by '%s'", rival->user.text);
-  if (!refusal && !wsp_finish_case(history))
-    return false;
-  refusal = refusal ? refusal : missing_right(request);
-  if (refusal) {
+  wsp_stored_case *history = &request->history;
+  if (!history->id.text || !request->user_id.text) {
     if (reason)
-      wsp_put(reason, refusal);
+      wsp_put(reason, history->id.text ? "no user is given" : "no case is given");
     return false;
   }
-  wsp_standing standing = WSP_CASE_STUCK;
-  return WSP_PUSH(&call->arena, &history->workflow.acts,
-                  (wsp_act){WSP_FIXED, request->step, request->user}) &&
-         wsp_judge_case(&call->arena, &history->workflow, &call->options.settings, loaded->hint,
-                        &standing, reason) &&
-         standing <= WSP_CASE_OPEN;
+  if (!read_claimed_case(request))
+    return false;
+  wsp_release_snapshot(call->connection);
+  return wsp_make_way_for(&history->facts, request->act, reason) && wsp_finish_case(history) &&
+         wsp_judge_claim(&call->arena, &history->facts, request->act, &call->options.settings,
+                         loaded->hint, reason);
 }
 
 static bool read_claim(wsp_catalog *catalog, sqlite3_value **arguments, claim *request) {
@@ -92,8 +48,9 @@ static bool read_claim(wsp_catalog *catalog, sqlite3_value **arguments, claim *r
       !wsp_argument_id(call, arguments[USER], "user", true, &request->user_id))
     return false;
   request->history = wsp_start_case(catalog, case_id);
-  request->step = wsp_named_step(catalog, step, "the step");
-  request->user =
+  request->act.state = WSP_FIXED;
+  request->act.step = wsp_named_step(catalog, step, "the step");
+  request->act.user =
       request->user_id.text ? wsp_named_user(catalog, request->user_id, "the user") : -1;
   return wsp_call_ok(call);
 }
@@ -105,7 +62,7 @@ static void give_verdict(wsp_cached *loaded, const wsp_scalar *self, sqlite3_con
   if (explains)
     wsp_print(&sentence, "'%s' may not take step '%s' in case '%s': ",
               request->user_id.text ? request->user_id.text : "",
-              request->history.workflow.step_names[request->step],
+              request->history.facts.workflow.step_names[request->act.step],
               request->history.id.text ? request->history.id.text : "");
   bool allowed = judge_claim(loaded, request, explains ? &sentence : NULL);
   if (self == &wsp_why_not_function) {
@@ -140,15 +97,15 @@ static void run_fact(wsp_call *call, sqlite3_context *context, sqlite3_value **a
   if (!catalog || !wsp_argument_id(call, arguments[CASE], "case", false, &case_id) ||
       !wsp_argument_id(call, arguments[STEP], "step", false, &step))
     return;
-  wsp_case history = wsp_start_case(catalog, case_id);
-  if (!wsp_read_case(&history) || (wsp_only_record(&history) && !wsp_check_fresh_case(&history)) ||
+  wsp_stored_case history = wsp_start_case(catalog, case_id);
+  if (!wsp_read_case(&history) || (wsp_only_row(&history) && !wsp_check_fresh_case(&history)) ||
       !wsp_finish_case(&history) ||
       !wsp_find_state(wsp_text_id(wsp_argument_text(call, arguments[STATE])), &state) ||
       state != WSP_SKIPPED)
     return;
   wsp_text sentence = wsp_text_in(&call->arena);
   wsp_print(&sentence, "step '%s' may not be skipped in case '%s': ", step.text, case_id.text);
-  if (wsp_case_violated(&call->arena, &history.workflow, &sentence)) {
+  if (wsp_case_violated(&call->arena, &history.facts.workflow, &sentence)) {
     sqlite3_result_error(context, wsp_string(&sentence), -1);
     sqlite3_result_error_code(context, SQLITE_CONSTRAINT);
   }

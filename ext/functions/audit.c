@@ -20,7 +20,7 @@ static void note_fault(void *data, bool error, const char *table, const char *me
     state->fault = wsp_format(state->call, "%s", message);
 }
 
-static void judge_case(wsp_output *output, wsp_case *history) {
+static void judge_case(wsp_output *output, wsp_stored_case *history) {
   static const char *const statuses[] = {"complete", "open", "stuck", "violated"};
   audit *state = output->state;
   wsp_call *call = output->call;
@@ -34,8 +34,8 @@ static void judge_case(wsp_output *output, wsp_case *history) {
   wsp_text reason = wsp_text_in(&call->arena);
   if (state->fault)
     wsp_add_row(output, (wsp_id[]){history->id, wsp_text_id("faulty"), wsp_text_id(state->fault)});
-  else if (wsp_judge_case(&call->arena, &history->workflow, &call->options.settings, state->hint,
-                          &standing,
+  else if (wsp_judge_case(&call->arena, &history->facts.workflow, &call->options.settings,
+                          state->hint, &standing,
                           output->columns_used & wsp_bit(REASON_COLUMN) ? &reason : NULL))
     wsp_add_row(output, (wsp_id[]){history->id, wsp_text_id(statuses[standing]),
                                    wsp_text_id(reason.bytes)});
@@ -45,7 +45,7 @@ static bool more_verdicts(wsp_output *output) {
   audit *state = output->state;
   wsp_arena_rewind(&output->call->arena, &state->mark);
   state->fault = NULL;
-  wsp_case history;
+  wsp_stored_case history;
   bool audited;
   if (!wsp_next_case(&state->cases, &history, &audited))
     return false;
@@ -60,7 +60,7 @@ static void read_lookalikes(audit *state, wsp_catalog *catalog) {
   int count = state->lookalikes.list.count;
   state->lookalike_faults = WSP_NEW(&state->call->arena, const char *, count);
   for (int i = 0; i < count && wsp_call_ok(state->call); i++) {
-    wsp_case history = wsp_start_case(catalog, state->lookalikes.list.items[i]);
+    wsp_stored_case history = wsp_start_case(catalog, state->lookalikes.list.items[i]);
     state->fault = NULL;
     wsp_read_case(&history);
     state->lookalike_faults[i] = state->fault;

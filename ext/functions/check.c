@@ -1,7 +1,7 @@
 /* wsp_check and wsp_pattern. */
 #include "functions/functions.h"
 
-static void add_problem(wsp_output *output, const wsp_case *history, const int *plan,
+static void add_problem(wsp_output *output, const wsp_stored_case *history, const int *plan,
                         wsp_fault fault, const wsp_text *message) {
   static const char *const problems[] = {"unauthorized", "violated", "unassigned"};
   wsp_add_row(output, (wsp_id[]){wsp_text_id(problems[fault.type]),
@@ -12,8 +12,8 @@ static void add_problem(wsp_output *output, const wsp_case *history, const int *
 }
 
 /* The acts fill the plan's gaps. Where the plan contradicts one, its user cannot have that step. */
-static void merge_acts(wsp_output *output, const wsp_case *history, int *plan) {
-  const wsp_workflow *workflow = &history->workflow;
+static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *plan) {
+  const wsp_workflow *workflow = &history->facts.workflow;
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (act->state == WSP_REOPENED)
@@ -32,13 +32,13 @@ static void merge_acts(wsp_output *output, const wsp_case *history, int *plan) {
 
 static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  wsp_case *history = wsp_load(call, arguments[0], true);
+  wsp_stored_case *history = wsp_load(call, arguments[0], true);
   int *plan = history
                   ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
                   : NULL;
   if (!plan)
     return;
-  wsp_workflow *workflow = &history->workflow;
+  wsp_workflow *workflow = &history->facts.workflow;
   for (int i = 0; i < workflow->constraints.count; i++)
     workflow->constraints.items[i].soft &= call->options.settings.goal != WSP_LEAST_COST;
   merge_acts(output, history, plan);
@@ -58,16 +58,16 @@ const wsp_table_function wsp_check_function = {"wsp_check",
                                                produce_problems};
 
 static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
-  wsp_case *history = wsp_load(call, arguments[0], true);
+  wsp_stored_case *history = wsp_load(call, arguments[0], true);
   int *plan = history
                   ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
                   : NULL;
-  int *vector = plan ? WSP_NEW(&call->arena, int, history->workflow.step_count) : NULL;
+  int *vector = plan ? WSP_NEW(&call->arena, int, history->facts.workflow.step_count) : NULL;
   if (!vector)
     return;
-  wsp_min_vector(plan, history->workflow.step_count, vector);
+  wsp_min_vector(plan, history->facts.workflow.step_count, vector);
   sqlite3_str *json = sqlite3_str_new(call->db);
-  for (int step = 0; step < history->workflow.step_count; step++)
+  for (int step = 0; step < history->facts.workflow.step_count; step++)
     sqlite3_str_appendf(json, "%s%d", step ? "," : "[", vector[step]);
   sqlite3_str_appendall(json, "]");
   wsp_result_string(call, context, json);

@@ -31,11 +31,11 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
       wsp_result_string(call, context, wsp_write_document(catalog));
     return;
   }
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   if (!history)
     return;
   wsp_text text = wsp_text_in(&call->arena);
-  const wsp_workflow *workflow = &history->workflow;
+  const wsp_workflow *workflow = &history->facts.workflow;
   if (format == AS_TEXT ? wsp_write_text(&text, workflow)
       : format == AS_DOT
           ? wsp_write_dot(&text, workflow, &options->settings)
@@ -53,10 +53,10 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
   const char *printed = wsp_argument_text(call, arguments[2]);
   if (!printed)
     wsp_refuse(call, "the solver's output is NULL; if it comes from readfile, check the path");
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   if (!history)
     return;
-  wsp_answer answer = wsp_read_solution(&call->arena, &history->workflow, printed);
+  wsp_answer answer = wsp_read_solution(&call->arena, &history->facts.workflow, printed);
   if (answer.verdict == WSP_SAT)
     wsp_add_plan(output, history, answer.plan, (wsp_id){0});
 }

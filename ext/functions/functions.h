@@ -67,7 +67,7 @@ int wsp_register_table_function(wsp_connection *connection, const wsp_table_func
 void wsp_add_row(wsp_output *output, const wsp_id *cells);
 
 /* Adds a row for each step that runs: `lead` if its text is not NULL, then step and user. */
-void wsp_add_plan(wsp_output *output, const wsp_case *history, const int *plan, wsp_id lead);
+void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan, wsp_id lead);
 
 extern const wsp_table_function wsp_solve_function, wsp_check_function, wsp_candidates_function,
     wsp_plans_function, wsp_audit_function, wsp_explain_function, wsp_repair_function,

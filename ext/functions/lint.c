@@ -81,7 +81,7 @@ static void lint_columns(wsp_call *call) {
 static void lint_cases(wsp_catalog *catalog) {
   wsp_call *call = catalog->call;
   wsp_case_stream stream;
-  wsp_case history;
+  wsp_stored_case history;
   bool audited;
   wsp_ids lookalikes = {.arena = &call->lasting};
   wsp_find_lookalike_cases(catalog, &lookalikes);
@@ -89,7 +89,7 @@ static void lint_cases(wsp_catalog *catalog) {
   for (int i = 0; i < lookalikes.list.count; i++, wsp_arena_rewind(&call->arena, &mark)) {
     history = wsp_start_case(catalog, lookalikes.list.items[i]);
     wsp_near_case near;
-    if (wsp_read_case(&history) && (history.records.count || history.has_case_users) &&
+    if (wsp_read_case(&history) && (history.facts.records.count || history.has_case_users) &&
         wsp_find_near_case(&history, &near))
       wsp_data_warning(call, wsp_table_name(near.table),
                        "the rows of case '%s' do not count for case '%s', %s", history.id.text,
@@ -97,7 +97,7 @@ static void lint_cases(wsp_catalog *catalog) {
   }
   wsp_open_cases(&stream, catalog);
   for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {
-    if (!audited && history.records.count)
+    if (!audited && history.facts.records.count)
       wsp_data_warning(
           call, "wsp_cases",
           "case '%s' has assignments but is not in wsp_cases, so wsp_audit passes it over",

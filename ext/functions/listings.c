@@ -2,7 +2,7 @@
 #include "functions/functions.h"
 
 typedef struct {
-  const wsp_case *history;
+  const wsp_stored_case *history;
   wsp_plans *plans;
   wsp_digits number;
 } plan_listing;
@@ -22,7 +22,7 @@ static void produce_plans(wsp_output *output, sqlite3_value **arguments) {
   plan_listing *listing = output->state = WSP_NEW(&call->arena, plan_listing, 1);
   if (listing && (listing->history = wsp_load(call, arguments[0], false)))
     listing->plans =
-        wsp_plans_start(&call->arena, &listing->history->workflow, &call->options.settings);
+        wsp_plans_start(&call->arena, &listing->history->facts.workflow, &call->options.settings);
   output->more = more_plans;
 }
 
@@ -33,14 +33,14 @@ const wsp_table_function wsp_plans_function = {"wsp_plans",
                                                produce_plans};
 
 typedef struct {
-  const wsp_case *history;
+  const wsp_stored_case *history;
   const uint64_t *users; /* per step */
 } candidate_listing;
 
 /* A batch is a few words of the sets, so that memory does not grow with the rows. */
 static bool more_candidates(wsp_output *output) {
   const candidate_listing *listing = output->state;
-  const wsp_workflow *workflow = &listing->history->workflow;
+  const wsp_workflow *workflow = &listing->history->facts.workflow;
   int64_t end = (int64_t)wsp_rights_size(workflow);
   for (; output->progress < end && output->cells.count < 1024; output->progress++) {
     wsp_id step = wsp_step_cell(listing->history, (int)(output->progress / workflow->user_words));
@@ -57,7 +57,7 @@ static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
   candidate_listing *listing = output->state = WSP_NEW(&call->arena, candidate_listing, 1);
   if (listing && (listing->history = wsp_load(call, arguments[0], false)))
     listing->users =
-        wsp_candidates(&call->arena, &listing->history->workflow, &call->options.settings);
+        wsp_candidates(&call->arena, &listing->history->facts.workflow, &call->options.settings);
   output->more = more_candidates;
   output->replayable = true;
 }

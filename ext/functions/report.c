@@ -1,15 +1,15 @@
 /* wsp_report. */
 #include "functions/functions.h"
 
-static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_case *history,
+static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_stored_case *history,
                         const int *plan) {
   const char *joint = "";
   sqlite3_str_appendall(json, plan ? "{" : "null");
-  for (int step = 0; plan && step < history->workflow.step_count; step++) {
+  for (int step = 0; plan && step < history->facts.workflow.step_count; step++) {
     if (plan[step] == WSP_NOBODY)
       continue;
     sqlite3_str_appendall(json, joint);
-    wsp_append_json(call, json, wsp_text_id(history->workflow.step_names[step]));
+    wsp_append_json(call, json, wsp_text_id(history->facts.workflow.step_names[step]));
     sqlite3_str_appendall(json, ":");
     wsp_append_json(call, json, wsp_user_cell(history, plan[step]));
     joint = ",";
@@ -47,10 +47,10 @@ static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value *
   static const char *const statuses[] = {"unknown", "sat", "unsat"};
   const wsp_settings *settings = &call->options.settings;
   double started = wsp_now();
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   double loaded = wsp_now();
   wsp_answer answer =
-      history ? wsp_solve(&call->arena, &history->workflow, settings) : (wsp_answer){0};
+      history ? wsp_solve(&call->arena, &history->facts.workflow, settings) : (wsp_answer){0};
   double solved = wsp_now();
   const char *limit = lift_limits(&call->context);
   sqlite3_str *json = sqlite3_str_new(call->db);

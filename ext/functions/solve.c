@@ -1,8 +1,9 @@
 /* wsp_solve and wsp_satisfiable. */
 #include "functions/functions.h"
 
-void wsp_add_plan(wsp_output *output, const wsp_case *history, const int *plan, wsp_id lead) {
-  int steps = history->workflow.step_count, running = 0;
+void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan,
+                  wsp_id lead) {
+  int steps = history->facts.workflow.step_count, running = 0;
   for (int step = 0; step < steps; step++)
     running += plan[step] != WSP_NOBODY;
   /* No rows would mean unsatisfiable, so a case that skips every step lists them with no user. */
@@ -15,10 +16,10 @@ void wsp_add_plan(wsp_output *output, const wsp_case *history, const int *plan, 
 
 static void produce_solution(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   if (!history)
     return;
-  wsp_answer answer = wsp_solve(&call->arena, &history->workflow, &call->options.settings);
+  wsp_answer answer = wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings);
   if (answer.verdict == WSP_SAT)
     wsp_add_plan(output, history, answer.plan, (wsp_id){0});
 }
@@ -28,11 +29,12 @@ const wsp_table_function wsp_solve_function = {
 
 static void run_satisfiable(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   call->options.settings.goal = WSP_ANY_PLAN;
-  const wsp_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
   if (history)
     sqlite3_result_int(
         context,
-        wsp_solve(&call->arena, &history->workflow, &call->options.settings).verdict == WSP_SAT);
+        wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings).verdict ==
+            WSP_SAT);
 }
 
 const wsp_scalar wsp_satisfiable_function = {

@@ -79,7 +79,7 @@ bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog) {
   return wsp_call_ok(call);
 }
 
-bool wsp_next_case(wsp_case_stream *stream, wsp_case *history, bool *audited) {
+bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audited) {
   wsp_call *call = stream->catalog->call;
   sqlite3_value *values[CELLS] = {0};
   wsp_row row = {.call = call, .keys = {stream->catalog->id}, .values = values};

@@ -2,10 +2,9 @@
 #ifndef WSP_CATALOG_H
 #define WSP_CATALOG_H
 
+#include "cases/cases.h"
 #include "read/ids.h"
 #include "read/scan.h"
-
-typedef WSP_LIST(wsp_link) wsp_link_list;
 
 typedef struct {
   wsp_links *links;
@@ -29,10 +28,8 @@ typedef struct {
   wsp_workflow *workflow;  /* with the rights as they are outside any case */
   const char **user_names; /* the workflow's, with room for strangers */
 
-  /* What the rights are made of. Those that may be NULL are so when they would be empty. */
-  uint64_t *granted, *denied; /* per step */
-  uint64_t *absent;           /* by wsp_absences or the option `without` */
-  wsp_link_list delegations;  /* those in force */
+  wsp_company company;
+  uint64_t *granted, *denied; /* per step; the second is NULL if it would be empty */
 } wsp_catalog;
 
 /* catalog.c. Reads the workflow that an argument names, under a new snapshot and the call's
@@ -75,8 +72,5 @@ bool wsp_read_roles(wsp_catalog *catalog);
 
 /* rights.c */
 bool wsp_read_rights(wsp_catalog *catalog);
-/* Sets who may take a step now from its own grants, which it uses up. `denied` may be NULL. */
-void wsp_settle_rights(const wsp_catalog *catalog, wsp_workflow *workflow, int step, uint64_t *own,
-                       const uint64_t *denied);
 
 #endif

@@ -16,7 +16,7 @@ enum { WIDE = 0x80 };
 enum { NO_MATCH = -1, IN_EXPONENT = INT_MAX };
 
 typedef struct {
-  wsp_case *history;
+  wsp_stored_case *history;
   WSP_LIST(wsp_near_case) finds;
   wsp_loose_id wanted;
   unsigned char outline[LONGEST_BEGINNING];
@@ -77,14 +77,14 @@ static void note_row(wsp_row *row, void *found) {
   *(bool *)found = true;
 }
 
-static bool is_listed(const wsp_case *history, wsp_id id) {
+static bool is_listed(const wsp_stored_case *history, wsp_id id) {
   bool found = false;
   wsp_scan_case(history->catalog->call, WSP_CASES, history->catalog->id, id, note_row, &found);
   return found;
 }
 
 static void compare_stored(case_search *search, wsp_table table, wsp_id stored) {
-  wsp_case *history = search->history;
+  wsp_stored_case *history = search->history;
   wsp_call *call = history->catalog->call;
   if (wsp_same_id(stored, history->id) || !wsp_loosely_same(&search->wanted, stored))
     return;
@@ -204,7 +204,7 @@ static void search_table(case_search *search, wsp_table table) {
     wsp_scan_table(call, table, workflow, compare_row, search);
 }
 
-bool wsp_find_near_case(wsp_case *history, wsp_near_case *found) {
+bool wsp_find_near_case(wsp_stored_case *history, wsp_near_case *found) {
   case_search search = {.history = history};
   wsp_loosen_id(history->id, &search.wanted);
   draw_outline(&search);
@@ -222,7 +222,7 @@ bool wsp_find_near_case(wsp_case *history, wsp_near_case *found) {
 const char wsp_near_case_advice[] = "which differs only in how it is written; spell them alike, or "
                                     "if they are two cases, list both in wsp_cases";
 
-bool wsp_check_fresh_case(wsp_case *history) {
+bool wsp_check_fresh_case(wsp_stored_case *history) {
   wsp_call *call = history->catalog->call;
   wsp_near_case near;
   if (!wsp_find_near_case(history, &near))

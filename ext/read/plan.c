@@ -2,7 +2,7 @@
 #include "read/history.h"
 
 typedef struct {
-  wsp_case *history;
+  wsp_stored_case *history;
   const char *what;
   bool strangers;
   int *plan;
@@ -27,12 +27,12 @@ static bool read_plan_member(wsp_call *call, const wsp_member *member, void *sta
   return user >= 0 || wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
 }
 
-int *wsp_read_plan(wsp_case *history, const char *json, const char *what, bool strangers) {
+int *wsp_read_plan(wsp_stored_case *history, const char *json, const char *what, bool strangers) {
   wsp_call *call = history->catalog->call;
   if (!json || !wsp_json_is(call, json, "object"))
     wsp_refuse(call, "%s must be a JSON object, such as {\"review\":\"ann\"}", what);
   plan_reading reading = {history, what, strangers,
-                          wsp_empty_plan(&call->arena, history->workflow.step_count)};
+                          wsp_empty_plan(&call->arena, history->facts.workflow.step_count)};
   return reading.plan && wsp_each_member(call, json, read_plan_member, &reading) ? reading.plan
                                                                                  : NULL;
 }

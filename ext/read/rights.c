@@ -1,4 +1,4 @@
-/* Who may take each step now: grants, less denials, plus delegations, less absences. */
+/* Reads what the rights are made of. */
 #include "read/catalog.h"
 
 #include <float.h>
@@ -95,7 +95,7 @@ static void read_absence_row(wsp_row *row, void *state) {
   wsp_catalog *catalog = state;
   int user = wsp_cell_listed_user(catalog, row, 0);
   if (in_force(row, 1) && user >= 0)
-    add_to_set(catalog, &catalog->absent, (size_t)catalog->workflow->user_words, 0, user);
+    add_to_set(catalog, &catalog->company.absent, (size_t)catalog->workflow->user_words, 0, user);
 }
 
 static void read_delegation_row(wsp_row *row, void *state) {
@@ -103,7 +103,7 @@ static void read_delegation_row(wsp_row *row, void *state) {
   int user = wsp_cell_listed_user(catalog, row, 0),
       delegate = wsp_cell_listed_user(catalog, row, 1);
   if (in_force(row, 2) && user >= 0 && delegate >= 0)
-    (void)WSP_PUSH(&row->call->lasting, &catalog->delegations, (wsp_link){user, delegate});
+    (void)WSP_PUSH(&row->call->lasting, &catalog->company.delegations, (wsp_link){user, delegate});
 }
 
 /* A misspelt name would leave the real user in, so an unknown one is refused. */
@@ -117,25 +117,14 @@ static bool read_excluded_user(wsp_call *call, const wsp_member *member, void *s
   int user = wsp_named_user(catalog, id, "option 'without'");
   if (user < 0 || user >= catalog->listed)
     return wsp_refuse(call, "option 'without': user '%s' is not in wsp_users", id.text);
-  add_to_set(catalog, &catalog->absent, (size_t)catalog->workflow->user_words, 0, user);
+  add_to_set(catalog, &catalog->company.absent, (size_t)catalog->workflow->user_words, 0, user);
   return true;
 }
 
-void wsp_settle_rights(const wsp_catalog *catalog, wsp_workflow *workflow, int step, uint64_t *own,
-                       const uint64_t *denied) {
-  int words = workflow->user_words;
-  uint64_t *rights = wsp_rights_of(workflow, step);
-  /* Only a user's own rights pass to a delegate, and a denied user has none to pass. */
-  wsp_subtract(own, denied, denied ? words : 0);
-  wsp_assign(rights, own, words);
-  for (int i = 0; i < catalog->delegations.count; i++)
-    if (wsp_has(own, catalog->delegations.items[i].user))
-      wsp_add(rights, catalog->delegations.items[i].target);
-  wsp_subtract(rights, denied, denied ? words : 0);
-  for (int w = 0; catalog->absent && w < words; w++) {
-    WSP_ROW(workflow->away, step, words)[w] = rights[w] & catalog->absent[w];
-    rights[w] &= ~catalog->absent[w];
-  }
+static const uint64_t *users_in_catalog(const void *source, wsp_step_fact fact, int step) {
+  const wsp_catalog *catalog = source;
+  const uint64_t *sets = fact == WSP_GRANTED ? catalog->granted : catalog->denied;
+  return sets ? WSP_ROW(sets, step, catalog->company.user_words) : NULL;
 }
 
 bool wsp_read_rights(wsp_catalog *catalog) {
@@ -143,25 +132,15 @@ bool wsp_read_rights(wsp_catalog *catalog) {
   wsp_workflow *workflow = catalog->workflow;
   const char *without = call->options.without;
   catalog->granted = workflow->rights;
+  catalog->company = (wsp_company){
+      .users_with = users_in_catalog, .source = catalog, .user_words = workflow->user_words};
   if (!read_grants(catalog) || !wsp_read_roles(catalog) ||
       !wsp_scan_table(call, WSP_DENIALS, catalog->id, read_denial_row, catalog) ||
       !wsp_scan_table(call, WSP_ABSENCES, (wsp_id){0}, read_absence_row, catalog) ||
       !wsp_scan_table(call, WSP_DELEGATIONS, (wsp_id){0}, read_delegation_row, catalog) ||
       (without && !wsp_each_member(call, without, read_excluded_user, catalog)))
     return false;
-  if (!catalog->denied && !catalog->absent && !catalog->delegations.count)
+  if (!catalog->denied && !catalog->company.absent && !catalog->company.delegations.count)
     return true;
-  int words = workflow->user_words;
-  workflow->rights = WSP_NEW(&call->lasting, uint64_t, wsp_rights_size(workflow));
-  if (catalog->absent)
-    workflow->away = WSP_NEW(&call->lasting, uint64_t, wsp_rights_size(workflow));
-  uint64_t *own = WSP_NEW(&call->arena, uint64_t, words);
-  for (int step = 0; own && step < workflow->step_count &&
-                     wsp_tick(&call->context, words + 2L * catalog->delegations.count);
-       step++) {
-    wsp_assign(own, WSP_ROW(catalog->granted, step, words), words);
-    wsp_settle_rights(catalog, workflow, step, own,
-                      catalog->denied ? WSP_ROW(catalog->denied, step, words) : NULL);
-  }
-  return wsp_call_ok(call);
+  return wsp_settle_rights(&call->lasting, &(wsp_policy){.company = &catalog->company}, workflow);
 }

@@ -32,48 +32,14 @@ static void read_hierarchy_row(wsp_row *row, void *state) {
     (void)WSP_PUSH(reading->arena, &reading->juniors.pairs, (wsp_link){senior, junior});
 }
 
-static void report_cycle(role_reading *reading, const int *path, int depth, int repeated) {
+static void report_cycle(void *state, const int *roles, int count) {
+  role_reading *reading = state;
   wsp_text cycle = wsp_text_in(reading->arena);
-  int start = 0;
-  while (path[start] != repeated)
-    start++;
-  for (int i = start; i <= depth; i++)
-    wsp_print(&cycle, "'%s' > ", reading->roles.list.items[path[i]].text);
+  for (int i = 0; i < count; i++)
+    wsp_print(&cycle, "'%s' > ", reading->roles.list.items[roles[i]].text);
   wsp_data_fault(reading->catalog->call, "wsp_role_hierarchy",
                  "wsp_role_hierarchy has a cycle; delete one of its rows: %s'%s'",
-                 wsp_string(&cycle), reading->roles.list.items[repeated].text);
-}
-
-/* A depth-first walk on a stack of our own, since a hierarchy may be any depth. */
-static void inherit_steps(role_reading *reading) {
-  enum { UNSEEN, ON_PATH, FINISHED };
-  int count = reading->roles.list.count, words = reading->words;
-  char *marks = WSP_NEW(reading->arena, char, count);
-  int *path = WSP_NEW(reading->arena, int, count), *next = WSP_NEW(reading->arena, int, count);
-  const wsp_link *links = reading->juniors.pairs.items;
-  for (int i = reading->juniors.pairs.count - 1; next && i >= 0; i--)
-    next[links[i].user] = i;
-  for (int top = 0; next && top < count; top++) {
-    path[0] = top;
-    for (int depth = marks[top] == UNSEEN ? 0 : -1;
-         depth >= 0 && wsp_tick(reading->arena->context, 20 + words);) {
-      int role = path[depth], at = next[role];
-      bool more = at < reading->juniors.pairs.count && links[at].user == role;
-      marks[role] = more ? ON_PATH : FINISHED;
-      if (!more) {
-        depth--;
-      } else if (marks[links[at].target] == UNSEEN) {
-        path[++depth] = links[at].target;
-      } else {
-        if (marks[links[at].target] == ON_PATH)
-          report_cycle(reading, path, depth, links[at].target);
-        wsp_unite(WSP_ROW(reading->steps, role, words),
-                  WSP_ROW(reading->steps, links[at].target, words), words);
-        reading->in_use[links[at].target] = true;
-        next[role]++;
-      }
-    }
-  }
+                 wsp_string(&cycle), reading->roles.list.items[roles[0]].text);
 }
 
 static void read_user_role(wsp_row *row, void *state) {
@@ -125,8 +91,9 @@ static void grant_through_roles(role_reading *reading) {
   for (int i = 0; i < reading->grants.count; i++)
     wsp_add(WSP_ROW(reading->steps, reading->grants.items[i].user, reading->words),
             reading->grants.items[i].target);
-  wsp_links_finish(&reading->juniors);
-  inherit_steps(reading);
+  wsp_inherit_steps(reading->arena,
+                    &(wsp_roles){count, reading->words, reading->steps, reading->in_use,
+                                 reading->juniors, report_cycle, reading});
   if (reading->grants.count &&
       wsp_scan_table(call, WSP_USER_ROLES, (wsp_id){0}, read_user_role, reading))
     check_unheld_roles(reading);

@@ -1,6 +1,6 @@
 /* Where a case stands, and why. */
 #include "analysis/decide.h"
-#include "model/check.h"
+#include "cases/cases.h"
 
 #include <string.h>
 

@@ -1,0 +1,101 @@
+#include "rights/rights.h"
+
+typedef struct {
+  const wsp_policy *policy;
+  wsp_workflow *workflow;
+  uint64_t *holders, *denied; /* for the step at hand */
+} settlement;
+
+static void gather_users(const settlement *work, wsp_step_fact fact, int step, uint64_t *users) {
+  const wsp_company *company = work->policy->company;
+  const wsp_link_list *own = fact == WSP_GRANTED ? &work->policy->grants : &work->policy->denials;
+  const uint64_t *general = company->users_with(company->source, fact, step);
+  wsp_clear(users, work->workflow->user_words);
+  if (general)
+    wsp_assign(users, general, company->user_words);
+  for (int i = 0; i < own->count; i++)
+    if (own->items[i].target == step)
+      wsp_add(users, own->items[i].user);
+}
+
+static bool settle_step(wsp_arena *arena, const settlement *work, int step) {
+  const wsp_company *company = work->policy->company;
+  int words = work->workflow->user_words;
+  uint64_t *rights = wsp_rights_of(work->workflow, step);
+  gather_users(work, WSP_GRANTED, step, work->holders);
+  gather_users(work, WSP_DENIED, step, work->denied);
+  /* Only a user's own rights pass to a delegate, and a denied user has none to pass. */
+  wsp_subtract(work->holders, work->denied, words);
+  wsp_assign(rights, work->holders, words);
+  for (int i = 0; i < company->delegations.count; i++)
+    if (wsp_has(work->holders, company->delegations.items[i].user))
+      wsp_add(rights, company->delegations.items[i].target);
+  wsp_subtract(rights, work->denied, words);
+  for (int w = 0; company->absent && w < company->user_words; w++) {
+    WSP_ROW(work->workflow->away, step, words)[w] = rights[w] & company->absent[w];
+    rights[w] &= ~company->absent[w];
+  }
+  return wsp_tick(arena->context, words + 2L * company->delegations.count);
+}
+
+/* With `chosen` NULL, every step. */
+static bool settle_steps(wsp_arena *arena, const wsp_policy *policy, const bool *chosen,
+                         wsp_workflow *workflow) {
+  settlement work = {policy, workflow, WSP_NEW(arena, uint64_t, workflow->user_words),
+                     WSP_NEW(arena, uint64_t, workflow->user_words)};
+  bool sound = work.holders && work.denied;
+  for (int step = 0; sound && step < workflow->step_count; step++)
+    sound = (chosen && !chosen[step]) || settle_step(arena, &work, step);
+  return sound;
+}
+
+bool wsp_settle_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow *workflow) {
+  size_t size = wsp_rights_size(workflow);
+  workflow->rights = WSP_NEW(arena, uint64_t, size);
+  workflow->away = policy->company->absent ? WSP_NEW(arena, uint64_t, size) : NULL;
+  return settle_steps(arena, policy, NULL, workflow);
+}
+
+bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow *workflow) {
+  if (policy->grants.count + policy->denials.count == 0)
+    return true;
+  size_t size = wsp_rights_size(workflow);
+  workflow->rights = WSP_COPY(arena, uint64_t, workflow->rights, size);
+  if (workflow->away)
+    workflow->away = WSP_COPY(arena, uint64_t, workflow->away, size);
+  bool *changed = WSP_NEW(arena, bool, workflow->step_count);
+  for (int i = 0; changed && i < policy->grants.count; i++)
+    changed[policy->grants.items[i].target] = true;
+  for (int i = 0; changed && i < policy->denials.count; i++)
+    changed[policy->denials.items[i].target] = true;
+  return settle_steps(arena, policy, changed, workflow);
+}
+
+wsp_hindrance wsp_hindrance_of(const wsp_policy *policy, const wsp_workflow *workflow, int step,
+                               int user) {
+  const wsp_company *company = policy->company;
+  if (user < 0 || user >= workflow->listed_count)
+    return WSP_NOT_LISTED;
+  const uint64_t *denied = company->users_with(company->source, WSP_DENIED, step);
+  if (denied && wsp_has(denied, user))
+    return WSP_DENIED_ALWAYS;
+  for (int i = 0; i < policy->denials.count; i++)
+    if (policy->denials.items[i].user == user && policy->denials.items[i].target == step)
+      return WSP_DENIED_IN_CASE;
+  return company->absent && wsp_has(company->absent, user) ? WSP_AWAY : WSP_UNHINDERED;
+}
+
+uint64_t *wsp_unhindered_users(wsp_arena *arena, const wsp_policy *policy,
+                               const wsp_workflow *workflow) {
+  const wsp_company *company = policy->company;
+  settlement work = {policy, &(wsp_workflow){.user_words = workflow->user_words}, NULL, NULL};
+  uint64_t *unhindered = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow));
+  for (int step = 0; unhindered && step < workflow->step_count; step++) {
+    uint64_t *users = WSP_ROW(unhindered, step, workflow->user_words);
+    gather_users(&work, WSP_DENIED, step, users);
+    for (int w = 0; 64 * w < workflow->listed_count; w++)
+      users[w] = wsp_low_bits(workflow->listed_count - 64 * w) &
+                 ~(users[w] | (company->absent ? company->absent[w] : 0));
+  }
+  return unhindered;
+}

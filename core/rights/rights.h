@@ -1,0 +1,62 @@
+/* Who may take a step now: grants, less denials, plus delegations, less absences. */
+#ifndef WSP_RIGHTS_H
+#define WSP_RIGHTS_H
+
+#include "model/workflow.h"
+
+typedef enum { WSP_GRANTED, WSP_DENIED } wsp_step_fact;
+
+/* What is known of the users who have been given numbers. They need not be the whole company: what
+ * follows from this holds for them, whoever else there is. Grants and denials are asked for a step
+ * at a time, when they are needed. */
+typedef struct {
+  /* A set of `user_words` words, or NULL for nobody. It holds only listed users. */
+  const uint64_t *(*users_with)(const void *source, wsp_step_fact fact, int step);
+  const void *source;
+  int user_words;
+  uint64_t *absent;          /* NULL for nobody */
+  wsp_link_list delegations; /* user, delegate */
+} wsp_company;
+
+/* A company as one case sees it. With empty lists, as it is outside any case. */
+typedef struct {
+  const wsp_company *company;
+  wsp_link_list grants, denials; /* user, step */
+} wsp_policy;
+
+/* Gives the workflow rights of its own making. */
+bool wsp_settle_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow *workflow);
+/* The same, for a workflow that has the rights as they are outside the case. */
+bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow *workflow);
+
+/* What keeps a user from every right to a step. The first that applies is given. */
+typedef enum {
+  WSP_UNHINDERED,
+  WSP_NOT_LISTED,
+  WSP_DENIED_ALWAYS,
+  WSP_DENIED_IN_CASE,
+  WSP_AWAY
+} wsp_hindrance;
+
+wsp_hindrance wsp_hindrance_of(const wsp_policy *policy, const wsp_workflow *workflow, int step,
+                               int user);
+
+/* Per step, the users who are unhindered, so that a grant would help them. */
+uint64_t *wsp_unhindered_users(wsp_arena *arena, const wsp_policy *policy,
+                               const wsp_workflow *workflow);
+
+/* roles.c */
+typedef struct {
+  int role_count, step_words;
+  uint64_t *steps;   /* per role */
+  bool *has_senior;  /* per role */
+  wsp_links juniors; /* senior, junior */
+  /* Told of each cycle: every role is above the next, and the last above the first. */
+  void (*on_cycle)(void *data, const int *roles, int count);
+  void *data;
+} wsp_roles;
+
+/* Gives each role the steps of all that are below it. */
+bool wsp_inherit_steps(wsp_arena *arena, wsp_roles *roles);
+
+#endif

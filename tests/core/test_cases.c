@@ -1,0 +1,154 @@
+/* Rights, histories and claims, with no database. Users are ann, bob, cy and di; steps a, b and c.
+ */
+#include "fixture.h"
+
+#include "cases/cases.h"
+
+#include <string.h>
+
+enum { ANN, BOB, CY, DI, USERS };
+enum { A, B, C, STEPS };
+
+typedef struct {
+  wsp_arena *arena;
+  uint64_t granted[STEPS], denied[STEPS], absent;
+  int questions;
+  wsp_company company;
+  wsp_case facts;
+} office;
+
+static const uint64_t *users_in_office(const void *source, wsp_step_fact fact, int step) {
+  office *place = (office *)source;
+  place->questions++;
+  return fact == WSP_GRANTED ? &place->granted[step] : &place->denied[step];
+}
+
+/* Steps a and b are separated. */
+static office *open_office(void **state, uint64_t a, uint64_t b, uint64_t c) {
+  static const char *const users[] = {"ann", "bob", "cy", "di"}, *const steps[] = {"a", "b", "c"};
+  office *place = WSP_NEW(*state, office, 1);
+  *place = (office){.arena = *state, .granted = {a, b, c}};
+  place->company = (wsp_company){
+      .users_with = users_in_office, .source = place, .user_words = 1, .absent = &place->absent};
+  place->facts.policy.company = &place->company;
+  wsp_workflow *workflow = &place->facts.workflow;
+  *workflow = *wsp_workflow_new(*state, STEPS, USERS);
+  workflow->user_names = users;
+  workflow->step_names = steps;
+  constrain_pair(*state, workflow, &wsp_separation, A, B);
+  workflow->constraints.items[0].name = "apart";
+  return place;
+}
+
+static void settle(office *place) {
+  assert_true(wsp_settle_rights(place->arena, &(wsp_policy){.company = &place->company},
+                                &place->facts.workflow));
+}
+
+static void note(office *place, wsp_act_state state, int step, int user) {
+  assert_true(WSP_PUSH(place->arena, &place->facts.records, (wsp_record){{state, step, user}}));
+}
+
+/* "" if the claim is allowed. */
+static const char *refusal(office *place, int step, int user) {
+  settle(place);
+  wsp_case facts = place->facts;
+  facts.records.items =
+      WSP_COPY(place->arena, wsp_record, facts.records.items, facts.records.count);
+  wsp_text reason = wsp_text_in(place->arena);
+  wsp_clashes clashes = {0};
+  wsp_act claim = {WSP_FIXED, step, user};
+  bool allowed = wsp_make_way_for(&facts, claim, &reason) &&
+                 wsp_apply_case(place->arena, &facts, &clashes) &&
+                 wsp_judge_claim(place->arena, &facts, claim, &(wsp_settings){0}, NULL, &reason);
+  assert_int_equal(clashes.count, 0);
+  assert_int_equal(allowed, reason.length == 0);
+  return wsp_string(&reason);
+}
+
+static void assert_says(const char *text, const char *words) {
+  if (!strstr(text, words))
+    fail_msg("\"%s\" lacks \"%s\"", text, words);
+}
+
+static void a_loan_passes_on_only_what_the_lender_holds(void **state) {
+  office *place = open_office(state, 1 << ANN, 1 << ANN, 1 << ANN);
+  assert_true(WSP_PUSH(*state, &place->company.delegations, (wsp_link){ANN, BOB}));
+  assert_true(WSP_PUSH(*state, &place->company.delegations, (wsp_link){BOB, CY}));
+  place->denied[B] = 1 << ANN;
+  place->denied[C] = 1 << BOB;
+  place->absent = 1 << ANN;
+  settle(place);
+  assert_memory_equal(place->facts.workflow.rights, ((uint64_t[]){1 << BOB, 0, 0}), 24);
+  assert_memory_equal(place->facts.workflow.away, ((uint64_t[]){1 << ANN, 0, 1 << ANN}), 24);
+}
+
+static void a_case_asks_only_about_the_steps_that_it_changes(void **state) {
+  office *place = open_office(state, 1 << ANN, 1 << ANN, 1 << ANN);
+  settle(place);
+  const uint64_t *outside = place->facts.workflow.rights;
+  assert_true(WSP_PUSH(*state, &place->facts.policy.grants, (wsp_link){CY, B}));
+  assert_true(WSP_PUSH(*state, &place->facts.policy.denials, (wsp_link){ANN, B}));
+  place->questions = 0;
+  assert_true(wsp_apply_case(*state, &place->facts, &(wsp_clashes){0}));
+  assert_int_equal(place->questions, 2);
+  assert_int_equal(place->facts.workflow.rights[B], 1 << CY);
+  assert_int_equal(outside[B], 1 << ANN);
+}
+
+static void note_cycle(void *length, const int *roles, int count) {
+  (void)roles;
+  *(int *)length = count;
+}
+
+static void roles_inherit_from_below_and_a_cycle_is_told(void **state) {
+  uint64_t steps[] = {1, 2, 4};
+  bool has_senior[3] = {0};
+  int cycle = 0;
+  wsp_roles roles = {3, 1, steps, has_senior, {0}, note_cycle, &cycle};
+  assert_true(WSP_PUSH(*state, &roles.juniors.pairs, (wsp_link){1, 2}));
+  assert_true(WSP_PUSH(*state, &roles.juniors.pairs, (wsp_link){0, 1}));
+  assert_true(wsp_inherit_steps(*state, &roles));
+  assert_memory_equal(steps, ((uint64_t[]){7, 6, 4}), sizeof steps);
+  assert_int_equal(cycle, 0);
+  assert_true(WSP_PUSH(*state, &roles.juniors.pairs, (wsp_link){2, 1}));
+  assert_true(wsp_inherit_steps(*state, &roles));
+  assert_int_equal(cycle, 2);
+}
+
+static void unordered_records_merge_or_clash(void **state) {
+  office *place = open_office(state, 15, 15, 15);
+  wsp_clashes clashes = {0};
+  note(place, WSP_CLAIMED, A, BOB);
+  note(place, WSP_DONE, A, ANN);
+  note(place, WSP_DONE, A, ANN);
+  note(place, WSP_SKIPPED, C, WSP_NOBODY);
+  note(place, WSP_DONE, C, CY);
+  assert_true(wsp_apply_case(*state, &place->facts, &clashes));
+  assert_int_equal(place->facts.workflow.acts.count, 2);
+  assert_int_equal(place->facts.workflow.acts.items[0].user, ANN);
+  assert_int_equal(clashes.count, 1);
+  assert_int_equal(clashes.items[0].second->act.state, WSP_SKIPPED);
+}
+
+static void a_claim_is_judged_by_right_history_and_future(void **state) {
+  office *place = open_office(state, 1 << ANN | 1 << BOB, 1 << BOB, 15);
+  assert_string_equal(refusal(place, A, ANN), "");
+  assert_says(refusal(place, A, BOB), "only 'bob' may do step 'b'");
+  assert_says(refusal(place, A, CY), "not authorized");
+  assert_says(refusal(place, A, WSP_NOBODY), "not in wsp_users");
+  note(place, WSP_DONE, C, CY);
+  assert_string_equal(refusal(place, C, CY), "");
+  assert_says(refusal(place, C, DI), "already done by 'cy'");
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      ARENA_TEST(a_loan_passes_on_only_what_the_lender_holds),
+      ARENA_TEST(a_case_asks_only_about_the_steps_that_it_changes),
+      ARENA_TEST(roles_inherit_from_below_and_a_cycle_is_told),
+      ARENA_TEST(unordered_records_merge_or_clash),
+      ARENA_TEST(a_claim_is_judged_by_right_history_and_future),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
