@@ -19,9 +19,12 @@ static bool take_rule(wsp_arena *arena, wsp_iteration *iteration, const wsp_rule
   case WSP_RULE_PATTERNS:
     return WSP_PUSH(arena, &iteration->listed, scoped);
   default:
+    if (rule->origin < 0)
+      return wsp_fail(arena->context, WSP_INVALID,
+                      "the iterative engine cannot plan with deputies; use engine 'auto'");
     return wsp_fail(arena->context, WSP_INVALID,
                     "the iterative engine takes only user-independent constraints, and '%s' has a "
-                    "grouping or a relation; use engine 'auto'",
+                    "grouping or a relation, or keeps an owner; use engine 'auto'",
                     iteration->problem->workflow->constraints.items[rule->origin].name);
   }
 }

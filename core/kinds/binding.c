@@ -38,7 +38,7 @@ static void say_binding(wsp_text *text, const wsp_constraint *constraint) {
 
 static const wsp_meaning binding_meaning = {binding_violated, lower_binding, say_binding};
 
-const wsp_kind wsp_binding = {{"binding", "bod", "binding_of_duty", "equals", "="},
+const wsp_kind wsp_binding = {{"binding", "bod", "binding_of_duty", "equals", "=", "same"},
                               WSP_TAKES_GROUPING | WSP_GROUPS_MAY_OVERLAP,
                               1,
                               WSP_MAX_STEPS,

@@ -18,13 +18,17 @@ static bool lower_at_most(wsp_lowering *lowering) {
                   lowering->constraint->bound);
 }
 
+static wsp_rule_type at_least_rule(const wsp_lowering *lowering) {
+  return lowering->rule.links ? WSP_RULE_GROUPS_AT_LEAST : WSP_RULE_AT_LEAST;
+}
+
 static bool lower_at_least(wsp_lowering *lowering) {
-  return wsp_emit(lowering, lowering->rule.links ? WSP_RULE_GROUPS_AT_LEAST : WSP_RULE_AT_LEAST,
-                  lowering->constraint->bound);
+  return wsp_emit_for_each_side(lowering, at_least_rule(lowering), lowering->constraint->bound);
 }
 
 static bool lower_exactly(wsp_lowering *lowering) {
-  return lower_at_most(lowering) && lower_at_least(lowering);
+  return lower_at_most(lowering) &&
+         wsp_emit(lowering, at_least_rule(lowering), lowering->constraint->bound);
 }
 
 static void say_count(wsp_text *text, const wsp_constraint *constraint) {
@@ -48,6 +52,9 @@ enum { COUNT_TRAITS = WSP_NEEDS_BOUND | WSP_TAKES_GROUPING };
 
 const wsp_kind wsp_at_most = {
     {"at_most", "at_most_k"}, COUNT_TRAITS, 1, WSP_MAX_STEPS, &at_most_meaning};
-const wsp_kind wsp_at_least = {
-    {"at_least", "at_least_k"}, COUNT_TRAITS, 1, WSP_MAX_STEPS, &at_least_meaning};
+const wsp_kind wsp_at_least = {{"at_least", "at_least_k"},
+                               COUNT_TRAITS | WSP_COUNTS_ACTORS,
+                               1,
+                               WSP_MAX_STEPS,
+                               &at_least_meaning};
 const wsp_kind wsp_exactly = {{"exactly"}, COUNT_TRAITS, 1, WSP_MAX_STEPS, &exactly_meaning};

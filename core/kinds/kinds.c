@@ -5,8 +5,8 @@
 #include <string.h>
 
 const wsp_kind *const wsp_kinds[] = {
-    &wsp_separation, &wsp_binding,  &wsp_at_most, &wsp_at_least,  &wsp_exactly,
-    &wsp_max_load,   &wsp_patterns, &wsp_related, &wsp_unrelated, NULL,
+    &wsp_separation, &wsp_binding, &wsp_at_most,   &wsp_at_least, &wsp_exactly,    &wsp_max_load,
+    &wsp_patterns,   &wsp_related, &wsp_unrelated, &wsp_forget,   &wsp_same_owner, NULL,
 };
 
 const wsp_kind *wsp_find_kind(const char *spelling, size_t length) {

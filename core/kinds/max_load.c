@@ -7,7 +7,7 @@ static bool max_load_violated(const wsp_view *view) {
 }
 
 static bool lower_max_load(wsp_lowering *lowering) {
-  return wsp_emit(lowering, WSP_RULE_MAX_LOAD, lowering->constraint->bound);
+  return wsp_emit_for_each_side(lowering, WSP_RULE_MAX_LOAD, lowering->constraint->bound);
 }
 
 static void say_max_load(wsp_text *text, const wsp_constraint *constraint) {
@@ -16,4 +16,5 @@ static void say_max_load(wsp_text *text, const wsp_constraint *constraint) {
 
 static const wsp_meaning max_load_meaning = {max_load_violated, lower_max_load, say_max_load};
 
-const wsp_kind wsp_max_load = {{"max_load"}, WSP_NEEDS_BOUND, 1, WSP_MAX_STEPS, &max_load_meaning};
+const wsp_kind wsp_max_load = {
+    {"max_load"}, WSP_NEEDS_BOUND | WSP_COUNTS_ACTORS, 1, WSP_MAX_STEPS, &max_load_meaning};

@@ -30,14 +30,22 @@ static int64_t all_extensions(const wsp_view *view) {
   return count;
 }
 
-static bool earlier_round_related(const wsp_view *view) {
-  const wsp_constraint *constraint = view->constraint;
-  for (int i = 0; i < view->workflow->acts.count; i++) {
-    const wsp_act *act = &view->workflow->acts.items[i];
-    for (int own = 0; act->state == WSP_REOPENED && own < 2; own++) {
-      int pair[] = {view->users[0], view->users[1]};
-      pair[own] = act->user;
-      if (constraint->steps[own] == act->step && wsp_linked(constraint->relation, pair[0], pair[1]))
+/* Whether someone who had a part in the step at `own` is related to either person of the other. */
+static bool related_to_other(const wsp_view *view, int own, int user) {
+  const wsp_links *relation = view->constraint->relation;
+  int principal = view->users[1 - own], actor = view->actors[1 - own];
+  return own == 0 ? wsp_linked(relation, user, principal) || wsp_linked(relation, user, actor)
+                  : wsp_linked(relation, principal, user) || wsp_linked(relation, actor, user);
+}
+
+static bool anyone_related(const wsp_view *view) {
+  for (int own = 0; own < 2; own++) {
+    if (view->actors[own] != view->users[own] && related_to_other(view, own, view->actors[own]))
+      return true;
+    for (int i = 0; i < view->workflow->acts.count; i++) {
+      const wsp_act *act = &view->workflow->acts.items[i];
+      if (act->step == view->constraint->steps[own] && wsp_round_counts(view->constraint, act) &&
+          (related_to_other(view, own, act->user) || related_to_other(view, own, act->principal)))
         return true;
     }
   }
@@ -45,7 +53,7 @@ static bool earlier_round_related(const wsp_view *view) {
 }
 
 static bool pair_violated(const wsp_view *view) {
-  if (view->size == 2 && view->constraint->kind == &wsp_unrelated && earlier_round_related(view))
+  if (view->size == 2 && view->constraint->kind == &wsp_unrelated && anyone_related(view))
     return true;
   if (view->size < 2 || (view->open > 0 && view->anyone))
     return false;
@@ -56,13 +64,14 @@ static bool pair_violated(const wsp_view *view) {
 /* Keeps the relatives of someone who did an earlier round of one step from the other. */
 static bool bar_relatives(wsp_lowering *lowering, const wsp_act *act) {
   const wsp_rule *rule = &lowering->rule;
-  bool first = rule->steps[0] == act->step;
-  if (act->state != WSP_REOPENED || (!first && rule->steps[1] != act->step))
+  bool first = lowering->actors[0] == act->step;
+  if (!wsp_round_counts(lowering->constraint, act) || (!first && lowering->actors[1] != act->step))
     return true;
   for (int i = 0; i < rule->links->pairs.count; i++) {
     wsp_link link = rule->links->pairs.items[i];
-    if ((first ? link.user : link.target) == act->user &&
-        !wsp_emit_bar(lowering, &rule->steps[first], first ? link.target : link.user))
+    int own = first ? link.user : link.target;
+    if ((own == act->user || own == act->principal) &&
+        !wsp_emit_bar(lowering, first, first ? link.target : link.user))
       return false;
   }
   return wsp_tick(lowering->arena->context, rule->links->pairs.count);
@@ -76,7 +85,8 @@ static bool lower_pair(wsp_lowering *lowering) {
   for (int i = 0; !related && i < workflow->acts.count; i++)
     if (!bar_relatives(lowering, &workflow->acts.items[i]))
       return false;
-  return wsp_emit(lowering, related ? WSP_RULE_RELATED : WSP_RULE_UNRELATED, 0);
+  return related ? wsp_emit(lowering, WSP_RULE_RELATED, 0)
+                 : wsp_emit_across_sides(lowering, WSP_RULE_UNRELATED, 0);
 }
 
 static void say_pair(wsp_text *text, const wsp_constraint *constraint) {

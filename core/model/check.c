@@ -5,10 +5,16 @@
 bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow) {
   int steps = workflow->step_count;
   const bool *skipped = wsp_skipped_steps(arena, workflow);
-  int *space = WSP_NEW(arena, int, 3 * steps);
+  int *space = WSP_NEW(arena, int, 4 * steps);
   if (!space)
     return false;
-  *checker = (wsp_checker){workflow, skipped, false, space, space + steps, space + steps + steps};
+  *checker = (wsp_checker){workflow,
+                           skipped,
+                           false,
+                           space,
+                           WSP_ROW(space, 1, steps),
+                           WSP_ROW(space, 2, steps),
+                           WSP_ROW(space, 3, steps)};
   return true;
 }
 
@@ -62,7 +68,12 @@ static bool tally(wsp_view *view, int *values) {
   if (!view->anyone)
     unused = grouping ? unused_groups(view, values, unused) : view->workflow->listed_count - listed;
   view->unused = unused < view->open ? unused : view->open;
-  return view->distinct + view->unused > 0;
+  return view->distinct + view->unused > 0 ||
+         (view->constraint->kind->traits & WSP_ONLY_FOR_ROUNDS);
+}
+
+static bool view_violated(wsp_view view, int *scratch) {
+  return !tally(&view, scratch) || view.constraint->kind->meaning->violated(&view);
 }
 
 bool wsp_violates(const wsp_checker *checker, const int *plan, int index) {
@@ -71,27 +82,29 @@ bool wsp_violates(const wsp_checker *checker, const int *plan, int index) {
                    .constraint = constraint,
                    .positions = checker->positions,
                    .users = checker->users,
+                   .actors = checker->actors,
                    .anyone = checker->anyone};
+  bool deputized = false;
   for (int i = 0; i < constraint->size; i++) {
     if (checker->skipped[constraint->steps[i]])
       continue;
     checker->positions[view.size] = i;
-    checker->users[view.size++] = plan[constraint->steps[i]];
+    checker->actors[view.size] = plan[constraint->steps[i]];
+    checker->users[view.size] = wsp_principal(view.workflow, plan, constraint->steps[i]);
+    deputized |= checker->users[view.size] != checker->actors[view.size];
+    view.size++;
   }
   if (view.size == 0)
     return false;
-  return !tally(&view, checker->sorted) || constraint->kind->meaning->violated(&view);
+  if (view_violated(view, checker->sorted))
+    return true;
+  view.users = view.actors;
+  return deputized && (constraint->kind->traits & WSP_COUNTS_ACTORS) &&
+         view_violated(view, checker->sorted);
 }
 
-static bool authorized(const wsp_workflow *workflow, int step, int user) {
-  if (wsp_has(wsp_rights_of(workflow, step), user))
-    return true;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
-    if (act->state == WSP_DONE && act->step == step && act->user == user)
-      return true;
-  }
-  return false;
+static bool authorized(const wsp_workflow *workflow, const int *plan, int step) {
+  return wsp_may_have(workflow, step, plan[step], wsp_principal(workflow, plan, step));
 }
 
 bool wsp_plan_valid(const wsp_checker *checker, const int *plan) {
@@ -99,12 +112,12 @@ bool wsp_plan_valid(const wsp_checker *checker, const int *plan) {
   for (int step = 0; step < workflow->step_count; step++) {
     if (checker->skipped[step] != (plan[step] == WSP_NOBODY))
       return false;
-    if (!checker->skipped[step] && !authorized(workflow, step, plan[step]))
+    if (!checker->skipped[step] && !authorized(workflow, plan, step))
       return false;
   }
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
-    if (wsp_act_pins(act) && plan[act->step] != act->user)
+    if (wsp_act_pins(act) ? !wsp_plan_keeps(workflow, plan, act) : act->state == WSP_OUT_OF_TURN)
       return false;
   }
   for (int i = 0; i < workflow->constraints.count; i++)
@@ -118,7 +131,7 @@ double wsp_plan_cost(const wsp_checker *checker, const int *plan) {
   double cost = 0;
   for (int step = 0; workflow->costs && step < workflow->step_count; step++)
     if (plan[step] != WSP_NOBODY)
-      cost += wsp_cost_of(workflow->costs, step, plan[step]);
+      cost += wsp_cost_of(workflow->costs, step, wsp_principal(workflow, plan, step));
   for (int i = 0; i < workflow->constraints.count; i++)
     if (workflow->constraints.items[i].soft && wsp_violates(checker, plan, i))
       cost += workflow->constraints.items[i].weight;
@@ -140,7 +153,7 @@ bool wsp_check(wsp_arena *arena, const wsp_workflow *workflow, const int *plan,
   if (!wsp_checker_init(&checker, arena, workflow))
     return false;
   for (int step = 0; step < workflow->step_count; step++)
-    if (plan[step] != WSP_NOBODY && !authorized(workflow, step, plan[step]))
+    if (plan[step] != WSP_NOBODY && !authorized(workflow, plan, step))
       (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_UNAUTHORIZED, -1, step});
   for (int i = 0; i < workflow->constraints.count; i++) {
     const wsp_constraint *constraint = &workflow->constraints.items[i];

@@ -25,7 +25,7 @@ typedef struct {
   const wsp_workflow *workflow;
   const bool *skipped;
   bool anyone; /* see wsp_view */
-  int *positions, *users, *sorted;
+  int *positions, *users, *actors, *sorted;
 } wsp_checker;
 
 bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow);

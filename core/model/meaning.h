@@ -11,7 +11,8 @@ typedef struct {
   const wsp_constraint *constraint;
   int size;             /* at least 1 */
   const int *positions; /* in the constraint's scope */
-  const int *users;     /* or WSP_NOBODY */
+  const int *users;     /* the principals, or WSP_NOBODY */
+  const int *actors;    /* those who act for them */
   int open;             /* how many are WSP_NOBODY */
   /* These count groups where the constraint has a grouping whose groups do not overlap. */
   int distinct, heaviest; /* different users so far, and the most steps that one has */
@@ -24,13 +25,19 @@ typedef struct {
   wsp_arena *arena;
   wsp_problem *problem;
   const wsp_constraint *constraint;
-  wsp_rule rule; /* filled in but for its type; at least one step */
+  wsp_rule rule;     /* over the principals, filled in but for its type; at least one step */
+  const int *actors; /* parallel to the rule's steps: the workflow's own */
 } wsp_lowering;
 
 bool wsp_emit(wsp_lowering *lowering, wsp_rule_type type, int bound);
 
-/* Keeps one user from one step, as part of the constraint. */
-bool wsp_emit_bar(wsp_lowering *lowering, const int *step, int user);
+/* The same for the principals, and for the actors. */
+bool wsp_emit_for_each_side(wsp_lowering *lowering, wsp_rule_type type, int bound);
+/* The same again, and for each actor among the other steps' principals. */
+bool wsp_emit_across_sides(wsp_lowering *lowering, wsp_rule_type type, int bound);
+
+/* Keeps one user from the rule's step at `position`, as actor and as principal. */
+bool wsp_emit_bar(wsp_lowering *lowering, int position, int user);
 
 typedef struct wsp_meaning {
   /* For the checker: whether no extension of the plan meets the condition. */

@@ -40,8 +40,8 @@ typedef WSP_LIST(wsp_rule) wsp_rules;
 
 typedef struct {
   const wsp_workflow *workflow;
-  int step_count, user_words;
-  uint64_t *domains; /* per step, the users who can have it */
+  int step_count, user_words; /* a step for each place in the workflow's plans */
+  uint64_t *domains;          /* per step, the users who can have it */
   const bool *skipped;
   wsp_rules rules;
   bool has_bars;          /* some constraint has taken users from the domains */
@@ -51,6 +51,20 @@ typedef struct {
 static inline uint64_t *wsp_domain(const wsp_problem *problem, int step) {
   return WSP_ROW(problem->domains, step, problem->user_words);
 }
+
+static inline size_t wsp_domains_size(const wsp_problem *problem) {
+  return (size_t)problem->step_count * (size_t)problem->user_words;
+}
+
+/* The step that holds the principal of one of the workflow's steps, which may be that one. */
+static inline int wsp_principal_step(const wsp_problem *problem, int step) {
+  int second = problem->workflow->step_count + step;
+  return second < problem->step_count && !problem->skipped[second] ? second : step;
+}
+
+/* principals.c. For a workflow with deputies: sets up the principals' steps, and skips those that
+ * are not needed. `skipped` is the problem's. */
+bool wsp_add_principals(wsp_arena *arena, wsp_problem *problem, bool *skipped);
 
 /* Soft constraints and costs are left out unless `priced`. */
 wsp_problem *wsp_lower(wsp_arena *arena, const wsp_workflow *workflow, bool priced);

@@ -42,28 +42,35 @@ bool wsp_widen_workflow(wsp_arena *arena, wsp_workflow *workflow, int user_count
 }
 
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow) {
-  bool *skipped = WSP_NEW(arena, bool, workflow->step_count);
+  bool *skipped = WSP_NEW(arena, bool, wsp_plan_size(workflow));
   for (int i = 0; skipped && i < workflow->acts.count; i++)
     if (workflow->acts.items[i].state == WSP_SKIPPED)
       skipped[workflow->acts.items[i].step] = true;
   return skipped;
 }
 
-int *wsp_empty_plan(wsp_arena *arena, int step_count) {
-  int *plan = WSP_NEW(arena, int, step_count);
-  for (int step = 0; plan && step < step_count; step++)
-    plan[step] = WSP_NOBODY;
+int *wsp_empty_plan(wsp_arena *arena, int size) {
+  int *plan = WSP_NEW(arena, int, size);
+  for (int place = 0; plan && place < size; place++)
+    plan[place] = WSP_NOBODY;
   return plan;
 }
 
 int *wsp_pinned_plan(wsp_arena *arena, const wsp_workflow *workflow) {
-  int *plan = wsp_empty_plan(arena, workflow->step_count);
+  int *plan = wsp_empty_plan(arena, wsp_plan_size(workflow));
   for (int i = 0; plan && i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (wsp_act_pins(act) && plan[act->step] == WSP_NOBODY)
-      plan[act->step] = act->user;
+      wsp_assign_step(workflow, plan, act->step, act->user, act->principal);
   }
   return plan;
+}
+
+bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act) {
+  bool counts = act->state == WSP_REOPENED && (constraint->kind->traits & WSP_COUNTS_ROUNDS);
+  for (int i = 0; counts && i < constraint->forgotten.count; i++)
+    counts = constraint->forgotten.items[i] != act->step;
+  return counts;
 }
 
 static int compare_ints(const void *left, const void *right) {

@@ -57,18 +57,21 @@ enum {
   WSP_TAKES_GROUPING = 8,
   WSP_GROUPS_MAY_OVERLAP = 16,
   WSP_ORDERED = 32,
-  WSP_COUNTS_ROUNDS = 64 /* earlier rounds of its steps count too */
+  WSP_COUNTS_ROUNDS = 64,    /* earlier rounds of its steps count too */
+  WSP_ONLY_FOR_ROUNDS = 128, /* it asks nothing until a step is done again */
+  WSP_NEEDS_CONSTRAINT = 256,
+  WSP_COUNTS_ACTORS = 512 /* it holds for the actors as well as for the principals */
 };
 
 typedef struct wsp_kind {
-  const char *names[6]; /* the first is its own, the rest are other spellings */
+  const char *names[7]; /* the first is its own, the rest are other spellings */
   unsigned traits;
   int min_steps, max_steps;
   const struct wsp_meaning *meaning;
 } wsp_kind;
 
 extern const wsp_kind wsp_separation, wsp_binding, wsp_at_most, wsp_at_least, wsp_exactly,
-    wsp_max_load, wsp_patterns, wsp_related, wsp_unrelated;
+    wsp_max_load, wsp_patterns, wsp_related, wsp_unrelated, wsp_forget, wsp_same_owner;
 
 /* Ends with NULL. */
 extern const wsp_kind *const wsp_kinds[];
@@ -85,20 +88,31 @@ typedef struct {
   int pattern_count;
   bool soft;
   double weight;
+  int target;         /* the constraint that its argument names */
+  wsp_ints forgotten; /* the steps whose earlier rounds do not count */
 } wsp_constraint;
 
+/* kinds/forget.c. Sets `forgotten` in each. */
+bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int count);
+
 typedef enum {
-  WSP_DONE,     /* the step has this user, who needs no right to it */
-  WSP_CLAIMED,  /* the step has this user, who needs the right */
-  WSP_FIXED,    /* the same, but asked for and not part of a history */
-  WSP_SKIPPED,  /* the step does not run */
-  WSP_REOPENED, /* this user did an earlier round */
+  WSP_DONE,        /* the step has this user, who needs no right to it */
+  WSP_CLAIMED,     /* the step has this user, who needs the right */
+  WSP_FIXED,       /* the same, but asked for and not part of a history */
+  WSP_SKIPPED,     /* the step does not run */
+  WSP_REOPENED,    /* this user did an earlier round */
+  WSP_OUT_OF_TURN, /* the step was taken or skipped when it was over, which no plan can undo */
+  WSP_RELEASED     /* a claim ends; only a history's rows have this */
 } wsp_act_state;
 
 typedef struct {
   wsp_act_state state;
   int step, user;
+  int principal; /* on whose behalf; the same as `user` for an act in the user's own name */
 } wsp_act;
+
+/* Whether the act is an earlier round of a kind that the constraint counts. */
+bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act);
 
 static inline bool wsp_act_pins(const wsp_act *act) {
   return act->state <= WSP_FIXED;
@@ -110,6 +124,8 @@ typedef struct {
   int listed_count; /* later users have left: they hold no rights but can occur in acts and links */
   uint64_t *rights; /* per step, who may take it now */
   uint64_t *away;   /* per step, who could but is absent; may be NULL. Only for sentences. */
+  /* Per step, who may take it on whose behalf. NULL if nobody does so, in any act or plan. */
+  wsp_links *deputies;
   const wsp_costs *costs; /* NULL if all are 0 */
   WSP_LIST(wsp_constraint) constraints;
   WSP_LIST(wsp_act) acts;
@@ -131,14 +147,47 @@ static inline size_t wsp_rights_size(const wsp_workflow *workflow) {
 /* Makes room for more users, who have no rights and no names yet. */
 bool wsp_widen_workflow(wsp_arena *arena, wsp_workflow *workflow, int user_count);
 
-/* One flag per step. */
+/* A plan has each step's user. With deputies it goes on with each step's principal, where
+ * WSP_NOBODY also stands for the user. */
+static inline int wsp_plan_size(const wsp_workflow *workflow) {
+  return workflow->deputies ? 2 * workflow->step_count : workflow->step_count;
+}
+
+static inline int wsp_principal(const wsp_workflow *workflow, const int *plan, int step) {
+  int principal = workflow->deputies ? plan[workflow->step_count + step] : WSP_NOBODY;
+  return principal == WSP_NOBODY ? plan[step] : principal;
+}
+
+static inline bool wsp_plan_keeps(const wsp_workflow *workflow, const int *plan,
+                                  const wsp_act *act) {
+  return plan[act->step] == act->user && wsp_principal(workflow, plan, act->step) == act->principal;
+}
+
+static inline void wsp_assign_step(const wsp_workflow *workflow, int *plan, int step, int user,
+                                   int principal) {
+  plan[step] = user;
+  if (workflow->deputies)
+    plan[workflow->step_count + step] = principal == user ? WSP_NOBODY : principal;
+}
+
+/* deputies.c. Gives the workflow a table of deputies that is its own to change. */
+bool wsp_copy_deputies(wsp_arena *arena, wsp_workflow *workflow);
+bool wsp_add_act(wsp_arena *arena, wsp_workflow *workflow, wsp_act act);
+
+bool wsp_has_right(const wsp_workflow *workflow, int step, int user, int principal);
+/* The same, or the step was done so. */
+bool wsp_may_have(const wsp_workflow *workflow, int step, int user, int principal);
+/* Gives the workflow rights of its own, among them one to each act that was done. */
+bool wsp_add_past_rights(wsp_arena *arena, wsp_workflow *workflow);
+
+/* One flag for each place in a plan. */
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow);
 
 /* The partial plan that the acts make. */
 int *wsp_pinned_plan(wsp_arena *arena, const wsp_workflow *workflow);
 
 /* A plan that assigns nobody. */
-int *wsp_empty_plan(wsp_arena *arena, int step_count);
+int *wsp_empty_plan(wsp_arena *arena, int size);
 
 void wsp_sort_ints(int *items, int count);
 

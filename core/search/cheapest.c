@@ -10,8 +10,8 @@ enum { NODES_FROM_ABOVE = 300 };
 static double piece_cost(const wsp_piece *piece, const wsp_checker *checker, const int *plan) {
   const wsp_workflow *workflow = piece->problem->workflow;
   double cost = 0;
-  for (int i = 0; workflow->costs && i < piece->step_count; i++)
-    cost += wsp_cost_of(workflow->costs, piece->steps[i], plan[piece->steps[i]]);
+  for (int i = 0; piece->problem->costs && i < piece->step_count; i++)
+    cost += wsp_cost_of(piece->problem->costs, piece->steps[i], plan[piece->steps[i]]);
   for (int i = 0; i < piece->rules.count; i++) {
     const wsp_rule *rule = &piece->rules.items[i];
     bool first = i == 0 || rule[-1].origin != rule->origin;

@@ -1,0 +1,63 @@
+/* Every round of each step is for the same principal. */
+#include "model/meaning.h"
+
+enum { SEVERAL_OWNERS = -2 };
+
+/* For whom the step's earlier rounds were; WSP_NOBODY if there were none. */
+static int earlier_owner(const wsp_workflow *workflow, const wsp_constraint *constraint, int step) {
+  int owner = WSP_NOBODY;
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->step == step && wsp_round_counts(constraint, act))
+      owner = owner == WSP_NOBODY || owner == act->principal ? act->principal : SEVERAL_OWNERS;
+  }
+  return owner;
+}
+
+static bool owner_changes(const wsp_view *view) {
+  for (int i = 0; i < view->size; i++) {
+    int step = view->constraint->steps[view->positions[i]];
+    int owner = earlier_owner(view->workflow, view->constraint, step);
+    if (owner == SEVERAL_OWNERS ||
+        (owner != WSP_NOBODY && view->users[i] != WSP_NOBODY && view->users[i] != owner))
+      return true;
+  }
+  return false;
+}
+
+/* The step's principal must be in a group that holds the owner alone, or nobody. */
+static bool keep_owner(const wsp_lowering *lowering, int position, int owner) {
+  wsp_links *group = WSP_NEW(lowering->arena, wsp_links, 1);
+  if (!group || (owner >= 0 && !WSP_PUSH(lowering->arena, &group->pairs, (wsp_link){owner, 0})))
+    return false;
+  group->group_count = 1;
+  wsp_lowering one = *lowering;
+  one.rule.steps += position;
+  one.rule.size = 1;
+  one.rule.links = group;
+  return wsp_emit(&one, WSP_RULE_ONE_GROUP, 1);
+}
+
+static bool lower_same_owner(wsp_lowering *lowering) {
+  int owned = 0;
+  for (int i = 0; i < lowering->rule.size; i++) {
+    int owner =
+        earlier_owner(lowering->problem->workflow, lowering->constraint, lowering->actors[i]);
+    if (owner != WSP_NOBODY && !keep_owner(lowering, i, owner))
+      return false;
+    owned += owner != WSP_NOBODY;
+  }
+  /* A weight is paid once, so a rule that always holds keeps the steps in one piece. */
+  return owned < 2 || !lowering->rule.soft ||
+         wsp_emit(lowering, WSP_RULE_AT_MOST, lowering->rule.size);
+}
+
+static void say_same_owner(wsp_text *text, const wsp_constraint *constraint) {
+  wsp_print(text, "must%s be done for the same person in every round",
+            constraint->size > 1 ? " each" : "");
+}
+
+static const wsp_meaning same_owner_meaning = {owner_changes, lower_same_owner, say_same_owner};
+
+const wsp_kind wsp_same_owner = {
+    {"same_owner"}, WSP_COUNTS_ROUNDS | WSP_ONLY_FOR_ROUNDS, 1, WSP_MAX_STEPS, &same_owner_meaning};
