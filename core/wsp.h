@@ -1,8 +1,9 @@
 /* The solver library's public header; cases/cases.h adds histories and claims.
  *
  * Steps, users and constraints are numbered from 0. A plan is an array with one user per step, or
- * WSP_NOBODY. Every call takes an arena, which owns whatever the call returns. A call that fails
- * returns false, NULL or WSP_UNKNOWN and leaves the cause in the arena's context. */
+ * WSP_NOBODY; see wsp_plan_size for deputies. Every call takes an arena, which owns whatever the
+ * call returns. A call that fails returns false, NULL or WSP_UNKNOWN and leaves the cause in the
+ * arena's context. */
 #ifndef WSP_H
 #define WSP_H
 
@@ -81,6 +82,7 @@ typedef struct {
   const uint64_t *grantable; /* per step, who may be given the right; NULL for no grants */
   const uint64_t *active;    /* the users to prefer */
   bool drops;
+  wsp_link_list deputies; /* deputy, principal; if any, the workflow must have a table of them */
 } wsp_remedies;
 
 /* Finds a plan with fewest faults, and fills `changes` with them: each is a right to grant or a

@@ -136,12 +136,12 @@ static bool start_blockade(blockade *state, const wsp_workflow *workflow) {
   wsp_problem *problem = state->problem = wsp_lower(arena, workflow, false);
   if (!problem || !wsp_classify(arena, problem, NULL, 0, &problem->rules, &state->classes))
     return false;
-  state->whole = WSP_COPY(arena, uint64_t, problem->domains, wsp_rights_size(workflow));
+  state->whole = WSP_COPY(arena, uint64_t, problem->domains, wsp_domains_size(problem));
   state->class_of = WSP_NEW(arena, int, workflow->user_count);
   state->left = WSP_NEW(arena, int, state->classes.class_count);
   state->seen = WSP_NEW(arena, int, state->classes.class_count);
-  state->done = WSP_NEW(arena, bool, workflow->step_count);
-  state->plan = WSP_NEW(arena, int, workflow->step_count);
+  state->done = WSP_NEW(arena, bool, problem->step_count);
+  state->plan = WSP_NEW(arena, int, problem->step_count);
   state->absent = WSP_NEW(arena, uint64_t, workflow->user_words);
   if (!state->absent)
     return false;
@@ -149,6 +149,8 @@ static bool start_blockade(blockade *state, const wsp_workflow *workflow) {
     state->class_of[state->classes.users[i]] = state->classes.class_of[i];
     state->left[state->classes.class_of[i]]++;
   }
+  for (int step = workflow->step_count; step < problem->step_count; step++)
+    state->done[step] = true; /* a principal may be absent */
   for (int i = 0; i < workflow->acts.count; i++)
     state->done[workflow->acts.items[i].step] |= workflow->acts.items[i].state == WSP_DONE;
   return true;

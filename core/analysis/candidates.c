@@ -138,11 +138,11 @@ uint64_t *wsp_candidates(wsp_arena *arena, const wsp_workflow *workflow,
   wsp_ints kept = {0};
   drop_spare_members(arena, problem, &classes, &kept);
   harvest crop = {.problem = problem,
-                  .found = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow)),
+                  .found = WSP_NEW(arena, uint64_t, wsp_domains_size(problem)),
                   .twins = settings->parts > 1 ? NULL : wsp_twin_steps(arena, problem),
-                  .plan = WSP_NEW(arena, int, workflow->step_count),
-                  .variant = WSP_NEW(arena, int, workflow->step_count),
-                  .next_step = WSP_NEW(arena, int, workflow->step_count),
+                  .plan = WSP_NEW(arena, int, problem->step_count),
+                  .variant = WSP_NEW(arena, int, problem->step_count),
+                  .next_step = WSP_NEW(arena, int, problem->step_count),
                   .last_step = WSP_NEW(arena, int, workflow->user_count),
                   .busy = WSP_NEW(arena, uint64_t, words),
                   .stand_ins = WSP_NEW(arena, uint64_t, words),
@@ -152,7 +152,7 @@ uint64_t *wsp_candidates(wsp_arena *arena, const wsp_workflow *workflow,
     return NULL;
   for (int i = 0; i < problem->rules.count; i++)
     crop.names_users |= wsp_rule_names_users(&problem->rules.items[i]);
-  for (int step = 0; step < problem->step_count && wsp_tick(context, classes.count); step++) {
+  for (int step = 0; step < workflow->step_count && wsp_tick(context, classes.count); step++) {
     uint64_t *domain = wsp_domain(problem, step), *found = found_for(&crop, step);
     wsp_assign(whole, domain, words);
     for (bool more = !problem->skipped[step] && found == WSP_ROW(crop.found, step, words); more;) {

@@ -13,6 +13,12 @@ wsp_verdict wsp_decide(wsp_context *context, const wsp_problem *problem,
 wsp_verdict wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
                                 const wsp_settings *settings, wsp_effort effort, int *plan);
 
+/* own_names.c. Whether a short search finds a plan that calls on no further deputy. */
+bool wsp_plan_in_own_names(wsp_context *context, const wsp_workflow *workflow,
+                           const wsp_settings *settings, int *plan);
+/* Takes the deputies out of a valid plan wherever that is simple. */
+void wsp_relieve_deputies(wsp_arena *arena, const wsp_workflow *workflow, int *plan);
+
 /* shortage.c. Fills in the conflict's short steps, given a workflow that holds only its items. */
 bool wsp_find_shortage(wsp_arena *arena, const wsp_workflow *workflow, wsp_conflict *conflict);
 

@@ -117,21 +117,19 @@ static bool start_inquiry(wsp_arena *arena, inquiry *state) {
   const wsp_workflow *workflow = state->workflow;
   int constraints = workflow->constraints.count, items = constraints + workflow->acts.count;
   state->trial = *workflow;
-  state->trial.rights = WSP_COPY(arena, uint64_t, workflow->rights, wsp_rights_size(workflow));
+  wsp_add_past_rights(arena, &state->trial);
   state->trial.constraints.items =
       WSP_COPY(arena, wsp_constraint, workflow->constraints.items, constraints);
   state->trial.acts.items = WSP_NEW(arena, wsp_act, workflow->acts.count);
   state->kept = WSP_NEW(arena, bool, items);
   state->suspects = WSP_NEW(arena, suspect, items);
   state->blame = WSP_NEW(arena, float, constraints);
-  state->plan = WSP_NEW(arena, int, workflow->step_count);
+  state->plan = WSP_NEW(arena, int, wsp_plan_size(workflow));
   if (!wsp_checker_init(&state->checker, arena, workflow))
     return false;
   for (int i = 0; i < items; i++) {
     const wsp_act *act = i < constraints ? NULL : &workflow->acts.items[i - constraints];
     state->kept[i] = act || !workflow->constraints.items[i].soft;
-    if (act && act->state == WSP_DONE)
-      wsp_add(wsp_rights_of(&state->trial, act->step), act->user);
     if (state->kept[i] && (!act || act->state != WSP_SKIPPED))
       state->suspects[state->suspect_count++] = (suspect){i, 0};
   }
@@ -157,11 +155,12 @@ static void collect_conflict(wsp_arena *arena, const inquiry *state, wsp_conflic
     (void)WSP_PUSH(arena, &conflict->acts, i);
     /* Who else may do a step that is taken is beside the point, unless the taker may not. */
     if (wsp_act_pins(act))
-      involved[act->step] = !wsp_has(wsp_rights_of(&state->trial, act->step), act->user);
+      involved[act->step] = !wsp_has_right(&state->trial, act->step, act->user, act->principal);
   }
   bool bare = conflict->constraints.count + conflict->acts.count == 0;
   for (int step = 0; involved && step < workflow->step_count; step++) {
-    bool unstaffed = wsp_empty(wsp_rights_of(&state->trial, step), workflow->user_words);
+    bool unstaffed = wsp_empty(wsp_rights_of(&state->trial, step), workflow->user_words) &&
+                     !(state->trial.deputies && state->trial.deputies[step].pairs.count);
     if (!state->checker.skipped[step] && (bare ? unstaffed : involved[step]))
       (void)WSP_PUSH(arena, &conflict->steps, step);
   }

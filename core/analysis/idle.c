@@ -115,18 +115,20 @@ static bool can_break(const examiner *exam, const wsp_rule *rule) {
 bool wsp_idle_constraints(wsp_arena *arena, const wsp_workflow *workflow, wsp_ints *idle) {
   wsp_arena scratch = wsp_arena_on(arena->context);
   examiner exam = {&scratch, wsp_lower(arena, workflow, false),
-                   WSP_NEW(arena, int, workflow->step_count)};
+                   WSP_NEW(arena, int, wsp_plan_size(workflow))};
   bool *binds = WSP_NEW(arena, bool, workflow->constraints.count);
   if (!exam.problem || !binds)
     return false;
   for (int i = 0; i < exam.problem->rules.count && wsp_tick(arena->context, workflow->user_count);
        i++) {
     const wsp_rule *rule = &exam.problem->rules.items[i];
-    binds[rule->origin] = binds[rule->origin] || can_break(&exam, rule);
+    if (rule->origin >= 0)
+      binds[rule->origin] = binds[rule->origin] || can_break(&exam, rule);
     wsp_arena_free(&scratch);
   }
   for (int i = 0; i < workflow->constraints.count; i++)
-    if (!binds[i] && !workflow->constraints.items[i].soft)
+    if (!binds[i] && !workflow->constraints.items[i].soft &&
+        !(workflow->constraints.items[i].kind->traits & WSP_ONLY_FOR_ROUNDS))
       (void)WSP_PUSH(arena, idle, i);
   return wsp_ok(arena->context);
 }

@@ -26,10 +26,10 @@ wsp_plans *wsp_plans_start(wsp_arena *arena, const wsp_workflow *workflow,
       .context = arena->context,
       .settings = *settings,
       .problem = problem,
-      .whole = WSP_COPY(arena, uint64_t, problem->domains, wsp_rights_size(workflow)),
-      .untried = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow)),
-      .plan = WSP_NEW(arena, int, workflow->step_count),
-      .trial = WSP_NEW(arena, int, workflow->step_count),
+      .whole = WSP_COPY(arena, uint64_t, problem->domains, wsp_domains_size(problem)),
+      .untried = WSP_NEW(arena, uint64_t, wsp_domains_size(problem)),
+      .plan = WSP_NEW(arena, int, problem->step_count),
+      .trial = WSP_NEW(arena, int, problem->step_count),
   };
   return wsp_cut_slice(arena, problem, settings, &plans->slice) ? plans : NULL;
 }

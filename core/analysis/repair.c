@@ -7,19 +7,30 @@ typedef struct {
   double newcomer, drop, unit;
 } tariff;
 
+/* A grant also lets the user's deputies act. This comes before the grants are added. */
+static void add_deputies_of_grantees(wsp_arena *arena, wsp_workflow *priced,
+                                     const wsp_remedies *remedies, int step) {
+  const uint64_t *grantable = WSP_ROW(remedies->grantable, step, priced->user_words);
+  for (int i = 0; i < remedies->deputies.count; i++) {
+    wsp_link pair = remedies->deputies.items[i];
+    if (wsp_has(grantable, pair.user) && wsp_has(grantable, pair.target) &&
+        !wsp_has(wsp_rights_of(priced, step), pair.target))
+      (void)WSP_PUSH(arena, &priced->deputies[step].pairs, pair);
+  }
+  wsp_tick(arena->context, 50L * remedies->deputies.count);
+  wsp_links_finish(&priced->deputies[step]);
+}
+
 static bool price_grants(wsp_arena *arena, wsp_workflow *priced, const wsp_remedies *remedies,
                          tariff prices) {
   int words = priced->user_words;
-  uint64_t *rights = WSP_COPY(arena, uint64_t, priced->rights, wsp_rights_size(priced));
   wsp_costs *costs = WSP_NEW(arena, wsp_costs, 1);
-  if (!costs)
+  if (!costs || !wsp_add_past_rights(arena, priced))
     return false;
-  priced->rights = rights;
   priced->costs = costs;
-  for (int i = 0; i < priced->acts.count; i++)
-    if (priced->acts.items[i].state == WSP_DONE)
-      wsp_add(wsp_rights_of(priced, priced->acts.items[i].step), priced->acts.items[i].user);
   for (int step = 0; step < priced->step_count && wsp_tick(arena->context, 100L * words); step++) {
+    if (priced->deputies)
+      add_deputies_of_grantees(arena, priced, remedies, step);
     WSP_EACH_BIT(user, WSP_ROW(remedies->grantable, step, words), words) {
       double cost = prices.unit + (wsp_has(remedies->active, user) ? 0 : prices.newcomer);
       if (!wsp_has(wsp_rights_of(priced, step), user))
@@ -80,7 +91,7 @@ wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_
   wsp_context *context = arena->context;
   if (settings->engine == WSP_ENGINE_ITERATIVE)
     wsp_fail(context, WSP_INVALID, "the iterative engine cannot repair; use engine 'auto'");
-  wsp_answer answer = {.plan = WSP_NEW(arena, int, workflow->step_count)};
+  wsp_answer answer = {.plan = WSP_NEW(arena, int, wsp_plan_size(workflow))};
   float *blame = WSP_NEW(arena, float, workflow->constraints.count);
   if (!blame)
     return (wsp_answer){0};

@@ -35,16 +35,24 @@ void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int index)
   constraint->kind->meaning->say(text, constraint);
 }
 
+static void say_behalf(wsp_text *text, const wsp_workflow *workflow, int user, int principal) {
+  if (principal != user)
+    wsp_print(text, " on behalf of '%s'", workflow->user_names[principal]);
+}
+
 void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act) {
   static const char *const verbs[] = {[WSP_DONE] = " did step ",
                                       [WSP_CLAIMED] = " has claimed step ",
                                       [WSP_FIXED] = " would take step ",
-                                      [WSP_SKIPPED] = "the case skips step ",
-                                      [WSP_REOPENED] = " did an earlier round of step "};
-  if (act->state != WSP_SKIPPED)
+                                      [WSP_REOPENED] = " did an earlier round of step ",
+                                      [WSP_OUT_OF_TURN] = " took step "};
+  if (act->user != WSP_NOBODY)
     say_name(text, workflow->user_names[act->user]);
-  wsp_put(text, verbs[act->state]);
+  wsp_put(text, act->user == WSP_NOBODY ? "the case skips step " : verbs[act->state]);
   say_name(text, workflow->step_names[act->step]);
+  say_behalf(text, workflow, act->user, act->principal);
+  if (act->state == WSP_OUT_OF_TURN)
+    wsp_put(text, " when it was over and had not been reopened");
 }
 
 static void say_users(wsp_text *text, const wsp_workflow *workflow, const uint64_t *users,
@@ -84,6 +92,19 @@ static void say_absences(wsp_text *text, const wsp_workflow *workflow, int step)
   wsp_put(text, count == 1 ? " is absent" : " are absent");
 }
 
+static void say_deputies(wsp_text *text, const wsp_workflow *workflow, int step) {
+  const wsp_link_list *pairs = &workflow->deputies[step].pairs;
+  int named = pairs->count <= USERS_NAMED + 1 ? pairs->count : USERS_NAMED;
+  wsp_put(text, named ? ", apart from " : "");
+  for (int i = 0; i < named; i++) {
+    wsp_put_joint(text, i, pairs->count);
+    say_name(text, workflow->user_names[pairs->items[i].user]);
+    say_behalf(text, workflow, pairs->items[i].user, pairs->items[i].target);
+  }
+  if (named < pairs->count)
+    wsp_print(text, " and %d other deputies", pairs->count - named);
+}
+
 void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
   const uint64_t *rights = wsp_rights_of(workflow, step);
   int count = wsp_count(rights, workflow->user_words);
@@ -93,9 +114,12 @@ void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
   say_name(text, workflow->step_names[step]);
   if (workflow->away)
     say_absences(text, workflow, step);
+  if (workflow->deputies)
+    say_deputies(text, workflow, step);
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
-    if (act->step == step && act->state == WSP_DONE && !wsp_has(rights, act->user))
+    if (act->step == step && act->state == WSP_DONE &&
+        !wsp_has_right(workflow, step, act->user, act->principal))
       wsp_print(text, ", though '%s' did it", workflow->user_names[act->user]);
   }
 }
@@ -109,6 +133,7 @@ void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan
   if (fault->type == WSP_UNAUTHORIZED) {
     wsp_print(text, "'%s' is not authorized for step '%s'", workflow->user_names[plan[fault->step]],
               workflow->step_names[fault->step]);
+    say_behalf(text, workflow, plan[fault->step], wsp_principal(workflow, plan, fault->step));
     return;
   }
   const wsp_constraint *constraint = &workflow->constraints.items[fault->constraint];
@@ -116,9 +141,11 @@ void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan
   wsp_say_constraint(text, workflow, fault->constraint);
   for (int i = 0; i < constraint->size && named < STEPS_NAMED; i++) {
     int step = constraint->steps[i];
-    if (plan[step] != WSP_NOBODY)
-      wsp_print(text, "%s '%s' to '%s'", named++ ? "," : ", but the plan gives",
-                workflow->step_names[step], workflow->user_names[plan[step]]);
+    if (plan[step] == WSP_NOBODY)
+      continue;
+    wsp_print(text, "%s '%s' to '%s'", named++ ? "," : ", but the plan gives",
+              workflow->step_names[step], workflow->user_names[plan[step]]);
+    say_behalf(text, workflow, plan[step], wsp_principal(workflow, plan, step));
   }
   if (!named)
     wsp_put(text, ", which no plan can meet");

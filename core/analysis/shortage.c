@@ -19,7 +19,9 @@ static void look_in_piece(wsp_arena *arena, wsp_arena *scratch, const wsp_piece 
   for (int step = 0; step < piece->step_count; step++)
     if (is_short[step])
       (void)WSP_PUSH(arena, steps, piece->steps[step]);
-  if (steps->count < (loads ? 2 : FEWEST_SHORT_STEPS))
+  /* A shortage of principals is not one of people who can take the steps. */
+  if (steps->count < (loads ? 2 : FEWEST_SHORT_STEPS) ||
+      steps->items[steps->count - 1] >= piece->problem->workflow->step_count)
     steps->count = 0;
 }
 

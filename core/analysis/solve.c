@@ -21,9 +21,9 @@ static int count_users(const int *plan, int step_count, int *sorted) {
 static void minimize_users(wsp_arena *arena, const wsp_problem *problem,
                            const wsp_settings *settings, const wsp_slice *slice,
                            wsp_answer *answer) {
-  int step_count = problem->step_count;
+  int step_count = problem->workflow->step_count;
   int *steps = WSP_NEW(arena, int, step_count), *sorted = WSP_NEW(arena, int, step_count);
-  int *trial = WSP_NEW(arena, int, step_count);
+  int *trial = WSP_NEW(arena, int, problem->step_count);
   wsp_rule team = {.type = WSP_RULE_AT_MOST, .steps = steps, .origin = -1};
   for (int step = 0; trial && step < step_count; step++)
     if (!problem->skipped[step])
@@ -44,7 +44,7 @@ static void minimize_users(wsp_arena *arena, const wsp_problem *problem,
     if (verdict == WSP_UNKNOWN)
       effort.max_nodes = 0;
     if (verdict == WSP_SAT) {
-      memcpy(answer->plan, trial, (size_t)step_count * sizeof *trial);
+      memcpy(answer->plan, trial, (size_t)problem->step_count * sizeof *trial);
       best = count_users(trial, step_count, sorted);
     }
   }
@@ -57,7 +57,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
   wsp_context *context = arena->context;
   const wsp_problem *hard = wsp_lower(arena, workflow, false);
   const wsp_problem *priced = wsp_lower(arena, workflow, true);
-  int *trial = WSP_NEW(arena, int, workflow->step_count);
+  int *trial = WSP_NEW(arena, int, wsp_plan_size(workflow));
   wsp_checker checker;
   if (!wsp_checker_init(&checker, arena, workflow) || !hard || !priced || !trial) {
     answer->plan = NULL;
@@ -67,7 +67,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
   int cubes = slice ? slice->count : 1;
   for (int i = 0; i < cubes && wsp_ok(context); i++) {
     wsp_rules cube = slice ? slice->items[i] : (wsp_rules){0};
-    memcpy(trial, answer->plan, (size_t)workflow->step_count * sizeof *trial);
+    memcpy(trial, answer->plan, (size_t)hard->step_count * sizeof *trial);
     if (cubes > 1 && wsp_decide(context, hard, settings, &(wsp_slice){&cube, 1, 1}, (wsp_effort){0},
                                 trial) != WSP_SAT)
       continue;
@@ -78,7 +78,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
       wsp_vouch(arena, workflow, trial);
     } else if (wsp_plan_cost(&checker, trial) < answer->objective) {
       answer->objective = wsp_plan_cost(&checker, trial);
-      memcpy(answer->plan, trial, (size_t)workflow->step_count * sizeof *trial);
+      memcpy(answer->plan, trial, (size_t)hard->step_count * sizeof *trial);
     }
   }
   if (wsp_ok(context))
@@ -90,7 +90,10 @@ wsp_answer wsp_solve(wsp_arena *arena, const wsp_workflow *workflow, const wsp_s
   wsp_answer answer = {WSP_UNKNOWN, NULL, 0, 0};
   if (settings->goal == WSP_LEAST_COST && settings->engine == WSP_ENGINE_ITERATIVE)
     wsp_fail(context, WSP_INVALID, "the iterative engine cannot minimize cost; use engine 'auto'");
-  int *plan = WSP_NEW(arena, int, workflow->step_count);
+  int *plan = WSP_NEW(arena, int, wsp_plan_size(workflow));
+  bool any_plan = settings->goal == WSP_ANY_PLAN;
+  if (plan && any_plan && wsp_plan_in_own_names(context, workflow, settings, plan))
+    return (wsp_answer){WSP_SAT, plan, 0, 0};
   const wsp_problem *problem = wsp_lower(arena, workflow, false);
   wsp_slice slice;
   if (!plan || !problem || !wsp_cut_slice(arena, problem, settings, &slice))
@@ -99,6 +102,8 @@ wsp_answer wsp_solve(wsp_arena *arena, const wsp_workflow *workflow, const wsp_s
   if (answer.verdict != WSP_SAT)
     return answer;
   answer.plan = plan;
+  if (any_plan && settings->parts <= 1)
+    wsp_relieve_deputies(arena, workflow, plan);
   if (settings->goal == WSP_FEWEST_USERS)
     minimize_users(arena, problem, settings, &slice, &answer);
   if (settings->goal == WSP_LEAST_COST)

@@ -4,12 +4,17 @@
 #include <stdlib.h>
 
 /* Earlier rounds go last. Within a step, done comes before claimed and that before skipped. */
-static int compare_records(const void *left, const void *right) {
-  const wsp_act *a = &((const wsp_record *)left)->act, *b = &((const wsp_record *)right)->act;
+int wsp_compare_acts(const wsp_act *a, const wsp_act *b) {
   int rounds = (a->state == WSP_REOPENED) - (b->state == WSP_REOPENED);
   if (rounds || a->step != b->step)
     return rounds ? rounds : a->step - b->step;
-  return a->state != b->state ? (int)a->state - (int)b->state : a->user - b->user;
+  if (a->state != b->state)
+    return (int)a->state - (int)b->state;
+  return a->user != b->user ? a->user - b->user : a->principal - b->principal;
+}
+
+static int compare_records(const void *left, const void *right) {
+  return wsp_compare_acts(&((const wsp_record *)left)->act, &((const wsp_record *)right)->act);
 }
 
 const wsp_record *wsp_only_record(const wsp_case *facts) {
@@ -19,25 +24,26 @@ const wsp_record *wsp_only_record(const wsp_case *facts) {
   return facts->records.count ? facts->records.items : NULL;
 }
 
-static void sort_records(wsp_case *facts, int (*compare)(const void *, const void *)) {
+static void sort_records(wsp_case *facts) {
   wsp_record *records = facts->records.items;
   int sorted = 1;
-  while (sorted < facts->records.count && compare(&records[sorted - 1], &records[sorted]) <= 0)
+  while (sorted < facts->records.count &&
+         compare_records(&records[sorted - 1], &records[sorted]) <= 0)
     sorted++;
   if (sorted < facts->records.count)
-    qsort(records, (size_t)facts->records.count, sizeof *records, compare);
+    qsort(records, (size_t)facts->records.count, sizeof *records, compare_records);
 }
 
 static void merge_records(wsp_arena *arena, wsp_case *facts, wsp_clashes *clashes) {
   const wsp_record *last = NULL;
-  sort_records(facts, compare_records);
+  sort_records(facts);
   for (int i = 0; i < facts->records.count; i++) {
     const wsp_record *record = &facts->records.items[i];
     if (last && compare_records(last, record) == 0)
       continue;
     if (!last || last->act.step != record->act.step || record->act.state == WSP_REOPENED) {
       last = record;
-      (void)WSP_PUSH(arena, &facts->workflow.acts, record->act);
+      wsp_add_act(arena, &facts->workflow, record->act);
     } else if (last->act.state != WSP_DONE || record->act.state != WSP_CLAIMED) {
       /* A claim is over once the step is done, whoever did it. Nothing else may differ. */
       (void)WSP_PUSH(arena, clashes, (wsp_clash){last, record});
@@ -45,7 +51,34 @@ static void merge_records(wsp_arena *arena, wsp_case *facts, wsp_clashes *clashe
   }
 }
 
+/* A waived constraint keeps its number, and loses its steps. */
+static void waive_constraints(wsp_arena *arena, wsp_case *facts) {
+  int count = facts->workflow.constraints.count;
+  wsp_constraint *own = WSP_COPY(arena, wsp_constraint, facts->workflow.constraints.items, count);
+  if (!own)
+    return;
+  for (int i = 0; i < facts->waivers.count; i++)
+    own[facts->waivers.items[i]].size = 0;
+  facts->workflow.constraints.items = own;
+  wsp_apply_forgetting(arena, own, count);
+}
+
 bool wsp_apply_case(wsp_arena *arena, wsp_case *facts, wsp_clashes *clashes) {
-  merge_records(arena, facts, clashes);
+  (facts->ordered ? wsp_play_history : merge_records)(arena, facts, clashes);
+  if (facts->waivers.count)
+    waive_constraints(arena, facts);
   return wsp_adjust_rights(arena, &facts->policy, &facts->workflow) && wsp_ok(arena->context);
+}
+
+bool wsp_fill_plan(wsp_arena *arena, const wsp_workflow *workflow, int *plan, wsp_ints *against) {
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    bool settles = wsp_act_pins(act) || act->state == WSP_SKIPPED;
+    if (act->state == WSP_OUT_OF_TURN ||
+        (settles && plan[act->step] != WSP_NOBODY && !wsp_plan_keeps(workflow, plan, act)))
+      (void)WSP_PUSH(arena, against, i);
+    if (settles)
+      wsp_assign_step(workflow, plan, act->step, act->user, act->principal);
+  }
+  return wsp_ok(arena->context);
 }

@@ -15,8 +15,7 @@ static bool in_scope(const wsp_constraint *constraint, int step) {
 }
 
 static bool counts_in(const wsp_constraint *constraint, const wsp_act *act) {
-  return (wsp_act_pins(act) ||
-          (act->state == WSP_REOPENED && (constraint->kind->traits & WSP_COUNTS_ROUNDS))) &&
+  return (wsp_act_pins(act) || wsp_round_counts(constraint, act)) &&
          in_scope(constraint, act->step);
 }
 
@@ -31,7 +30,8 @@ static int broken_constraint(wsp_checker *checker, const int *pinned) {
     bool touched = false;
     for (int at = 0; at < constraint->size; at++)
       touched |= pinned[constraint->steps[at]] != WSP_NOBODY;
-    for (int at = 0; !touched && constraint->grouping && at < workflow->acts.count; at++)
+    bool by_rounds = constraint->grouping || (constraint->kind->traits & WSP_ONLY_FOR_ROUNDS);
+    for (int at = 0; !touched && by_rounds && at < workflow->acts.count; at++)
       touched = counts_in(constraint, &workflow->acts.items[at]);
     if (touched && !constraint->soft && wsp_violates(checker, pinned, i))
       found = i;
@@ -55,6 +55,13 @@ static void say_violation(wsp_text *text, const wsp_workflow *workflow, int inde
 }
 
 bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason) {
+  for (int i = 0; i < workflow->acts.count; i++) {
+    if (workflow->acts.items[i].state != WSP_OUT_OF_TURN)
+      continue;
+    if (reason)
+      wsp_say_act(reason, workflow, &workflow->acts.items[i]);
+    return true;
+  }
   wsp_checker checker;
   const int *pinned = wsp_pinned_plan(arena, workflow);
   int broken =
@@ -100,9 +107,10 @@ static bool all_done(const wsp_workflow *workflow) {
 /* In a lightly constrained workflow the last plan, with this case's users written over it, is
  * often valid as it is, and checking that is far cheaper than a search. */
 static bool hint_fits(const wsp_checker *checker, const int *hint, int *plan) {
-  for (int step = 0; step < checker->workflow->step_count; step++)
+  const wsp_workflow *workflow = checker->workflow;
+  for (int step = 0; step < workflow->step_count; step++)
     if (plan[step] == WSP_NOBODY && !checker->skipped[step])
-      plan[step] = hint[step];
+      wsp_assign_step(workflow, plan, step, hint[step], wsp_principal(workflow, hint, step));
   return wsp_plan_valid(checker, plan);
 }
 
@@ -110,7 +118,7 @@ bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_se
                     int *hint, wsp_standing *standing, wsp_text *reason) {
   wsp_checker checker;
   int *pinned = wsp_pinned_plan(arena, workflow);
-  int *plan = pinned ? WSP_COPY(arena, int, pinned, workflow->step_count) : NULL;
+  int *plan = pinned ? WSP_COPY(arena, int, pinned, wsp_plan_size(workflow)) : NULL;
   if (!plan || !wsp_checker_init(&checker, arena, workflow))
     return false;
   *standing = all_done(workflow) ? WSP_CASE_COMPLETE : WSP_CASE_OPEN;
@@ -121,10 +129,12 @@ bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_se
     return wsp_ok(arena->context);
   }
   wsp_verdict verdict =
-      wsp_decide_workflow(arena->context, workflow, settings, (wsp_effort){0}, plan);
+      wsp_plan_in_own_names(arena->context, workflow, settings, plan)
+          ? WSP_SAT
+          : wsp_decide_workflow(arena->context, workflow, settings, (wsp_effort){0}, plan);
   for (int step = 0; hint && verdict == WSP_SAT && step < workflow->step_count; step++)
     if (pinned[step] == WSP_NOBODY && plan[step] != WSP_NOBODY)
-      hint[step] = plan[step];
+      wsp_assign_step(workflow, hint, step, plan[step], wsp_principal(workflow, plan, step));
   if (verdict == WSP_UNSAT) {
     *standing = WSP_CASE_STUCK;
     if (reason)

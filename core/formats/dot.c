@@ -36,6 +36,14 @@ static void put_fill(wsp_text *out, int colour) {
             colour / 8 % 2 ? 45 : 25);
 }
 
+static void put_people(wsp_text *out, const wsp_workflow *workflow, int user, int principal) {
+  put_label_text(out, user == WSP_NOBODY ? "" : workflow->user_names[user]);
+  if (principal != user) {
+    wsp_put(out, " for ");
+    put_label_text(out, workflow->user_names[principal]);
+  }
+}
+
 static void put_step(const picture *image, int step) {
   const wsp_workflow *workflow = image->workflow;
   wsp_text *out = image->out;
@@ -44,16 +52,16 @@ static void put_step(const picture *image, int step) {
   put_label_text(out, workflow->step_names[step]);
   if (user != WSP_NOBODY) {
     wsp_put(out, "\\n");
-    put_label_text(out, workflow->user_names[user]);
+    put_people(out, workflow, user, wsp_principal(workflow, image->plan, step));
   }
   for (int i = 0; i < workflow->acts.count; i++) {
-    static const char *const states[] = {"done by", "claimed by", "fixed to", "skipped",
-                                         "earlier by"};
+    static const char *const states[] = {"done by", "claimed by", "fixed to",
+                                         "skipped", "earlier by", "out of turn"};
     const wsp_act *act = &workflow->acts.items[i];
     if (act->step != step)
       continue;
     wsp_print(out, "\\n(%s%s", states[act->state], act->user == WSP_NOBODY ? "" : " ");
-    put_label_text(out, act->user == WSP_NOBODY ? "" : workflow->user_names[act->user]);
+    put_people(out, workflow, act->user, act->principal);
     wsp_put(out, ")");
   }
   if (image->guilty_steps[step]) {
@@ -135,7 +143,8 @@ bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settin
   for (int step = 0; step < workflow->step_count; step++)
     put_step(&image, step);
   for (int i = 0; i < workflow->constraints.count && wsp_tick(arena->context, 1000); i++)
-    put_constraint(&image, i);
+    if (workflow->constraints.items[i].size > 0) /* else it is waived */
+      put_constraint(&image, i);
   wsp_put(out, "}\n");
   return wsp_ok(arena->context);
 }

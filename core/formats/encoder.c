@@ -61,12 +61,13 @@ void wsp_define_same(wsp_encoder *encoder, int same, int s, int t) {
 
 bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encoding encoding) {
   wsp_arena *arena = out->arena;
-  int steps = workflow->step_count;
+  int steps = wsp_plan_size(workflow);
+  size_t words = (size_t)steps * (size_t)workflow->user_words;
   wsp_encoder encoder = {.arena = arena,
                          .dialect = encoding == WSP_OPB ? &wsp_opb_dialect : &wsp_cnf_dialect,
                          .problem = wsp_lower(arena, workflow, false),
                          .body = wsp_text_in(arena)};
-  encoder.before = WSP_NEW(arena, int, wsp_rights_size(workflow));
+  encoder.before = WSP_NEW(arena, int, words);
   bool pairs = encoding == WSP_CNF;
   for (int i = 0; i < workflow->constraints.count; i++)
     pairs |= workflow->constraints.items[i].kind == &wsp_patterns;
@@ -74,7 +75,7 @@ bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encodin
   encoder.single = WSP_NEW(arena, bool, steps);
   if (!encoder.problem || !encoder.single)
     return false;
-  for (size_t w = 0; w < wsp_rights_size(workflow); w++)
+  for (size_t w = 0; w < words; w++)
     encoder.before[w] = wsp_new_variables(&encoder, wsp_popcount(encoder.problem->domains[w])) - 1;
   encoder.dialect->start(&encoder);
   for (int i = 0; i < encoder.problem->rules.count && wsp_ok(arena->context); i++) {

@@ -66,9 +66,11 @@ static void user_literals(wsp_encoder *encoder, const wsp_rule *rule, int user) 
 /* The listed users, and any after them who did a step. */
 static int users_to_encode(const wsp_workflow *workflow) {
   int count = workflow->listed_count;
-  for (int i = 0; i < workflow->acts.count; i++)
-    if (workflow->acts.items[i].user >= count)
-      count = workflow->acts.items[i].user + 1;
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    int last = act->user > act->principal ? act->user : act->principal;
+    count = last >= count ? last + 1 : count;
+  }
   return count;
 }
 

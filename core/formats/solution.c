@@ -45,12 +45,12 @@ wsp_answer wsp_read_solution(wsp_arena *arena, const wsp_workflow *workflow, con
   wsp_answer answer = {WSP_UNKNOWN, NULL, 0, 0};
   const wsp_problem *problem = wsp_lower(arena, workflow, false);
   int64_t count = 0;
-  for (size_t w = 0; problem && w < wsp_rights_size(workflow); w++)
+  for (size_t w = 0; problem && w < wsp_domains_size(problem); w++)
     count += wsp_popcount(problem->domains[w]);
   if (count >= INT32_MAX / 2)
     wsp_fail(arena->context, WSP_INVALID, "the workflow is too large to have been exported");
   uint64_t *values = WSP_NEW(arena, uint64_t, count / 64 + 1);
-  int *plan = wsp_empty_plan(arena, workflow->step_count);
+  int *plan = wsp_empty_plan(arena, wsp_plan_size(workflow));
   if (!problem || !plan)
     return answer;
   wsp_scanner scanner = wsp_scan(arena->context, output);
@@ -58,7 +58,7 @@ wsp_answer wsp_read_solution(wsp_arena *arena, const wsp_workflow *workflow, con
   if (answer.verdict != WSP_SAT)
     return answer;
   /* The CNF may give a step several users. Taking the first keeps steps together and apart. */
-  for (int step = 0, variable = 1; step < workflow->step_count; step++) {
+  for (int step = 0, variable = 1; step < problem->step_count; step++) {
     WSP_EACH_BIT(user, wsp_domain(problem, step), problem->user_words) {
       if (wsp_has(values, variable++) && plan[step] == WSP_NOBODY)
         plan[step] = user;

@@ -75,6 +75,15 @@ static bool put_rule(text_writer *writer, const wsp_workflow *workflow, const ws
   }
 }
 
+static bool refuse_constraint(wsp_context *context, const wsp_constraint *constraint) {
+  return wsp_fail(context, WSP_INVALID,
+                  "the text format cannot express constraint '%s' (%s%s); export as 'json'",
+                  constraint->name, constraint->kind->names[0],
+                  constraint->soft       ? " with a weight"
+                  : constraint->grouping ? " with a grouping"
+                                         : "");
+}
+
 bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow) {
   wsp_context *context = out->arena->context;
   const wsp_problem *problem = wsp_lower(out->arena, workflow, true);
@@ -84,6 +93,12 @@ bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow) {
   if (workflow->acts.count)
     return wsp_fail(context, WSP_INVALID,
                     "the text format cannot express a case's history or a fixed plan");
+  if (workflow->deputies)
+    return wsp_fail(context, WSP_INVALID,
+                    "the text format cannot express deputies; export as 'json'");
+  for (int i = 0; i < workflow->constraints.count; i++)
+    if (workflow->constraints.items[i].kind->traits & WSP_ONLY_FOR_ROUNDS)
+      return refuse_constraint(context, &workflow->constraints.items[i]);
   for (int user = 0; user < workflow->listed_count && wsp_tick(context, 10L * workflow->step_count);
        user++) {
     start_line(&writer, "Authorisations");
@@ -96,12 +111,7 @@ bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow) {
     const wsp_rule *rule = &problem->rules.items[i];
     const wsp_constraint *constraint = &workflow->constraints.items[rule->origin];
     if (!put_rule(&writer, workflow, rule))
-      return wsp_fail(context, WSP_INVALID,
-                      "the text format cannot express constraint '%s' (%s%s); export as 'json'",
-                      constraint->name, constraint->kind->names[0],
-                      constraint->soft       ? " with a weight"
-                      : constraint->grouping ? " with a grouping"
-                                             : "");
+      return refuse_constraint(context, constraint);
   }
   wsp_print(out, "#Steps: %d\n#Users: %d\n#Constraints: %lld", workflow->step_count,
             workflow->listed_count, (long long)writer.lines);

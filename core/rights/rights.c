@@ -18,6 +18,19 @@ static void gather_users(const settlement *work, wsp_step_fact fact, int step, u
       wsp_add(users, own->items[i].user);
 }
 
+static void settle_deputies(wsp_arena *arena, const settlement *work, int step) {
+  const wsp_company *company = work->policy->company;
+  wsp_link_list allowed = {0};
+  for (int i = 0; i < company->deputies.pairs.count; i++) {
+    wsp_link pair = company->deputies.pairs.items[i];
+    if (wsp_has(work->holders, pair.target) && !wsp_has(work->denied, pair.user) &&
+        !(company->absent && wsp_has(company->absent, pair.user)))
+      (void)WSP_PUSH(arena, &allowed, pair);
+  }
+  if (work->workflow->deputies || (allowed.count && wsp_copy_deputies(arena, work->workflow)))
+    work->workflow->deputies[step].pairs = allowed;
+}
+
 static bool settle_step(wsp_arena *arena, const settlement *work, int step) {
   const wsp_company *company = work->policy->company;
   int words = work->workflow->user_words;
@@ -35,7 +48,9 @@ static bool settle_step(wsp_arena *arena, const settlement *work, int step) {
     WSP_ROW(work->workflow->away, step, words)[w] = rights[w] & company->absent[w];
     rights[w] &= ~company->absent[w];
   }
-  return wsp_tick(arena->context, words + 2L * company->delegations.count);
+  settle_deputies(arena, work, step);
+  return wsp_tick(arena->context,
+                  words + 2L * (company->delegations.count + company->deputies.pairs.count));
 }
 
 /* With `chosen` NULL, every step. */
@@ -43,7 +58,8 @@ static bool settle_steps(wsp_arena *arena, const wsp_policy *policy, const bool 
                          wsp_workflow *workflow) {
   settlement work = {policy, workflow, WSP_NEW(arena, uint64_t, workflow->user_words),
                      WSP_NEW(arena, uint64_t, workflow->user_words)};
-  bool sound = work.holders && work.denied;
+  bool sound =
+      work.holders && work.denied && (!workflow->deputies || wsp_copy_deputies(arena, workflow));
   for (int step = 0; sound && step < workflow->step_count; step++)
     sound = (chosen && !chosen[step]) || settle_step(arena, &work, step);
   return sound;
@@ -71,13 +87,32 @@ bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
   return settle_steps(arena, policy, changed, workflow);
 }
 
+static bool is_among(const wsp_company *company, wsp_step_fact fact, int step, int user) {
+  const uint64_t *users = company->users_with(company->source, fact, step);
+  return users && wsp_has(users, user);
+}
+
+static bool holds_grant(const wsp_company *company, int step, int user) {
+  return is_among(company, WSP_GRANTED, step, user) && !is_among(company, WSP_DENIED, step, user);
+}
+
+bool wsp_loan_spans(const wsp_company *company, wsp_link loan, const wsp_constraint *separation,
+                    int steps[2]) {
+  steps[0] = steps[1] = -1;
+  for (int i = 0; loan.user != loan.target && i < separation->size; i++) {
+    int step = separation->steps[i];
+    if (holds_grant(company, step, loan.user))
+      steps[steps[1] < 0 && !is_among(company, WSP_DENIED, step, loan.target)] = step;
+  }
+  return steps[0] >= 0 && steps[1] >= 0;
+}
+
 wsp_hindrance wsp_hindrance_of(const wsp_policy *policy, const wsp_workflow *workflow, int step,
                                int user) {
   const wsp_company *company = policy->company;
   if (user < 0 || user >= workflow->listed_count)
     return WSP_NOT_LISTED;
-  const uint64_t *denied = company->users_with(company->source, WSP_DENIED, step);
-  if (denied && wsp_has(denied, user))
+  if (is_among(company, WSP_DENIED, step, user))
     return WSP_DENIED_ALWAYS;
   for (int i = 0; i < policy->denials.count; i++)
     if (policy->denials.items[i].user == user && policy->denials.items[i].target == step)

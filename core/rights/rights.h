@@ -1,10 +1,19 @@
-/* Who may take a step now: grants, less denials, plus delegations, less absences. */
+/* Who may take a step now: grants, less denials, plus delegations, less absences; and who
+ * may take it on whose behalf. */
 #ifndef WSP_RIGHTS_H
 #define WSP_RIGHTS_H
 
 #include "model/workflow.h"
 
 typedef enum { WSP_GRANTED, WSP_DENIED } wsp_step_fact;
+
+typedef struct {
+  int user;
+  double starts, ends; /* DBL_MAX for no end */
+  const char *until;   /* the end in words */
+} wsp_absence;
+
+typedef WSP_LIST(wsp_absence) wsp_absences;
 
 /* What is known of the users who have been given numbers. They need not be the whole company: what
  * follows from this holds for them, whoever else there is. Grants and denials are asked for a step
@@ -16,7 +25,12 @@ typedef struct {
   int user_words;
   uint64_t *absent;          /* NULL for nobody */
   wsp_link_list delegations; /* user, delegate */
+  wsp_links deputies;        /* deputy, principal */
+  wsp_absences returns;      /* for each of the absent who will be back, the last absence before */
 } wsp_company;
+
+/* absences.c. Sets `absent` and `returns`. Periods that touch or overlap count as one. */
+bool wsp_settle_absences(wsp_arena *arena, wsp_company *company, wsp_absences *periods, double now);
 
 /* A company as one case sees it. With empty lists, as it is outside any case. */
 typedef struct {
@@ -44,6 +58,11 @@ wsp_hindrance wsp_hindrance_of(const wsp_policy *policy, const wsp_workflow *wor
 /* Per step, the users who are unhindered, so that a grant would help them. */
 uint64_t *wsp_unhindered_users(wsp_arena *arena, const wsp_policy *policy,
                                const wsp_workflow *workflow);
+
+/* Finds two steps of a separation that the lender and the borrower could take between them on the
+ * lender's rights alone. */
+bool wsp_loan_spans(const wsp_company *company, wsp_link loan, const wsp_constraint *separation,
+                    int steps[2]);
 
 /* roles.c */
 typedef struct {

@@ -1,0 +1,67 @@
+/* A case that cannot go on with those who are present may only have to wait. */
+#include "analysis/decide.h"
+#include "cases/cases.h"
+
+#include <stdlib.h>
+
+enum { MOST_AWAITED_NAMED = 5 };
+
+bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *facts, const wsp_absence *returns,
+                          int count, wsp_workflow *later) {
+  wsp_company company = *facts->policy.company;
+  wsp_policy policy = facts->policy;
+  policy.company = &company;
+  if (!(company.absent = WSP_COPY(arena, uint64_t, company.absent, company.user_words)))
+    return false;
+  for (int i = 0; i < count; i++)
+    wsp_remove(company.absent, returns[i].user);
+  *later = facts->workflow;
+  return wsp_settle_rights(arena, &policy, later);
+}
+
+static int compare_returns(const void *left, const void *right) {
+  const wsp_absence *a = left, *b = right;
+  return a->ends != b->ends ? (a->ends > b->ends) - (a->ends < b->ends) : a->user - b->user;
+}
+
+static bool enough_return(wsp_context *context, const wsp_case *facts, const wsp_settings *settings,
+                          const wsp_absence *returns, int count) {
+  wsp_arena scratch = wsp_arena_on(context);
+  wsp_workflow later;
+  int *plan = WSP_NEW(&scratch, int, 2 * facts->workflow.step_count);
+  bool enough = wsp_count_on_returns(&scratch, facts, returns, count, &later) &&
+                wsp_decide_workflow(context, &later, settings, (wsp_effort){0}, plan) == WSP_SAT;
+  wsp_arena_free(&scratch);
+  return enough;
+}
+
+/* The list starts with those who are known to be needed, and goes on in order of return. Bisection
+ * finds the last one that is needed beside them, who then joins them. So the first found says when
+ * the case can be completed at the earliest, and nobody is named in vain. */
+void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *facts,
+                     const wsp_settings *settings) {
+  const wsp_absences *all = &facts->policy.company->returns;
+  wsp_absence *returns = all->count ? WSP_COPY(arena, wsp_absence, all->items, all->count) : NULL;
+  int needed = 0, enough = all->count;
+  if (!returns || !enough_return(arena->context, facts, settings, returns, enough))
+    return;
+  qsort(returns, (size_t)enough, sizeof *returns, compare_returns);
+  for (; wsp_ok(arena->context); needed++) {
+    for (int least = needed; least < enough;) {
+      int middle = least + (enough - least) / 2;
+      if (enough_return(arena->context, facts, settings, returns, middle))
+        enough = middle;
+      else
+        least = middle + 1;
+    }
+    if (enough == needed || needed == MOST_AWAITED_NAMED)
+      break;
+    wsp_absence awaited = returns[enough - 1];
+    for (int i = enough - 1; i > needed; i--)
+      returns[i] = returns[i - 1];
+    returns[needed] = awaited;
+    wsp_print(text, "%s'%s', who is absent until %s", needed ? ", and " : "; the case awaits ",
+              facts->workflow.user_names[awaited.user], awaited.until);
+  }
+  wsp_put(text, enough > needed ? ", and others" : "");
+}
