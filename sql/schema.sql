@@ -59,6 +59,10 @@ CREATE TABLE IF NOT EXISTS wsp_delegations(
   user, delegate, starts, ends,
   UNIQUE (user, delegate, starts, ends) ON CONFLICT REPLACE);
 
+CREATE TABLE IF NOT EXISTS wsp_deputies(
+  user, deputy, starts, ends, workflow,
+  UNIQUE (user, deputy, starts, ends, workflow) ON CONFLICT REPLACE);
+
 CREATE TABLE IF NOT EXISTS wsp_cases(
   workflow, case_id,
   UNIQUE (workflow, case_id) ON CONFLICT IGNORE);
@@ -67,6 +71,16 @@ CREATE TABLE IF NOT EXISTS wsp_assignments(
   workflow, case_id, step, user, state TEXT DEFAULT 'done',
   UNIQUE (workflow, case_id, step, user, state) ON CONFLICT REPLACE);
 
+-- An INSERT that leaves `sequence` out appends.
+CREATE TABLE IF NOT EXISTS wsp_history(
+  workflow, case_id, sequence INTEGER PRIMARY KEY, step, user, state TEXT DEFAULT 'done',
+  on_behalf_of,
+  UNIQUE (workflow, case_id, sequence));
+
 CREATE TABLE IF NOT EXISTS wsp_case_users(
   workflow, case_id, step, user, allowed NUMERIC,
   UNIQUE (workflow, case_id, step, user, allowed) ON CONFLICT REPLACE);
+
+CREATE TABLE IF NOT EXISTS wsp_waivers(
+  workflow, case_id, name, reason,
+  UNIQUE (workflow, case_id, name, reason) ON CONFLICT REPLACE);

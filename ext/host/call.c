@@ -180,6 +180,7 @@ sqlite3_stmt *wsp_helper_for(wsp_call *call, wsp_helper helper, const char *text
       [WSP_PARSE_TIME] =
           ("SELECT round((julianday(?1) - 2440587.5) * 86400, 3) WHERE ?1 = 'now' OR "
            "date(substr(?1, 1, 10), '+0 days') = substr(?1, 1, 10)"),
+      [WSP_SPELL_TIME] = "SELECT strftime('%Y-%m-%dT%H:%M:%SZ', ?1, 'unixepoch')",
   };
   sqlite3_stmt **statement = &call->connection->helpers[helper];
   if (wsp_call_ok(call) && !*statement)

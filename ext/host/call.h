@@ -22,9 +22,10 @@ typedef struct wsp_call {
   wsp_arena arena;
   wsp_arena lasting; /* for what is built on demand and must survive a rewind of `arena` */
   wsp_options options;
-  wsp_stamp stamp; /* of its snapshot */
-  int code;        /* the SQLite code of a failure that came from SQLite */
-  bool entered;    /* it has the connection */
+  wsp_stamp stamp;       /* of its snapshot */
+  uint32_t empty_tables; /* a bit for each table that is known to be */
+  int code;              /* the SQLite code of a failure that came from SQLite */
+  bool entered;          /* it has the connection */
   bool creates_tables, pragmas_work;
   double left; /* when it last gave the connection back */
   /* If set, a fault in the data goes here and reading goes on. */

@@ -34,8 +34,9 @@ void wsp_forget_layout(wsp_layout *layout) {
 
 void wsp_forget_schema(wsp_connection *connection) {
   sqlite3_finalize(connection->snapshot);
+  sqlite3_finalize(connection->empty_tables);
   sqlite3_free(connection->image_schemas);
-  connection->snapshot = NULL;
+  connection->snapshot = connection->empty_tables = NULL;
   connection->image_schemas = NULL;
   for (int table = 0; table < WSP_TABLES; table++)
     wsp_forget_layout(&connection->layouts[table]);

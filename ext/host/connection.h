@@ -19,6 +19,7 @@ typedef enum {
   WSP_JSON_QUOTE,
   WSP_JSON_FROM_BINARY,
   WSP_PARSE_TIME,
+  WSP_SPELL_TIME,
   WSP_HELPERS
 } wsp_helper;
 
@@ -81,7 +82,7 @@ typedef struct wsp_connection {
   wsp_database databases[WSP_MAX_DATABASES];
   int database_count;
   /* The rest belongs to the snapshot statement, and goes when that does. */
-  sqlite3_stmt *snapshot;
+  sqlite3_stmt *snapshot, *empty_tables;
   wsp_places places;
   char *image_schemas; /* NULL until it has run once */
   unsigned schema_generation;

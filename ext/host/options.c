@@ -93,6 +93,24 @@ static bool read_time(wsp_call *call, const option *self, const wsp_member *memb
          wsp_refuse(call, "option '%s' %s", self->name, wsp_time_advice);
 }
 
+static bool read_user(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+  if (member->type != 'v')
+    return wsp_refuse(call, "'%s' must be text or an integer", self->name);
+  return wsp_argument_id(call, member->value, "option 'on_behalf_of'", true, place);
+}
+
+static bool read_before(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+  wsp_options *options = &call->options;
+  if (member->type != 'v' ||
+      wsp_value_sequence(call, member->value, place, &options->before_scales) != WSP_PRESENT)
+    return wsp_refuse(call, "option '%s' must be a number or an ISO 8601 time", self->name);
+  options->has_before = true;
+  /* That is NEW.sequence until SQLite has chosen a rowid, and it would hide the whole history. */
+  return options->before.value != -1 || !wsp_inside_a_write(call->db) ||
+         wsp_refuse(call, "option 'before' is -1, as in a BEFORE trigger; leave it out there, or "
+                          "use an AFTER trigger");
+}
+
 #define AT(field) offsetof(wsp_options, field)
 
 static const option known_options[] = {
@@ -104,6 +122,8 @@ static const option known_options[] = {
     {"fix", WSP_SOLVING, read_json, AT(fix), 0, 0, {"object", "{\"review\":\"ann\"}"}},
     {"without", WSP_SOLVING, read_json, AT(without), 0, 0, {"array", "[\"ann\"]"}},
     {"at", WSP_SOLVING, read_time, AT(time), 0, 0, {0}},
+    {"before", WSP_SOLVING, read_before, AT(before), 0, 0, {0}},
+    {"on_behalf_of", WSP_CLAIMING, read_user, AT(principal), 0, 0, {0}},
     {"minimize", WSP_GOALS, read_word, AT(settings.goal), WSP_FEWEST_USERS, 0, {"users", "cost"}},
     {"engine", WSP_SOLVING, read_word, AT(settings.engine), 0, 0, {"auto", "iterative"}},
     {"part", WSP_SLICES, read_int, AT(settings.part), 0, WSP_MAX_PARTS - 1, {0}},
@@ -184,6 +204,8 @@ bool wsp_read_options(wsp_call *call, sqlite3_value *argument, unsigned families
     return false;
   if ((settings->parts > 1 && settings->part < 0) || settings->part >= settings->parts)
     return wsp_refuse(call, "'part' and 'parts' go together, with 'part' from 0 to 'parts' - 1");
+  if (options->has_before && (families & WSP_ONE_CASE) && !options->case_id.text)
+    return wsp_refuse(call, "option 'before' is a place in a case's history; give 'case' too");
   if (!options->testbed.users)
     options->testbed.users = 10 * options->testbed.steps;
   settings->threads = wsp_thread_count(call->db, &options->limits);

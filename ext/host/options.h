@@ -16,6 +16,7 @@ enum {
   WSP_STORING = 32,
   WSP_GENERATING = 64,
   WSP_PLACING = 128,
+  WSP_CLAIMING = 256,
   WSP_ANALYSING = WSP_SOLVING | WSP_ONE_CASE,
   WSP_PLANNING = WSP_ANALYSING | WSP_GOALS | WSP_SLICES
 };
@@ -26,9 +27,12 @@ typedef struct {
   wsp_limits limits;
   wsp_settings settings;
   const char *database;
-  wsp_id case_id;
+  wsp_id case_id, principal;
+  bool has_before;
+  wsp_sequence before;
+  unsigned before_scales;
   const char *fix, *without; /* JSON */
-  bool has_time;
+  bool has_time, time_is_now;
   double time;
   int only;
   bool replace;

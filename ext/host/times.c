@@ -78,6 +78,63 @@ wsp_presence wsp_value_time(wsp_call *call, sqlite3_value *value, bool ends, dou
   return WSP_PRESENT;
 }
 
+const char *wsp_say_end(wsp_call *call, sqlite3_value *value, double seconds) {
+  wsp_text words = wsp_text_in(&call->lasting);
+  wsp_digits unused;
+  wsp_id id;
+  if (sqlite3_value_type(value) == SQLITE_TEXT &&
+      wsp_value_id(call, value, unused, &id) == WSP_PRESENT) {
+    size_t length = (size_t)id.length;
+    wsp_trim(&id.text, &length);
+    wsp_put(&words, length == DATE_LENGTH ? "the end of " : "");
+    wsp_append(&words, id.text, length);
+    return wsp_string(&words);
+  }
+  sqlite3_stmt *statement = wsp_helper_for(call, WSP_SPELL_TIME, NULL);
+  const char *text = statement && wsp_sqlite_ok(call, sqlite3_bind_double(statement, 1, seconds)) &&
+                             wsp_step(call, statement)
+                         ? wsp_column_text(call, statement, 0)
+                         : NULL;
+  wsp_put(&words, text ? text : "an unknown time");
+  wsp_reset_helper(statement);
+  return wsp_string(&words);
+}
+
+/* SQLite keeps milliseconds, but programs write finer times. So this takes the seconds from SQLite
+ * and the fraction from the text. */
+static wsp_sequence exact_time(const char *text, double seconds) {
+  int64_t nanoseconds = 0;
+  const char *digit = strpbrk(text, ".,");
+  for (int64_t worth = 100000000; digit && worth > 0 && wsp_is_digit(*++digit); worth /= 10)
+    nanoseconds += (*digit - '0') * worth;
+  double fraction = (double)nanoseconds / 1e9, whole = seconds - fraction;
+  return (wsp_sequence){(double)(int64_t)(whole + (whole < 0 ? -0.5 : 0.5)) + fraction,
+                        nanoseconds};
+}
+
+wsp_presence wsp_value_sequence(wsp_call *call, sqlite3_value *value, wsp_sequence *sequence,
+                                unsigned *scales) {
+  *sequence = (wsp_sequence){0};
+  wsp_presence presence = wsp_value_number(call, value, &sequence->value);
+  if (presence == WSP_PRESENT) {
+    double number = sequence->value;
+    *scales |= number < 1e8 || !plausible_seconds(number) ? WSP_A_COUNT : 0;
+    if (sqlite3_value_type(value) == SQLITE_INTEGER)
+      sequence->rest = sqlite3_value_int64(value) - (number < 9e18 ? (int64_t)number : 0);
+  }
+  if (presence != WSP_MALFORMED || sqlite3_value_type(value) != SQLITE_TEXT)
+    return presence;
+  double seconds = 0;
+  const char *text = wsp_value_time(call, value, false, &seconds) == WSP_PRESENT
+                         ? (const char *)sqlite3_value_text(value)
+                         : NULL;
+  if (!text)
+    return WSP_MALFORMED;
+  *sequence = exact_time(text, seconds);
+  *scales |= WSP_A_TIME;
+  return WSP_PRESENT;
+}
+
 bool wsp_current_time(wsp_call *call, double *seconds) {
   return ask_calendar(call, "now", seconds) ||
          wsp_refuse(call, "the system's clock cannot be read; give the option 'at'");

@@ -4,7 +4,7 @@
 
 #include <sqlite3ext.h>
 
-#include "wsp.h"
+#include "cases/cases.h"
 
 #include <string.h>
 
@@ -68,6 +68,15 @@ wsp_presence wsp_value_whole(struct wsp_call *call, sqlite3_value *value, int64_
 /* times.c. Unix seconds. With `ends`, a bare date means the end of that day. */
 wsp_presence wsp_value_time(struct wsp_call *call, sqlite3_value *value, bool ends,
                             double *seconds);
+/* The end of a period in words, in the call's lasting memory. `seconds` is the value as a time. */
+const char *wsp_say_end(struct wsp_call *call, sqlite3_value *value, double seconds);
+
+typedef enum { WSP_A_COUNT = 1, WSP_A_TIME = 2 } wsp_scale;
+/* A place in a history. Adds to `scales` what the value must be. A time is counted in Unix seconds,
+ * so a number that could be those may be either. */
+wsp_presence wsp_value_sequence(struct wsp_call *call, sqlite3_value *value, wsp_sequence *sequence,
+                                unsigned *scales);
+
 bool wsp_current_time(struct wsp_call *call, double *seconds);
 extern const char wsp_time_advice[];
 

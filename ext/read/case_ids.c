@@ -2,12 +2,16 @@
 #include "read/history.h"
 
 wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
-  return (wsp_stored_case){
-      .catalog = catalog,
-      .id = id,
-      .facts = {.policy.company = &catalog->company, .workflow = *catalog->workflow},
-      .strangers.arena = &catalog->call->arena,
-      .user_names = catalog->user_names};
+  const wsp_options *options = &catalog->call->options;
+  return (wsp_stored_case){.scales = options->before_scales,
+
+                           .catalog = catalog,
+                           .id = id,
+                           .facts = {.policy.company = &catalog->company,
+                                     .before = options->has_before ? &options->before : NULL,
+                                     .workflow = *catalog->workflow},
+                           .strangers.arena = &catalog->call->arena,
+                           .user_names = catalog->user_names};
 }
 
 static bool make_room_for_strangers(wsp_stored_case *history) {
@@ -49,6 +53,7 @@ bool wsp_sort_strangers(wsp_stored_case *history) {
   for (int i = 0; i < history->facts.records.count; i++) {
     wsp_act *act = &history->facts.records.items[i].act;
     act->user = act->user < first ? act->user : numbers[act->user - first];
+    act->principal = act->principal < first ? act->principal : numbers[act->principal - first];
   }
   return true;
 }

@@ -1,12 +1,15 @@
 /* Reads the rows that belong to a case. */
 #include "read/history.h"
 
-enum { HISTORY_STEP = 2, HISTORY_USER, HISTORY_DETAIL };
+/* Counted from the step's column, which wsp_history has one further on than the others. */
+enum { ACT_USER = 1, ACT_DETAIL, ACT_PRINCIPAL };
+enum { AFTER_CASE = 2 };
 
 static const char *const state_names[] = {[WSP_DONE] = "done",
                                           [WSP_CLAIMED] = "claimed",
                                           [WSP_SKIPPED] = "skipped",
-                                          [WSP_REOPENED] = "reopened"};
+                                          [WSP_REOPENED] = "reopened",
+                                          [WSP_RELEASED] = "released"};
 
 const char *wsp_state_name(wsp_act_state state) {
   return state_names[state];
@@ -22,12 +25,13 @@ bool wsp_find_state(wsp_id word, wsp_act_state *state) {
   return !word.text || wsp_is_word(word.text, (size_t)word.length, "");
 }
 
-static bool read_state(wsp_row *row, wsp_act_state *state) {
+static bool read_state(wsp_row *row, int column, wsp_act_state *state) {
   wsp_id word;
-  return wsp_optional_id(row, HISTORY_DETAIL, &word) &&
-         (wsp_find_state(word, state) ||
-          wsp_row_fault(row, "unknown state '%s'; use done, claimed, skipped or reopened",
-                        word.text));
+  bool ordered = row->table == WSP_HISTORY;
+  return wsp_optional_id(row, column, &word) &&
+         ((wsp_find_state(word, state) && (ordered || *state != WSP_RELEASED)) ||
+          wsp_row_fault(row, "unknown state '%s'; use done, claimed, %sskipped or reopened",
+                        word.text, ordered ? "released, " : ""));
 }
 
 /* Someone who has acted may be in no other table. Negative after a fault. */
@@ -37,31 +41,70 @@ static int cell_person(wsp_stored_case *history, wsp_row *row, int column) {
   return user == WSP_UNLISTED ? wsp_stranger_number(history, id, true) : user;
 }
 
-void wsp_read_assignment(wsp_row *row, void *state) {
-  wsp_stored_case *history = state;
-  wsp_act act = {.step = wsp_cell_step(history->catalog, row, HISTORY_STEP), .user = WSP_NOBODY};
-  wsp_id user;
-  if (!read_state(row, &act.state))
-    return;
-  bool sound =
-      act.state != WSP_SKIPPED
-          ? (act.user = cell_person(history, row, HISTORY_USER)) >= 0
-          : wsp_optional_id(row, HISTORY_USER, &user) &&
-                (!user.text || wsp_row_fault(row, "a skipped step has no user; set it to NULL"));
-  if (sound && act.step >= 0)
-    (void)WSP_PUSH(&row->call->arena, &history->facts.records, (wsp_record){act});
+static bool read_people(wsp_stored_case *history, wsp_row *row, int first, wsp_act *act) {
+  wsp_id user, principal;
+  if (!wsp_optional_id(row, first + ACT_PRINCIPAL, &principal))
+    return false;
+  if (wsp_act_pins(act) || (act->state == WSP_REOPENED && row->table == WSP_ASSIGNMENTS)) {
+    act->user = cell_person(history, row, first + ACT_USER);
+    act->principal = principal.text ? cell_person(history, row, first + ACT_PRINCIPAL) : act->user;
+    return act->user >= 0 && act->principal >= 0;
+  }
+  return wsp_optional_id(row, first + ACT_USER, &user) &&
+         (act->state == WSP_RELEASED || !(user.text || principal.text) ||
+          wsp_row_fault(row, "a %s step has no user; set it to NULL", wsp_state_name(act->state)));
 }
 
-void wsp_read_case_user(wsp_row *row, void *state) {
-  wsp_stored_case *history = state;
+static bool read_act(wsp_stored_case *history, wsp_row *row, int first, wsp_sequence sequence) {
+  wsp_act act = {WSP_DONE, wsp_cell_step(history->catalog, row, first), WSP_NOBODY, WSP_NOBODY};
+  return read_state(row, first + ACT_DETAIL, &act.state) &&
+         read_people(history, row, first, &act) && act.step >= 0 &&
+         WSP_PUSH(&row->call->arena, &history->facts.records, (wsp_record){act, sequence});
+}
+
+static void read_history_row(wsp_stored_case *history, wsp_row *row) {
+  const wsp_sequence *before = history->facts.before;
+  wsp_sequence sequence;
+  history->facts.ordered = true;
+  if (wsp_value_sequence(row->call, wsp_cell(row, AFTER_CASE), &sequence, &history->scales) !=
+      WSP_PRESENT)
+    history->has_faulty_row =
+        !wsp_row_fault(row, "'sequence' must be a number or an ISO 8601 time");
+  else if (!before || wsp_compare_sequences(sequence, *before) <= 0) /* a tie may be a fault */
+    history->has_faulty_row |= !read_act(history, row, AFTER_CASE + 1, sequence);
+}
+
+static void read_case_user(wsp_stored_case *history, wsp_row *row) {
+  wsp_policy *policy = &history->facts.policy;
   history->has_case_users = true;
-  int step = wsp_cell_step(history->catalog, row, HISTORY_STEP);
-  int user = wsp_cell_listed_user(history->catalog, row, HISTORY_USER);
+  int step = wsp_cell_step(history->catalog, row, AFTER_CASE);
+  int user = wsp_cell_listed_user(history->catalog, row, AFTER_CASE + ACT_USER);
   int64_t allowed = 0;
-  if (wsp_value_whole(row->call, wsp_cell(row, HISTORY_DETAIL), 0, 1, &allowed) != WSP_PRESENT)
+  if (wsp_value_whole(row->call, wsp_cell(row, AFTER_CASE + ACT_DETAIL), 0, 1, &allowed) !=
+      WSP_PRESENT)
     wsp_row_fault(row, "'allowed' must be 1 for a grant or 0 for a denial");
   else if (step >= 0 && user >= 0)
-    (void)WSP_PUSH(&row->call->arena,
-                   allowed ? &history->facts.policy.grants : &history->facts.policy.denials,
+    (void)WSP_PUSH(&row->call->arena, allowed ? &policy->grants : &policy->denials,
                    (wsp_link){user, step});
+}
+
+static void read_waiver(wsp_stored_case *history, wsp_row *row) {
+  wsp_id name;
+  int constraint =
+      wsp_cell_id(row, AFTER_CASE, &name) ? wsp_cell_constraint(history->catalog, row, name) : -1;
+  if (constraint >= 0)
+    (void)WSP_PUSH(&row->call->arena, &history->facts.waivers, constraint);
+}
+
+void wsp_read_case_row(wsp_row *row, void *state) {
+  wsp_stored_case *history = state;
+  history->has_assignments |= row->table == WSP_ASSIGNMENTS;
+  if (row->table == WSP_ASSIGNMENTS)
+    read_act(history, row, AFTER_CASE, (wsp_sequence){0});
+  else if (row->table == WSP_HISTORY)
+    read_history_row(history, row);
+  else if (row->table == WSP_CASE_USERS)
+    read_case_user(history, row);
+  else
+    read_waiver(history, row);
 }

@@ -1,14 +1,14 @@
-/* Every case of a workflow, from one query that sorts the three history tables together. */
+/* Every case of a workflow, from one query that sorts their tables together. */
 #include "read/history.h"
 
-enum { SORT_KEY, SOURCE, FIRST_CELL, CELLS = 5 };
+enum { SORT_KEY, SOURCE, FIRST_CELL, CELLS = WSP_MAX_COLUMNS };
 
 /* Appends a compound SELECT of each row's case id, the same for 7 and '7'. `whole` adds the row's
  * table and cells. False if there is no table to read. */
 static bool append_sources(sqlite3_str *sql, wsp_call *call, bool whole, bool only_text) {
   const char *joint = "";
-  for (wsp_table table = WSP_CASES; table <= WSP_CASE_USERS; table++) {
-    const wsp_layout *layout = wsp_usable_table(call, table);
+  for (wsp_table table = WSP_CASES; table <= (whole ? WSP_WAIVERS : WSP_CASE_USERS); table++) {
+    const wsp_layout *layout = wsp_table_to_read(call, table);
     if (!layout)
       continue;
     sqlite3_str_appendf(sql, "%sSELECT wsp_internal_id(%s) COLLATE BINARY AS id", joint,
@@ -79,6 +79,15 @@ bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog) {
   return wsp_call_ok(call);
 }
 
+/* Under the option `before`: whether it has an earlier row, or that cannot be told. */
+static bool has_begun(const wsp_stored_case *history) {
+  const wsp_case *facts = &history->facts;
+  for (int i = 0; facts->before && i < facts->records.count; i++)
+    if (wsp_compare_sequences(facts->records.items[i].sequence, *facts->before) < 0)
+      return true;
+  return history->has_faulty_row || history->scales == (WSP_A_COUNT | WSP_A_TIME);
+}
+
 bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audited) {
   wsp_call *call = stream->catalog->call;
   sqlite3_value *values[CELLS] = {0};
@@ -95,7 +104,8 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audi
     bool named = wsp_value_id(call, values[1], row.digits[1], &id) == WSP_PRESENT;
     if (history->id.text && !(named && wsp_same_id(history->id, id)))
       break;
-    *audited |= !named || row.table == (stream->has_list ? WSP_CASES : WSP_ASSIGNMENTS);
+    *audited |= !named || row.table == (stream->has_list ? WSP_CASES : WSP_ASSIGNMENTS) ||
+                (!stream->has_list && row.table == WSP_HISTORY && !call->options.has_before);
     if ((alone = !named)) {
       wsp_required_id(&row, 1, &id);
       continue;
@@ -104,7 +114,8 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audi
     if (!history->id.text || row.table == WSP_CASES)
       history->id = wsp_copy_id(&call->arena, id);
     if (wsp_row_has_key(&row, 0) && row.table != WSP_CASES)
-      (row.table == WSP_ASSIGNMENTS ? wsp_read_assignment : wsp_read_case_user)(&row, history);
+      wsp_read_case_row(&row, history);
   }
+  *audited |= !stream->has_list && has_begun(history);
   return any && wsp_call_ok(call);
 }

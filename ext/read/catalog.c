@@ -121,7 +121,7 @@ wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow_id, bool s
   wsp_arena *arena = &call->lasting;
   wsp_catalog *catalog = WSP_NEW(arena, wsp_catalog, 1);
   if (!catalog || !wsp_argument_id(call, workflow_id, "workflow", false, &catalog->id) ||
-      !wsp_call_snapshot(call))
+      !wsp_call_snapshot(call) || !wsp_find_empty_tables(call))
     return NULL;
   catalog->call = call;
   catalog->steps.arena = catalog->users.arena = catalog->constraints.arena = arena;

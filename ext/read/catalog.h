@@ -29,6 +29,7 @@ typedef struct {
   const char **user_names; /* the workflow's, with room for strangers */
 
   wsp_company company;
+  wsp_link_list coming_delegations;
   uint64_t *granted, *denied; /* per step; the second is NULL if it would be empty */
 } wsp_catalog;
 
@@ -44,6 +45,9 @@ void wsp_report_misspelt_workflow(const wsp_catalog *catalog, wsp_row *row, wsp_
 int wsp_cell_step(wsp_catalog *catalog, wsp_row *row, int column);
 /* The step that an argument or option called `what` names; -1 after refusing the call. */
 int wsp_named_step(wsp_catalog *catalog, wsp_id step, const char *what);
+
+/* The constraint of that name, or -1 after a fault. */
+int wsp_cell_constraint(wsp_catalog *catalog, wsp_row *row, wsp_id name);
 
 enum { WSP_UNLISTED = -1, WSP_FAULTY = -2 };
 
@@ -69,6 +73,9 @@ const wsp_links *wsp_read_relation(wsp_catalog *catalog, const char *constraint,
 
 /* roles.c. Adds the rights that come through roles to `granted`. */
 bool wsp_read_roles(wsp_catalog *catalog);
+
+/* periods.c */
+bool wsp_read_periods(wsp_catalog *catalog);
 
 /* rights.c */
 bool wsp_read_rights(wsp_catalog *catalog);

@@ -54,14 +54,18 @@ static bool read_details(wsp_row *row, draft *entry) {
   if (!wsp_optional_id(row, GROUPING, &entry->grouping) ||
       (!entry->argument.text && !wsp_optional_id(row, ARGUMENT, &entry->argument)))
     return false;
-  bool needs_argument = traits & (WSP_NEEDS_PATTERNS | WSP_NEEDS_RELATION);
+  bool needs_argument = traits & (WSP_NEEDS_PATTERNS | WSP_NEEDS_RELATION | WSP_NEEDS_CONSTRAINT);
+  if (entry->weight >= 0 && (traits & WSP_NEEDS_CONSTRAINT))
+    sound = wsp_row_fault(row, "%s takes no weight; leave it empty", kind);
   if (entry->grouping.text && !(traits & WSP_TAKES_GROUPING))
     sound = wsp_row_fault(row, "%s takes no grouping; leave it empty", kind);
   if (entry->argument.text && !needs_argument)
     sound = wsp_row_fault(row, "%s takes no argument; leave it empty", kind);
   if (!entry->argument.text && needs_argument)
-    sound = wsp_row_fault(row, "%s needs an argument; set it to %s", kind,
-                          traits & WSP_NEEDS_RELATION ? "a relation in wsp_relations"
+    sound =
+        wsp_row_fault(row, "%s needs an argument; set it to %s", kind,
+                      traits & WSP_NEEDS_RELATION     ? "a relation in wsp_relations"
+                      : traits & WSP_NEEDS_CONSTRAINT ? "the name of another constraint"
                                                       : "min-vectors such as [[1,1,2],[1,2,1]]");
   return sound;
 }
@@ -107,6 +111,14 @@ static wsp_constraint finish_draft(wsp_catalog *catalog, const char *name, const
         wsp_read_grouping(catalog, name, entry->grouping, traits & WSP_GROUPS_MAY_OVERLAP);
   if (traits & WSP_NEEDS_RELATION)
     constraint.relation = wsp_read_relation(catalog, name, entry->argument);
+  if ((traits & WSP_NEEDS_CONSTRAINT) &&
+      (constraint.target = wsp_find_id(&catalog->constraints, entry->argument)) < 0) {
+    constraint.kind = NULL;
+    wsp_data_fault(catalog->call, "wsp_constraints",
+                   "wsp_constraints has no constraint '%s', which constraint '%s' of workflow '%s' "
+                   "names; correct its argument",
+                   entry->argument.text, name, catalog->id.text);
+  }
   return constraint;
 }
 
@@ -127,5 +139,6 @@ bool wsp_read_constraints(wsp_catalog *catalog, wsp_constraint_list *constraints
     constraints->items[i] = finish_draft(catalog, catalog->constraints.list.items[i].text, entry);
     arguments[i] = entry->argument.text;
   }
-  return wsp_call_ok(call) && wsp_read_scopes(catalog, constraints, arguments);
+  return wsp_call_ok(call) && wsp_read_scopes(catalog, constraints, arguments) &&
+         wsp_apply_forgetting(&call->lasting, constraints->items, count);
 }

@@ -3,11 +3,10 @@
 
 bool wsp_read_case(wsp_stored_case *history) {
   wsp_catalog *catalog = history->catalog;
-  return wsp_scan_case(catalog->call, WSP_ASSIGNMENTS, catalog->id, history->id,
-                       wsp_read_assignment, history) &&
-         wsp_scan_case(catalog->call, WSP_CASE_USERS, catalog->id, history->id, wsp_read_case_user,
-                       history) &&
-         (history->facts.records.count || history->has_case_users || wsp_check_fresh_case(history));
+  for (wsp_table table = WSP_ASSIGNMENTS; table < WSP_TABLES; table++)
+    if (!wsp_scan_case(catalog->call, table, catalog->id, history->id, wsp_read_case_row, history))
+      return false;
+  return wsp_has_acts(history) || history->has_case_users || wsp_check_fresh_case(history);
 }
 
 const wsp_record *wsp_only_row(const wsp_stored_case *history) {
@@ -18,6 +17,13 @@ static void report_clash(const wsp_stored_case *history, wsp_clash clash) {
   wsp_call *call = history->catalog->call;
   const wsp_workflow *workflow = &history->facts.workflow;
   const wsp_act *a = &clash.first->act, *b = &clash.second->act;
+  if (history->facts.ordered) {
+    wsp_data_fault(call, "wsp_history",
+                   "wsp_history: two rows of case '%s', for steps '%s' and '%s', have the same "
+                   "sequence; give each its own",
+                   history->id.text, workflow->step_names[a->step], workflow->step_names[b->step]);
+    return;
+  }
   wsp_data_fault(call, "wsp_assignments",
                  "wsp_assignments: step '%s' of case '%s' is %s by '%s' and also %s%s; keep one "
                  "row, and mark an earlier round as reopened",
@@ -26,25 +32,54 @@ static void report_clash(const wsp_stored_case *history, wsp_clash clash) {
                  b->user >= 0 ? wsp_format(call, " by '%s'", workflow->user_names[b->user]) : "");
 }
 
+/* False if the case's rows cannot be put in one order. */
+static bool check_order(const wsp_stored_case *history) {
+  wsp_call *call = history->catalog->call;
+  const char *id = history->id.text;
+  if (history->has_assignments && history->facts.ordered)
+    wsp_data_fault(call, "wsp_history",
+                   "case '%s' has rows in both wsp_assignments and wsp_history; keep them in one",
+                   id);
+  else if (history->has_assignments && history->facts.before)
+    wsp_data_fault(call, "wsp_assignments",
+                   "option 'before': case '%s' is in wsp_assignments, which has no order; keep it "
+                   "in wsp_history",
+                   id);
+  else if (history->scales == (WSP_A_COUNT | WSP_A_TIME))
+    wsp_data_fault(call, "wsp_history",
+                   "wsp_history: the sequences of case '%s'%s mix times with other numbers; use "
+                   "one kind",
+                   id, history->facts.before ? " and the option 'before'" : "");
+  else
+    return true;
+  return false;
+}
+
+static bool add_fixed_acts(wsp_stored_case *history, const char *json) {
+  wsp_call *call = history->catalog->call;
+  wsp_workflow *workflow = &history->facts.workflow;
+  const int *fixed = wsp_read_plan(history, json, "option 'fix'", false);
+  const bool *skipped = fixed ? wsp_skipped_steps(&call->arena, workflow) : NULL;
+  for (int step = 0; skipped && step < workflow->step_count; step++) {
+    if (fixed[step] != WSP_NOBODY && skipped[step])
+      return wsp_refuse(call, "option 'fix': case '%s' skips step '%s'; leave it out",
+                        history->id.text, workflow->step_names[step]);
+    if (fixed[step] != WSP_NOBODY)
+      wsp_add_act(&call->arena, workflow,
+                  (wsp_act){WSP_FIXED, step, fixed[step], wsp_principal(workflow, fixed, step)});
+  }
+  return wsp_call_ok(call);
+}
+
 bool wsp_finish_case(wsp_stored_case *history) {
   wsp_call *call = history->catalog->call;
   wsp_clashes clashes = {0};
-  if (!wsp_sort_strangers(history) || !wsp_apply_case(&call->arena, &history->facts, &clashes))
+  if (!check_order(history) || !wsp_sort_strangers(history) ||
+      !wsp_apply_case(&call->arena, &history->facts, &clashes))
     return false;
   for (int i = 0; i < clashes.count; i++)
     report_clash(history, clashes.items[i]);
-  const char *json = call->options.fix;
-  const int *fixed = json ? wsp_read_plan(history, json, "option 'fix'", false) : NULL;
-  const bool *skipped = fixed ? wsp_skipped_steps(&call->arena, &history->facts.workflow) : NULL;
-  for (int step = 0; skipped && step < history->facts.workflow.step_count; step++) {
-    if (fixed[step] != WSP_NOBODY && skipped[step])
-      return wsp_refuse(call, "option 'fix': case '%s' skips step '%s'; leave it out",
-                        history->id.text, history->facts.workflow.step_names[step]);
-    if (fixed[step] != WSP_NOBODY)
-      (void)WSP_PUSH(&call->arena, &history->facts.workflow.acts,
-                     (wsp_act){WSP_FIXED, step, fixed[step]});
-  }
-  return wsp_call_ok(call);
+  return call->options.fix ? add_fixed_acts(history, call->options.fix) : wsp_call_ok(call);
 }
 
 wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers) {

@@ -9,7 +9,9 @@ typedef struct {
   wsp_catalog *catalog;
   wsp_id id; /* NULL text for no case */
   wsp_case facts;
-  bool has_case_users;
+  bool has_assignments, has_case_users; /* `facts.ordered` says that it has rows in wsp_history */
+  bool has_faulty_row;                  /* in wsp_history */
+  unsigned scales;                      /* of its sequences */
   wsp_ids strangers;       /* users whom only this case knows, numbered after the catalog's */
   const char **user_names; /* the workflow's */
 } wsp_stored_case;
@@ -27,9 +29,12 @@ wsp_id wsp_user_cell(const wsp_stored_case *history, int user);
 wsp_id wsp_step_cell(const wsp_stored_case *history, int step);
 wsp_id wsp_constraint_cell(const wsp_stored_case *history, int constraint);
 
-/* case_rows.c. Row readers, whose state is the case. */
-void wsp_read_assignment(wsp_row *row, void *state);
-void wsp_read_case_user(wsp_row *row, void *state);
+static inline bool wsp_has_acts(const wsp_stored_case *history) {
+  return history->has_assignments || history->facts.ordered;
+}
+
+/* case_rows.c. Reads a row of any table from WSP_ASSIGNMENTS on. The state is the case. */
+void wsp_read_case_row(wsp_row *row, void *state);
 
 /* An empty word is WSP_DONE. False for an unknown one. */
 bool wsp_find_state(wsp_id word, wsp_act_state *state);
@@ -46,8 +51,8 @@ extern const char wsp_near_case_advice[];
 /* For a case with no history, finding one is a fault. */
 bool wsp_check_fresh_case(wsp_stored_case *history);
 
-/* plan.c. Reads {"step": "user"}, called `what` in messages. Users who are not listed are refused
- * unless `strangers`. NULL on failure. */
+/* plan.c. Reads {"step": "user"} or {"step": ["user", "principal"]}, called `what` in messages.
+ * Users who are not listed are refused unless `strangers`. NULL on failure. */
 int *wsp_read_plan(wsp_stored_case *history, const char *json, const char *what, bool strangers);
 
 /* history.c. Reads the case's rows. If it has none, it must not look like another case. */
@@ -74,7 +79,7 @@ bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids);
 
 bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog);
 /* Reads the next case's rows, or one row that names no case. False at the end and on failure. Sets
- * `audited` to whether wsp_cases lists it, or with no list, whether it has assignments. */
+ * `audited` to whether wsp_cases lists it, or with no list, whether it has acts. */
 bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audited);
 
 #endif

@@ -45,6 +45,21 @@ int wsp_named_step(wsp_catalog *catalog, wsp_id id, const char *what) {
   return step;
 }
 
+int wsp_cell_constraint(wsp_catalog *catalog, wsp_row *row, wsp_id name) {
+  wsp_ids *names = &catalog->constraints;
+  int constraint = wsp_find_id(names, name);
+  const char *near = constraint < 0 ? wsp_near_id(names, names->list.count, name) : NULL;
+  if (near)
+    wsp_row_fault(row,
+                  "'%s' differs from '%s' in wsp_constraints only by case or spaces; spell "
+                  "them alike",
+                  name.text, near);
+  else if (constraint < 0)
+    wsp_row_fault(row, "wsp_constraints has no constraint '%s'; add it, or delete this row",
+                  name.text);
+  return constraint;
+}
+
 /* NULL if the id is no near miss, and so simply someone who is not listed. */
 static const char *user_advice(wsp_catalog *catalog, wsp_id id) {
   const char *near = wsp_near_id(&catalog->users, catalog->listed, id);

@@ -189,7 +189,7 @@ static bool leap_through(case_search *search, wsp_table table, sqlite3_stmt *sta
 static void search_table(case_search *search, wsp_table table) {
   wsp_call *call = search->history->catalog->call;
   wsp_id workflow = search->history->catalog->id;
-  wsp_layout *layout = wsp_usable_table(call, table);
+  wsp_layout *layout = wsp_table_to_read(call, table);
   sqlite3_stmt *statement = layout ? leap_statement(call, layout) : NULL;
   if (!statement)
     return;

@@ -1,38 +1,93 @@
 /* Reads a plan from JSON. */
 #include "read/history.h"
 
+/* An array cannot be read while the object around it is. */
+typedef struct {
+  int step;
+  const char *json;
+} pair_text;
+
 typedef struct {
   wsp_stored_case *history;
   const char *what;
   bool strangers;
   int *plan;
+  WSP_LIST(pair_text) pairs;
+  int people[2], people_count; /* of the pair at hand */
 } plan_reading;
+
+/* WSP_NOBODY for a null, and on failure. */
+static int read_person(wsp_call *call, const plan_reading *reading, sqlite3_value *value) {
+  wsp_id id;
+  if (!wsp_argument_id(call, value, "user in a plan", true, &id) || !id.text)
+    return WSP_NOBODY;
+  int user = wsp_named_user(reading->history->catalog, id, reading->what);
+  if (user == WSP_UNLISTED)
+    user = wsp_stranger_number(reading->history, id, reading->strangers);
+  if (user < 0)
+    wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
+  return user < 0 ? WSP_NOBODY : user;
+}
+
+static bool place_people(wsp_call *call, plan_reading *reading, int step, int user, int principal) {
+  wsp_workflow *workflow = &reading->history->facts.workflow;
+  wsp_act act = {WSP_FIXED, step, user, principal == WSP_NOBODY ? user : principal};
+  if (user == WSP_NOBODY ||
+      (act.principal != user && !workflow->deputies && !wsp_copy_deputies(&call->arena, workflow)))
+    return wsp_call_ok(call);
+  if (reading->plan[step] != WSP_NOBODY && !wsp_plan_keeps(workflow, reading->plan, &act))
+    return wsp_refuse(call, "%s: step '%s' has two users", reading->what,
+                      workflow->step_names[step]);
+  wsp_assign_step(workflow, reading->plan, step, user, act.principal);
+  return wsp_call_ok(call);
+}
+
+static bool refuse_shape(wsp_call *call, const plan_reading *reading, int step) {
+  return wsp_refuse(call,
+                    "%s: the user of step '%s' must be text or an integer, or [user, principal]",
+                    reading->what, reading->history->facts.workflow.step_names[step]);
+}
 
 static bool read_plan_member(wsp_call *call, const wsp_member *member, void *state) {
   plan_reading *reading = state;
-  wsp_catalog *catalog = reading->history->catalog;
-  int step = wsp_named_step(catalog, wsp_text_id(member->key), reading->what);
-  wsp_id id;
+  int step = wsp_named_step(reading->history->catalog, wsp_text_id(member->key), reading->what);
+  if (step < 0)
+    return false;
+  if (member->type == 'a')
+    return WSP_PUSH(&call->arena, &reading->pairs,
+                    (pair_text){step, wsp_member_text(call, member)});
   if (member->type != 'v' && member->type != 'n')
-    return wsp_refuse(call, "%s: the user of step '%s' must be text or an integer", reading->what,
-                      member->key);
-  if (step < 0 || !wsp_argument_id(call, member->value, "user in a plan", true, &id) || !id.text)
-    return wsp_call_ok(call);
-  int user = wsp_named_user(catalog, id, reading->what), *place = &reading->plan[step];
-  if (user == WSP_UNLISTED)
-    user = wsp_stranger_number(reading->history, id, reading->strangers && *place == WSP_NOBODY);
-  if (*place != WSP_NOBODY && *place != user)
-    return wsp_refuse(call, "%s: step '%s' has two users", reading->what, member->key);
-  *place = user;
-  return user >= 0 || wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
+    return refuse_shape(call, reading, step);
+  return place_people(call, reading, step, read_person(call, reading, member->value), WSP_NOBODY);
+}
+
+static bool read_pair_member(wsp_call *call, const wsp_member *member, void *state) {
+  plan_reading *reading = state;
+  if (reading->people_count == 2 || (member->type != 'v' && member->type != 'n'))
+    return false;
+  reading->people[reading->people_count++] = read_person(call, reading, member->value);
+  return true;
 }
 
 int *wsp_read_plan(wsp_stored_case *history, const char *json, const char *what, bool strangers) {
   wsp_call *call = history->catalog->call;
   if (!json || !wsp_json_is(call, json, "object"))
     wsp_refuse(call, "%s must be a JSON object, such as {\"review\":\"ann\"}", what);
-  plan_reading reading = {history, what, strangers,
-                          wsp_empty_plan(&call->arena, history->facts.workflow.step_count)};
-  return reading.plan && wsp_each_member(call, json, read_plan_member, &reading) ? reading.plan
-                                                                                 : NULL;
+  plan_reading reading = {.history = history,
+                          .what = what,
+                          .strangers = strangers,
+                          .plan =
+                              wsp_empty_plan(&call->arena, 2 * history->facts.workflow.step_count)};
+  if (!reading.plan || !wsp_each_member(call, json, read_plan_member, &reading))
+    return NULL;
+  for (int i = 0; i < reading.pairs.count && wsp_call_ok(call); i++) {
+    pair_text pair = reading.pairs.items[i];
+    reading.people_count = 0;
+    if (!wsp_each_member(call, pair.json, read_pair_member, &reading) || reading.people_count < 2 ||
+        (reading.people[0] == WSP_NOBODY && reading.people[1] != WSP_NOBODY))
+      refuse_shape(call, &reading, pair.step);
+    else
+      place_people(call, &reading, pair.step, reading.people[0], reading.people[1]);
+  }
+  return wsp_call_ok(call) ? reading.plan : NULL;
 }

@@ -66,7 +66,7 @@ static void run_for_misspellings(wsp_row *scan, sqlite3_stmt *statement) {
 
 bool wsp_run_scan(wsp_row *scan) {
   wsp_call *call = scan->call;
-  wsp_layout *layout = wsp_usable_table(call, scan->table);
+  wsp_layout *layout = wsp_table_to_read(call, scan->table);
   if (!layout)
     return wsp_call_ok(call);
   const wsp_table_info *info = &wsp_table_infos[scan->table];

@@ -25,16 +25,7 @@ static int find_constraint(scope_reading *reading, wsp_row *row) {
   if (!wsp_cell_id(row, 1, &name))
     return -1;
   if (reading->last < 0 || !wsp_same_id(names->list.items[reading->last], name))
-    reading->last = wsp_find_id(names, name);
-  const char *near = reading->last < 0 ? wsp_near_id(names, names->list.count, name) : NULL;
-  if (near)
-    wsp_row_fault(row,
-                  "'%s' differs from '%s' in wsp_constraints only by case or spaces; spell "
-                  "them alike",
-                  name.text, near);
-  else if (reading->last < 0)
-    wsp_row_fault(row, "wsp_constraints has no constraint '%s'; add it, or delete this row",
-                  name.text);
+    reading->last = wsp_cell_constraint(reading->catalog, row, name);
   return reading->last;
 }
 

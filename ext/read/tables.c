@@ -23,9 +23,22 @@ const wsp_table_info wsp_table_infos[WSP_TABLES] = {
     {"wsp_denials", WSP_DEFINITION, 0, 3, 3, {"workflow", "step", "user"}},
     {"wsp_absences", WSP_ORGANIZATION, 0, 3, 3, {"user", "starts", "ends"}},
     {"wsp_delegations", WSP_ORGANIZATION, 0, 4, 4, {"user", "delegate", "starts", "ends"}},
-    {"wsp_cases", WSP_HISTORY, 1, 2, 2, {"workflow", "case_id"}},
-    {"wsp_assignments", WSP_HISTORY, 1, 5, 4, {"workflow", "case_id", "step", "user", "state"}},
-    {"wsp_case_users", WSP_HISTORY, 1, 5, 5, {"workflow", "case_id", "step", "user", "allowed"}},
+    {"wsp_deputies", WSP_ORGANIZATION, 0, 5, 4, {"user", "deputy", "starts", "ends", "workflow"}},
+    {"wsp_cases", WSP_OF_CASES, 1, 2, 2, {"workflow", "case_id"}},
+    {"wsp_assignments",
+     WSP_OF_CASES,
+     1,
+     6,
+     4,
+     {"workflow", "case_id", "step", "user", "state", "on_behalf_of"}},
+    {"wsp_history",
+     WSP_OF_CASES,
+     1,
+     7,
+     5,
+     {"workflow", "case_id", "sequence", "step", "user", "state", "on_behalf_of"}},
+    {"wsp_case_users", WSP_OF_CASES, 1, 5, 5, {"workflow", "case_id", "step", "user", "allowed"}},
+    {"wsp_waivers", WSP_OF_CASES, 1, 4, 3, {"workflow", "case_id", "name", "reason"}},
 };
 
 /* The usual reason why a table whose first column is `first` lacks one of ours. */
@@ -164,6 +177,12 @@ wsp_layout *wsp_examine_table(wsp_call *call, wsp_table table) {
     layout->examined = examine(call, table, layout);
   }
   return wsp_call_ok(call) ? layout : NULL;
+}
+
+wsp_layout *wsp_table_to_read(wsp_call *call, wsp_table table) {
+  /* An empty table is examined all the same: its one row may have been taken for its header. */
+  wsp_layout *layout = wsp_usable_table(call, table);
+  return call->empty_tables >> table & 1 ? NULL : layout;
 }
 
 wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table) {

@@ -18,16 +18,19 @@ typedef enum {
   WSP_DENIALS,
   WSP_ABSENCES,
   WSP_DELEGATIONS,
-  WSP_CASES,
+  WSP_DEPUTIES,
+  WSP_CASES, /* this one and the rest have a case in their second column */
   WSP_ASSIGNMENTS,
+  WSP_HISTORY,
   WSP_CASE_USERS,
+  WSP_WAIVERS,
   WSP_TABLES
 } wsp_table;
 
 enum { WSP_MAX_COLUMNS = 7 };
 
 /* Whom a table's rows belong to. The first column of all but the organization's is the workflow. */
-typedef enum { WSP_DEFINITION, WSP_HISTORY, WSP_ORGANIZATION } wsp_ownership;
+typedef enum { WSP_DEFINITION, WSP_OF_CASES, WSP_ORGANIZATION } wsp_ownership;
 
 typedef struct {
   const char *name;
