@@ -38,15 +38,18 @@ static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_rights(&message, workflow, step);
     add_cause(output, history, "authorization", -1, step,
-              wsp_count(rights, words) == 1 ? wsp_next(rights, words, 0) : -1, &message);
+              wsp_count(rights, words) == 1 &&
+                      !(workflow->deputies && workflow->deputies[step].pairs.count)
+                  ? wsp_next(rights, words, 0)
+                  : -1,
+              &message);
   }
 }
 
-const wsp_table_function wsp_explain_function = {"wsp_explain",
-                                                 {"cause", "name", "step", "user", "message"},
-                                                 {"workflow", "options"},
-                                                 WSP_ANALYSING,
-                                                 produce_explanation};
+const wsp_table_function wsp_explain_function = {
+    "wsp_explain",           {"cause", "name", "step", "user", "message"},
+    {"workflow", "options"}, WSP_ANALYSING,
+    produce_explanation,     NULL};
 
 /* Those who hold some right in the workflow, or have acted in the case. */
 static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workflow) {
@@ -61,18 +64,21 @@ static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workfl
 
 static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
+  wsp_stored_case *history = wsp_load(call, arguments[0], false);
   if (!history)
     return;
   int only = call->options.only;
+  wsp_workflow *workflow = &history->facts.workflow;
   wsp_remedies remedies = {
-      only == WSP_ONLY_DROPS
-          ? NULL
-          : wsp_unhindered_users(&call->arena, &history->facts.policy, &history->facts.workflow),
-      active_users(&call->arena, &history->facts.workflow), only != WSP_ONLY_GRANTS};
+      only == WSP_ONLY_DROPS ? NULL
+                             : wsp_unhindered_users(&call->arena, &history->facts.policy, workflow),
+      active_users(&call->arena, workflow), only != WSP_ONLY_GRANTS,
+      history->catalog->company.deputies.pairs};
+  if (remedies.deputies.count && !wsp_copy_deputies(&call->arena, workflow))
+    return;
   wsp_faults changes = {0};
-  wsp_answer answer = wsp_repair(&call->arena, &history->facts.workflow, &call->options.settings,
-                                 &remedies, &changes);
+  wsp_answer answer =
+      wsp_repair(&call->arena, workflow, &call->options.settings, &remedies, &changes);
   /* No rows would say that nothing needs changing. */
   if (answer.verdict == WSP_UNSAT)
     wsp_refuse(call, "no %s can make the workflow satisfiable; wsp_explain says what is in the way",
@@ -84,8 +90,10 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
     wsp_add_row(output, (wsp_id[]){wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
                                    wsp_constraint_cell(history, change.constraint),
                                    wsp_step_cell(history, change.step),
-                                   wsp_user_cell(history,
-                                                 change.step < 0 ? -1 : answer.plan[change.step])});
+                                   wsp_user_cell(history, change.step < 0
+                                                              ? -1
+                                                              : wsp_principal(workflow, answer.plan,
+                                                                              change.step))});
   }
 }
 
@@ -93,7 +101,8 @@ const wsp_table_function wsp_repair_function = {"wsp_repair",
                                                 {"action", "name", "step", "user"},
                                                 {"workflow", "options"},
                                                 WSP_ANALYSING | WSP_REPAIRING,
-                                                produce_repair};
+                                                produce_repair,
+                                                NULL};
 
 static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
@@ -110,4 +119,4 @@ static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
 }
 
 const wsp_table_function wsp_blockers_function = {
-    "wsp_blockers", {"user"}, {"workflow", "t", "options"}, WSP_ANALYSING, produce_blockers};
+    "wsp_blockers", {"user"}, {"workflow", "t", "options"}, WSP_ANALYSING, produce_blockers, NULL};

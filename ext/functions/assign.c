@@ -23,6 +23,17 @@ static bool read_claimed_case(claim *request) {
          wsp_check_fresh_case(history);
 }
 
+static bool find_principal(claim *request) {
+  wsp_catalog *catalog = request->history.catalog;
+  wsp_id id = catalog->call->options.principal;
+  int principal =
+      id.text ? wsp_named_user(catalog, id, "option 'on_behalf_of'") : request->act.user;
+  request->act.principal = id.text && principal == WSP_UNLISTED
+                               ? wsp_stranger_number(&request->history, id, true)
+                               : principal;
+  return wsp_call_ok(catalog->call);
+}
+
 /* Whether the claim is allowed. If not, `reason`, unless NULL, says why. */
 static bool judge_claim(wsp_cached *loaded, claim *request, wsp_text *reason) {
   wsp_call *call = loaded->call;
@@ -36,6 +47,7 @@ static bool judge_claim(wsp_cached *loaded, claim *request, wsp_text *reason) {
     return false;
   wsp_release_snapshot(call->connection);
   return wsp_make_way_for(&history->facts, request->act, reason) && wsp_finish_case(history) &&
+         find_principal(request) &&
          wsp_judge_claim(&call->arena, &history->facts, request->act, &call->options.settings,
                          loaded->hint, reason);
 }
@@ -59,10 +71,12 @@ static void give_verdict(wsp_cached *loaded, const wsp_scalar *self, sqlite3_con
                          claim *request) {
   bool explains = self != &wsp_can_assign_function;
   wsp_text sentence = wsp_text_in(&loaded->call->arena);
+  const char *principal = loaded->call->options.principal.text;
   if (explains)
-    wsp_print(&sentence, "'%s' may not take step '%s' in case '%s': ",
+    wsp_print(&sentence, "'%s' may not take step '%s'%s in case '%s': ",
               request->user_id.text ? request->user_id.text : "",
               request->history.facts.workflow.step_names[request->act.step],
+              principal ? wsp_format(loaded->call, " on behalf of '%s'", principal) : "",
               request->history.id.text ? request->history.id.text : "");
   bool allowed = judge_claim(loaded, request, explains ? &sentence : NULL);
   if (self == &wsp_why_not_function) {
@@ -113,9 +127,9 @@ static void run_fact(wsp_call *call, sqlite3_context *context, sqlite3_value **a
 
 const wsp_scalar wsp_fact_function = {
     "wsp_internal_fact", 4, 4, SQLITE_INNOCUOUS, 0, run_fact, NULL};
-const wsp_scalar wsp_can_assign_function = {"wsp_can_assign", 4,    5,        SQLITE_INNOCUOUS,
-                                            WSP_SOLVING,      NULL, run_claim};
-const wsp_scalar wsp_why_not_function = {"wsp_why_not", 4,    5,        SQLITE_INNOCUOUS,
-                                         WSP_SOLVING,   NULL, run_claim};
-const wsp_scalar wsp_require_function = {"wsp_require", 4,    5,        SQLITE_INNOCUOUS,
-                                         WSP_SOLVING,   NULL, run_claim};
+const wsp_scalar wsp_can_assign_function = {
+    "wsp_can_assign", 4, 5, SQLITE_INNOCUOUS, WSP_SOLVING | WSP_CLAIMING, NULL, run_claim};
+const wsp_scalar wsp_why_not_function = {
+    "wsp_why_not", 4, 5, SQLITE_INNOCUOUS, WSP_SOLVING | WSP_CLAIMING, NULL, run_claim};
+const wsp_scalar wsp_require_function = {
+    "wsp_require", 4, 5, SQLITE_INNOCUOUS, WSP_SOLVING | WSP_CLAIMING, NULL, run_claim};

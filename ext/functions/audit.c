@@ -27,18 +27,23 @@ static void judge_case(wsp_output *output, wsp_stored_case *history) {
   int lookalike = history->id.text ? wsp_find_id(&state->lookalikes, history->id) : -1;
   if (lookalike >= 0 && !state->fault)
     state->fault = state->lookalike_faults[lookalike];
-  if (!state->fault && !wsp_finish_case(history))
-    return;
-  wsp_standing standing;
-  /* Finding out why a case is stuck takes many searches, so that is done only when asked. */
-  wsp_text reason = wsp_text_in(&call->arena);
-  if (state->fault)
+  if (!state->fault)
+    wsp_finish_case(history);
+  if (state->fault) {
     wsp_add_row(output, (wsp_id[]){history->id, wsp_text_id("faulty"), wsp_text_id(state->fault)});
-  else if (wsp_judge_case(&call->arena, &history->facts.workflow, &call->options.settings,
-                          state->hint, &standing,
-                          output->columns_used & wsp_bit(REASON_COLUMN) ? &reason : NULL))
-    wsp_add_row(output, (wsp_id[]){history->id, wsp_text_id(statuses[standing]),
-                                   wsp_text_id(reason.bytes)});
+    return;
+  }
+  /* Finding out why a case is stuck takes many searches, so that is done only when asked. */
+  bool explains = output->columns_used & wsp_bit(REASON_COLUMN);
+  wsp_text reason = wsp_text_in(&call->arena);
+  wsp_standing standing;
+  if (!wsp_judge_case(&call->arena, &history->facts.workflow, &call->options.settings, state->hint,
+                      &standing, explains ? &reason : NULL))
+    return;
+  if (explains && standing == WSP_CASE_STUCK)
+    wsp_say_awaited(&call->arena, &reason, &history->facts, &call->options.settings);
+  wsp_add_row(output,
+              (wsp_id[]){history->id, wsp_text_id(statuses[standing]), wsp_text_id(reason.bytes)});
 }
 
 static bool more_verdicts(wsp_output *output) {
@@ -82,7 +87,7 @@ static void produce_audit(wsp_output *output, sqlite3_value **arguments) {
   call->on_finding = note_fault;
   call->linter = state;
   read_lookalikes(state, catalog);
-  state->hint = wsp_empty_plan(&call->arena, catalog->workflow->step_count);
+  state->hint = wsp_empty_plan(&call->arena, 2 * catalog->workflow->step_count);
   state->mark = call->arena;
 }
 
@@ -90,4 +95,5 @@ const wsp_table_function wsp_audit_function = {"wsp_audit",
                                                {"case_id", "status", "reason"},
                                                {"workflow", "options"},
                                                WSP_SOLVING,
-                                               produce_audit};
+                                               produce_audit,
+                                               NULL};

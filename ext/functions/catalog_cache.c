@@ -1,5 +1,7 @@
 #include "functions/catalog_cache.h"
 
+#include <string.h>
+
 /* Auxiliary data under a negative number lasts until the statement is reset, as SQLite's own JSON
  * cache does. Should a version drop it sooner, catalogs are simply loaded again. */
 enum { CACHE_SLOT = -0x575350, MOST_CATALOGS = 128, MOST_CACHED_BYTES = 64 << 20 };
@@ -25,18 +27,48 @@ static void free_cache(void *cache) {
   sqlite3_free(cache);
 }
 
+/* The entry that was loaded with these options, or else the latest one of the workflow. */
 static wsp_cached *take_from_cache(catalog_cache *cache, sqlite3_value *workflow,
                                    sqlite3_value *options) {
+  wsp_cached **found = NULL;
   for (wsp_cached **link = &cache->first; *link; link = &(*link)->next) {
-    wsp_cached *entry = *link;
-    if (wsp_same_argument(workflow, entry->workflow) &&
-        wsp_same_argument(options, entry->options)) {
-      *link = entry->next;
-      entry->next = NULL;
-      return entry;
-    }
+    if (!wsp_same_argument(workflow, (*link)->workflow))
+      continue;
+    bool exact = wsp_same_argument(options, (*link)->options);
+    found = exact || !found ? link : found;
+    if (exact)
+      break;
   }
-  return NULL;
+  wsp_cached *entry = found ? *found : NULL;
+  if (entry) {
+    *found = entry->next;
+    entry->next = NULL;
+  }
+  return entry;
+}
+
+static bool same_text(const char *a, const char *b) {
+  return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+/* Gives the call other options, such as each row's own `before`. False if they would have made
+ * another catalog. */
+static bool change_options(wsp_cached *entry, const wsp_scalar *function, sqlite3_value *options) {
+  wsp_call *call = entry->call;
+  const wsp_options *old = &entry->loaded_with, *given = &call->options;
+  call->options = (wsp_options){.limits = call->connection->defaults};
+  return wsp_read_options(call, options, function->options) &&
+         same_text(old->database, given->database) && same_text(old->without, given->without) &&
+         (given->has_time ? old->has_time && old->time == given->time
+                          : !old->has_time || old->time_is_now);
+}
+
+static void put_in_cache(catalog_cache *cache, wsp_cached *entry) {
+  wsp_arena_rewind(&entry->call->arena, &entry->mark);
+  entry->call->options = entry->loaded_with;
+  wsp_call_leave(entry->call);
+  entry->next = cache->first;
+  cache->first = entry;
 }
 
 /* Frees the least recently used catalogs. Run before each load, so the newest always stays. */
@@ -66,8 +98,9 @@ static wsp_cached *load_cached(wsp_connection *connection, const wsp_scalar *fun
   if (wsp_read_options(call, options, function->options))
     entry->catalog = wsp_load_catalog(call, workflow, true);
   if (entry->catalog)
-    entry->hint = wsp_empty_plan(&call->arena, entry->catalog->workflow->step_count);
+    entry->hint = wsp_empty_plan(&call->arena, 2 * entry->catalog->workflow->step_count);
   entry->mark = call->arena;
+  entry->loaded_with = call->options;
   return entry;
 }
 
@@ -79,12 +112,18 @@ wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *fun
   if (entry) {
     wsp_call *call = entry->call;
     call->function = function->name;
-    if (wsp_call_resume(call) || !wsp_call_ok(call)) {
+    bool current = wsp_call_resume(call);
+    if ((current && (wsp_same_argument(options, entry->options) ||
+                     change_options(entry, function, options))) ||
+        !wsp_call_ok(call)) {
       wsp_set_limits(&call->context, call->options.limits.timeout_ms,
                      call->options.limits.memory_mb);
       return entry;
     }
-    free_cached(entry);
+    if (current)
+      put_in_cache(cache, entry);
+    else
+      free_cached(entry);
   }
   if (cache)
     trim_cache(cache);
@@ -99,12 +138,8 @@ void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed) {
     sqlite3_set_auxdata(context, CACHE_SLOT, cache, free_cache);
     cache = sqlite3_get_auxdata(context, CACHE_SLOT);
   }
-  if (!keep || !cache) {
+  if (keep && cache)
+    put_in_cache(cache, borrowed);
+  else
     free_cached(borrowed);
-    return;
-  }
-  wsp_arena_rewind(&borrowed->call->arena, &borrowed->mark);
-  wsp_call_leave(borrowed->call);
-  borrowed->next = cache->first;
-  cache->first = borrowed;
 }

@@ -8,6 +8,7 @@
 typedef struct wsp_cached {
   struct wsp_cached *next;
   sqlite3_value *workflow, *options;
+  wsp_options loaded_with;
   wsp_call *call;
   wsp_catalog *catalog;
   int *hint;      /* for wsp_judge_case */

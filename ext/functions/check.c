@@ -13,20 +13,26 @@ static void add_problem(wsp_output *output, const wsp_stored_case *history, cons
 
 /* The acts fill the plan's gaps. Where the plan contradicts one, its user cannot have that step. */
 static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *plan) {
+  wsp_arena *arena = &output->call->arena;
   const wsp_workflow *workflow = &history->facts.workflow;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
-    if (act->state == WSP_REOPENED)
-      continue;
-    if (plan[act->step] != WSP_NOBODY && plan[act->step] != act->user) {
-      wsp_fault fault = {WSP_UNAUTHORIZED, -1, act->step};
-      wsp_text message = wsp_text_in(&output->call->arena);
-      wsp_say_fault(&message, workflow, plan, &fault);
+  const int *given = WSP_COPY(arena, int, plan, wsp_plan_size(workflow));
+  const int *pinned = wsp_pinned_plan(arena, workflow);
+  wsp_ints against = {0};
+  if (!given || !pinned || !wsp_fill_plan(arena, workflow, plan, &against))
+    return;
+  for (int i = 0; i < against.count; i++) {
+    const wsp_act *act = &workflow->acts.items[against.items[i]];
+    bool out_of_turn = act->state == WSP_OUT_OF_TURN;
+    wsp_fault fault = {out_of_turn ? WSP_VIOLATED : WSP_UNAUTHORIZED, -1, act->step};
+    wsp_text message = wsp_text_in(arena);
+    /* The acts may also contradict each other. */
+    bool by_plan = given[act->step] != WSP_NOBODY && !wsp_plan_keeps(workflow, given, act);
+    if (!out_of_turn) {
+      wsp_say_fault(&message, workflow, by_plan ? given : pinned, &fault);
       wsp_put(&message, ": ");
-      wsp_say_act(&message, workflow, act);
-      add_problem(output, history, plan, fault, &message);
     }
-    plan[act->step] = act->user;
+    wsp_say_act(&message, workflow, act);
+    add_problem(output, history, by_plan ? given : pinned, fault, &message);
   }
 }
 
@@ -55,7 +61,8 @@ const wsp_table_function wsp_check_function = {"wsp_check",
                                                {"problem", "name", "step", "user", "message"},
                                                {"workflow", "plan", "options"},
                                                WSP_ANALYSING | WSP_GOALS,
-                                               produce_problems};
+                                               produce_problems,
+                                               NULL};
 
 static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   wsp_stored_case *history = wsp_load(call, arguments[0], true);
@@ -65,6 +72,8 @@ static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value 
   int *vector = plan ? WSP_NEW(&call->arena, int, history->facts.workflow.step_count) : NULL;
   if (!vector)
     return;
+  for (int step = 0; step < history->facts.workflow.step_count; step++)
+    plan[step] = wsp_principal(&history->facts.workflow, plan, step);
   wsp_min_vector(plan, history->facts.workflow.step_count, vector);
   sqlite3_str *json = sqlite3_str_new(call->db);
   for (int step = 0; step < history->facts.workflow.step_count; step++)

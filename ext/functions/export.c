@@ -61,8 +61,6 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
     wsp_add_plan(output, history, answer.plan, (wsp_id){0});
 }
 
-const wsp_table_function wsp_decode_function = {"wsp_decode",
-                                                {"step", "user"},
-                                                {"workflow", "format", "output", "options"},
-                                                WSP_ANALYSING,
-                                                produce_decoded};
+const wsp_table_function wsp_decode_function = {
+    "wsp_decode",  {"step", "user"}, {"workflow", "format", "output", "options"},
+    WSP_ANALYSING, produce_decoded,  "on_behalf_of"};

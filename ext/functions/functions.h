@@ -59,6 +59,7 @@ typedef struct {
   const char *arguments[WSP_MAX_ARGUMENTS]; /* the last is the options, the only optional one */
   unsigned options;
   void (*produce)(wsp_output *output, sqlite3_value **arguments);
+  const char *hidden_column; /* NULL, or one more cell in each row, which `SELECT *` leaves out */
 } wsp_table_function;
 
 int wsp_register_table_function(wsp_connection *connection, const wsp_table_function *function);
@@ -66,8 +67,12 @@ int wsp_register_table_function(wsp_connection *connection, const wsp_table_func
 /* Adds a row of `width` cells. */
 void wsp_add_row(wsp_output *output, const wsp_id *cells);
 
-/* Adds a row for each step that runs: `lead` if its text is not NULL, then step and user. */
+/* Adds a row for each step that runs: `lead` if its text is not NULL, then step, user and
+ * principal. */
 void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan, wsp_id lead);
+
+/* lint_rules.c */
+void wsp_lint_rules(const wsp_catalog *catalog);
 
 extern const wsp_table_function wsp_solve_function, wsp_check_function, wsp_candidates_function,
     wsp_plans_function, wsp_audit_function, wsp_explain_function, wsp_repair_function,

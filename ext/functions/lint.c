@@ -89,7 +89,7 @@ static void lint_cases(wsp_catalog *catalog) {
   for (int i = 0; i < lookalikes.list.count; i++, wsp_arena_rewind(&call->arena, &mark)) {
     history = wsp_start_case(catalog, lookalikes.list.items[i]);
     wsp_near_case near;
-    if (wsp_read_case(&history) && (history.facts.records.count || history.has_case_users) &&
+    if (wsp_read_case(&history) && (wsp_has_acts(&history) || history.has_case_users) &&
         wsp_find_near_case(&history, &near))
       wsp_data_warning(call, wsp_table_name(near.table),
                        "the rows of case '%s' do not count for case '%s', %s", history.id.text,
@@ -97,50 +97,13 @@ static void lint_cases(wsp_catalog *catalog) {
   }
   wsp_open_cases(&stream, catalog);
   for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {
-    if (!audited && history.facts.records.count)
-      wsp_data_warning(
-          call, "wsp_cases",
-          "case '%s' has assignments but is not in wsp_cases, so wsp_audit passes it over",
-          history.id.text);
+    if (!audited && wsp_has_acts(&history))
+      wsp_data_warning(call, "wsp_cases",
+                       "case '%s' has %s but is not in wsp_cases, so wsp_audit passes it over",
+                       history.id.text, history.facts.ordered ? "a history" : "assignments");
     wsp_finish_case(&history);
   }
   sqlite3_finalize(stream.statement);
-}
-
-static void lint_staffing(wsp_call *call, const wsp_workflow *workflow) {
-  const char *table = "wsp_authorizations";
-  int words = workflow->user_words;
-  const uint64_t *candidates = wsp_candidates(&call->arena, workflow, &call->options.settings);
-  if (!candidates)
-    return;
-  bool satisfiable = !wsp_empty(candidates, words);
-  if (!satisfiable)
-    wsp_data_warning(call, "wsp_constraints",
-                     "the workflow is unsatisfiable; wsp_explain says why");
-  for (int step = 0; step < workflow->step_count; step++) {
-    const uint64_t *rights = wsp_rights_of(workflow, step);
-    const uint64_t *possible = satisfiable ? WSP_ROW(candidates, step, words) : rights;
-    const char *name = workflow->step_names[step];
-    if (wsp_empty(possible, words))
-      wsp_data_warning(call, table, "step '%s' has no possible user", name);
-    if (wsp_count(possible, words) == 1)
-      wsp_data_warning(call, table, "step '%s' has only one possible user, '%s'", name,
-                       workflow->user_names[wsp_next(possible, words, 0)]);
-    WSP_EACH_BIT(user, rights, words) {
-      if (!wsp_has(possible, user))
-        wsp_data_warning(call, table, "no valid plan can use the right of '%s' to step '%s'",
-                         workflow->user_names[user], name);
-    }
-  }
-}
-
-static void lint_constraints(wsp_call *call, const wsp_workflow *workflow) {
-  wsp_ints idle = {0};
-  wsp_idle_constraints(&call->arena, workflow, &idle);
-  for (int i = 0; i < idle.count; i++)
-    wsp_data_warning(call, "wsp_constraints",
-                     "constraint '%s' can never bind: every plan within the rights meets it",
-                     workflow->constraints.items[idle.items[i]].name);
 }
 
 static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
@@ -156,16 +119,12 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
     lint_cases(catalog);
   }
   wsp_release_snapshot(call->connection);
-  if (solvable) {
-    lint_staffing(call, catalog->workflow);
-    lint_constraints(call, catalog->workflow);
-  }
+  if (solvable)
+    wsp_lint_rules(catalog);
   call->on_finding = NULL;
   call->linter = NULL;
 }
 
-const wsp_table_function wsp_lint_function = {"wsp_lint",
-                                              {"severity", "table_name", "message"},
-                                              {"workflow", "options"},
-                                              0,
-                                              produce_findings};
+const wsp_table_function wsp_lint_function = {
+    "wsp_lint", {"severity", "table_name", "message"}, {"workflow", "options"}, 0, produce_findings,
+    NULL};

@@ -30,7 +30,8 @@ const wsp_table_function wsp_plans_function = {"wsp_plans",
                                                {"plan", "step", "user"},
                                                {"workflow", "options"},
                                                WSP_ANALYSING | WSP_SLICES,
-                                               produce_plans};
+                                               produce_plans,
+                                               "on_behalf_of"};
 
 typedef struct {
   const wsp_stored_case *history;
@@ -62,8 +63,6 @@ static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
   output->replayable = true;
 }
 
-const wsp_table_function wsp_candidates_function = {"wsp_candidates",
-                                                    {"step", "user"},
-                                                    {"workflow", "options"},
-                                                    WSP_ANALYSING | WSP_SLICES,
-                                                    produce_candidates};
+const wsp_table_function wsp_candidates_function = {
+    "wsp_candidates",           {"step", "user"},   {"workflow", "options"},
+    WSP_ANALYSING | WSP_SLICES, produce_candidates, NULL};

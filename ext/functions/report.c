@@ -10,8 +10,14 @@ static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_stored_case
       continue;
     sqlite3_str_appendall(json, joint);
     wsp_append_json(call, json, wsp_text_id(history->facts.workflow.step_names[step]));
-    sqlite3_str_appendall(json, ":");
+    int principal = wsp_principal(&history->facts.workflow, plan, step);
+    sqlite3_str_appendall(json, principal == plan[step] ? ":" : ":[");
     wsp_append_json(call, json, wsp_user_cell(history, plan[step]));
+    if (principal != plan[step]) {
+      sqlite3_str_appendall(json, ",");
+      wsp_append_json(call, json, wsp_user_cell(history, principal));
+      sqlite3_str_appendall(json, "]");
+    }
     joint = ",";
   }
   sqlite3_str_appendall(json, plan ? "}" : "");

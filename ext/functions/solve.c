@@ -8,7 +8,9 @@ void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int 
     running += plan[step] != WSP_NOBODY;
   /* No rows would mean unsatisfiable, so a case that skips every step lists them with no user. */
   for (int step = 0; step < steps; step++) {
-    wsp_id cells[] = {lead, wsp_step_cell(history, step), wsp_user_cell(history, plan[step])};
+    int principal = wsp_principal(&history->facts.workflow, plan, step);
+    wsp_id cells[] = {lead, wsp_step_cell(history, step), wsp_user_cell(history, plan[step]),
+                      wsp_user_cell(history, principal == plan[step] ? WSP_NOBODY : principal)};
     if (plan[step] != WSP_NOBODY || running == 0)
       wsp_add_row(output, lead.text ? cells : cells + 1);
   }
@@ -25,7 +27,8 @@ static void produce_solution(wsp_output *output, sqlite3_value **arguments) {
 }
 
 const wsp_table_function wsp_solve_function = {
-    "wsp_solve", {"step", "user"}, {"workflow", "options"}, WSP_PLANNING, produce_solution};
+    "wsp_solve",  {"step", "user"}, {"workflow", "options"},
+    WSP_PLANNING, produce_solution, "on_behalf_of"};
 
 static void run_satisfiable(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   call->options.settings.goal = WSP_ANY_PLAN;

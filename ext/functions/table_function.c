@@ -36,6 +36,8 @@ static int table_connect(sqlite3 *db, void *prototype, int argc, const char *con
                         pattern->function->columns[i]);
   for (int i = 0; i < pattern->argument_count; i++)
     sqlite3_str_appendf(text, ", \"%w\" HIDDEN", pattern->function->arguments[i]);
+  if (pattern->function->hidden_column)
+    sqlite3_str_appendf(text, ", \"%w\" HIDDEN", pattern->function->hidden_column);
   sqlite3_str_appendall(text, ")");
   char *sql = sqlite3_str_finish(text);
   int code = sql ? sqlite3_declare_vtab(db, sql) : SQLITE_NOMEM;
@@ -185,8 +187,9 @@ static int table_filter(sqlite3_vtab_cursor *base, int plan, const char *unused,
   wsp_call *call = wsp_call_new(table->connection, table->function->name);
   if (!call)
     return SQLITE_NOMEM;
-  cursor->output = (wsp_output){
-      .call = call, .width = table->width, .columns_used = (uint64_t)plan >> USED_SHIFT};
+  cursor->output = (wsp_output){.call = call,
+                                .width = table->width + (table->function->hidden_column != NULL),
+                                .columns_used = (uint64_t)plan >> USED_SHIFT};
   for (int i = 0; i < table->argument_count; i++)
     if (arguments[i] && !(cursor->arguments[i] = sqlite3_value_dup(arguments[i])))
       wsp_sqlite_ok(call, SQLITE_NOMEM);
@@ -215,9 +218,11 @@ static int table_eof(sqlite3_vtab_cursor *base) {
 
 static int table_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
   const function_cursor *cursor = (function_cursor *)base;
-  int width = cursor->output.width;
-  if (column < width)
-    wsp_result_id(context, cursor->output.cells.items[cursor->at + column]);
+  const function_table *table = (function_table *)base->pVtab;
+  int width = table->width;
+  if (column < width || column == width + table->argument_count)
+    wsp_result_id(context,
+                  cursor->output.cells.items[cursor->at + (column < width ? column : width)]);
   else if (cursor->arguments[column - width])
     sqlite3_result_value(context, cursor->arguments[column - width]);
   else /* SQLite before 3.39 may not say that an argument's column is used. */

@@ -5,7 +5,7 @@
 #include "read/catalog.h"
 
 /* Raise this, and keep reading the old ones, when a document's meaning changes. */
-enum { WSP_DOCUMENT_VERSION = 1 };
+enum { WSP_DOCUMENT_VERSION = 2 };
 
 /* A table's key in a document is its name without "wsp_". */
 static inline const char *wsp_section_name(wsp_table table) {
@@ -15,6 +15,11 @@ static inline const char *wsp_section_name(wsp_table table) {
 /* A document leaves out the workflow column, so that it can be stored under any name. */
 static inline int wsp_first_column_kept(wsp_table table) {
   return wsp_table_infos[table].ownership != WSP_ORGANIZATION;
+}
+
+/* So a deputy for this workflow alone has `true` in place of its name. */
+static inline bool wsp_is_own_workflow_column(wsp_table table, int column) {
+  return table == WSP_DEPUTIES && column == wsp_table_infos[table].column_count - 1;
 }
 
 /* The catalog's snapshot must still be held. The caller finishes the string. */

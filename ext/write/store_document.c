@@ -4,6 +4,7 @@
  * depend on the first, and the second is evidence. Their rows come in units, such as one grouping,
  * one role's members or one case. A unit is added if it is new, and must be the same if it is not.
  */
+#include "host/databases.h"
 #include "write/document.h"
 #include "write/store.h"
 
@@ -11,6 +12,7 @@
 
 /* Statements here have the workflow as parameters 1 and 2 to find it by, and 3 to store. */
 enum { WORKFLOW_PARAMETER = 3, ROWS_PARAMETER = 4 };
+enum { SEQUENCE_COLUMN = 2 };
 
 typedef struct {
   const char *sections[WSP_TABLES];
@@ -24,6 +26,7 @@ typedef struct {
   const wsp_table_info *info;
   const wsp_layout *layout;
   const char *rows;
+  bool renumbered; /* of a history: only the order of its sequences is kept */
 } section;
 
 static bool read_section(wsp_call *call, const wsp_member *member, void *state) {
@@ -87,21 +90,55 @@ static bool check_rows(const section *part) {
              : wsp_call_ok(part->call);
 }
 
-/* Defines `given` and `stored`, with columns c0, c1 and so on in a form in which 7 equals '7'. */
+/* A cell as SQL, in the table or in a row of the document. */
+static const char *cell_sql(const section *part, int column, bool stored) {
+  if (stored)
+    return wsp_column_sql(part->layout, column);
+  if (wsp_is_own_workflow_column(part->table, column))
+    return "CASE json_type(value, '$.workflow') WHEN 'true' THEN ?3 ELSE json_extract(value, "
+           "'$.workflow') END";
+  return wsp_format(part->call, "json_extract(value, '$.%s')", part->info->columns[column]);
+}
+
+/* A number that sorts as the sequence does, or NULL. */
+static const char *order_sql(const section *part, bool stored) {
+  const char *cell = cell_sql(part, SEQUENCE_COLUMN, stored);
+  return wsp_format(part->call,
+                    "CASE WHEN CAST(%s AS NUMERIC) = %s THEN %s + 0 WHEN instr(trim(%s), '-') = 5 "
+                    "THEN (julianday(trim(%s)) - 2440587.5) * 86400 END",
+                    cell, cell, cell, cell, cell);
+}
+
+/* Rows with one sequence get one rank. Times within a millisecond are in the order of their text.
+ */
+static const char *rank_sql(const section *part, bool stored, bool in_its_case) {
+  const char *id = cell_sql(part, 1, stored);
+  return wsp_format(part->call, "dense_rank() OVER (%s ORDER BY %s, %s || '', %s || '')",
+                    in_its_case ? wsp_format(part->call, "PARTITION BY %s || ''", id) : "",
+                    order_sql(part, stored), cell_sql(part, SEQUENCE_COLUMN, stored), id);
+}
+
+/* A cell in the form in which it is compared: 7 equals '7', a history may have been renumbered, and
+ * a user's deputies for each workflow are a unit of their own. */
+static const char *compared_sql(const section *part, int column, bool stored) {
+  if (part->table == WSP_HISTORY && column == SEQUENCE_COLUMN)
+    return rank_sql(part, stored, true);
+  const char *cell = wsp_format(part->call, "nullif(%s || '', '')", cell_sql(part, column, stored));
+  if (part->table != WSP_DEPUTIES || column != part->info->unit)
+    return cell;
+  return wsp_format(part->call, "%s || ifnull(''' in workflow ''' || nullif(%s, ''), '')", cell,
+                    cell_sql(part, part->info->column_count - 1, stored));
+}
+
+/* Defines `given` and `stored`, with columns c0, c1 and so on. */
 static void append_both_sides(sqlite3_str *sql, const section *part) {
   for (int stored = 0; stored < 2; stored++) {
     sqlite3_str_appendall(sql, stored ? "), stored AS (SELECT 0" : "WITH given AS (SELECT 0");
-    for (int i = wsp_first_column_kept(part->table); i < part->info->column_count; i++) {
-      if (stored)
-        sqlite3_str_appendf(sql, ", nullif(%s || '', '') AS c%d", wsp_column_sql(part->layout, i),
-                            i);
-      else
-        sqlite3_str_appendf(sql, ", nullif(json_extract(value, '$.%s') || '', '') AS c%d",
-                            part->info->columns[i], i);
-    }
+    for (int i = wsp_first_column_kept(part->table); i < part->info->column_count; i++)
+      sqlite3_str_appendf(sql, ", %s AS c%d", compared_sql(part, i, stored), i);
     sqlite3_str_appendf(sql, " FROM %s", stored ? part->layout->source : "json_each(?4)");
   }
-  if (part->info->ownership == WSP_HISTORY) {
+  if (part->info->ownership == WSP_OF_CASES) {
     sqlite3_str_appendall(sql, " WHERE ");
     wsp_append_key_test(sql, part->layout, part->workflow);
   }
@@ -133,6 +170,34 @@ static bool check_units(const section *part) {
   return run_on_section(part, sql) != NULL;
 }
 
+/* wsp_init's table has one run of integers for all cases. Where the given sequences do not fit into
+ * that, they go after the last. */
+static bool must_renumber(const section *part) {
+  wsp_call *call = part->call;
+  const char *type = NULL, *cell = cell_sql(part, SEQUENCE_COLUMN, false);
+  int is_key = 0, code = sqlite3_table_column_metadata(
+                      call->db, wsp_database_name(call, call->connection->places.of[WSP_HISTORY]),
+                      part->info->name, "sequence", &type, NULL, NULL, &is_key, NULL);
+  bool integer_key = code != SQLITE_ERROR && wsp_sqlite_ok(call, code) && is_key && type &&
+                     sqlite3_stricmp(type, "INTEGER") == 0;
+  sqlite3_str *sql = sqlite3_str_new(call->db);
+  sqlite3_str_appendf(sql, "SELECT substr(value, 1, 200) FROM json_each(?4) WHERE (%s) IS NULL",
+                      integer_key ? order_sql(part, false) : cell);
+  const char *row = run_on_section(part, sql);
+  if (row)
+    wsp_refuse(call,
+               "\"history\" has the row %s, whose sequence must be a number or a time such as "
+               "2027-03-04T09:30:00+01:00",
+               row);
+  sql = sqlite3_str_new(call->db);
+  sqlite3_str_appendf(
+      sql,
+      "SELECT 1 FROM json_each(?4) GROUP BY %s HAVING count(*) > 1 OR typeof(%s) <> "
+      "'integer' OR %s IN (SELECT %s FROM %s)",
+      cell, cell, cell, cell_sql(part, SEQUENCE_COLUMN, true), part->layout->source);
+  return run_on_section(part, sql) && integer_key;
+}
+
 static void insert_rows(const section *part) {
   const wsp_table_info *info = part->info;
   sqlite3_str *sql = wsp_start_insert(part->call, part->table);
@@ -144,15 +209,18 @@ static void insert_rows(const section *part) {
   for (int i = 0; i < info->column_count; i++) {
     if (i < wsp_first_column_kept(part->table))
       sqlite3_str_appendall(sql, "?3");
+    else if (part->renumbered && i == SEQUENCE_COLUMN)
+      sqlite3_str_appendf(sql, ", (SELECT ifnull(max(%s), 0) FROM %s) + %s",
+                          cell_sql(part, i, true), part->layout->source,
+                          rank_sql(part, false, false));
     else if (part->layout->columns[i])
-      sqlite3_str_appendf(sql, "%sjson_extract(value, '$.%s')", i ? ", " : "", info->columns[i]);
+      sqlite3_str_appendf(sql, "%s%s", i ? ", " : "", cell_sql(part, i, false));
   }
   sqlite3_str_appendall(sql, " FROM json_each(?4)");
   if (info->ownership != WSP_DEFINITION)
-    sqlite3_str_appendf(sql,
-                        " WHERE ifnull(json_extract(value, '$.%s') || '', '') NOT IN (SELECT "
-                        "c%d FROM stored WHERE c%d IS NOT NULL)",
-                        info->columns[info->unit], info->unit, info->unit);
+    sqlite3_str_appendf(
+        sql, " WHERE ifnull(%s, '') NOT IN (SELECT c%d FROM stored WHERE c%d IS NOT NULL)",
+        compared_sql(part, info->unit, false), info->unit, info->unit);
   run_on_section(part, sql);
 }
 
@@ -166,11 +234,13 @@ bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
   if (!outline.ours || !outline.versioned)
     return wsp_refuse(call, "a JSON document needs \"format\":\"wspext\" and a \"version\"");
   for (wsp_table table = 0; table < WSP_TABLES; table++) {
-    section part = {call, id, table, &wsp_table_infos[table], NULL, outline.sections[table]};
+    section part = {call, id, table, &wsp_table_infos[table], NULL, outline.sections[table], false};
     part.layout = part.rows ? wsp_usable_table(call, table) : NULL;
-    if (part.layout && check_rows(&part) &&
-        (part.info->ownership == WSP_DEFINITION || check_units(&part)))
-      insert_rows(&part);
+    if (!part.layout || !check_rows(&part) ||
+        (part.info->ownership != WSP_DEFINITION && !check_units(&part)))
+      continue;
+    part.renumbered = table == WSP_HISTORY && must_renumber(&part);
+    insert_rows(&part);
   }
   return wsp_call_ok(call);
 }

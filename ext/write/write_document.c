@@ -10,6 +10,10 @@ static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_lay
   sqlite3_str_appendall(sql, "SELECT DISTINCT json_patch('{}', json_object(");
   for (int i = wsp_first_column_kept(table); i < info->column_count; i++) {
     const char *column = wsp_column_sql(layout, i);
+    if (wsp_is_own_workflow_column(table, i)) {
+      sqlite3_str_appendf(sql, "'workflow', json(CASE WHEN %s <> '' THEN 'true' END)", column);
+      continue;
+    }
     sqlite3_str_appendf(sql,
                         "'%s', CASE typeof(%s) WHEN 'real' THEN json(quote(%s)) WHEN 'text' THEN "
                         "nullif(%s || '', '') ELSE %s END%s",
@@ -17,7 +21,10 @@ static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_lay
                         i + 1 < info->column_count ? ", " : "");
   }
   sqlite3_str_appendf(sql, ")) FROM %s", layout->source);
-  if (key.text) {
+  if (table == WSP_DEPUTIES) {
+    sqlite3_str_appendf(sql, " WHERE ifnull(wsp_internal_id(%s), '') || '' IN ('', ?1 || '')",
+                        wsp_column_sql(layout, info->column_count - 1));
+  } else if (key.text) {
     sqlite3_str_appendall(sql, " WHERE ");
     wsp_append_key_test(sql, layout, key);
   }
@@ -33,11 +40,13 @@ static void pass_row(wsp_row *row, void *state) {
 static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_id key,
                         int *count) {
   /* Loading the catalog has not read these, and a row whose workflow nearly matches is a fault. */
-  if (wsp_table_infos[table].ownership == WSP_HISTORY)
+  if (wsp_table_infos[table].ownership == WSP_OF_CASES)
     wsp_scan_table(call, table, key, pass_row, NULL);
   const wsp_layout *layout = wsp_usable_table(call, table);
   sqlite3_stmt *statement = layout ? prepare_rows(call, table, layout, key) : NULL;
-  if (key.text)
+  if (table == WSP_DEPUTIES)
+    wsp_bind_id(call, statement, 1, key);
+  else if (key.text)
     wsp_bind_key(call, statement, key);
   for (const char *row; wsp_step(call, statement) && (row = wsp_column_text(call, statement, 0));) {
     if (row[1] == '}')
@@ -63,7 +72,8 @@ sqlite3_str *wsp_write_document(const wsp_catalog *catalog) {
     for (int i = 0; used && i < used->list.count; i++)
       append_rows(call, json, table, used->list.items[i], &count);
     if (!used)
-      append_rows(call, json, table, wsp_first_column_kept(table) ? catalog->id : (wsp_id){0},
+      append_rows(call, json, table,
+                  wsp_first_column_kept(table) || table == WSP_DEPUTIES ? catalog->id : (wsp_id){0},
                   &count);
     sqlite3_str_appendall(json, count ? "]" : "");
   }
