@@ -1,4 +1,4 @@
--- After examples/purchase.sql: a row in every table and a constraint of every kind.
+-- After examples/purchase.sql: with tests/rework.sql, a row in every table and a constraint of every kind.
 INSERT INTO wsp_groups VALUES
   ('site', 'north', 'ann'), ('site', 'north', 'bob'), ('site', 'south', 'cara'),
   ('site', 'south', 'dev'), ('site', 'north', 'eve'), ('site', 'north', 'gone');

@@ -10,7 +10,7 @@ FUZZ ?= -runs=4000
 C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch])
 
 # The slowest come first, so that the cores finish together.
-SLOW_SQL_TESTS := test_peers test_brute_force test_import test_bad_data test_staffing
+SLOW_SQL_TESTS := test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
 SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basename $(wildcard tests/sql/test_*.py))))
 TEST_TOOLS := libcmocka-dev python3 clasp sat4j default-jre-headless graphviz
 TESTING := BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING"

@@ -4,6 +4,7 @@
 
 #include "cases/cases.h"
 
+#include <float.h>
 #include <string.h>
 
 enum { ANN, BOB, CY, DI, USERS };
@@ -46,24 +47,29 @@ static void settle(office *place) {
 }
 
 static void note(office *place, wsp_act_state state, int step, int user) {
-  assert_true(WSP_PUSH(place->arena, &place->facts.records, (wsp_record){{state, step, user}}));
+  assert_true(WSP_PUSH(place->arena, &place->facts.records,
+                       (wsp_record){{state, step, user, user}, {place->facts.records.count, 0}}));
 }
 
 /* "" if the claim is allowed. */
-static const char *refusal(office *place, int step, int user) {
+static const char *refusal_for(office *place, int step, int user, int principal) {
   settle(place);
   wsp_case facts = place->facts;
   facts.records.items =
       WSP_COPY(place->arena, wsp_record, facts.records.items, facts.records.count);
   wsp_text reason = wsp_text_in(place->arena);
   wsp_clashes clashes = {0};
-  wsp_act claim = {WSP_FIXED, step, user};
+  wsp_act claim = {WSP_FIXED, step, user, principal};
   bool allowed = wsp_make_way_for(&facts, claim, &reason) &&
                  wsp_apply_case(place->arena, &facts, &clashes) &&
                  wsp_judge_claim(place->arena, &facts, claim, &(wsp_settings){0}, NULL, &reason);
   assert_int_equal(clashes.count, 0);
   assert_int_equal(allowed, reason.length == 0);
   return wsp_string(&reason);
+}
+
+static const char *refusal(office *place, int step, int user) {
+  return refusal_for(place, step, user, user);
 }
 
 static void assert_says(const char *text, const char *words) {
@@ -142,6 +148,51 @@ static void a_claim_is_judged_by_right_history_and_future(void **state) {
   assert_says(refusal(place, C, DI), "already done by 'cy'");
 }
 
+static void an_ordered_history_has_rounds(void **state) {
+  office *place = open_office(state, 15, 15, 15);
+  place->facts.ordered = true;
+  note(place, WSP_DONE, A, ANN);
+  assert_says(refusal(place, A, ANN), "already done by 'ann'");
+  note(place, WSP_REOPENED, A, WSP_NOBODY);
+  note(place, WSP_CLAIMED, A, BOB);
+  assert_says(refusal(place, B, ANN), "'ann' did an earlier round of step 'a'");
+  assert_says(refusal(place, B, BOB), "'bob' has claimed step 'a'");
+  note(place, WSP_RELEASED, A, WSP_NOBODY);
+  assert_string_equal(refusal(place, B, BOB), "");
+  place->facts.before = &(wsp_sequence){0};
+  assert_string_equal(refusal(place, B, ANN), "");
+  place->facts.before = NULL;
+  assert_true(WSP_PUSH(*state, &place->facts.waivers, 0));
+  assert_string_equal(refusal(place, B, ANN), "");
+}
+
+static void both_people_of_an_act_count_in_a_separation(void **state) {
+  office *place = open_office(state, 1 << ANN, 1 << ANN | 1 << BOB, 15);
+  assert_true(WSP_PUSH(*state, &place->company.deputies.pairs, (wsp_link){ANN, BOB}));
+  assert_true(WSP_PUSH(*state, &place->company.deputies.pairs, (wsp_link){CY, ANN}));
+  assert_true(WSP_PUSH(*state, &place->company.deputies.pairs, (wsp_link){CY, BOB}));
+  place->absent = 1 << BOB;
+  assert_string_equal(refusal(place, A, ANN), "");
+  note(place, WSP_DONE, A, ANN);
+  assert_string_equal(refusal_for(place, B, CY, BOB), "");
+  assert_says(refusal_for(place, B, CY, ANN), "must have different users");
+  assert_says(refusal_for(place, B, ANN, BOB), "must have different users");
+  assert_says(refusal_for(place, B, DI, BOB), "not a deputy of 'bob'");
+}
+
+static void absences_that_touch_are_one(void **state) {
+  office *place = open_office(state, 1 << ANN, 1 << BOB, 15);
+  wsp_absence periods[] = {{BOB, 7, 9, "nine"}, {BOB, 0, 7, "seven"}, {BOB, 10, DBL_MAX, ""},
+                           {CY, 0, 6, "six"},   {CY, 6, DBL_MAX, ""}, {DI, 6, 7, "seven"}};
+  assert_true(wsp_settle_absences(*state, &place->company, &(wsp_absences){periods, 6, 6}, 5));
+  assert_int_equal(place->absent, 1 << BOB | 1 << CY);
+  assert_int_equal(place->company.returns.count, 1);
+  assert_string_equal(refusal(place, A, ANN), "");
+  wsp_text awaited = wsp_text_in(*state);
+  wsp_say_awaited(*state, &awaited, &place->facts, &(wsp_settings){0});
+  assert_string_equal(wsp_string(&awaited), "; the case awaits 'bob', who is absent until nine");
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(a_loan_passes_on_only_what_the_lender_holds),
@@ -149,6 +200,9 @@ int main(void) {
       ARENA_TEST(roles_inherit_from_below_and_a_cycle_is_told),
       ARENA_TEST(unordered_records_merge_or_clash),
       ARENA_TEST(a_claim_is_judged_by_right_history_and_future),
+      ARENA_TEST(an_ordered_history_has_rounds),
+      ARENA_TEST(both_people_of_an_act_count_in_a_separation),
+      ARENA_TEST(absences_that_touch_are_one),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

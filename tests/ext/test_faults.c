@@ -31,6 +31,12 @@ static const char *const readers[] = {
     "SELECT wsp_can_assign('purchase', 'PO-9', 'request', 'ann', '{\"database\":\"main\"}')",
     "SELECT * FROM wsp_explain('purchase', '{\"case\":2}')",
     "SELECT * FROM wsp_repair('purchase', '{\"case\":2}')",
+    "SELECT * FROM wsp_audit('purchase', '{\"at\":\"2002-08-02\",\"before\":9}')",
+    ("SELECT wsp_why_not('purchase', 4, step, 'bob', json_object('at', '2002-08-02', 'before', "
+     "sequence, 'on_behalf_of', 'ann')) FROM wsp_history"),
+    ("SELECT *, on_behalf_of FROM wsp_solve('purchase', '{\"case\":4,\"at\":\"2002-07-01\","
+     "\"minimize\":\"cost\",\"fix\":{\"request\":[\"bob\",\"ann\"]}}')"),
+    "SELECT * FROM wsp_repair('purchase', '{\"case\":2,\"at\":\"2002-07-01\"}')",
     "SELECT * FROM wsp_blockers('purchase', 2)",
     "SELECT * FROM wsp_lint('plain')",
     "SELECT wsp_export('plain', 'text')",
@@ -45,7 +51,7 @@ static const char *const writers[] = {
     "SELECT wsp_import('plain', " INSTANCE ", '{\"replace\":true}')",
     "SELECT wsp_generate('new', '{\"steps\":5,\"users\":4,\"at_most\":1}')",
     ("SELECT wsp_import('new', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
-     "\"users\":[{\"user\":2}]}')"),
+     "\"users\":[{\"user\":2}],\"history\":[{\"case_id\":1,\"sequence\":1,\"step\":1}]}')"),
 };
 
 /* What a half-finished write would change. */
@@ -100,6 +106,7 @@ static int make_image(void) {
   run_sql(db, "PRAGMA page_size = 512", NULL);
   run_file(db, "examples/purchase.sql");
   run_file(db, "tests/everything.sql");
+  run_file(db, "tests/rework.sql");
   run_sql(db,
           "SELECT wsp_generate('plain', '{\"steps\":5,\"users\":4,\"at_most\":1,\"at_least\":1}');"
           "SELECT wsp_generate('wide', '{\"steps\":13,\"users\":8,\"at_most\":1,\"bound\":5,"

@@ -54,7 +54,7 @@ class InitTest(DatabaseTest):
         by_file = shell(start + ".read sql/schema.sql\n.read sql/schema.sql\n.schema")
         self.assertEqual((by_function.stderr, by_file.stderr), ("", ""))
         self.assertEqual(by_function.stdout, by_file.stdout)
-        self.assertEqual(by_file.stdout.count("CREATE"), 16)
+        self.assertEqual(by_file.stdout.count("CREATE"), 19)
 
     def test_an_attached_table_is_not_hidden(self):
         self.db.executescript(
@@ -254,6 +254,7 @@ class JsonTest(DatabaseTest):
         super().setUp()
         run_file(self.db, "examples/purchase.sql")
         run_file(self.db, "tests/everything.sql")
+        run_file(self.db, "tests/rework.sql")
         self.db.execute("UPDATE wsp_authorizations SET cost = 0.1 + 0.2 WHERE step = 'pay'")
         self.document = self.value("SELECT wsp_export('purchase', 'json')")
 
@@ -286,7 +287,7 @@ class JsonTest(DatabaseTest):
         for document, words in (
             (self.document[:-9], "not well formed"),
             ({"steps": []}, '"format":"wspext"'),
-            ({**good, "version": 2}, "upgrade"),
+            ({**good, "version": 3}, "upgrade"),
             ({**good, "rules": []}, 'unknown key "rules"'),
             ({**good, "steps": {}}, "array of rows"),
             ({**good, "steps": ["a"]}, "must be an object"),

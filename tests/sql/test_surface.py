@@ -17,16 +17,16 @@ READERS = {
 }
 DIRECT_ONLY = {"wsp_import": [2, 3], "wsp_generate": [1, 2], "wsp_config": [1, 2], "wsp_init": [0]}
 TABLE_FUNCTIONS = {
-    "wsp_solve": ("step user", "workflow options"),
+    "wsp_solve": ("step user", "workflow options on_behalf_of"),
     "wsp_check": ("problem name step user message", "workflow plan options"),
     "wsp_candidates": ("step user", "workflow options"),
-    "wsp_plans": ("plan step user", "workflow options"),
+    "wsp_plans": ("plan step user", "workflow options on_behalf_of"),
     "wsp_audit": ("case_id status reason", "workflow options"),
     "wsp_explain": ("cause name step user message", "workflow options"),
     "wsp_repair": ("action name step user", "workflow options"),
     "wsp_blockers": ("user", "workflow t options"),
     "wsp_lint": ("severity table_name message", "workflow options"),
-    "wsp_decode": ("step user", "workflow format output options"),
+    "wsp_decode": ("step user", "workflow format output options on_behalf_of"),
 }
 TABLES = {
     "wsp_steps": "workflow step position",
@@ -45,11 +45,15 @@ TABLES = {
     "wsp_cases": "workflow case_id",
     "wsp_assignments": "workflow case_id step user state",
     "wsp_case_users": "workflow case_id step user allowed",
+    "wsp_history": "workflow case_id sequence step user state on_behalf_of",
+    "wsp_deputies": "user deputy starts ends workflow",
+    "wsp_waivers": "workflow case_id name reason",
 }
 LIMITS = "timeout_ms memory_mb threads database"
 SOLVING = (
     LIMITS
     + " fix without at engine simd preprocessing propagation pairs useless_users dynamic_order"
+    + " before"
 )
 OPTIONS = {
     "* FROM wsp_solve(1, ?)": SOLVING + " case minimize part parts",
@@ -64,17 +68,17 @@ OPTIONS = {
     "* FROM wsp_decode(1, 1, 1, ?)": SOLVING + " case",
     "* FROM wsp_repair(1, ?)": SOLVING + " case only",
     "* FROM wsp_audit(1, ?)": SOLVING,
-    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING,
-    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING,
-    "wsp_require(1, 1, 1, 1, ?)": SOLVING,
+    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of",
+    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of",
+    "wsp_require(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of",
     "* FROM wsp_lint(1, ?)": LIMITS,
     "wsp_import(1, 1, ?)": LIMITS + " replace",
     "wsp_generate(1, ?)": LIMITS
     + " replace steps users density at_most at_least bound scope skew seed",
 }
 KINDS = {
-    "separation": "sod separation_of_duty not_equals !=",
-    "binding": "bod binding_of_duty equals =",
+    "separation": "sod separation_of_duty not_equals != different",
+    "binding": "bod binding_of_duty equals = same",
     "at_most": "at_most_k",
     "at_least": "at_least_k",
     "exactly": "",
@@ -82,6 +86,8 @@ KINDS = {
     "patterns": "",
     "related": "",
     "unrelated": "",
+    "forget": "",
+    "same_owner": "",
 }
 DETERMINISTIC, SQLITE_DIRECTONLY, INNOCUOUS = 0x800, 0x80000, 0x200000
 
@@ -169,24 +175,33 @@ class SurfaceTest(DatabaseTest):
 
 
 class StoredTest(DatabaseTest):
+    def check_contents(self, guarded):
+        self.assertEqual(
+            self.rows("SELECT case_id, status FROM wsp_audit('purchase')"),
+            [(1, "open"), (2, "stuck"), ("three", "violated")],
+        )
+        self.assertEqual(self.report("purchase", minimize="cost")["objective"], 8.5)
+        if guarded:
+            claim = "INSERT INTO wsp_assignments VALUES ('purchase', 9, ?, ?, 'done')"
+            refusal = self.fails("constraint 'six eyes'", claim, "review", "cara")
+            self.assertIsInstance(refusal, sqlite3.IntegrityError)
+            self.rows(claim, "approve", "cara")
+            self.rows("DELETE FROM wsp_assignments WHERE case_id = 9")
+
     def test_what_each_release_stored_still_opens(self):
         paths = sorted((ROOT / "tests/sql/stored").iterdir())
         self.assertTrue(paths)
         for path in paths:
             self.db = connect(init=False)
             self.addCleanup(self.db.close)
-            if path.suffix == ".sql":
+            is_database = path.suffix == ".sql"
+            if is_database:
                 self.db.executescript(path.read_text())
-                with self.assertRaises(sqlite3.IntegrityError):
-                    self.rows(
-                        "INSERT INTO wsp_assignments "
-                        "VALUES ('purchase', 9, 'review', 'cara', 'done')"
-                    )
             else:
                 self.rows("SELECT wsp_import('purchase', ?)", path.read_text())
-            self.assertEqual(self.value("SELECT wsp_init()"), 0)
-            self.assertEqual(
-                self.rows("SELECT case_id, status FROM wsp_audit('purchase')"),
-                [(1, "open"), (2, "stuck"), ("three", "violated")],
-            )
-            self.assertEqual(self.report("purchase", minimize="cost")["objective"], 8.5)
+            self.check_contents(is_database)
+            before = set(self.dump())
+            tables = self.value("SELECT count(*) FROM sqlite_master WHERE type = 'table'")
+            self.assertEqual(self.value("SELECT wsp_init()"), len(TABLES) - tables)
+            self.assertLessEqual(before, set(self.dump()))
+            self.check_contents(is_database)
