@@ -31,10 +31,15 @@ void wsp_put(wsp_text *text, const char *string) {
 char *wsp_spell_number(char buffer[WSP_NUMBER_SIZE], int64_t number) {
   char *start = buffer + WSP_NUMBER_SIZE;
   uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
-  do {
-    *--start = (char)('0' + rest % 10);
-    rest /= 10;
-  } while (rest);
+  /* Every integer id that is read comes through here, so it goes two digits at a time. */
+#define WSP_TEN(tens)                                                                              \
+  tens "0" tens "1" tens "2" tens "3" tens "4" tens "5" tens "6" tens "7" tens "8" tens "9"
+  static const char pairs[] = WSP_TEN("0") WSP_TEN("1") WSP_TEN("2") WSP_TEN("3") WSP_TEN("4")
+      WSP_TEN("5") WSP_TEN("6") WSP_TEN("7") WSP_TEN("8") WSP_TEN("9");
+  for (; rest >= 100; rest /= 100)
+    memcpy(start -= 2, pairs + 2 * (rest % 100), 2);
+  memcpy(start - 2, pairs + 2 * rest, 2);
+  start -= 1 + (rest >= 10);
   if (number < 0)
     *--start = '-';
   return start;

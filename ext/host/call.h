@@ -14,6 +14,9 @@ typedef struct {
   int changes;
 } wsp_stamp;
 
+/* The ways in which an id can be stored. */
+enum { WSP_AS_TEXT, WSP_AS_BLOB, WSP_AS_INTEGER, WSP_AS_REAL, WSP_SPELLINGS };
+
 typedef struct wsp_call {
   wsp_connection *connection;
   sqlite3 *db;
@@ -24,8 +27,9 @@ typedef struct wsp_call {
   wsp_options options;
   wsp_stamp stamp;       /* of its snapshot */
   uint32_t empty_tables; /* a bit for each table that is known to be */
-  int code;              /* the SQLite code of a failure that came from SQLite */
-  bool entered;          /* it has the connection */
+  unsigned char case_types[WSP_TABLES][WSP_SPELLINGS]; /* see scan.c; 0 if not known yet */
+  int code;     /* the SQLite code of a failure that came from SQLite */
+  bool entered; /* it has the connection */
   bool creates_tables, pragmas_work;
   double left; /* when it last gave the connection back */
   /* If set, a fault in the data goes here and reading goes on. */

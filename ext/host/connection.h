@@ -24,13 +24,14 @@ typedef enum {
 } wsp_helper;
 
 /* The ways in which a table is read: whole, by its first column, by its first two, for rows whose
- * workflow is misspelt, or for the next case id. */
+ * workflow is misspelt, or for the next or the highest case id. */
 typedef enum {
   WSP_WHOLE,
   WSP_BY_KEY,
   WSP_BY_CASE,
   WSP_MISSPELT,
   WSP_NEXT_CASE,
+  WSP_HIGHEST_CASE,
   WSP_SCAN_TYPES
 } wsp_scan_type;
 

@@ -30,6 +30,7 @@ static sqlite3_stmt *prepare_look(wsp_call *call) {
 bool wsp_find_empty_tables(wsp_call *call) {
   sqlite3_stmt **look = &call->connection->empty_tables;
   call->empty_tables = 0;
+  memset(call->case_types, 0, sizeof call->case_types);
   if (!*look)
     *look = prepare_look(call);
   if (wsp_step(call, *look))

@@ -78,6 +78,11 @@ bool wsp_row_has_key(wsp_row *row, int column) {
                        id.text, key.text);
 }
 
+bool wsp_row_has_keys(wsp_row *row) {
+  row->text_case |= row->type == WSP_BY_CASE && sqlite3_value_type(row->values[1]) == SQLITE_TEXT;
+  return wsp_row_has_key(row, 0) && (row->keyed == 1 || wsp_row_has_key(row, 1));
+}
+
 bool wsp_has_rows(wsp_call *call, wsp_table table, wsp_id key) {
   const wsp_layout *layout = wsp_usable_table(call, table);
   if (!layout)

@@ -39,18 +39,42 @@ static void run_once(wsp_row *scan, sqlite3_stmt *statement) {
   sqlite3_reset(statement);
 }
 
+/* The last in SQLite's order of the types of case id under one spelling of the workflow. It spares
+ * the runs that could find nothing. A view's columns may have no one order, so it may hold any. */
+static int highest_case_type(const wsp_row *scan, wsp_layout *layout, int spelling) {
+  wsp_call *call = scan->call;
+  unsigned char *known = &call->case_types[scan->table][spelling];
+  sqlite3_stmt **statement = &layout->scans[WSP_HIGHEST_CASE];
+  if (!layout->binary_key || *known)
+    return layout->binary_key ? *known : SQLITE_BLOB;
+  if (!*statement) {
+    sqlite3_str *sql = sqlite3_str_new(call->db);
+    sqlite3_str_appendf(sql, "SELECT max(%s) FROM %s WHERE %s = ?1", layout->columns[1],
+                        layout->source, layout->columns[0]);
+    *statement = wsp_prepare(call, sql);
+  }
+  if (wsp_bind_spelling(call, *statement, 1, scan->keys[0], spelling) && wsp_step(call, *statement))
+    *known = (unsigned char)sqlite3_column_type(*statement, 0);
+  wsp_reset_helper(*statement);
+  return *known;
+}
+
 /* On a union of columns of different types, a run for each spelling finds more than a list does.
- * A real matches more than an integer only
- * where it becomes text. */
-static void run_for_case(wsp_row *scan, sqlite3_stmt *statement) {
+ * A real matches more than an integer only where it becomes text. */
+static void run_for_case(wsp_row *scan, wsp_layout *layout, sqlite3_stmt *statement) {
   int workflows = wsp_count_spellings(scan->keys[0]), cases = wsp_count_spellings(scan->keys[1]);
-  for (int i = 0; i < workflows && wsp_bind_spelling(scan->call, statement, 1, scan->keys[0], i);
-       i++) {
+  for (int i = 0; i < workflows; i++) {
+    int highest = highest_case_type(scan, layout, i);
+    if (highest == SQLITE_NULL || !wsp_bind_spelling(scan->call, statement, 1, scan->keys[0], i))
+      continue;
     scan->text_case = false;
-    for (int j = 0; j < cases; j++)
-      if ((j != WSP_AS_REAL || scan->text_case) &&
-          wsp_bind_spelling(scan->call, statement, 2, scan->keys[1], j))
+    for (int j = 0; j < cases; j++) {
+      bool in_vain = j == WSP_AS_TEXT   ? highest < SQLITE_TEXT && cases > WSP_AS_INTEGER
+                     : j == WSP_AS_BLOB ? highest < SQLITE_BLOB
+                                        : j == WSP_AS_REAL && !scan->text_case;
+      if (!in_vain && wsp_bind_spelling(scan->call, statement, 2, scan->keys[1], j))
         run_once(scan, statement);
+    }
   }
 }
 
@@ -72,9 +96,9 @@ bool wsp_run_scan(wsp_row *scan) {
   const wsp_table_info *info = &wsp_table_infos[scan->table];
   /* Rights are most of all rows, and a lost one is never a wrong "yes". So where only the key
    * itself can match, it is not passed with each. */
-  scan->first = scan->type == WSP_BY_KEY && scan->table == WSP_AUTHORIZATIONS &&
-                layout->binary_key && wsp_is_plain_key(scan->keys[0]);
-  scan->keyed = scan->type == WSP_BY_CASE ? 2 : scan->type == WSP_BY_KEY && !scan->first;
+  bool exact = scan->type == WSP_BY_KEY && layout->binary_key && wsp_is_plain_key(scan->keys[0]);
+  scan->first = exact && scan->table == WSP_AUTHORIZATIONS;
+  scan->keyed = scan->type == WSP_BY_CASE ? 2 : scan->type == WSP_BY_KEY && !exact;
   scan->end = scan->required_only ? info->required : info->column_count;
   int form = 4 * scan->end + 2 * by_list(scan) + scan->first;
   sqlite3_stmt **statement = &layout->scans[scan->type];
@@ -85,15 +109,16 @@ bool wsp_run_scan(wsp_row *scan) {
   }
   if (by_list(scan))
     wsp_bind_spellings(call, *statement, scan->keys[0]);
-  else if (scan->type != WSP_WHOLE)
+  else if (scan->type != WSP_WHOLE && scan->type != WSP_BY_CASE)
     wsp_bind_spelling(call, *statement, 1, scan->keys[0], WSP_AS_TEXT);
   if (scan->type == WSP_BY_CASE)
-    run_for_case(scan, *statement);
+    run_for_case(scan, layout, *statement);
   else if (scan->type == WSP_MISSPELT)
     run_for_misspellings(scan, *statement);
   else
     run_once(scan, *statement);
-  if (scan->keyed == 1 && !by_list(scan) &&
+  scan->keyed = scan->type == WSP_BY_KEY && !scan->first;
+  if (scan->keyed && !by_list(scan) &&
       wsp_bind_spelling(call, *statement, 1, scan->keys[0], WSP_AS_BLOB))
     run_once(scan, *statement);
   if (*statement) /* which outlives the keys */
@@ -127,11 +152,7 @@ void wsp_row_step(sqlite3_context *context, int count, sqlite3_value **values) {
     return;
   }
   row->values = values;
-  row->text_case |= row->type == WSP_BY_CASE && sqlite3_value_type(values[1]) == SQLITE_TEXT;
-  int matched = 0;
-  while (matched < row->keyed && wsp_row_has_key(row, matched))
-    matched++;
-  if (matched == row->keyed)
+  if (!row->keyed || wsp_row_has_keys(row))
     row->read(row, row->state);
   if (!wsp_tick(&row->call->context, 100))
     sqlite3_result_error(context, row->call->context.message, -1);

@@ -32,13 +32,14 @@ bool wsp_has_rows(wsp_call *call, wsp_table table, wsp_id key);
 
 /* For reading, a wider condition: SQLite's own = matches some spelling of the id. wsp_row_has_key
  * then reports the rows that are not the id's. Only an integer has all the spellings. */
-enum { WSP_AS_TEXT, WSP_AS_BLOB, WSP_AS_INTEGER, WSP_AS_REAL, WSP_SPELLINGS };
 int wsp_count_spellings(wsp_id id);
 bool wsp_bind_spelling(wsp_call *call, sqlite3_stmt *statement, int parameter, wsp_id id,
                        int spelling);
 void wsp_append_spellings(sqlite3_str *sql, const wsp_layout *layout);
 bool wsp_bind_spellings(wsp_call *call, sqlite3_stmt *statement, wsp_id id);
 bool wsp_row_has_key(wsp_row *row, int column);
+/* The same for each of the scan's keys. */
+bool wsp_row_has_keys(wsp_row *row);
 
 typedef void (*wsp_row_reader)(wsp_row *row, void *state);
 
