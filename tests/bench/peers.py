@@ -16,7 +16,7 @@ class Peers:
 
     def __init__(self, cap: float) -> None:
         self.cap = cap
-        self.order = [("clasp", "opb"), ("cbc", "lp"), ("cadical", "cnf"), ("clasp", "cnf")]
+        self.order = [("cadical", "cnf"), ("clasp", "cnf"), ("clasp", "opb"), ("cbc", "lp")]
 
     def files(self, database: Database, priced: bool) -> dict[str, pathlib.Path]:
         document = json.loads(database.value("SELECT wsp_export('w', 'json')"))
