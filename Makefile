@@ -81,3 +81,6 @@ clean:
 # The packages are built from the sources alone.
 -include tests/tests.mk
 -include $(SHARED_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)
+
+# An earlier build may remember a header that has since moved.
+%.h: ;

@@ -59,8 +59,7 @@ static bool change_options(wsp_cached *entry, const wsp_scalar *function, sqlite
   call->options = (wsp_options){.limits = call->connection->defaults};
   return wsp_read_options(call, options, function->options) &&
          same_text(old->database, given->database) && same_text(old->without, given->without) &&
-         (given->has_time ? old->has_time && old->time == given->time
-                          : !old->has_time || old->time_is_now);
+         (!old->has_time || (given->has_time ? old->time == given->time : old->time_is_now));
 }
 
 static void put_in_cache(catalog_cache *cache, wsp_cached *entry) {
