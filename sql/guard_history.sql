@@ -1,6 +1,6 @@
--- Triggers that let a row into wsp_history only if the case can still be completed, and keep the rows
--- that are there from being changed. Once they exist, every connection that writes to the table must
--- have wspext loaded. Run this with the table's file opened as main.
+-- Triggers that let a row into wsp_history only if it is allowed, and refuse any UPDATE. DELETE is
+-- left to you. Once they exist, every connection that writes to the table must have wspext loaded.
+-- Run this with the table's file opened as main.
 
 SAVEPOINT wsp_guard_history;
 
@@ -24,6 +24,12 @@ BEGIN
   WHERE workflow IN (wsp_internal_id(NEW.workflow), wsp_internal_id(NEW.workflow) || '')
     AND case_id IN (wsp_internal_id(NEW.case_id), wsp_internal_id(NEW.case_id) || '')
     AND sequence > NEW.sequence;
+  SELECT RAISE(ABORT, 'a step that was once done cannot be skipped; separations would forget who did it')
+  FROM wsp_history
+  WHERE wsp_internal_state(NEW.state) = 'skipped' AND wsp_internal_state(state) = 'done'
+    AND workflow IN (wsp_internal_id(NEW.workflow), wsp_internal_id(NEW.workflow) || '')
+    AND case_id IN (wsp_internal_id(NEW.case_id), wsp_internal_id(NEW.case_id) || '')
+    AND wsp_internal_id(step) = wsp_internal_id(NEW.step);
   -- Some rows need no right. But they must be sound, and a skip must break no constraint.
   SELECT CASE WHEN wsp_internal_state(NEW.state) IN ('done', 'claimed')
     THEN wsp_require(NEW.workflow, NEW.case_id, NEW.step, NEW.user,

@@ -52,7 +52,8 @@ static bool read_people(wsp_stored_case *history, wsp_row *row, int first, wsp_a
   }
   return wsp_optional_id(row, first + ACT_USER, &user) &&
          (act->state == WSP_RELEASED || !(user.text || principal.text) ||
-          wsp_row_fault(row, "a %s step has no user; set it to NULL", wsp_state_name(act->state)));
+          wsp_row_fault(row, "a %s step has no %s; set it to NULL", wsp_state_name(act->state),
+                        user.text ? "user" : "'on_behalf_of'"));
 }
 
 static bool read_act(wsp_stored_case *history, wsp_row *row, int first, wsp_sequence sequence) {

@@ -66,6 +66,13 @@ static bool looks_heeded(const char *name) {
   return false;
 }
 
+/* Or to stand for an act's `state` or `on_behalf_of`. */
+static bool looks_like_part_of_an_act(const wsp_table_info *info, const char *name) {
+  return (info == &wsp_table_infos[WSP_ASSIGNMENTS] || info == &wsp_table_infos[WSP_HISTORY]) &&
+         (sqlite3_strlike("%behalf%", name, 0) == 0 || sqlite3_stricmp(name, "principal") == 0 ||
+          sqlite3_stricmp(name, "status") == 0);
+}
+
 /* False if out of memory. */
 static bool note_column(wsp_layout *layout, const wsp_table_info *info, const char *name) {
   for (int i = 0; i < info->column_count; i++) {
@@ -77,7 +84,7 @@ static bool note_column(wsp_layout *layout, const wsp_table_info *info, const ch
            (layout->complaint = sqlite3_mprintf("%s has two columns named '%s'; remove one",
                                                 info->name, info->columns[i]));
   }
-  return !looks_heeded(name) ||
+  return !(looks_heeded(name) || looks_like_part_of_an_act(info, name)) ||
          (layout->ignored =
               sqlite3_mprintf("%z%s'%s'", layout->ignored, layout->ignored ? ", " : "", name));
 }

@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* An empty database with tight limits. */
 sqlite3 *fuzz_open(void);
-/* The same, holding examples/purchase.sql and the rows of tests/*.sql in tables without keys. */
+/* The same, holding examples/purchase.sql and the tests' own rows in tables without keys. */
 sqlite3 *fuzz_open_purchase(void);
 void fuzz_close(sqlite3 *db);
 

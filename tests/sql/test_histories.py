@@ -261,7 +261,13 @@ class RoundsTest(GuardedTest):
         self.refuses("the step is skipped", "a", "ann")
         self.reopen("a")
         self.act("a", "bob")
-        self.refuses("skips step 'a' when it was over", "a", state="skipped")
+        self.refuses("once done cannot be skipped", "a", state="skipped")
+        self.reopen("a")
+        self.refuses("once done cannot be skipped", "a", state="skipped")
+        self.fails(
+            "has no 'on_behalf_of'",
+            "INSERT INTO wsp_history VALUES ('w', 1, NULL, 'a', NULL, 'reopened', 'ann')",
+        )
 
     def test_the_guard_keeps_the_history_whole(self):
         self.define({"a": "ann bob", "b": "ann bob"}, ("apart", "separation", "a b"))
@@ -390,6 +396,13 @@ class SequenceTest(DatabaseTest):
             self.assertEqual(status, "faulty")
             self.assertIn(words, reason)
             self.fails(words, "SELECT wsp_can_assign('w', 1, 'b', 'ann', ?)", {"before": 1})
+
+    def test_lint_minds_columns_that_look_like_ours(self):
+        self.db.executescript(
+            "ALTER TABLE wsp_history ADD behalf_of; ALTER TABLE wsp_history ADD status"
+        )
+        lint = self.value("SELECT message FROM wsp_lint('w') WHERE table_name = 'wsp_history'")
+        self.assertIn("whatever it has in 'behalf_of', 'status'", lint)
 
     def test_before_needs_an_ordered_case(self):
         claim = "SELECT wsp_can_assign('w', 1, 'b', 'bob', ?)"
