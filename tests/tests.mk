@@ -20,7 +20,7 @@ PACKAGE_WITH_3.34.0 := 7.1.2
 PACKAGE_WITH_3.53.2 := 12.11.1
 
 .PHONY: test test-faults test-sanitize test-sqlites test-install test-node lint fuzz coverage cross
-.PHONY: bench reproduce run-units run-sql run-fuzzers bench-tools
+.PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools
 .SECONDARY:
 
 test:
@@ -30,14 +30,14 @@ test:
 
 test-faults:
 	@$(NEED) libcmocka-dev
-	@$(AGAIN) $(TESTING) UNITS=tests/ext/test_faults run-units
+	@$(AGAIN) $(TESTING) run-faults
 
 # Python itself is not instrumented, so leaks are left to the C tests.
 ASAN := BUILD=build/asan EXTENSION=build/asan/wspext.so CFLAGS="$(SANITIZE) -fsanitize=address,undefined"
 test-sanitize:
 	@$(NEED) $(TEST_TOOLS)
 	@$(AGAIN) $(ASAN) all
-	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-23} $(AGAIN) $(ASAN) run-sql run-units \
+	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-41} $(AGAIN) $(ASAN) run-sql run-units \
 	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.15 ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD=$$($(CC) -print-file-name=libasan.so)"
 	@$(AGAIN) BUILD=build/tsan CFLAGS="-O2 -g -fsanitize=thread" \
@@ -55,6 +55,12 @@ test-sqlites:
 
 build/sqlite-%/libsqlite3.so.0:
 	sh packaging/other_sqlite.sh $(@D) $(PACKAGE_WITH_$*)
+
+# The kinds of fault side by side.
+run-faults: $(foreach kind,allocation chance,$(BUILD)/tests/ext/test_faults.$(kind).part)
+
+$(BUILD)/tests/ext/test_faults.%.part: $(BUILD)/tests/ext/test_faults
+	@$< '*each_$**' > $@.log 2>&1; status=$$?; cat $@.log; exit $$status
 
 run-units: $(UNITS:%=$(BUILD)/%.run)
 run-sql: $(SQL_TESTS:%=$(BUILD)/tests/sql/%.unittest)

@@ -35,10 +35,15 @@ static double common_grain(const wsp_formula *formula) {
   return least > 0 ? grain_in(formula, least / 720720) : grain;
 }
 
-/* The limit under which only plans cheaper than `cost` count. */
+/* The limit under which only plans cheaper than `cost` count. That cost need not be a multiple of
+ * the grain: its plan may pay for a rule that has since been made hard. */
 static double limit_below(const wsp_staffing *staffing, double cost) {
-  double margin = staffing->grain * 0.999;
-  return cost <= 0 ? -1 : cost - (margin > cost * 1e-12 ? margin : cost * 1e-9);
+  double grain = staffing->grain;
+  if (cost <= 0 || grain <= cost * 1e-12)
+    return cost <= 0 ? -1 : cost - cost * 1e-9;
+  double grains = cost / grain, noise = grains < 1e8 ? grains * 1e-11 : 0.001;
+  double below = whole_part(grains - noise), room = (grains - below) / 1000;
+  return (below + room) * grain;
 }
 
 static double cost_of_choices(const wsp_staffing *staffing) {

@@ -41,7 +41,7 @@ static void add_any_constraint(wsp_arena *arena, wsp_workflow *workflow, uint64_
   constraint->weight = draw(seed, 30);
 }
 
-/* Costs are whole, decimals, thirds, or without any common measure. */
+/* Costs are whole, coarser than the weights, decimals, thirds, or without any common measure. */
 static wsp_workflow *mixed_workflow(wsp_arena *arena, uint64_t *seed, int steps, int users) {
   wsp_workflow *workflow = random_rights(arena, seed, steps, users, 65 + draw(seed, 35));
   const wsp_links *grouping = random_links(arena, seed, users, 3 + draw(seed, 2)),
@@ -49,10 +49,10 @@ static wsp_workflow *mixed_workflow(wsp_arena *arena, uint64_t *seed, int steps,
   for (int count = 1 + draw(seed, steps); count > 0; count--)
     add_any_constraint(arena, workflow, seed, grouping, relation);
   wsp_costs *costs = WSP_NEW(arena, wsp_costs, 1);
-  double unit = draw(seed, 3) ? 1 : draw(seed, 2) ? 0.05 : 1 / 3.0;
+  double unit = draw(seed, 3) ? 1 + 24 * draw(seed, 2) : draw(seed, 2) ? 0.05 : 1 / 3.0;
   double odd = draw(seed, 5) ? 0 : 0.7071067811865476;
   for (int pair = 0; pair < steps * users; pair++) {
-    double cost = unit * draw(seed, 20) + odd * draw(seed, 2);
+    double cost = unit * draw(seed, unit > 1 ? 2 : 20) + odd * draw(seed, 2);
     assert_true(WSP_PUSH(arena, &costs->list, (wsp_cost){pair / users, pair % users, cost}));
   }
   assert_true(wsp_costs_finish(arena, costs, steps));

@@ -242,7 +242,10 @@ static void a_failed_load_leaves_nothing_registered(void **state) {
   assert_in_range(failures, 20, 1000);
 }
 
-int main(void) {
+/* An argument is a pattern for the names of the tests to run. */
+int main(int count, char **arguments) {
+  if (count > 1)
+    cmocka_set_test_filter(arguments[1]);
   static fault_type types[] = {FAIL_ONCE, FAIL_FROM_THEN_ON, INTERRUPT, REFUSE_PROGRESS};
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_failed_load_leaves_nothing_registered),
