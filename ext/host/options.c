@@ -93,7 +93,8 @@ static bool read_time(wsp_call *call, const option *self, const wsp_member *memb
          wsp_refuse(call, "option '%s' %s", self->name, wsp_time_advice);
 }
 
-static bool read_user(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+static bool read_principal(wsp_call *call, const option *self, const wsp_member *member,
+                           void *place) {
   if (member->type != 'v')
     return wsp_refuse(call, "'%s' must be text or an integer", self->name);
   return wsp_argument_id(call, member->value, "option 'on_behalf_of'", true, place);
@@ -123,7 +124,7 @@ static const option known_options[] = {
     {"without", WSP_SOLVING, read_json, AT(without), 0, 0, {"array", "[\"ann\"]"}},
     {"at", WSP_SOLVING, read_time, AT(time), 0, 0, {0}},
     {"before", WSP_SOLVING, read_before, AT(before), 0, 0, {0}},
-    {"on_behalf_of", WSP_CLAIMING, read_user, AT(principal), 0, 0, {0}},
+    {"on_behalf_of", WSP_CLAIMING, read_principal, AT(principal), 0, 0, {0}},
     {"minimize", WSP_GOALS, read_word, AT(settings.goal), WSP_FEWEST_USERS, 0, {"users", "cost"}},
     {"engine", WSP_SOLVING, read_word, AT(settings.engine), 0, 0, {"auto", "iterative"}},
     {"part", WSP_SLICES, read_int, AT(settings.part), 0, WSP_MAX_PARTS - 1, {0}},
