@@ -45,6 +45,7 @@ static unsigned char *make_image(sqlite3_int64 *size) {
   for (int i = 1; i <= count; i++)
     execute(db, statements[i]);
   sqlite3_free_table(statements);
+  execute(db, "ALTER TABLE loose.wsp_assignments ADD on_behalf_of");
   unsigned char *image = sqlite3_serialize(db, "loose", size, 0);
   fuzz_close(db);
   return image;
