@@ -85,7 +85,7 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
                only == WSP_ONLY_GRANTS  ? "grants alone"
                : only == WSP_ONLY_DROPS ? "drops alone"
                                         : "grants or drops");
-  for (int i = 0; i < changes.count; i++) {
+  for (int i = 0; answer.plan && i < changes.count; i++) {
     wsp_fault change = changes.items[i];
     wsp_add_row(output, (wsp_id[]){wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
                                    wsp_constraint_cell(history, change.constraint),
