@@ -37,14 +37,14 @@ static int new_node(network_builder *builder, int row, int outer) {
 }
 
 /* Returns its place, once arcs have places. */
-static int add_arc(network_builder *builder, int from, wsp_arc arc) {
+static int add_arc(network_builder *builder, int from, wsp_network_arc arc) {
   int *starts = builder->network->starts;
-  wsp_arc *arcs = builder->network->arcs;
+  wsp_network_arc *arcs = builder->network->arcs;
   int forth = starts[from + 2 - (arcs != NULL)]++;
   arc.twin = starts[arc.to + 2 - (arcs != NULL)]++;
   if (arcs) {
     arcs[forth] = arc;
-    arcs[arc.twin] = (wsp_arc){from, forth, 0, -1, -arc.cost};
+    arcs[arc.twin] = (wsp_network_arc){from, forth, 0, -1, -arc.cost};
   }
   return forth;
 }
@@ -102,18 +102,18 @@ static void connect_gate(network_builder *builder, int gate) {
   const wsp_formula *formula = builder->formula;
   const wsp_sum *row = &formula->rows.items[builder->nodes.items[gate].row];
   const wsp_term *terms = wsp_terms(formula, row);
-  wsp_arc *arcs = builder->network->arcs;
+  wsp_network_arc *arcs = builder->network->arcs;
   for (int i = 0; i < row->count; i++) {
     int offer = terms[i].literal >> 1, step = formula->step_of[offer],
         inner = builder->inner[offer];
     user_arc *known = &builder->user_arcs[formula->user_of[offer]];
     double cost = offer_cost(builder, offer);
     if (i == 0 || step != formula->step_of[terms[i - 1].literal >> 1])
-      add_arc(builder, step, (wsp_arc){.to = gate, .room = 1, .offer = offer});
+      add_arc(builder, step, (wsp_network_arc){.to = gate, .room = 1, .offer = offer});
     if (known->inner != inner)
-      *known = (user_arc){inner,
-                          add_arc(builder, gate + 1,
-                                  (wsp_arc){.to = inner, .room = 1, .offer = offer, .cost = cost})};
+      *known = (user_arc){
+          inner, add_arc(builder, gate + 1,
+                         (wsp_network_arc){.to = inner, .room = 1, .offer = offer, .cost = cost})};
     else if (arcs && cost < arcs[known->arc].cost)
       arcs[arcs[known->arc].twin].cost = -(arcs[known->arc].cost = cost);
   }
@@ -128,19 +128,19 @@ static void draw_arcs(network_builder *builder) {
   for (int node = formula->step_count + 1; node < builder->nodes.count; node++)
     if (nodes[node].outer >= 0)
       add_arc(builder, node,
-              (wsp_arc){.to = nodes[node].outer,
-                        .room = formula->rows.items[nodes[node].row].bound,
-                        .offer = -1});
+              (wsp_network_arc){.to = nodes[node].outer,
+                                .room = formula->rows.items[nodes[node].row].bound,
+                                .offer = -1});
   for (int node = formula->step_count + 1; node < builder->nodes.count; node++)
     if (nodes[node].outer < 0)
       connect_gate(builder, node - 1);
   for (int offer = 0; offer < formula->offer_count; offer++)
     if (!builder->gate[offer])
       add_arc(builder, formula->step_of[offer],
-              (wsp_arc){.to = builder->inner[offer],
-                        .room = 1,
-                        .offer = offer,
-                        .cost = offer_cost(builder, offer)});
+              (wsp_network_arc){.to = builder->inner[offer],
+                                .room = 1,
+                                .offer = offer,
+                                .cost = offer_cost(builder, offer)});
   wsp_tick(builder->scratch->context, 20L * formula->offer_count);
 }
 
@@ -155,7 +155,7 @@ static bool lay_out_arcs(wsp_arena *arena, network_builder *builder) {
     network->starts[node + 2] += network->starts[node + 1];
     network->row_of[node] = builder->nodes.items[node].row;
   }
-  if (!(network->arcs = WSP_NEW(arena, wsp_arc, network->starts[nodes + 1])))
+  if (!(network->arcs = WSP_NEW(arena, wsp_network_arc, network->starts[nodes + 1])))
     return false;
   draw_arcs(builder);
   return wsp_ok(arena->context);
@@ -187,7 +187,7 @@ bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const doubl
 }
 
 /* The arc out of the node that stands for an offer and carries flow, or NULL. */
-static const wsp_arc *arc_in_use(const wsp_network *network, int node) {
+static const wsp_network_arc *arc_in_use(const wsp_network *network, int node) {
   for (int at = network->starts[node]; at < network->starts[node + 1]; at++)
     if (network->arcs[at].offer >= 0 && network->arcs[at].room == 0)
       return &network->arcs[at];
@@ -197,10 +197,10 @@ static const wsp_arc *arc_in_use(const wsp_network *network, int node) {
 void wsp_read_flow(const wsp_network *network, int *choices) {
   const wsp_formula *formula = network->formula;
   for (int step = 0; step < formula->step_count; step++) {
-    const wsp_arc *arc = arc_in_use(network, step);
+    const wsp_network_arc *arc = arc_in_use(network, step);
     int row = arc ? network->row_of[arc->to] : -1;
     bool gated = row >= 0 && formula->rows.items[row].type == WSP_GROUP_CAP;
-    const wsp_arc *beyond = gated ? arc_in_use(network, arc->to + 1) : NULL;
+    const wsp_network_arc *beyond = gated ? arc_in_use(network, arc->to + 1) : NULL;
     int exact = beyond ? wsp_find_offer(formula, step, formula->user_of[beyond->offer]) : -1;
     choices[step] = exact >= 0 ? exact : arc ? arc->offer : formula->starts[step];
   }

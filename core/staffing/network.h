@@ -13,14 +13,14 @@ typedef struct {
   int to, twin, room;
   int offer; /* that it stands for, or -1 */
   double cost;
-} wsp_arc;
+} wsp_network_arc;
 
 /* Nodes are the steps, then the sink, then the caps. */
 typedef struct {
   const wsp_formula *formula;
   int node_count, sink;
   int *starts; /* per node, its first arc */
-  wsp_arc *arcs;
+  wsp_network_arc *arcs;
   int *row_of; /* per node: the cap whose bound is on its arcs, or -1 */
 } wsp_network;
 
@@ -31,9 +31,9 @@ bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const doubl
  * nearest. */
 void wsp_read_flow(const wsp_network *network, int *choices);
 
-/* flow.c. Finds the cheapest flow and sets `cost`. If there is none, it returns false, blames the
- * caps in the way, and marks in `short_steps`, unless NULL, some steps with too few places between
- * them. */
+/* max_flow.c. Finds the cheapest flow and sets `cost`. If there is none, it returns false, blames
+ * the caps in the way, and marks in `short_steps`, unless NULL, some steps with too few places
+ * between them. */
 bool wsp_send_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps);
 
 #endif

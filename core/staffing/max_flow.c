@@ -55,7 +55,7 @@ static void relax_arcs(path_finder *finder, int node, int stamp) {
   const wsp_network *network = finder->network;
   const node_state *from = &finder->nodes[node], *sink = &finder->nodes[network->sink];
   for (int at = network->starts[node]; at < network->starts[node + 1]; at++) {
-    const wsp_arc *arc = &network->arcs[at];
+    const wsp_network_arc *arc = &network->arcs[at];
     node_state *to = &finder->nodes[arc->to];
     if (arc->room == 0 || (to->seen == stamp && to->done))
       continue;
@@ -106,7 +106,8 @@ static double take_way(path_finder *finder) {
   for (int i = 0; i < finder->settled_count; i++)
     finder->nodes[finder->settled[i]].price += finder->nodes[finder->settled[i]].distance - length;
   for (int node = network->sink; finder->nodes[node].entry >= 0;) {
-    wsp_arc *arc = &network->arcs[finder->nodes[node].entry], *back = &network->arcs[arc->twin];
+    wsp_network_arc *arc = &network->arcs[finder->nodes[node].entry],
+                    *back = &network->arcs[arc->twin];
     arc->room--;
     back->room++;
     cost += arc->cost;
