@@ -1,0 +1,88 @@
+/* A flow: what follows what. Its *points* are the workflow's steps, under their own numbers, and
+ * then the nodes. An *arc* is one row of wsp_flows. */
+#ifndef WSP_FLOW_H
+#define WSP_FLOW_H
+
+#include "base/text.h"
+#include "model/workflow.h"
+
+enum { WSP_OUTSIDE = -1, WSP_MAX_POINTS = 4096, WSP_MAX_ARCS = 8192 };
+
+/* An inclusive node sends a token to a gate on each of its ways out, which takes that way or drops
+ * the token. So its 2^n choices are n small ones, and each can wait until it is needed. */
+typedef enum {
+  WSP_AUTOMATIC,
+  WSP_INCLUSIVE,
+  WSP_PARALLEL,
+  WSP_EXCLUSIVE,
+  WSP_TERMINATE,
+  WSP_STEP,
+  WSP_GATE
+} wsp_point_kind;
+
+enum { WSP_NODE_KINDS = WSP_STEP };
+extern const char *const wsp_node_kind_names[WSP_NODE_KINDS];
+
+typedef struct {
+  int source, target; /* either may be WSP_OUTSIDE */
+} wsp_arc;
+
+typedef WSP_LIST(wsp_arc) wsp_arcs;
+
+typedef struct {
+  wsp_point_kind kind;
+  const char *name;
+  wsp_ints in, out; /* arcs */
+  int rank;         /* ascends along every arc that does not close a loop */
+  int node;         /* for a gate its inclusive node, else the point itself */
+  bool named;       /* by some row of wsp_flows */
+  bool loops;       /* arcs lead from it back to it */
+  bool endless;     /* no arcs lead from it to an end */
+  /* These are for a point that waits for all that can still arrive by several arcs. */
+  uint64_t *blockers; /* the arcs from which a token can reach some of those, but not all */
+  int lobby;          /* -1, or a last arc in, where tokens wait once their own arc is immaterial */
+} wsp_point;
+
+typedef struct {
+  int step_count, node_count, point_count, point_words;
+  wsp_point *points;
+  int *by_rank;
+  wsp_arcs arcs; /* the stated ones come first, sorted; an inclusive node's leave from its gates */
+  int stated_count, arc_words;
+  uint64_t *reach;    /* per point, the points that arcs lead to */
+  uint64_t **feeders; /* per arc into a point with blockers, the arcs that lead to it directly */
+  wsp_ints joins;     /* the points with blockers */
+  bool terminates;    /* it has a terminate node */
+} wsp_flow;
+
+/* graph.c. `nodes` needs only kinds and names. Sorts the arcs. NULL on failure. */
+wsp_flow *wsp_build_flow(wsp_arena *arena, const wsp_workflow *workflow, const wsp_point *nodes,
+                         int node_count, wsp_arcs *arcs);
+/* The stated arc, or -1. */
+int wsp_find_arc(const wsp_flow *flow, int source, int target);
+
+/* ranks.c. Fills in all that follows from the arcs. */
+bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow);
+
+static inline bool wsp_leads_to(const wsp_flow *flow, int from, int to) {
+  return wsp_has(WSP_ROW(flow->reach, from, flow->point_words), to);
+}
+
+static inline bool wsp_is_before(const wsp_flow *flow, int first, int second) {
+  return wsp_leads_to(flow, first, second) && !wsp_leads_to(flow, second, first);
+}
+
+/* soundness.c. False on failure, and if the flow can deadlock, never end or carry two tokens on one
+ * arc; then `fault` says where, and how to mend it. */
+bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fault);
+
+/* Which way one case goes. Both are NULL until something is decided. */
+typedef struct {
+  uint64_t *nodes, *arcs;
+} wsp_decisions;
+
+/* graph.c. Adds a stated arc out of an exclusive or inclusive node. Returns another that the node
+ * cannot take as well, or -1. */
+int wsp_add_decision(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *decisions, int arc);
+
+#endif

@@ -1,0 +1,165 @@
+/* What leads where, and the one order in which parallel parts are played.
+ *
+ * The order finishes a branch before it starts the next, so that their states add up and do not
+ * multiply. It finishes a loop before all that follows it, and a point before its successors. So
+ * tokens that could ever share an arc pile up there, where they are seen. */
+#include "flow/flow.h"
+
+#include <stdlib.h>
+
+/* The point that a token goes on to by an arc out; a terminate node takes none. */
+static int successor(const wsp_flow *flow, int point, int index) {
+  const wsp_point *from = &flow->points[point];
+  return from->kind == WSP_TERMINATE ? WSP_OUTSIDE
+                                     : flow->arcs.items[from->out.items[index]].target;
+}
+
+/* Ranks the points in reverse order of leaving them, depth first from the starts. */
+static void walk_depth_first(wsp_flow *flow, int *stack, int *visits) {
+  int rank = flow->point_count;
+  for (int i = flow->arcs.count + flow->point_count - 1; i >= 0; i--) {
+    const wsp_arc *arc = i < flow->point_count ? NULL : &flow->arcs.items[i - flow->point_count];
+    int root = arc ? arc->target : i, depth = 0;
+    if (root == WSP_OUTSIDE || visits[root] ||
+        (arc && (arc->source != WSP_OUTSIDE || flow->points[root].lobby == i - flow->point_count)))
+      continue;
+    stack[0] = root;
+    for (visits[root] = 1; depth >= 0;) {
+      int point = stack[depth], left = flow->points[point].out.count - visits[point]++;
+      int next = left < 0 ? WSP_OUTSIDE : successor(flow, point, left);
+      if (left < 0) {
+        flow->by_rank[flow->points[point].rank = --rank] = point;
+        depth--;
+      } else if (next != WSP_OUTSIDE && !visits[next]) {
+        visits[stack[++depth] = next] = 1;
+      }
+    }
+  }
+}
+
+/* `ends` gets the points at which a token can leave the flow, with none going on. */
+static bool spread_reach(wsp_context *context, wsp_flow *flow, uint64_t *ends) {
+  int words = flow->point_words;
+  for (bool grown = true, again = false; grown; grown &= again) {
+    grown = false;
+    for (int rank = flow->point_count - 1; rank >= 0; rank--) {
+      int point = flow->by_rank[rank], count = flow->points[point].out.count;
+      uint64_t *row = WSP_ROW(flow->reach, point, words);
+      if (count == 0 || flow->points[point].kind == WSP_TERMINATE)
+        wsp_add(ends, point);
+      for (int i = 0; i < count; i++) {
+        int next = successor(flow, point, i);
+        if (next == WSP_OUTSIDE && (count == 1 || flow->points[point].kind == WSP_EXCLUSIVE))
+          wsp_add(ends, point);
+        if (next == WSP_OUTSIDE)
+          continue;
+        again |= flow->points[next].rank <= rank;
+        wsp_add(row, next);
+        for (int w = 0; w < words; w++) {
+          grown |= (WSP_ROW(flow->reach, next, words)[w] & ~row[w]) != 0;
+          row[w] |= WSP_ROW(flow->reach, next, words)[w];
+        }
+      }
+    }
+    if (!wsp_tick(context, (int64_t)flow->arcs.count * (words + 4)))
+      return false;
+  }
+  return true;
+}
+
+static int compare_order_keys(const void *left, const void *right) {
+  int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;
+  return (a > b) - (a < b);
+}
+
+static bool always_terminates(const wsp_flow *flow, const wsp_point *point) {
+  int count = 0;
+  for (int i = 0; i < point->out.count; i++) {
+    int target = flow->arcs.items[point->out.items[i]].target;
+    count += target != WSP_OUTSIDE && flow->points[target].kind == WSP_TERMINATE;
+  }
+  return point->kind == WSP_TERMINATE ||
+         (count > 0 && point->kind != WSP_GATE &&
+          (point->kind != WSP_EXCLUSIVE || count == point->out.count));
+}
+
+/* What ends the case goes after the rest, and a loop with no way out goes last of all. */
+static bool keep_loops_together(wsp_arena *arena, wsp_flow *flow, const uint64_t *ends) {
+  int64_t count = flow->point_count, *keys = WSP_NEW(arena, int64_t, count);
+  bool moved = false;
+  for (int rank = 0; keys && rank < count; rank++) {
+    int point = flow->by_rank[rank], head = rank;
+    wsp_point *own = &flow->points[point];
+    own->loops = wsp_leads_to(flow, point, point);
+    own->endless =
+        !wsp_has(ends, point) &&
+        !wsp_meet(WSP_ROW(flow->reach, point, flow->point_words), ends, flow->point_words);
+    for (int other = rank - 1; own->loops && head == rank && other >= 0; other--)
+      if (wsp_leads_to(flow, point, flow->by_rank[other]) &&
+          wsp_leads_to(flow, flow->by_rank[other], point))
+        head = (int)(keys[other] / count / count % count);
+    keys[rank] =
+        (((own->endless ? 2 : always_terminates(flow, own)) * count + head) * count + rank) *
+            count +
+        point;
+    moved |= rank > 0 && keys[rank] < keys[rank - 1];
+  }
+  if (moved)
+    qsort(keys, (size_t)count, sizeof *keys, compare_order_keys);
+  for (int rank = 0; moved && rank < count; rank++)
+    flow->points[flow->by_rank[rank] = (int)(keys[rank] % count)].rank = rank;
+  return keys != NULL;
+}
+
+/* The arcs from which a token can get to `arc` without passing that arc's target. */
+static void find_feeders(const wsp_flow *flow, int arc, uint64_t *feeders, int *stack) {
+  int join = flow->arcs.items[arc].target, depth = 0;
+  for (stack[depth++] = flow->arcs.items[arc].source; depth > 0;) {
+    int point = stack[--depth];
+    if (point == WSP_OUTSIDE || point == join || flow->points[point].kind == WSP_TERMINATE ||
+        wsp_has(feeders, flow->points[point].in.items[0]))
+      continue;
+    for (int i = 0; i < flow->points[point].in.count; i++) {
+      wsp_add(feeders, flow->points[point].in.items[i]);
+      stack[depth++] = flow->arcs.items[flow->points[point].in.items[i]].source;
+    }
+  }
+}
+
+static bool find_blockers(wsp_arena *arena, wsp_flow *flow, int join, int *stack) {
+  wsp_point *point = &flow->points[join];
+  int words = flow->arc_words, count = point->in.count - (point->lobby >= 0);
+  uint64_t *rows = WSP_NEW(arena, uint64_t, (size_t)(point->in.count + 1) * (size_t)words);
+  if (!rows)
+    return false;
+  for (int i = 0; i < point->in.count; i++) {
+    flow->feeders[point->in.items[i]] = WSP_ROW(rows, i, words);
+    find_feeders(flow, point->in.items[i], WSP_ROW(rows, i, words), stack);
+    if (!wsp_tick(arena->context, flow->arcs.count))
+      return false;
+  }
+  point->blockers = WSP_ROW(rows, point->in.count, words);
+  for (int w = 0; w < words; w++)
+    for (int i = 1; i < count; i++)
+      point->blockers[w] |= WSP_ROW(rows, i, words)[w] ^ rows[w];
+  return WSP_PUSH(arena, &flow->joins, join);
+}
+
+bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow) {
+  int count = flow->point_count;
+  flow->by_rank = WSP_NEW(arena, int, count);
+  flow->reach = WSP_NEW(arena, uint64_t, (size_t)count * (size_t)flow->point_words);
+  flow->feeders = WSP_NEW(arena, uint64_t *, flow->arcs.count);
+  uint64_t *ends = WSP_NEW(arena, uint64_t, flow->point_words);
+  int *visits = WSP_NEW(arena, int, count), *stack = WSP_NEW(arena, int, flow->arcs.count + 1);
+  if (!stack)
+    return false;
+  walk_depth_first(flow, stack, visits);
+  bool ranked = spread_reach(arena->context, flow, ends) && keep_loops_together(arena, flow, ends);
+  for (int point = 0; ranked && point < count; point++) {
+    wsp_point_kind kind = flow->points[point].kind;
+    if (flow->points[point].in.count > 1 && (kind <= WSP_INCLUSIVE || kind == WSP_STEP))
+      ranked = find_blockers(arena, flow, point, stack);
+  }
+  return ranked;
+}

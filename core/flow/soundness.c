@@ -1,0 +1,133 @@
+/* Whether every case of a flow comes to a proper end, whatever is decided. */
+#include "flow/tokens.h"
+
+static void say_place(wsp_text *text, const wsp_flow *flow, int point) {
+  const wsp_point *own = point == WSP_OUTSIDE ? NULL : &flow->points[flow->points[point].node];
+  if (!own)
+    wsp_put(text, "the start");
+  else if (own->kind == WSP_STEP)
+    wsp_print(text, "step '%s'", own->name);
+  else
+    wsp_print(text, "%s node '%s'", wsp_node_kind_names[own->kind], own->name);
+}
+
+static void say_doubling(wsp_text *fault, const wsp_flow *flow, wsp_arc arc) {
+  const wsp_point *source = &flow->points[arc.source];
+  wsp_put(fault, "the flow can carry two tokens at once from ");
+  say_place(fault, flow, arc.source);
+  if (flow->points[arc.target].kind != WSP_GATE) {
+    wsp_put(fault, " to ");
+    say_place(fault, flow, arc.target);
+  }
+  if (source->kind == WSP_EXCLUSIVE && source->in.count > 1)
+    wsp_print(fault,
+              "; parallel branches meet at '%s', so join them with a parallel or inclusive "
+              "node",
+              source->name);
+  else
+    wsp_put(fault, "; join the parallel branches before the flow loops back or they meet");
+}
+
+/* The arc that a waiting point lacks. */
+static int missing_arc(const wsp_flow *flow, const uint64_t *state, const wsp_point *point) {
+  for (int i = 0; i < point->in.count; i++) {
+    int arc = point->in.items[i];
+    if (!wsp_has(state, arc) &&
+        (!point->blockers || wsp_meet(state, flow->feeders[arc], flow->arc_words)))
+      return arc;
+  }
+  return point->in.items[0];
+}
+
+static void say_deadlock(wsp_text *fault, const wsp_flow *flow, const uint64_t *state) {
+  int first = -1;
+  WSP_EACH_BIT(arc, state, flow->arc_words) {
+    int target = flow->arcs.items[arc].target;
+    first = first < 0 || flow->points[target].rank < flow->points[first].rank ? target : first;
+  }
+  if (first < 0)
+    return;
+  wsp_put(fault, "the flow can deadlock at ");
+  say_place(fault, flow, first);
+  wsp_put(fault, ", which waits for the flow from ");
+  say_place(fault, flow, flow->arcs.items[missing_arc(flow, state, &flow->points[first])].source);
+  wsp_put(fault, flow->points[first].kind == WSP_PARALLEL
+                     ? " though that may never come; make the node inclusive or exclusive, or send "
+                       "every branch to it"
+                     : " while that waits too; merge the flows into it with an exclusive node");
+}
+
+/* A state from which no way ends, or -1. */
+static int find_endless_stage(wsp_arena *arena, const wsp_ways *ways) {
+  const int *order = wsp_order_stages(arena, ways);
+  bool *can_end = WSP_NEW(arena, bool, ways->stages.count);
+  int endless = -1;
+  for (bool grown = true; grown && wsp_tick(arena->context, 10L * ways->transitions.count);) {
+    grown = false;
+    endless = -1;
+    for (int i = 0; i < ways->stages.count; i++) {
+      const wsp_stage *stage = &ways->stages.items[order[i]];
+      bool ends = stage->is_end;
+      for (int t = stage->first; t < stage->first + stage->count; t++)
+        ends |= can_end[ways->transitions.items[t].to];
+      grown |= ends && !can_end[order[i]];
+      can_end[order[i]] = ends;
+      endless = endless < 0 && !ends && !stage->cut_off ? order[i] : endless;
+    }
+    grown &= endless >= 0;
+  }
+  return wsp_ok(arena->context) ? endless : -1;
+}
+
+static void find_flaw(wsp_arena *arena, const wsp_flow *flow, const wsp_ways *ways,
+                      wsp_text *fault) {
+  if (ways->doubled >= 0) {
+    say_doubling(fault, flow, flow->arcs.items[ways->doubled]);
+    return;
+  }
+  for (int i = 0; i < ways->stages.count; i++) {
+    const wsp_stage *stage = &ways->stages.items[i];
+    if (stage->point < 0 && !stage->is_end && !stage->cut_off) {
+      say_deadlock(fault, flow, wsp_row_at(&ways->states, i));
+      return;
+    }
+  }
+  int endless = find_endless_stage(arena, ways);
+  if (endless >= 0) {
+    wsp_put(fault, "the flow can never end once it reaches ");
+    say_place(fault, flow, ways->stages.items[endless].point);
+    wsp_put(fault, "; give the loop an exclusive node with a way out");
+  }
+}
+
+/* Then every case would be complete before it began. */
+static bool has_no_start(const wsp_flow *flow) {
+  for (int i = 0; i < flow->arcs.count; i++)
+    if (flow->arcs.items[i].source == WSP_OUTSIDE &&
+        flow->points[flow->arcs.items[i].target].lobby != i)
+      return false;
+  return true;
+}
+
+bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fault) {
+  if (has_no_start(flow)) {
+    wsp_print(fault,
+              "the flow can never run, since no start leads to step '%s' or any other; mark "
+              "the first step with a flow from NULL",
+              flow->points[0].name);
+    return false;
+  }
+  wsp_arena scratch = wsp_arena_on(context);
+  wsp_game game;
+  wsp_ways ways;
+  size_t length = fault->length;
+  wsp_start_game(&game, &scratch, flow, (wsp_decisions){0});
+  wsp_row_set start = {.words = game.words, .count = 1};
+  if ((start.rows = WSP_NEW(&scratch, uint64_t, game.words))) {
+    wsp_place_starts(&game, start.rows);
+    if (wsp_find_ways(&scratch, &game, &start, &ways))
+      find_flaw(&scratch, flow, &ways, fault);
+  }
+  wsp_arena_free(&scratch);
+  return wsp_ok(context) && fault->length == length;
+}

@@ -1,0 +1,192 @@
+/* Every way on from some states.
+ *
+ * As a rule a point that can go on stays so until it does, so only the first of them need move. A
+ * terminate node, though, cuts the other branches off wherever they are. So in a flow that has one,
+ * a step may also be held for good, and the move that terminates counts as the last of all while
+ * the other tokens play on. */
+#include "flow/tokens.h"
+
+/* A held token matters only for the joins that will now wait for ever. */
+static void hold_point(const wsp_game *game, uint64_t *state, int point) {
+  const wsp_flow *flow = game->flow;
+  const wsp_point *own = &flow->points[point];
+  uint64_t *held = wsp_part(game, state, WSP_HELD);
+  for (int i = 0; i < own->in.count; i++) {
+    wsp_remove(state, own->in.items[i]);
+    wsp_remove(wsp_part(game, state, WSP_FRESH), own->in.items[i]);
+  }
+  for (int j = 0; j < flow->joins.count; j++) {
+    int join = flow->joins.items[j];
+    if (join == point || wsp_has(flow->points[join].blockers, own->in.items[0]))
+      wsp_add(held, join);
+  }
+  if (own->kind == WSP_GATE)
+    wsp_remove(wsp_part(game, state, WSP_OWING), own->node);
+  *wsp_part(game, state, WSP_FLAGS) |= WSP_CUT_OFF;
+}
+
+/* Forgets the tokens that cannot move again, and the held joins that no token can reach. Returns
+ * whether the case can end. */
+static bool forget_the_cut_off(const wsp_game *game, uint64_t *state) {
+  const wsp_flow *flow = game->flow;
+  uint64_t *held = wsp_part(game, state, WSP_HELD);
+  for (bool again = true; again;) {
+    again = false;
+    wsp_foresee(game, state, held);
+    WSP_EACH_BIT(arc, state, flow->arc_words) {
+      int target = flow->arcs.items[arc].target;
+      if (!wsp_has(game->open_points, target)) {
+        hold_point(game, state, target);
+        again = true;
+      }
+    }
+  }
+  WSP_EACH_BIT(join, held, flow->point_words) {
+    bool reached = false;
+    for (int i = 0; i < flow->points[join].in.count; i++)
+      reached |= wsp_has(game->open_arcs, flow->points[join].in.items[i]);
+    if (!reached)
+      wsp_remove(held, join);
+  }
+  WSP_EACH_BIT(point, game->open_points, flow->point_words) {
+    if (flow->points[point].kind == WSP_TERMINATE)
+      return true;
+  }
+  return *wsp_part(game, state, WSP_FLAGS) & WSP_ENDED;
+}
+
+static void add_transition(wsp_arena *arena, const wsp_game *game, wsp_ways *ways, uint64_t *next,
+                           int step) {
+  if (*wsp_part(game, next, WSP_FLAGS) && !forget_the_cut_off(game, next))
+    return;
+  if (wsp_empty(wsp_part(game, next, WSP_FRESH), game->flow->arc_words))
+    wsp_clear(wsp_part(game, next, WSP_PASSED), game->flow->point_words);
+  int to = wsp_note_state(game, &ways->states, next);
+  (void)(to >= 0 && WSP_PUSH(arena, &ways->transitions, (wsp_transition){to, step}));
+}
+
+static void add_moves(wsp_arena *arena, const wsp_game *game, wsp_ways *ways, uint64_t *state,
+                      int point, uint64_t *next) {
+  const wsp_point *own = &game->flow->points[point];
+  int step = own->kind == WSP_STEP ? point : -1, moves = wsp_move_count(game, state, point);
+  bool worth_holding = step >= 0 || own->endless;
+  for (int move = 0; move < moves && ways->doubled < 0; move++) {
+    bool terminates = wsp_move_terminates(game, point, move);
+    worth_holding |= terminates;
+    if (!wsp_move_allowed(game, state, point, move) ||
+        (terminates && step >= 0 && (*wsp_part(game, state, WSP_FLAGS) & WSP_ENDED)))
+      continue;
+    wsp_assign(next, state, game->words);
+    if (terminates) {
+      hold_point(game, next, point);
+      *wsp_part(game, next, WSP_FLAGS) |= WSP_ENDED;
+    } else {
+      ways->doubled = wsp_make_move(game, next, point, move);
+    }
+    add_transition(arena, game, ways, next, step);
+  }
+  if (game->flow->terminates && worth_holding) {
+    wsp_assign(next, state, game->words);
+    hold_point(game, next, point);
+    add_transition(arena, game, ways, next, -1);
+  }
+}
+
+/* Follows the `moving` tokens while the `waiting` ones stay. False if they might get past a join
+ * that a waiting one holds up only while its arc is empty. */
+static bool foresee_apart(const wsp_game *game, const uint64_t *moving, const uint64_t *waiting,
+                          int closed_point) {
+  const wsp_flow *flow = game->flow;
+  uint64_t *closed = game->spare_points;
+  wsp_clear(closed, flow->point_words);
+  for (int j = 0; j < flow->joins.count; j++)
+    if (wsp_meet(flow->points[flow->joins.items[j]].blockers, waiting, flow->arc_words))
+      wsp_add(closed, flow->joins.items[j]);
+  if (closed_point >= 0)
+    wsp_add(closed, closed_point);
+  wsp_foresee(game, moving, closed);
+  WSP_EACH_BIT(at, closed, closed_point >= 0 ? flow->point_words : 0) {
+    for (int i = 0; i < flow->points[at].in.count; i++) {
+      int arc = flow->points[at].in.items[i];
+      if (wsp_has(game->open_arcs, arc) &&
+          (at == closed_point || wsp_meet(flow->feeders[arc], waiting, flow->arc_words)))
+        return false;
+    }
+  }
+  return true;
+}
+
+/* Whether it cannot matter if this point moves before the others: none of their tokens can come to
+ * it, or go on from where its own could follow. Off a loop, its rank sees to that. */
+static bool goes_alone(const wsp_game *game, const uint64_t *state, int point, uint64_t *scratch) {
+  const wsp_flow *flow = game->flow;
+  const wsp_point *first = &flow->points[point];
+  uint64_t *others = scratch, *own = wsp_part(game, scratch, WSP_FRESH);
+  uint64_t *passed = wsp_part(game, scratch, WSP_PASSED);
+  if (!first->loops)
+    return true;
+  wsp_assign(others, state, flow->arc_words);
+  for (int i = 0; i < first->in.count; i++)
+    wsp_remove(others, first->in.items[i]);
+  if (wsp_empty(others, flow->arc_words))
+    return true;
+  wsp_assign(own, state, flow->arc_words);
+  wsp_subtract(own, others, flow->arc_words);
+  if (!foresee_apart(game, others, own, point))
+    return false;
+  wsp_assign(passed, game->open_points, flow->point_words);
+  foresee_apart(game, own, others, -1);
+  WSP_EACH_BIT(arc, game->open_arcs, flow->arc_words) {
+    int target = flow->arcs.items[arc].target;
+    if (target != WSP_OUTSIDE && flow->points[target].blockers && wsp_has(passed, target))
+      return false;
+  }
+  return true;
+}
+
+static void add_all_moves(wsp_arena *arena, const wsp_game *game, wsp_ways *ways, uint64_t *state,
+                          int first, uint64_t *next) {
+  const wsp_flow *flow = game->flow;
+  int end = goes_alone(game, state, first, next) ? flow->points[first].rank + 1 : flow->point_count;
+  for (int rank = flow->points[first].rank; rank < end; rank++)
+    if (flow->by_rank[rank] == first || wsp_can_go(game, state, flow->by_rank[rank]))
+      add_moves(arena, game, ways, state, flow->by_rank[rank], next);
+}
+
+bool wsp_find_ways(wsp_arena *arena, const wsp_game *game, const wsp_row_set *first,
+                   wsp_ways *ways) {
+  uint64_t *next = WSP_NEW(arena, uint64_t, game->words);
+  *ways = (wsp_ways){.states = {.arena = arena, .words = game->words}, .doubled = -1};
+  for (int i = 0; i < first->count; i++)
+    wsp_note_state(game, &ways->states, wsp_row_at(first, i));
+  for (int i = 0; i < ways->states.count && ways->doubled < 0 && wsp_ok(game->context); i++) {
+    uint64_t *state = wsp_row_at(&ways->states, i), flags = *wsp_part(game, state, WSP_FLAGS);
+    wsp_stage stage = {ways->transitions.count, 0, wsp_first_to_go(game, state), false, flags != 0};
+    if (stage.point >= 0)
+      add_all_moves(arena, game, ways, state, stage.point, next);
+    else
+      stage.is_end = flags ? flags & WSP_ENDED : wsp_empty(state, game->flow->arc_words);
+    stage.count = ways->transitions.count - stage.first;
+    (void)WSP_PUSH(arena, &ways->stages, stage);
+  }
+  return wsp_ok(game->context);
+}
+
+int *wsp_order_stages(wsp_arena *arena, const wsp_ways *ways) {
+  int count = ways->stages.count, placed = 0;
+  int *stack = WSP_NEW(arena, int, count), *visits = WSP_NEW(arena, int, count);
+  int *order = WSP_NEW(arena, int, count);
+  for (int root = 0; order && root < count; root++) {
+    int depth = visits[root] ? -1 : 0;
+    for (stack[0] = root, visits[root]++; depth >= 0;) {
+      const wsp_stage *stage = &ways->stages.items[stack[depth]];
+      int at = visits[stack[depth]]++ - 1;
+      int next = at < stage->count ? ways->transitions.items[stage->first + at].to : -1;
+      if (next < 0)
+        order[placed++] = stack[depth--];
+      else if (!visits[next])
+        visits[stack[++depth] = next] = 1;
+    }
+  }
+  return order;
+}
