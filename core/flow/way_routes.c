@@ -1,0 +1,46 @@
+/* From the states that can follow a position to the routes that they make. */
+#include "flow/routes.h"
+
+/* Each round adds the ways that go round a loop once more, until that adds no route. */
+static void gather_routes(wsp_route_store *store, const wsp_ways *ways, const int *order,
+                          wsp_routes *routes) {
+  int *changed = routes + ways->stages.count, *reckoned = changed + ways->stages.count, clock = 0;
+  for (int start = -1; start != clock && wsp_ok(store->arena->context);) {
+    start = clock;
+    for (int i = 0; i < ways->stages.count; i++) {
+      const wsp_stage *stage = &ways->stages.items[order[i]];
+      wsp_routes all = stage->is_end ? WSP_EMPTY_ROUTE : routes[order[i]];
+      for (int t = stage->first; t < stage->first + stage->count; t++) {
+        wsp_transition move = ways->transitions.items[t];
+        if (changed[move.to] > reckoned[order[i]])
+          all = wsp_routes_in_either(
+              store, all,
+              move.step < 0 ? routes[move.to]
+                            : wsp_add_step_to_routes(store, routes[move.to], move.step));
+      }
+      reckoned[order[i]] = clock;
+      if (all != routes[order[i]])
+        changed[order[i]] = ++clock;
+      routes[order[i]] = all;
+    }
+  }
+}
+
+wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_game *game,
+                           const wsp_row_set *position) {
+  wsp_arena scratch = wsp_arena_on(game->context);
+  wsp_ways ways;
+  wsp_routes all = WSP_NO_ROUTE;
+  if (wsp_find_ways(&scratch, game, position, &ways) && ways.doubled >= 0)
+    wsp_fail(game->context, WSP_INVALID,
+             "the flow can carry two tokens at once to '%s'; join the parallel branches before it",
+             game->flow->points[game->flow->arcs.items[ways.doubled].target].name);
+  const int *order = wsp_order_stages(&scratch, &ways);
+  wsp_routes *routes = WSP_NEW(&scratch, wsp_routes, 3 * ways.stages.count);
+  if (routes)
+    gather_routes(store, &ways, order, routes);
+  for (int i = 0; routes && i < position->count; i++)
+    all = wsp_routes_in_either(store, all, routes[i]);
+  wsp_arena_free(&scratch);
+  return wsp_ok(game->context) ? all : WSP_NO_ROUTE;
+}
