@@ -103,6 +103,7 @@ void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int constr
 void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act);
 void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step);
 void wsp_say_shortage(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict);
+void wsp_say_conflict(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict);
 void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan,
                    const wsp_fault *fault);
 

@@ -38,6 +38,8 @@ static const wsp_table_function *const table_functions[] = {
     &wsp_blockers_function,
     &wsp_lint_function,
     &wsp_decode_function,
+    &wsp_routes_function,
+    &wsp_tasks_function,
     NULL,
 };
 

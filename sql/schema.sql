@@ -16,7 +16,8 @@ CREATE TABLE IF NOT EXISTS wsp_authorizations(
   workflow, step, user, cost NUMERIC,
   UNIQUE (workflow, step, user));
 
--- The second key here and in wsp_denials finds rules whose workflow is misspelt by case or spaces.
+-- The second key here, in wsp_denials and in wsp_flows finds rules whose workflow is misspelt by case
+-- or spaces.
 CREATE TABLE IF NOT EXISTS wsp_constraints(
   workflow, name, kind TEXT, bound NUMERIC, grouping, argument, weight NUMERIC,
   UNIQUE (workflow, name),
@@ -63,6 +64,15 @@ CREATE TABLE IF NOT EXISTS wsp_deputies(
   user, deputy, starts, ends, workflow,
   UNIQUE (user, deputy, starts, ends, workflow) ON CONFLICT REPLACE);
 
+CREATE TABLE IF NOT EXISTS wsp_flows(
+  workflow, source, target,
+  UNIQUE (workflow, source, target) ON CONFLICT REPLACE,
+  UNIQUE (workflow COLLATE NOCASE, workflow, source, target) ON CONFLICT REPLACE);
+
+CREATE TABLE IF NOT EXISTS wsp_nodes(
+  workflow, node, kind TEXT,
+  UNIQUE (workflow, node));
+
 CREATE TABLE IF NOT EXISTS wsp_cases(
   workflow, case_id,
   UNIQUE (workflow, case_id) ON CONFLICT IGNORE);
@@ -84,3 +94,7 @@ CREATE TABLE IF NOT EXISTS wsp_case_users(
 CREATE TABLE IF NOT EXISTS wsp_waivers(
   workflow, case_id, name, reason,
   UNIQUE (workflow, case_id, name, reason) ON CONFLICT REPLACE);
+
+CREATE TABLE IF NOT EXISTS wsp_decisions(
+  workflow, case_id, node, target,
+  UNIQUE (workflow, case_id, node, target) ON CONFLICT REPLACE);

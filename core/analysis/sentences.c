@@ -4,6 +4,9 @@
 
 enum { USERS_NAMED = 5, STEPS_NAMED = 12 };
 
+/* A sentence says who may do at most this many steps; wsp_explain gives them all. */
+enum { STEPS_IN_A_SENTENCE = 6 };
+
 static void say_name(wsp_text *text, const char *name) {
   wsp_put(text, "'");
   wsp_put(text, name);
@@ -41,11 +44,20 @@ static void say_behalf(wsp_text *text, const wsp_workflow *workflow, int user, i
 }
 
 void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act) {
-  static const char *const verbs[] = {[WSP_DONE] = " did step ",
-                                      [WSP_CLAIMED] = " has claimed step ",
-                                      [WSP_FIXED] = " would take step ",
-                                      [WSP_REOPENED] = " did an earlier round of step ",
-                                      [WSP_OUT_OF_TURN] = " took step "};
+  static const char *const verbs[] = {
+      [WSP_DONE] = " did step ",         [WSP_CLAIMED] = " has claimed step ",
+      [WSP_FIXED] = " would take step ", [WSP_REOPENED] = " did an earlier round of step ",
+      [WSP_OUT_OF_TURN] = " took step ", [WSP_OFF_FLOW] = " took step "};
+  if (act->state == WSP_OFF_FLOW && act->user == WSP_NOBODY) {
+    wsp_print(text, "the case cannot go on without step '%s', which it skips",
+              workflow->step_names[act->step]);
+    return;
+  }
+  if (act->state == WSP_WRONGLY_REOPENED) {
+    wsp_print(text, "the case reopens step '%s', but its flow does not lead back there",
+              workflow->step_names[act->step]);
+    return;
+  }
   if (act->user != WSP_NOBODY)
     say_name(text, workflow->user_names[act->user]);
   wsp_put(text, act->user == WSP_NOBODY ? "the case skips step " : verbs[act->state]);
@@ -53,6 +65,8 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
   say_behalf(text, workflow, act->user, act->principal);
   if (act->state == WSP_OUT_OF_TURN)
     wsp_put(text, " when it was over and had not been reopened");
+  if (act->state == WSP_OFF_FLOW)
+    wsp_put(text, " when it was not ready");
 }
 
 static void say_users(wsp_text *text, const wsp_workflow *workflow, const uint64_t *users,
@@ -121,6 +135,27 @@ void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
     if (act->step == step && act->state == WSP_DONE &&
         !wsp_has_right(workflow, step, act->user, act->principal))
       wsp_print(text, ", though '%s' did it", workflow->user_names[act->user]);
+  }
+}
+
+void wsp_say_conflict(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict) {
+  const char *joint = "";
+  for (int i = 0; i < conflict->constraints.count; i++, joint = "; ") {
+    wsp_put(text, joint);
+    wsp_say_constraint(text, workflow, conflict->constraints.items[i]);
+  }
+  for (int i = 0; i < conflict->acts.count; i++, joint = "; ") {
+    wsp_put(text, joint);
+    wsp_say_act(text, workflow, &workflow->acts.items[conflict->acts.items[i]]);
+  }
+  if (conflict->short_steps.count > 0) {
+    wsp_put(text, joint);
+    wsp_say_shortage(text, workflow, conflict);
+    return;
+  }
+  for (int i = 0; i < conflict->steps.count && i < STEPS_IN_A_SENTENCE; i++, joint = "; ") {
+    wsp_put(text, joint);
+    wsp_say_rights(text, workflow, conflict->steps.items[i]);
   }
 }
 

@@ -2,8 +2,8 @@
 #ifndef WSP_CASES_H
 #define WSP_CASES_H
 
+#include "flow/outlook.h"
 #include "rights/rights.h"
-#include "wsp.h"
 
 /* A row's place in a history. `rest` holds what a double would round away. */
 typedef struct {
@@ -16,6 +16,17 @@ typedef struct {
   wsp_sequence sequence;
 } wsp_record;
 
+typedef WSP_LIST(wsp_act) wsp_acts;
+
+/* How far a case has got along its flow. */
+typedef struct {
+  wsp_game game;
+  wsp_row_set position;
+  wsp_route_store *store;
+  wsp_routes routes; /* none until they are needed */
+  uint64_t *done, *skipped;
+} wsp_headway;
+
 typedef struct {
   wsp_policy policy;
   WSP_LIST(wsp_record) records;
@@ -25,6 +36,14 @@ typedef struct {
   const wsp_sequence *before; /* if not NULL, only earlier events count */
   wsp_ints waivers;           /* constraints */
   wsp_workflow workflow;      /* as it is outside any case, until wsp_apply_case */
+  bool set_aside;             /* a done row has made way for the claim being judged */
+
+  const wsp_flow *flow; /* NULL if its steps run once, at any time */
+  wsp_decisions decisions;
+  const uint64_t *route; /* if not NULL, the steps of the one route to consider */
+  bool ahead;            /* a claim's step need not be ready */
+  wsp_acts played;       /* of an ordered history: the done steps that the flow names */
+  wsp_headway *progress;
 } wsp_case;
 
 /* Two records that cannot both be true. */
@@ -50,15 +69,31 @@ bool wsp_fill_plan(wsp_arena *arena, const wsp_workflow *workflow, int *plan, ws
 int wsp_compare_sequences(wsp_sequence a, wsp_sequence b);
 void wsp_play_history(wsp_arena *arena, wsp_case *facts, wsp_clashes *clashes);
 
-/* waiting.c. After wsp_apply_case: the workflow as it would be with those users back. */
-bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *facts, const wsp_absence *returns,
-                          int count, wsp_workflow *later);
-/* For a stuck case: adds who must come back for it to go on, if that is all it takes. */
-void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *facts,
-                     const wsp_settings *settings);
+/* progress.c. These come after wsp_apply_case and any acts that are added to it. They give false or
+ * NULL also for a case with no flow, and for one that has not followed it, which gets an act that
+ * says so. The option `route` leaves no route at all if it is not one of the case's. */
+bool wsp_locate_case(wsp_arena *arena, wsp_case *facts);
+bool wsp_find_routes(wsp_arena *arena, wsp_case *facts, wsp_routes *routes);
+wsp_outlook *wsp_look_ahead(wsp_arena *arena, wsp_case *facts, const wsp_settings *settings);
+/* For a located case: the routes that are left if the step runs next. */
+wsp_routes wsp_routes_after(const wsp_case *facts, int step);
+/* False if the case has no flow, and the option `route` is not its one route. */
+bool wsp_keeps_to_route(const wsp_case *facts);
+extern const char wsp_not_a_route[];
 
-/* standing.c */
-typedef enum { WSP_CASE_COMPLETE, WSP_CASE_OPEN, WSP_CASE_STUCK, WSP_CASE_VIOLATED } wsp_standing;
+/* readiness.c. For a located case. */
+bool wsp_is_ready(wsp_arena *arena, wsp_case *facts, int step);
+
+/* standing.c, for a workflow whose steps all run. */
+typedef enum {
+  WSP_CASE_COMPLETE,
+  WSP_CASE_OPEN,
+  WSP_CASE_AT_RISK,
+  WSP_CASE_STUCK,
+  WSP_CASE_VIOLATED
+} wsp_standing;
+
+extern const char *const wsp_standing_names[];
 
 /* Where the workflow's acts leave it. `reason`, unless NULL, receives why it is stuck or violated.
  * `hint`, unless NULL, is a plan from an earlier call to try first, and receives the one found. It
@@ -69,6 +104,31 @@ bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_se
 /* Whether the acts break a constraint whoever takes the open steps. This needs no search. */
 bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason);
 
+/* The first such constraint, or -1. */
+int wsp_broken_constraint(wsp_arena *arena, const wsp_workflow *workflow);
+
+/* route_standing.c: the same along routes. */
+wsp_standing wsp_judge_routes(wsp_outlook *outlook, wsp_text *reason);
+bool wsp_routes_violated(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason);
+/* For routes of which none has a plan, and for routes that have plans but are not covered. */
+wsp_standing wsp_judge_planless(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason);
+void wsp_say_risk(wsp_text *text, wsp_outlook *outlook, wsp_routes routes);
+/* For any case. The reason also says who is awaited. */
+wsp_standing wsp_audit_case(wsp_arena *arena, wsp_case *facts, const wsp_settings *settings,
+                            int *hint, wsp_text *reason);
+
+/* Whether a case may keep its newest row, which is not a claim. */
+bool wsp_judge_fact(wsp_arena *arena, wsp_case *facts, wsp_act_state state, int step,
+                    const wsp_settings *settings, wsp_text *reason);
+
+/* waiting.c. After wsp_apply_case: the workflow as it would be with those users back. */
+bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *facts, const wsp_absence *returns,
+                          int count, wsp_workflow *later);
+/* For a case that is stuck or at risk: adds who must come back to end that, if that is all it
+ * takes. The outlook is NULL if it has no flow. */
+void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *facts,
+                     const wsp_settings *settings, wsp_outlook *outlook, wsp_standing standing);
+
 /* claims.c. Both say whether the claim may go on. If not, `reason`, unless NULL, receives why. A
  * user who has no number is WSP_NOBODY. */
 
@@ -77,5 +137,12 @@ bool wsp_make_way_for(wsp_case *facts, wsp_act claim, wsp_text *reason);
 /* After it. See wsp_judge_case for `hint`. */
 bool wsp_judge_claim(wsp_arena *arena, wsp_case *facts, wsp_act claim, const wsp_settings *settings,
                      int *hint, wsp_text *reason);
+
+/* Adds every allowed claim on the step, unless someone has claimed it. `only_user` may be -1. */
+bool wsp_list_claims(wsp_arena *arena, wsp_case *facts, int step, int only_user,
+                     const wsp_settings *settings, int *hint, wsp_acts *claims);
+
+/* formats/dot_flow.c. The outlook is NULL for a case that has not followed its flow. */
+bool wsp_write_flow_dot(wsp_text *out, wsp_case *facts, wsp_outlook *outlook);
 
 #endif

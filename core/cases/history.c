@@ -74,7 +74,7 @@ bool wsp_fill_plan(wsp_arena *arena, const wsp_workflow *workflow, int *plan, ws
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     bool settles = wsp_act_pins(act) || act->state == WSP_SKIPPED;
-    if (act->state == WSP_OUT_OF_TURN ||
+    if (wsp_act_spoils(act) ||
         (settles && plan[act->step] != WSP_NOBODY && !wsp_plan_keeps(workflow, plan, act)))
       (void)WSP_PUSH(arena, against, i);
     if (settles)

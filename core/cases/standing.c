@@ -4,8 +4,7 @@
 
 #include <string.h>
 
-/* A sentence says who may do at most this many steps; wsp_explain gives them all. */
-enum { STEPS_IN_A_SENTENCE = 6 };
+const char *const wsp_standing_names[] = {"complete", "open", "at_risk", "stuck", "violated"};
 
 static bool in_scope(const wsp_constraint *constraint, int step) {
   for (int i = 0; i < constraint->size; i++)
@@ -19,12 +18,14 @@ static bool counts_in(const wsp_constraint *constraint, const wsp_act *act) {
          in_scope(constraint, act->step);
 }
 
-/* The first hard constraint that the acts break whoever takes the open steps, or -1. One that no
- * act touches is not the case's doing: if it cannot be met, the case is stuck. */
-static int broken_constraint(wsp_checker *checker, const int *pinned) {
-  const wsp_workflow *workflow = checker->workflow;
+/* One that no act touches is not the case's doing: if it cannot be met, the case is stuck. */
+int wsp_broken_constraint(wsp_arena *arena, const wsp_workflow *workflow) {
+  wsp_checker checker;
+  const int *pinned = wsp_pinned_plan(arena, workflow);
   int found = -1;
-  checker->anyone = true;
+  if (!wsp_checker_init(&checker, arena, workflow))
+    return found;
+  checker.anyone = true;
   for (int i = 0; found < 0 && i < workflow->constraints.count; i++) {
     const wsp_constraint *constraint = &workflow->constraints.items[i];
     bool touched = false;
@@ -33,10 +34,9 @@ static int broken_constraint(wsp_checker *checker, const int *pinned) {
     bool by_rounds = constraint->grouping || (constraint->kind->traits & WSP_ONLY_FOR_ROUNDS);
     for (int at = 0; !touched && by_rounds && at < workflow->acts.count; at++)
       touched = counts_in(constraint, &workflow->acts.items[at]);
-    if (touched && !constraint->soft && wsp_violates(checker, pinned, i))
+    if (touched && !constraint->soft && wsp_violates(&checker, pinned, i))
       found = i;
   }
-  checker->anyone = false;
   return found;
 }
 
@@ -55,17 +55,12 @@ static void say_violation(wsp_text *text, const wsp_workflow *workflow, int inde
 }
 
 bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason) {
-  for (int i = 0; i < workflow->acts.count; i++) {
-    if (workflow->acts.items[i].state != WSP_OUT_OF_TURN)
-      continue;
-    if (reason)
-      wsp_say_act(reason, workflow, &workflow->acts.items[i]);
+  const wsp_act *spoiling = wsp_spoiling_act(workflow);
+  if (spoiling && reason)
+    wsp_say_act(reason, workflow, spoiling);
+  if (spoiling)
     return true;
-  }
-  wsp_checker checker;
-  const int *pinned = wsp_pinned_plan(arena, workflow);
-  int broken =
-      wsp_checker_init(&checker, arena, workflow) ? broken_constraint(&checker, pinned) : -1;
+  int broken = wsp_broken_constraint(arena, workflow);
   if (broken >= 0 && reason)
     say_violation(reason, workflow, broken);
   return broken >= 0;
@@ -76,24 +71,8 @@ static void say_obstruction(wsp_arena *arena, wsp_text *text, const wsp_workflow
   wsp_conflict conflict;
   if (wsp_explain(arena, workflow, settings, &conflict) != WSP_UNSAT)
     return;
-  const char *joint = "no valid plan can complete the case: ";
-  for (int i = 0; i < conflict.constraints.count; i++, joint = "; ") {
-    wsp_put(text, joint);
-    wsp_say_constraint(text, workflow, conflict.constraints.items[i]);
-  }
-  for (int i = 0; i < conflict.acts.count; i++, joint = "; ") {
-    wsp_put(text, joint);
-    wsp_say_act(text, workflow, &workflow->acts.items[conflict.acts.items[i]]);
-  }
-  if (conflict.short_steps.count > 0) {
-    wsp_put(text, joint);
-    wsp_say_shortage(text, workflow, &conflict);
-    return;
-  }
-  for (int i = 0; i < conflict.steps.count && i < STEPS_IN_A_SENTENCE; i++, joint = "; ") {
-    wsp_put(text, joint);
-    wsp_say_rights(text, workflow, conflict.steps.items[i]);
-  }
+  wsp_put(text, "no valid plan can complete the case: ");
+  wsp_say_conflict(text, workflow, &conflict);
 }
 
 static bool all_done(const wsp_workflow *workflow) {

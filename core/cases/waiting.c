@@ -24,13 +24,30 @@ static int compare_returns(const void *left, const void *right) {
   return a->ends != b->ends ? (a->ends > b->ends) - (a->ends < b->ends) : a->user - b->user;
 }
 
-static bool enough_return(wsp_context *context, const wsp_case *facts, const wsp_settings *settings,
-                          const wsp_absence *returns, int count) {
-  wsp_arena scratch = wsp_arena_on(context);
+/* What the case is short of: a plan, or with `at_risk`, plans that cover its routes. */
+typedef struct {
+  wsp_context *context;
+  const wsp_case *facts;
+  const wsp_settings *settings;
+  wsp_outlook *outlook;
+  bool at_risk;
+} shortfall;
+
+static bool enough_return(const shortfall *lack, const wsp_absence *returns, int count) {
+  wsp_arena scratch = wsp_arena_on(lack->context);
+  wsp_outlook *outlook = lack->outlook;
   wsp_workflow later;
-  int *plan = WSP_NEW(&scratch, int, 2 * facts->workflow.step_count);
-  bool enough = wsp_count_on_returns(&scratch, facts, returns, count, &later) &&
-                wsp_decide_workflow(context, &later, settings, (wsp_effort){0}, plan) == WSP_SAT;
+  int *plan = WSP_NEW(&scratch, int, 2 * lack->facts->workflow.step_count);
+  bool enough = wsp_count_on_returns(&scratch, lack->facts, returns, count, &later);
+  if (enough && outlook) {
+    outlook->workflow = &later;
+    enough = lack->at_risk ? wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT
+                           : wsp_find_staffable(outlook, outlook->routes, NULL, NULL);
+    outlook->workflow = &lack->facts->workflow;
+  } else if (enough) {
+    enough = wsp_decide_workflow(lack->context, &later, lack->settings, (wsp_effort){0}, plan) ==
+             WSP_SAT;
+  }
   wsp_arena_free(&scratch);
   return enough;
 }
@@ -39,17 +56,18 @@ static bool enough_return(wsp_context *context, const wsp_case *facts, const wsp
  * finds the last one that is needed beside them, who then joins them. So the first found says when
  * the case can be completed at the earliest, and nobody is named in vain. */
 void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *facts,
-                     const wsp_settings *settings) {
+                     const wsp_settings *settings, wsp_outlook *outlook, wsp_standing standing) {
+  const shortfall lack = {arena->context, facts, settings, outlook, standing == WSP_CASE_AT_RISK};
   const wsp_absences *all = &facts->policy.company->returns;
   wsp_absence *returns = all->count ? WSP_COPY(arena, wsp_absence, all->items, all->count) : NULL;
   int needed = 0, enough = all->count;
-  if (!returns || !enough_return(arena->context, facts, settings, returns, enough))
+  if (!returns || !enough_return(&lack, returns, enough))
     return;
   qsort(returns, (size_t)enough, sizeof *returns, compare_returns);
   for (; wsp_ok(arena->context); needed++) {
     for (int least = needed; least < enough;) {
       int middle = least + (enough - least) / 2;
-      if (enough_return(arena->context, facts, settings, returns, middle))
+      if (enough_return(&lack, returns, middle))
         enough = middle;
       else
         least = middle + 1;

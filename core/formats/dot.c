@@ -1,16 +1,10 @@
 /* A picture for Graphviz: the steps, coloured by their users in a plan, or the conflict in red. */
-#include "wsp.h"
+#include "formats/picture.h"
 
-typedef struct {
-  wsp_text *out;
-  const wsp_workflow *workflow;
-  const int *plan; /* NULL if there is none */
-  int *colours;
-  bool *guilty_steps, *guilty_constraints;
-} picture;
+enum { LABEL_WIDTH = 20 };
 
-/* Within a quoted label. Graphviz reads backslashes and character entities there. */
-static void put_label_text(wsp_text *out, const char *text) {
+/* Graphviz reads backslashes and character entities there. */
+void wsp_put_dot_text(wsp_text *out, const char *text) {
   for (; *text; text++) {
     if (*text == '"' || *text == '\\')
       wsp_print(out, "\\%c", *text);
@@ -25,9 +19,9 @@ static void put_label_text(wsp_text *out, const char *text) {
   }
 }
 
-static void put_emphasis(const picture *image, bool guilty) {
+static void put_emphasis(const wsp_picture *image, bool guilty) {
   if (guilty)
-    wsp_put(image->out, ", color=\"#d62728\", fontcolor=\"#b01c1c\", penwidth=2.5");
+    wsp_put(image->out, ", " WSP_DOT_RED);
 }
 
 /* Hues a golden angle apart stay distinct however many there are. */
@@ -37,26 +31,27 @@ static void put_fill(wsp_text *out, int colour) {
 }
 
 static void put_people(wsp_text *out, const wsp_workflow *workflow, int user, int principal) {
-  put_label_text(out, user == WSP_NOBODY ? "" : workflow->user_names[user]);
+  wsp_put_dot_text(out, user == WSP_NOBODY ? "" : workflow->user_names[user]);
   if (principal != user) {
     wsp_put(out, " for ");
-    put_label_text(out, workflow->user_names[principal]);
+    wsp_put_dot_text(out, workflow->user_names[principal]);
   }
 }
 
-static void put_step(const picture *image, int step) {
+void wsp_draw_step(const wsp_picture *image, int step, const char *note, const char *style) {
   const wsp_workflow *workflow = image->workflow;
   wsp_text *out = image->out;
   int user = image->plan ? image->plan[step] : WSP_NOBODY;
   wsp_print(out, "  s%d [label=\"", step);
-  put_label_text(out, workflow->step_names[step]);
+  wsp_put_dot_text(out, workflow->step_names[step]);
   if (user != WSP_NOBODY) {
     wsp_put(out, "\\n");
     put_people(out, workflow, user, wsp_principal(workflow, image->plan, step));
   }
   for (int i = 0; i < workflow->acts.count; i++) {
-    static const char *const states[] = {"done by", "claimed by", "fixed to",
-                                         "skipped", "earlier by", "out of turn"};
+    static const char *const states[] = {"done by",       "claimed by",      "fixed to",
+                                         "skipped",       "earlier by",      "out of turn",
+                                         "not ready for", "wrongly reopened"};
     const wsp_act *act = &workflow->acts.items[i];
     if (act->step != step)
       continue;
@@ -64,49 +59,73 @@ static void put_step(const picture *image, int step) {
     put_people(out, workflow, act->user, act->principal);
     wsp_put(out, ")");
   }
-  if (image->guilty_steps[step]) {
+  wsp_print(out, "%s%s", *note ? "\\n" : "", note);
+  if (image->guilty_steps[step] && !wsp_spoiling_act(workflow)) {
     wsp_text rights = wsp_text_in(out->arena);
     wsp_say_rights(&rights, workflow, step);
     wsp_put(out, "\\n");
-    put_label_text(out, wsp_string(&rights));
+    for (size_t at = 0, line = 0; image->flow && at < rights.length; at++)
+      if (rights.bytes[at] == ' ' && at > line + LABEL_WIDTH)
+        rights.bytes[line = at] = '\n';
+    wsp_put_dot_text(out, wsp_string(&rights));
   }
   wsp_put(out, "\"");
   if (user != WSP_NOBODY)
     put_fill(out, image->colours[step] - 1);
   put_emphasis(image, image->guilty_steps[step]);
+  wsp_put(out, style);
   wsp_put(out, "];\n");
 }
 
 static void put_constraint_label(wsp_text *out, const wsp_constraint *constraint) {
   const wsp_links *links = constraint->grouping ? constraint->grouping : constraint->relation;
   wsp_put(out, "label=\"");
-  put_label_text(out, constraint->name);
+  wsp_put_dot_text(out, constraint->name);
   wsp_print(out, "\\n%s%s", constraint->soft ? "soft " : "", constraint->kind->names[0]);
   if (constraint->kind->traits & WSP_NEEDS_BOUND)
     wsp_print(out, " %d", constraint->bound);
   if (links) {
     wsp_put(out, ": ");
-    put_label_text(out, links->name);
+    wsp_put_dot_text(out, links->name);
   }
   wsp_put(out, "\"");
 }
 
+/* A rule hangs from its first step, and pulls no other out of line. */
+static int first_in_flow(const wsp_flow *flow, const wsp_constraint *constraint) {
+  int first = constraint->steps[0];
+  for (int i = 1; i < constraint->size; i++)
+    first = flow->points[constraint->steps[i]].rank < flow->points[first].rank
+                ? constraint->steps[i]
+                : first;
+  return first;
+}
+
 /* A constraint on two steps is a line between them; any other is a box tied to its steps. */
-static void put_constraint(const picture *image, int index) {
+static void put_constraint(const wsp_picture *image, int index) {
   const wsp_constraint *constraint = &image->workflow->constraints.items[index];
   wsp_text *out = image->out;
-  bool line = constraint->size == 2;
+  /* Graphviz 2.43 can crash on labelled lines between the two arms of a choice. */
+  bool line = constraint->size == 2 && !image->flow;
+  int first = image->flow ? first_in_flow(image->flow, constraint) : -1;
+  const char *look = image->flow ? "color=\"#8a5a00\", fontcolor=\"#8a5a00\", " : "";
   if (line)
     wsp_print(out, "  s%d -- s%d [%s%s", constraint->steps[0], constraint->steps[1],
               constraint->relation ? "dir=forward, " : "",
               constraint->kind == &wsp_binding ? "" : "style=dashed, ");
   else
-    wsp_print(out, "  c%d [shape=note, style=solid, fontsize=10, ", index);
+    wsp_print(out, "  c%d [shape=note, style=solid, fontsize=10, %s", index, look);
   put_constraint_label(out, constraint);
   put_emphasis(image, image->guilty_constraints[index]);
   wsp_put(out, "];\n");
   for (int i = 0; !line && i < constraint->size; i++) {
-    wsp_print(out, "  c%d -- s%d [style=dotted", index, constraint->steps[i]);
+    int step = constraint->steps[i];
+    if (!image->flow)
+      wsp_print(out, "  c%d -- s%d [style=dotted", index, step);
+    else if (step == first)
+      wsp_print(out, "  s%d -> c%d [dir=none, %sstyle=dotted", step, index, look);
+    else
+      wsp_print(out, "  c%d -> s%d [dir=none, constraint=false, %sstyle=dotted", index, step, look);
     if (constraint->kind->traits & WSP_ORDERED)
       wsp_print(out, ", label=\"%d\"", i + 1);
     put_emphasis(image, image->guilty_constraints[index]);
@@ -114,37 +133,52 @@ static void put_constraint(const picture *image, int index) {
   }
 }
 
-bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settings *settings) {
-  wsp_arena *arena = out->arena;
-  wsp_answer answer = wsp_solve(arena, workflow, settings);
-  wsp_conflict conflict = {0};
-  if (answer.verdict == WSP_UNSAT)
-    wsp_explain(arena, workflow, settings, &conflict);
-  picture image = {out, workflow, answer.plan, NULL, NULL, NULL};
-  image.colours = WSP_NEW(arena, int, workflow->step_count);
-  image.guilty_steps = WSP_NEW(arena, bool, workflow->step_count);
-  image.guilty_constraints = WSP_NEW(arena, bool, workflow->constraints.count);
-  if (!image.guilty_constraints)
+bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict, const char *status) {
+  const wsp_workflow *workflow = image->workflow;
+  wsp_text *out = image->out;
+  image->colours = WSP_NEW(out->arena, int, workflow->step_count);
+  image->guilty_steps = WSP_NEW(out->arena, bool, workflow->step_count);
+  image->guilty_constraints = WSP_NEW(out->arena, bool, workflow->constraints.count);
+  if (!image->guilty_constraints)
     return false;
-  if (answer.plan)
-    wsp_min_vector(answer.plan, workflow->step_count, image.colours);
-  for (int i = 0; i < conflict.steps.count; i++)
-    image.guilty_steps[conflict.steps.items[i]] = true;
-  for (int i = 0; i < conflict.acts.count; i++)
-    image.guilty_steps[workflow->acts.items[conflict.acts.items[i]].step] = true;
-  for (int i = 0; i < conflict.constraints.count; i++)
-    image.guilty_constraints[conflict.constraints.items[i]] = true;
-  wsp_put(out, "graph workflow {\n  graph [fontname=Helvetica, rankdir=LR, labelloc=t, label=\"");
-  put_label_text(out, workflow->name);
-  wsp_print(out, ": %s\"];\n", answer.plan ? "satisfiable" : "unsatisfiable");
+  if (image->plan)
+    wsp_min_vector(image->plan, workflow->step_count, image->colours);
+  for (int i = 0; i < conflict->steps.count; i++)
+    image->guilty_steps[conflict->steps.items[i]] = true;
+  for (int i = 0; i < conflict->acts.count; i++)
+    image->guilty_steps[workflow->acts.items[conflict->acts.items[i]].step] = true;
+  for (int i = 0; i < conflict->constraints.count; i++)
+    image->guilty_constraints[conflict->constraints.items[i]] = true;
+  wsp_print(out,
+            "%sgraph workflow {\n  graph [fontname=Helvetica, rankdir=LR, labelloc=t, label=\"",
+            image->flow ? "di" : "");
+  wsp_put_dot_text(out, workflow->name);
+  wsp_print(out, ": %s\"];\n", status);
   wsp_put(out,
           "  node [fontname=Helvetica, shape=box, style=\"rounded,filled\", fillcolor=white];\n"
           "  edge [fontname=Helvetica, fontsize=10, color=gray40];\n");
-  for (int step = 0; step < workflow->step_count; step++)
-    put_step(&image, step);
-  for (int i = 0; i < workflow->constraints.count && wsp_tick(arena->context, 1000); i++)
+  return true;
+}
+
+bool wsp_finish_picture(const wsp_picture *image) {
+  const wsp_workflow *workflow = image->workflow;
+  wsp_context *context = image->out->arena->context;
+  for (int i = 0; i < workflow->constraints.count && wsp_tick(context, 1000); i++)
     if (workflow->constraints.items[i].size > 0) /* else it is waived */
-      put_constraint(&image, i);
-  wsp_put(out, "}\n");
-  return wsp_ok(arena->context);
+      put_constraint(image, i);
+  wsp_put(image->out, "}\n");
+  return wsp_ok(context);
+}
+
+bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settings *settings) {
+  wsp_answer answer = wsp_solve(out->arena, workflow, settings);
+  wsp_conflict conflict = {0};
+  if (answer.verdict == WSP_UNSAT)
+    wsp_explain(out->arena, workflow, settings, &conflict);
+  wsp_picture image = {.out = out, .workflow = workflow, .plan = answer.plan};
+  if (!wsp_start_picture(&image, &conflict, answer.plan ? "satisfiable" : "unsatisfiable"))
+    return false;
+  for (int step = 0; step < workflow->step_count; step++)
+    wsp_draw_step(&image, step, "", "");
+  return wsp_finish_picture(&image);
 }

@@ -117,7 +117,7 @@ bool wsp_plan_valid(const wsp_checker *checker, const int *plan) {
   }
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
-    if (wsp_act_pins(act) ? !wsp_plan_keeps(workflow, plan, act) : act->state == WSP_OUT_OF_TURN)
+    if (wsp_act_pins(act) ? !wsp_plan_keeps(workflow, plan, act) : wsp_act_spoils(act))
       return false;
   }
   for (int i = 0; i < workflow->constraints.count; i++)

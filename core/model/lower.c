@@ -113,7 +113,7 @@ static bool turn_to_principals(wsp_arena *arena, const wsp_problem *problem, wsp
 static void spoil_steps(wsp_problem *problem, bool *skipped) {
   for (int i = 0; i < problem->workflow->acts.count; i++) {
     const wsp_act *act = &problem->workflow->acts.items[i];
-    if (act->state == WSP_OUT_OF_TURN) {
+    if (wsp_act_spoils(act)) {
       skipped[act->step] = false;
       wsp_clear(wsp_domain(problem, act->step), problem->user_words);
     }

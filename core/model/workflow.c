@@ -41,6 +41,13 @@ bool wsp_widen_workflow(wsp_arena *arena, wsp_workflow *workflow, int user_count
   return true;
 }
 
+const wsp_act *wsp_spoiling_act(const wsp_workflow *workflow) {
+  for (int i = 0; i < workflow->acts.count; i++)
+    if (wsp_act_spoils(&workflow->acts.items[i]))
+      return &workflow->acts.items[i];
+  return NULL;
+}
+
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow) {
   bool *skipped = WSP_NEW(arena, bool, wsp_plan_size(workflow));
   for (int i = 0; skipped && i < workflow->acts.count; i++)

@@ -96,13 +96,15 @@ typedef struct {
 bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int count);
 
 typedef enum {
-  WSP_DONE,        /* the step has this user, who needs no right to it */
-  WSP_CLAIMED,     /* the step has this user, who needs the right */
-  WSP_FIXED,       /* the same, but asked for and not part of a history */
-  WSP_SKIPPED,     /* the step does not run */
-  WSP_REOPENED,    /* this user did an earlier round */
-  WSP_OUT_OF_TURN, /* the step was taken or skipped when it was over, which no plan can undo */
-  WSP_RELEASED     /* a claim ends; only a history's rows have this */
+  WSP_DONE,             /* the step has this user, who needs no right to it */
+  WSP_CLAIMED,          /* the step has this user, who needs the right */
+  WSP_FIXED,            /* the same, but asked for and not part of a history */
+  WSP_SKIPPED,          /* the step does not run */
+  WSP_REOPENED,         /* this user did an earlier round */
+  WSP_OUT_OF_TURN,      /* the step was taken or skipped when it was over, which no plan can undo */
+  WSP_OFF_FLOW,         /* the same, where the flow did not allow it */
+  WSP_WRONGLY_REOPENED, /* likewise: a step of a flow is done again only if that loops back */
+  WSP_RELEASED          /* a claim ends; only a history's rows have this */
 } wsp_act_state;
 
 typedef struct {
@@ -116,6 +118,10 @@ bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act);
 
 static inline bool wsp_act_pins(const wsp_act *act) {
   return act->state <= WSP_FIXED;
+}
+
+static inline bool wsp_act_spoils(const wsp_act *act) {
+  return act->state >= WSP_OUT_OF_TURN && act->state <= WSP_WRONGLY_REOPENED;
 }
 
 typedef struct {
@@ -179,6 +185,9 @@ bool wsp_has_right(const wsp_workflow *workflow, int step, int user, int princip
 bool wsp_may_have(const wsp_workflow *workflow, int step, int user, int principal);
 /* Gives the workflow rights of its own, among them one to each act that was done. */
 bool wsp_add_past_rights(wsp_arena *arena, wsp_workflow *workflow);
+
+/* The first act that no plan can undo, or NULL. */
+const wsp_act *wsp_spoiling_act(const wsp_workflow *workflow);
 
 /* One flag for each place in a plan. */
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow);

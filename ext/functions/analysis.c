@@ -8,12 +8,34 @@ static void add_cause(wsp_output *output, const wsp_stored_case *history, const 
                                  wsp_text_id(wsp_string(message))});
 }
 
+/* Adds the row that names the branches, if the conflict lies on some. */
+static wsp_verdict find_conflict(wsp_output *output, wsp_stored_case *history,
+                                 wsp_conflict *conflict) {
+  wsp_call *call = output->call;
+  const wsp_workflow *workflow = &history->facts.workflow;
+  const wsp_act *spoiling = history->facts.flow ? wsp_spoiling_act(workflow) : NULL;
+  wsp_risk risk = {.workflow = *workflow};
+  if (!spoiling && !history->outlook)
+    return wsp_explain(&call->arena, workflow, &call->options.settings, conflict);
+  if (spoiling) /* then there are no routes for any other conflict to lie on */
+    (void)WSP_PUSH(&call->arena, &risk.conflict.acts, (int)(spoiling - workflow->acts.items));
+  else if (wsp_explain_routes(history->outlook, history->outlook->routes, &risk) != WSP_UNSAT)
+    return WSP_UNKNOWN;
+  wsp_text message = wsp_text_in(&call->arena);
+  wsp_say_branches(&message, &risk);
+  if (message.length)
+    add_cause(output, history, "route", -1, risk.through.count == 1 ? risk.through.items[0] : -1,
+              -1, &message);
+  *conflict = risk.conflict;
+  history->facts.workflow = risk.workflow;
+  return WSP_UNSAT;
+}
+
 static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
+  wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
   wsp_conflict conflict;
-  if (!history || wsp_explain(&call->arena, &history->facts.workflow, &call->options.settings,
-                              &conflict) != WSP_UNSAT)
+  if (!history || find_conflict(output, history, &conflict) != WSP_UNSAT)
     return;
   const wsp_workflow *workflow = &history->facts.workflow;
   for (int i = 0; i < conflict.constraints.count; i++) {
@@ -47,9 +69,11 @@ static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
 }
 
 const wsp_table_function wsp_explain_function = {
-    "wsp_explain",           {"cause", "name", "step", "user", "message"},
-    {"workflow", "options"}, WSP_ANALYSING,
-    produce_explanation,     NULL};
+    .name = "wsp_explain",
+    .columns = {"cause", "name", "step", "user", "message"},
+    .arguments = {"workflow", "options"},
+    .options = WSP_ANALYSING,
+    .produce = produce_explanation};
 
 /* Those who hold some right in the workflow, or have acted in the case. */
 static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workflow) {
@@ -64,7 +88,7 @@ static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workfl
 
 static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  wsp_stored_case *history = wsp_load(call, arguments[0], false);
+  wsp_stored_case *history = wsp_load_one_route(call, arguments[0], false);
   if (!history)
     return;
   int only = call->options.only;
@@ -97,26 +121,30 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   }
 }
 
-const wsp_table_function wsp_repair_function = {"wsp_repair",
-                                                {"action", "name", "step", "user"},
-                                                {"workflow", "options"},
-                                                WSP_ANALYSING | WSP_REPAIRING,
-                                                produce_repair,
-                                                NULL};
+const wsp_table_function wsp_repair_function = {.name = "wsp_repair",
+                                                .columns = {"action", "name", "step", "user"},
+                                                .arguments = {"workflow", "options"},
+                                                .options = WSP_ANALYSING | WSP_REPAIRING,
+                                                .produce = produce_repair};
 
 static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   int64_t most = 0;
   if (wsp_value_whole(call, arguments[1], 0, INT64_MAX, &most) != WSP_PRESENT)
     wsp_refuse(call, "t, the most users to count on losing, must be a whole number, 0 or more");
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
+  int budget = most < WSP_MAX_USERS ? (int)most : WSP_MAX_USERS;
   wsp_ints users = {0};
-  if (history)
-    wsp_blockers(&call->arena, &history->facts.workflow, &call->options.settings,
-                 most < WSP_MAX_USERS ? (int)most : WSP_MAX_USERS, &users);
+  if (history && history->outlook)
+    wsp_route_blockers(history->outlook, budget, &users);
+  else if (history)
+    wsp_blockers(&call->arena, &history->facts.workflow, &call->options.settings, budget, &users);
   for (int i = 0; i < users.count; i++)
     wsp_add_row(output, (wsp_id[]){wsp_user_cell(history, users.items[i])});
 }
 
-const wsp_table_function wsp_blockers_function = {
-    "wsp_blockers", {"user"}, {"workflow", "t", "options"}, WSP_ANALYSING, produce_blockers, NULL};
+const wsp_table_function wsp_blockers_function = {.name = "wsp_blockers",
+                                                  .columns = {"user"},
+                                                  .arguments = {"workflow", "t", "options"},
+                                                  .options = WSP_ANALYSING,
+                                                  .produce = produce_blockers};

@@ -101,8 +101,8 @@ static void run_claim(wsp_connection *connection, const wsp_scalar *self, sqlite
   wsp_return_catalog(context, loaded);
 }
 
-/* Raises any fault in the rows of a case that has just gained one, and refuses a skip that leaves
- * it violated. */
+/* Raises any fault in the rows of a case that has just gained one, and refuses a skip or a
+ * reopening that leaves it violated. */
 static void run_fact(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   enum { STATE = 3 };
   wsp_catalog *catalog = wsp_load_catalog(call, arguments[WORKFLOW], true);
@@ -114,12 +114,14 @@ static void run_fact(wsp_call *call, sqlite3_context *context, sqlite3_value **a
   wsp_stored_case history = wsp_start_case(catalog, case_id);
   if (!wsp_read_case(&history) || (wsp_only_row(&history) && !wsp_check_fresh_case(&history)) ||
       !wsp_finish_case(&history) ||
-      !wsp_find_state(wsp_text_id(wsp_argument_text(call, arguments[STATE])), &state) ||
-      state != WSP_SKIPPED)
+      !wsp_find_state(wsp_text_id(wsp_argument_text(call, arguments[STATE])), &state))
     return;
   wsp_text sentence = wsp_text_in(&call->arena);
-  wsp_print(&sentence, "step '%s' may not be skipped in case '%s': ", step.text, case_id.text);
-  if (wsp_case_violated(&call->arena, &history.facts.workflow, &sentence)) {
+  wsp_print(&sentence, "step '%s' may not be %s in case '%s': ", step.text, wsp_state_name(state),
+            case_id.text);
+  if (!wsp_judge_fact(&call->arena, &history.facts, state,
+                      wsp_named_step(catalog, step, "the step"), &call->options.settings,
+                      &sentence)) {
     sqlite3_result_error(context, wsp_string(&sentence), -1);
     sqlite3_result_error_code(context, SQLITE_CONSTRAINT);
   }

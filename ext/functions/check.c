@@ -22,7 +22,7 @@ static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *
     return;
   for (int i = 0; i < against.count; i++) {
     const wsp_act *act = &workflow->acts.items[against.items[i]];
-    bool out_of_turn = act->state == WSP_OUT_OF_TURN;
+    bool out_of_turn = wsp_act_spoils(act);
     wsp_fault fault = {out_of_turn ? WSP_VIOLATED : WSP_UNAUTHORIZED, -1, act->step};
     wsp_text message = wsp_text_in(arena);
     /* The acts may also contradict each other. */
@@ -38,7 +38,7 @@ static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *
 
 static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  wsp_stored_case *history = wsp_load(call, arguments[0], true);
+  wsp_stored_case *history = wsp_load_one_route(call, arguments[0], true);
   int *plan = history
                   ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
                   : NULL;
@@ -57,12 +57,12 @@ static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   }
 }
 
-const wsp_table_function wsp_check_function = {"wsp_check",
-                                               {"problem", "name", "step", "user", "message"},
-                                               {"workflow", "plan", "options"},
-                                               WSP_ANALYSING | WSP_GOALS,
-                                               produce_problems,
-                                               NULL};
+const wsp_table_function wsp_check_function = {
+    .name = "wsp_check",
+    .columns = {"problem", "name", "step", "user", "message"},
+    .arguments = {"workflow", "plan", "options"},
+    .options = WSP_ANALYSING | WSP_GOALS,
+    .produce = produce_problems};
 
 static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   wsp_stored_case *history = wsp_load(call, arguments[0], true);

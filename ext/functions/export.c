@@ -15,6 +15,17 @@ static export_format read_format(wsp_call *call, sqlite3_value *argument) {
   return (export_format)format;
 }
 
+static bool write_export(wsp_text *text, export_format format, wsp_stored_case *history) {
+  const wsp_workflow *workflow = &history->facts.workflow;
+  if (format == AS_DOT && history->facts.flow)
+    return wsp_write_flow_dot(text, &history->facts, history->outlook);
+  if (format == AS_DOT)
+    return wsp_write_dot(text, workflow, &history->catalog->call->options.settings);
+  return format == AS_TEXT
+             ? wsp_write_text(text, workflow)
+             : wsp_write_encoding(text, workflow, format == AS_OPB ? WSP_OPB : WSP_CNF);
+}
+
 static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   const wsp_options *options = &call->options;
   export_format format = read_format(call, arguments[1]);
@@ -23,7 +34,8 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
   if (format != AS_DOT && options->settings.goal != WSP_ANY_PLAN)
     wsp_refuse(call, "only the format 'dot' takes the option 'minimize'");
   if (format == AS_JSON) {
-    if (options->case_id.text || options->fix || options->without || options->has_time)
+    if (options->case_id.text || options->fix || options->without || options->route ||
+        options->has_time)
       wsp_refuse(call,
                  "the format 'json' holds the rows as they are stored, and takes only limits");
     const wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], false);
@@ -31,15 +43,10 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
       wsp_result_string(call, context, wsp_write_document(catalog));
     return;
   }
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
-  if (!history)
-    return;
+  wsp_stored_case *history =
+      (format == AS_DOT ? wsp_load_outlook : wsp_load_one_route)(call, arguments[0], false);
   wsp_text text = wsp_text_in(&call->arena);
-  const wsp_workflow *workflow = &history->facts.workflow;
-  if (format == AS_TEXT ? wsp_write_text(&text, workflow)
-      : format == AS_DOT
-          ? wsp_write_dot(&text, workflow, &options->settings)
-          : wsp_write_encoding(&text, workflow, format == AS_OPB ? WSP_OPB : WSP_CNF))
+  if (history && write_export(&text, format, history))
     sqlite3_result_text64(context, text.bytes, text.length, SQLITE_TRANSIENT, SQLITE_UTF8);
 }
 
@@ -53,7 +60,7 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
   const char *printed = wsp_argument_text(call, arguments[2]);
   if (!printed)
     wsp_refuse(call, "the solver's output is NULL; if it comes from readfile, check the path");
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load_one_route(call, arguments[0], false);
   if (!history)
     return;
   wsp_answer answer = wsp_read_solution(&call->arena, &history->facts.workflow, printed);
@@ -62,5 +69,9 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
 }
 
 const wsp_table_function wsp_decode_function = {
-    "wsp_decode",  {"step", "user"}, {"workflow", "format", "output", "options"},
-    WSP_ANALYSING, produce_decoded,  "on_behalf_of"};
+    .name = "wsp_decode",
+    .columns = {"step", "user"},
+    .arguments = {"workflow", "format", "output", "options"},
+    .options = WSP_ANALYSING,
+    .produce = produce_decoded,
+    .hidden_column = "on_behalf_of"};

@@ -53,6 +53,14 @@ typedef struct wsp_output {
   sqlite3_stmt **statement; /* if set, finalized at the end */
 } wsp_output;
 
+/* A column whose `= value` in a WHERE clause the producer can use to do less. SQLite still tests
+ * it.
+ */
+typedef struct {
+  int column;
+  int gain; /* roughly by what factor; 0 for no filter */
+} wsp_filter;
+
 typedef struct {
   const char *name;
   const char *columns[6];
@@ -60,6 +68,7 @@ typedef struct {
   unsigned options;
   void (*produce)(wsp_output *output, sqlite3_value **arguments);
   const char *hidden_column; /* NULL, or one more cell in each row, which `SELECT *` leaves out */
+  wsp_filter filters[2]; /* their values follow the arguments. The rows must then be distinct. */
 } wsp_table_function;
 
 int wsp_register_table_function(wsp_connection *connection, const wsp_table_function *function);
@@ -72,10 +81,11 @@ void wsp_add_row(wsp_output *output, const wsp_id *cells);
 void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan, wsp_id lead);
 
 /* lint_rules.c */
-void wsp_lint_rules(const wsp_catalog *catalog);
+void wsp_lint_rules(wsp_catalog *catalog);
 
 extern const wsp_table_function wsp_solve_function, wsp_check_function, wsp_candidates_function,
     wsp_plans_function, wsp_audit_function, wsp_explain_function, wsp_repair_function,
-    wsp_blockers_function, wsp_lint_function, wsp_decode_function;
+    wsp_blockers_function, wsp_lint_function, wsp_decode_function, wsp_routes_function,
+    wsp_tasks_function;
 
 #endif

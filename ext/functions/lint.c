@@ -125,6 +125,8 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   call->linter = NULL;
 }
 
-const wsp_table_function wsp_lint_function = {
-    "wsp_lint", {"severity", "table_name", "message"}, {"workflow", "options"}, 0, produce_findings,
-    NULL};
+const wsp_table_function wsp_lint_function = {.name = "wsp_lint",
+                                              .columns = {"severity", "table_name", "message"},
+                                              .arguments = {"workflow", "options"},
+                                              .options = 0,
+                                              .produce = produce_findings};

@@ -1,17 +1,54 @@
 /* The warnings of wsp_lint about a workflow that has no fault: what seems unintended in it. */
 #include "functions/functions.h"
 
-static void lint_staffing(wsp_call *call, const wsp_workflow *workflow) {
+/* Returns the steps that it has warned of, or NULL on failure. */
+static const uint64_t *lint_routes(wsp_call *call, wsp_outlook *outlook) {
+  wsp_route_store *store = outlook->store;
+  uint64_t *runs = WSP_NEW(&call->arena, uint64_t, store->words);
+  uint64_t *staffed = WSP_NEW(&call->arena, uint64_t, store->words);
+  uint64_t *spare = WSP_NEW(&call->arena, uint64_t, store->words);
+  wsp_routes staffable = wsp_staffable_routes(outlook, outlook->routes);
+  if (!spare || !wsp_survey_routes(store, outlook->routes, runs, spare) ||
+      !wsp_survey_routes(store, staffable, staffed, spare))
+    return NULL;
+  wsp_clear(spare, store->words);
+  for (int step = 0; step < outlook->workflow->step_count; step++) {
+    const char *name = outlook->workflow->step_names[step];
+    if (!wsp_has(runs, step))
+      wsp_data_warning(call, "wsp_flows",
+                       "step '%s' can never run: no way from a start leads to it", name);
+    else if (staffable && !wsp_has(staffed, step))
+      wsp_data_warning(call, "wsp_flows", "nobody can staff the branch through step '%s'", name);
+    else
+      continue;
+    wsp_add(spare, step);
+  }
+  if (staffable && wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_UNSAT) {
+    wsp_text risk = wsp_text_in(&call->arena);
+    wsp_say_risk(&risk, outlook, outlook->routes);
+    wsp_data_warning(call, "wsp_flows", "every new case is at risk: %s", wsp_string(&risk));
+  }
+  return spare;
+}
+
+/* The outlook is NULL if there is no flow. */
+static void lint_staffing(wsp_call *call, const wsp_workflow *workflow, wsp_outlook *outlook) {
   const char *table = "wsp_authorizations";
   int words = workflow->user_words;
-  const uint64_t *candidates = wsp_candidates(&call->arena, workflow, &call->options.settings);
+  const uint64_t *warned = outlook ? lint_routes(call, outlook) : NULL;
+  const uint64_t *candidates =
+      outlook ? wsp_route_candidates(outlook)
+              : wsp_candidates(&call->arena, workflow, &call->options.settings);
   if (!candidates)
     return;
-  bool satisfiable = !wsp_empty(candidates, words);
+  bool satisfiable = outlook ? wsp_find_staffable(outlook, outlook->routes, NULL, NULL)
+                             : !wsp_empty(candidates, words);
   if (!satisfiable)
     wsp_data_warning(call, "wsp_constraints",
                      "the workflow is unsatisfiable; wsp_explain says why");
   for (int step = 0; step < workflow->step_count; step++) {
+    if (warned && wsp_has(warned, step))
+      continue;
     const uint64_t *rights = wsp_rights_of(workflow, step);
     const uint64_t *possible = satisfiable ? WSP_ROW(candidates, step, words) : rights;
     const char *name = workflow->step_names[step];
@@ -28,13 +65,17 @@ static void lint_staffing(wsp_call *call, const wsp_workflow *workflow) {
   }
 }
 
-static void lint_constraints(wsp_call *call, const wsp_workflow *workflow) {
+/* A minimum that all of its steps meet together may still bind on a route that leaves some out. */
+static void lint_constraints(wsp_call *call, const wsp_workflow *workflow, bool has_flow) {
   wsp_ints idle = {0};
   wsp_idle_constraints(&call->arena, workflow, &idle);
-  for (int i = 0; i < idle.count; i++)
-    wsp_data_warning(call, "wsp_constraints",
-                     "constraint '%s' can never bind: every plan within the rights meets it",
-                     workflow->constraints.items[idle.items[i]].name);
+  for (int i = 0; i < idle.count; i++) {
+    const wsp_constraint *constraint = &workflow->constraints.items[idle.items[i]];
+    if (!has_flow || (constraint->kind != &wsp_at_least && constraint->kind != &wsp_exactly))
+      wsp_data_warning(call, "wsp_constraints",
+                       "constraint '%s' can never bind: every plan within the rights meets it",
+                       constraint->name);
+  }
 }
 
 static void lint_forgetting(wsp_call *call, const wsp_workflow *workflow) {
@@ -76,9 +117,12 @@ static void lint_loans(const wsp_catalog *catalog, const wsp_link_list *loans) {
   }
 }
 
-void wsp_lint_rules(const wsp_catalog *catalog) {
-  lint_staffing(catalog->call, catalog->workflow);
-  lint_constraints(catalog->call, catalog->workflow);
+void wsp_lint_rules(wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
+  wsp_stored_case fresh = wsp_start_case(catalog, (wsp_id){0});
+  lint_staffing(call, catalog->workflow,
+                wsp_look_ahead(&call->arena, &fresh.facts, &call->options.settings));
+  lint_constraints(call, catalog->workflow, catalog->flow != NULL);
   lint_forgetting(catalog->call, catalog->workflow);
   lint_loans(catalog, &catalog->company.delegations);
   lint_loans(catalog, &catalog->coming_delegations);

@@ -20,18 +20,18 @@ static bool more_plans(wsp_output *output) {
 static void produce_plans(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   plan_listing *listing = output->state = WSP_NEW(&call->arena, plan_listing, 1);
-  if (listing && (listing->history = wsp_load(call, arguments[0], false)))
+  if (listing && (listing->history = wsp_load_one_route(call, arguments[0], false)))
     listing->plans =
         wsp_plans_start(&call->arena, &listing->history->facts.workflow, &call->options.settings);
   output->more = more_plans;
 }
 
-const wsp_table_function wsp_plans_function = {"wsp_plans",
-                                               {"plan", "step", "user"},
-                                               {"workflow", "options"},
-                                               WSP_ANALYSING | WSP_SLICES,
-                                               produce_plans,
-                                               "on_behalf_of"};
+const wsp_table_function wsp_plans_function = {.name = "wsp_plans",
+                                               .columns = {"plan", "step", "user"},
+                                               .arguments = {"workflow", "options"},
+                                               .options = WSP_ANALYSING | WSP_SLICES,
+                                               .produce = produce_plans,
+                                               .hidden_column = "on_behalf_of"};
 
 typedef struct {
   const wsp_stored_case *history;
@@ -56,13 +56,17 @@ static bool more_candidates(wsp_output *output) {
 static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   candidate_listing *listing = output->state = WSP_NEW(&call->arena, candidate_listing, 1);
-  if (listing && (listing->history = wsp_load(call, arguments[0], false)))
-    listing->users =
-        wsp_candidates(&call->arena, &listing->history->facts.workflow, &call->options.settings);
+  if (listing && (listing->history = wsp_load_routes(call, arguments[0], false)))
+    listing->users = listing->history->outlook
+                         ? wsp_route_candidates(listing->history->outlook)
+                         : wsp_candidates(&call->arena, &listing->history->facts.workflow,
+                                          &call->options.settings);
   output->more = more_candidates;
   output->replayable = true;
 }
 
-const wsp_table_function wsp_candidates_function = {
-    "wsp_candidates",           {"step", "user"},   {"workflow", "options"},
-    WSP_ANALYSING | WSP_SLICES, produce_candidates, NULL};
+const wsp_table_function wsp_candidates_function = {.name = "wsp_candidates",
+                                                    .columns = {"step", "user"},
+                                                    .arguments = {"workflow", "options"},
+                                                    .options = WSP_ANALYSING | WSP_SLICES,
+                                                    .produce = produce_candidates};

@@ -53,7 +53,7 @@ static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value *
   static const char *const statuses[] = {"unknown", "sat", "unsat"};
   const wsp_settings *settings = &call->options.settings;
   double started = wsp_now();
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load_one_route(call, arguments[0], false);
   double loaded = wsp_now();
   wsp_answer answer =
       history ? wsp_solve(&call->arena, &history->facts.workflow, settings) : (wsp_answer){0};

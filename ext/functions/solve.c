@@ -18,26 +18,37 @@ void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int 
 
 static void produce_solution(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
+  const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
   if (!history)
     return;
-  wsp_answer answer = wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings);
+  wsp_outlook *outlook = history->outlook;
+  wsp_answer answer =
+      outlook ? wsp_solve_routes(outlook)
+              : wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings);
   if (answer.verdict == WSP_SAT)
     wsp_add_plan(output, history, answer.plan, (wsp_id){0});
+  else if (outlook && wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT)
+    wsp_refuse(call, "every route can be staffed, but no one plan serves them all, since some user "
+                     "must follow the branch; wsp_routes gives a plan for each");
 }
 
-const wsp_table_function wsp_solve_function = {
-    "wsp_solve",  {"step", "user"}, {"workflow", "options"},
-    WSP_PLANNING, produce_solution, "on_behalf_of"};
+const wsp_table_function wsp_solve_function = {.name = "wsp_solve",
+                                               .columns = {"step", "user"},
+                                               .arguments = {"workflow", "options"},
+                                               .options = WSP_PLANNING,
+                                               .produce = produce_solution,
+                                               .hidden_column = "on_behalf_of"};
 
 static void run_satisfiable(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   call->options.settings.goal = WSP_ANY_PLAN;
-  const wsp_stored_case *history = wsp_load(call, arguments[0], false);
-  if (history)
-    sqlite3_result_int(
-        context,
-        wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings).verdict ==
-            WSP_SAT);
+  const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
+  if (!history)
+    return;
+  wsp_outlook *outlook = history->outlook;
+  wsp_verdict verdict =
+      outlook ? wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL)
+              : wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings).verdict;
+  sqlite3_result_int(context, verdict == WSP_SAT);
 }
 
 const wsp_scalar wsp_satisfiable_function = {

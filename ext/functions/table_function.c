@@ -16,7 +16,8 @@ typedef struct {
   int64_t row, first_rowid; /* the second is 0 until it is asked for */
 } function_cursor;
 
-/* xBestIndex's number has a bit for each argument given, and above those, for each column used. */
+/* xBestIndex's number has a bit for each argument and filter given, and above those, for each
+ * column used. */
 enum { USED_SHIFT = 8 };
 
 static int count_names(const char *const *names, int room) {
@@ -62,6 +63,24 @@ static int table_disconnect(sqlite3_vtab *table) {
   return SQLITE_OK;
 }
 
+/* Returns the bits of the filters that it passes on, after `count` arguments. */
+static int choose_filters(const function_table *table, sqlite3_index_info *index, int count) {
+  int chosen = 0;
+  for (int f = 0; f < WSP_COUNT_OF(table->function->filters); f++) {
+    wsp_filter filter = table->function->filters[f];
+    for (int i = 0; filter.gain && i < index->nConstraint && !(chosen >> f & 1); i++) {
+      const struct sqlite3_index_constraint *constraint = &index->aConstraint[i];
+      if (constraint->iColumn != filter.column || constraint->op != SQLITE_INDEX_CONSTRAINT_EQ ||
+          !constraint->usable || sqlite3_stricmp(sqlite3_vtab_collation(index, i), "BINARY") != 0)
+        continue;
+      chosen |= 1 << f;
+      index->aConstraintUsage[i].argvIndex = ++count;
+      index->estimatedCost /= filter.gain;
+    }
+  }
+  return chosen << table->argument_count;
+}
+
 /* The planner tries each branch of an OR without the arguments, so a missing one cannot be an
  * error yet. It makes the plan dear, and fails in xFilter if that plan is chosen all the same. */
 static int table_best_index(sqlite3_vtab *base, sqlite3_index_info *index) {
@@ -86,8 +105,8 @@ static int table_best_index(sqlite3_vtab *base, sqlite3_index_info *index) {
   }
   int used = (int)(index->colUsed & wsp_low_bits(table->width + table->argument_count));
   int wanted = used >> table->width | (int)wsp_low_bits(table->argument_count - 1);
-  index->idxNum = given | used << USED_SHIFT;
   index->estimatedCost = wanted & ~given ? 1e30 : 1e6;
+  index->idxNum = given | choose_filters(table, index, count) | used << USED_SHIFT;
   index->estimatedRows = 100;
   return SQLITE_OK;
 }
@@ -178,7 +197,7 @@ static int table_filter(sqlite3_vtab_cursor *base, int plan, const char *unused,
   function_cursor *cursor = (function_cursor *)base;
   const function_table *table = (function_table *)base->pVtab;
   sqlite3_value *arguments[WSP_MAX_ARGUMENTS] = {0};
-  for (int i = 0, next = 0; i < table->argument_count && next < count; i++)
+  for (int i = 0, next = 0; i < WSP_MAX_ARGUMENTS && next < count; i++)
     arguments[i] = plan >> i & 1 ? values[next++] : NULL;
   cursor->row = 0;
   if (replay(cursor, arguments))
@@ -190,7 +209,7 @@ static int table_filter(sqlite3_vtab_cursor *base, int plan, const char *unused,
   cursor->output = (wsp_output){.call = call,
                                 .width = table->width + (table->function->hidden_column != NULL),
                                 .columns_used = (uint64_t)plan >> USED_SHIFT};
-  for (int i = 0; i < table->argument_count; i++)
+  for (int i = 0; i < WSP_MAX_ARGUMENTS; i++)
     if (arguments[i] && !(cursor->arguments[i] = sqlite3_value_dup(arguments[i])))
       wsp_sqlite_ok(call, SQLITE_NOMEM);
   if (check_arguments(call, table, plan) &&
@@ -245,17 +264,32 @@ static uint64_t hash_argument(uint64_t hash, sqlite3_value *value) {
   return hash;
 }
 
+static uint64_t hash_cells(uint64_t hash, const wsp_id *cells, int count) {
+  for (const wsp_id *cell = cells; cell < cells + count; cell++) {
+    hash = wsp_mix(hash + 1);
+    for (int i = 0; cell->text && i < cell->length; i++)
+      hash = wsp_mix(hash + (unsigned char)cell->text[i] + 8);
+  }
+  return hash;
+}
+
 /* For OR and for RIGHT and FULL JOIN, SQLite tells rows apart by rowid across scans and cursors. So
- * a row's is its place in the result, counted from a start that depends on the arguments alone. */
+ * a row's is its place in the result, counted from a start that depends on the arguments alone.
+ * Filters change its place, so there it is a hash of the cells. */
 static int table_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
   function_cursor *cursor = (function_cursor *)base;
+  const function_table *table = (function_table *)base->pVtab;
   if (!cursor->first_rowid) {
     uint64_t hash = 0;
-    for (int i = 0; i < WSP_MAX_ARGUMENTS; i++)
+    for (int i = 0; i < table->argument_count; i++)
       hash = hash_argument(hash, cursor->arguments[i]);
     cursor->first_rowid = (int64_t)(hash >> 2) + 1;
   }
   *rowid = cursor->first_rowid + cursor->row;
+  if (table->function->filters[0].gain)
+    *rowid = (int64_t)(hash_cells((uint64_t)cursor->first_rowid,
+                                  cursor->output.cells.items + cursor->at, table->width) >>
+                       1);
   return SQLITE_OK;
 }
 

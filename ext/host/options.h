@@ -17,6 +17,7 @@ enum {
   WSP_GENERATING = 64,
   WSP_PLACING = 128,
   WSP_CLAIMING = 256,
+  WSP_LOOKING_AHEAD = 512,
   WSP_ANALYSING = WSP_SOLVING | WSP_ONE_CASE,
   WSP_PLANNING = WSP_ANALYSING | WSP_GOALS | WSP_SLICES
 };
@@ -31,11 +32,11 @@ typedef struct {
   bool has_before;
   wsp_sequence before;
   unsigned before_scales;
-  const char *fix, *without; /* JSON */
+  const char *fix, *without, *route; /* JSON */
   bool has_time, time_is_now;
   double time;
   int only;
-  bool replace;
+  bool replace, ahead;
   wsp_testbed testbed;
 } wsp_options;
 

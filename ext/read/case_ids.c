@@ -4,12 +4,13 @@
 wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
   const wsp_options *options = &catalog->call->options;
   return (wsp_stored_case){.scales = options->before_scales,
-
                            .catalog = catalog,
                            .id = id,
                            .facts = {.policy.company = &catalog->company,
                                      .before = options->has_before ? &options->before : NULL,
-                                     .workflow = *catalog->workflow},
+                                     .workflow = *catalog->workflow,
+                                     .flow = catalog->flow,
+                                     .ahead = options->ahead},
                            .strangers.arena = &catalog->call->arena,
                            .user_names = catalog->user_names};
 }

@@ -106,6 +106,8 @@ void wsp_read_case_row(wsp_row *row, void *state) {
     read_history_row(history, row);
   else if (row->table == WSP_CASE_USERS)
     read_case_user(history, row);
-  else
+  else if (row->table == WSP_WAIVERS)
     read_waiver(history, row);
+  else
+    wsp_read_decision(history, row);
 }

@@ -9,18 +9,12 @@ typedef struct {
   WSP_LIST(double) positions;
 } step_reading;
 
-/* Sentences and JSON would cut such an id short, and could make two ids look like one. */
-static bool free_of_nul(wsp_row *row, wsp_id id) {
-  return strlen(id.text) == (size_t)id.length ||
-         wsp_row_fault(row, "the id holds a NUL character; if the file was UTF-16, convert it");
-}
-
 static void read_step_row(wsp_row *row, void *state) {
   step_reading *reading = state;
   wsp_ids *steps = &reading->catalog->steps;
   wsp_id id;
   double position = DBL_MAX;
-  if (!wsp_cell_id(row, 1, &id) || !free_of_nul(row, id))
+  if (!wsp_cell_id(row, 1, &id) || !wsp_free_of_nul(row, id))
     return;
   wsp_optional_number(row, 2, &position);
   int step = wsp_add_id(steps, id);
@@ -70,7 +64,7 @@ static bool read_steps(wsp_catalog *catalog, wsp_arena *scratch) {
 static void read_user_row(wsp_row *row, void *state) {
   wsp_catalog *catalog = state;
   wsp_id id;
-  if (wsp_cell_id(row, 0, &id) && free_of_nul(row, id) &&
+  if (wsp_cell_id(row, 0, &id) && wsp_free_of_nul(row, id) &&
       wsp_add_id(&catalog->users, id) == WSP_MAX_USERS)
     wsp_refuse(row->call, "wsp_users has too many users: the limit is %d", WSP_MAX_USERS);
 }
@@ -124,12 +118,14 @@ wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow_id, bool s
       !wsp_call_snapshot(call) || !wsp_find_empty_tables(call))
     return NULL;
   catalog->call = call;
-  catalog->steps.arena = catalog->users.arena = catalog->constraints.arena = arena;
+  catalog->steps.arena = catalog->users.arena = catalog->constraints.arena = catalog->nodes.arena =
+      arena;
   catalog->users.respelt = true;
   catalog->groupings.names.arena = catalog->relations.names.arena = arena;
   wsp_constraint_list constraints = {0};
   if (!read_steps_and_users(catalog) || !find_misspelt_rules(catalog, WSP_CONSTRAINTS) ||
-      !find_misspelt_rules(catalog, WSP_DENIALS) || !wsp_read_constraints(catalog, &constraints))
+      !find_misspelt_rules(catalog, WSP_DENIALS) || !find_misspelt_rules(catalog, WSP_FLOWS) ||
+      !wsp_read_constraints(catalog, &constraints))
     return NULL;
   int steps = catalog->steps.list.count;
   int users =
@@ -144,5 +140,5 @@ wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow_id, bool s
   workflow->step_names = names_of(arena, &catalog->steps, steps);
   workflow->constraints.items = constraints.items;
   workflow->constraints.count = workflow->constraints.capacity = constraints.count;
-  return wsp_read_rights(catalog) ? catalog : NULL;
+  return wsp_read_nodes_and_flows(catalog) && wsp_read_rights(catalog) ? catalog : NULL;
 }

@@ -21,11 +21,12 @@ typedef struct {
 typedef struct {
   wsp_call *call;
   wsp_id id;
-  wsp_ids steps, users, constraints;
+  wsp_ids steps, users, constraints, nodes;
   int listed;    /* users in wsp_users; later ones occur only in groups and relations */
   int last_step; /* the one last looked up, since rows come grouped */
   wsp_link_sets groupings, relations;
   wsp_workflow *workflow;  /* with the rights as they are outside any case */
+  const wsp_flow *flow;    /* NULL if it has none */
   const char **user_names; /* the workflow's, with room for strangers */
 
   wsp_company company;
@@ -73,6 +74,9 @@ const wsp_links *wsp_read_relation(wsp_catalog *catalog, const char *constraint,
 
 /* roles.c. Adds the rights that come through roles to `granted`. */
 bool wsp_read_roles(wsp_catalog *catalog);
+
+/* flows.c */
+bool wsp_read_nodes_and_flows(wsp_catalog *catalog);
 
 /* periods.c */
 bool wsp_read_periods(wsp_catalog *catalog);

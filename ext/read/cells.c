@@ -104,6 +104,11 @@ bool wsp_required_id(wsp_row *row, int column, wsp_id *id) {
                                     column_name(row, column)));
 }
 
+bool wsp_free_of_nul(wsp_row *row, wsp_id id) {
+  return strlen(id.text) == (size_t)id.length ||
+         wsp_row_fault(row, "the id holds a NUL character; if the file was UTF-16, convert it");
+}
+
 bool wsp_optional_number(wsp_row *row, int column, double *number) {
   return wsp_value_number(row->call, wsp_cell(row, column), number) != WSP_MALFORMED ||
          wsp_row_fault(row, "'%s' must be a number such as 3 or 2.5, or empty",

@@ -9,6 +9,31 @@ bool wsp_read_case(wsp_stored_case *history) {
   return wsp_has_acts(history) || history->has_case_users || wsp_check_fresh_case(history);
 }
 
+static void note_stored_id(wsp_row *row, void *state) {
+  wsp_stored_case *history = state;
+  wsp_id id;
+  if (wsp_cell_id(row, 1, &id))
+    history->id.integer = id.integer;
+}
+
+static void note_listing(wsp_row *row, void *state) {
+  ((wsp_stored_case *)state)->is_listed = true;
+  note_stored_id(row, state);
+}
+
+bool wsp_read_listed_case(wsp_stored_case *history, bool *audited) {
+  wsp_catalog *catalog = history->catalog;
+  wsp_call *call = catalog->call;
+  wsp_read_case(history);
+  wsp_scan_case(call, WSP_CASES, catalog->id, history->id, note_listing, history);
+  *audited =
+      history->is_listed || (wsp_has_acts(history) && !wsp_has_rows(call, WSP_CASES, catalog->id));
+  if (*audited && !history->is_listed)
+    wsp_scan_case(call, history->has_assignments ? WSP_ASSIGNMENTS : WSP_HISTORY, catalog->id,
+                  history->id, note_stored_id, history);
+  return wsp_call_ok(call);
+}
+
 const wsp_record *wsp_only_row(const wsp_stored_case *history) {
   return history->has_case_users ? NULL : wsp_only_record(&history->facts);
 }
@@ -79,6 +104,8 @@ bool wsp_finish_case(wsp_stored_case *history) {
     return false;
   for (int i = 0; i < clashes.count; i++)
     report_clash(history, clashes.items[i]);
+  if (call->options.route && !wsp_read_route(history))
+    return false;
   return call->options.fix ? add_fixed_acts(history, call->options.fix) : wsp_call_ok(call);
 }
 

@@ -10,10 +10,12 @@ typedef struct {
   wsp_id id; /* NULL text for no case */
   wsp_case facts;
   bool has_assignments, has_case_users; /* `facts.ordered` says that it has rows in wsp_history */
+  bool is_listed;                       /* in wsp_cases, if that has been asked */
   bool has_faulty_row;                  /* in wsp_history */
   unsigned scales;                      /* of its sequences */
   wsp_ids strangers;       /* users whom only this case knows, numbered after the catalog's */
   const char **user_names; /* the workflow's */
+  wsp_outlook *outlook;    /* see route.c */
 } wsp_stored_case;
 
 /* case_ids.c. A case with no rows yet. */
@@ -36,6 +38,9 @@ static inline bool wsp_has_acts(const wsp_stored_case *history) {
 /* case_rows.c. Reads a row of any table from WSP_ASSIGNMENTS on. The state is the case. */
 void wsp_read_case_row(wsp_row *row, void *state);
 
+/* flows.c */
+void wsp_read_decision(wsp_stored_case *history, wsp_row *row);
+
 /* An empty word is WSP_DONE. False for an unknown one. */
 bool wsp_find_state(wsp_id word, wsp_act_state *state);
 const char *wsp_state_name(wsp_act_state state);
@@ -57,14 +62,25 @@ int *wsp_read_plan(wsp_stored_case *history, const char *json, const char *what,
 
 /* history.c. Reads the case's rows. If it has none, it must not look like another case. */
 bool wsp_read_case(wsp_stored_case *history);
+/* The same for one case of a listing. Spells its id, and sets `audited`, as wsp_next_case would. */
+bool wsp_read_listed_case(wsp_stored_case *history, bool *audited);
 /* The case's row, if it has just one. In an AFTER trigger, such a case is still fresh. */
 const wsp_record *wsp_only_row(const wsp_stored_case *history);
 
-/* Turns the records and the option `fix` into the workflow's acts and rights. */
+/* Turns the records and the options into the workflow's acts and rights. */
 bool wsp_finish_case(wsp_stored_case *history);
 
 /* What most functions start with: the case under all the call's options. NULL on failure. */
 wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);
+
+/* route.c. Each of these does what the one before it does, and more. The first sets `outlook`, if
+ * the case has a flow and has followed it. */
+wsp_stored_case *wsp_load_outlook(wsp_call *call, sqlite3_value *workflow, bool strangers);
+/* Where there is only one route, that becomes the workflow, and there is no outlook. */
+wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers);
+/* Refuses several routes. */
+wsp_stored_case *wsp_load_one_route(wsp_call *call, sqlite3_value *workflow, bool strangers);
+bool wsp_read_route(wsp_stored_case *history);
 
 /* cases.c: all the cases of a workflow in one pass, in flat memory, whatever indexes there are. */
 typedef struct {

@@ -89,6 +89,8 @@ void wsp_row_warning(wsp_row *row, const char *format, ...) WSP_PRINTF(2, 3);
 bool wsp_required_id(wsp_row *row, int column, wsp_id *id);
 bool wsp_optional_id(wsp_row *row, int column, wsp_id *id);
 bool wsp_optional_number(wsp_row *row, int column, double *number);
+/* Sentences and JSON would cut an id short at a NUL, and could make two ids look like one. */
+bool wsp_free_of_nul(wsp_row *row, wsp_id id);
 /* A cost or weight. */
 bool wsp_optional_price(wsp_row *row, int column, double *price);
 

@@ -24,6 +24,8 @@ const wsp_table_info wsp_table_infos[WSP_TABLES] = {
     {"wsp_absences", WSP_ORGANIZATION, 0, 3, 3, {"user", "starts", "ends"}},
     {"wsp_delegations", WSP_ORGANIZATION, 0, 4, 4, {"user", "delegate", "starts", "ends"}},
     {"wsp_deputies", WSP_ORGANIZATION, 0, 5, 4, {"user", "deputy", "starts", "ends", "workflow"}},
+    {"wsp_flows", WSP_DEFINITION, 0, 3, 3, {"workflow", "source", "target"}},
+    {"wsp_nodes", WSP_DEFINITION, 0, 3, 3, {"workflow", "node", "kind"}},
     {"wsp_cases", WSP_OF_CASES, 1, 2, 2, {"workflow", "case_id"}},
     {"wsp_assignments",
      WSP_OF_CASES,
@@ -39,6 +41,7 @@ const wsp_table_info wsp_table_infos[WSP_TABLES] = {
      {"workflow", "case_id", "sequence", "step", "user", "state", "on_behalf_of"}},
     {"wsp_case_users", WSP_OF_CASES, 1, 5, 5, {"workflow", "case_id", "step", "user", "allowed"}},
     {"wsp_waivers", WSP_OF_CASES, 1, 4, 3, {"workflow", "case_id", "name", "reason"}},
+    {"wsp_decisions", WSP_OF_CASES, 1, 4, 4, {"workflow", "case_id", "node", "target"}},
 };
 
 /* The usual reason why a table whose first column is `first` lacks one of ours. */

@@ -19,11 +19,14 @@ typedef enum {
   WSP_ABSENCES,
   WSP_DELEGATIONS,
   WSP_DEPUTIES,
+  WSP_FLOWS,
+  WSP_NODES,
   WSP_CASES, /* this one and the rest have a case in their second column */
   WSP_ASSIGNMENTS,
   WSP_HISTORY,
   WSP_CASE_USERS,
   WSP_WAIVERS,
+  WSP_DECISIONS,
   WSP_TABLES
 } wsp_table;
 

@@ -189,7 +189,7 @@ static void absences_that_touch_are_one(void **state) {
   assert_int_equal(place->company.returns.count, 1);
   assert_string_equal(refusal(place, A, ANN), "");
   wsp_text awaited = wsp_text_in(*state);
-  wsp_say_awaited(*state, &awaited, &place->facts, &(wsp_settings){0});
+  wsp_say_awaited(*state, &awaited, &place->facts, &(wsp_settings){0}, NULL, WSP_CASE_STUCK);
   assert_string_equal(wsp_string(&awaited), "; the case awaits 'bob', who is absent until nine");
 }
 

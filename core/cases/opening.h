@@ -1,0 +1,36 @@
+/* A step that is up for claims. What is found out about it serves for all of its claimants. */
+#ifndef WSP_OPENING_H
+#define WSP_OPENING_H
+
+#include "cases/cases.h"
+
+typedef struct {
+  wsp_arena *arena;
+  wsp_case *facts;
+  const wsp_settings *settings;
+  int step;
+  bool is_claimed;
+  /* With those who are present, and with those who will be back too. They share their acts, which
+   * leave out any claim on the step and have room for one. */
+  wsp_workflow present, later;
+  int act_count;
+  bool could_wait, wait_judged, wait_avoidable;
+
+  /* The rest is for a flow; see claimants.c. */
+  wsp_outlook *outlook;
+  wsp_routes direct; /* those on which a claimant must leave a plan, to fit */
+  wsp_routes live;   /* none until they are needed */
+  bool can_be_covered;
+} wsp_opening;
+
+/* claims.c. Sets `later`. */
+bool wsp_prepare_for_returns(wsp_opening *opening);
+
+/* readiness.c. Sets `outlook` and `direct`. False if the step cannot be taken now. */
+bool wsp_open_routes(wsp_opening *opening);
+void wsp_say_unready(wsp_arena *arena, wsp_text *text, wsp_case *facts, int step);
+
+/* claimants.c */
+bool wsp_judge_on_routes(wsp_opening *opening, wsp_act claim, wsp_text *reason);
+
+#endif

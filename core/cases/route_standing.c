@@ -1,0 +1,112 @@
+/* Where a case with a flow stands, and why. */
+#include "cases/cases.h"
+
+/* Past so many different broken constraints, a case is only called stuck. */
+enum { MOST_VIOLATIONS = 1000 };
+
+/* Writes a route on which the acts break no constraint. If there is none, it writes the first. */
+static bool find_unbroken_route(const wsp_outlook *outlook, wsp_routes routes, uint64_t *route) {
+  wsp_route_store *store = outlook->store;
+  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_routes left = routes;
+  for (int tries = 0, broken = 0; left && broken >= 0 && tries < MOST_VIOLATIONS; tries++) {
+    wsp_copies copies;
+    wsp_bundle scope;
+    wsp_get_route(store, left, 0, route);
+    broken = wsp_copy_route(&scratch, outlook, route, &outlook->whole, &copies)
+                 ? wsp_broken_constraint(&scratch, &copies.workflow)
+                 : -1;
+    if (broken >= 0 &&
+        wsp_bundle_conflict(&scratch, outlook, &copies,
+                            &(wsp_conflict){.constraints = {&broken, 1, 1}}, &scope)) {
+      wsp_routes view = wsp_project_routes(store, wsp_one_route(store, route), scope.steps);
+      left = wsp_routes_except(store, left, wsp_routes_seen_as(store, left, scope.steps, view));
+    }
+    wsp_arena_free(&scratch);
+  }
+  wsp_get_route(store, left ? left : routes, 0, route);
+  return left != WSP_NO_ROUTE;
+}
+
+bool wsp_routes_violated(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason) {
+  wsp_arena *arena = outlook->arena;
+  uint64_t *route = WSP_NEW(arena, uint64_t, outlook->store->words);
+  wsp_copies copies;
+  if (!route || find_unbroken_route(outlook, routes, route))
+    return false;
+  if (reason && wsp_copy_route(arena, outlook, route, &outlook->whole, &copies))
+    wsp_case_violated(arena, &copies.workflow, reason);
+  return true;
+}
+
+wsp_standing wsp_judge_planless(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason) {
+  wsp_risk risk;
+  if (wsp_routes_violated(outlook, routes, reason))
+    return WSP_CASE_VIOLATED;
+  if (!reason || wsp_explain_routes(outlook, routes, &risk) != WSP_UNSAT)
+    return WSP_CASE_STUCK;
+  wsp_put(reason, "no valid plan can complete the case: ");
+  wsp_say_conflict(reason, &risk.workflow, &risk.conflict);
+  if (risk.through.count + risk.around.count > 0) {
+    wsp_put(reason, "; so ");
+    wsp_say_branches(reason, &risk);
+    wsp_put(reason, ", nor can any other");
+  }
+  return WSP_CASE_STUCK;
+}
+
+void wsp_say_risk(wsp_text *text, wsp_outlook *outlook, wsp_routes routes) {
+  wsp_risk risk;
+  if (wsp_explain_routes(outlook, routes, &risk) != WSP_UNSAT)
+    return;
+  wsp_say_branches(text, &risk);
+  wsp_put(text, ": ");
+  wsp_say_conflict(text, &risk.workflow, &risk.conflict);
+}
+
+wsp_standing wsp_judge_routes(wsp_outlook *outlook, wsp_text *reason) {
+  wsp_routes routes = outlook->routes;
+  if (wsp_cover(outlook, WSP_COVERED, routes, NULL) == WSP_SAT)
+    return routes == WSP_EMPTY_ROUTE ? WSP_CASE_COMPLETE : WSP_CASE_OPEN;
+  if (wsp_route_count(outlook->store, routes) == 1 ||
+      !wsp_find_staffable(outlook, routes, NULL, NULL))
+    return wsp_judge_planless(outlook, routes, reason);
+  if (reason)
+    wsp_say_risk(reason, outlook, routes);
+  return WSP_CASE_AT_RISK;
+}
+
+wsp_standing wsp_audit_case(wsp_arena *arena, wsp_case *facts, const wsp_settings *settings,
+                            int *hint, wsp_text *reason) {
+  wsp_outlook *outlook = wsp_look_ahead(arena, facts, settings);
+  wsp_standing standing = WSP_CASE_STUCK;
+  if (outlook ? outlook->routes == WSP_NO_ROUTE : !wsp_keeps_to_route(facts)) {
+    if (reason)
+      wsp_put(reason, wsp_not_a_route);
+    return standing;
+  }
+  if (outlook)
+    standing = wsp_judge_routes(outlook, reason);
+  else
+    wsp_judge_case(arena, &facts->workflow, settings, hint, &standing, reason);
+  if (reason && (standing == WSP_CASE_STUCK || standing == WSP_CASE_AT_RISK))
+    wsp_say_awaited(arena, reason, facts, settings, outlook, standing);
+  return standing;
+}
+
+bool wsp_judge_fact(wsp_arena *arena, wsp_case *facts, wsp_act_state state, int step,
+                    const wsp_settings *settings, wsp_text *reason) {
+  const wsp_workflow *workflow = &facts->workflow;
+  for (int i = 0; state == WSP_REOPENED && i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->state == WSP_WRONGLY_REOPENED && act->step == step) {
+      wsp_put(reason, "its flow does not lead back there");
+      return false;
+    }
+  }
+  if (state != WSP_SKIPPED)
+    return true;
+  wsp_outlook *outlook = wsp_look_ahead(arena, facts, settings);
+  return !(outlook ? wsp_routes_violated(outlook, outlook->routes, reason)
+                   : wsp_case_violated(arena, workflow, reason));
+}

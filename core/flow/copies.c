@@ -1,0 +1,329 @@
+/* Writes a bundle on many routes as one ordinary workflow. A constraint is stated once for each
+ * *view*: each way in which its steps, and those that they see, can run or not. */
+#include "flow/outlook.h"
+
+enum { MOST_COPIED_CONSTRAINTS = 200000, VIEWS_WORTH_SIMPLIFYING = 64 };
+
+typedef struct {
+  wsp_arena *arena;
+  const wsp_outlook *outlook;
+  wsp_copies *copies;
+  wsp_routes routes;
+  bool pending_sees; /* the act being judged may follow the route too */
+  uint64_t *optional, *sure, *done;
+  uint64_t *seen, *view;
+} copier;
+
+static bool too_many_routes(wsp_context *context) {
+  return wsp_fail(context, WSP_INVALID,
+                  "too many routes to look ahead: the constraints tie together choices that can go "
+                  "more than %d ways; decide some in wsp_decisions, or give the option 'route'",
+                  WSP_MAX_VIEWS);
+}
+
+wsp_routes wsp_list_views(const wsp_outlook *outlook, wsp_routes routes, const uint64_t *seen) {
+  if (wsp_empty(seen, outlook->store->words))
+    return WSP_EMPTY_ROUTE;
+  wsp_routes views = wsp_project_routes(outlook->store, routes, seen);
+  bool few = wsp_route_count(outlook->store, views) <= WSP_MAX_VIEWS ||
+             too_many_routes(outlook->arena->context);
+  return few ? views : WSP_NO_ROUTE;
+}
+
+static const uint64_t *copy_key(const wsp_copies *copies, int step, wsp_copy_role role,
+                                const uint64_t *route) {
+  int words = copies->keys.words - 1;
+  copies->key[0] = (uint64_t)step << 2 | role;
+  for (int w = 0; w < words; w++)
+    copies->key[w + 1] = route ? route[w] & WSP_ROW(copies->sights, step, words)[w] : 0;
+  return copies->key;
+}
+
+int wsp_find_copy(const wsp_copies *copies, int step, wsp_copy_role role, const uint64_t *route) {
+  return wsp_find_row(&copies->keys, copy_key(copies, step, role, route));
+}
+
+static wsp_copy_role role_in_view(const copier *work, int step) {
+  const wsp_pending *pending = &work->outlook->pending;
+  bool runs = wsp_has(work->view, step);
+  if (step == pending->step && runs == pending->ahead)
+    return WSP_PENDING;
+  return runs ? WSP_TO_RUN : wsp_has(work->done, step) ? WSP_HAS_RUN : WSP_NEVER_RUNS;
+}
+
+static int add_copy(const copier *work, int step, wsp_copy_role role) {
+  bool sees = role == WSP_TO_RUN || (role == WSP_PENDING && work->pending_sees);
+  if (work->copies->keys.count == WSP_MAX_STEPS)
+    too_many_routes(work->arena->context);
+  return wsp_intern_row(&work->copies->keys,
+                        copy_key(work->copies, step, role, sees ? work->view : NULL));
+}
+
+static bool is_repeated(const copier *work, int step) {
+  return step == work->outlook->pending.step && role_in_view(work, step) == WSP_TO_RUN;
+}
+
+static void look_at_steps(const copier *work, const int *steps, int count) {
+  int words = work->outlook->store->words;
+  wsp_clear(work->seen, words);
+  for (int i = 0; i < count; i++) {
+    wsp_add(work->seen, steps[i]);
+    if (work->copies->sights)
+      wsp_unite(work->seen, WSP_ROW(work->copies->sights, steps[i], words), words);
+  }
+  wsp_intersect(work->seen, work->optional, words);
+}
+
+static bool take_view(const copier *work, wsp_routes views, int index) {
+  const wsp_route_store *store = work->outlook->store;
+  if (index == wsp_route_count(store, views) || !wsp_tick(work->arena->context, 200))
+    return false;
+  wsp_get_route(store, views, index, work->view);
+  wsp_unite(work->view, work->sure, store->words);
+  return true;
+}
+
+static void copy_step(const copier *work, int step) {
+  look_at_steps(work, &step, 1);
+  wsp_routes views = wsp_list_views(work->outlook, work->routes, work->seen);
+  for (int i = 0; take_view(work, views, i); i++) {
+    if (role_in_view(work, step) != WSP_NEVER_RUNS)
+      add_copy(work, step, role_in_view(work, step));
+    if (is_repeated(work, step))
+      add_copy(work, step, WSP_PENDING);
+  }
+}
+
+static bool is_forgotten(const wsp_constraint *constraint, int step) {
+  for (int i = 0; i < constraint->forgotten.count; i++)
+    if (constraint->forgotten.items[i] == step)
+      return true;
+  return false;
+}
+
+/* The copy of a constraint over those copies of steps. NULL on failure. */
+static wsp_constraint *state_tie(const copier *work, int tie, const int *scope, int size) {
+  wsp_copies *copies = work->copies;
+  const wsp_outlook *outlook = work->outlook;
+  const wsp_constraint *stated =
+      &outlook->workflow->constraints.items[outlook->ties.items[tie].constraint];
+  wsp_constraint copy = *stated;
+  copy.steps = WSP_COPY(work->arena, int, scope, size);
+  copy.size = size;
+  copy.forgotten = (wsp_ints){0};
+  for (int i = 0; copy.steps && i < size; i++)
+    if (is_forgotten(stated, wsp_copied_step(copies, scope[i])))
+      (void)WSP_PUSH(work->arena, &copy.forgotten, scope[i]);
+  if (copies->ties.count == MOST_COPIED_CONSTRAINTS + outlook->ties.count)
+    too_many_routes(work->arena->context);
+  bool added = wsp_ok(work->arena->context) && WSP_PUSH(work->arena, &copies->ties, tie) &&
+               WSP_PUSH(work->arena, &copies->workflow.constraints, copy);
+  return added ? &copies->workflow.constraints.items[copies->ties.count - 1] : NULL;
+}
+
+/* Where the pending step runs again, the pending act is an earlier round whose user may not be
+ * known yet. So what rounds must meet is stated once more, with that act in the step's place. */
+static void state_for_pending_round(const copier *work, int tie, int *scope, int at) {
+  int step = work->outlook->pending.step;
+  const int rounds[] = {add_copy(work, step, WSP_PENDING), scope[at]};
+  scope[at] = rounds[0];
+  const wsp_constraint *again = state_tie(work, tie, scope, work->outlook->ties.items[tie].size);
+  wsp_constraint *owner =
+      again && again->kind == &wsp_same_owner ? state_tie(work, tie, rounds, 2) : NULL;
+  if (owner)
+    owner->kind = &wsp_binding;
+}
+
+static void copy_tie_in_view(const copier *work, int index, int *scope) {
+  const wsp_tie *tie = &work->outlook->ties.items[index];
+  const wsp_constraint *constraint = &work->outlook->workflow->constraints.items[tie->constraint];
+  int present = 0, repeated = -1;
+  for (int i = 0; i < tie->size; i++)
+    present += role_in_view(work, tie->steps[i]) != WSP_NEVER_RUNS;
+  if (present < (constraint->grouping ? 1 : constraint->kind->min_steps))
+    return;
+  for (int i = 0; i < tie->size; i++) {
+    scope[i] = add_copy(work, tie->steps[i], role_in_view(work, tie->steps[i]));
+    repeated = is_repeated(work, tie->steps[i]) ? i : repeated;
+  }
+  if (state_tie(work, index, scope, tie->size) && repeated >= 0 &&
+      (constraint->kind->traits & WSP_COUNTS_ROUNDS) &&
+      !is_forgotten(constraint, tie->steps[repeated]))
+    state_for_pending_round(work, index, scope, repeated);
+}
+
+/* One stricter rule can stand for all of a wide tie's views. A cap holds on every route if it holds
+ * for all copies at once, and a minimum does if it holds for the steps that every route shares. */
+static bool state_simply(const copier *work, int index) {
+  const wsp_tie *tie = &work->outlook->ties.items[index];
+  const wsp_kind *kind = work->outlook->workflow->constraints.items[tie->constraint].kind;
+  bool is_cap = kind == &wsp_at_most || kind == &wsp_max_load || kind == &wsp_binding;
+  wsp_ints scope = {0};
+  for (int i = 0; (is_cap || kind == &wsp_at_least) && i < tie->size; i++) {
+    int before = scope.count;
+    for (int copy = 0; copy < work->copies->keys.count; copy++)
+      if (wsp_copied_step(work->copies, copy) == tie->steps[i] &&
+          wsp_role_of_copy(work->copies, copy) != WSP_NEVER_RUNS)
+        (void)WSP_PUSH(work->arena, &scope, copy);
+    if (!is_cap && (wsp_has(work->optional, tie->steps[i]) || scope.count > before + 1))
+      scope.count = before;
+    wsp_tick(work->arena->context, work->copies->keys.count);
+  }
+  return scope.count > 0 && state_tie(work, index, scope.items, scope.count) &&
+         WSP_PUSH(work->arena, &work->copies->simplified, index);
+}
+
+static void copy_tie(const copier *work, int index, int *scope) {
+  const wsp_tie *tie = &work->outlook->ties.items[index];
+  wsp_route_store *store = work->outlook->store;
+  look_at_steps(work, tie->steps, tie->size);
+  wsp_routes views = wsp_empty(work->seen, store->words)
+                         ? WSP_EMPTY_ROUTE
+                         : wsp_project_routes(store, work->routes, work->seen);
+  int64_t count = wsp_route_count(store, views);
+  if (count > VIEWS_WORTH_SIMPLIFYING && !tie->exact && state_simply(work, index))
+    return;
+  if (count > WSP_MAX_VIEWS)
+    too_many_routes(work->arena->context);
+  for (int i = 0; take_view(work, views, i); i++)
+    copy_tie_in_view(work, index, scope);
+}
+
+/* What an act is to a step in that role. False if it is nothing to it. */
+static bool recast_act(const wsp_flow *flow, wsp_copy_role role, wsp_act *act) {
+  if (role == WSP_NEVER_RUNS || act->state == WSP_SKIPPED)
+    return false;
+  if (role == WSP_HAS_RUN)
+    return act->state != WSP_CLAIMED && (act->state != WSP_FIXED || !flow->points[act->step].loops);
+  act->state = act->state == WSP_DONE ? WSP_REOPENED : act->state;
+  return true;
+}
+
+static void copy_acts(const copier *work) {
+  const wsp_outlook *outlook = work->outlook;
+  const wsp_workflow *stated = outlook->workflow;
+  wsp_copies *copies = work->copies;
+  int claim = outlook->pending.step >= 0 && !outlook->pending.users ? stated->acts.count - 1 : -1;
+  int *firsts = WSP_NEW(work->arena, int, stated->step_count);
+  int *nexts = WSP_NEW(work->arena, int, stated->acts.count); /* both hold a number plus 1 */
+  for (int i = stated->acts.count - 1; nexts && i >= 0; i--) {
+    nexts[i] = firsts[stated->acts.items[i].step];
+    firsts[stated->acts.items[i].step] = i + 1;
+  }
+  for (int copy = 0; nexts && copy < copies->keys.count; copy++) {
+    wsp_copy_role role = wsp_role_of_copy(copies, copy);
+    if (role == WSP_NEVER_RUNS && WSP_PUSH(work->arena, &copies->acts, -1))
+      wsp_add_act(work->arena, &copies->workflow,
+                  (wsp_act){WSP_SKIPPED, copy, WSP_NOBODY, WSP_NOBODY});
+    for (int i = firsts[wsp_copied_step(copies, copy)] - 1; i >= 0; i = nexts[i] - 1) {
+      wsp_act act = stated->acts.items[i];
+      if ((i == claim && role != WSP_PENDING) || !recast_act(outlook->store->flow, role, &act))
+        continue;
+      act.step = copy;
+      if (WSP_PUSH(work->arena, &copies->acts, i))
+        wsp_add_act(work->arena, &copies->workflow, act);
+    }
+  }
+}
+
+static bool copy_rights(const copier *work) {
+  const wsp_workflow *stated = work->outlook->workflow;
+  const wsp_pending *pending = &work->outlook->pending;
+  wsp_workflow *copied = &work->copies->workflow;
+  int count = copied->step_count = work->copies->keys.count, words = stated->user_words;
+  copied->rights = WSP_NEW(work->arena, uint64_t, wsp_rights_size(copied));
+  copied->away = stated->away ? WSP_NEW(work->arena, uint64_t, wsp_rights_size(copied)) : NULL;
+  copied->deputies = stated->deputies ? WSP_NEW(work->arena, wsp_links, count) : NULL;
+  const char **names = WSP_NEW(work->arena, const char *, count);
+  for (int copy = 0; names && copy < count; copy++) {
+    int step = wsp_copied_step(work->copies, copy);
+    bool anyone = pending->users && wsp_role_of_copy(work->copies, copy) == WSP_PENDING;
+    names[copy] = stated->step_names[step];
+    wsp_assign(wsp_rights_of(copied, copy), anyone ? pending->users : wsp_rights_of(stated, step),
+               words);
+    if (copied->away)
+      wsp_assign(WSP_ROW(copied->away, copy, words), WSP_ROW(stated->away, step, words), words);
+    if (copied->deputies)
+      copied->deputies[copy].pairs = anyone ? pending->deputies : stated->deputies[step].pairs;
+  }
+  copied->step_names = names;
+  return wsp_tick(work->arena->context, (int64_t)count * words);
+}
+
+static bool start_copies(copier *work, wsp_foresight foresight) {
+  const wsp_outlook *outlook = work->outlook;
+  const wsp_workflow *stated = outlook->workflow;
+  const uint64_t *sights = outlook->sights[foresight];
+  int words = outlook->store->words;
+  *work->copies = (wsp_copies){.workflow = {.user_count = stated->user_count,
+                                            .user_words = stated->user_words,
+                                            .listed_count = stated->listed_count,
+                                            .name = stated->name,
+                                            .user_names = stated->user_names},
+                               .keys = {.arena = work->arena, .words = sights ? words + 1 : 1},
+                               .sights = sights,
+                               .key = WSP_NEW(work->arena, uint64_t, words + 1)};
+  uint64_t **sets[] = {&work->optional, &work->sure, &work->done, &work->seen, &work->view};
+  for (int i = 0; i < WSP_COUNT_OF(sets); i++)
+    *sets[i] = WSP_NEW(work->arena, uint64_t, words);
+  for (int i = 0; work->view && i < stated->acts.count; i++)
+    if (stated->acts.items[i].state == WSP_DONE)
+      wsp_add(work->done, stated->acts.items[i].step);
+  return work->view != NULL;
+}
+
+static bool copy_bundle(const copier *work, const wsp_bundle *bundle) {
+  int *scope = WSP_NEW(work->arena, int, work->outlook->workflow->step_count);
+  WSP_EACH_BIT(step, bundle->steps, scope ? work->outlook->store->words : 0) {
+    copy_step(work, step);
+  }
+  for (int i = 0; i < bundle->ties.count && wsp_ok(work->arena->context); i++)
+    copy_tie(work, bundle->ties.items[i], scope);
+  if (copy_rights(work))
+    copy_acts(work);
+  return wsp_ok(work->arena->context);
+}
+
+bool wsp_make_copies(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresight foresight,
+                     wsp_routes routes, const wsp_bundle *bundle, wsp_copies *copies) {
+  copier work = {.arena = arena,
+                 .outlook = outlook,
+                 .copies = copies,
+                 .routes = routes,
+                 .pending_sees = foresight == WSP_EACH_ALONE};
+  if (!start_copies(&work, foresight) ||
+      !wsp_survey_routes(outlook->store, routes, work.optional, work.sure))
+    return false;
+  wsp_subtract(work.optional, work.sure, outlook->store->words);
+  return copy_bundle(&work, bundle);
+}
+
+bool wsp_copy_route(wsp_arena *arena, const wsp_outlook *outlook, const uint64_t *route,
+                    const wsp_bundle *bundle, wsp_copies *copies) {
+  copier work = {.arena = arena, .outlook = outlook, .copies = copies};
+  if (!start_copies(&work, WSP_ONE_PLAN))
+    return false;
+  wsp_assign(work.sure, route, outlook->store->words);
+  return copy_bundle(&work, bundle);
+}
+
+bool wsp_follow_route(wsp_arena *arena, const wsp_flow *flow, const uint64_t *route,
+                      wsp_workflow *workflow) {
+  const wsp_act *acts = workflow->acts.items;
+  int count = workflow->acts.count;
+  bool *done = WSP_NEW(arena, bool, workflow->step_count);
+  workflow->acts.items = NULL;
+  workflow->acts.count = workflow->acts.capacity = 0;
+  for (int i = 0; done && i < count; i++)
+    done[acts[i].step] |= acts[i].state == WSP_DONE;
+  for (int i = 0; done && i < count; i++) {
+    wsp_act act = acts[i];
+    wsp_copy_role past = done[act.step] ? WSP_HAS_RUN : WSP_NEVER_RUNS;
+    if (recast_act(flow, wsp_has(route, act.step) ? WSP_TO_RUN : past, &act))
+      wsp_add_act(arena, workflow, act);
+  }
+  for (int step = 0; done && step < workflow->step_count; step++)
+    if (!done[step] && !wsp_has(route, step))
+      wsp_add_act(arena, workflow, (wsp_act){WSP_SKIPPED, step, WSP_NOBODY, WSP_NOBODY});
+  return wsp_ok(arena->context);
+}

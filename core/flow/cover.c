@@ -1,0 +1,188 @@
+/* Staffs many routes at once. Copies that have a plan prove that the routes are covered. Copies
+ * that have none point to a conflict, and only its steps are given more to see. */
+#include "analysis/decide.h"
+#include "flow/outlook.h"
+
+/* A bundle with so few views gets all that it could see at once, and no conflict is looked for. */
+enum { FEW_VIEWS = 16 };
+
+/* `plan`, unless NULL, receives the plan. */
+static wsp_verdict staff_copies(wsp_arena *arena, const wsp_outlook *outlook,
+                                const wsp_copies *copies, const int **plan) {
+  const wsp_workflow *workflow = &copies->workflow;
+  int *found = WSP_NEW(arena, int, wsp_plan_size(workflow));
+  if (plan)
+    *plan = found;
+  if (!found)
+    return WSP_UNKNOWN;
+  if (workflow->step_count == 0 ||
+      wsp_plan_in_own_names(arena->context, workflow, outlook->settings, found))
+    return WSP_SAT;
+  return wsp_decide_workflow(arena->context, workflow, outlook->settings, (wsp_effort){0}, found);
+}
+
+bool wsp_bundle_conflict(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
+                         const wsp_conflict *conflict, wsp_bundle *bundle) {
+  *bundle = (wsp_bundle){.steps = WSP_NEW(arena, uint64_t, outlook->store->words)};
+  for (int i = 0; bundle->steps && i < conflict->constraints.count; i++) {
+    int index = copies->ties.items[conflict->constraints.items[i]];
+    if (bundle->ties.count == 0 || bundle->ties.items[bundle->ties.count - 1] != index)
+      (void)WSP_PUSH(arena, &bundle->ties, index);
+    for (int at = 0; at < outlook->ties.items[index].size; at++)
+      wsp_add(bundle->steps, outlook->ties.items[index].steps[at]);
+  }
+  for (int i = 0; bundle->steps && i < conflict->steps.count; i++)
+    wsp_add(bundle->steps, wsp_copied_step(copies, conflict->steps.items[i]));
+  for (int i = 0; bundle->steps && i < conflict->acts.count; i++)
+    wsp_add(bundle->steps,
+            wsp_copied_step(copies, copies->workflow.acts.items[conflict->acts.items[i]].step));
+  return wsp_ok(arena->context);
+}
+
+/* Has the suspects that were stated too strictly stated exactly from now on. */
+static bool drop_simplifications(wsp_outlook *outlook, const wsp_copies *copies,
+                                 const wsp_bundle *suspects) {
+  bool dropped = false;
+  for (int i = 0; i < copies->simplified.count; i++)
+    for (int at = 0; at < suspects->ties.count; at++)
+      if (suspects->ties.items[at] == copies->simplified.items[i])
+        dropped = outlook->ties.items[suspects->ties.items[at]].exact = true;
+  return dropped;
+}
+
+/* The routes on which the bundle has a plan. */
+static wsp_routes try_each_view(const wsp_outlook *outlook, wsp_routes routes,
+                                const wsp_bundle *bundle) {
+  wsp_route_store *store = outlook->store;
+  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_routes views = wsp_list_views(outlook, routes, bundle->steps), good = views;
+  uint64_t *view = WSP_NEW(&scratch, uint64_t, store->words);
+  const wsp_arena mark = scratch;
+  for (int i = 0; i < wsp_route_count(store, views) && wsp_ok(scratch.context); i++) {
+    wsp_copies copies;
+    wsp_get_route(store, views, i, view);
+    if (wsp_copy_route(&scratch, outlook, view, bundle, &copies) &&
+        staff_copies(&scratch, outlook, &copies, NULL) == WSP_UNSAT)
+      good = wsp_routes_except(store, good, wsp_one_route(store, view));
+    wsp_arena_rewind(&scratch, &mark);
+  }
+  wsp_arena_free(&scratch);
+  return good == views ? routes : wsp_routes_seen_as(store, routes, bundle->steps, good);
+}
+
+/* One question on its way. With WSP_EACH_ALONE, routes that have no plan are dropped from it. */
+typedef struct {
+  wsp_outlook *outlook;
+  wsp_foresight foresight;
+  wsp_routes routes;
+  wsp_bundle *core;
+} covering;
+
+static void keep_core(const covering *work, const wsp_bundle *suspects) {
+  wsp_arena *arena = work->outlook->arena;
+  int count = suspects->ties.count;
+  if (work->core)
+    *work->core =
+        (wsp_bundle){{WSP_COPY(arena, int, suspects->ties.items, count), count, count},
+                     WSP_COPY(arena, uint64_t, suspects->steps, work->outlook->store->words)};
+}
+
+/* WSP_UNKNOWN also means that something has changed, and that it is worth another round. */
+static wsp_verdict cover_round(wsp_arena *arena, covering *work, const wsp_bundle *bundle) {
+  wsp_outlook *outlook = work->outlook;
+  wsp_copies copies;
+  if (!wsp_make_copies(arena, outlook, work->foresight, work->routes, bundle, &copies))
+    return WSP_UNKNOWN;
+  wsp_verdict verdict = staff_copies(arena, outlook, &copies, NULL);
+  if (verdict != WSP_UNSAT || (work->foresight == WSP_ONE_PLAN && !copies.simplified.count))
+    return verdict;
+  wsp_bundle suspects = *bundle;
+  wsp_conflict conflict;
+  wsp_routes views = wsp_project_routes(outlook->store, work->routes, bundle->steps);
+  bool few = wsp_route_count(outlook->store, views) <= FEW_VIEWS;
+  if ((!few && (wsp_explain(arena, &copies.workflow, outlook->settings, &conflict) != WSP_UNSAT ||
+                !wsp_bundle_conflict(arena, outlook, &copies, &conflict, &suspects))) ||
+      drop_simplifications(outlook, &copies, &suspects))
+    return WSP_UNKNOWN;
+  if (work->foresight == WSP_EACH_ALONE) {
+    wsp_routes before = work->routes;
+    work->routes = try_each_view(outlook, before, &suspects);
+    if (few || work->routes != before)
+      return work->routes == WSP_NO_ROUTE ? WSP_UNSAT : few ? WSP_SAT : WSP_UNKNOWN;
+  }
+  if (work->foresight != WSP_ONE_PLAN &&
+      wsp_widen_sights(outlook, work->foresight, work->routes, &suspects))
+    return WSP_UNKNOWN;
+  keep_core(work, &suspects);
+  return WSP_UNSAT;
+}
+
+static wsp_verdict cover_in_rounds(covering *work, const wsp_bundle *bundle) {
+  wsp_arena scratch = wsp_arena_on(work->outlook->arena->context);
+  wsp_verdict verdict = WSP_UNKNOWN;
+  while (verdict == WSP_UNKNOWN && wsp_ok(scratch.context)) {
+    verdict = cover_round(&scratch, work, bundle);
+    wsp_arena_free(&scratch);
+  }
+  return wsp_ok(scratch.context) ? verdict : WSP_UNKNOWN;
+}
+
+/* Most flows are served by the first try, on the whole. */
+static wsp_verdict cover_whole(covering *work) {
+  wsp_outlook *outlook = work->outlook;
+  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_copies copies;
+  wsp_verdict verdict =
+      wsp_make_copies(&scratch, outlook, work->foresight, work->routes, &outlook->whole, &copies)
+          ? staff_copies(&scratch, outlook, &copies, NULL)
+          : WSP_UNKNOWN;
+  wsp_arena_free(&scratch);
+  wsp_bundles bundles = {0};
+  if (verdict == WSP_UNSAT && (work->core || wsp_route_count(outlook->store, work->routes) > 1) &&
+      wsp_cut_bundles(&scratch, outlook, work->routes, &bundles))
+    verdict = WSP_SAT;
+  for (int i = 0; i < bundles.count && verdict == WSP_SAT; i++)
+    verdict = cover_in_rounds(work, &bundles.items[i]);
+  wsp_arena_free(&scratch);
+  return wsp_ok(scratch.context) ? verdict : WSP_UNKNOWN;
+}
+
+wsp_verdict wsp_cover(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
+                      wsp_bundle *core) {
+  return cover_whole(&(covering){outlook, foresight, routes, core});
+}
+
+wsp_verdict wsp_cover_bundle(wsp_outlook *outlook, wsp_routes routes, const wsp_bundle *bundle) {
+  return cover_in_rounds(&(covering){outlook, WSP_COVERED, routes, NULL}, bundle);
+}
+
+wsp_routes wsp_staffable_routes(wsp_outlook *outlook, wsp_routes routes) {
+  covering work = {outlook, WSP_EACH_ALONE, routes, NULL};
+  return routes != WSP_NO_ROUTE && cover_whole(&work) == WSP_SAT ? work.routes : WSP_NO_ROUTE;
+}
+
+static bool staff_first_route(const wsp_outlook *outlook, wsp_routes routes, uint64_t *route,
+                              wsp_act *claim) {
+  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_copies copies;
+  const int *plan = NULL;
+  route = route ? route : WSP_NEW(&scratch, uint64_t, outlook->store->words);
+  if (route)
+    wsp_get_route(outlook->store, routes, 0, route);
+  bool staffed = route && routes != WSP_NO_ROUTE &&
+                 wsp_copy_route(&scratch, outlook, route, &outlook->whole, &copies) &&
+                 staff_copies(&scratch, outlook, &copies, &plan) == WSP_SAT;
+  if (staffed && claim) {
+    int step = outlook->pending.step, copy = wsp_find_copy(&copies, step, WSP_PENDING, NULL);
+    *claim = (wsp_act){WSP_FIXED, step, copy < 0 ? WSP_NOBODY : plan[copy],
+                       copy < 0 ? WSP_NOBODY : wsp_principal(&copies.workflow, plan, copy)};
+  }
+  wsp_arena_free(&scratch);
+  return staffed;
+}
+
+bool wsp_find_staffable(wsp_outlook *outlook, wsp_routes routes, uint64_t *route, wsp_act *claim) {
+  return staff_first_route(outlook, routes, route, claim) ||
+         (wsp_route_count(outlook->store, routes) > 1 &&
+          staff_first_route(outlook, wsp_staffable_routes(outlook, routes), route, claim));
+}

@@ -1,0 +1,132 @@
+/* Why routes are not covered: one has no plan, or no user suits all that may follow. */
+#include "flow/outlook.h"
+
+enum { BRANCHES_NAMED = 6 };
+
+static void add_once(wsp_arena *arena, wsp_ints *list, int item) {
+  int at = 0;
+  while (at < list->count && list->items[at] != item)
+    at++;
+  if (at == list->count)
+    (void)WSP_PUSH(arena, list, item);
+}
+
+static void trace_back(const wsp_outlook *outlook, const wsp_copies *copies,
+                       const wsp_conflict *found, wsp_conflict *conflict) {
+  wsp_arena *arena = outlook->arena;
+  for (int i = 0; i < found->constraints.count; i++)
+    add_once(arena, &conflict->constraints,
+             outlook->ties.items[copies->ties.items[found->constraints.items[i]]].constraint);
+  for (int i = 0; i < found->acts.count; i++)
+    add_once(arena, &conflict->acts, copies->acts.items[found->acts.items[i]]);
+  for (int i = 0; i < found->steps.count; i++)
+    add_once(arena, &conflict->steps, wsp_copied_step(copies, found->steps.items[i]));
+  for (int i = 0; i < found->short_steps.count; i++)
+    add_once(arena, &conflict->short_steps, wsp_copied_step(copies, found->short_steps.items[i]));
+  if (conflict->short_steps.count < found->short_steps.count)
+    conflict->short_steps.count = 0; /* it counted some step twice */
+  conflict->short_users = found->short_users;
+}
+
+static void reopen_repeats(const wsp_outlook *outlook, const wsp_copies *copies,
+                           const wsp_conflict *found, wsp_workflow *workflow) {
+  *workflow = *outlook->workflow;
+  int count = workflow->acts.capacity = workflow->acts.count;
+  wsp_act *acts = workflow->acts.items =
+      WSP_COPY(outlook->arena, wsp_act, workflow->acts.items, count);
+  for (int i = 0; acts && i < copies->acts.count; i++) {
+    const wsp_act *copy = &copies->workflow.acts.items[i];
+    bool involved = false;
+    for (int at = 0; at < found->steps.count; at++)
+      involved |= found->steps.items[at] == copy->step;
+    for (int at = 0; at < found->acts.count; at++)
+      involved |= found->acts.items[at] == i;
+    if (involved && copy->state == WSP_REOPENED)
+      acts[copies->acts.items[i]].state = WSP_REOPENED;
+  }
+}
+
+/* Leaves out each constraint without which the bundle is still not covered. */
+static void shrink_core(wsp_outlook *outlook, wsp_routes routes, wsp_bundle *core) {
+  const wsp_tie *ties = outlook->ties.items;
+  for (int at = 0; at < core->ties.count && wsp_ok(outlook->arena->context);) {
+    wsp_bundle trial = {.steps = core->steps};
+    int constraint = ties[core->ties.items[at]].constraint;
+    for (int i = 0; i < core->ties.count; i++)
+      if (ties[core->ties.items[i]].constraint != constraint)
+        (void)WSP_PUSH(outlook->arena, &trial.ties, core->ties.items[i]);
+    if (wsp_cover_bundle(outlook, routes, &trial) == WSP_UNSAT)
+      *core = trial;
+    while (at < core->ties.count && ties[core->ties.items[at]].constraint == constraint)
+      at++;
+  }
+}
+
+/* `route` is NULL if the conflict spans several. */
+static void find_branches(const wsp_outlook *outlook, wsp_routes routes, const uint64_t *involved,
+                          const uint64_t *route, wsp_risk *risk) {
+  int words = outlook->store->words;
+  uint64_t *optional = WSP_NEW(outlook->arena, uint64_t, words);
+  uint64_t *sure = WSP_NEW(outlook->arena, uint64_t, words);
+  if (!sure || !wsp_survey_routes(outlook->store, routes, optional, sure))
+    return;
+  wsp_subtract(optional, sure, words);
+  wsp_intersect(optional, involved, words);
+  WSP_EACH_BIT(step, optional, words) {
+    wsp_ints *list = !route || wsp_has(route, step) ? &risk->through : &risk->around;
+    (void)WSP_PUSH(outlook->arena, list, step);
+  }
+}
+
+wsp_verdict wsp_explain_routes(wsp_outlook *outlook, wsp_routes routes, wsp_risk *risk) {
+  wsp_arena *arena = outlook->arena;
+  wsp_routes dead =
+      wsp_routes_except(outlook->store, routes, wsp_staffable_routes(outlook, routes));
+  uint64_t *route = dead ? WSP_NEW(arena, uint64_t, outlook->store->words) : NULL;
+  wsp_copies copies;
+  wsp_bundle core;
+  wsp_conflict found;
+  *risk = (wsp_risk){.unstaffable = dead != WSP_NO_ROUTE};
+  if (route) {
+    wsp_get_route(outlook->store, dead, 0, route);
+    wsp_copy_route(arena, outlook, route, &outlook->whole, &copies);
+  } else {
+    wsp_verdict verdict = wsp_cover(outlook, WSP_COVERED, routes, &core);
+    if (verdict != WSP_UNSAT)
+      return verdict;
+    shrink_core(outlook, routes, &core);
+    wsp_make_copies(arena, outlook, WSP_COVERED, routes, &core, &copies);
+  }
+  if (!wsp_ok(arena->context) ||
+      wsp_explain(arena, &copies.workflow, outlook->settings, &found) != WSP_UNSAT ||
+      !wsp_bundle_conflict(arena, outlook, &copies, &found, &core))
+    return WSP_UNKNOWN;
+  trace_back(outlook, &copies, &found, &risk->conflict);
+  reopen_repeats(outlook, &copies, &found, &risk->workflow);
+  find_branches(outlook, routes, core.steps, route, risk);
+  return wsp_ok(arena->context) ? WSP_UNSAT : WSP_UNKNOWN;
+}
+
+static void say_some_steps(wsp_text *text, const wsp_workflow *workflow, const wsp_ints *steps) {
+  int named = steps->count <= BRANCHES_NAMED + 1 ? steps->count : BRANCHES_NAMED;
+  for (int i = 0; i < named; i++) {
+    wsp_put_joint(text, i, steps->count);
+    wsp_print(text, "'%s'", workflow->step_names[steps->items[i]]);
+  }
+  if (named < steps->count)
+    wsp_print(text, " and %d more", steps->count - named);
+}
+
+void wsp_say_branches(wsp_text *text, const wsp_risk *risk) {
+  bool through = risk->through.count > 0;
+  if (!through && risk->around.count == 0)
+    return;
+  if (risk->unstaffable)
+    wsp_put(text, through ? "the branch through " : "the branch that leaves out ");
+  else
+    wsp_put(text, "the branches with and without ");
+  say_some_steps(text, &risk->workflow, through ? &risk->through : &risk->around);
+  wsp_put(text, risk->unstaffable
+                    ? " cannot be staffed"
+                    : " can each be staffed, but not with the same users before the choice");
+}

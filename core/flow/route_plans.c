@@ -1,0 +1,116 @@
+/* Plans for a case's routes, in the workflow's own steps. */
+#include "flow/outlook.h"
+
+static void take_from_copy(const wsp_outlook *outlook, const wsp_copies *copies, const int *found,
+                           int copy, int *plan) {
+  wsp_assign_step(outlook->workflow, plan, wsp_copied_step(copies, copy), found[copy],
+                  wsp_principal(&copies->workflow, found, copy));
+}
+
+/* Asks for each step that may run again to keep its user. False if there is no such step. */
+static bool keep_past_users(wsp_arena *arena, const wsp_copies *copies, wsp_workflow *workflow) {
+  int count = workflow->acts.capacity = workflow->acts.count;
+  for (int i = 0; i < count; i++) {
+    wsp_act act = workflow->acts.items[i];
+    int copy = wsp_find_copy(copies, wsp_copied_step(copies, act.step), WSP_TO_RUN, NULL);
+    if (act.state == WSP_DONE && copy >= 0)
+      wsp_add_act(arena, workflow, (wsp_act){WSP_FIXED, copy, act.user, act.principal});
+  }
+  return workflow->acts.count > count;
+}
+
+static wsp_answer solve_the_only_route(const wsp_outlook *outlook) {
+  wsp_workflow followed = *outlook->workflow;
+  uint64_t *route = WSP_NEW(outlook->arena, uint64_t, outlook->store->words);
+  if (route)
+    wsp_get_route(outlook->store, outlook->routes, 0, route);
+  return route && wsp_follow_route(outlook->arena, outlook->store->flow, route, &followed)
+             ? wsp_solve(outlook->arena, &followed, outlook->settings)
+             : (wsp_answer){0};
+}
+
+wsp_answer wsp_solve_routes(wsp_outlook *outlook) {
+  wsp_arena *arena = outlook->arena;
+  if (wsp_route_count(outlook->store, outlook->routes) == 1)
+    return solve_the_only_route(outlook);
+  if (outlook->settings->goal == WSP_LEAST_COST)
+    wsp_fail(
+        arena->context, WSP_INVALID,
+        "the flow has several routes, and each has its own least cost; give the option 'route'");
+  wsp_answer answer = {.verdict = wsp_cover(outlook, WSP_ONE_PLAN, outlook->routes, NULL)};
+  int *plan = wsp_empty_plan(arena, wsp_plan_size(outlook->workflow));
+  wsp_copies copies;
+  if (answer.verdict != WSP_SAT)
+    return answer;
+  if (!wsp_make_copies(arena, outlook, WSP_ONE_PLAN, outlook->routes, &outlook->whole, &copies))
+    return (wsp_answer){0};
+  wsp_workflow kept = copies.workflow;
+  if (outlook->settings->goal == WSP_ANY_PLAN && keep_past_users(arena, &copies, &kept))
+    answer = wsp_solve(arena, &kept, outlook->settings);
+  if (!answer.plan)
+    answer = wsp_solve(arena, &copies.workflow, outlook->settings);
+  if (answer.verdict != WSP_SAT)
+    return (wsp_answer){0};
+  for (int copy = 0; copy < copies.keys.count; copy++) {
+    wsp_copy_role role = wsp_role_of_copy(&copies, copy);
+    if (role == WSP_TO_RUN ||
+        (role == WSP_HAS_RUN && plan[wsp_copied_step(&copies, copy)] == WSP_NOBODY))
+      take_from_copy(outlook, &copies, answer.plan, copy, plan);
+  }
+  answer.plan = plan;
+  return answer;
+}
+
+struct wsp_route_plans {
+  wsp_outlook *outlook;
+  wsp_routes staffable;
+  wsp_copies copies;
+  const int *cover; /* the plan of the copies; NULL if the staffable routes are not covered */
+};
+
+wsp_route_plans *wsp_route_plans_start(wsp_outlook *outlook) {
+  wsp_arena *arena = outlook->arena;
+  wsp_route_plans *plans = WSP_NEW(arena, wsp_route_plans, 1);
+  if (!plans)
+    return NULL;
+  plans->outlook = outlook;
+  plans->staffable = outlook->routes;
+  wsp_verdict verdict = wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL);
+  if (verdict == WSP_UNSAT && (plans->staffable = wsp_staffable_routes(outlook, outlook->routes)))
+    verdict = wsp_cover(outlook, WSP_COVERED, plans->staffable, NULL);
+  if (verdict == WSP_SAT &&
+      wsp_make_copies(arena, outlook, WSP_COVERED, plans->staffable, &outlook->whole,
+                      &plans->copies) &&
+      plans->copies.keys.count > 0)
+    plans->cover = wsp_solve(arena, &plans->copies.workflow, outlook->settings).plan;
+  return wsp_ok(arena->context) ? plans : NULL;
+}
+
+/* Also checks the plan against the route as stated, which the copies have no part in. */
+static void fill_route_plan(wsp_arena *arena, const wsp_route_plans *plans, const uint64_t *route,
+                            int *plan) {
+  const wsp_outlook *outlook = plans->outlook;
+  wsp_workflow followed = *outlook->workflow;
+  if (!wsp_follow_route(arena, outlook->store->flow, route, &followed))
+    return;
+  const int *start = plans->cover ? wsp_pinned_plan(arena, &followed)
+                                  : wsp_solve(arena, &followed, outlook->settings).plan;
+  for (int place = 0; start && place < wsp_plan_size(&followed); place++)
+    plan[place] = start[place];
+  WSP_EACH_BIT(step, route, plans->cover ? outlook->store->words : 0) {
+    take_from_copy(outlook, &plans->copies, plans->cover,
+                   wsp_find_copy(&plans->copies, step, WSP_TO_RUN, route), plan);
+  }
+  wsp_vouch(arena, &followed, plan);
+}
+
+bool wsp_plan_route(wsp_route_plans *plans, int64_t index, uint64_t *route, int *plan) {
+  const wsp_outlook *outlook = plans->outlook;
+  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_get_route(outlook->store, outlook->routes, index, route);
+  bool staffable = wsp_has_route(outlook->store, plans->staffable, route);
+  if (staffable)
+    fill_route_plan(&scratch, plans, route, plan);
+  wsp_arena_free(&scratch);
+  return wsp_tick(scratch.context, 1000) && staffable;
+}

@@ -1,0 +1,95 @@
+/* What the steps of a conflict must see before that conflict is a proof. */
+#include "flow/outlook.h"
+
+typedef struct {
+  const wsp_outlook *outlook;
+  const wsp_bundle *bundle;
+  wsp_routes routes;
+  uint64_t *sights;
+  uint64_t *relevant; /* the bundle's steps and all that they see, if only some routes hold them */
+} widening;
+
+static bool see_what_is_relevant(const widening *work, bool only_earlier) {
+  const wsp_route_store *store = work->outlook->store;
+  bool widened = false;
+  WSP_EACH_BIT(step, work->bundle->steps, store->words) {
+    uint64_t *sight = WSP_ROW(work->sights, step, store->words);
+    WSP_EACH_BIT(other, work->relevant, store->words) {
+      if (wsp_has(sight, other) || (only_earlier && !wsp_is_before(store->flow, other, step)))
+        continue;
+      wsp_add(sight, other);
+      widened = true;
+    }
+  }
+  return widened;
+}
+
+/* Lets the step see one earlier step that tells the two routes apart, if there is one. */
+static bool tell_apart(const widening *work, int step, const uint64_t *a, const uint64_t *b) {
+  const wsp_route_store *store = work->outlook->store;
+  for (int w = 0; w < store->words; w++) {
+    WSP_EACH_IN_WORD(other, a[w] ^ b[w], 64 * w) {
+      if (wsp_is_before(store->flow, other.at, step)) {
+        wsp_add(WSP_ROW(work->sights, step, store->words), other.at);
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+/* A step outside the conflict can give away how the case will go on. So one real route is taken for
+ * each view. If no two of those that share a copy differ before it, they cannot be covered. */
+static bool see_a_telltale(wsp_arena *arena, const widening *work) {
+  wsp_route_store *store = work->outlook->store;
+  int words = store->words;
+  wsp_routes views = wsp_list_views(work->outlook, work->routes, work->relevant);
+  int count = (int)wsp_route_count(store, views);
+  wsp_row_set pasts = {.arena = arena, .words = words + 1};
+  wsp_ints first_with = {0}; /* per past, a sample */
+  uint64_t *samples = WSP_NEW(arena, uint64_t, (size_t)count * (size_t)words);
+  uint64_t *key = WSP_NEW(arena, uint64_t, words + 1);
+  for (int i = 0; i < count && count > 1 && wsp_ok(arena->context); i++) {
+    uint64_t *sample = WSP_ROW(samples, i, words);
+    wsp_get_route(store, views, i, sample);
+    wsp_routes view = wsp_one_route(store, sample);
+    wsp_get_route(store, wsp_routes_seen_as(store, work->routes, work->relevant, view), 0, sample);
+    WSP_EACH_BIT(step, work->bundle->steps, words) {
+      key[words] = (uint64_t)step;
+      wsp_assign(key, sample, words);
+      wsp_intersect(key, WSP_ROW(work->sights, step, words), words);
+      int past = wsp_has(sample, step) ? wsp_intern_row(&pasts, key) : -1;
+      if (past == first_with.count)
+        (void)WSP_PUSH(arena, &first_with, i);
+      else if (past >= 0 && past < first_with.count &&
+               tell_apart(work, step, sample, WSP_ROW(samples, first_with.items[past], words)))
+        return true;
+    }
+  }
+  return false;
+}
+
+bool wsp_widen_sights(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
+                      const wsp_bundle *bundle) {
+  int words = outlook->store->words;
+  if (!outlook->sights[foresight])
+    outlook->sights[foresight] =
+        WSP_NEW(outlook->arena, uint64_t, (size_t)outlook->workflow->step_count * (size_t)words);
+  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  uint64_t *optional = WSP_NEW(&scratch, uint64_t, words),
+           *sure = WSP_NEW(&scratch, uint64_t, words);
+  widening work = {outlook, bundle, routes, outlook->sights[foresight],
+                   WSP_COPY(&scratch, uint64_t, bundle->steps, words)};
+  bool widened = false;
+  if (work.relevant && wsp_survey_routes(outlook->store, routes, optional, sure)) {
+    WSP_EACH_BIT(step, bundle->steps, words) {
+      wsp_unite(work.relevant, WSP_ROW(work.sights, step, words), words);
+    }
+    wsp_subtract(optional, sure, words);
+    wsp_intersect(work.relevant, optional, words);
+    widened = see_what_is_relevant(&work, foresight == WSP_COVERED) ||
+              (foresight == WSP_COVERED && see_a_telltale(&scratch, &work));
+  }
+  wsp_arena_free(&scratch);
+  return widened;
+}

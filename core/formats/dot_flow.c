@@ -1,0 +1,154 @@
+/* A flow from left to right: what is done, what is ready, and which branch is at risk. */
+#include "cases/cases.h"
+#include "formats/picture.h"
+
+#include <stdio.h>
+
+#define FADED "color=gray70, fontcolor=gray55"
+
+typedef struct {
+  wsp_picture image;
+  wsp_case *facts;
+  uint64_t *ahead, *done, *risky; /* steps */
+} flow_picture;
+
+static void draw_flow_step(const flow_picture *drawing, int step, bool ready) {
+  bool risky = wsp_has(drawing->risky, step), ahead = wsp_has(drawing->ahead, step);
+  bool done = wsp_has(drawing->done, step);
+  const char *style = "";
+  if (risky)
+    style = ", " WSP_DOT_RED;
+  else if (ready)
+    style = ", color=\"#1f5fbf\", penwidth=3";
+  else if (!ahead && !done && !drawing->image.guilty_steps[step])
+    style = ", style=\"rounded,dashed\", " FADED;
+  char attributes[100];
+  (void)snprintf(attributes, sizeof attributes, "%s%s", style, done ? ", fillcolor=gray88" : "");
+  wsp_draw_step(&drawing->image, step,
+                risky   ? ready ? "ready, at risk" : "at risk"
+                : ready ? "ready"
+                        : "",
+                attributes);
+}
+
+static void draw_node(wsp_text *out, const wsp_flow *flow, int point) {
+  static const char *const shapes[WSP_NODE_KINDS] = {"box, height=0.3", "diamond, margin=0",
+                                                     "diamond, margin=0", "diamond, margin=0",
+                                                     "doubleoctagon"};
+  static const char *const notes[WSP_NODE_KINDS] = {"", "\\n(some)", "\\n(all)", "\\n(one)", ""};
+  wsp_point_kind kind = flow->points[point].kind;
+  wsp_print(out, "  s%d [shape=%s, style=solid, fontsize=10, label=\"", point, shapes[kind]);
+  wsp_put_dot_text(out, flow->points[point].name);
+  wsp_print(out, "%s\"];\n", notes[kind]);
+}
+
+/* A decision on a loop says nothing of later rounds, so it is shown only while it is heeded. */
+static bool shows_decision(const wsp_case *facts, int arc) {
+  if (!facts->decisions.arcs || !wsp_has(facts->decisions.arcs, arc))
+    return false;
+  const wsp_point *source = &facts->flow->points[facts->flow->arcs.items[arc].source];
+  const wsp_point *node = &facts->flow->points[source->node];
+  for (int i = 0; facts->progress && i < facts->progress->position.count; i++)
+    for (int at = 0; at < node->in.count; at++)
+      if (wsp_has(wsp_row_at(&facts->progress->position, i), node->in.items[at]))
+        return true;
+  return !node->loops;
+}
+
+static void draw_event(wsp_text *out, const char *name, int number, const char *shape) {
+  wsp_print(out, "  %s%d [shape=%s, label=\"\", width=0.2, style=solid];\n", name, number, shape);
+}
+
+static void draw_arc(const flow_picture *drawing, int index) {
+  const wsp_flow *flow = drawing->facts->flow;
+  wsp_text *out = drawing->image.out;
+  wsp_arc arc = flow->arcs.items[index];
+  int source = arc.source == WSP_OUTSIDE ? WSP_OUTSIDE : flow->points[arc.source].node;
+  if (source == WSP_OUTSIDE)
+    draw_event(out, "start", index, "circle");
+  if (arc.target == WSP_OUTSIDE)
+    draw_event(out, "end", index, "doublecircle");
+  wsp_print(out, "  %s%d -> %s%d [", source == WSP_OUTSIDE ? "start" : "s",
+            source == WSP_OUTSIDE ? index : source, arc.target == WSP_OUTSIDE ? "end" : "s",
+            arc.target == WSP_OUTSIDE ? index : arc.target);
+  bool to_step = arc.target != WSP_OUTSIDE && arc.target < flow->step_count;
+  if (to_step && wsp_has(drawing->risky, arc.target))
+    wsp_put(out, WSP_DOT_RED);
+  else if (to_step && !wsp_has(drawing->ahead, arc.target) && !wsp_has(drawing->done, arc.target))
+    wsp_put(out, FADED);
+  else
+    wsp_put(out, "color=black");
+  bool closes_loop = source != WSP_OUTSIDE && arc.target != WSP_OUTSIDE &&
+                     flow->points[arc.target].rank <= flow->points[source].rank;
+  wsp_put(out, closes_loop ? ", weight=1" : ", weight=10");
+  wsp_put(out, shows_decision(drawing->facts, index) ? ", label=\"decided\"];\n" : "];\n");
+}
+
+static void draw_flow(const flow_picture *drawing) {
+  const wsp_flow *flow = drawing->facts->flow;
+  wsp_text *out = drawing->image.out;
+  for (int rank = 0; rank < flow->point_count && wsp_ok(out->arena->context); rank++) {
+    int point = flow->by_rank[rank];
+    if (point < flow->step_count)
+      draw_flow_step(drawing, point,
+                     wsp_has(drawing->ahead, point) &&
+                         wsp_locate_case(out->arena, drawing->facts) &&
+                         wsp_is_ready(out->arena, drawing->facts, point));
+    else if (flow->points[point].kind != WSP_GATE)
+      draw_node(out, flow, point);
+  }
+  for (int i = 0; i < flow->arcs.count; i++) {
+    wsp_arc arc = flow->arcs.items[i];
+    if (i < flow->stated_count ||
+        (arc.source == WSP_OUTSIDE && flow->points[arc.target].lobby != i))
+      draw_arc(drawing, i);
+  }
+}
+
+/* Colours only the steps that are still to run. */
+static const int *plan_ahead(const flow_picture *drawing, wsp_outlook *outlook,
+                             const uint64_t *sure) {
+  int *plan = wsp_solve_routes(outlook).plan;
+  for (int step = 0; plan && step < outlook->workflow->step_count; step++)
+    if (!wsp_has(drawing->ahead, step) ||
+        (wsp_has(drawing->facts->progress->done, step) && !wsp_has(sure, step)))
+      plan[step] = WSP_NOBODY;
+  return plan;
+}
+
+bool wsp_write_flow_dot(wsp_text *out, wsp_case *facts, wsp_outlook *outlook) {
+  wsp_arena *arena = out->arena;
+  wsp_workflow shown = facts->workflow, *workflow = &shown;
+  shown.acts.items = WSP_COPY(arena, wsp_act, shown.acts.items, shown.acts.count);
+  int words = wsp_words_for(workflow->step_count);
+  flow_picture drawing = {{.out = out, .workflow = workflow, .flow = facts->flow},
+                          facts,
+                          WSP_NEW(arena, uint64_t, words),
+                          WSP_NEW(arena, uint64_t, words),
+                          WSP_NEW(arena, uint64_t, words)};
+  uint64_t *sure = WSP_NEW(arena, uint64_t, words);
+  if (!wsp_ok(arena->context) ||
+      (outlook && !wsp_survey_routes(outlook->store, outlook->routes, drawing.ahead, sure)))
+    return false;
+  wsp_risk risk = {0};
+  wsp_standing standing = outlook ? wsp_judge_routes(outlook, NULL) : WSP_CASE_VIOLATED;
+  if (standing <= WSP_CASE_OPEN)
+    drawing.image.plan = plan_ahead(&drawing, outlook, sure);
+  else if (outlook)
+    wsp_explain_routes(outlook, outlook->routes, &risk);
+  for (int i = 0; standing == WSP_CASE_AT_RISK && i < risk.through.count; i++)
+    wsp_add(drawing.risky, risk.through.items[i]);
+  for (int i = 0; i < workflow->acts.count; i++) {
+    wsp_act *act = &workflow->acts.items[i];
+    if (act->state == WSP_DONE && (wsp_has(sure, act->step) || wsp_has(drawing.risky, act->step)))
+      act->state = WSP_REOPENED;
+    if (act->state == WSP_DONE)
+      wsp_add(drawing.done, act->step);
+    if (wsp_act_spoils(act))
+      (void)WSP_PUSH(arena, &risk.conflict.acts, i);
+  }
+  if (!wsp_start_picture(&drawing.image, &risk.conflict, wsp_standing_names[standing]))
+    return false;
+  draw_flow(&drawing);
+  return wsp_finish_picture(&drawing.image);
+}

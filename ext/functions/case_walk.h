@@ -1,0 +1,27 @@
+/* Goes through the cases of a workflow for a table-valued function. One case's faulty rows do not
+ * stop it. */
+#ifndef WSP_CASE_WALK_H
+#define WSP_CASE_WALK_H
+
+#include "functions/functions.h"
+
+typedef struct {
+  wsp_catalog *catalog;
+  wsp_case_stream cases;
+  wsp_id only;       /* if its text is not NULL, the one case still to come */
+  bool unlisted_too; /* that case need not be one that the whole walk would give */
+  const char *fault; /* the first in the case at hand */
+  wsp_ids lookalikes;
+  const char **lookalike_faults;
+  int *hint; /* for wsp_judge_case */
+  wsp_arena mark;
+} wsp_case_walk;
+
+/* `walk` must last as long as the output, and be all zero but for `only` and `unlisted_too`. */
+bool wsp_start_walk(wsp_case_walk *walk, wsp_output *output, wsp_catalog *catalog);
+
+/* Frees the last case, and reads the next. It is finished, unless it has a fault. False at the end
+ * and on failure. */
+bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *history);
+
+#endif

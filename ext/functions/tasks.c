@@ -1,0 +1,64 @@
+/* wsp_tasks: every allowed claim, produced a case at a time. */
+#include "functions/case_walk.h"
+
+enum { CASE_COLUMN = 0, USER_COLUMN = 2 };
+enum { CASE_FILTER = 2, USER_FILTER };
+
+typedef struct {
+  wsp_case_walk walk;
+  int only_user; /* or -1 */
+} task_listing;
+
+static bool more_tasks(wsp_output *output) {
+  task_listing *listing = output->state;
+  wsp_call *call = output->call;
+  wsp_stored_case history;
+  wsp_acts claims = {0};
+  if (!wsp_walk_to_next_case(&listing->walk, &history))
+    return false;
+  for (int step = 0; !listing->walk.fault && step < history.facts.workflow.step_count; step++)
+    if (!wsp_list_claims(&call->arena, &history.facts, step, listing->only_user,
+                         &call->options.settings, listing->walk.hint, &claims))
+      return false;
+  for (const wsp_act *act = claims.items; act && act < claims.items + claims.count; act++)
+    wsp_add_row(
+        output,
+        (wsp_id[]){history.id, wsp_step_cell(&history, act->step),
+                   wsp_user_cell(&history, act->user),
+                   wsp_user_cell(&history, act->principal == act->user ? -1 : act->principal)});
+  return true;
+}
+
+/* False if no id can equal the value. */
+static bool read_filter(wsp_call *call, sqlite3_value *value, wsp_id *id) {
+  wsp_digits digits;
+  if (!value || wsp_value_id(call, value, digits, id) != WSP_PRESENT)
+    return !value;
+  *id = wsp_copy_id(&call->arena, *id);
+  return id->text != NULL;
+}
+
+static void produce_tasks(wsp_output *output, sqlite3_value **arguments) {
+  wsp_call *call = output->call;
+  wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], true);
+  task_listing *listing = output->state = WSP_NEW(&call->arena, task_listing, 1);
+  wsp_id user = {0};
+  if (!catalog || !listing || !read_filter(call, arguments[CASE_FILTER], &listing->walk.only) ||
+      !read_filter(call, arguments[USER_FILTER], &user))
+    return;
+  listing->only_user = user.text ? wsp_find_id(&catalog->users, user) : -1;
+  if (user.text && listing->only_user < 0 && !wsp_near_id(&catalog->users, catalog->listed, user))
+    return;
+  if ((listing->walk.unlisted_too = call->options.case_id.text != NULL))
+    listing->walk.only = call->options.case_id;
+  if (wsp_start_walk(&listing->walk, output, catalog))
+    output->more = more_tasks;
+}
+
+const wsp_table_function wsp_tasks_function = {
+    .name = "wsp_tasks",
+    .columns = {"case_id", "step", "user", "on_behalf_of"},
+    .arguments = {"workflow", "options"},
+    .options = WSP_ANALYSING | WSP_LOOKING_AHEAD,
+    .produce = produce_tasks,
+    .filters = {{CASE_COLUMN, 1000}, {USER_COLUMN, 5}}};

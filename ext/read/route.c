@@ -1,0 +1,71 @@
+/* The option `route`, and which routes a function gets. */
+#include "read/history.h"
+
+typedef struct {
+  wsp_catalog *catalog;
+  uint64_t *steps;
+} route_reading;
+
+static bool read_route_member(wsp_call *call, const wsp_member *member, void *state) {
+  route_reading *reading = state;
+  wsp_id id;
+  if (member->type != 'v')
+    return wsp_refuse(call, "option 'route' must be an array of steps, such as [\"ask\",\"pay\"]");
+  int step = wsp_argument_id(call, member->value, "step in option 'route'", false, &id)
+                 ? wsp_named_step(reading->catalog, id, "option 'route'")
+                 : -1;
+  if (step >= 0)
+    wsp_add(reading->steps, step);
+  return step >= 0;
+}
+
+bool wsp_read_route(wsp_stored_case *history) {
+  wsp_call *call = history->catalog->call;
+  route_reading reading = {
+      history->catalog,
+      WSP_NEW(&call->arena, uint64_t, wsp_words_for(history->facts.workflow.step_count))};
+  history->facts.route = reading.steps;
+  return reading.steps && wsp_each_member(call, call->options.route, read_route_member, &reading);
+}
+
+wsp_stored_case *wsp_load_outlook(wsp_call *call, sqlite3_value *workflow, bool strangers) {
+  wsp_stored_case *history = wsp_load(call, workflow, strangers);
+  if (!history)
+    return NULL;
+  history->outlook = wsp_look_ahead(&call->arena, &history->facts, &call->options.settings);
+  if (history->outlook ? history->outlook->routes == WSP_NO_ROUTE
+                       : !wsp_keeps_to_route(&history->facts))
+    wsp_refuse(call, "%s", wsp_not_a_route);
+  return wsp_call_ok(call) ? history : NULL;
+}
+
+static bool refuse_several_routes(wsp_call *call, const char *what) {
+  return wsp_refuse(call,
+                    "the flow has several routes, and %s takes one; give the option 'route', with "
+                    "steps as wsp_routes lists them",
+                    what);
+}
+
+wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers) {
+  wsp_stored_case *history = wsp_load_outlook(call, workflow, strangers);
+  const wsp_outlook *outlook = history ? history->outlook : NULL;
+  if (!outlook)
+    return history;
+  if (wsp_route_count(outlook->store, outlook->routes) > 1)
+    return call->options.settings.parts <= 1 || refuse_several_routes(call, "a slice") ? history
+                                                                                       : NULL;
+  uint64_t *route = WSP_NEW(&call->arena, uint64_t, outlook->store->words);
+  if (!route)
+    return NULL;
+  wsp_get_route(outlook->store, outlook->routes, 0, route);
+  history->outlook = NULL;
+  return wsp_follow_route(&call->arena, history->facts.flow, route, &history->facts.workflow)
+             ? history
+             : NULL;
+}
+
+wsp_stored_case *wsp_load_one_route(wsp_call *call, sqlite3_value *workflow, bool strangers) {
+  wsp_stored_case *history = wsp_load_routes(call, workflow, strangers);
+  return history && (!history->outlook || refuse_several_routes(call, "this function")) ? history
+                                                                                        : NULL;
+}
