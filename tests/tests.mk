@@ -10,9 +10,9 @@ FUZZ ?= -runs=4000
 C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch])
 
 # The slowest come first, so that the cores finish together.
-SLOW_SQL_TESTS := test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
+SLOW_SQL_TESTS := test_random_flows test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
 SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basename $(wildcard tests/sql/test_*.py))))
-TEST_TOOLS := libcmocka-dev python3 clasp sat4j default-jre-headless graphviz
+TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz
 TESTING := BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING"
 # Each is a version of SQLite, and the release of better-sqlite3 that ships it.
 OTHER_SQLITES := 3.34.0 3.53.2
@@ -130,7 +130,7 @@ cross: all
 	sh packaging/cross.sh
 
 bench-tools:
-	@$(NEED) python3 cadical clasp coinor-cbc sat4j default-jre-headless
+	@$(NEED) python3 cadical clasp coinor-cbc depqbf sat4j default-jre-headless
 	@$(AGAIN) all build/bench/timer
 
 build/bench/timer: tests/bench/timer.c

@@ -2,6 +2,7 @@
 import argparse
 
 import analysis
+import flows
 import mixed
 import scaling
 import solving
@@ -18,6 +19,8 @@ SECTIONS = {
         scaling.users,
         scaling.relations,
         scaling.cases,
+        flows.flows,
+        flows.choices,
         analysis.explain,
         analysis.minimize,
         analysis.blockers,

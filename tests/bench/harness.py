@@ -20,6 +20,7 @@ PEERS = {
     "cadical": ["cadical", "-q"],
     "clasp": ["clasp"],
     "cbc": ["cbc"],
+    "depqbf": ["depqbf"],
     "sat4j": ["java", "-jar", "/usr/share/java/org.sat4j.pb.jar"],
 }
 
@@ -81,6 +82,15 @@ class Database:
         path.write_text(self.value("SELECT wsp_export('w', ?)", form))
         return path
 
+    def refusal(self, sql: str) -> float:
+        """Seconds until the query raises an error; 0 if it does not."""
+        started = time.perf_counter()
+        try:
+            self.value(sql)
+        except sqlite3.Error:
+            return time.perf_counter() - started
+        return 0
+
     def time(self, sql: str, repeat: int = 1, cap: float | None = None) -> Timing:
         command = [str(WORK / "timer"), EXTENSION, str(self.path), str(repeat), sql]
         try:
@@ -116,6 +126,8 @@ def verdict_in(name: str, output: str, optimizing: bool) -> str:
         ):
             return "unsat"
         return "sat" if "Result - Optimal solution found" in output else "unknown"
+    if name == "depqbf":
+        return {"SAT": "sat", "UNSAT": "unsat"}.get(output.strip(), "unknown")
     status = re.search(r"^s (SATISFIABLE|UNSATISFIABLE|OPTIMUM FOUND)", output, re.MULTILINE)
     if not status or (optimizing and status[1] == "SATISFIABLE"):
         return "unknown"

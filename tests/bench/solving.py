@@ -41,7 +41,7 @@ def databases(folder: str, seed: int | None) -> Iterator[tuple[str, Database]]:
 def race(folder: str, seed: int | None, cap: float) -> list[object]:
     our_total = first_total = peer_total = 0.0
     ratios, verdicts, memory, cut = [], [], 0, 0
-    rivals = Peers(cap)
+    rivals = Peers(min(cap, 5) if folder == "too few groups" else cap)  # where none may ever end
     winners: collections.Counter[str] = collections.Counter()
     for name, database in databases(folder, seed):
         ours, peer = compare(f"{folder}/{name}", database, rivals, folder == "staffing/cheapest")

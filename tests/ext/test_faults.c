@@ -38,6 +38,12 @@ static const char *const readers[] = {
      "\"minimize\":\"cost\",\"fix\":{\"request\":[\"bob\",\"ann\"]}}')"),
     "SELECT * FROM wsp_repair('purchase', '{\"case\":2,\"at\":\"2002-07-01\"}')",
     "SELECT * FROM wsp_blockers('purchase', 2)",
+    "SELECT * FROM wsp_routes('trip', '{\"case\":2}')",
+    "SELECT * FROM wsp_tasks('trip') WHERE case_id = 1",
+    "SELECT wsp_why_not('trip', 3, 'ask', 'ann'), wsp_why_not('trip', 1, 'book', 'ann')",
+    "SELECT wsp_export('trip', 'dot', '{\"case\":1}')",
+    "SELECT * FROM wsp_blockers('trip', 1)",
+    "SELECT * FROM wsp_candidates('trip', '{\"case\":1}')",
     "SELECT * FROM wsp_lint('plain')",
     "SELECT wsp_export('plain', 'text')",
     "SELECT wsp_export('purchase', 'json')",
@@ -107,6 +113,7 @@ static int make_image(void) {
   run_file(db, "examples/purchase.sql");
   run_file(db, "tests/everything.sql");
   run_file(db, "tests/rework.sql");
+  run_file(db, "tests/branches.sql");
   run_sql(db,
           "SELECT wsp_generate('plain', '{\"steps\":5,\"users\":4,\"at_most\":1,\"at_least\":1}');"
           "SELECT wsp_generate('wide', '{\"steps\":13,\"users\":8,\"at_most\":1,\"bound\":5,"

@@ -35,6 +35,7 @@ static unsigned char *make_image(sqlite3_int64 *size) {
   execute_file(db, "examples/purchase.sql");
   execute_file(db, "tests/everything.sql");
   execute_file(db, "tests/rework.sql");
+  execute_file(db, "tests/branches.sql");
   execute(db, "ATTACH ':memory:' AS loose; PRAGMA loose.page_size = 512");
   char **statements;
   int count;

@@ -54,7 +54,7 @@ class InitTest(DatabaseTest):
         by_file = shell(start + ".read sql/schema.sql\n.read sql/schema.sql\n.schema")
         self.assertEqual((by_function.stderr, by_file.stderr), ("", ""))
         self.assertEqual(by_function.stdout, by_file.stdout)
-        self.assertEqual(by_file.stdout.count("CREATE"), 19)
+        self.assertEqual(by_file.stdout.count("CREATE"), 22)
 
     def test_an_attached_table_is_not_hidden(self):
         self.db.executescript(
@@ -262,6 +262,10 @@ class JsonTest(DatabaseTest):
         other = connect(init=False)
         self.addCleanup(other.close)
         other.execute("SELECT wsp_import('purchase', ?)", [self.document.encode("utf-16")])
+        run_file(self.db, "tests/branches.sql")
+        other.execute(
+            "SELECT wsp_import('trip', ?)", self.rows("SELECT wsp_export('trip', 'json')")[0]
+        )
         for (name,) in self.rows("SELECT name FROM sqlite_master WHERE type = 'table'"):
             rows = self.rows(f"SELECT * FROM {name}")
             self.assertTrue(rows)

@@ -27,6 +27,8 @@ TABLE_FUNCTIONS = {
     "wsp_blockers": ("user", "workflow t options"),
     "wsp_lint": ("severity table_name message", "workflow options"),
     "wsp_decode": ("step user", "workflow format output options on_behalf_of"),
+    "wsp_routes": ("route step user", "workflow options on_behalf_of"),
+    "wsp_tasks": ("case_id step user on_behalf_of", "workflow options"),
 }
 TABLES = {
     "wsp_steps": "workflow step position",
@@ -48,12 +50,15 @@ TABLES = {
     "wsp_history": "workflow case_id sequence step user state on_behalf_of",
     "wsp_deputies": "user deputy starts ends workflow",
     "wsp_waivers": "workflow case_id name reason",
+    "wsp_flows": "workflow source target",
+    "wsp_nodes": "workflow node kind",
+    "wsp_decisions": "workflow case_id node target",
 }
 LIMITS = "timeout_ms memory_mb threads database"
 SOLVING = (
     LIMITS
     + " fix without at engine simd preprocessing propagation pairs useless_users dynamic_order"
-    + " before"
+    + " before route"
 )
 OPTIONS = {
     "* FROM wsp_solve(1, ?)": SOLVING + " case minimize part parts",
@@ -68,9 +73,11 @@ OPTIONS = {
     "* FROM wsp_decode(1, 1, 1, ?)": SOLVING + " case",
     "* FROM wsp_repair(1, ?)": SOLVING + " case only",
     "* FROM wsp_audit(1, ?)": SOLVING,
-    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of",
-    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of",
-    "wsp_require(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of",
+    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead",
+    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead",
+    "wsp_require(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead",
+    "* FROM wsp_routes(1, ?)": SOLVING + " case",
+    "* FROM wsp_tasks(1, ?)": SOLVING + " case ahead",
     "* FROM wsp_lint(1, ?)": LIMITS,
     "wsp_import(1, 1, ?)": LIMITS + " replace",
     "wsp_generate(1, ?)": LIMITS
