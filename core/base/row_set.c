@@ -2,20 +2,26 @@
 
 #include <string.h>
 
+static bool same_words(const uint64_t *a, const uint64_t *b, int words) {
+  int w = 0;
+  while (w < words && a[w] == b[w])
+    w++;
+  return w == words;
+}
+
 /* The slot that holds the row, or the free one where it belongs. */
 static int *slot_for_row(const wsp_row_set *set, const uint64_t *row) {
   uint64_t hash = 0;
   for (int w = 0; w < set->words; w++)
     hash = (hash ^ row[w] ^ hash >> 29) * 0x9E3779B97F4A7C15U;
   size_t mask = 2 * (size_t)set->capacity - 1, at = wsp_mix(hash) & mask;
-  while (set->slots[at] &&
-         memcmp(wsp_row_at(set, set->slots[at] - 1), row, (size_t)set->words * sizeof *row) != 0)
+  while (set->slots[at] && !same_words(wsp_row_at(set, set->slots[at] - 1), row, set->words))
     at = (at + 1) & mask;
   return &set->slots[at];
 }
 
 static bool enlarge_row_set(wsp_row_set *set) {
-  int capacity = set->capacity ? 2 * set->capacity : 8;
+  int capacity = set->capacity ? 2 * set->capacity : 32;
   uint64_t *rows = WSP_NEW(set->arena, uint64_t, (size_t)capacity * (size_t)set->words);
   int *slots = WSP_NEW(set->arena, int, 2 * (size_t)capacity);
   if (!slots)

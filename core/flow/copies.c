@@ -2,16 +2,16 @@
  * *view*: each way in which its steps, and those that they see, can run or not. */
 #include "flow/outlook.h"
 
-enum { MOST_COPIED_CONSTRAINTS = 200000, VIEWS_WORTH_SIMPLIFYING = 64 };
+enum { MOST_COPIED_CONSTRAINTS = 200000, VIEWS_WORTH_SIMPLIFYING = 64, FEW_WEIGHTY_STEPS = 6 };
 
 typedef struct {
   wsp_arena *arena;
   const wsp_outlook *outlook;
   wsp_copies *copies;
   wsp_routes routes;
-  bool pending_sees; /* the act being judged may follow the route too */
+  wsp_foresight foresight;
   uint64_t *optional, *sure, *done;
-  uint64_t *seen, *view;
+  uint64_t *seen, *view, *light; /* for the step or tie at hand */
 } copier;
 
 static bool too_many_routes(wsp_context *context) {
@@ -52,7 +52,7 @@ static wsp_copy_role role_in_view(const copier *work, int step) {
 }
 
 static int add_copy(const copier *work, int step, wsp_copy_role role) {
-  bool sees = role == WSP_TO_RUN || (role == WSP_PENDING && work->pending_sees);
+  bool sees = role == WSP_TO_RUN || (role == WSP_PENDING && work->foresight == WSP_EACH_ALONE);
   if (work->copies->keys.count == WSP_MAX_STEPS)
     too_many_routes(work->arena->context);
   return wsp_intern_row(&work->copies->keys,
@@ -83,15 +83,27 @@ static bool take_view(const copier *work, wsp_routes views, int index) {
   return true;
 }
 
+static void copy_step_in_view(const copier *work, int step) {
+  if (role_in_view(work, step) != WSP_NEVER_RUNS)
+    add_copy(work, step, role_in_view(work, step));
+  if (is_repeated(work, step))
+    add_copy(work, step, WSP_PENDING);
+}
+
 static void copy_step(const copier *work, int step) {
-  look_at_steps(work, &step, 1);
-  wsp_routes views = wsp_list_views(work->outlook, work->routes, work->seen);
-  for (int i = 0; take_view(work, views, i); i++) {
-    if (role_in_view(work, step) != WSP_NEVER_RUNS)
-      add_copy(work, step, role_in_view(work, step));
-    if (is_repeated(work, step))
-      add_copy(work, step, WSP_PENDING);
+  int words = work->outlook->store->words;
+  if (work->copies->sights && !wsp_empty(WSP_ROW(work->copies->sights, step, words), words)) {
+    look_at_steps(work, &step, 1);
+    wsp_routes views = wsp_list_views(work->outlook, work->routes, work->seen);
+    for (int i = 0; take_view(work, views, i); i++)
+      copy_step_in_view(work, step);
+    return;
   }
+  wsp_assign(work->view, work->sure, words);
+  copy_step_in_view(work, step);
+  wsp_add(work->view, step);
+  if (wsp_has(work->optional, step))
+    copy_step_in_view(work, step);
 }
 
 static bool is_forgotten(const wsp_constraint *constraint, int step) {
@@ -156,7 +168,8 @@ static void copy_tie_in_view(const copier *work, int index, int *scope) {
  * for all copies at once, and a minimum does if it holds for the steps that every route shares. */
 static bool state_simply(const copier *work, int index) {
   const wsp_tie *tie = &work->outlook->ties.items[index];
-  const wsp_kind *kind = work->outlook->workflow->constraints.items[tie->constraint].kind;
+  const wsp_constraint *constraint = &work->outlook->workflow->constraints.items[tie->constraint];
+  const wsp_kind *kind = constraint->kind;
   bool is_cap = kind == &wsp_at_most || kind == &wsp_max_load || kind == &wsp_binding;
   wsp_ints scope = {0};
   for (int i = 0; (is_cap || kind == &wsp_at_least) && i < tie->size; i++) {
@@ -169,14 +182,74 @@ static bool state_simply(const copier *work, int index) {
       scope.count = before;
     wsp_tick(work->arena->context, work->copies->keys.count);
   }
-  return scope.count > 0 && state_tie(work, index, scope.items, scope.count) &&
+  return scope.count > 0 && (is_cap || scope.count >= constraint->bound) &&
+         state_tie(work, index, scope.items, scope.count) &&
          WSP_PUSH(work->arena, &work->copies->simplified, index);
+}
+
+/* Most kinds still hold when a step is taken out of their scope. */
+static bool holds_for_fewer(const copier *work, const wsp_tie *tie) {
+  const wsp_kind *kind = work->outlook->workflow->constraints.items[tie->constraint].kind;
+  return kind != &wsp_at_least && kind != &wsp_exactly;
+}
+
+/* Of the steps in `seen`, those that change nothing else by running: no role, and no copy. */
+static void find_light_steps(const copier *work, const wsp_tie *tie, uint64_t *light) {
+  int words = work->outlook->store->words;
+  wsp_assign(light, work->seen, words);
+  wsp_subtract(light, work->done, words);
+  if (work->outlook->pending.step >= 0 && !work->outlook->pending.ahead)
+    wsp_remove(light, work->outlook->pending.step);
+  for (int i = 0; work->copies->sights && i < tie->size; i++)
+    wsp_subtract(light, WSP_ROW(work->copies->sights, tie->steps[i], words), words);
+}
+
+/* Whether one of the views is this one with more of the `light` steps, and so asks for more. */
+static bool is_implied(const copier *work, wsp_routes views, const uint64_t *light) {
+  const wsp_route_store *store = work->outlook->store;
+  uint64_t *fuller = work->seen;
+  for (int w = 0; w < store->words; w++)
+    fuller[w] = work->view[w] & ~work->sure[w];
+  WSP_EACH_BIT(step, light, store->words) {
+    if (wsp_has(fuller, step))
+      continue;
+    wsp_add(fuller, step);
+    if (wsp_has_route(store, views, fuller))
+      return true;
+    wsp_remove(fuller, step);
+  }
+  return false;
+}
+
+/* As if all the light steps ran, in each view of the others. */
+static void copy_tie_at_a_glance(const copier *work, int index, const uint64_t *light, int *scope) {
+  int words = work->outlook->store->words;
+  wsp_subtract(work->seen, light, words);
+  wsp_routes views = wsp_list_views(work->outlook, work->routes, work->seen);
+  for (int i = 0; take_view(work, views, i); i++) {
+    wsp_unite(work->view, light, words);
+    copy_tie_in_view(work, index, scope);
+  }
 }
 
 static void copy_tie(const copier *work, int index, int *scope) {
   const wsp_tie *tie = &work->outlook->ties.items[index];
   wsp_route_store *store = work->outlook->store;
   look_at_steps(work, tie->steps, tie->size);
+  wsp_clear(work->light, store->words);
+  if (holds_for_fewer(work, tie))
+    find_light_steps(work, tie, work->light);
+  if (work->foresight == WSP_AT_A_GLANCE) {
+    if (!holds_for_fewer(work, tie) && !wsp_empty(work->seen, store->words) &&
+        state_simply(work, index))
+      return;
+    wsp_assign(work->view, work->seen, store->words);
+    wsp_subtract(work->view, work->light, store->words);
+    if (wsp_count(work->view, store->words) <= FEW_WEIGHTY_STEPS) {
+      copy_tie_at_a_glance(work, index, work->light, scope);
+      return;
+    }
+  }
   wsp_routes views = wsp_empty(work->seen, store->words)
                          ? WSP_EMPTY_ROUTE
                          : wsp_project_routes(store, work->routes, work->seen);
@@ -186,7 +259,8 @@ static void copy_tie(const copier *work, int index, int *scope) {
   if (count > WSP_MAX_VIEWS)
     too_many_routes(work->arena->context);
   for (int i = 0; take_view(work, views, i); i++)
-    copy_tie_in_view(work, index, scope);
+    if (!is_implied(work, views, work->light))
+      copy_tie_in_view(work, index, scope);
 }
 
 /* What an act is to a step in that role. False if it is nothing to it. */
@@ -250,10 +324,10 @@ static bool copy_rights(const copier *work) {
   return wsp_tick(work->arena->context, (int64_t)count * words);
 }
 
-static bool start_copies(copier *work, wsp_foresight foresight) {
+static bool start_copies(copier *work) {
   const wsp_outlook *outlook = work->outlook;
   const wsp_workflow *stated = outlook->workflow;
-  const uint64_t *sights = outlook->sights[foresight];
+  const uint64_t *sights = outlook->sights[work->foresight];
   int words = outlook->store->words;
   *work->copies = (wsp_copies){.workflow = {.user_count = stated->user_count,
                                             .user_words = stated->user_words,
@@ -263,7 +337,8 @@ static bool start_copies(copier *work, wsp_foresight foresight) {
                                .keys = {.arena = work->arena, .words = sights ? words + 1 : 1},
                                .sights = sights,
                                .key = WSP_NEW(work->arena, uint64_t, words + 1)};
-  uint64_t **sets[] = {&work->optional, &work->sure, &work->done, &work->seen, &work->view};
+  uint64_t **sets[] = {&work->optional, &work->sure,  &work->done,
+                       &work->seen,     &work->light, &work->view};
   for (int i = 0; i < WSP_COUNT_OF(sets); i++)
     *sets[i] = WSP_NEW(work->arena, uint64_t, words);
   for (int i = 0; work->view && i < stated->acts.count; i++)
@@ -290,9 +365,8 @@ bool wsp_make_copies(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresight
                  .outlook = outlook,
                  .copies = copies,
                  .routes = routes,
-                 .pending_sees = foresight == WSP_EACH_ALONE};
-  if (!start_copies(&work, foresight) ||
-      !wsp_survey_routes(outlook->store, routes, work.optional, work.sure))
+                 .foresight = foresight};
+  if (!start_copies(&work) || !wsp_survey_routes(outlook->store, routes, work.optional, work.sure))
     return false;
   wsp_subtract(work.optional, work.sure, outlook->store->words);
   return copy_bundle(&work, bundle);
@@ -300,8 +374,8 @@ bool wsp_make_copies(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresight
 
 bool wsp_copy_route(wsp_arena *arena, const wsp_outlook *outlook, const uint64_t *route,
                     const wsp_bundle *bundle, wsp_copies *copies) {
-  copier work = {.arena = arena, .outlook = outlook, .copies = copies};
-  if (!start_copies(&work, WSP_ONE_PLAN))
+  copier work = {.arena = arena, .outlook = outlook, .copies = copies, .foresight = WSP_ONE_PLAN};
+  if (!start_copies(&work))
     return false;
   wsp_assign(work.sure, route, outlook->store->words);
   return copy_bundle(&work, bundle);

@@ -1,14 +1,16 @@
 /* Staffs many routes at once. Copies that have a plan prove that the routes are covered. Copies
  * that have none point to a conflict, and only its steps are given more to see. */
-#include "analysis/decide.h"
 #include "flow/outlook.h"
 
-/* A bundle with so few views gets all that it could see at once, and no conflict is looked for. */
-enum { FEW_VIEWS = 16 };
+enum {
+  NODES_FOR_A_GLANCE = 500,
+  ROUNDS_BEFORE_NEIGHBOURS = 3,
+  VIEWS_AFTER_A_MISS = 64,
+  SAMPLES_PER_ROUND = 16
+};
 
-/* `plan`, unless NULL, receives the plan. */
-static wsp_verdict staff_copies(wsp_arena *arena, const wsp_outlook *outlook,
-                                const wsp_copies *copies, const int **plan) {
+wsp_verdict wsp_staff_copies(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
+                             wsp_effort effort, const int **plan) {
   const wsp_workflow *workflow = &copies->workflow;
   int *found = WSP_NEW(arena, int, wsp_plan_size(workflow));
   if (plan)
@@ -18,7 +20,7 @@ static wsp_verdict staff_copies(wsp_arena *arena, const wsp_outlook *outlook,
   if (workflow->step_count == 0 ||
       wsp_plan_in_own_names(arena->context, workflow, outlook->settings, found))
     return WSP_SAT;
-  return wsp_decide_workflow(arena->context, workflow, outlook->settings, (wsp_effort){0}, found);
+  return wsp_decide_workflow(arena->context, workflow, outlook->settings, effort, found);
 }
 
 bool wsp_bundle_conflict(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
@@ -62,12 +64,35 @@ static wsp_routes try_each_view(const wsp_outlook *outlook, wsp_routes routes,
     wsp_copies copies;
     wsp_get_route(store, views, i, view);
     if (wsp_copy_route(&scratch, outlook, view, bundle, &copies) &&
-        staff_copies(&scratch, outlook, &copies, NULL) == WSP_UNSAT)
+        wsp_staff_copies(&scratch, outlook, &copies, (wsp_effort){0}, NULL) == WSP_UNSAT)
       good = wsp_routes_except(store, good, wsp_one_route(store, view));
     wsp_arena_rewind(&scratch, &mark);
   }
   wsp_arena_free(&scratch);
   return good == views ? routes : wsp_routes_seen_as(store, routes, bundle->steps, good);
+}
+
+/* Routes that are not covered mostly have some with no plan at all, and those are quick to try. */
+static bool a_sample_has_no_plan(const wsp_outlook *outlook, wsp_routes routes,
+                                 const wsp_bundle *bundle, int round) {
+  wsp_route_store *store = outlook->store;
+  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  uint64_t *route = WSP_NEW(&scratch, uint64_t, store->words);
+  uint64_t count = (uint64_t)wsp_route_count(store, routes);
+  const wsp_arena mark = scratch;
+  bool found = false;
+  for (int i = 0; route && !found && i < SAMPLES_PER_ROUND; i++) {
+    wsp_copies copies;
+    wsp_get_route(store, routes,
+                  (int64_t)(wsp_mix((uint64_t)round * SAMPLES_PER_ROUND + (uint64_t)i) % count),
+                  route);
+    found = wsp_copy_route(&scratch, outlook, route, bundle, &copies) &&
+            wsp_staff_copies(&scratch, outlook, &copies,
+                             (wsp_effort){.max_nodes = NODES_FOR_A_GLANCE}, NULL) == WSP_UNSAT;
+    wsp_arena_rewind(&scratch, &mark);
+  }
+  wsp_arena_free(&scratch);
+  return found;
 }
 
 /* One question on its way. With WSP_EACH_ALONE, routes that have no plan are dropped from it. */
@@ -87,58 +112,76 @@ static void keep_core(const covering *work, const wsp_bundle *suspects) {
                      WSP_COPY(arena, uint64_t, suspects->steps, work->outlook->store->words)};
 }
 
-/* WSP_UNKNOWN also means that something has changed, and that it is worth another round. */
-static wsp_verdict cover_round(wsp_arena *arena, covering *work, const wsp_bundle *bundle) {
+/* WSP_UNKNOWN also means that something has changed, and that it is worth another round. Then
+ * `suspects` is the part of the bundle that had no plan. Round 0 does not narrow it. */
+static wsp_verdict cover_round(wsp_arena *arena, covering *work, wsp_bundle *suspects, int round) {
   wsp_outlook *outlook = work->outlook;
   wsp_copies copies;
-  if (!wsp_make_copies(arena, outlook, work->foresight, work->routes, bundle, &copies))
-    return WSP_UNKNOWN;
-  wsp_verdict verdict = staff_copies(arena, outlook, &copies, NULL);
+  float *blame = wsp_make_copies(arena, outlook, work->foresight, work->routes, suspects, &copies)
+                     ? WSP_NEW(arena, float, copies.ties.count)
+                     : NULL;
+  wsp_verdict verdict =
+      blame ? wsp_staff_copies(arena, outlook, &copies, (wsp_effort){.blame = blame}, NULL)
+            : WSP_UNKNOWN;
   if (verdict != WSP_UNSAT || (work->foresight == WSP_ONE_PLAN && !copies.simplified.count))
     return verdict;
-  wsp_bundle suspects = *bundle;
-  wsp_conflict conflict;
-  wsp_routes views = wsp_project_routes(outlook->store, work->routes, bundle->steps);
-  bool few = wsp_route_count(outlook->store, views) <= FEW_VIEWS;
-  if ((!few && (wsp_explain(arena, &copies.workflow, outlook->settings, &conflict) != WSP_UNSAT ||
-                !wsp_bundle_conflict(arena, outlook, &copies, &conflict, &suspects))) ||
-      drop_simplifications(outlook, &copies, &suspects))
+  bool whole = !round || wsp_count_views(outlook, work->routes, suspects) <=
+                             (round == 1 ? WSP_FEW_VIEWS : VIEWS_AFTER_A_MISS);
+  if (!whole && work->foresight == WSP_COVERED && !work->core &&
+      a_sample_has_no_plan(outlook, work->routes, suspects, round))
+    return WSP_UNSAT;
+  if ((!whole && !wsp_find_suspects(arena, outlook, work->foresight, work->routes, &copies, blame,
+                                    suspects)) ||
+      drop_simplifications(outlook, &copies, suspects))
     return WSP_UNKNOWN;
   if (work->foresight == WSP_EACH_ALONE) {
     wsp_routes before = work->routes;
-    work->routes = try_each_view(outlook, before, &suspects);
-    if (few || work->routes != before)
-      return work->routes == WSP_NO_ROUTE ? WSP_UNSAT : few ? WSP_SAT : WSP_UNKNOWN;
+    work->routes = try_each_view(outlook, before, suspects);
+    if (work->routes == WSP_NO_ROUTE)
+      return WSP_UNSAT;
+    if ((whole && round) || work->routes != before)
+      return whole ? WSP_SAT : WSP_UNKNOWN;
   }
   if (work->foresight != WSP_ONE_PLAN &&
-      wsp_widen_sights(outlook, work->foresight, work->routes, &suspects))
+      wsp_widen_sights(outlook, work->foresight, work->routes, suspects))
     return WSP_UNKNOWN;
-  keep_core(work, &suspects);
+  keep_core(work, suspects);
   return WSP_UNSAT;
 }
 
+/* The suspects are settled first, since they may be a proof by themselves. */
 static wsp_verdict cover_in_rounds(covering *work, const wsp_bundle *bundle) {
   wsp_arena scratch = wsp_arena_on(work->outlook->arena->context);
   wsp_verdict verdict = WSP_UNKNOWN;
-  while (verdict == WSP_UNKNOWN && wsp_ok(scratch.context)) {
-    verdict = cover_round(&scratch, work, bundle);
+  for (int round = 1; verdict == WSP_UNKNOWN && wsp_ok(scratch.context); round++) {
+    wsp_bundle suspects = *bundle;
+    verdict = cover_round(&scratch, work, &suspects, round);
+    bool apart = work->foresight == WSP_COVERED && suspects.steps != bundle->steps;
+    while (apart && verdict == WSP_UNKNOWN && wsp_ok(scratch.context))
+      verdict = cover_round(&scratch, work, &suspects, 0);
+    verdict = apart && verdict == WSP_SAT ? WSP_UNKNOWN : verdict;
+    if (round == ROUNDS_BEFORE_NEIGHBOURS && verdict == WSP_UNKNOWN &&
+        work->foresight != WSP_ONE_PLAN)
+      wsp_see_neighbours(work->outlook, work->foresight, work->routes, bundle);
     wsp_arena_free(&scratch);
   }
   return wsp_ok(scratch.context) ? verdict : WSP_UNKNOWN;
 }
 
-/* Most flows are served by the first try, on the whole. */
+/* Most flows are served by the first try, on the whole. For one route, that is exact. */
 static wsp_verdict cover_whole(covering *work) {
   wsp_outlook *outlook = work->outlook;
   wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  bool several = wsp_route_count(outlook->store, work->routes) > 1;
   wsp_copies copies;
   wsp_verdict verdict =
-      wsp_make_copies(&scratch, outlook, work->foresight, work->routes, &outlook->whole, &copies)
-          ? staff_copies(&scratch, outlook, &copies, NULL)
+      wsp_make_copies(&scratch, outlook, WSP_AT_A_GLANCE, work->routes, &outlook->whole, &copies)
+          ? wsp_staff_copies(&scratch, outlook, &copies,
+                             (wsp_effort){.max_nodes = several ? NODES_FOR_A_GLANCE : 0}, NULL)
           : WSP_UNKNOWN;
   wsp_arena_free(&scratch);
   wsp_bundles bundles = {0};
-  if (verdict == WSP_UNSAT && (work->core || wsp_route_count(outlook->store, work->routes) > 1) &&
+  if (verdict != WSP_SAT && (work->core || several) &&
       wsp_cut_bundles(&scratch, outlook, work->routes, &bundles))
     verdict = WSP_SAT;
   for (int i = 0; i < bundles.count && verdict == WSP_SAT; i++)
@@ -171,7 +214,7 @@ static bool staff_first_route(const wsp_outlook *outlook, wsp_routes routes, uin
     wsp_get_route(outlook->store, routes, 0, route);
   bool staffed = route && routes != WSP_NO_ROUTE &&
                  wsp_copy_route(&scratch, outlook, route, &outlook->whole, &copies) &&
-                 staff_copies(&scratch, outlook, &copies, &plan) == WSP_SAT;
+                 wsp_staff_copies(&scratch, outlook, &copies, (wsp_effort){0}, &plan) == WSP_SAT;
   if (staffed && claim) {
     int step = outlook->pending.step, copy = wsp_find_copy(&copies, step, WSP_PENDING, NULL);
     *claim = (wsp_act){WSP_FIXED, step, copy < 0 ? WSP_NOBODY : plan[copy],

@@ -7,8 +7,8 @@
 #ifndef WSP_OUTLOOK_H
 #define WSP_OUTLOOK_H
 
+#include "analysis/decide.h"
 #include "flow/routes.h"
-#include "wsp.h"
 
 /* The most routes that are listed for steps which a conflict ties together. */
 enum { WSP_MAX_VIEWS = 4096 };
@@ -27,9 +27,10 @@ typedef struct {
 } wsp_bundle;
 
 typedef enum {
-  WSP_ONE_PLAN,  /* a step has the same user on every route */
-  WSP_COVERED,   /* it may follow what ran before it */
-  WSP_EACH_ALONE /* it may follow anything, so each route just needs some plan */
+  WSP_AT_A_GLANCE, /* stricter than the next, and quick: as if all branches ran together */
+  WSP_ONE_PLAN,    /* a step has the same user on every route */
+  WSP_COVERED,     /* it may follow what ran before it */
+  WSP_EACH_ALONE   /* it may follow anything, so each route just needs some plan */
 } wsp_foresight;
 
 /* The act being judged. It is the step's round in hand, and on a route that holds the step again it
@@ -108,14 +109,29 @@ wsp_verdict wsp_cover_bundle(wsp_outlook *outlook, wsp_routes routes, const wsp_
 wsp_routes wsp_staffable_routes(wsp_outlook *outlook, wsp_routes routes);
 /* Finds one of those. Both `route` and `claim`, the pending act in its plan, may be NULL. */
 bool wsp_find_staffable(wsp_outlook *outlook, wsp_routes routes, uint64_t *route, wsp_act *claim);
+/* `plan`, unless NULL, receives the plan. */
+wsp_verdict wsp_staff_copies(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
+                             wsp_effort effort, const int **plan);
 /* The ties and steps of a conflict among copies. */
 bool wsp_bundle_conflict(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
                          const wsp_conflict *conflict, wsp_bundle *bundle);
+
+/* suspects.c. A bundle with few views gets all that it could see at once, and is not narrowed. */
+enum { WSP_FEW_VIEWS = 16 };
+int64_t wsp_count_views(const wsp_outlook *outlook, wsp_routes routes, const wsp_bundle *bundle);
+/* `suspects` starts as the bundle whose copies have no plan, for which `blame` is the engine's. */
+bool wsp_find_suspects(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresight foresight,
+                       wsp_routes routes, const wsp_copies *copies, const float *blame,
+                       wsp_bundle *suspects);
 
 /* sights.c. Lets the bundle's steps see more of what bears on it. False if they see all that does.
  */
 bool wsp_widen_sights(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
                       const wsp_bundle *bundle);
+/* Where many conflicts need the same cure: lets each step see a few that are tied to it directly.
+ */
+void wsp_see_neighbours(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
+                        const wsp_bundle *bundle);
 
 /* risks.c: why routes are not covered. */
 typedef struct {

@@ -49,6 +49,7 @@ static void reopen_repeats(const wsp_outlook *outlook, const wsp_copies *copies,
 /* Leaves out each constraint without which the bundle is still not covered. */
 static void shrink_core(wsp_outlook *outlook, wsp_routes routes, wsp_bundle *core) {
   const wsp_tie *ties = outlook->ties.items;
+  wsp_sort_ints(core->ties.items, core->ties.count);
   for (int at = 0; at < core->ties.count && wsp_ok(outlook->arena->context);) {
     wsp_bundle trial = {.steps = core->steps};
     int constraint = ties[core->ties.items[at]].constraint;

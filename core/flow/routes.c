@@ -1,7 +1,7 @@
 /* The diagrams' operations. They keep a stack of their own, since a host's may be small. */
 #include "flow/routes.h"
 
-enum { MOST_FORKS = 1 << 20, FIRST_TABLE_SIZE = 64 };
+enum { MOST_FORKS = 1 << 20, FIRST_TABLE_SIZE = 128 };
 #define MOST_COUNTED ((int64_t)1 << 60)
 
 typedef enum { EITHER, EXCEPT, ADD_STEP, PROJECT, SEEN_AS } operation;
@@ -175,7 +175,7 @@ static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b
 }
 
 wsp_routes wsp_routes_in_either(wsp_route_store *store, wsp_routes a, wsp_routes b) {
-  return a == WSP_NO_ROUTE ? b : calculate(store, EITHER, a, b, NULL);
+  return a == WSP_NO_ROUTE || a == b ? b : calculate(store, EITHER, a, b, NULL);
 }
 
 wsp_routes wsp_routes_except(wsp_route_store *store, wsp_routes a, wsp_routes b) {
@@ -183,6 +183,8 @@ wsp_routes wsp_routes_except(wsp_route_store *store, wsp_routes a, wsp_routes b)
 }
 
 wsp_routes wsp_add_step_to_routes(wsp_route_store *store, wsp_routes routes, int step) {
+  if (store->forks.items[routes].rank > store->flow->points[step].rank)
+    return make_fork(store, step, WSP_NO_ROUTE, routes);
   return calculate(store, ADD_STEP, routes, step, NULL);
 }
 
@@ -196,6 +198,8 @@ wsp_routes wsp_routes_seen_as(wsp_route_store *store, wsp_routes routes, const u
 }
 
 wsp_routes wsp_routes_holding(wsp_route_store *store, wsp_routes routes, int step, bool holding) {
+  if (store->forks.items[routes].rank > store->flow->points[step].rank)
+    return holding ? WSP_NO_ROUTE : routes;
   wsp_clear(store->spare, store->words);
   wsp_add(store->spare, step);
   wsp_routes view =

@@ -9,16 +9,22 @@ typedef struct {
   uint64_t *relevant; /* the bundle's steps and all that they see, if only some routes hold them */
 } widening;
 
+/* The latest choices matter most, and each step seen can double the copies. So a few at a time. */
 static bool see_what_is_relevant(const widening *work, bool only_earlier) {
+  enum { NEW_STEPS_SEEN = 3 };
   const wsp_route_store *store = work->outlook->store;
+  const wsp_flow *flow = store->flow;
   bool widened = false;
   WSP_EACH_BIT(step, work->bundle->steps, store->words) {
     uint64_t *sight = WSP_ROW(work->sights, step, store->words);
-    WSP_EACH_BIT(other, work->relevant, store->words) {
-      if (wsp_has(sight, other) || (only_earlier && !wsp_is_before(store->flow, other, step)))
+    for (int rank = flow->point_count - 1, seen = 0;
+         rank >= 0 && (seen < NEW_STEPS_SEEN || !only_earlier); rank--) {
+      int other = flow->by_rank[rank];
+      if (other >= flow->step_count || !wsp_has(work->relevant, other) || wsp_has(sight, other) ||
+          (only_earlier && !wsp_is_before(flow, other, step)))
         continue;
       wsp_add(sight, other);
-      widened = true;
+      widened = ++seen;
     }
   }
   return widened;
@@ -69,16 +75,42 @@ static bool see_a_telltale(wsp_arena *arena, const widening *work) {
   return false;
 }
 
+static uint64_t *own_sights(wsp_outlook *outlook, wsp_foresight foresight) {
+  size_t size = (size_t)outlook->workflow->step_count * (size_t)outlook->store->words;
+  if (!outlook->sights[foresight])
+    outlook->sights[foresight] = WSP_NEW(outlook->arena, uint64_t, size);
+  return outlook->sights[foresight];
+}
+
+void wsp_see_neighbours(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
+                        const wsp_bundle *bundle) {
+  enum { FEW_NEIGHBOURS = 2, SMALL_SCOPE = 3 };
+  int words = outlook->store->words;
+  uint64_t *sights = own_sights(outlook, foresight);
+  uint64_t *optional = WSP_NEW(outlook->arena, uint64_t, words);
+  uint64_t *sure = WSP_NEW(outlook->arena, uint64_t, words);
+  if (!sure || !wsp_survey_routes(outlook->store, routes, optional, sure))
+    return;
+  wsp_subtract(optional, sure, words);
+  for (int t = 0; t < bundle->ties.count; t++) {
+    const wsp_tie *tie = &outlook->ties.items[bundle->ties.items[t]];
+    for (int pair = 0; tie->size <= SMALL_SCOPE && pair < tie->size * tie->size; pair++) {
+      int step = tie->steps[pair / tie->size], other = tie->steps[pair % tie->size];
+      uint64_t *sight = WSP_ROW(sights, step, words);
+      if (wsp_has(optional, other) && wsp_is_before(outlook->store->flow, other, step) &&
+          wsp_count(sight, words) < FEW_NEIGHBOURS)
+        wsp_add(sight, other);
+    }
+  }
+}
+
 bool wsp_widen_sights(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
                       const wsp_bundle *bundle) {
   int words = outlook->store->words;
-  if (!outlook->sights[foresight])
-    outlook->sights[foresight] =
-        WSP_NEW(outlook->arena, uint64_t, (size_t)outlook->workflow->step_count * (size_t)words);
   wsp_arena scratch = wsp_arena_on(outlook->arena->context);
   uint64_t *optional = WSP_NEW(&scratch, uint64_t, words),
            *sure = WSP_NEW(&scratch, uint64_t, words);
-  widening work = {outlook, bundle, routes, outlook->sights[foresight],
+  widening work = {outlook, bundle, routes, own_sights(outlook, foresight),
                    WSP_COPY(&scratch, uint64_t, bundle->steps, words)};
   bool widened = false;
   if (work.relevant && wsp_survey_routes(outlook->store, routes, optional, sure)) {
