@@ -78,10 +78,17 @@ static void find_live_routes(wsp_opening *opening, wsp_routes known) {
       known = wsp_routes_in_either(outlook->store, known, routes_kept_alive(opening, claim));
   }
   opening->live = known;
-  opening->can_be_covered =
-      fill_pool(&scratch, opening, &pool) &&
-      wsp_cover(with_anyone(opening, &opening->later, &pool), WSP_COVERED, known, NULL) == WSP_SAT;
   wsp_arena_free(&scratch);
+}
+
+static bool someone_covers(wsp_opening *opening) {
+  wsp_arena scratch = wsp_arena_on(opening->outlook->arena->context);
+  claimant_pool pool;
+  if (opening->live_covered == WSP_UNKNOWN && fill_pool(&scratch, opening, &pool))
+    opening->live_covered =
+        wsp_cover(with_anyone(opening, &opening->later, &pool), WSP_COVERED, opening->live, NULL);
+  wsp_arena_free(&scratch);
+  return opening->live_covered == WSP_SAT;
 }
 
 /* Rules 1 and 2. With `uncovered`, the claim is known not to leave all routes covered. */
@@ -100,11 +107,12 @@ static bool does_no_harm(wsp_opening *opening, wsp_act claim, bool uncovered, ws
   if (opening->live == WSP_NO_ROUTE)
     find_live_routes(opening, alive);
   with_claim(opening, &opening->later, claim);
-  if (!opening->can_be_covered || (alive == opening->live && alive != outlook->routes &&
-                                   wsp_cover(outlook, WSP_COVERED, alive, NULL) == WSP_SAT))
+  if ((alive == opening->live && alive != outlook->routes &&
+       wsp_cover(outlook, WSP_COVERED, alive, NULL) == WSP_SAT) ||
+      !someone_covers(opening))
     return true;
   if (reason) {
-    wsp_say_risk(reason, outlook, opening->live);
+    wsp_say_risk(reason, with_claim(opening, &opening->later, claim), opening->live);
     wsp_put(reason, "; another claimant would avoid that");
   }
   return false;

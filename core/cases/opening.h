@@ -18,9 +18,9 @@ typedef struct {
 
   /* The rest is for a flow; see claimants.c. */
   wsp_outlook *outlook;
-  wsp_routes direct; /* those on which a claimant must leave a plan, to fit */
-  wsp_routes live;   /* none until they are needed */
-  bool can_be_covered;
+  wsp_routes direct;        /* those on which a claimant must leave a plan, to fit */
+  wsp_routes live;          /* none until they are needed */
+  wsp_verdict live_covered; /* after some claimant */
 } wsp_opening;
 
 /* claims.c. Sets `later`. */

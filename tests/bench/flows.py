@@ -9,6 +9,8 @@ from harness import WORK, Database, duration, from_document, progress, run_peer,
 from scaling import with_cases
 
 COVERED = "SELECT 1 WHERE wsp_satisfiable('w')"
+SHARE_AT_RISK = "SELECT avg(status = 'at_risk') FROM wsp_audit('w')"
+SHARE_ALLOWED = "SELECT avg(wsp_can_assign('w', id, step, user)) FROM tasks"
 
 
 def long_row(count: int) -> Database:
@@ -85,24 +87,38 @@ def flows(_: argparse.Namespace) -> str:
         rows.append([name, duration(covered.seconds), duration(claim.seconds)])
         progress(str(rows[-1]))
     refusal = past_the_limit(40).refusal(COVERED)
+    return (
+        table(["Flow", "wsp_satisfiable", "A claim on its first step"], rows)
+        + f"\nPast the limit, refused in {duration(refusal)}.\n\n"
+        + table(
+            ["Cases", "Allowed", "No flow", "With the flow", "Ratio (target 2)"],
+            [claims(at_risk) for at_risk in (False, True)],
+        )
+    )
+
+
+def claims(at_risk: bool) -> list[str]:
+    """The workflow's at-least rules leave some branches with no plan."""
     database = with_cases(10000)
+    if not at_risk:
+        database.value("UPDATE wsp_constraints SET bound = 1 WHERE kind = 'at_least'")
     database.value("DELETE FROM wsp_assignments WHERE substr(step, 2) + 0 > 5")
-    database.value("UPDATE tasks SET step = 's6' WHERE substr(step, 2) + 0 > 6")
     database.value(
-        """UPDATE tasks SET user = (SELECT min(user) FROM wsp_authorizations WHERE step = 's6')
-        WHERE step = 's6'"""
+        """UPDATE tasks SET (step, user) =
+          (SELECT step, min(user) FROM wsp_authorizations WHERE step = 's6')
+        WHERE substr(step, 2) + 0 > 6"""
     )
-    claim_sql = "SELECT 1 FROM tasks WHERE id = ?1 AND wsp_can_assign('w', id, step, user)"
-    without = database.time(claim_sql, 10000)
+    claim = "SELECT 1 FROM tasks WHERE id = ?1 AND wsp_can_assign('w', id, step, user)"
+    without = database.time(claim, 10000).seconds / 10000
     add_flow(database)
-    along = database.time(claim_sql, 10000)
-    allowed = database.value("SELECT avg(wsp_can_assign('w', id, step, user)) FROM tasks")
-    return table(["Flow", "wsp_satisfiable", "A claim on its first step"], rows) + (
-        f"\nPast the limit, refused in {duration(refusal)}.\n"
-        f"10,000 claims on 15 steps, {allowed:.0%} allowed: {duration(without.seconds)} with no "
-        f"flow, {duration(along.seconds)} with three choices and a loop: "
-        f"{along.seconds / without.seconds:.2f} times (target 2).\n"
-    )
+    along = database.time(claim, 10000).seconds / 10000
+    return [
+        f"{database.value(SHARE_AT_RISK):.0%} at risk",
+        f"{database.value(SHARE_ALLOWED):.0%}",
+        duration(without),
+        duration(along),
+        f"{along / without:.2f}",
+    ]
 
 
 def choices(arguments: argparse.Namespace) -> str:
