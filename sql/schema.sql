@@ -16,8 +16,8 @@ CREATE TABLE IF NOT EXISTS wsp_authorizations(
   workflow, step, user, cost NUMERIC,
   UNIQUE (workflow, step, user));
 
--- The second key here, in wsp_denials and in wsp_flows finds rules whose workflow is misspelt by case
--- or spaces.
+-- The second key here and in wsp_denials, wsp_flows and wsp_decisions finds rules whose workflow is
+-- misspelt by case or spaces.
 CREATE TABLE IF NOT EXISTS wsp_constraints(
   workflow, name, kind TEXT, bound NUMERIC, grouping, argument, weight NUMERIC,
   UNIQUE (workflow, name),
@@ -97,4 +97,5 @@ CREATE TABLE IF NOT EXISTS wsp_waivers(
 
 CREATE TABLE IF NOT EXISTS wsp_decisions(
   workflow, case_id, node, target,
-  UNIQUE (workflow, case_id, node, target) ON CONFLICT REPLACE);
+  UNIQUE (workflow, case_id, node, target) ON CONFLICT REPLACE,
+  UNIQUE (workflow COLLATE NOCASE, workflow, case_id, node, target) ON CONFLICT REPLACE);

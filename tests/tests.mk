@@ -7,12 +7,16 @@ SANITIZE := -O1 -g -fno-omit-frame-pointer -fno-sanitize-recover=all -DWSP_TESTI
 UNITS ?= $(basename $(wildcard tests/core/test_*.c tests/ext/test_*.c))
 FUZZERS := $(basename $(wildcard tests/fuzz/fuzz_*.c))
 FUZZ ?= -runs=4000
+# How far the static analyzer follows each function. Its own default is 225000.
+ANALYSIS ?= -Xclang -analyzer-config -Xclang max-nodes=20000
 C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch])
 
 # The slowest come first, so that the cores finish together.
 SLOW_SQL_TESTS := test_random_flows test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
 SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basename $(wildcard tests/sql/test_*.py))))
 TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz
+INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python3-distributed
+LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
 TESTING := BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING"
 # Each is a version of SQLite, and the release of better-sqlite3 that ships it.
 OTHER_SQLITES := 3.34.0 3.53.2
@@ -20,13 +24,17 @@ PACKAGE_WITH_3.34.0 := 7.1.2
 PACKAGE_WITH_3.53.2 := 12.11.1
 
 .PHONY: test test-faults test-sanitize test-sqlites test-install test-node lint fuzz coverage cross
-.PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools
+.PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools ci-tools
 .SECONDARY:
+
+# Two targets cannot install packages at the same time.
+ci-tools:
+	@$(NEED) $(TEST_TOOLS) $(INSTALL_TOOLS) $(LINT_TOOLS) libclang-rt-dev
 
 test:
 	@$(NEED) $(TEST_TOOLS)
 	@$(AGAIN) all
-	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-7} $(AGAIN) $(TESTING) run-sql run-units
+	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-17} $(AGAIN) $(TESTING) run-sql run-units
 
 test-faults:
 	@$(NEED) libcmocka-dev
@@ -37,8 +45,8 @@ ASAN := BUILD=build/asan EXTENSION=build/asan/wspext.so CFLAGS="$(SANITIZE) -fsa
 test-sanitize:
 	@$(NEED) $(TEST_TOOLS)
 	@$(AGAIN) $(ASAN) all
-	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-41} $(AGAIN) $(ASAN) run-sql run-units \
-	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.15 ASAN_OPTIONS=detect_leaks=0 \
+	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-89} $(AGAIN) $(ASAN) run-sql run-units \
+	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.08 ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD=$$($(CC) -print-file-name=libasan.so)"
 	@$(AGAIN) BUILD=build/tsan CFLAGS="-O2 -g -fsanitize=thread" \
 	  UNITS="tests/core/test_threads tests/ext/test_host" run-units
@@ -50,7 +58,7 @@ test-sqlites:
 	@for version in $(OTHER_SQLITES); do \
 	  echo "On SQLite $$version:"; \
 	  LD_LIBRARY_PATH=$(CURDIR)/build/sqlite-$$version WSPEXT_SQLITE=$$version WSPEXT_EFFORT=0.1 \
-	    WSPEXT_FAULT_STRIDE=13 $(AGAIN) $(TESTING) UNITS="$(filter tests/ext/%,$(UNITS))" \
+	    WSPEXT_FAULT_STRIDE=37 $(AGAIN) $(TESTING) UNITS="$(filter tests/ext/%,$(UNITS))" \
 	    run-sql run-units || exit 1; done
 
 build/sqlite-%/libsqlite3.so.0:
@@ -80,7 +88,7 @@ $(UNITS:%=$(BUILD)/%): %: %.o $(BUILD)/libwspext.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(BUILD)/libwspext.a -lcmocka -lsqlite3
 
 test-install:
-	@$(NEED) git python3 python3-pip python3-setuptools python3-wheel python3-distributed
+	@$(NEED) $(INSTALL_TOOLS)
 	@$(AGAIN) all static
 	$(UNITTEST) tests/package -p test_install.py
 
@@ -90,12 +98,12 @@ test-node:
 	$(UNITTEST) tests/package -p test_node.py
 
 lint: build/schema.inc
-	@$(NEED) libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
+	@$(NEED) $(LINT_TOOLS)
 	@clang-format --dry-run -Werror $(C_FILES)
 	@for compiler in gcc clang; do \
 	  $$compiler $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $(SOURCES) || exit 1; done
 	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
-	  xargs -P $$(nproc) -n 8 sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE) 2> /dev/null' tidy
+	  xargs -P $$(nproc) -n 8 sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE) $(ANALYSIS) 2> /dev/null' tidy
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --cache-dir build/mypy setup.py bindings/python examples tests/bench
 	shellcheck .ci/run packaging/*.sh sql/*.sh

@@ -165,7 +165,8 @@ bool wsp_judge_claim(wsp_arena *arena, wsp_case *facts, wsp_act claim, const wsp
   if (!facts->flow || wsp_open_routes(&opening))
     return judge_claimant(&opening, claim, hint, reason);
   /* With its own row set aside, later acts no longer fit. */
-  if (facts->set_aside && wsp_spoiling_act(&facts->workflow))
+  const wsp_act *misfit = facts->set_aside ? wsp_spoiling_act(&facts->workflow) : NULL;
+  if (misfit && wsp_leads_to(facts->flow, claim.step, misfit->step))
     return refuse_finished(&facts->workflow, &claim, reason);
   if (reason)
     wsp_say_unready(arena, reason, facts, claim.step);

@@ -78,7 +78,8 @@ void wsp_say_unready(wsp_arena *arena, wsp_text *text, wsp_case *facts, int step
   else
     wsp_put(text,
             routes == WSP_EMPTY_ROUTE ? "the case has ended" : "the case does not go that way");
-  for (int i = 0; i < workflow->acts.count; i++)
+  bool must_repeat = routes && !wsp_routes_holding(facts->progress->store, routes, step, false);
+  for (int i = 0; !must_repeat && i < workflow->acts.count; i++)
     if (workflow->acts.items[i].step == step && workflow->acts.items[i].state == WSP_DONE)
       wsp_print(text, "; it is already done by '%s'",
                 workflow->user_names[workflow->acts.items[i].user]);

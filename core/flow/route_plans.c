@@ -49,7 +49,7 @@ wsp_answer wsp_solve_routes(wsp_outlook *outlook) {
     answer = wsp_solve(arena, &kept, outlook->settings);
   if (!answer.plan)
     answer = wsp_solve(arena, &copies.workflow, outlook->settings);
-  if (answer.verdict != WSP_SAT)
+  if (answer.verdict != WSP_SAT || !answer.plan)
     return (wsp_answer){0};
   for (int copy = 0; copy < copies.keys.count; copy++) {
     wsp_copy_role role = wsp_role_of_copy(&copies, copy);

@@ -114,13 +114,15 @@ bool wsp_widen_sights(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes 
                    WSP_COPY(&scratch, uint64_t, bundle->steps, words)};
   bool widened = false;
   if (work.relevant && wsp_survey_routes(outlook->store, routes, optional, sure)) {
-    WSP_EACH_BIT(step, bundle->steps, words) {
+    WSP_EACH_BIT(step, bundle->steps, foresight == WSP_COVERED ? words : 0) {
       wsp_unite(work.relevant, WSP_ROW(work.sights, step, words), words);
     }
     wsp_subtract(optional, sure, words);
     wsp_intersect(work.relevant, optional, words);
-    widened = see_what_is_relevant(&work, foresight == WSP_COVERED) ||
-              (foresight == WSP_COVERED && see_a_telltale(&scratch, &work));
+    /* Even where steps may see later ones, that is the last resort. */
+    widened = see_what_is_relevant(&work, true) ||
+              (foresight == WSP_COVERED ? see_a_telltale(&scratch, &work)
+                                        : see_what_is_relevant(&work, false));
   }
   wsp_arena_free(&scratch);
   return widened;

@@ -25,7 +25,8 @@ static void say_doubling(wsp_text *fault, const wsp_flow *flow, wsp_arc arc) {
               "node",
               source->name);
   else
-    wsp_put(fault, "; join the parallel branches before the flow loops back or they meet");
+    wsp_put(fault, "; a step takes all of its flows out, so put an exclusive node where only one "
+                   "is meant, or join the branches before the flow loops back");
 }
 
 /* The arc that a waiting point lacks. */
@@ -100,27 +101,41 @@ static void find_flaw(wsp_arena *arena, const wsp_flow *flow, const wsp_ways *wa
   }
 }
 
-/* Then every case would be complete before it began. */
-static bool has_no_start(const wsp_flow *flow) {
-  for (int i = 0; i < flow->arcs.count; i++)
-    if (flow->arcs.items[i].source == WSP_OUTSIDE &&
-        flow->points[flow->arcs.items[i].target].lobby != i)
-      return false;
-  return true;
+/* With no start, or with one at a terminate node, every case would be complete before it began. */
+static void find_false_start(const wsp_flow *flow, wsp_text *fault) {
+  int named = -1;
+  bool starts = false;
+  for (int point = flow->step_count + flow->node_count - 1; point >= 0; point--) {
+    const wsp_point *own = &flow->points[point];
+    bool is_start = false;
+    for (int i = 0; i < own->in.count; i++)
+      is_start |= own->in.items[i] != own->lobby &&
+                  flow->arcs.items[own->in.items[i]].source == WSP_OUTSIDE;
+    if (is_start && own->kind == WSP_TERMINATE) {
+      wsp_print(fault,
+                "the flow can never run, since every case starts at terminate node '%s'; "
+                "lead a flow into it, or delete it",
+                own->name);
+      return;
+    }
+    named = own->named ? point : named;
+    starts |= own->named && is_start;
+  }
+  if (named >= 0 && !starts)
+    wsp_print(fault,
+              "the flow can never run, since no start leads to '%s' or any other step; mark "
+              "the first step with a flow from NULL",
+              flow->points[named].name);
 }
 
 bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fault) {
-  if (has_no_start(flow)) {
-    wsp_print(fault,
-              "the flow can never run, since no start leads to step '%s' or any other; mark "
-              "the first step with a flow from NULL",
-              flow->points[0].name);
+  size_t length = fault->length;
+  find_false_start(flow, fault);
+  if (fault->length > length)
     return false;
-  }
   wsp_arena scratch = wsp_arena_on(context);
   wsp_game game;
   wsp_ways ways;
-  size_t length = fault->length;
   wsp_start_game(&game, &scratch, flow, (wsp_decisions){0});
   wsp_row_set start = {.words = game.words, .count = 1};
   if ((start.rows = WSP_NEW(&scratch, uint64_t, game.words))) {

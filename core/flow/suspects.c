@@ -28,8 +28,12 @@ static void keep_the_blamed(narrowing *work, const wsp_copies *copies, const flo
     work->blame[work->ties[i].tie] = -1;
   for (int i = 0; i < copies->ties.count; i++) {
     float *sum = &work->blame[copies->ties.items[i]];
-    *sum = blame[i] < 0 ? *sum : (*sum < 0 ? 0 : *sum) + blame[i];
+    *sum = blame[i] < 0 ? *sum : (*sum < 0 ? 1 : *sum) + blame[i];
   }
+  /* A stand-in goes first, since its tie would have to be stated view by view. */
+  for (int i = 0; i < copies->simplified.count; i++)
+    if (work->blame[copies->simplified.items[i]] >= 0)
+      work->blame[copies->simplified.items[i]] = 0;
   int kept = work->needed;
   for (int i = kept; i < work->count; i++)
     if (work->blame[work->ties[i].tie] >= 0)

@@ -7,8 +7,9 @@ enum { SORT_KEY, SOURCE, FIRST_CELL, CELLS = WSP_MAX_COLUMNS };
  * table and cells. False if there is no table to read. */
 static bool append_sources(sqlite3_str *sql, wsp_call *call, bool whole, bool only_text) {
   const char *joint = "";
-  for (wsp_table table = WSP_CASES; table <= (whole ? WSP_DECISIONS : WSP_CASE_USERS); table++) {
-    const wsp_layout *layout = wsp_table_to_read(call, table);
+  for (wsp_table table = WSP_CASES; table < WSP_TABLES; table++) {
+    const wsp_layout *layout =
+        whole || table != WSP_WAIVERS ? wsp_table_to_read(call, table) : NULL;
     if (!layout)
       continue;
     sqlite3_str_appendf(sql, "%sSELECT wsp_internal_id(%s) COLLATE BINARY AS id", joint,

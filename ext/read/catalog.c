@@ -98,7 +98,7 @@ static void read_misspelt_row(wsp_row *row, void *state) {
     wsp_report_misspelt_workflow(catalog, row, id);
 }
 
-static bool find_misspelt_rules(wsp_catalog *catalog, wsp_table table) {
+bool wsp_find_misspelt_rules(wsp_catalog *catalog, wsp_table table) {
   return wsp_run_scan(&(wsp_row){.call = catalog->call,
                                  .table = table,
                                  .type = WSP_MISSPELT,
@@ -123,9 +123,9 @@ wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow_id, bool s
   catalog->users.respelt = true;
   catalog->groupings.names.arena = catalog->relations.names.arena = arena;
   wsp_constraint_list constraints = {0};
-  if (!read_steps_and_users(catalog) || !find_misspelt_rules(catalog, WSP_CONSTRAINTS) ||
-      !find_misspelt_rules(catalog, WSP_DENIALS) || !find_misspelt_rules(catalog, WSP_FLOWS) ||
-      !wsp_read_constraints(catalog, &constraints))
+  if (!read_steps_and_users(catalog) || !wsp_find_misspelt_rules(catalog, WSP_CONSTRAINTS) ||
+      !wsp_find_misspelt_rules(catalog, WSP_DENIALS) ||
+      !wsp_find_misspelt_rules(catalog, WSP_FLOWS) || !wsp_read_constraints(catalog, &constraints))
     return NULL;
   int steps = catalog->steps.list.count;
   int users =

@@ -39,6 +39,9 @@ typedef struct {
  * failure. */
 wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow, bool strangers);
 
+/* A row whose workflow is off by case or spaces is a fault. */
+bool wsp_find_misspelt_rules(wsp_catalog *catalog, wsp_table table);
+
 /* lookup.c */
 void wsp_report_misspelt_workflow(const wsp_catalog *catalog, wsp_row *row, wsp_id spelling);
 

@@ -112,6 +112,7 @@ void wsp_read_decision(wsp_stored_case *history, wsp_row *row) {
   wsp_catalog *catalog = history->catalog;
   const wsp_flow *flow = catalog->flow;
   wsp_id id;
+  history->has_decisions = true;
   int node = wsp_cell_id(row, 2, &id) ? cell_point(catalog, row, 2) : NO_SUCH_POINT;
   int target = cell_point(catalog, row, 3);
   if (node == NO_SUCH_POINT || target == NO_SUCH_POINT ||

@@ -6,6 +6,9 @@ bool wsp_read_case(wsp_stored_case *history) {
   for (wsp_table table = WSP_ASSIGNMENTS; table < WSP_TABLES; table++)
     if (!wsp_scan_case(catalog->call, table, catalog->id, history->id, wsp_read_case_row, history))
       return false;
+  if (catalog->flow && catalog->flow->node_count && !history->has_decisions &&
+      !wsp_check_undecided_case(history))
+    return false;
   return wsp_has_acts(history) || history->has_case_users || wsp_check_fresh_case(history);
 }
 

@@ -10,9 +10,10 @@ typedef struct {
   wsp_id id; /* NULL text for no case */
   wsp_case facts;
   bool has_assignments, has_case_users; /* `facts.ordered` says that it has rows in wsp_history */
-  bool is_listed;                       /* in wsp_cases, if that has been asked */
-  bool has_faulty_row;                  /* in wsp_history */
-  unsigned scales;                      /* of its sequences */
+  bool has_decisions;
+  bool is_listed;          /* in wsp_cases, if that has been asked */
+  bool has_faulty_row;     /* in wsp_history */
+  unsigned scales;         /* of its sequences */
   wsp_ids strangers;       /* users whom only this case knows, numbered after the catalog's */
   const char **user_names; /* the workflow's */
   wsp_outlook *outlook;    /* see route.c */
@@ -55,6 +56,9 @@ bool wsp_find_near_case(wsp_stored_case *history, wsp_near_case *found);
 extern const char wsp_near_case_advice[];
 /* For a case with no history, finding one is a fault. */
 bool wsp_check_fresh_case(wsp_stored_case *history);
+
+/* So it is for one with no decisions, since a lost decision lets a case go any way. */
+bool wsp_check_undecided_case(wsp_stored_case *history);
 
 /* plan.c. Reads {"step": "user"} or {"step": ["user", "principal"]}, called `what` in messages.
  * Users who are not listed are refused unless `strangers`. NULL on failure. */

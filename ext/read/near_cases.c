@@ -204,11 +204,12 @@ static void search_table(case_search *search, wsp_table table) {
     wsp_scan_table(call, table, workflow, compare_row, search);
 }
 
-bool wsp_find_near_case(wsp_stored_case *history, wsp_near_case *found) {
+static bool find_near_case_in(wsp_stored_case *history, wsp_table first, wsp_table last,
+                              wsp_near_case *found) {
   case_search search = {.history = history};
   wsp_loosen_id(history->id, &search.wanted);
   draw_outline(&search);
-  for (wsp_table table = WSP_CASES; table <= WSP_CASE_USERS; table++)
+  for (wsp_table table = first; table <= last; table++)
     search_table(&search, table);
   for (int i = 0; i < search.finds.count; i++) {
     *found = search.finds.items[i];
@@ -217,6 +218,10 @@ bool wsp_find_near_case(wsp_stored_case *history, wsp_near_case *found) {
       return wsp_call_ok(history->catalog->call);
   }
   return false;
+}
+
+bool wsp_find_near_case(wsp_stored_case *history, wsp_near_case *found) {
+  return find_near_case_in(history, WSP_CASES, WSP_CASE_USERS, found);
 }
 
 const char wsp_near_case_advice[] = "which differs only in how it is written; spell them alike, or "
@@ -230,4 +235,15 @@ bool wsp_check_fresh_case(wsp_stored_case *history) {
   return wsp_data_fault(call, wsp_table_name(near.table),
                         "case '%s' has no history, but %s has case '%s', %s", history->id.text,
                         wsp_table_name(near.table), near.id.text, wsp_near_case_advice);
+}
+
+bool wsp_check_undecided_case(wsp_stored_case *history) {
+  wsp_call *call = history->catalog->call;
+  wsp_near_case near;
+  if (!wsp_find_misspelt_rules(history->catalog, WSP_DECISIONS) ||
+      !find_near_case_in(history, WSP_DECISIONS, WSP_DECISIONS, &near))
+    return wsp_call_ok(call);
+  return wsp_data_fault(call, "wsp_decisions",
+                        "case '%s' has no decisions, but wsp_decisions has case '%s', %s",
+                        history->id.text, near.id.text, wsp_near_case_advice);
 }

@@ -424,8 +424,8 @@ class FaultyFlowTest(FlowTest):
 
     def test_steps_that_can_never_run(self):
         self.flow("a b x c", "x a", x="exclusive")
-        self.faulty("no start leads to", "a flow from NULL")
         self.define({"d": "ann"})
+        self.faulty("no start leads to 'a'", "a flow from NULL")
         self.flow("- d -")
         self.assertIn("step 'a' can never run", self.warnings())
 
@@ -437,14 +437,25 @@ class FaultyFlowTest(FlowTest):
             ("flows", [("w", "a", "d")], "unknown step or node 'd'"),
             ("flows", [("w", "a", "X")], "'X' differs from 'x' only by case"),
             ("flows", [("W", "b", "c")], "workflow 'W' differs"),
+            ("nodes", [("w", "stop", "terminate")], "every case starts at terminate node 'stop'"),
+            ("decisions", [("W", 1, "x", "b")], "workflow 'W' differs"),
             ("decisions", [("w", 1, "auto", None)], "'auto' is not an exclusive or inclusive"),
             ("decisions", [("w", 1, "x", "a")], "no flow from 'x' to 'a'"),
             ("decisions", [("w", 1, "x", "b"), ("w", 1, "x", "c")], "sends this exclusive node to"),
         ]:
             self.rows("BEGIN")
             insert(self.db, f"wsp_{table}", rows)
-            self.faulty(words, f"wsp_{table}")
+            self.faulty(words, "wsp_")
             self.rows("ROLLBACK")
+
+    def test_a_decision_for_a_case_that_nearly_matches_is_not_lost(self):
+        self.flow("a x b", "x c", x="exclusive")
+        self.act("a", "ann", case="po-1")
+        insert(self.db, "wsp_decisions", [("w", "PO-1", "x", "b")])
+        self.fails(
+            "wsp_decisions has case 'PO-1'", "SELECT wsp_can_assign('w', 'po-1', 'c', 'ann')"
+        )
+        self.assertEqual(self.value("SELECT status FROM wsp_audit('w')"), "faulty")
 
     def test_one_bad_decision_spoils_only_its_case(self):
         self.flow("a x b", "x c", x="exclusive")

@@ -78,7 +78,7 @@ class Flow:
         return found
 
     def flaw(self):
-        if not self.start:
+        if self.stated and not any(target in self.named for _, target in self.start):
             return "never end"
         seen, todo = {self.start}, [self.start]
         try:
@@ -262,6 +262,7 @@ def tidy_flow(steps, nodes, arcs):
         for a, b in arcs
         if b not in stops or nodes.get(a) == "exclusive" or (a and sources.count(a) == 1)
     ]
+    arcs = [arc for arc in arcs if arc[0] not in stops]
     unused = stops - {target for _, target in arcs}
     nodes = {node: kind for node, kind in nodes.items() if node not in unused}
     return Flow(steps, nodes, [arc for arc in arcs if not unused.intersection(arc) and any(arc)])
