@@ -4,6 +4,9 @@
 
 enum {
   NODES_FOR_A_GLANCE = 500,
+  FEW_VIEWS =
+      16, /* a bundle with no more gets all that it could see at once, and is not narrowed */
+
   ROUNDS_BEFORE_NEIGHBOURS = 3,
   VIEWS_AFTER_A_MISS = 64,
   SAMPLES_PER_ROUND = 16
@@ -126,7 +129,7 @@ static wsp_verdict cover_round(wsp_arena *arena, covering *work, wsp_bundle *sus
   if (verdict != WSP_UNSAT || (work->foresight == WSP_ONE_PLAN && !copies.simplified.count))
     return verdict;
   bool whole = !round || wsp_count_views(outlook, work->routes, suspects) <=
-                             (round == 1 ? WSP_FEW_VIEWS : VIEWS_AFTER_A_MISS);
+                             (round == 1 ? FEW_VIEWS : VIEWS_AFTER_A_MISS);
   if (!whole && work->foresight == WSP_COVERED && !work->core &&
       a_sample_has_no_plan(outlook, work->routes, suspects, round))
     return WSP_UNSAT;

@@ -116,8 +116,7 @@ wsp_verdict wsp_staff_copies(wsp_arena *arena, const wsp_outlook *outlook, const
 bool wsp_bundle_conflict(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
                          const wsp_conflict *conflict, wsp_bundle *bundle);
 
-/* suspects.c. A bundle with few views gets all that it could see at once, and is not narrowed. */
-enum { WSP_FEW_VIEWS = 16 };
+/* suspects.c */
 int64_t wsp_count_views(const wsp_outlook *outlook, wsp_routes routes, const wsp_bundle *bundle);
 /* `suspects` starts as the bundle whose copies have no plan, for which `blame` is the engine's. */
 bool wsp_find_suspects(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresight foresight,

@@ -107,8 +107,6 @@ bool wsp_find_suspects(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresig
   for (int batch = (work.count + 1) / 2; work.count > work.needed && wsp_ok(arena->context);) {
     batch = batch < work.count - work.needed ? batch : work.count - work.needed;
     if (fewer_suffice(&work, work.count - batch, &trial)) {
-      if (wsp_count_views(outlook, routes, &trial) <= WSP_FEW_VIEWS)
-        break;
       batch *= 2;
     } else if (batch > 1) {
       batch /= 2;

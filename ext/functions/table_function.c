@@ -78,7 +78,7 @@ static int choose_filters(const function_table *table, sqlite3_index_info *index
       index->estimatedCost /= filter.gain;
     }
   }
-  return chosen << table->argument_count;
+  return chosen * (int)wsp_bit(table->argument_count);
 }
 
 /* The planner tries each branch of an OR without the arguments, so a missing one cannot be an

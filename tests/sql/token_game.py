@@ -209,8 +209,9 @@ def draw_flow(rng, steps):
         arcs.extend((source, first) for source in sources)
         if shape == "loop":
             last = node("exclusive")
-            arcs.extend((end, last) for end in joined(block([first], steps[: cut or 1])))
-            arcs.extend((end, first) for end in joined(block([last], steps[cut or 1 :])))
+            cut = cut or 1
+            arcs.extend((end, last) for end in joined(block([first], steps[:cut])))
+            arcs.extend((end, first) for end in joined(block([last], steps[cut:])))
             return [last]
         parts = [steps[:cut], steps[cut:]] + [[]] * (rng.random() < 0.2)
         if cut > 1 and rng.random() < 0.3:
