@@ -33,7 +33,7 @@ static const char *const readers[] = {
     "SELECT * FROM wsp_repair('purchase', '{\"case\":2}')",
     "SELECT * FROM wsp_audit('purchase', '{\"at\":\"2002-08-02\",\"before\":9}')",
     ("SELECT wsp_why_not('purchase', 4, step, 'bob', json_object('at', '2002-08-02', 'before', "
-     "sequence, 'on_behalf_of', 'ann')) FROM wsp_history"),
+     "sequence, 'on_behalf_of', 'ann')) FROM wsp_history WHERE workflow = 'purchase'"),
     ("SELECT *, on_behalf_of FROM wsp_solve('purchase', '{\"case\":4,\"at\":\"2002-07-01\","
      "\"minimize\":\"cost\",\"fix\":{\"request\":[\"bob\",\"ann\"]}}')"),
     "SELECT * FROM wsp_repair('purchase', '{\"case\":2,\"at\":\"2002-07-01\"}')",
