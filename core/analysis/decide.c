@@ -2,6 +2,7 @@
 
 #include "iterative/iterative.h"
 #include "model/check.h"
+#include "model/sample.h"
 
 static wsp_verdict run_engine(wsp_context *context, const wsp_problem *problem,
                               const wsp_settings *settings, wsp_effort effort, int *plan) {
@@ -37,4 +38,18 @@ wsp_verdict wsp_decide_workflow(wsp_context *context, const wsp_workflow *workfl
       problem ? wsp_decide(context, problem, settings, NULL, effort, plan) : WSP_UNKNOWN;
   wsp_arena_free(&scratch);
   return verdict;
+}
+
+void wsp_check_refutation(wsp_context *context, const wsp_workflow *workflow,
+                          const wsp_settings *settings) {
+  if (!workflow->sample)
+    return;
+  wsp_arena scratch = wsp_arena_on(context);
+  wsp_workflow eased = *workflow;
+  int *plan = WSP_NEW(&scratch, int, wsp_plan_size(workflow));
+  const bool *taken_out = wsp_assume_the_best(&scratch, &eased);
+  if (taken_out && eased.acts.count > workflow->acts.count &&
+      wsp_decide_workflow(context, &eased, settings, (wsp_effort){0}, plan) != WSP_UNSAT)
+    wsp_want_more(&scratch, workflow, taken_out);
+  wsp_arena_free(&scratch);
 }

@@ -13,6 +13,11 @@ wsp_verdict wsp_decide(wsp_context *context, const wsp_problem *problem,
 wsp_verdict wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
                                 const wsp_settings *settings, wsp_effort effort, int *plan);
 
+/* For a workflow that has no plan: if it is a sample, and others might give it one, notes the
+ * doubt. */
+void wsp_check_refutation(wsp_context *context, const wsp_workflow *workflow,
+                          const wsp_settings *settings);
+
 /* own_names.c. Whether a short search finds a plan that calls on no further deputy. */
 bool wsp_plan_in_own_names(wsp_context *context, const wsp_workflow *workflow,
                            const wsp_settings *settings, int *plan);

@@ -5,6 +5,7 @@
  * that is left out still lets its user have the step. */
 #include "analysis/decide.h"
 #include "model/check.h"
+#include "model/sample.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -41,10 +42,17 @@ static void state_kept(inquiry *state) {
       state->trial.acts.items[state->trial.acts.count++] = workflow->acts.items[i];
 }
 
+/* In a sample, only a conflict that would hold in the whole company counts. */
 static wsp_verdict try_kept(inquiry *state) {
   state_kept(state);
-  return wsp_decide_workflow(state->context, &state->trial, state->settings,
-                             (wsp_effort){.blame = state->blame}, state->plan);
+  wsp_arena scratch = wsp_arena_on(state->context);
+  wsp_workflow trial = state->trial;
+  if (trial.sample)
+    wsp_assume_the_best(&scratch, &trial);
+  wsp_verdict verdict = wsp_decide_workflow(state->context, &trial, state->settings,
+                                            (wsp_effort){.blame = state->blame}, state->plan);
+  wsp_arena_free(&scratch);
+  return verdict;
 }
 
 static int compare_suspects(const void *left, const void *right) {
@@ -78,7 +86,7 @@ static int only_broken(const inquiry *state, int count) {
   int found = -1;
   for (int i = state->suspect_count - count; i < state->suspect_count; i++) {
     int index = state->suspects[i].index;
-    if (count > 1 && index >= state->workflow->constraints.count)
+    if (count > 1 && (index >= state->workflow->constraints.count || state->workflow->sample))
       return -1;
     if (count > 1 && !wsp_violates(&state->checker, state->plan, index))
       continue;
@@ -136,7 +144,8 @@ static bool start_inquiry(wsp_arena *arena, inquiry *state) {
   return true;
 }
 
-static void collect_conflict(wsp_arena *arena, const inquiry *state, wsp_conflict *conflict) {
+static void collect_conflict(wsp_arena *arena, const inquiry *state, const bool *taken_out,
+                             wsp_conflict *conflict) {
   const wsp_workflow *workflow = state->workflow;
   int constraints = workflow->constraints.count;
   bool *involved = WSP_NEW(arena, bool, workflow->step_count);
@@ -161,7 +170,8 @@ static void collect_conflict(wsp_arena *arena, const inquiry *state, wsp_conflic
   for (int step = 0; involved && step < workflow->step_count; step++) {
     bool unstaffed = wsp_empty(wsp_rights_of(&state->trial, step), workflow->user_words) &&
                      !(state->trial.deputies && state->trial.deputies[step].pairs.count);
-    if (!state->checker.skipped[step] && (bare ? unstaffed : involved[step]))
+    if (!state->checker.skipped[step] && !(taken_out && taken_out[step]) &&
+        (bare ? unstaffed : involved[step]))
       (void)WSP_PUSH(arena, &conflict->steps, step);
   }
 }
@@ -176,7 +186,8 @@ wsp_verdict wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
   rank_suspects(&state);
   shrink_conflict(&state);
   state_kept(&state);
+  const bool *taken_out = workflow->sample ? wsp_assume_the_best(arena, &state.trial) : NULL;
   if (wsp_find_shortage(arena, &state.trial, conflict))
-    collect_conflict(arena, &state, conflict);
+    collect_conflict(arena, &state, taken_out, conflict);
   return wsp_ok(arena->context) ? WSP_UNSAT : WSP_UNKNOWN;
 }

@@ -155,7 +155,11 @@ void wsp_say_conflict(wsp_text *text, const wsp_workflow *workflow, const wsp_co
   }
   for (int i = 0; i < conflict->steps.count && i < STEPS_IN_A_SENTENCE; i++, joint = "; ") {
     wsp_put(text, joint);
-    wsp_say_rights(text, workflow, conflict->steps.items[i]);
+    const wsp_act *done = wsp_find_act(workflow, conflict->steps.items[i], WSP_DONE);
+    if (done) /* then who else could have is beside the point */
+      wsp_say_act(text, workflow, done);
+    else
+      wsp_say_rights(text, workflow, conflict->steps.items[i]);
   }
 }
 

@@ -2,7 +2,7 @@
 #ifndef WSP_CASES_H
 #define WSP_CASES_H
 
-#include "flow/outlook.h"
+#include "cases/refusal.h"
 #include "rights/rights.h"
 
 /* A row's place in a history. `rest` holds what a double would round away. */
@@ -104,22 +104,21 @@ bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_se
 /* Whether the acts break a constraint whoever takes the open steps. This needs no search. */
 bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason);
 
+/* The same, as a conflict: an act that spoils the case, or a constraint and the acts that break it.
+ */
+bool wsp_find_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_conflict *conflict);
 /* The first such constraint, or -1. */
 int wsp_broken_constraint(wsp_arena *arena, const wsp_workflow *workflow);
 
 /* route_standing.c: the same along routes. */
 wsp_standing wsp_judge_routes(wsp_outlook *outlook, wsp_text *reason);
-bool wsp_routes_violated(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason);
-/* For routes of which none has a plan, and for routes that have plans but are not covered. */
-wsp_standing wsp_judge_planless(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason);
+/* For routes that have plans but are not covered. */
 void wsp_say_risk(wsp_text *text, wsp_outlook *outlook, wsp_routes routes);
+/* Whether the acts break a constraint on every one of the routes. Fills `risk` if so. */
+bool wsp_find_route_violation(wsp_outlook *outlook, wsp_routes routes, wsp_risk *risk);
 /* For any case. The reason also says who is awaited. */
 wsp_standing wsp_audit_case(wsp_arena *arena, wsp_case *facts, const wsp_settings *settings,
                             int *hint, wsp_text *reason);
-
-/* Whether a case may keep its newest row, which is not a claim. */
-bool wsp_judge_fact(wsp_arena *arena, wsp_case *facts, wsp_act_state state, int step,
-                    const wsp_settings *settings, wsp_text *reason);
 
 /* waiting.c. After wsp_apply_case: the workflow as it would be with those users back. */
 bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *facts, const wsp_absence *returns,
@@ -129,14 +128,20 @@ bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *facts, const wsp_abs
 void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *facts,
                      const wsp_settings *settings, wsp_outlook *outlook, wsp_standing standing);
 
-/* claims.c. Both say whether the claim may go on. If not, `reason`, unless NULL, receives why. A
+/* claims.c. These say whether the claim may go on. If not, `refusal`, unless NULL, receives why. A
  * user who has no number is WSP_NOBODY. */
 
+/* Sets the cause. Returns false. */
+bool wsp_refuse_act(wsp_refusal *refusal, const wsp_workflow *workflow, wsp_cause cause,
+                    int person);
 /* Before wsp_apply_case: drops the records that the claim replaces. */
-bool wsp_make_way_for(wsp_case *facts, wsp_act claim, wsp_text *reason);
+bool wsp_make_way_for(wsp_case *facts, wsp_act claim, wsp_refusal *refusal);
 /* After it. See wsp_judge_case for `hint`. */
 bool wsp_judge_claim(wsp_arena *arena, wsp_case *facts, wsp_act claim, const wsp_settings *settings,
-                     int *hint, wsp_text *reason);
+                     int *hint, wsp_refusal *refusal);
+/* The same for a case's newest row, if that is no claim. It needs no right. */
+bool wsp_judge_fact(wsp_arena *arena, wsp_case *facts, wsp_act fact, const wsp_settings *settings,
+                    wsp_refusal *refusal);
 
 /* Adds every allowed claim on the step, unless someone has claimed it. `only_user` may be -1. */
 bool wsp_list_claims(wsp_arena *arena, wsp_case *facts, int step, int only_user,

@@ -91,19 +91,27 @@ static bool someone_covers(wsp_opening *opening) {
   return opening->live_covered == WSP_SAT;
 }
 
+static bool refuse_on_routes(wsp_outlook *outlook, wsp_routes routes, wsp_cause cause,
+                             wsp_refusal *refusal) {
+  wsp_refuse_act(refusal, outlook->workflow, cause, -1);
+  if (refusal && cause == WSP_STRANDS && wsp_find_route_violation(outlook, routes, &refusal->risk))
+    refusal->cause = WSP_BREAKS_RULE;
+  else if (refusal)
+    wsp_explain_routes(outlook, routes, &refusal->risk);
+  return false;
+}
+
 /* Rules 1 and 2. With `uncovered`, the claim is known not to leave all routes covered. */
-static bool does_no_harm(wsp_opening *opening, wsp_act claim, bool uncovered, wsp_text *reason) {
+static bool does_no_harm(wsp_opening *opening, wsp_act claim, bool uncovered,
+                         wsp_refusal *refusal) {
   wsp_outlook *outlook = with_claim(opening, &opening->later, claim);
   if (!uncovered && wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT)
     return true;
   wsp_routes alive = wsp_route_count(outlook->store, outlook->routes) > 1
                          ? routes_kept_alive(opening, claim)
                          : WSP_NO_ROUTE;
-  if (alive == WSP_NO_ROUTE) {
-    if (reason)
-      wsp_judge_planless(outlook, opening->direct, reason);
-    return false;
-  }
+  if (alive == WSP_NO_ROUTE)
+    return refuse_on_routes(outlook, opening->direct, WSP_STRANDS, refusal);
   if (opening->live == WSP_NO_ROUTE)
     find_live_routes(opening, alive);
   with_claim(opening, &opening->later, claim);
@@ -111,11 +119,8 @@ static bool does_no_harm(wsp_opening *opening, wsp_act claim, bool uncovered, ws
        wsp_cover(outlook, WSP_COVERED, alive, NULL) == WSP_SAT) ||
       !someone_covers(opening))
     return true;
-  if (reason) {
-    wsp_say_risk(reason, with_claim(opening, &opening->later, claim), opening->live);
-    wsp_put(reason, "; another claimant would avoid that");
-  }
-  return false;
+  return refuse_on_routes(with_claim(opening, &opening->later, claim), opening->live, WSP_RISKS,
+                          refusal);
 }
 
 static bool someone_spares_the_wait(wsp_opening *opening) {
@@ -131,21 +136,18 @@ static bool someone_spares_the_wait(wsp_opening *opening) {
   return opening->wait_avoidable;
 }
 
-bool wsp_judge_on_routes(wsp_opening *opening, wsp_act claim, wsp_text *reason) {
+bool wsp_judge_on_routes(wsp_opening *opening, wsp_act claim, wsp_refusal *refusal) {
   wsp_outlook *outlook = with_claim(opening, &opening->present, claim);
   if (wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT)
     return true;
   if (!wsp_prepare_for_returns(opening) ||
-      !does_no_harm(opening, claim, !opening->could_wait, reason))
+      !does_no_harm(opening, claim, !opening->could_wait, refusal))
     return false;
   if (!opening->could_wait ||
       wsp_find_staffable(with_claim(opening, &opening->present, claim), outlook->routes, NULL,
                          NULL) ||
       !someone_spares_the_wait(opening))
     return true;
-  if (reason) {
-    wsp_judge_planless(with_claim(opening, &opening->present, claim), opening->direct, reason);
-    wsp_put(reason, "; another claimant would not make the case wait");
-  }
-  return false;
+  return refuse_on_routes(with_claim(opening, &opening->present, claim), opening->direct,
+                          WSP_DELAYS, refusal);
 }

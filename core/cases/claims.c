@@ -1,23 +1,31 @@
 /* The verdict on a claim. */
 #include "cases/opening.h"
 
-static bool refuse_claim(wsp_text *reason, const char *why) {
-  if (reason)
-    wsp_put(reason, why);
+bool wsp_refuse_act(wsp_refusal *refusal, const wsp_workflow *workflow, wsp_cause cause,
+                    int person) {
+  if (refusal)
+    *refusal = (wsp_refusal){cause, refusal->act, person, -1, NULL, {.workflow = *workflow}};
   return false;
 }
 
-static bool refuse_finished(const wsp_workflow *workflow, const wsp_act *act, wsp_text *reason) {
-  if (act->state == WSP_SKIPPED)
-    return refuse_claim(reason, "the step is skipped in this case");
-  if (reason)
-    wsp_print(reason, "it is already done by '%s'", workflow->user_names[act->user]);
-  return false;
+static bool refuse_finished(const wsp_workflow *workflow, const wsp_act *act,
+                            wsp_refusal *refusal) {
+  return wsp_refuse_act(refusal, workflow, act->state == WSP_SKIPPED ? WSP_IS_SKIPPED : WSP_DONE_BY,
+                        act->user);
+}
+
+bool wsp_refuse_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_refusal *refusal) {
+  wsp_conflict conflict;
+  if (!wsp_find_violation(arena, workflow, &conflict))
+    return false;
+  wsp_refuse_act(refusal, workflow, conflict.constraints.count ? WSP_BREAKS_RULE : WSP_SPOILT, -1);
+  refusal->risk.conflict = conflict;
+  return true;
 }
 
 /* An unordered row for the same step and user may be the claim's own, seen from an AFTER trigger.
  */
-bool wsp_make_way_for(wsp_case *facts, wsp_act claim, wsp_text *reason) {
+bool wsp_make_way_for(wsp_case *facts, wsp_act claim, wsp_refusal *refusal) {
   if (facts->ordered)
     return true;
   int kept = 0;
@@ -26,7 +34,7 @@ bool wsp_make_way_for(wsp_case *facts, wsp_act claim, wsp_text *reason) {
     if (act->step != claim.step || act->state == WSP_REOPENED)
       facts->records.items[kept++] = facts->records.items[i];
     else if (act->state == WSP_SKIPPED || (act->state == WSP_DONE && act->user != claim.user))
-      return refuse_finished(&facts->workflow, act, reason);
+      return refuse_finished(&facts->workflow, act, refusal);
     else
       facts->set_aside |= act->state == WSP_DONE;
   }
@@ -35,7 +43,7 @@ bool wsp_make_way_for(wsp_case *facts, wsp_act claim, wsp_text *reason) {
 }
 
 /* Only an ordered history can hold a step twice, and then the flow says whether it comes round. */
-static bool free_the_step(wsp_opening *opening, wsp_text *reason) {
+static bool free_the_step(wsp_opening *opening, wsp_refusal *refusal) {
   const wsp_case *facts = opening->facts;
   wsp_workflow *workflow = &opening->present;
   int step = opening->step, count = workflow->acts.count;
@@ -44,7 +52,7 @@ static bool free_the_step(wsp_opening *opening, wsp_text *reason) {
   for (int i = 0; acts && i < count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (act->step == step && ((act->state == WSP_DONE && !may_repeat) || act->state == WSP_SKIPPED))
-      return refuse_finished(workflow, act, reason);
+      return refuse_finished(workflow, act, refusal);
     if (act->step != step || act->state != WSP_CLAIMED)
       acts[opening->act_count++] = *act;
   }
@@ -54,54 +62,59 @@ static bool free_the_step(wsp_opening *opening, wsp_text *reason) {
   return acts != NULL;
 }
 
-static const char *const hindrances[] = {
-    [WSP_UNHINDERED] = "is not authorized for it, directly, through a role or by a delegation",
-    [WSP_NOT_LISTED] = "is not in wsp_users",
-    [WSP_DENIED_ALWAYS] = "is denied that step in wsp_denials",
-    [WSP_DENIED_IN_CASE] = "is denied that step for this case in wsp_case_users",
-    [WSP_AWAY] = "is absent, by wsp_absences or the option 'without'"};
+static const wsp_cause hindrance_causes[] = {[WSP_UNHINDERED] = WSP_NO_RIGHT,
+                                             [WSP_NOT_LISTED] = WSP_UNKNOWN_PERSON,
+                                             [WSP_DENIED_ALWAYS] = WSP_BARRED,
+                                             [WSP_DENIED_IN_CASE] = WSP_BARRED_HERE,
+                                             [WSP_AWAY] = WSP_ON_LEAVE};
 
-/* For a deputy who is not hindered. */
-static void say_principal_lacks(wsp_text *reason, const wsp_case *facts, wsp_act claim) {
-  const char *name = facts->workflow.user_names[claim.principal];
+/* For a deputy who is not hindered. The principal may be absent. */
+static wsp_cause what_the_principal_lacks(const wsp_case *facts, wsp_act claim) {
   wsp_hindrance hindrance =
       wsp_hindrance_of(&facts->policy, &facts->workflow, claim.step, claim.principal);
   if (hindrance != WSP_UNHINDERED && hindrance != WSP_AWAY)
-    wsp_print(reason, "'%s' %s", name, hindrances[hindrance]);
-  else if (!wsp_linked(&facts->policy.company->deputies, claim.user, claim.principal))
-    wsp_print(reason, "this user is not a deputy of '%s' at this time, by wsp_deputies", name);
-  else
-    wsp_print(reason, "'%s' is not authorized for it, directly or through a role", name);
+    return hindrance_causes[hindrance];
+  return wsp_linked(&facts->policy.company->deputies, claim.user, claim.principal) ? WSP_NO_RIGHT
+                                                                                   : WSP_NO_DEPUTY;
 }
 
-static bool has_the_right(const wsp_case *facts, wsp_act claim, wsp_text *reason) {
+static bool has_the_right(const wsp_case *facts, wsp_act claim, wsp_refusal *refusal) {
   const wsp_workflow *workflow = &facts->workflow;
   if (claim.user >= 0 && wsp_has_right(workflow, claim.step, claim.user, claim.principal))
     return true;
-  if (!reason)
+  if (!refusal)
     return false;
   wsp_hindrance hindrance = wsp_hindrance_of(&facts->policy, workflow, claim.step, claim.user);
-  if (hindrance == WSP_UNHINDERED && claim.principal != claim.user) {
-    say_principal_lacks(reason, facts, claim);
-    return false;
-  }
+  if (hindrance == WSP_UNHINDERED && claim.principal != claim.user)
+    return wsp_refuse_act(refusal, workflow, what_the_principal_lacks(facts, claim),
+                          claim.principal);
+  wsp_refuse_act(refusal, workflow, hindrance_causes[hindrance], claim.user);
   int count = 0;
   const wsp_link *pair =
       workflow->deputies ? wsp_links_of(&workflow->deputies[claim.step], claim.user, &count) : NULL;
-  wsp_print(reason, "this user %s", hindrances[hindrance]);
-  if (pair)
-    wsp_print(reason, "; to act as the deputy of '%s', give the option 'on_behalf_of'",
-              workflow->user_names[pair->target]);
+  refusal->could_act_for = pair ? pair->target : -1;
+  const wsp_absences *returns = &facts->policy.company->returns;
+  for (int i = 0; i < returns->count; i++)
+    refusal->until =
+        returns->items[i].user == claim.user ? returns->items[i].until : refusal->until;
   return false;
 }
 
-static bool leaves_a_plan(const wsp_opening *opening, const wsp_workflow *workflow, int *hint,
-                          wsp_text *reason) {
+static bool leaves_a_plan(const wsp_opening *opening, const wsp_workflow *workflow, int *hint) {
   wsp_arena scratch = wsp_arena_on(opening->arena->context);
   wsp_standing standing;
-  bool judged = wsp_judge_case(&scratch, workflow, opening->settings, hint, &standing, reason);
+  bool judged = wsp_judge_case(&scratch, workflow, opening->settings, hint, &standing, NULL);
   wsp_arena_free(&scratch);
   return judged && standing <= WSP_CASE_OPEN;
+}
+
+static bool refuse_planless(const wsp_opening *opening, const wsp_workflow *workflow,
+                            wsp_cause cause, wsp_refusal *refusal) {
+  if (refusal && !wsp_refuse_violation(opening->arena, workflow, refusal)) {
+    wsp_refuse_act(refusal, workflow, cause, -1);
+    wsp_explain(opening->arena, workflow, opening->settings, &refusal->risk.conflict);
+  }
+  return false;
 }
 
 bool wsp_prepare_for_returns(wsp_opening *opening) {
@@ -117,60 +130,77 @@ bool wsp_prepare_for_returns(wsp_opening *opening) {
 
 /* The claim, which is the last act, leaves no plan among those who are present. It stands if
  * waiting for others would do, and no other claimant would spare the case that wait. */
-static bool may_make_wait(wsp_opening *opening, wsp_text *reason) {
-  if (!wsp_prepare_for_returns(opening) || !leaves_a_plan(opening, &opening->later, NULL, reason))
+static bool may_make_wait(wsp_opening *opening, wsp_refusal *refusal) {
+  if (!wsp_prepare_for_returns(opening))
     return false;
+  if (!opening->could_wait || !leaves_a_plan(opening, &opening->later, NULL))
+    return refuse_planless(opening, &opening->later, WSP_STRANDS, refusal);
   if (!opening->wait_judged) {
     wsp_workflow unclaimed = opening->present;
     unclaimed.acts.count--;
-    opening->wait_avoidable = leaves_a_plan(opening, &unclaimed, NULL, NULL);
+    opening->wait_avoidable = leaves_a_plan(opening, &unclaimed, NULL);
     opening->wait_judged = true;
   }
-  if (opening->wait_avoidable && reason) {
-    leaves_a_plan(opening, &opening->present, NULL, reason);
-    wsp_put(reason, "; another claimant would not make the case wait");
-  }
-  return !opening->wait_avoidable;
+  return !opening->wait_avoidable ||
+         refuse_planless(opening, &opening->present, WSP_DELAYS, refusal);
 }
 
 /* For a claimant who has the right. */
-static bool judge_claimant(wsp_opening *opening, wsp_act claim, int *hint, wsp_text *reason) {
+static bool judge_claimant(wsp_opening *opening, wsp_act claim, int *hint, wsp_refusal *refusal) {
   if (opening->outlook)
-    return wsp_judge_on_routes(opening, claim, reason) && wsp_ok(opening->arena->context);
+    return wsp_judge_on_routes(opening, claim, refusal) && wsp_ok(opening->arena->context);
   opening->present.acts.items[opening->act_count] = claim;
   opening->present.acts.count = opening->act_count + 1;
-  return (leaves_a_plan(opening, &opening->present, hint, opening->could_wait ? NULL : reason) ||
-          (opening->could_wait && may_make_wait(opening, reason))) &&
+  return (leaves_a_plan(opening, &opening->present, hint) || may_make_wait(opening, refusal)) &&
          wsp_ok(opening->arena->context);
 }
 
 static bool open_step(wsp_opening *opening, wsp_arena *arena, wsp_case *facts, int step,
-                      const wsp_settings *settings, wsp_text *reason) {
+                      const wsp_settings *settings, wsp_refusal *refusal) {
   *opening = (wsp_opening){.arena = arena,
                            .facts = facts,
                            .settings = settings,
                            .step = step,
                            .present = facts->workflow,
                            .could_wait = facts->policy.company->returns.count > 0};
-  return (wsp_keeps_to_route(facts) || refuse_claim(reason, wsp_not_a_route)) &&
-         free_the_step(opening, reason);
+  return (wsp_keeps_to_route(facts) ||
+          wsp_refuse_act(refusal, &facts->workflow, WSP_NO_SUCH_ROUTE, -1)) &&
+         free_the_step(opening, refusal);
 }
 
 bool wsp_judge_claim(wsp_arena *arena, wsp_case *facts, wsp_act claim, const wsp_settings *settings,
-                     int *hint, wsp_text *reason) {
+                     int *hint, wsp_refusal *refusal) {
   wsp_opening opening;
-  if (!open_step(&opening, arena, facts, claim.step, settings, reason) ||
-      !has_the_right(facts, claim, reason))
+  if (!open_step(&opening, arena, facts, claim.step, settings, refusal) ||
+      !has_the_right(facts, claim, refusal))
     return false;
   if (!facts->flow || wsp_open_routes(&opening))
-    return judge_claimant(&opening, claim, hint, reason);
+    return judge_claimant(&opening, claim, hint, refusal);
   /* With its own row set aside, later acts no longer fit. */
   const wsp_act *misfit = facts->set_aside ? wsp_spoiling_act(&facts->workflow) : NULL;
   if (misfit && wsp_leads_to(facts->flow, claim.step, misfit->step))
-    return refuse_finished(&facts->workflow, &claim, reason);
-  if (reason)
-    wsp_say_unready(arena, reason, facts, claim.step);
+    return refuse_finished(&facts->workflow, &claim, refusal);
+  if (refusal)
+    wsp_explain_unready(arena, facts, claim.step, refusal);
   return false;
+}
+
+bool wsp_judge_fact(wsp_arena *arena, wsp_case *facts, wsp_act fact, const wsp_settings *settings,
+                    wsp_refusal *refusal) {
+  const wsp_workflow *workflow = &facts->workflow;
+  const wsp_act *wrong = wsp_find_act(workflow, fact.step, WSP_WRONGLY_REOPENED);
+  if (fact.state == WSP_REOPENED && wrong) {
+    wsp_refuse_act(refusal, workflow, WSP_SPOILT, -1);
+    (void)WSP_PUSH(arena, &refusal->risk.conflict.acts, (int)(wrong - workflow->acts.items));
+    return false;
+  }
+  if (fact.state != WSP_SKIPPED)
+    return true;
+  wsp_outlook *outlook = wsp_look_ahead(arena, facts, settings);
+  if (!outlook)
+    return !wsp_refuse_violation(arena, workflow, refusal);
+  wsp_refuse_act(refusal, workflow, WSP_BREAKS_RULE, -1);
+  return !wsp_find_route_violation(outlook, outlook->routes, &refusal->risk);
 }
 
 static void try_claimant(wsp_opening *opening, int user, int principal, int *hint,

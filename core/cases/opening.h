@@ -26,11 +26,14 @@ typedef struct {
 /* claims.c. Sets `later`. */
 bool wsp_prepare_for_returns(wsp_opening *opening);
 
+/* Whether the acts leave the workflow violated. Then that is the refusal. */
+bool wsp_refuse_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_refusal *refusal);
+
 /* readiness.c. Sets `outlook` and `direct`. False if the step cannot be taken now. */
 bool wsp_open_routes(wsp_opening *opening);
-void wsp_say_unready(wsp_arena *arena, wsp_text *text, wsp_case *facts, int step);
+void wsp_explain_unready(wsp_arena *arena, wsp_case *facts, int step, wsp_refusal *refusal);
 
 /* claimants.c */
-bool wsp_judge_on_routes(wsp_opening *opening, wsp_act claim, wsp_text *reason);
+bool wsp_judge_on_routes(wsp_opening *opening, wsp_act claim, wsp_refusal *refusal);
 
 #endif

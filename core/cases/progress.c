@@ -1,13 +1,6 @@
 /* How far a case has got along its flow, and which routes are left. */
 #include "cases/cases.h"
 
-static const wsp_act *find_act(const wsp_workflow *workflow, int step, wsp_act_state state) {
-  for (int i = 0; i < workflow->acts.count; i++)
-    if (workflow->acts.items[i].step == step && workflow->acts.items[i].state == state)
-      return &workflow->acts.items[i];
-  return NULL;
-}
-
 static void add_misfit(wsp_arena *arena, wsp_case *facts, wsp_act act) {
   act.state = WSP_OFF_FLOW;
   wsp_add_act(arena, &facts->workflow, act);
@@ -22,7 +15,7 @@ static bool play_acts(wsp_arena *arena, wsp_case *facts, const int *steps, int c
   if (!wsp_play_steps(&progress->game, &progress->position, steps, count, false, &after, &misfit))
     return false;
   progress->position = after;
-  act = act || after.count ? act : find_act(&facts->workflow, misfit, WSP_DONE);
+  act = act || after.count ? act : wsp_find_act(&facts->workflow, misfit, WSP_DONE);
   if (after.count == 0 && act)
     add_misfit(arena, facts, *act);
   return after.count > 0;

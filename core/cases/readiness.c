@@ -1,7 +1,7 @@
 /* Whether a step of a flow can be taken now, and if not, why. */
 #include "cases/opening.h"
 
-enum { AWAITED_STEPS_NAMED = 4 };
+enum { MOST_READY_STEPS_LISTED = 10 };
 
 /* Those of the routes after the step that make the chosen route with it. */
 static wsp_routes keep_to_route(wsp_route_store *store, wsp_routes after, wsp_routes chosen,
@@ -47,40 +47,27 @@ bool wsp_is_ready(wsp_arena *arena, wsp_case *facts, int step) {
   return routes_if_next(arena, facts, step) != WSP_NO_ROUTE;
 }
 
-static void say_what_comes_first(wsp_arena *arena, wsp_text *text, wsp_case *facts, int step) {
-  wsp_ints ready = {0};
-  for (int other = 0; other < facts->workflow.step_count && ready.count <= AWAITED_STEPS_NAMED;
-       other++)
-    if (wsp_leads_to(facts->flow, other, step) && wsp_is_ready(arena, facts, other))
-      (void)WSP_PUSH(arena, &ready, other);
-  wsp_put(text, "it is not ready");
-  for (int i = 0; i < ready.count; i++) {
-    wsp_put(text, i ? "" : ready.count > 1 ? "; the case is at steps " : "; the case is at step ");
-    wsp_put_joint(text, i, ready.count);
-    if (i < AWAITED_STEPS_NAMED)
-      wsp_print(text, "'%s'", facts->workflow.step_names[ready.items[i]]);
-    else
-      wsp_put(text, "more");
-  }
-}
-
-void wsp_say_unready(wsp_arena *arena, wsp_text *text, wsp_case *facts, int step) {
+void wsp_explain_unready(wsp_arena *arena, wsp_case *facts, int step, wsp_refusal *refusal) {
   const wsp_workflow *workflow = &facts->workflow;
   wsp_routes routes;
   if (!wsp_find_routes(arena, facts, &routes)) {
-    wsp_case_violated(arena, workflow, text);
+    wsp_refuse_violation(arena, workflow, refusal);
     return;
   }
+  const wsp_act *done = wsp_find_act(workflow, step, WSP_DONE);
   if (routes == WSP_NO_ROUTE)
-    wsp_put(text, wsp_not_a_route);
+    wsp_refuse_act(refusal, workflow, WSP_NO_SUCH_ROUTE, -1);
+  else if (done && wsp_routes_holding(facts->progress->store, routes, step, false))
+    wsp_refuse_act(refusal, workflow, WSP_DONE_BY, done->user);
   else if (wsp_routes_holding(facts->progress->store, routes, step, true))
-    say_what_comes_first(arena, text, facts, step);
+    wsp_refuse_act(refusal, workflow, WSP_TOO_EARLY, -1);
   else
-    wsp_put(text,
-            routes == WSP_EMPTY_ROUTE ? "the case has ended" : "the case does not go that way");
-  bool must_repeat = routes && !wsp_routes_holding(facts->progress->store, routes, step, false);
-  for (int i = 0; !must_repeat && i < workflow->acts.count; i++)
-    if (workflow->acts.items[i].step == step && workflow->acts.items[i].state == WSP_DONE)
-      wsp_print(text, "; it is already done by '%s'",
-                workflow->user_names[workflow->acts.items[i].user]);
+    wsp_refuse_act(refusal, workflow, routes == WSP_EMPTY_ROUTE ? WSP_CASE_OVER : WSP_OTHER_WAY,
+                   -1);
+  wsp_ints *ready = &refusal->risk.conflict.steps;
+  for (int other = 0; refusal->cause == WSP_TOO_EARLY && other < workflow->step_count &&
+                      ready->count < MOST_READY_STEPS_LISTED;
+       other++)
+    if (wsp_leads_to(facts->flow, other, step) && wsp_is_ready(arena, facts, other))
+      (void)WSP_PUSH(arena, ready, other);
 }

@@ -28,7 +28,7 @@ static bool find_unbroken_route(const wsp_outlook *outlook, wsp_routes routes, u
   return left != WSP_NO_ROUTE;
 }
 
-bool wsp_routes_violated(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason) {
+static bool routes_violated(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason) {
   wsp_arena *arena = outlook->arena;
   uint64_t *route = WSP_NEW(arena, uint64_t, outlook->store->words);
   wsp_copies copies;
@@ -39,9 +39,9 @@ bool wsp_routes_violated(wsp_outlook *outlook, wsp_routes routes, wsp_text *reas
   return true;
 }
 
-wsp_standing wsp_judge_planless(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason) {
+static wsp_standing judge_planless(wsp_outlook *outlook, wsp_routes routes, wsp_text *reason) {
   wsp_risk risk;
-  if (wsp_routes_violated(outlook, routes, reason))
+  if (routes_violated(outlook, routes, reason))
     return WSP_CASE_VIOLATED;
   if (!reason || wsp_explain_routes(outlook, routes, &risk) != WSP_UNSAT)
     return WSP_CASE_STUCK;
@@ -70,7 +70,7 @@ wsp_standing wsp_judge_routes(wsp_outlook *outlook, wsp_text *reason) {
     return routes == WSP_EMPTY_ROUTE ? WSP_CASE_COMPLETE : WSP_CASE_OPEN;
   if (wsp_route_count(outlook->store, routes) == 1 ||
       !wsp_find_staffable(outlook, routes, NULL, NULL))
-    return wsp_judge_planless(outlook, routes, reason);
+    return judge_planless(outlook, routes, reason);
   if (reason)
     wsp_say_risk(reason, outlook, routes);
   return WSP_CASE_AT_RISK;
@@ -94,19 +94,15 @@ wsp_standing wsp_audit_case(wsp_arena *arena, wsp_case *facts, const wsp_setting
   return standing;
 }
 
-bool wsp_judge_fact(wsp_arena *arena, wsp_case *facts, wsp_act_state state, int step,
-                    const wsp_settings *settings, wsp_text *reason) {
-  const wsp_workflow *workflow = &facts->workflow;
-  for (int i = 0; state == WSP_REOPENED && i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
-    if (act->state == WSP_WRONGLY_REOPENED && act->step == step) {
-      wsp_put(reason, "its flow does not lead back there");
-      return false;
-    }
-  }
-  if (state != WSP_SKIPPED)
-    return true;
-  wsp_outlook *outlook = wsp_look_ahead(arena, facts, settings);
-  return !(outlook ? wsp_routes_violated(outlook, outlook->routes, reason)
-                   : wsp_case_violated(arena, workflow, reason));
+bool wsp_find_route_violation(wsp_outlook *outlook, wsp_routes routes, wsp_risk *risk) {
+  wsp_arena *arena = outlook->arena;
+  uint64_t *route = WSP_NEW(arena, uint64_t, outlook->store->words);
+  wsp_copies copies;
+  wsp_conflict found;
+  if (!route || find_unbroken_route(outlook, routes, route) ||
+      !wsp_copy_route(arena, outlook, route, &outlook->whole, &copies) ||
+      !wsp_find_violation(arena, &copies.workflow, &found))
+    return false;
+  wsp_trace_conflict(outlook, &copies, &found, risk);
+  return true;
 }

@@ -66,6 +66,42 @@ bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text 
   return broken >= 0;
 }
 
+/* Keeps only acts without which the constraint would not be broken, and earlier ones for choice. */
+static void leave_out_bystanders(wsp_arena *arena, const wsp_workflow *workflow, int broken,
+                                 wsp_ints *acts) {
+  enum { MOST_ACTS_SIFTED = 50 };
+  wsp_workflow trial = *workflow;
+  trial.constraints.items += broken;
+  trial.constraints.count = 1;
+  trial.acts.items = WSP_NEW(arena, wsp_act, workflow->acts.count);
+  for (int out = acts->count - 1; trial.acts.items && acts->count <= MOST_ACTS_SIFTED && out >= 0;
+       out--) {
+    trial.acts.count = 0;
+    for (int i = 0; i < workflow->acts.count; i++)
+      if (workflow->acts.items[i].state == WSP_SKIPPED)
+        trial.acts.items[trial.acts.count++] = workflow->acts.items[i];
+    for (int i = 0; i < acts->count; i++)
+      if (i != out)
+        trial.acts.items[trial.acts.count++] = workflow->acts.items[acts->items[i]];
+    if (wsp_broken_constraint(arena, &trial) == 0)
+      memmove(acts->items + out, acts->items + out + 1,
+              (size_t)(--acts->count - out) * sizeof(int));
+  }
+}
+
+bool wsp_find_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_conflict *conflict) {
+  const wsp_act *spoiling = wsp_spoiling_act(workflow);
+  int broken = spoiling ? -1 : wsp_broken_constraint(arena, workflow);
+  *conflict = (wsp_conflict){0};
+  if (broken < 0)
+    return spoiling && WSP_PUSH(arena, &conflict->acts, (int)(spoiling - workflow->acts.items));
+  for (int i = 0; i < workflow->acts.count; i++)
+    if (counts_in(&workflow->constraints.items[broken], &workflow->acts.items[i]))
+      (void)WSP_PUSH(arena, &conflict->acts, i);
+  leave_out_bystanders(arena, workflow, broken, &conflict->acts);
+  return WSP_PUSH(arena, &conflict->constraints, broken);
+}
+
 static void say_obstruction(wsp_arena *arena, wsp_text *text, const wsp_workflow *workflow,
                             const wsp_settings *settings) {
   wsp_conflict conflict;
@@ -116,6 +152,7 @@ bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_se
       wsp_assign_step(workflow, hint, step, plan[step], wsp_principal(workflow, plan, step));
   if (verdict == WSP_UNSAT) {
     *standing = WSP_CASE_STUCK;
+    wsp_check_refutation(arena->context, workflow, settings);
     if (reason)
       say_obstruction(arena, reason, workflow, settings);
   }

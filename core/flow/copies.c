@@ -308,9 +308,10 @@ static bool copy_rights(const copier *work) {
   copied->rights = WSP_NEW(work->arena, uint64_t, wsp_rights_size(copied));
   copied->away = stated->away ? WSP_NEW(work->arena, uint64_t, wsp_rights_size(copied)) : NULL;
   copied->deputies = stated->deputies ? WSP_NEW(work->arena, wsp_links, count) : NULL;
+  int *origins = WSP_NEW(work->arena, int, count);
   const char **names = WSP_NEW(work->arena, const char *, count);
   for (int copy = 0; names && copy < count; copy++) {
-    int step = wsp_copied_step(work->copies, copy);
+    int step = origins[copy] = wsp_copied_step(work->copies, copy);
     bool anyone = pending->users && wsp_role_of_copy(work->copies, copy) == WSP_PENDING;
     names[copy] = stated->step_names[step];
     wsp_assign(wsp_rights_of(copied, copy), anyone ? pending->users : wsp_rights_of(stated, step),
@@ -321,6 +322,8 @@ static bool copy_rights(const copier *work) {
       copied->deputies[copy].pairs = anyone ? pending->deputies : stated->deputies[step].pairs;
   }
   copied->step_names = names;
+  copied->origins = origins;
+  copied->sample = stated->sample;
   return wsp_tick(work->arena->context, (int64_t)count * words);
 }
 

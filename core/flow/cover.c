@@ -26,6 +26,16 @@ wsp_verdict wsp_staff_copies(wsp_arena *arena, const wsp_outlook *outlook, const
   return wsp_decide_workflow(arena->context, workflow, outlook->settings, effort, found);
 }
 
+/* The same, where finding no plan is going to be relied on. */
+static wsp_verdict judge_copies(wsp_arena *arena, const wsp_outlook *outlook,
+                                const wsp_copies *copies, int64_t max_nodes, const int **plan) {
+  wsp_verdict verdict =
+      wsp_staff_copies(arena, outlook, copies, (wsp_effort){.max_nodes = max_nodes}, plan);
+  if (verdict == WSP_UNSAT)
+    wsp_check_refutation(arena->context, &copies->workflow, outlook->settings);
+  return verdict;
+}
+
 bool wsp_bundle_conflict(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
                          const wsp_conflict *conflict, wsp_bundle *bundle) {
   *bundle = (wsp_bundle){.steps = WSP_NEW(arena, uint64_t, outlook->store->words)};
@@ -67,7 +77,7 @@ static wsp_routes try_each_view(const wsp_outlook *outlook, wsp_routes routes,
     wsp_copies copies;
     wsp_get_route(store, views, i, view);
     if (wsp_copy_route(&scratch, outlook, view, bundle, &copies) &&
-        wsp_staff_copies(&scratch, outlook, &copies, (wsp_effort){0}, NULL) == WSP_UNSAT)
+        judge_copies(&scratch, outlook, &copies, 0, NULL) == WSP_UNSAT)
       good = wsp_routes_except(store, good, wsp_one_route(store, view));
     wsp_arena_rewind(&scratch, &mark);
   }
@@ -90,8 +100,7 @@ static bool a_sample_has_no_plan(const wsp_outlook *outlook, wsp_routes routes,
                   (int64_t)(wsp_mix((uint64_t)round * SAMPLES_PER_ROUND + (uint64_t)i) % count),
                   route);
     found = wsp_copy_route(&scratch, outlook, route, bundle, &copies) &&
-            wsp_staff_copies(&scratch, outlook, &copies,
-                             (wsp_effort){.max_nodes = NODES_FOR_A_GLANCE}, NULL) == WSP_UNSAT;
+            judge_copies(&scratch, outlook, &copies, NODES_FOR_A_GLANCE, NULL) == WSP_UNSAT;
     wsp_arena_rewind(&scratch, &mark);
   }
   wsp_arena_free(&scratch);
@@ -148,6 +157,9 @@ static wsp_verdict cover_round(wsp_arena *arena, covering *work, wsp_bundle *sus
   if (work->foresight != WSP_ONE_PLAN &&
       wsp_widen_sights(outlook, work->foresight, work->routes, suspects))
     return WSP_UNKNOWN;
+  if (outlook->workflow->sample &&
+      wsp_make_copies(arena, outlook, work->foresight, work->routes, suspects, &copies))
+    wsp_check_refutation(arena->context, &copies.workflow, outlook->settings);
   keep_core(work, suspects);
   return WSP_UNSAT;
 }
@@ -179,8 +191,9 @@ static wsp_verdict cover_whole(covering *work) {
   wsp_copies copies;
   wsp_verdict verdict =
       wsp_make_copies(&scratch, outlook, WSP_AT_A_GLANCE, work->routes, &outlook->whole, &copies)
-          ? wsp_staff_copies(&scratch, outlook, &copies,
-                             (wsp_effort){.max_nodes = several ? NODES_FOR_A_GLANCE : 0}, NULL)
+          ? several ? wsp_staff_copies(&scratch, outlook, &copies,
+                                       (wsp_effort){.max_nodes = NODES_FOR_A_GLANCE}, NULL)
+                    : judge_copies(&scratch, outlook, &copies, 0, NULL)
           : WSP_UNKNOWN;
   wsp_arena_free(&scratch);
   wsp_bundles bundles = {0};
@@ -217,7 +230,7 @@ static bool staff_first_route(const wsp_outlook *outlook, wsp_routes routes, uin
     wsp_get_route(outlook->store, routes, 0, route);
   bool staffed = route && routes != WSP_NO_ROUTE &&
                  wsp_copy_route(&scratch, outlook, route, &outlook->whole, &copies) &&
-                 wsp_staff_copies(&scratch, outlook, &copies, (wsp_effort){0}, &plan) == WSP_SAT;
+                 judge_copies(&scratch, outlook, &copies, 0, &plan) == WSP_SAT;
   if (staffed && claim) {
     int step = outlook->pending.step, copy = wsp_find_copy(&copies, step, WSP_PENDING, NULL);
     *claim = (wsp_act){WSP_FIXED, step, copy < 0 ? WSP_NOBODY : plan[copy],

@@ -142,6 +142,9 @@ typedef struct {
 
 /* Fills `risk` when the verdict is WSP_UNSAT. */
 wsp_verdict wsp_explain_routes(wsp_outlook *outlook, wsp_routes routes, wsp_risk *risk);
+/* Restates a conflict among copies. */
+void wsp_trace_conflict(const wsp_outlook *outlook, const wsp_copies *copies,
+                        const wsp_conflict *found, wsp_risk *risk);
 /* Names the branches. Says nothing if the conflict is the same on every route. */
 void wsp_say_branches(wsp_text *text, const wsp_risk *risk);
 

@@ -46,6 +46,12 @@ static void reopen_repeats(const wsp_outlook *outlook, const wsp_copies *copies,
   }
 }
 
+void wsp_trace_conflict(const wsp_outlook *outlook, const wsp_copies *copies,
+                        const wsp_conflict *found, wsp_risk *risk) {
+  trace_back(outlook, copies, found, &risk->conflict);
+  reopen_repeats(outlook, copies, found, &risk->workflow);
+}
+
 /* Leaves out each constraint without which the bundle is still not covered. */
 static void shrink_core(wsp_outlook *outlook, wsp_routes routes, wsp_bundle *core) {
   const wsp_tie *ties = outlook->ties.items;
@@ -87,7 +93,7 @@ wsp_verdict wsp_explain_routes(wsp_outlook *outlook, wsp_routes routes, wsp_risk
   wsp_copies copies;
   wsp_bundle core;
   wsp_conflict found;
-  *risk = (wsp_risk){.unstaffable = dead != WSP_NO_ROUTE};
+  *risk = (wsp_risk){.workflow = *outlook->workflow, .unstaffable = dead != WSP_NO_ROUTE};
   if (route) {
     wsp_get_route(outlook->store, dead, 0, route);
     wsp_copy_route(arena, outlook, route, &outlook->whole, &copies);
@@ -102,8 +108,7 @@ wsp_verdict wsp_explain_routes(wsp_outlook *outlook, wsp_routes routes, wsp_risk
       wsp_explain(arena, &copies.workflow, outlook->settings, &found) != WSP_UNSAT ||
       !wsp_bundle_conflict(arena, outlook, &copies, &found, &core))
     return WSP_UNKNOWN;
-  trace_back(outlook, &copies, &found, &risk->conflict);
-  reopen_repeats(outlook, &copies, &found, &risk->workflow);
+  wsp_trace_conflict(outlook, &copies, &found, risk);
   find_branches(outlook, routes, core.steps, route, risk);
   return wsp_ok(arena->context) ? WSP_UNSAT : WSP_UNKNOWN;
 }

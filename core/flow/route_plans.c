@@ -97,9 +97,11 @@ static void fill_route_plan(wsp_arena *arena, const wsp_route_plans *plans, cons
                                   : wsp_solve(arena, &followed, outlook->settings).plan;
   for (int place = 0; start && place < wsp_plan_size(&followed); place++)
     plan[place] = start[place];
-  WSP_EACH_BIT(step, route, plans->cover ? outlook->store->words : 0) {
-    take_from_copy(outlook, &plans->copies, plans->cover,
-                   wsp_find_copy(&plans->copies, step, WSP_TO_RUN, route), plan);
+  if (plans->cover) {
+    WSP_EACH_BIT(step, route, outlook->store->words) {
+      take_from_copy(outlook, &plans->copies, plans->cover,
+                     wsp_find_copy(&plans->copies, step, WSP_TO_RUN, route), plan);
+    }
   }
   wsp_vouch(arena, &followed, plan);
 }

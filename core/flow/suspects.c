@@ -101,7 +101,9 @@ bool wsp_find_suspects(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresig
   keep_the_blamed(&work, copies, blame);
   if (work.count == 0) { /* some step has nobody */
     wsp_conflict conflict;
-    return wsp_explain(arena, &copies->workflow, outlook->settings, &conflict) == WSP_UNSAT &&
+    wsp_workflow as_shown = copies->workflow;
+    as_shown.sample = NULL;
+    return wsp_explain(arena, &as_shown, outlook->settings, &conflict) == WSP_UNSAT &&
            wsp_bundle_conflict(arena, outlook, copies, &conflict, suspects);
   }
   for (int batch = (work.count + 1) / 2; work.count > work.needed && wsp_ok(arena->context);) {

@@ -36,7 +36,11 @@ static void say_binding(wsp_text *text, const wsp_constraint *constraint) {
     wsp_put(text, "must have the same user");
 }
 
-static const wsp_meaning binding_meaning = {binding_violated, lower_binding, say_binding};
+static const wsp_meaning binding_meaning = {
+    binding_violated,
+    lower_binding,
+    say_binding,
+    {"needs the same person", "needs people from one group"}};
 
 const wsp_kind wsp_binding = {{"binding", "bod", "binding_of_duty", "equals", "=", "same"},
                               WSP_TAKES_GROUPING | WSP_GROUPS_MAY_OVERLAP,

@@ -44,9 +44,12 @@ static void say_count(wsp_text *text, const wsp_constraint *constraint) {
     wsp_print(text, "must have %s %d user%s", limit, constraint->bound, plural);
 }
 
-static const wsp_meaning at_most_meaning = {too_many, lower_at_most, say_count};
-static const wsp_meaning at_least_meaning = {too_few, lower_at_least, say_count};
-static const wsp_meaning exactly_meaning = {too_many_or_few, lower_exactly, say_count};
+static const wsp_meaning at_most_meaning = {
+    too_many, lower_at_most, say_count, {"allows at most %d %s", "allows at most %d %s"}};
+static const wsp_meaning at_least_meaning = {
+    too_few, lower_at_least, say_count, {"needs at least %d %s", "needs at least %d %s"}};
+static const wsp_meaning exactly_meaning = {
+    too_many_or_few, lower_exactly, say_count, {"needs exactly %d %s", "needs exactly %d %s"}};
 
 enum { COUNT_TRAITS = WSP_NEEDS_BOUND | WSP_TAKES_GROUPING };
 

@@ -17,7 +17,8 @@ static void say_forget(wsp_text *text, const wsp_constraint *constraint) {
   wsp_put(text, "must count in their current round only");
 }
 
-static const wsp_meaning forget_meaning = {never_violated, lower_to_nothing, say_forget};
+static const wsp_meaning forget_meaning = {
+    never_violated, lower_to_nothing, say_forget, {"must hold"}};
 
 const wsp_kind wsp_forget = {
     {"forget"}, WSP_NEEDS_CONSTRAINT | WSP_ONLY_FOR_ROUNDS, 1, WSP_MAX_STEPS, &forget_meaning};

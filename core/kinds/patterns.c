@@ -55,7 +55,8 @@ static void say_patterns(wsp_text *text, const wsp_constraint *constraint) {
               constraint->pattern_count);
 }
 
-static const wsp_meaning patterns_meaning = {patterns_violated, lower_patterns, say_patterns};
+static const wsp_meaning patterns_meaning = {
+    patterns_violated, lower_patterns, say_patterns, {"must hold"}};
 
 const wsp_kind wsp_patterns = {
     {"patterns"}, WSP_NEEDS_PATTERNS | WSP_ORDERED, 1, WSP_MAX_PATTERN_STEPS, &patterns_meaning};

@@ -94,7 +94,7 @@ static void say_pair(wsp_text *text, const wsp_constraint *constraint) {
             constraint->kind == &wsp_related ? "" : " not", constraint->relation->name);
 }
 
-static const wsp_meaning pair_meaning = {pair_violated, lower_pair, say_pair};
+static const wsp_meaning pair_meaning = {pair_violated, lower_pair, say_pair, {"must hold"}};
 
 const wsp_kind wsp_related = {{"related"}, WSP_NEEDS_RELATION | WSP_ORDERED, 2, 2, &pair_meaning};
 const wsp_kind wsp_unrelated = {

@@ -57,7 +57,8 @@ static void say_same_owner(wsp_text *text, const wsp_constraint *constraint) {
             constraint->size > 1 ? " each" : "");
 }
 
-static const wsp_meaning same_owner_meaning = {owner_changes, lower_same_owner, say_same_owner};
+static const wsp_meaning same_owner_meaning = {
+    owner_changes, lower_same_owner, say_same_owner, {"needs the same person as before"}};
 
 const wsp_kind wsp_same_owner = {
     {"same_owner"}, WSP_COUNTS_ROUNDS | WSP_ONLY_FOR_ROUNDS, 1, WSP_MAX_STEPS, &same_owner_meaning};

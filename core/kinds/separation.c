@@ -85,8 +85,11 @@ static void say_separation(wsp_text *text, const wsp_constraint *constraint) {
     wsp_put(text, "must have different users");
 }
 
-static const wsp_meaning separation_meaning = {separation_violated, lower_separation,
-                                               say_separation};
+static const wsp_meaning separation_meaning = {
+    separation_violated,
+    lower_separation,
+    say_separation,
+    {"needs different people", "needs people from different groups"}};
 
 const wsp_kind wsp_separation = {
     {"separation", "sod", "separation_of_duty", "not_equals", "!=", "different"},

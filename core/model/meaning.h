@@ -46,6 +46,9 @@ typedef struct wsp_meaning {
   bool (*lower)(wsp_lowering *lowering);
   /* For people: what follows the list of steps, such as "must have different users". */
   void (*say)(wsp_text *text, const wsp_constraint *constraint);
+  /* For a refusal: what follows its name, without and with a grouping. Each is a format that may
+   * take the bound, and then what that counts. */
+  const char *needs[2];
 } wsp_meaning;
 
 #endif

@@ -41,6 +41,13 @@ bool wsp_widen_workflow(wsp_arena *arena, wsp_workflow *workflow, int user_count
   return true;
 }
 
+const wsp_act *wsp_find_act(const wsp_workflow *workflow, int step, wsp_act_state state) {
+  for (int i = 0; i < workflow->acts.count; i++)
+    if (workflow->acts.items[i].step == step && workflow->acts.items[i].state == state)
+      return &workflow->acts.items[i];
+  return NULL;
+}
+
 const wsp_act *wsp_spoiling_act(const wsp_workflow *workflow) {
   for (int i = 0; i < workflow->acts.count; i++)
     if (wsp_act_spoils(&workflow->acts.items[i]))

@@ -25,6 +25,9 @@ typedef struct {
   const char *name;
   wsp_link_list pairs; /* sorted, with no repeats */
   int group_count;
+  /* For a relation in a sample: the users whose pairs as first, and as second, are all shown, with
+   * the other person vetted; and those of whom that is wanted. */
+  uint64_t *shown[2], *wanted[2];
 } wsp_links;
 
 /* Sorts the pairs and drops repeats. */
@@ -135,6 +138,8 @@ typedef struct {
   const wsp_costs *costs; /* NULL if all are 0 */
   WSP_LIST(wsp_constraint) constraints;
   WSP_LIST(wsp_act) acts;
+  struct wsp_sample *sample; /* NULL if it has been shown the whole company */
+  const int *origins;        /* if its steps are copies: the sample's step for each */
   const char *name;
   const char *const *step_names, *const *user_names;
 } wsp_workflow;
@@ -186,7 +191,8 @@ bool wsp_may_have(const wsp_workflow *workflow, int step, int user, int principa
 /* Gives the workflow rights of its own, among them one to each act that was done. */
 bool wsp_add_past_rights(wsp_arena *arena, wsp_workflow *workflow);
 
-/* The first act that no plan can undo, or NULL. */
+/* The step's act in that state, and the first act that no plan can undo. Either may be NULL. */
+const wsp_act *wsp_find_act(const wsp_workflow *workflow, int step, wsp_act_state state);
 const wsp_act *wsp_spoiling_act(const wsp_workflow *workflow);
 
 /* One flag for each place in a plan. */

@@ -1,0 +1,295 @@
+#include "cases/cases.h"
+#include "model/meaning.h"
+#include "model/sample.h"
+
+enum { FACTS_TOLD = 3, RULES_TOLD = 2, NAMES_TOLD = 3 };
+
+/* In a wording, a letter after a % stands for: U the claimant, P the person, T the end of an
+ * absence, C the conflict. */
+static const struct {
+  const char *code, *wording;
+} causes[] = {[WSP_NO_CAUSE] = {"allowed", ""},
+              [WSP_NO_CASE] = {"not_ready", "no case is given"},
+              [WSP_NO_USER] = {"unknown_user", "no user is given"},
+              [WSP_UNKNOWN_PERSON] = {"unknown_user", "%P is not a known user"},
+              [WSP_NO_RIGHT] = {"unauthorized", "%P is not authorized for it"},
+              [WSP_NO_DEPUTY] = {"unauthorized", "%U is not a deputy of %P at this time"},
+              [WSP_BARRED] = {"denied", "%P is denied that step"},
+              [WSP_BARRED_HERE] = {"denied", "%P is denied that step in this case"},
+              [WSP_ON_LEAVE] = {"absent", "%P is absent%T"},
+              [WSP_DONE_BY] = {"already_done", "it is already done by %P"},
+              [WSP_IS_SKIPPED] = {"skipped", "it is skipped in this case"},
+              [WSP_TOO_EARLY] = {"not_ready", "it is not ready%C"},
+              [WSP_OTHER_WAY] = {"not_ready", "this case does not go that way"},
+              [WSP_CASE_OVER] = {"not_ready", "this case has ended"},
+              [WSP_NO_SUCH_ROUTE] = {"not_ready", "this case cannot go by the given route"},
+              [WSP_SPOILT] = {"strands_case", "%C"},
+              [WSP_BREAKS_RULE] = {"breaks_constraint", "%C"},
+              [WSP_STRANDS] = {"strands_case", "%C"},
+              [WSP_RISKS] = {"strands_case", "%C"},
+              [WSP_DELAYS] = {"strands_case", "%C"}};
+
+const char *wsp_refusal_code(const wsp_refusal *refusal) {
+  return causes[refusal->cause].code;
+}
+
+/* What is worth telling of a conflict. The claim itself is not, nor who could do a step that is
+ * taken. */
+typedef struct {
+  wsp_ints acts, open_steps;
+  bool has_claim;
+} conflict_facts;
+
+static void add_new(wsp_arena *arena, wsp_ints *list, int item) {
+  int at = 0;
+  while (at < list->count && list->items[at] != item)
+    at++;
+  if (at == list->count && item >= 0)
+    (void)WSP_PUSH(arena, list, item);
+}
+
+static bool is_the_claim(const wsp_refusal *refusal, const wsp_act *act) {
+  return act->state == WSP_FIXED && wsp_compare_acts(act, &refusal->act) == 0;
+}
+
+static conflict_facts sift_conflict(wsp_arena *arena, const wsp_refusal *refusal) {
+  const wsp_workflow *workflow = &refusal->risk.workflow;
+  const wsp_conflict *conflict = &refusal->risk.conflict;
+  conflict_facts facts = {0};
+  for (int i = 0; i < conflict->acts.count; i++) {
+    bool own = is_the_claim(refusal, &workflow->acts.items[conflict->acts.items[i]]);
+    facts.has_claim |= own;
+    add_new(arena, &facts.acts, own ? -1 : conflict->acts.items[i]);
+  }
+  for (int i = 0; refusal->cause != WSP_TOO_EARLY && i < conflict->steps.count; i++) {
+    int step = conflict->steps.items[i];
+    const wsp_act *act = wsp_find_act(workflow, step, WSP_DONE);
+    int done = act ? (int)(act - workflow->acts.items) : -1;
+    add_new(arena, &facts.acts, done);
+    add_new(arena, &facts.open_steps, done < 0 && step != refusal->act.step ? step : -1);
+  }
+  return facts;
+}
+
+/* The few who can take an open step. False if there are more, or may be. */
+static bool list_takers(wsp_arena *arena, const wsp_workflow *workflow, int step, wsp_ints *users) {
+  WSP_EACH_BIT(user, wsp_rights_of(workflow, step), workflow->user_words) {
+    if (users->count > NAMES_TOLD)
+      break;
+    add_new(arena, users, user);
+  }
+  for (int i = 0;
+       workflow->deputies && i < workflow->deputies[step].pairs.count && users->count <= NAMES_TOLD;
+       i++)
+    add_new(arena, users, workflow->deputies[step].pairs.items[i].user);
+  return users->count <= NAMES_TOLD && !wsp_is_partial(workflow, step);
+}
+
+/* The absent holders of a step whose return could matter: with `related`, only those who fit. */
+static void list_absent(wsp_arena *arena, const wsp_refusal *refusal, int step, wsp_ints *users) {
+  const wsp_workflow *workflow = &refusal->risk.workflow;
+  const wsp_conflict *conflict = &refusal->risk.conflict;
+  const int *pinned = workflow->away ? wsp_pinned_plan(arena, workflow) : NULL;
+  WSP_EACH_BIT(user, pinned ? WSP_ROW(workflow->away, step, workflow->user_words) : NULL,
+               pinned ? workflow->user_words : 0) {
+    bool fits = users->count <= NAMES_TOLD;
+    for (int i = 0; fits && i < conflict->constraints.count; i++) {
+      const wsp_constraint *rule = &workflow->constraints.items[conflict->constraints.items[i]];
+      for (int at = 0; rule->kind == &wsp_related && at < 2; at++) {
+        int other = wsp_principal(workflow, pinned, rule->steps[1 - at]);
+        if (rule->steps[at] == step && other != WSP_NOBODY)
+          fits &= wsp_linked(rule->relation, at ? other : user, at ? user : other);
+      }
+    }
+    add_new(arena, users, fits ? user : -1);
+  }
+  users->count = users->count > NAMES_TOLD ? 0 : users->count;
+}
+
+bool wsp_list_stakes(wsp_arena *arena, const wsp_refusal *refusal,
+                     wsp_ints stakes[WSP_NAMED_KINDS]) {
+  const wsp_workflow *workflow = &refusal->risk.workflow;
+  const wsp_conflict *conflict = &refusal->risk.conflict;
+  conflict_facts facts = sift_conflict(arena, refusal);
+  wsp_ints *users = &stakes[WSP_A_USER], *steps = &stakes[WSP_A_STEP];
+  add_new(arena, users, refusal->act.user);
+  add_new(arena, users, refusal->act.principal);
+  add_new(arena, users, refusal->person);
+  add_new(arena, steps, refusal->act.step);
+  stakes[WSP_A_CONSTRAINT] = conflict->constraints;
+  for (int i = 0; i < facts.acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[facts.acts.items[i]];
+    add_new(arena, steps, act->step);
+    add_new(arena, users, act->user);
+    add_new(arena, users, act->principal);
+  }
+  for (int i = 0; i < conflict->steps.count; i++)
+    add_new(arena, steps, conflict->steps.items[i]);
+  for (int i = 0; i < facts.open_steps.count && wsp_tick(arena->context, 100); i++) {
+    wsp_ints takers = {0}, absent = {0};
+    takers.count =
+        list_takers(arena, workflow, facts.open_steps.items[i], &takers) ? takers.count : 0;
+    list_absent(arena, refusal, facts.open_steps.items[i], &absent);
+    for (int at = 0; at < takers.count + absent.count; at++)
+      add_new(arena, users, at < takers.count ? takers.items[at] : absent.items[at - takers.count]);
+  }
+  return wsp_ok(arena->context);
+}
+
+typedef struct {
+  wsp_text *text;
+  const wsp_refusal *refusal;
+  wsp_names names;
+} teller;
+
+static void tell_name(const teller *out, wsp_named kind, int number) {
+  const char *quote = kind == WSP_A_USER ? "" : "\"";
+  wsp_print(out->text, "%s%s%s", quote, out->names.name_of(out->names.data, kind, number), quote);
+}
+
+static void tell_names(const teller *out, wsp_named kind, const wsp_ints *numbers) {
+  int told = numbers->count > NAMES_TOLD ? NAMES_TOLD - 1 : numbers->count;
+  for (int i = 0; i < told; i++) {
+    wsp_put_joint(out->text, i, numbers->count);
+    tell_name(out, kind, numbers->items[i]);
+  }
+  wsp_put(out->text, told < numbers->count ? " and others" : "");
+}
+
+static void tell_behalf(const teller *out, const wsp_act *act) {
+  if (act->principal != act->user) {
+    wsp_put(out->text, " on behalf of ");
+    tell_name(out, WSP_A_USER, act->principal);
+  }
+}
+
+static void tell_act(const teller *out, const wsp_act *act) {
+  static const char *const verbs[] = {
+      [WSP_DONE] = " did ",     [WSP_CLAIMED] = " has claimed ", [WSP_FIXED] = " is to take ",
+      [WSP_REOPENED] = " did ", [WSP_OUT_OF_TURN] = " took ",    [WSP_OFF_FLOW] = " took "};
+  if (act->user == WSP_NOBODY) {
+    wsp_put(out->text, act->state == WSP_OFF_FLOW           ? "this case cannot go on without "
+                       : act->state == WSP_WRONGLY_REOPENED ? "the flow does not lead back to "
+                                                            : "it is too late to skip ");
+    tell_name(out, WSP_A_STEP, act->step);
+    return;
+  }
+  tell_name(out, WSP_A_USER, act->user);
+  wsp_put(out->text, verbs[act->state]);
+  tell_name(out, WSP_A_STEP, act->step);
+  tell_behalf(out, act);
+  wsp_put(out->text, act->state == WSP_REOPENED ? " earlier"
+                     : wsp_act_spoils(act)      ? " out of turn"
+                                                : "");
+}
+
+static void tell_takers(const teller *out, int step) {
+  wsp_ints takers = {0}, absent = {0};
+  bool few = list_takers(out->text->arena, &out->refusal->risk.workflow, step, &takers);
+  list_absent(out->text->arena, out->refusal, step, &absent);
+  wsp_put(out->text, !few ? "nobody suitable" : takers.count ? "only " : "nobody");
+  if (few)
+    tell_names(out, WSP_A_USER, &takers);
+  wsp_put(out->text, " can take ");
+  tell_name(out, WSP_A_STEP, step);
+  wsp_put(out->text, absent.count ? " while " : "");
+  tell_names(out, WSP_A_USER, &absent);
+  wsp_put(out->text, absent.count == 0 ? "" : absent.count == 1 ? " is absent" : " are absent");
+}
+
+static void tell_rule(const teller *out, int index) {
+  const wsp_constraint *rule = &out->refusal->risk.workflow.constraints.items[index];
+  const wsp_meaning *meaning = rule->kind->meaning;
+  const char *nouns[2][2] = {{"people", "person"}, {"groups", "group"}};
+  tell_name(out, WSP_A_CONSTRAINT, index);
+  wsp_put(out->text, " ");
+  wsp_print(out->text, meaning->needs[rule->grouping != NULL], rule->bound,
+            nouns[rule->grouping != NULL][rule->bound == 1]);
+}
+
+static void tell_conflict(const teller *out) {
+  const wsp_refusal *refusal = out->refusal;
+  const wsp_ints *rules = &refusal->risk.conflict.constraints;
+  conflict_facts facts = sift_conflict(out->text->arena, refusal);
+  int count = facts.acts.count + facts.open_steps.count + rules->count;
+  if (refusal->cause == WSP_BREAKS_RULE && !facts.has_claim) {
+    wsp_put(out->text,
+            refusal->act.user < 0 ? "this case would break " : "this case already breaks ");
+    tell_names(out, WSP_A_CONSTRAINT, rules);
+    return;
+  }
+  if (count == 0 || count - rules->count > FACTS_TOLD || rules->count > RULES_TOLD) {
+    wsp_put(out->text, refusal->cause == WSP_BREAKS_RULE ? "that would break "
+                       : rules->count ? "too few people would be left for the other steps under "
+                                      : "too few people would be left for the other steps");
+    tell_names(out, WSP_A_CONSTRAINT, rules);
+    return;
+  }
+  for (int i = 0; i < count; i++) {
+    int step = i - facts.acts.count, rule = step - facts.open_steps.count;
+    wsp_put_joint(out->text, i, count);
+    if (step < 0)
+      tell_act(out, &refusal->risk.workflow.acts.items[facts.acts.items[i]]);
+    else if (rule < 0)
+      tell_takers(out, facts.open_steps.items[step]);
+    else
+      tell_rule(out, rules->items[rule]);
+  }
+}
+
+static void tell_cause(const teller *out) {
+  const wsp_refusal *refusal = out->refusal;
+  const wsp_ints *first = &refusal->risk.conflict.steps;
+  for (const char *at = causes[refusal->cause].wording; *at; at++) {
+    if (*at != '%') {
+      wsp_append(out->text, at, 1);
+    } else if (*++at == 'U' || *at == 'P') {
+      tell_name(out, WSP_A_USER, *at == 'U' ? refusal->act.user : refusal->person);
+    } else if (*at == 'T' && refusal->until) {
+      wsp_print(out->text, " until %s", refusal->until);
+    } else if (*at == 'C' && refusal->cause != WSP_TOO_EARLY) {
+      tell_conflict(out);
+    } else if (*at == 'C' && first->count) {
+      wsp_put(out->text, ": the case is at ");
+      tell_names(out, WSP_A_STEP, first);
+    }
+  }
+}
+
+static void tell_way_out(const teller *out) {
+  const wsp_refusal *refusal = out->refusal;
+  const wsp_risk *risk = &refusal->risk;
+  if (refusal->could_act_for >= 0) {
+    wsp_put(out->text, " It can be taken on behalf of ");
+    tell_name(out, WSP_A_USER, refusal->could_act_for);
+    wsp_put(out->text, ".");
+  }
+  if (refusal->cause == WSP_DELAYS)
+    wsp_put(out->text, " Someone else can take it without making the case wait.");
+  if (refusal->cause == WSP_RISKS && risk->through.count + risk->around.count > 0) {
+    wsp_put(out->text, risk->through.count ? " That would block the branch through "
+                                           : " That would block the branch without ");
+    tell_names(out, WSP_A_STEP, risk->through.count ? &risk->through : &risk->around);
+    wsp_put(out->text, ".");
+  }
+}
+
+void wsp_say_refusal(wsp_text *text, const wsp_refusal *refusal, wsp_names names) {
+  const teller out = {text, refusal, names};
+  const wsp_act *act = &refusal->act;
+  if (act->state == WSP_FIXED && refusal->cause != WSP_NO_USER) {
+    tell_name(&out, WSP_A_USER, act->user);
+    wsp_put(text, " cannot take ");
+    tell_name(&out, WSP_A_STEP, act->step);
+    tell_behalf(&out, act);
+  } else {
+    tell_name(&out, WSP_A_STEP, act->step);
+    wsp_put(text, act->state == WSP_SKIPPED    ? " cannot be skipped"
+                  : act->state == WSP_REOPENED ? " cannot be reopened"
+                                               : " cannot be taken");
+  }
+  wsp_put(text, ", because ");
+  tell_cause(&out);
+  wsp_put(text, ".");
+  tell_way_out(&out);
+}

@@ -1,0 +1,58 @@
+/* Why a claim is refused: as data, and in a sentence or two for the person who made it. */
+#ifndef WSP_REFUSAL_H
+#define WSP_REFUSAL_H
+
+#include "flow/outlook.h"
+
+typedef enum {
+  WSP_NO_CAUSE,
+  WSP_NO_CASE,
+  WSP_NO_USER,
+  /* These are about `person`, who is the claimant or the principal. */
+  WSP_UNKNOWN_PERSON,
+  WSP_NO_RIGHT,
+  WSP_NO_DEPUTY,
+  WSP_BARRED,
+  WSP_BARRED_HERE,
+  WSP_ON_LEAVE,
+  WSP_DONE_BY,
+  /* The rest are about the case. */
+  WSP_IS_SKIPPED,
+  WSP_TOO_EARLY, /* the conflict's steps come first */
+  WSP_OTHER_WAY,
+  WSP_CASE_OVER,
+  WSP_NO_SUCH_ROUTE,
+  WSP_SPOILT, /* by the conflict's one act */
+  WSP_BREAKS_RULE,
+  WSP_STRANDS,
+  WSP_RISKS,
+  WSP_DELAYS
+} wsp_cause;
+
+typedef struct {
+  wsp_cause cause;
+  wsp_act act;       /* the claim; or with no user, a skip or a reopening */
+  int person;        /* -1 if the cause has none */
+  int could_act_for; /* -1, or a principal for whom the claimant has the right */
+  const char *until; /* NULL, or when an absence ends */
+  wsp_risk risk;     /* its workflow is always set */
+} wsp_refusal;
+
+typedef enum { WSP_A_USER, WSP_A_STEP, WSP_A_NODE, WSP_A_CONSTRAINT, WSP_NAMED_KINDS } wsp_named;
+
+/* What people call things. The claimant may have no number, and is then -1. */
+typedef struct {
+  const char *(*name_of)(void *data, wsp_named kind, int number);
+  void *data;
+} wsp_names;
+
+/* One of the codes of wsp_verdict. */
+const char *wsp_refusal_code(const wsp_refusal *refusal);
+
+/* The constraints, steps and users at stake, each once. */
+bool wsp_list_stakes(wsp_arena *arena, const wsp_refusal *refusal,
+                     wsp_ints stakes[WSP_NAMED_KINDS]);
+
+void wsp_say_refusal(wsp_text *text, const wsp_refusal *refusal, wsp_names names);
+
+#endif

@@ -1,0 +1,119 @@
+#include "model/sample.h"
+
+/* A step is *closed* if all who could take it are in the sample: it is taken, all its holders are
+ * shown, or a constraint ties it to a closed step whose people's ties are all shown. */
+typedef struct {
+  const wsp_workflow *workflow;
+  const int *pinned;
+  bool *open;
+  uint64_t *people;
+  bool asks; /* to note what is missing */
+} closure;
+
+static void find_principals(const closure *work, int step) {
+  const wsp_workflow *workflow = work->workflow;
+  wsp_clear(work->people, workflow->user_words);
+  if (work->pinned[step] != WSP_NOBODY) {
+    wsp_add(work->people, wsp_principal(workflow, work->pinned, step));
+    return;
+  }
+  wsp_assign(work->people, wsp_rights_of(workflow, step), workflow->user_words);
+  for (int i = 0; workflow->deputies && i < workflow->deputies[step].pairs.count; i++)
+    wsp_add(work->people, workflow->deputies[step].pairs.items[i].target);
+}
+
+/* Whether all of `people` are among the `shown`. */
+static bool are_shown(closure *work, const uint64_t *shown, uint64_t *wanted) {
+  bool all = true;
+  for (int w = 0; w < work->workflow->user_words; w++) {
+    all &= !(work->people[w] & ~shown[w]);
+    wanted[w] |= work->asks ? work->people[w] & ~shown[w] : 0;
+  }
+  return all;
+}
+
+static bool has_shown_owner(closure *work, const wsp_constraint *constraint, int step) {
+  const wsp_workflow *workflow = work->workflow;
+  for (int i = 0; i < workflow->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[i];
+    if (act->step == step && wsp_round_counts(constraint, act)) {
+      wsp_clear(work->people, workflow->user_words);
+      wsp_add(work->people, act->principal);
+      return are_shown(work, workflow->sample->vetted, workflow->sample->wanted_users);
+    }
+  }
+  return false;
+}
+
+static bool closes(closure *work, const wsp_constraint *constraint, int at, const bool *skipped) {
+  const wsp_sample *sample = work->workflow->sample;
+  bool bound = constraint->kind == &wsp_binding && !constraint->grouping;
+  if (constraint->kind == &wsp_same_owner)
+    return has_shown_owner(work, constraint, constraint->steps[at]);
+  for (int i = 0; (bound || constraint->kind == &wsp_related) && i < constraint->size; i++) {
+    if (work->open[constraint->steps[i]] || skipped[constraint->steps[i]])
+      continue;
+    find_principals(work, constraint->steps[i]);
+    if (bound ? are_shown(work, sample->vetted, sample->wanted_users)
+              : are_shown(work, constraint->relation->shown[i], constraint->relation->wanted[i]))
+      return true;
+  }
+  return false;
+}
+
+static bool close_steps(wsp_arena *arena, closure *work) {
+  const wsp_workflow *workflow = work->workflow;
+  const bool *skipped = wsp_skipped_steps(arena, workflow);
+  work->pinned = wsp_pinned_plan(arena, workflow);
+  work->open = WSP_NEW(arena, bool, workflow->step_count);
+  if (!(work->people = WSP_NEW(arena, uint64_t, workflow->user_words)))
+    return false;
+  for (int step = 0; step < workflow->step_count; step++)
+    work->open[step] =
+        wsp_is_partial(workflow, step) && !skipped[step] && work->pinned[step] == WSP_NOBODY;
+  for (bool more = true; more && wsp_tick(arena->context, 20L * workflow->constraints.count);) {
+    more = false;
+    for (int i = 0; i < workflow->constraints.count; i++) {
+      const wsp_constraint *constraint = &workflow->constraints.items[i];
+      for (int at = 0; !constraint->soft && at < constraint->size; at++) {
+        if (work->open[constraint->steps[at]] && closes(work, constraint, at, skipped)) {
+          work->open[constraint->steps[at]] = false;
+          more = true;
+        }
+      }
+    }
+  }
+  return wsp_ok(arena->context);
+}
+
+bool *wsp_assume_the_best(wsp_arena *arena, wsp_workflow *workflow) {
+  closure work = {.workflow = workflow};
+  int count = workflow->constraints.count;
+  wsp_constraint *eased = WSP_COPY(arena, wsp_constraint, workflow->constraints.items, count);
+  if (!close_steps(arena, &work))
+    return NULL;
+  workflow->constraints.items = eased;
+  for (wsp_constraint *one = eased; one < eased + count; one++) {
+    int gone = 0;
+    for (int at = 0; at < one->size; at++)
+      gone += work.open[one->steps[at]];
+    if (one->kind == &wsp_at_least)
+      one->bound = one->bound > gone ? one->bound - gone : 0;
+    if (one->kind == &wsp_exactly && gone)
+      one->kind = &wsp_at_most;
+  }
+  workflow->acts.capacity = workflow->acts.count; /* so that it grows into a copy */
+  for (int step = 0; step < workflow->step_count; step++)
+    if (work.open[step])
+      wsp_add_act(arena, workflow, (wsp_act){WSP_SKIPPED, step, WSP_NOBODY, WSP_NOBODY});
+  return wsp_ok(arena->context) ? work.open : NULL;
+}
+
+void wsp_want_more(wsp_arena *arena, const wsp_workflow *workflow, const bool *taken_out) {
+  closure work = {.workflow = workflow, .asks = true};
+  workflow->sample->doubted = true;
+  close_steps(arena, &work);
+  for (int step = 0; step < workflow->step_count; step++)
+    workflow->sample->wanted_steps[workflow->origins ? workflow->origins[step] : step] |=
+        taken_out[step];
+}
