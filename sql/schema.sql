@@ -2,7 +2,8 @@
 --
 -- Ids have no declared type, so that integers stay integers and text stays text. Every index comes
 -- from a UNIQUE clause, because CREATE INDEX would fail where a table is an application's view.
--- Where a key is the whole row, a repeated row simply replaces its twin.
+-- Where a key is the whole row, a repeated row simply replaces its twin. A second key on the same
+-- columns lets a claim look people up from the other side.
 
 CREATE TABLE IF NOT EXISTS wsp_steps(
   workflow, step, position NUMERIC,
@@ -29,15 +30,18 @@ CREATE TABLE IF NOT EXISTS wsp_constraint_steps(
 
 CREATE TABLE IF NOT EXISTS wsp_groups(
   grouping, name, user,
-  UNIQUE (grouping, name, user) ON CONFLICT REPLACE);
+  UNIQUE (grouping, name, user) ON CONFLICT REPLACE,
+  UNIQUE (grouping, user, name) ON CONFLICT REPLACE);
 
 CREATE TABLE IF NOT EXISTS wsp_relations(
   relation, user, other,
-  UNIQUE (relation, user, other) ON CONFLICT REPLACE);
+  UNIQUE (relation, user, other) ON CONFLICT REPLACE,
+  UNIQUE (relation, other, user) ON CONFLICT REPLACE);
 
 CREATE TABLE IF NOT EXISTS wsp_user_roles(
   user, role,
-  UNIQUE (user, role) ON CONFLICT REPLACE);
+  UNIQUE (user, role) ON CONFLICT REPLACE,
+  UNIQUE (role, user) ON CONFLICT REPLACE);
 
 CREATE TABLE IF NOT EXISTS wsp_step_roles(
   workflow, step, role,
@@ -58,11 +62,13 @@ CREATE TABLE IF NOT EXISTS wsp_absences(
 
 CREATE TABLE IF NOT EXISTS wsp_delegations(
   user, delegate, starts, ends,
-  UNIQUE (user, delegate, starts, ends) ON CONFLICT REPLACE);
+  UNIQUE (user, delegate, starts, ends) ON CONFLICT REPLACE,
+  UNIQUE (delegate, user, starts, ends) ON CONFLICT REPLACE);
 
 CREATE TABLE IF NOT EXISTS wsp_deputies(
   user, deputy, starts, ends, workflow,
-  UNIQUE (user, deputy, starts, ends, workflow) ON CONFLICT REPLACE);
+  UNIQUE (user, deputy, starts, ends, workflow) ON CONFLICT REPLACE,
+  UNIQUE (deputy, user, starts, ends, workflow) ON CONFLICT REPLACE);
 
 CREATE TABLE IF NOT EXISTS wsp_flows(
   workflow, source, target,
@@ -72,6 +78,10 @@ CREATE TABLE IF NOT EXISTS wsp_flows(
 CREATE TABLE IF NOT EXISTS wsp_nodes(
   workflow, node, kind TEXT,
   UNIQUE (workflow, node));
+
+CREATE TABLE IF NOT EXISTS wsp_labels(
+  kind TEXT, id, label, workflow,
+  UNIQUE (id, kind, workflow, label) ON CONFLICT REPLACE);
 
 CREATE TABLE IF NOT EXISTS wsp_cases(
   workflow, case_id,

@@ -95,6 +95,13 @@ bool wsp_refuse(wsp_call *call, const char *format, ...) {
   return false;
 }
 
+bool wsp_within_waste(wsp_call *call) {
+  if (!call->most_waste || call->waste <= call->most_waste || !wsp_call_ok(call))
+    return wsp_call_ok(call);
+  call->wasteful = true;
+  return wsp_refuse(call, "reading on demand lacks an index");
+}
+
 WSP_PRINTF(4, 0)
 static bool report_finding(wsp_call *call, bool error, const char *table, const char *format,
                            va_list arguments) {

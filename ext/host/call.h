@@ -12,6 +12,7 @@ typedef struct {
   bool trusted;
   unsigned schema_generation, data_version;
   int changes;
+  uint64_t activity; /* see snapshot.c */
 } wsp_stamp;
 
 /* The ways in which an id can be stored. */
@@ -28,10 +29,13 @@ typedef struct wsp_call {
   wsp_stamp stamp;       /* of its snapshot */
   uint32_t empty_tables; /* a bit for each table that is known to be */
   unsigned char case_types[WSP_TABLES][WSP_SPELLINGS]; /* see scan.c; 0 if not known yet */
-  int code;     /* the SQLite code of a failure that came from SQLite */
-  bool entered; /* it has the connection */
+  int code;                  /* the SQLite code of a failure that came from SQLite */
+  int64_t waste, most_waste; /* in seeks that no index served; a limit of 0 is none */
+  bool wasteful;             /* it was stopped at that limit */
+  bool entered;              /* it has the connection */
   bool creates_tables, pragmas_work;
-  double left; /* when it last gave the connection back */
+  bool uses_labels; /* the names in its workflow are only for people to read */
+  double left;      /* when it last gave the connection back */
   /* If set, a fault in the data goes here and reading goes on. */
   void (*on_finding)(void *linter, bool error, const char *table, const char *message);
   void *linter;
@@ -59,6 +63,9 @@ static inline bool wsp_call_ok(const wsp_call *call) {
 
 /* Fails the call over something that the caller asked. Returns false. */
 bool wsp_refuse(wsp_call *call, const char *format, ...) WSP_PRINTF(2, 3);
+
+/* Stops the call if its waste is past the limit. */
+bool wsp_within_waste(wsp_call *call);
 
 /* Report a fault in the data, or for wsp_lint alone something that looks unintended. Both return
  * whether to go on. */

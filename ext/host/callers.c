@@ -3,6 +3,7 @@
  * be the caller. */
 #include "host/databases.h"
 #include "host/sql_names.h"
+#include "host/statements.h"
 
 #include <string.h>
 
@@ -151,11 +152,6 @@ static int resolve_name(caller_search *search, const wsp_name_reader *reader, in
   return WSP_NOWHERE;
 }
 
-static bool is_real_table(wsp_call *call, int database, const char *name) {
-  return sqlite3_table_column_metadata(call->db, wsp_database_name(call, database), name, NULL, 0,
-                                       0, 0, 0, 0) == SQLITE_OK;
-}
-
 static void follow_text(caller_search *search, sql_text text) {
   wsp_call *call = search->call;
   if (call->connection->names_function(text.sql)) {
@@ -171,7 +167,7 @@ static void follow_text(caller_search *search, sql_text text) {
     int database = matters ? resolve_name(search, &reader, text.sees) : WSP_NOWHERE;
     if (database == WSP_NOWHERE)
       continue;
-    if (!is_real_table(call, database, reader.name))
+    if (!wsp_is_real_table(call, wsp_database_name(call, database), reader.name))
       reach_view(search, database, reader.name, text);
     table_names tables = {0};
     if (written && WSP_PUSH(search->arena, &tables, reader.name))

@@ -41,6 +41,7 @@ void wsp_forget_schema(wsp_connection *connection) {
   for (int table = 0; table < WSP_TABLES; table++)
     wsp_forget_layout(&connection->layouts[table]);
   connection->schema_generation++;
+  connection->whole_reads_left = 0;
 }
 
 void wsp_release_snapshot(wsp_connection *connection) {

@@ -24,15 +24,18 @@ typedef enum {
 } wsp_helper;
 
 /* The ways in which a table is read: whole, by its first column, by its first two, for rows whose
- * workflow is misspelt, or for the next or the highest case id. */
+ * workflow is misspelt, for the highest case id, for its size, for the next id in one of its first
+ * three columns, or by any of those. */
 typedef enum {
   WSP_WHOLE,
   WSP_BY_KEY,
   WSP_BY_CASE,
   WSP_MISSPELT,
-  WSP_NEXT_CASE,
   WSP_HIGHEST_CASE,
-  WSP_SCAN_TYPES
+  WSP_ROW_AT,
+  WSP_LEAPS,
+  WSP_SEEKS = WSP_LEAPS + 3,
+  WSP_SCAN_TYPES = WSP_SEEKS + 8
 } wsp_scan_type;
 
 /* How one of the tables looks in this database. */
@@ -87,6 +90,7 @@ typedef struct wsp_connection {
   wsp_places places;
   char *image_schemas; /* NULL until it has run once */
   unsigned schema_generation;
+  int whole_reads_left; /* see assign.c; it bears only on speed */
   wsp_layout layouts[WSP_TABLES];
 } wsp_connection;
 

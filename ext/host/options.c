@@ -127,6 +127,7 @@ static const option known_options[] = {
     {"on_behalf_of", WSP_CLAIMING, read_principal, AT(principal), 0, 0, {0}},
     {"route", WSP_SOLVING, read_json, AT(route), 0, 0, {"array", "[\"ask\",\"pay\"]"}},
     {"ahead", WSP_CLAIMING | WSP_LOOKING_AHEAD, read_flag, AT(ahead), 0, 0, {0}},
+    {"read", WSP_CLAIMING, read_word, AT(reading), WSP_READ_ON_DEMAND, 0, {"on_demand", "all"}},
     {"minimize", WSP_GOALS, read_word, AT(settings.goal), WSP_FEWEST_USERS, 0, {"users", "cost"}},
     {"engine", WSP_SOLVING, read_word, AT(settings.engine), 0, 0, {"auto", "iterative"}},
     {"part", WSP_SLICES, read_int, AT(settings.part), 0, WSP_MAX_PARTS - 1, {0}},

@@ -24,6 +24,8 @@ enum {
 
 enum { WSP_ONLY_GRANTS = 1, WSP_ONLY_DROPS };
 
+enum { WSP_READ_ON_DEMAND = 1, WSP_READ_ALL };
+
 typedef struct {
   wsp_limits limits;
   wsp_settings settings;
@@ -37,6 +39,7 @@ typedef struct {
   double time;
   int only;
   bool replace, ahead;
+  int reading; /* 0 leaves it to wspext */
   wsp_testbed testbed;
 } wsp_options;
 

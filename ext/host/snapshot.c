@@ -122,11 +122,34 @@ static void end_watch(wsp_call *call, sqlite3_stmt *watch) {
   sqlite3_finalize(watch);
 }
 
-/* Inside a write transaction no counter sees everything, ROLLBACK TO for one, so none is trusted.
- */
+/* Inside a write transaction no counter sees everything, ROLLBACK TO for one. But the host can do
+ * nothing while a statement that only reads is working towards its next row. SQLite adds up a
+ * statement's steps each time that it returns, so this number changes with every row. It also
+ * counts the runs of statements such as ROLLBACK TO, which a function of the host's might make. 0
+ * if a write is under way. */
+static uint64_t host_activity(const wsp_connection *connection) {
+  uint64_t activity = 1;
+  for (sqlite3_stmt *statement = NULL;
+       (statement = sqlite3_next_stmt(connection->db, statement));) {
+    bool busy = sqlite3_stmt_busy(statement);
+    if (busy && !sqlite3_stmt_readonly(statement))
+      return 0;
+    if (busy ? statement != connection->snapshot &&
+                   statement != connection->helpers[WSP_ENDLESS_POLL]
+             : sqlite3_column_count(statement) == 0)
+      activity +=
+          wsp_mix((uint64_t)(uintptr_t)statement +
+                  (unsigned)sqlite3_stmt_status(
+                      statement, busy ? SQLITE_STMTSTATUS_VM_STEP : SQLITE_STMTSTATUS_RUN, false));
+  }
+  return activity;
+}
+
 static wsp_stamp take_stamp(const wsp_connection *connection) {
-  wsp_stamp stamp = {sqlite3_txn_state(connection->db, NULL) != SQLITE_TXN_WRITE,
-                     connection->schema_generation, 0, sqlite3_total_changes(connection->db)};
+  bool writes = sqlite3_txn_state(connection->db, NULL) == SQLITE_TXN_WRITE;
+  uint64_t activity = writes ? host_activity(connection) : 0;
+  wsp_stamp stamp = {!writes || activity, connection->schema_generation, 0,
+                     sqlite3_total_changes(connection->db), activity};
   for (int i = 0; i < connection->database_count; i++) {
     unsigned version = 0;
     sqlite3_file_control(connection->db, connection->databases[i].name, SQLITE_FCNTL_DATA_VERSION,
@@ -150,13 +173,16 @@ bool wsp_call_resume(wsp_call *call) {
   wsp_connection *connection = call->connection;
   wsp_stamp old = call->stamp;
   if (!old.trusted || old.schema_generation != connection->schema_generation ||
-      sqlite3_txn_state(call->db, NULL) == SQLITE_TXN_WRITE || !wsp_call_enter(call))
+      !wsp_call_enter(call))
     return false;
   wsp_release_snapshot(connection);
+  if (wsp_inside_a_write(call->db))
+    return false;
   if (!step_snapshot(call)) {
     wsp_forget_schema(connection);
     return false;
   }
   wsp_stamp now = take_stamp(connection);
-  return old.data_version == now.data_version && old.changes == now.changes;
+  return now.trusted && old.data_version == now.data_version && old.changes == now.changes &&
+         old.activity == now.activity;
 }

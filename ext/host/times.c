@@ -55,7 +55,41 @@ static void spell_for_sqlite(char *text, size_t length) {
   }
 }
 
+static int two_digits(const unsigned char *text) {
+  return (text[0] - '0') * 10 + text[1] - '0';
+}
+
+/* A claim reads every past absence of several people, so the usual spellings skip SQLite's
+ * calendar. Days past the 28th go there, since it knows the months. */
+static bool read_plain_time(sqlite3_value *value, bool ends, double *seconds) {
+  const unsigned char *text =
+      sqlite3_value_type(value) == SQLITE_TEXT ? sqlite3_value_text(value) : NULL;
+  int length = text ? sqlite3_value_bytes(value) : 0;
+  const char *shape = length == DATE_LENGTH ? "9999-99-99"
+                      : length != 19        ? NULL
+                      : text[10] == 'T'     ? "9999-99-99T99:99:99"
+                                            : "9999-99-99 99:99:99";
+  if (!shape || !has_shape((const char *)text, shape))
+    return false;
+  int year = two_digits(text) * 100 + two_digits(text + 2), month = two_digits(text + 5),
+      day = two_digits(text + 8);
+  int clock[3] = {0};
+  for (int i = 0; length > DATE_LENGTH && i < 3; i++)
+    clock[i] = two_digits(text + 11 + 3 * i);
+  if (year < 1900 || month < 1 || month > 12 || day < 1 || day > 28 || clock[0] > 23 ||
+      clock[1] > 59 || clock[2] > 59)
+    return false;
+  year -= month < 3; /* so that years start in March, and a leap day comes last */
+  int days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * ((month + 9) % 12) + 2) / 5 +
+             day - 719469;
+  *seconds = (double)(days + (ends && length == DATE_LENGTH)) * SECONDS_PER_DAY + clock[0] * 3600 +
+             clock[1] * 60 + clock[2];
+  return true;
+}
+
 wsp_presence wsp_value_time(wsp_call *call, sqlite3_value *value, bool ends, double *seconds) {
+  if (read_plain_time(value, ends, seconds))
+    return WSP_PRESENT;
   wsp_presence presence = wsp_value_number(call, value, seconds);
   if (presence == WSP_PRESENT && !plausible_seconds(*seconds))
     return WSP_MALFORMED;

@@ -72,7 +72,10 @@ static void read_user_row(wsp_row *row, void *state) {
 static bool read_steps_and_users(wsp_catalog *catalog) {
   wsp_arena scratch = wsp_arena_on(&catalog->call->context);
   bool read = read_steps(catalog, &scratch) &&
-              wsp_scan_table(catalog->call, WSP_USERS, (wsp_id){0}, read_user_row, catalog);
+              (catalog->is_definition
+                   ? wsp_usable_table(catalog->call, WSP_USERS) &&
+                         wsp_usable_table(catalog->call, WSP_AUTHORIZATIONS)
+                   : wsp_scan_table(catalog->call, WSP_USERS, (wsp_id){0}, read_user_row, catalog));
   const int *old_numbers = read ? wsp_sort_ids(&catalog->users, NULL, &scratch) : NULL;
   read = old_numbers && wsp_remember_arrivals(&catalog->users, old_numbers);
   wsp_arena_free(&scratch);
@@ -111,13 +114,32 @@ bool wsp_find_misspelt_rules(wsp_catalog *catalog, wsp_table table) {
 /* A case with more of them widens its own copy of the rights. */
 enum { USUAL_STRANGERS = 16 };
 
-wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow_id, bool strangers) {
+bool wsp_make_workflow(wsp_catalog *catalog, wsp_arena *arena, wsp_constraint *constraints,
+                       int count, int room) {
+  int steps = catalog->steps.list.count, users = catalog->users.list.count + room;
+  catalog->user_names = names_of(arena, &catalog->users, users);
+  wsp_workflow *workflow = catalog->workflow = wsp_workflow_new(arena, steps, users);
+  if (!workflow)
+    return false;
+  workflow->name = catalog->id.text;
+  workflow->listed_count = catalog->listed;
+  workflow->user_names = catalog->user_names;
+  workflow->step_names = names_of(arena, &catalog->steps, steps);
+  workflow->constraints.items = constraints;
+  workflow->constraints.count = workflow->constraints.capacity = count;
+  return workflow->step_names != NULL;
+}
+
+static wsp_catalog *load_catalog(wsp_call *call, sqlite3_value *workflow_id, int room,
+                                 bool is_definition) {
   wsp_arena *arena = &call->lasting;
   wsp_catalog *catalog = WSP_NEW(arena, wsp_catalog, 1);
   if (!catalog || !wsp_argument_id(call, workflow_id, "workflow", false, &catalog->id) ||
       !wsp_call_snapshot(call) || !wsp_find_empty_tables(call))
     return NULL;
   catalog->call = call;
+  catalog->is_definition = is_definition;
+  catalog->roles.ids.arena = arena;
   catalog->steps.arena = catalog->users.arena = catalog->constraints.arena = catalog->nodes.arena =
       arena;
   catalog->users.respelt = true;
@@ -127,18 +149,19 @@ wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow_id, bool s
       !wsp_find_misspelt_rules(catalog, WSP_DENIALS) ||
       !wsp_find_misspelt_rules(catalog, WSP_FLOWS) || !wsp_read_constraints(catalog, &constraints))
     return NULL;
-  int steps = catalog->steps.list.count;
-  int users =
-      catalog->users.list.count + (strangers || call->options.case_id.text ? USUAL_STRANGERS : 0);
-  catalog->user_names = names_of(arena, &catalog->users, users);
-  wsp_workflow *workflow = catalog->workflow = wsp_workflow_new(arena, steps, users);
-  if (!workflow)
-    return NULL;
-  workflow->name = catalog->id.text;
-  workflow->listed_count = catalog->listed;
-  workflow->user_names = catalog->user_names;
-  workflow->step_names = names_of(arena, &catalog->steps, steps);
-  workflow->constraints.items = constraints.items;
-  workflow->constraints.count = workflow->constraints.capacity = constraints.count;
-  return wsp_read_nodes_and_flows(catalog) && wsp_read_rights(catalog) ? catalog : NULL;
+  return wsp_make_workflow(catalog, arena, constraints.items, constraints.count, room) &&
+                 wsp_read_nodes_and_flows(catalog) &&
+                 (is_definition ? wsp_read_roles : wsp_read_rights)(catalog)
+             ? catalog
+             : NULL;
+}
+
+wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow, bool strangers) {
+  wsp_catalog *catalog = load_catalog(
+      call, workflow, strangers || call->options.case_id.text ? USUAL_STRANGERS : 0, false);
+  return catalog && (!call->uses_labels || wsp_apply_labels(catalog)) ? catalog : NULL;
+}
+
+wsp_catalog *wsp_load_definition(wsp_call *call, sqlite3_value *workflow) {
+  return load_catalog(call, workflow, 1, true);
 }

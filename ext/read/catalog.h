@@ -19,7 +19,15 @@ typedef struct {
 } wsp_link_sets;
 
 typedef struct {
+  wsp_ids ids;
+  uint64_t *steps;  /* per role, with those of its juniors; NULL if no role leads to a step */
+  bool *has_senior; /* per role */
+} wsp_role_table;
+
+typedef struct {
   wsp_call *call;
+  bool is_definition; /* it has no users, for read/sampler.h to add */
+  wsp_role_table roles;
   wsp_id id;
   wsp_ids steps, users, constraints, nodes;
   int listed;    /* users in wsp_users; later ones occur only in groups and relations */
@@ -38,6 +46,11 @@ typedef struct {
  * options. With `strangers`, leaves room for users whom only a history or a plan knows. NULL on
  * failure. */
 wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow, bool strangers);
+/* The same, but for the company. */
+wsp_catalog *wsp_load_definition(wsp_call *call, sqlite3_value *workflow);
+/* Sets `workflow` and `user_names` from the ids, with `room` for that many more users. */
+bool wsp_make_workflow(wsp_catalog *catalog, wsp_arena *arena, wsp_constraint *constraints,
+                       int count, int room);
 
 /* A row whose workflow is off by case or spaces is a fault. */
 bool wsp_find_misspelt_rules(wsp_catalog *catalog, wsp_table table);
@@ -61,6 +74,8 @@ int wsp_cell_user(wsp_catalog *catalog, wsp_row *row, int column, wsp_id *id);
 int wsp_cell_listed_user(wsp_catalog *catalog, wsp_row *row, int column);
 /* The same for an argument or option. */
 int wsp_named_user(wsp_catalog *catalog, wsp_id user, const char *what);
+/* What to say of a user who is not listed, beside one who is. */
+const char *wsp_near_user_advice(wsp_call *call, wsp_id id, const char *listed);
 
 /* constraints.c */
 typedef WSP_LIST(wsp_constraint) wsp_constraint_list;
@@ -74,17 +89,37 @@ bool wsp_read_scopes(wsp_catalog *catalog, wsp_constraint_list *constraints,
 const wsp_links *wsp_read_grouping(wsp_catalog *catalog, const char *constraint, wsp_id name,
                                    bool may_overlap);
 const wsp_links *wsp_read_relation(wsp_catalog *catalog, const char *constraint, wsp_id name);
+/* Sorts the pairs that have been read. Without `declared`, the table has no row of that name. */
+bool wsp_finish_links(wsp_catalog *catalog, wsp_table table, wsp_named_links *entry, bool declared,
+                      const char *constraint);
+void wsp_check_one_group_each(wsp_catalog *catalog, wsp_named_links *entry, const char *constraint);
 
-/* roles.c. Adds the rights that come through roles to `granted`. */
+/* roles.c. Sets `roles`, and unless it is a definition, adds their rights to `granted`. */
 bool wsp_read_roles(wsp_catalog *catalog);
+void wsp_report_unheld_role(wsp_call *call, const char *role, const char *near);
 
 /* flows.c */
 bool wsp_read_nodes_and_flows(wsp_catalog *catalog);
 
 /* periods.c */
 bool wsp_read_periods(wsp_catalog *catalog);
+/* Adds the row's absence, unless it is over. */
+void wsp_read_absence(wsp_row *row, int user, wsp_absences *absences);
+wsp_absence wsp_endless_absence(int user);
+/* Whether a row of wsp_delegations or wsp_deputies holds now, in this workflow. */
+bool wsp_is_in_force(const wsp_catalog *catalog, wsp_row *row);
 
-/* rights.c */
+/* rights.c. The first does all the others, for the whole company. */
 bool wsp_read_rights(wsp_catalog *catalog);
+void wsp_start_company(wsp_catalog *catalog);
+void wsp_deny(wsp_catalog *catalog, wsp_arena *arena, int step, int user);
+bool wsp_finish_company(wsp_catalog *catalog, wsp_arena *arena);
+
+/* labels.c. The id's own text if it has no label. */
+const char *wsp_label_of(wsp_catalog *catalog, wsp_named kind, wsp_id id);
+/* For wsp_lint. The state is the catalog. */
+void wsp_check_label(wsp_row *row, void *state);
+/* Has the workflow's sentences and pictures use labels. */
+bool wsp_apply_labels(wsp_catalog *catalog);
 
 #endif

@@ -65,6 +65,20 @@ static void settle_groups(wsp_catalog *catalog, wsp_named_links *entry) {
   wsp_arena_free(&scratch);
 }
 
+bool wsp_finish_links(wsp_catalog *catalog, wsp_table table, wsp_named_links *entry, bool declared,
+                      const char *constraint) {
+  if (!declared)
+    wsp_data_fault(catalog->call, wsp_table_name(table),
+                   "%s has no rows for %s '%s', which constraint '%s' names; correct the name, or "
+                   "declare it empty with a row that holds only the name",
+                   wsp_table_name(table), table == WSP_GROUPS ? "grouping" : "relation",
+                   entry->links->name, constraint);
+  if (table == WSP_GROUPS)
+    settle_groups(catalog, entry);
+  wsp_links_finish(entry->links);
+  return wsp_call_ok(catalog->call);
+}
+
 static wsp_named_links *read_links(wsp_catalog *catalog, wsp_table table, const char *constraint,
                                    wsp_id name) {
   wsp_call *call = catalog->call;
@@ -78,24 +92,17 @@ static wsp_named_links *read_links(wsp_catalog *catalog, wsp_table table, const 
     return NULL;
   link_reading reading = {catalog, &sets->list.items[number], false};
   fresh.links->name = sets->names.list.items[number].text;
+  if (catalog->is_definition)
+    return reading.entry;
   wsp_scan_table(call, table, name, groups ? read_group_row : read_relation_row, &reading);
-  if (!reading.declared)
-    wsp_data_fault(call, wsp_table_name(table),
-                   "%s has no rows for %s '%s', which constraint '%s' names; correct the name, or "
-                   "declare it empty with a row that holds only the name",
-                   wsp_table_name(table), groups ? "grouping" : "relation", name.text, constraint);
-  if (groups)
-    settle_groups(catalog, reading.entry);
-  wsp_links_finish(fresh.links);
-  return wsp_call_ok(call) ? reading.entry : NULL;
+  return wsp_finish_links(catalog, table, reading.entry, reading.declared, constraint)
+             ? reading.entry
+             : NULL;
 }
 
-const wsp_links *wsp_read_grouping(wsp_catalog *catalog, const char *constraint, wsp_id name,
-                                   bool may_overlap) {
-  wsp_named_links *entry = read_links(catalog, WSP_GROUPS, constraint, name);
-  if (!entry)
-    return NULL;
-  for (int i = 1; !may_overlap && !entry->checked && i < entry->links->pairs.count; i++) {
+void wsp_check_one_group_each(wsp_catalog *catalog, wsp_named_links *entry,
+                              const char *constraint) {
+  for (int i = 1; !entry->checked && i < entry->links->pairs.count; i++) {
     const wsp_link *link = &entry->links->pairs.items[i];
     if (link->user == link[-1].user)
       wsp_data_fault(catalog->call, "wsp_groups",
@@ -103,10 +110,17 @@ const wsp_links *wsp_read_grouping(wsp_catalog *catalog, const char *constraint,
                      "constraint '%s' needs one group for each user; delete one of the rows",
                      catalog->users.list.items[link->user].text,
                      entry->groups.list.items[link[-1].target].text,
-                     entry->groups.list.items[link->target].text, name.text, constraint);
+                     entry->groups.list.items[link->target].text, entry->links->name, constraint);
   }
-  entry->checked |= !may_overlap;
-  return entry->links;
+  entry->checked = true;
+}
+
+const wsp_links *wsp_read_grouping(wsp_catalog *catalog, const char *constraint, wsp_id name,
+                                   bool may_overlap) {
+  wsp_named_links *entry = read_links(catalog, WSP_GROUPS, constraint, name);
+  if (entry && !may_overlap)
+    wsp_check_one_group_each(catalog, entry, constraint);
+  return entry ? entry->links : NULL;
 }
 
 const wsp_links *wsp_read_relation(wsp_catalog *catalog, const char *constraint, wsp_id name) {

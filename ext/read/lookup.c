@@ -60,18 +60,19 @@ int wsp_cell_constraint(wsp_catalog *catalog, wsp_row *row, wsp_id name) {
   return constraint;
 }
 
+const char *wsp_near_user_advice(wsp_call *call, wsp_id id, const char *listed) {
+  bool accents = strchr(id.text, '\xCC') || strchr(listed, '\xCC');
+  return wsp_format(call, "user '%s' differs from '%s' in wsp_users only by %s; spell them alike",
+                    id.text, listed,
+                    !wsp_nearly_same(id, wsp_text_id(listed)) ? "how a number or UUID is written"
+                    : accents ? "how an accent is encoded, case or spaces"
+                              : "case or spaces");
+}
+
 /* NULL if the id is no near miss, and so simply someone who is not listed. */
 static const char *user_advice(wsp_catalog *catalog, wsp_id id) {
   const char *near = wsp_near_id(&catalog->users, catalog->listed, id);
-  if (!near)
-    return NULL;
-  bool accents = strchr(id.text, '\xCC') || strchr(near, '\xCC');
-  return wsp_format(catalog->call,
-                    "user '%s' differs from '%s' in wsp_users only by %s; spell them alike",
-                    id.text, near,
-                    !wsp_nearly_same(id, wsp_text_id(near)) ? "how a number or UUID is written"
-                    : accents ? "how an accent is encoded, case or spaces"
-                              : "case or spaces");
+  return near ? wsp_near_user_advice(catalog->call, id, near) : NULL;
 }
 
 WSP_INLINE int find_cell_user(wsp_catalog *catalog, wsp_row *row, int column, wsp_id *id) {

@@ -36,16 +36,22 @@ static bool read_period(wsp_row *row, int column, period *span) {
   return time_of_call(row->call) < span->ends;
 }
 
-static void read_absence_row(wsp_row *row, void *state) {
-  absence_reading *reading = state;
-  int user = wsp_cell_listed_user(reading->catalog, row, 0);
+void wsp_read_absence(wsp_row *row, int user, wsp_absences *absences) {
   period span;
   if (!read_period(row, 1, &span) || user < 0)
     return;
   const char *until =
       span.ends < DBL_MAX ? wsp_say_end(row->call, wsp_cell(row, 2), span.ends) : "";
-  (void)WSP_PUSH(&row->call->lasting, &reading->absences,
-                 (wsp_absence){user, span.starts, span.ends, until});
+  (void)WSP_PUSH(&row->call->arena, absences, (wsp_absence){user, span.starts, span.ends, until});
+}
+
+wsp_absence wsp_endless_absence(int user) {
+  return (wsp_absence){user, -DBL_MAX, DBL_MAX, ""};
+}
+
+static void read_absence_row(wsp_row *row, void *state) {
+  absence_reading *reading = state;
+  wsp_read_absence(row, wsp_cell_listed_user(reading->catalog, row, 0), &reading->absences);
 }
 
 /* A misspelt name would leave the real user in, so an unknown one is refused. */
@@ -59,7 +65,7 @@ static bool read_excluded_user(wsp_call *call, const wsp_member *member, void *s
   int user = wsp_named_user(reading->catalog, id, "option 'without'");
   if (user < 0 || user >= reading->catalog->listed)
     return wsp_refuse(call, "option 'without': user '%s' is not in wsp_users", id.text);
-  return WSP_PUSH(&call->lasting, &reading->absences, (wsp_absence){user, -DBL_MAX, DBL_MAX, ""});
+  return WSP_PUSH(&call->arena, &reading->absences, wsp_endless_absence(user));
 }
 
 static void read_delegation_row(wsp_row *row, void *state) {
@@ -82,9 +88,15 @@ static bool is_for_this_workflow(const wsp_catalog *catalog, wsp_row *row) {
     return false;
   if (!id.text || wsp_same_id(id, catalog->id))
     return true;
-  if (row->call->on_finding && !wsp_has_rows(row->call, WSP_STEPS, id))
+  if (row->call->on_finding && !catalog->is_definition && !wsp_has_rows(row->call, WSP_STEPS, id))
     wsp_row_warning(row, "wsp_steps has no workflow '%s', so the row has no effect", id.text);
   return false;
+}
+
+bool wsp_is_in_force(const wsp_catalog *catalog, wsp_row *row) {
+  period span;
+  return (row->table != WSP_DEPUTIES || is_for_this_workflow(catalog, row)) &&
+         read_period(row, 2, &span) && span.starts <= row->call->options.time;
 }
 
 static void read_deputy_row(wsp_row *row, void *state) {

@@ -53,15 +53,18 @@ static bool read_grants(wsp_catalog *catalog) {
   return reading.costs.list.count ? settle_costs(catalog, &reading.costs) : wsp_call_ok(call);
 }
 
+void wsp_deny(wsp_catalog *catalog, wsp_arena *arena, int step, int user) {
+  if (!catalog->denied)
+    catalog->denied = WSP_NEW(arena, uint64_t, wsp_rights_size(catalog->workflow));
+  if (catalog->denied)
+    wsp_add(WSP_ROW(catalog->denied, step, catalog->workflow->user_words), user);
+}
+
 static void read_denial_row(wsp_row *row, void *state) {
   wsp_catalog *catalog = state;
   int step = wsp_cell_step(catalog, row, 1), user = wsp_cell_listed_user(catalog, row, 2);
-  if (step < 0 || user < 0)
-    return;
-  if (!catalog->denied)
-    catalog->denied = WSP_NEW(&row->call->lasting, uint64_t, wsp_rights_size(catalog->workflow));
-  if (catalog->denied)
-    wsp_add(WSP_ROW(catalog->denied, step, catalog->workflow->user_words), user);
+  if (step >= 0 && user >= 0)
+    wsp_deny(catalog, &row->call->lasting, step, user);
 }
 
 static const uint64_t *users_in_catalog(const void *source, wsp_step_fact fact, int step) {
@@ -70,18 +73,24 @@ static const uint64_t *users_in_catalog(const void *source, wsp_step_fact fact, 
   return sets ? WSP_ROW(sets, step, catalog->company.user_words) : NULL;
 }
 
+void wsp_start_company(wsp_catalog *catalog) {
+  catalog->granted = catalog->workflow->rights;
+  catalog->company = (wsp_company){.users_with = users_in_catalog,
+                                   .source = catalog,
+                                   .user_words = catalog->workflow->user_words};
+}
+
+bool wsp_finish_company(wsp_catalog *catalog, wsp_arena *arena) {
+  const wsp_company *company = &catalog->company;
+  return (!catalog->denied && !company->absent && !company->delegations.count &&
+          !company->deputies.pairs.count) ||
+         wsp_settle_rights(arena, &(wsp_policy){.company = company}, catalog->workflow);
+}
+
 bool wsp_read_rights(wsp_catalog *catalog) {
   wsp_call *call = catalog->call;
-  wsp_workflow *workflow = catalog->workflow;
-  catalog->granted = workflow->rights;
-  catalog->company = (wsp_company){
-      .users_with = users_in_catalog, .source = catalog, .user_words = workflow->user_words};
-  if (!read_grants(catalog) || !wsp_read_roles(catalog) ||
-      !wsp_scan_table(call, WSP_DENIALS, catalog->id, read_denial_row, catalog) ||
-      !wsp_read_periods(catalog))
-    return false;
-  if (!catalog->denied && !catalog->company.absent && !catalog->company.delegations.count &&
-      !catalog->company.deputies.pairs.count)
-    return true;
-  return wsp_settle_rights(&call->lasting, &(wsp_policy){.company = &catalog->company}, workflow);
+  wsp_start_company(catalog);
+  return read_grants(catalog) && wsp_read_roles(catalog) &&
+         wsp_scan_table(call, WSP_DENIALS, catalog->id, read_denial_row, catalog) &&
+         wsp_read_periods(catalog) && wsp_finish_company(catalog, &call->lasting);
 }

@@ -4,7 +4,6 @@
 typedef struct {
   wsp_catalog *catalog;
   wsp_arena *arena;
-  wsp_ids roles;
   wsp_link_list grants; /* role, step */
   wsp_links juniors;    /* senior, junior */
   int words;
@@ -15,7 +14,7 @@ typedef struct {
 
 static int cell_role(role_reading *reading, wsp_row *row, int column) {
   wsp_id id;
-  return wsp_cell_id(row, column, &id) ? wsp_add_id(&reading->roles, id) : -1;
+  return wsp_cell_id(row, column, &id) ? wsp_add_id(&reading->catalog->roles.ids, id) : -1;
 }
 
 static void read_step_role(wsp_row *row, void *state) {
@@ -36,10 +35,10 @@ static void report_cycle(void *state, const int *roles, int count) {
   role_reading *reading = state;
   wsp_text cycle = wsp_text_in(reading->arena);
   for (int i = 0; i < count; i++)
-    wsp_print(&cycle, "'%s' > ", reading->roles.list.items[roles[i]].text);
+    wsp_print(&cycle, "'%s' > ", reading->catalog->roles.ids.list.items[roles[i]].text);
   wsp_data_fault(reading->catalog->call, "wsp_role_hierarchy",
                  "wsp_role_hierarchy has a cycle; delete one of its rows: %s'%s'",
-                 wsp_string(&cycle), reading->roles.list.items[roles[0]].text);
+                 wsp_string(&cycle), reading->catalog->roles.ids.list.items[roles[0]].text);
 }
 
 static void read_user_role(wsp_row *row, void *state) {
@@ -48,7 +47,7 @@ static void read_user_role(wsp_row *row, void *state) {
   wsp_id id;
   if (!wsp_cell_id(row, 1, &id))
     return;
-  int role = wsp_find_id(&reading->roles, id);
+  int role = wsp_find_id(&reading->catalog->roles.ids, id);
   if (role < 0) {
     wsp_add_id(&reading->unknown, id);
     return;
@@ -62,20 +61,24 @@ static void read_user_role(wsp_row *row, void *state) {
   }
 }
 
+void wsp_report_unheld_role(wsp_call *call, const char *role, const char *near) {
+  wsp_data_fault(call, "wsp_user_roles",
+                 "wsp_user_roles: nobody has role '%s', and role '%s' differs from it only by case "
+                 "or spaces; spell them alike",
+                 role, near);
+}
+
 /* No table lists the roles, so a role that nobody holds is the sign of a misspelling. */
 static void check_unheld_roles(role_reading *reading) {
   wsp_call *call = reading->catalog->call;
-  for (int role = 0; role < reading->roles.list.count; role++) {
-    wsp_id id = reading->roles.list.items[role];
+  for (int role = 0; role < reading->catalog->roles.ids.list.count; role++) {
+    wsp_id id = reading->catalog->roles.ids.list.items[role];
     if (reading->in_use[role] ||
         wsp_empty(WSP_ROW(reading->steps, role, reading->words), reading->words))
       continue;
     const char *near = wsp_near_id(&reading->unknown, reading->unknown.list.count, id);
     if (near)
-      wsp_data_fault(call, "wsp_user_roles",
-                     "wsp_user_roles: nobody has role '%s', and role '%s' differs from it only by "
-                     "case or spaces; spell them alike",
-                     id.text, near);
+      wsp_report_unheld_role(call, id.text, near);
     else
       wsp_data_warning(call, "wsp_user_roles", "nobody has role '%s'", id.text);
   }
@@ -83,9 +86,9 @@ static void check_unheld_roles(role_reading *reading) {
 
 static void grant_through_roles(role_reading *reading) {
   wsp_call *call = reading->catalog->call;
-  int count = reading->roles.list.count;
-  reading->steps = WSP_NEW(reading->arena, uint64_t, (size_t)count * (size_t)reading->words);
-  reading->in_use = WSP_NEW(reading->arena, bool, count);
+  int count = reading->catalog->roles.ids.list.count;
+  reading->steps = WSP_NEW(&call->lasting, uint64_t, (size_t)count * (size_t)reading->words);
+  reading->in_use = WSP_NEW(&call->lasting, bool, count);
   if (!reading->in_use)
     return;
   for (int i = 0; i < reading->grants.count; i++)
@@ -94,7 +97,9 @@ static void grant_through_roles(role_reading *reading) {
   wsp_inherit_steps(reading->arena,
                     &(wsp_roles){count, reading->words, reading->steps, reading->in_use,
                                  reading->juniors, report_cycle, reading});
-  if (reading->grants.count &&
+  reading->catalog->roles.steps = reading->grants.count ? reading->steps : NULL;
+  reading->catalog->roles.has_senior = reading->in_use;
+  if (reading->grants.count && !reading->catalog->is_definition &&
       wsp_scan_table(call, WSP_USER_ROLES, (wsp_id){0}, read_user_role, reading))
     check_unheld_roles(reading);
 }
@@ -104,12 +109,11 @@ bool wsp_read_roles(wsp_catalog *catalog) {
   wsp_arena scratch = wsp_arena_on(&call->context);
   role_reading reading = {.catalog = catalog,
                           .arena = &scratch,
-                          .roles.arena = &scratch,
                           .unknown.arena = &scratch,
                           .words = wsp_words_for(catalog->workflow->step_count)};
   if (wsp_scan_table(call, WSP_STEP_ROLES, catalog->id, read_step_role, &reading) &&
       wsp_scan_table(call, WSP_ROLE_HIERARCHY, (wsp_id){0}, read_hierarchy_row, &reading) &&
-      reading.roles.list.count > 0)
+      catalog->roles.ids.list.count > 0)
     grant_through_roles(&reading);
   wsp_arena_free(&scratch);
   return wsp_call_ok(call);

@@ -10,6 +10,8 @@ wsp_layout *wsp_examine_table(wsp_call *call, wsp_table table);
 wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table);
 /* NULL also if it is known to be empty. */
 wsp_layout *wsp_table_to_read(wsp_call *call, wsp_table table);
+/* Whether the table is a view that wsp_suspend has put aside. */
+bool wsp_is_suspended(wsp_call *call, wsp_table table);
 /* empty_tables.c. What it finds holds as long as the snapshot does and the call writes nothing. */
 bool wsp_find_empty_tables(wsp_call *call);
 /* The column as SQL: its quoted name, or NULL for a missing one. */

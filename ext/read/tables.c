@@ -1,5 +1,6 @@
 /* Finds how each table looks in this database. */
 #include "host/databases.h"
+#include "host/statements.h"
 #include "read/scan.h"
 
 #include <string.h>
@@ -26,6 +27,7 @@ const wsp_table_info wsp_table_infos[WSP_TABLES] = {
     {"wsp_deputies", WSP_ORGANIZATION, 0, 5, 4, {"user", "deputy", "starts", "ends", "workflow"}},
     {"wsp_flows", WSP_DEFINITION, 0, 3, 3, {"workflow", "source", "target"}},
     {"wsp_nodes", WSP_DEFINITION, 0, 3, 3, {"workflow", "node", "kind"}},
+    {"wsp_labels", WSP_ORGANIZATION, 1, 4, 3, {"kind", "id", "label", "workflow"}},
     {"wsp_cases", WSP_OF_CASES, 1, 2, 2, {"workflow", "case_id"}},
     {"wsp_assignments",
      WSP_OF_CASES,
@@ -164,12 +166,29 @@ static bool has_binary_key(wsp_call *call, const char *database, const wsp_table
   return collation && sqlite3_stricmp(collation, "BINARY") == 0;
 }
 
+bool wsp_is_suspended(wsp_call *call, wsp_table table) {
+  for (int i = 0; i < call->connection->database_count; i++) {
+    const char *database = wsp_database_name(call, i);
+    if (wsp_is_real_table(call, database, "wsp_suspended") &&
+        wsp_query(
+            call,
+            "SELECT 1 FROM \"%w\".wsp_suspended WHERE type = 'view' AND name = %Q COLLATE NOCASE",
+            database, wsp_table_name(table))
+            .count)
+      return true;
+  }
+  return false;
+}
+
 static bool examine(wsp_call *call, wsp_table table, wsp_layout *layout) {
   const wsp_table_info *info = &wsp_table_infos[table];
   int database = call->connection->places.of[table];
   layout->exists = database != WSP_NOWHERE;
+  /* To take it for empty would let anything through. */
+  if (!layout->exists && wsp_is_suspended(call, table))
+    wsp_refuse(call, "the view %s is suspended; run SELECT wsp_resume()", info->name);
   if (!layout->exists)
-    return true;
+    return wsp_call_ok(call);
   layout->source = sqlite3_mprintf("\"%w\".%s", wsp_database_name(call, database), info->name);
   if (!wsp_sqlite_ok(call, layout->source ? SQLITE_OK : SQLITE_NOMEM))
     return false;

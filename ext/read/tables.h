@@ -21,6 +21,7 @@ typedef enum {
   WSP_DEPUTIES,
   WSP_FLOWS,
   WSP_NODES,
+  WSP_LABELS,
   WSP_CASES, /* this one and the rest have a case in their second column */
   WSP_ASSIGNMENTS,
   WSP_HISTORY,

@@ -1,0 +1,19 @@
+/* Runs SQL that is made for the occasion. Formats are those of sqlite3_mprintf. */
+#ifndef WSP_STATEMENTS_H
+#define WSP_STATEMENTS_H
+
+#include "host/call.h"
+
+/* A string in the call's arena; "" on failure. */
+const char *wsp_sql(wsp_call *call, const char *format, ...);
+
+/* Both take one statement. The second gives all its cells, row after row, with "" for NULL. */
+bool wsp_execute(wsp_call *call, const char *format, ...);
+typedef WSP_LIST(const char *) wsp_strings;
+wsp_strings wsp_query(wsp_call *call, const char *format, ...);
+
+/* Whether the database has a real table of that name, by the schema that the connection has loaded.
+ */
+bool wsp_is_real_table(wsp_call *call, const char *database, const char *name);
+
+#endif
