@@ -21,6 +21,8 @@ LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -ffp-contract=off -Icore -Iext -I
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -pthread -fPIC -fvisibility=hidden -MMD
 
 SOURCES := $(sort $(wildcard core/*/*.c)) $(sort $(wildcard ext/*/*.c)) ext/entry.c
+# The files of sql/ that the extension runs itself.
+EMBEDDED := build/schema.inc build/guard.inc build/guard_history.inc
 SHARED_OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 # Only ext/ differs when SQLite is linked in and not reached through its table of routines.
 STATIC_OBJECTS := $(SHARED_OBJECTS:$(BUILD)/ext/%=$(BUILD)/static/ext/%)
@@ -38,17 +40,17 @@ $(BUILD)/libwspext.a: $(STATIC_OBJECTS)
 	rm -f $@
 	$(AR) rcs $@ $^
 
-$(BUILD)/%.o: %.c | build/schema.inc
+$(BUILD)/%.o: %.c | $(EMBEDDED)
 	@mkdir -p $(@D)
 	@echo "$(CC) $<"
 	@$(COMPILE) -c -o $@ $<
 
-$(BUILD)/static/%.o: %.c | build/schema.inc
+$(BUILD)/static/%.o: %.c | $(EMBEDDED)
 	@mkdir -p $(@D)
 	@echo "$(CC) $< (static)"
 	@$(COMPILE) -DSQLITE_CORE -c -o $@ $<
 
-build/schema.inc: sql/schema.sql
+$(EMBEDDED): build/%.inc: sql/%.sql
 	@mkdir -p $(@D)
 	od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
 
@@ -69,7 +71,7 @@ uninstall:
 	  "$(DESTDIR)$(PREFIX)/include/wspext.h"
 	rm -rf "$(DESTDIR)$(PREFIX)/share/wspext"
 
-dist: build/schema.inc
+dist: $(EMBEDDED)
 	mkdir -p dist/wspext-$(VERSION)
 	awk -f packaging/amalgamate.awk $(SOURCES) > dist/wspext-$(VERSION)/wspext.c
 	cp ext/wspext.h LICENSE sql/* dist/wspext-$(VERSION)

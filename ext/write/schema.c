@@ -45,7 +45,7 @@ static int run_sql(wsp_call *call, char *sql) {
 static bool create_table(wsp_call *call, int database, wsp_table table) {
   const char *name = wsp_table_name(table);
   const char *start = strstr(schema_sql, wsp_format(call, "EXISTS %s(", name));
-  if (!wsp_call_ok(call))
+  if (wsp_is_suspended(call, table) || !wsp_call_ok(call))
     return false;
   int code =
       run_sql(call, sqlite3_mprintf("CREATE TABLE \"%w\".%s", wsp_database_name(call, database),

@@ -119,13 +119,16 @@ static const char *rank_sql(const section *part, bool stored, bool in_its_case) 
 }
 
 /* A cell in the form in which it is compared: 7 equals '7', a history may have been renumbered, and
- * a user's deputies for each workflow are a unit of their own. */
+ * deputies and labels for each workflow are units of their own. */
 static const char *compared_sql(const section *part, int column, bool stored) {
   if (part->table == WSP_HISTORY && column == SEQUENCE_COLUMN)
     return rank_sql(part, stored, true);
   const char *cell = wsp_format(part->call, "nullif(%s || '', '')", cell_sql(part, column, stored));
-  if (part->table != WSP_DEPUTIES || column != part->info->unit)
+  if (!wsp_may_name_workflow(part->table) || column != part->info->unit)
     return cell;
+  if (part->table == WSP_LABELS)
+    cell = wsp_format(part->call, "%s || ''' of kind ''' || ifnull(%s, '')", cell,
+                      cell_sql(part, 0, stored));
   return wsp_format(part->call, "%s || ifnull(''' in workflow ''' || nullif(%s, ''), '')", cell,
                     cell_sql(part, part->info->column_count - 1, stored));
 }

@@ -3,6 +3,8 @@
  * harmless statement that counts as writing, kept at hand to bring that about. */
 #include "write/transaction.h"
 
+#include "host/statements.h"
+
 static int prepare_brake(sqlite3 *db, sqlite3_stmt **brake) {
   int code = sqlite3_prepare_v2(db, "PRAGMA main.journal_mode", -1, brake, NULL);
   if (code != SQLITE_AUTH && (code != SQLITE_OK || sqlite3_column_count(*brake) > 0))
@@ -31,6 +33,15 @@ bool wsp_begin(wsp_transaction *transaction, wsp_call *call) {
   /* Once it is running, a change of schema cannot make it need preparing again. */
   return sqlite3_column_count(transaction->brake) ? wsp_step(call, transaction->brake)
                                                   : wsp_call_ok(call);
+}
+
+bool wsp_drop_table(wsp_transaction *transaction, const char *database, const char *name) {
+  wsp_call *call = transaction->call;
+  bool running = sqlite3_stmt_busy(transaction->brake);
+  sqlite3_reset(transaction->brake);
+  sqlite3_reset(call->connection->helpers[WSP_ENDLESS_POLL]);
+  return wsp_execute(call, "DROP TABLE \"%w\".\"%w\"", database, name) &&
+         (!running || wsp_step(call, transaction->brake));
 }
 
 /* Returns false if it could neither commit nor roll back. */

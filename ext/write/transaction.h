@@ -14,6 +14,9 @@ typedef struct {
 /* wsp_finish must follow, whatever this returns. */
 bool wsp_begin(wsp_transaction *transaction, wsp_call *call);
 
+/* SQLite drops no table while any statement is reading, the brake included. */
+bool wsp_drop_table(wsp_transaction *transaction, const char *database, const char *name);
+
 /* Commits if the call is sound and rolls back if not. Returns whether it committed. */
 bool wsp_finish(wsp_transaction *transaction);
 
