@@ -8,6 +8,8 @@ CREATE TABLE tasks(
   id INTEGER PRIMARY KEY, expense INTEGER NOT NULL, stage INTEGER NOT NULL REFERENCES stages,
   employee INTEGER REFERENCES employees, finished INTEGER NOT NULL DEFAULT 0,
   UNIQUE (expense, stage));
+CREATE INDEX employees_by_job ON employees(job);
+CREATE INDEX employees_by_manager ON employees(manager);
 
 INSERT INTO employees(id, name, job, department, manager) VALUES
   (1, 'Ines', 'manager', 'sales', NULL), (2, 'Jon', 'staff', 'sales', 1),
@@ -23,10 +25,9 @@ CREATE VIEW wsp_step_roles AS SELECT 'expense' AS workflow, id AS step, job AS r
 CREATE VIEW wsp_relations AS
   SELECT 'manages' AS relation, manager AS user, id AS other FROM employees WHERE manager NOT NULL;
 CREATE VIEW wsp_cases AS SELECT DISTINCT 'expense' AS workflow, expense AS case_id FROM tasks;
-CREATE VIEW wsp_assignments AS
-  SELECT 'expense' AS workflow, expense AS case_id, stage AS step, employee AS user,
-         iif(finished, 'done', 'claimed') AS state
-  FROM tasks WHERE employee NOT NULL;
+CREATE VIEW wsp_labels AS
+  SELECT 'user' AS kind, id, name AS label FROM employees
+  UNION ALL SELECT 'step', id, title FROM stages;
 
 -- The policy itself goes in the ordinary tables that wsp_init makes for the rest.
 SELECT wsp_init() AS tables_created;
@@ -39,19 +40,9 @@ INSERT INTO wsp_constraint_steps VALUES
   ('expense', 'own manager', 20, 1), ('expense', 'own manager', 10, 2),
   ('expense', 'four eyes', 30, NULL), ('expense', 'four eyes', 40, NULL);
 
--- The RAISE never fires. Before SQLite 3.39.3, a trigger needs one for an error to undo the
--- statement inside a transaction.
-CREATE TRIGGER guard_new_task BEFORE INSERT ON tasks WHEN NEW.employee NOT NULL
-BEGIN
-  SELECT wsp_require('expense', NEW.expense, NEW.stage, NEW.employee);
-  SELECT RAISE(ABORT, 'never') WHERE 0;
-END;
-
-CREATE TRIGGER guard_task BEFORE UPDATE ON tasks WHEN NEW.employee NOT NULL
-BEGIN
-  SELECT wsp_require('expense', NEW.expense, NEW.stage, NEW.employee);
-  SELECT RAISE(ABORT, 'never') WHERE 0;
-END;
+-- This makes the view wsp_assignments over the tasks, and the triggers that judge each write.
+SELECT wsp_guard('tasks', '{"workflow": "expense", "case": "expense", "step": "stage",
+                            "user": "employee", "done": "finished"}') AS triggers_created;
 
 -- Jon has submitted expense 500; its other tasks are waiting.
 INSERT INTO tasks(expense, stage, employee, finished) VALUES

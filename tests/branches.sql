@@ -18,3 +18,4 @@ SELECT 'trip', column1, value FROM (VALUES
   ('some', '["note","mail"]')), json_each(column2);
 INSERT INTO wsp_history(workflow, case_id, step, user) VALUES ('trip', 1, 'ask', 'ann'), ('trip', 2, 'ask', 'bob');
 INSERT INTO wsp_decisions VALUES ('trip', 1, 'fine', 'how'), ('trip', 2, 'some', 'note');
+INSERT INTO wsp_labels VALUES ('step', 'book', 'Book the trip', 'trip'), ('user', 'gone', 'A leaver', NULL);

@@ -33,6 +33,7 @@ static wsp_verdict find_conflict(wsp_output *output, wsp_stored_case *history,
 
 static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
+  call->uses_labels = true;
   wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
   wsp_conflict conflict;
   if (!history || find_conflict(output, history, &conflict) != WSP_UNSAT)

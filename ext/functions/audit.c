@@ -24,6 +24,7 @@ static bool more_verdicts(wsp_output *output) {
 }
 
 static void produce_audit(wsp_output *output, sqlite3_value **arguments) {
+  output->call->uses_labels = output->columns_used & wsp_bit(REASON_COLUMN);
   wsp_catalog *catalog = wsp_load_catalog(output->call, arguments[0], true);
   wsp_case_walk *walk = output->state = WSP_NEW(&output->call->arena, wsp_case_walk, 1);
   if (catalog && walk && wsp_start_walk(walk, output, catalog))

@@ -1,10 +1,16 @@
 #include "functions/catalog_cache.h"
 
+#include "read/seek.h"
+
 #include <string.h>
 
 /* Auxiliary data under a negative number lasts until the statement is reset, as SQLite's own JSON
  * cache does. Should a version drop it sooner, catalogs are simply loaded again. */
 enum { CACHE_SLOT = -0x575350, MOST_CATALOGS = 128, MOST_CACHED_BYTES = 64 << 20 };
+
+/* What seeks may waste, in SQLite's instructions, before reading everything is likely to be
+ * quicker; and how many users can be read for the cost of one claim on a sample. */
+enum { MOST_WASTE = 3000, USERS_PER_CLAIM = 100 };
 
 /* The most recently used come first. */
 typedef struct {
@@ -59,6 +65,7 @@ static bool change_options(wsp_cached *entry, const wsp_scalar *function, sqlite
   call->options = (wsp_options){.limits = call->connection->defaults};
   return wsp_read_options(call, options, function->options) &&
          same_text(old->database, given->database) && same_text(old->without, given->without) &&
+         old->reading == given->reading && !(given->fix && entry->catalog->is_definition) &&
          (!old->has_time || (given->has_time ? old->time == given->time : old->time_is_now));
 }
 
@@ -82,7 +89,7 @@ static void trim_cache(catalog_cache *cache) {
 }
 
 static wsp_cached *load_cached(wsp_connection *connection, const wsp_scalar *function,
-                               sqlite3_value *workflow, sqlite3_value *options) {
+                               sqlite3_value *workflow, sqlite3_value *options, wsp_extent extent) {
   wsp_cached *entry = sqlite3_malloc(sizeof *entry);
   if (!entry)
     return NULL;
@@ -94,30 +101,70 @@ static wsp_cached *load_cached(wsp_connection *connection, const wsp_scalar *fun
     free_cached(entry);
     return NULL;
   }
-  if (wsp_read_options(call, options, function->options))
-    entry->catalog = wsp_load_catalog(call, workflow, true);
-  if (entry->catalog)
+  const wsp_options *given = &call->options;
+  if (!wsp_read_options(call, options, function->options))
+    return entry;
+  bool must_read_all = given->fix || given->without || given->reading == WSP_READ_ALL;
+  extent = given->reading == WSP_READ_ON_DEMAND ? WSP_A_SAMPLE : extent;
+  bool all = must_read_all || extent == WSP_ALL_IF_SOUND;
+  entry->uses = extent == WSP_A_SAMPLE ? -1 : 0;
+  entry->catalog =
+      all ? wsp_load_catalog(call, workflow, true) : wsp_load_definition(call, workflow);
+  if (all && !must_read_all && call->context.status == WSP_INVALID && !call->code) {
+    free_cached(entry);
+    return load_cached(connection, function, workflow, options, WSP_A_SAMPLE);
+  }
+  if (all && entry->catalog)
     entry->hint = wsp_empty_plan(&call->arena, 2 * entry->catalog->workflow->step_count);
   entry->mark = call->arena;
   entry->loaded_with = call->options;
   return entry;
 }
 
+/* Once a statement has spent as much on samples as the whole company would cost, it reads that. */
+static bool has_outgrown_samples(wsp_cached *entry) {
+  if (entry->uses < 0)
+    return false;
+  int uses = entry->uses += entry->uses < INT32_MAX;
+  return entry->catalog->is_definition && uses > 1 && (uses & (uses - 1)) == 0 &&
+         !wsp_has_more_rows(entry->call, WSP_USERS, (int64_t)uses * USERS_PER_CLAIM) &&
+         wsp_call_ok(entry->call);
+}
+
+/* A company that was worth reading whole is likely to be so again. */
+static bool has_paid_off(const wsp_cached *entry) {
+  return !entry->catalog->is_definition &&
+         (int64_t)entry->uses * USERS_PER_CLAIM >= entry->catalog->listed;
+}
+
+static wsp_cached *start_claim(wsp_cached *entry) {
+  if (entry) {
+    entry->call->waste = 0;
+    entry->call->most_waste =
+        entry->catalog && entry->catalog->is_definition && entry->uses >= 0 ? MOST_WASTE : 0;
+  }
+  return entry;
+}
+
 wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *function,
                                sqlite3_context *context, sqlite3_value *workflow,
-                               sqlite3_value *options) {
+                               sqlite3_value *options, wsp_extent extent) {
   catalog_cache *cache = sqlite3_get_auxdata(context, CACHE_SLOT);
   wsp_cached *entry = cache ? take_from_cache(cache, workflow, options) : NULL;
   if (entry) {
     wsp_call *call = entry->call;
     call->function = function->name;
     bool current = wsp_call_resume(call);
+    if (current ? has_outgrown_samples(entry) : has_paid_off(entry)) {
+      current = false;
+      extent = WSP_ALL_IF_SOUND;
+    }
     if ((current && (wsp_same_argument(options, entry->options) ||
                      change_options(entry, function, options))) ||
         !wsp_call_ok(call)) {
       wsp_set_limits(&call->context, call->options.limits.timeout_ms,
                      call->options.limits.memory_mb);
-      return entry;
+      return start_claim(entry);
     }
     if (current)
       put_in_cache(cache, entry);
@@ -126,11 +173,11 @@ wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *fun
   }
   if (cache)
     trim_cache(cache);
-  return load_cached(connection, function, workflow, options);
+  return start_claim(load_cached(connection, function, workflow, options, extent));
 }
 
-void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed) {
-  bool keep = borrowed && wsp_call_ok(borrowed->call) && borrowed->call->stamp.trusted;
+void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed, bool keep) {
+  keep &= borrowed && wsp_call_ok(borrowed->call) && borrowed->call->stamp.trusted;
   catalog_cache *cache = sqlite3_get_auxdata(context, CACHE_SLOT);
   if (keep && !cache && (cache = sqlite3_malloc(sizeof *cache))) {
     cache->first = NULL;

@@ -38,6 +38,7 @@ static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *
 
 static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
+  call->uses_labels = true;
   wsp_stored_case *history = wsp_load_one_route(call, arguments[0], true);
   int *plan = history
                   ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)

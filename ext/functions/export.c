@@ -43,6 +43,7 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
       wsp_result_string(call, context, wsp_write_document(catalog));
     return;
   }
+  call->uses_labels = format == AS_DOT;
   wsp_stored_case *history =
       (format == AS_DOT ? wsp_load_outlook : wsp_load_one_route)(call, arguments[0], false);
   wsp_text text = wsp_text_in(&call->arena);

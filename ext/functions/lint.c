@@ -1,5 +1,7 @@
 /* wsp_lint: reads the workflow with every fault collected, then looks for what seems unintended. */
 #include "functions/functions.h"
+#include "write/guard.h"
+#include "write/store.h"
 
 /* Past this many findings of one severity in a table, one row says that there are more. */
 enum { MOST_FINDINGS = 1000 };
@@ -111,12 +113,16 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   linter lint = {.output = output, .seen.arena = &call->lasting};
   call->on_finding = note_finding;
   call->linter = &lint;
-  wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], true);
+  bool readable = wsp_call_snapshot(call) && wsp_lint_guards(call);
+  lint.unreadable = false;
+  wsp_catalog *catalog = readable ? wsp_load_catalog(call, arguments[0], true) : NULL;
   bool solvable = catalog && !lint.unreadable;
   if (catalog) {
     lint_columns(call);
+    wsp_lint_indexes(call);
     lint_strays(catalog);
     lint_cases(catalog);
+    wsp_scan_table(call, WSP_LABELS, (wsp_id){0}, wsp_check_label, catalog);
   }
   wsp_release_snapshot(call->connection);
   if (solvable)

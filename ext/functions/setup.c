@@ -8,12 +8,16 @@
 static void run_init(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   (void)arguments;
   int created = 0;
-  bool missing = wsp_tables_missing(call);
+  bool missing = wsp_tables_missing(call) || wsp_missing_indexes(call).count;
   wsp_release_snapshot(call->connection);
   if (missing) {
     wsp_transaction transaction;
     if (wsp_begin(&transaction, call))
       created = wsp_create_tables(call, false);
+    wsp_strings indexes = wsp_missing_indexes(call);
+    for (int i = 0; i < indexes.count; i++)
+      wsp_execute(call, "CREATE INDEX IF NOT EXISTS %s",
+                  indexes.items[i] + strlen("CREATE INDEX "));
     wsp_finish(&transaction);
   }
   sqlite3_result_int(context, created);

@@ -51,6 +51,13 @@ static void note(office *place, wsp_act_state state, int step, int user) {
                        (wsp_record){{state, step, user, user}, {place->facts.records.count, 0}}));
 }
 
+static const char *name_in_office(void *workflow, wsp_named kind, int number) {
+  const wsp_workflow *own = workflow;
+  if (kind == WSP_A_USER)
+    return number < 0 ? "nobody" : own->user_names[number];
+  return kind == WSP_A_STEP ? own->step_names[number] : own->constraints.items[number].name;
+}
+
 /* "" if the claim is allowed. */
 static const char *refusal_for(office *place, int step, int user, int principal) {
   settle(place);
@@ -60,11 +67,13 @@ static const char *refusal_for(office *place, int step, int user, int principal)
   wsp_text reason = wsp_text_in(place->arena);
   wsp_clashes clashes = {0};
   wsp_act claim = {WSP_FIXED, step, user, principal};
-  bool allowed = wsp_make_way_for(&facts, claim, &reason) &&
+  wsp_refusal why = {.act = claim};
+  bool allowed = wsp_make_way_for(&facts, claim, &why) &&
                  wsp_apply_case(place->arena, &facts, &clashes) &&
-                 wsp_judge_claim(place->arena, &facts, claim, &(wsp_settings){0}, NULL, &reason);
+                 wsp_judge_claim(place->arena, &facts, claim, &(wsp_settings){0}, NULL, &why);
   assert_int_equal(clashes.count, 0);
-  assert_int_equal(allowed, reason.length == 0);
+  if (!allowed)
+    wsp_say_refusal(&reason, &why, (wsp_names){name_in_office, &facts.workflow});
   return wsp_string(&reason);
 }
 
@@ -140,23 +149,23 @@ static void unordered_records_merge_or_clash(void **state) {
 static void a_claim_is_judged_by_right_history_and_future(void **state) {
   office *place = open_office(state, 1 << ANN | 1 << BOB, 1 << BOB, 15);
   assert_string_equal(refusal(place, A, ANN), "");
-  assert_says(refusal(place, A, BOB), "only 'bob' may do step 'b'");
+  assert_says(refusal(place, A, BOB), "only bob can take \"b\"");
   assert_says(refusal(place, A, CY), "not authorized");
-  assert_says(refusal(place, A, WSP_NOBODY), "not in wsp_users");
+  assert_says(refusal(place, A, WSP_NOBODY), "not a known user");
   note(place, WSP_DONE, C, CY);
   assert_string_equal(refusal(place, C, CY), "");
-  assert_says(refusal(place, C, DI), "already done by 'cy'");
+  assert_says(refusal(place, C, DI), "already done by cy");
 }
 
 static void an_ordered_history_has_rounds(void **state) {
   office *place = open_office(state, 15, 15, 15);
   place->facts.ordered = true;
   note(place, WSP_DONE, A, ANN);
-  assert_says(refusal(place, A, ANN), "already done by 'ann'");
+  assert_says(refusal(place, A, ANN), "already done by ann");
   note(place, WSP_REOPENED, A, WSP_NOBODY);
   note(place, WSP_CLAIMED, A, BOB);
-  assert_says(refusal(place, B, ANN), "'ann' did an earlier round of step 'a'");
-  assert_says(refusal(place, B, BOB), "'bob' has claimed step 'a'");
+  assert_says(refusal(place, B, ANN), "ann did \"a\" earlier");
+  assert_says(refusal(place, B, BOB), "bob has claimed \"a\"");
   note(place, WSP_RELEASED, A, WSP_NOBODY);
   assert_string_equal(refusal(place, B, BOB), "");
   place->facts.before = &(wsp_sequence){0};
@@ -175,9 +184,9 @@ static void both_people_of_an_act_count_in_a_separation(void **state) {
   assert_string_equal(refusal(place, A, ANN), "");
   note(place, WSP_DONE, A, ANN);
   assert_string_equal(refusal_for(place, B, CY, BOB), "");
-  assert_says(refusal_for(place, B, CY, ANN), "must have different users");
-  assert_says(refusal_for(place, B, ANN, BOB), "must have different users");
-  assert_says(refusal_for(place, B, DI, BOB), "not a deputy of 'bob'");
+  assert_says(refusal_for(place, B, CY, ANN), "needs different people");
+  assert_says(refusal_for(place, B, ANN, BOB), "needs different people");
+  assert_says(refusal_for(place, B, DI, BOB), "not a deputy of bob");
 }
 
 static void absences_that_touch_are_one(void **state) {

@@ -302,7 +302,7 @@ class BadDataTest(DatabaseTest):
             for value in (None, b"", b"\0\xff\x01"):
                 with self.subTest(call=call, value=value):
                     error = self.fails([], f"SELECT {call}", value)
-                    self.assertRegex(str(error), r"^wsp_\w+: \w|may not take")
+                    self.assertRegex(str(error), r"^wsp_\w+: \w|cannot (take|be taken)")
         self.assertEqual(
             self.rows(
                 "SELECT wsp_satisfiable('w', NULL), wsp_satisfiable('w', CAST('{}' AS BLOB))"

@@ -21,7 +21,7 @@ class TwoFilesTest(FilesTest):
     def each_guard_judges_its_own(self, begin="BEGIN"):
         self.db.execute(begin)
         for database, barred, free in (("main.", 1, 2), ("", 1, 3), ('"South" . ', 2, 1)):
-            self.fails("'apart'", ANN_TAKES_B.format(database, barred))
+            self.fails('"apart"', ANN_TAKES_B.format(database, barred))
             self.rows(ANN_TAKES_B.format(database, free))
         self.db.execute("ROLLBACK")
 
@@ -59,7 +59,7 @@ class TwoFilesTest(FilesTest):
             "INSERT INTO relay VALUES ('ann')",
         ):
             with self.subTest(sql):
-                self.fails("'apart'", sql)
+                self.fails('"apart"', sql)
 
     def test_a_temp_trigger_judges_the_file_of_its_table(self):
         self.db.executescript(
@@ -67,7 +67,7 @@ class TwoFilesTest(FilesTest):
             CREATE TEMP TRIGGER guard AFTER INSERT ON south.tasks
             BEGIN SELECT wsp_require('w', 2, 'b', NEW.who); END"""
         )
-        self.fails("'apart'", "INSERT INTO tasks VALUES ('ann')")
+        self.fails('"apart"', "INSERT INTO tasks VALUES ('ann')")
 
     def test_one_installation_does_not_fill_the_gaps_of_another(self):
         self.db.executescript(
@@ -92,7 +92,7 @@ class TwoFilesTest(FilesTest):
         for case, _ in self.db.execute(
             "SELECT column1, wsp_satisfiable('w') FROM (VALUES (2), (2))"
         ):
-            self.fails("'apart'", ANN_TAKES_B.format("south.", case))
+            self.fails('"apart"', ANN_TAKES_B.format("south.", case))
 
     def test_the_option(self):
         self.db.execute("CREATE TEMP TABLE wsp_assignments(workflow, case_id, step, user)")
@@ -132,7 +132,7 @@ class TempTest(FilesTest):
         self.rows(ANN_DID_A.format("", 1))
         for table in ("wsp_assignments", "wsp_constraints", "wsp_constraint_steps", "wsp_denials"):
             self.db.execute(f"CREATE TEMP TABLE {table} AS SELECT * FROM main.{table} WHERE 0")
-            self.fails("'apart'", ANN_TAKES_B.format("main.", 1))
+            self.fails('"apart"', ANN_TAKES_B.format("main.", 1))
         self.db.execute("CREATE TABLE answers(answer)")
         self.rows("INSERT INTO answers SELECT wsp_can_assign('w', 1, 'b', 'ann')")
         self.assertEqual(self.rows("SELECT * FROM answers"), [(1,)])

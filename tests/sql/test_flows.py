@@ -58,14 +58,14 @@ class OrderTest(FlowTest):
 
     def test_tier_2_is_not_offered_or_accepted_before_tier_1(self):
         self.assertEqual(self.tasks(), "tier1:ann")
-        self.refused("it is not ready; the case is at step 'tier1'", "tier2", "bob")
+        self.refused('it is not ready: the case is at "tier1"', "tier2", "bob")
         self.refused("it is not ready", "tier2", "bob", "claimed")
         self.act("tier1", "ann")
         self.assertEqual(self.tasks(), "tier2:bob")
         self.act("tier2", "bob", "claimed")
         self.assertEqual(self.tasks(), "")
         self.act("tier2", "bob")
-        self.refused("already done by 'ann'", "tier1", "ann")
+        self.refused("already done by ann", "tier1", "ann")
         self.act("tier3", "cy")
         self.assertEqual(self.audit(), ("complete", None))
 
@@ -76,9 +76,9 @@ class OrderTest(FlowTest):
         )
 
     def test_a_step_on_the_only_route_cannot_be_skipped_or_reopened(self):
-        self.refused("the case cannot go on without step 'tier2'", "tier2", None, "skipped")
+        self.refused('cannot go on without "tier2"', "tier2", None, "skipped")
         self.act("tier1", "ann")
-        self.refused("its flow does not lead back there", "tier1", None, "reopened")
+        self.refused("the flow does not lead back to", "tier1", None, "reopened")
 
     def test_a_history_that_does_not_follow_the_flow_is_violated(self):
         self.rows("DROP TRIGGER wsp_guard_history_insert")
@@ -86,14 +86,16 @@ class OrderTest(FlowTest):
         reason = "'bob' took step 'tier2' when it was not ready"
         self.assertEqual(self.audit(), ("violated", reason))
         self.assertEqual(self.rows("SELECT message FROM wsp_explain('w', ?)", CASE), [(reason,)])
-        self.assertIn(reason, self.value("SELECT wsp_why_not('w', 1, 'tier1', 'ann')"))
+        self.assertIn(
+            'bob took "tier2" out of turn', self.value("SELECT wsp_why_not('w', 1, 'tier1', 'ann')")
+        )
         self.assertEqual(self.value("SELECT wsp_satisfiable('w', ?)", CASE), 0)
 
     def test_assignments_are_played_in_any_order_that_fits(self):
         run_file(self.db, "sql/guard.sql")
         add = "INSERT INTO wsp_assignments VALUES ('w', 1, ?, ?, ?)"
         self.fails("it is not ready", add, "tier2", "bob", "done")
-        self.fails("cannot go on without step 'tier1'", add, "tier1", None, "skipped")
+        self.fails('cannot go on without "tier1"', add, "tier1", None, "skipped")
         self.rows(add, "tier1", "ann", "done")
         self.rows(add, "tier2", "bob", "done")
         self.assertEqual(self.tasks(), "tier3:cy")
@@ -132,8 +134,8 @@ class BranchTest(FlowTest):
         self.act("ask", "ann")
         self.act("ask", "ann", case=2)
         self.assertEqual((self.tasks(), self.tasks(2)), ("director:dee", "manager:dee"))
-        self.refused("the case does not go that way", "manager", "dee")
-        self.refused("cannot go on without step 'director'", "director", None, "skipped")
+        self.refused("this case does not go that way", "manager", "dee")
+        self.refused('cannot go on without "director"', "director", None, "skipped")
         self.act("director", "dee")
         self.rows("UPDATE requests SET amount = 1")
         self.assertEqual(self.rows("SELECT status FROM wsp_audit('w')"), [("open",)] * 2)
@@ -158,13 +160,7 @@ class BranchTest(FlowTest):
         self.two_branches("ann bob cy")
         self.assertEqual(self.tasks(), "first:cy")
         self.refused(
-            [
-                "the branch through 'left' cannot be staffed",
-                "'l'",
-                "another claimant would avoid that",
-            ],
-            "first",
-            "ann",
+            ['block the branch through "left"', '"l"', "needs different people"], "first", "ann"
         )
         self.assertEqual(self.tasks(route=["first", "right", "after"]), "first:ann first:cy")
 
@@ -224,7 +220,7 @@ class BranchTest(FlowTest):
         self.assertEqual(self.audit(), ("at_risk", reason))
         self.assertIn("nobody can staff the branch through step 'rare'", self.warnings())
         self.assertIn("first:? rare:? after:?", self.routes())
-        self.refused("the branch through 'right' cannot be staffed", "first", "bob")
+        self.refused('block the branch through "right"', "first", "bob")
         self.act("first", "cy")
 
     def test_a_branch_that_waits_says_for_whom(self):
@@ -274,10 +270,10 @@ class LoopAndParallelTest(FlowTest):
         self.act("approve", "bob")
         self.decide("verdict", "edit")
         self.assertEqual(self.tasks(), "edit:ann")
-        self.refused("it is not ready; the case is at step 'edit'", "pay", "pat")
+        self.refused('it is not ready: the case is at "edit"', "pay", "pat")
         self.act("edit", "ann")
-        self.refused("it is not ready; the case is at step 'approve'", "pay", "pat")
-        self.refused(["it is not ready", "already done by 'ann'"], "edit", "ann")
+        self.refused('it is not ready: the case is at "approve"', "pay", "pat")
+        self.refused("already done by ann", "edit", "ann")
         self.assertEqual(self.tasks(), "approve:bob approve:cy")
         self.act("approve", "cy")
         self.rows("UPDATE wsp_decisions SET target = 'pay'")
@@ -317,7 +313,7 @@ class LoopAndParallelTest(FlowTest):
         self.assertEqual(self.tasks(), "r1:bob r1:cy")
         self.decide("xr0", "stop")
         self.assertEqual((self.audit(), self.tasks()), (("complete", None), ""))
-        self.refused("the case has ended", "r1", "cy")
+        self.refused("this case has ended", "r1", "cy")
 
     def test_an_inclusive_choice_of_two_reviews_out_of_three(self):
         names = self.reviews(3)
@@ -329,7 +325,7 @@ class LoopAndParallelTest(FlowTest):
         self.decide("some", "r0", "r2")
         self.act("r0", "bob")
         self.assertEqual((self.audit(), self.tasks()), (("open", None), "r2:cy"))
-        self.refused("it is not ready; the case is at step 'r2'", "pay", "pat")
+        self.refused('it is not ready: the case is at "r2"', "pay", "pat")
         self.act("r2", "cy")
         self.act("pay", "pat")
 

@@ -57,11 +57,11 @@ class AbsenceTest(GuardedTest):
                 "absent; the case awaits 'bob', who is absent until 2027-03-04T12:30",
             ),
         )
-        self.assertIn("this user is absent", self.why_not("approve", "bob", **NOON))
+        self.assertIn("is absent until", self.why_not("approve", "bob", **NOON))
         self.assertEqual(self.audit(at="2027-03-04T12:30"), ("open", None))
 
     def test_an_absence_with_no_end_stops_the_request(self):
-        stopped = "nobody may do step 'approve' while 'bob' is absent"
+        stopped = 'nobody can take "approve" while bob is absent'
         self.add("absences", ("bob", "2027-03-04", "2027-03-05"))
         self.assertIn(stopped, self.why_not("ask", "ann", without=["bob"], **NOON))
         self.add("absences", ("bob", "2027-03-06", None))
@@ -80,7 +80,7 @@ class AbsenceTest(GuardedTest):
         self.add("users", ("cy",))
         self.add("authorizations", ("w", "ask", "cy", None), ("w", "approve", "cy", None))
         self.add("absences", ("bob", None, "2999-01-01"))
-        self.refuses("another claimant would not make the case wait", "ask", "cy")
+        self.refuses("without making the case wait", "ask", "cy")
         self.add("absences", ("ann", None, "2999-01-01"))
         self.act("ask", "cy")
 
@@ -102,9 +102,9 @@ class DeputyTest(GuardedTest):
         self.assertIn("dora for max", self.value("SELECT wsp_export('w', 'dot')"))
         self.act("ask", "ann")
         self.assertEqual(self.audit(), ("open", None))
-        self.refuses("deputy of 'max', give the option 'on_behalf_of'", "approve", "dora")
-        self.refuses("not a deputy of 'mia'", "approve", "dora", "mia")
-        self.refuses("'nobody' is not in wsp_users", "approve", "dora", "nobody")
+        self.refuses("can be taken on behalf of max", "approve", "dora")
+        self.refuses("not a deputy of mia", "approve", "dora", "mia")
+        self.refuses("nobody is not a known user", "approve", "dora", "nobody")
         self.act("approve", "dora", "max")
         self.rows("DELETE FROM wsp_deputies")
         self.assertEqual(self.audit(), ("complete", None))
@@ -114,9 +114,10 @@ class DeputyTest(GuardedTest):
         self.deputy("ann", "dora")
         self.act("ask", "ann")
         self.refuses(
-            "'dora' may not take step 'approve' on behalf of 'ann' in case '1': constraint 'apart' "
-            "says that steps 'ask' and 'approve' must have different users, but 'ann' did step "
-            "'ask' and 'dora' would take step 'approve' on behalf of 'ann'",
+            (
+                'dora cannot take "approve" on behalf of ann, because '
+                'ann did "ask" and "apart" needs different people.'
+            ),
             *("approve", "dora", "ann"),
         )
 
@@ -125,17 +126,17 @@ class DeputyTest(GuardedTest):
         self.deputy("dir", "dan")
         self.deputy("dir", "dot")
         self.act("one", "dan", "dir")
-        self.refuses("'dan' did step 'one' on behalf of 'dir'", "two", "dot", "dir")
-        self.refuses("'dan' did step 'one' on behalf of 'dir'", "two", "dir")
+        self.refuses('dan did "one" on behalf of dir', "two", "dot", "dir")
+        self.refuses('dan did "one" on behalf of dir', "two", "dir")
         self.act("one", "dir", case=2)
-        self.refuses("different users, but 'dir' did step 'one'", "two", "dan", "dir", case=2)
+        self.refuses('dir did "one"', "two", "dan", "dir", case=2)
         self.act("two", "eve")
 
     def test_a_deputy_who_is_the_requester_cannot_approve(self):
         self.define({"ask": "ann", "approve": "bob"}, ("apart", "separation", "ask approve"))
         self.deputy("bob", "ann")
         self.act("ask", "ann")
-        self.refuses("different users, but 'ann' did step 'ask'", "approve", "ann", "bob")
+        self.refuses('ann did "ask"', "approve", "ann", "bob")
 
     def test_what_a_deputy_needs(self):
         self.define({"sign": "bob"})
@@ -143,15 +144,15 @@ class DeputyTest(GuardedTest):
         self.deputy("dan", "eve")
         self.deputy("bob", "fay", workflow="other")
         self.add("deputies", ("bob", "eve", "2999-01-01", None, "w"))
-        self.refuses("'dan' is not authorized for it", "sign", "eve", "dan")
-        self.refuses("not a deputy of 'bob' at this time", "sign", "eve", "bob")
-        self.refuses("not a deputy of 'bob' at this time", "sign", "fay", "bob")
+        self.refuses("dan is not authorized for it", "sign", "eve", "dan")
+        self.refuses("not a deputy of bob at this time", "sign", "eve", "bob")
+        self.refuses("not a deputy of bob at this time", "sign", "fay", "bob")
         self.assertIsNone(self.why_not("sign", "eve", on_behalf_of="bob", at="2999-01-02"))
         self.assertIn("is absent", self.why_not("sign", "dan", on_behalf_of="bob", without=["dan"]))
         self.add("denials", ("w", "sign", "bob"))
-        self.refuses("'bob' is denied that step", "sign", "dan", "bob")
+        self.refuses("bob is denied that step", "sign", "dan", "bob")
         self.add("denials", ("w", "sign", "dan"))
-        self.refuses("this user is denied that step", "sign", "dan", "bob")
+        self.refuses("dan is denied that step", "sign", "dan", "bob")
         self.assertIn("no workflow 'other'", str(self.rows("SELECT * FROM wsp_lint('w')")))
 
     def test_a_view_for_assignments_may_name_the_principal(self):
@@ -160,7 +161,7 @@ class DeputyTest(GuardedTest):
             """CREATE TEMP VIEW wsp_assignments(workflow, case_id, step, user, on_behalf_of)
             AS VALUES ('w', 1, 'one', 'dan', 'dir')"""
         )
-        self.assertIn("'dan' did step 'one' on behalf of 'dir'", self.why_not("two", "dir"))
+        self.assertIn('dan did "one" on behalf of dir', self.why_not("two", "dir"))
 
     def test_lint_warns_of_a_loan_across_a_separation(self):
         self.define({"ask": "ann", "approve": "ann bob"}, ("apart", "separation", "ask approve"))
@@ -200,11 +201,10 @@ class RoundsTest(GuardedTest):
         self.define({"write": "ann bob", "read": "cy"}, ("author", "same_owner", "write"))
         self.deputy("ann", "dora")
         self.act("write", "ann")
-        self.refuses("it is already done by 'ann'", "write", "ann")
+        self.refuses("it is already done by ann", "write", "ann")
         self.reopen("write")
         self.refuses(
-            "constraint 'author' says that step 'write' must be done for the same person in every "
-            "round, but 'ann' did an earlier round of step 'write' and 'bob' would take step",
+            'ann did "write" earlier and "author" needs the same person as before',
             *("write", "bob"),
         )
         self.act("write", "dora", "ann")
@@ -222,9 +222,9 @@ class RoundsTest(GuardedTest):
         self.act("push", "ann")
         self.reopen("push")
         self.act("push", "bob")
-        self.refuses("'ann' did an earlier round of step 'push'", "approve", "ann")
+        self.refuses('ann did "push" earlier', "approve", "ann")
         self.constrain("last push", "forget", "push", {"argument": "apart"})
-        self.refuses("different users, but 'bob' did step 'push' and 'bob'", "approve", "bob")
+        self.refuses('bob did "push"', "approve", "bob")
         self.act("approve", "ann")
 
     def test_two_approvers_swap_their_slots(self):
@@ -232,10 +232,10 @@ class RoundsTest(GuardedTest):
         self.act("one", "ann")
         self.act("two", "bob")
         self.reopen("one", "two")
-        self.refuses("'bob' did an earlier round of step 'two'", "one", "bob")
+        self.refuses('bob did "two" earlier', "one", "bob")
         self.constrain("afresh", "forget", "one two", {"argument": "both"})
         self.act("one", "bob")
-        self.refuses("'bob' did step 'one'", "two", "bob")
+        self.refuses('bob did "one"', "two", "bob")
         self.act("two", "ann")
         self.assertEqual(self.audit(), ("complete", None))
 
@@ -254,11 +254,11 @@ class RoundsTest(GuardedTest):
     def test_a_claim_lasts_until_the_steps_next_row(self):
         self.define({"a": "ann bob", "b": "ann bob"}, ("apart", "separation", "a b"))
         self.act("a", "ann", state="claimed")
-        self.refuses("'ann' has claimed step 'a'", "b", "ann")
+        self.refuses('ann has claimed "a"', "b", "ann")
         self.act("a", "ann", state="released")
         self.assertIsNone(self.why_not("b", "ann"))
         self.act("a", state="skipped")
-        self.refuses("the step is skipped", "a", "ann")
+        self.refuses("it is skipped", "a", "ann")
         self.reopen("a")
         self.act("a", "bob")
         self.refuses("once done cannot be skipped", "a", state="skipped")
@@ -292,12 +292,12 @@ class WaiverTest(GuardedTest):
         self.act("ask", "ann")
         self.act("approve", "max")
         self.rows("UPDATE wsp_relations SET user = 'mia'")
-        self.refuses("constraint 'own manager' says", "pay", "pat")
+        self.refuses('already breaks "own manager"', "pay", "pat")
         self.add("waivers", ("w", 1, "own manager", "moved to sales"))
         self.act("pay", "pat")
         self.assertEqual(self.audit(), ("complete", None))
         self.act("ask", "ann", case=2)
-        self.refuses("constraint 'own manager' says", "approve", "max", case=2)
+        self.refuses('"own manager" must hold', "approve", "max", case=2)
         self.add("waivers", ("w", 1, "Own manager", None))
         self.assertEqual(self.audit()[0], "faulty")
         self.assertIn("only by case or spaces", self.audit()[1])
@@ -312,7 +312,7 @@ class WaiverTest(GuardedTest):
         self.act("a", "ann")
         self.act("b", "ann")
         self.act("a", "ann", case=2)
-        self.refuses("constraint 'new rule' says", "b", "ann", case=2)
+        self.refuses('"new rule" needs', "b", "ann", case=2)
         self.assertEqual(self.rows("SELECT status FROM wsp_audit('w')"), [("complete",), ("open",)])
 
 
@@ -343,8 +343,8 @@ class SequenceTest(DatabaseTest):
             FROM wsp_history) WHERE why NOT NULL"""
         )
         self.assertEqual([row[:2] for row in refused], [(1, "b"), (2, "a")])
-        self.assertIn("but 'ann' did step 'a' and 'ann' would take step 'b'", refused[0][2])
-        self.assertIn("not in wsp_users", refused[1][2])
+        self.assertIn('ann did "a"', refused[0][2])
+        self.assertIn("not a known user", refused[1][2])
         audit = "SELECT case_id, status FROM wsp_audit('w', ?)"
         self.assertEqual(self.rows(audit, {"before": 2}), [(1, "open"), (2, "open"), (3, "open")])
         self.assertEqual(self.rows(audit, {"before": 1}), [])

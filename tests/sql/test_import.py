@@ -53,8 +53,9 @@ class InitTest(DatabaseTest):
         )
         by_file = shell(start + ".read sql/schema.sql\n.read sql/schema.sql\n.schema")
         self.assertEqual((by_function.stderr, by_file.stderr), ("", ""))
-        self.assertEqual(by_function.stdout, by_file.stdout)
-        self.assertEqual(by_file.stdout.count("CREATE"), 22)
+        index = 'CREATE INDEX "wsp_users_by_user" ON "wsp_users"("user");\n'
+        self.assertEqual(by_function.stdout, by_file.stdout + index)
+        self.assertEqual(by_file.stdout.count("CREATE"), 23)
 
     def test_an_attached_table_is_not_hidden(self):
         self.db.executescript(
@@ -67,7 +68,8 @@ class InitTest(DatabaseTest):
         run_file(self.db, "tests/everything.sql")
         statements = []
         self.db.set_trace_callback(statements.append)
-        self.value("SELECT wsp_can_assign('purchase', 1, 'pay', 'eve')")
+        for read in ("all", "on_demand"):
+            self.value("SELECT wsp_can_assign('purchase', 1, 'pay', 'eve', ?)", {"read": read})
         self.db.set_trace_callback(None)
         keyed = {
             sql.removeprefix("-- ")

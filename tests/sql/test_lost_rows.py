@@ -183,7 +183,11 @@ class OtherCellTest(TwoStepTest):
                 ("wsp_absences", (user, None, None)),
             ):
                 insert(self.db, table, [row])
-                self.fails([table, "how a number or UUID is written"], MAY_ANN, 1)
+                self.fails(
+                    [table, "how a number or UUID is written"],
+                    "SELECT wsp_can_assign('w', 1, 'b', ?)",
+                    7 if len(user) < 9 else UUID,
+                )
                 self.db.execute(f"DELETE FROM {table}")
 
     def test_julian_days(self):

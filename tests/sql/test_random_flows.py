@@ -102,7 +102,7 @@ class RandomFlowsTest(DatabaseTest):
                 [claim for claim in expected if claim[0] not in case.claims],
                 seed,
             )
-            spared += any("another claimant" in (row[4] or "") for row in rows)
+            spared += any("would block the branch" in (row[4] or "") for row in rows)
         self.assertGreater(spared, 0)
 
     def test_an_open_case_stays_open_and_each_ready_step_has_a_taker(self):

@@ -53,7 +53,8 @@ class StaffingTest(DatabaseTest):
         rows = self.rows("SELECT cause, name, step, message FROM wsp_explain('w')")
         self.assertEqual(rows[1], ("authorization", None, None, shortage))
         self.assertEqual([row[1] or row[2] for row in rows], ["two each", None, *days])
-        self.assertIn(shortage, self.value("SELECT wsp_why_not('w', 1, 'sat', 'cy')"))
+        refusal = self.value("SELECT wsp_why_not('w', 1, 'sat', 'cy')")
+        self.assertIn('too few people would be left for the other steps under "two each"', refusal)
 
     def test_the_analyses_on_a_full_committee(self):
         self.papers(60, 30, 6)

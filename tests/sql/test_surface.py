@@ -12,10 +12,19 @@ READERS = {
     "wsp_can_assign": [4, 5],
     "wsp_why_not": [4, 5],
     "wsp_require": [4, 5],
+    "wsp_verdict": [4, 5],
     "wsp_export": [2, 3],
     "wsp_version": [0],
 }
-DIRECT_ONLY = {"wsp_import": [2, 3], "wsp_generate": [1, 2], "wsp_config": [1, 2], "wsp_init": [0]}
+DIRECT_ONLY = {
+    "wsp_import": [2, 3],
+    "wsp_generate": [1, 2],
+    "wsp_config": [1, 2],
+    "wsp_init": [0],
+    "wsp_guard": [0, 1, 2],
+    "wsp_suspend": [0],
+    "wsp_resume": [0],
+}
 TABLE_FUNCTIONS = {
     "wsp_solve": ("step user", "workflow options on_behalf_of"),
     "wsp_check": ("problem name step user message", "workflow plan options"),
@@ -52,6 +61,7 @@ TABLES = {
     "wsp_waivers": "workflow case_id name reason",
     "wsp_flows": "workflow source target",
     "wsp_nodes": "workflow node kind",
+    "wsp_labels": "kind id label workflow",
     "wsp_decisions": "workflow case_id node target",
 }
 LIMITS = "timeout_ms memory_mb threads database"
@@ -73,9 +83,10 @@ OPTIONS = {
     "* FROM wsp_decode(1, 1, 1, ?)": SOLVING + " case",
     "* FROM wsp_repair(1, ?)": SOLVING + " case only",
     "* FROM wsp_audit(1, ?)": SOLVING,
-    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead",
-    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead",
-    "wsp_require(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead",
+    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
+    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
+    "wsp_require(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
+    "wsp_verdict(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
     "* FROM wsp_routes(1, ?)": SOLVING + " case",
     "* FROM wsp_tasks(1, ?)": SOLVING + " case ahead",
     "* FROM wsp_lint(1, ?)": LIMITS,
@@ -190,7 +201,7 @@ class StoredTest(DatabaseTest):
         self.assertEqual(self.report("purchase", minimize="cost")["objective"], 8.5)
         if guarded:
             claim = "INSERT INTO wsp_assignments VALUES ('purchase', 9, ?, ?, 'done')"
-            refusal = self.fails("constraint 'six eyes'", claim, "review", "cara")
+            refusal = self.fails('"six eyes"', claim, "review", "cara")
             self.assertIsInstance(refusal, sqlite3.IntegrityError)
             self.rows(claim, "approve", "cara")
             self.rows("DELETE FROM wsp_assignments WHERE case_id = 9")
