@@ -12,9 +12,10 @@ ANALYSIS ?= -Xclang -analyzer-config -Xclang max-nodes=20000
 C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch])
 
 # The slowest come first, so that the cores finish together.
-SLOW_SQL_TESTS := test_random_flows test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
+SLOW_SQL_TESTS := test_random_flows test_on_demand test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
 SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basename $(wildcard tests/sql/test_*.py))))
-TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz
+TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz \
+  python3-django python3-sqlalchemy
 INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python3-distributed
 LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
 TESTING := BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING"
@@ -97,7 +98,7 @@ test-node:
 	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
 	$(UNITTEST) tests/package -p test_node.py
 
-lint: build/schema.inc
+lint: $(EMBEDDED)
 	@$(NEED) $(LINT_TOOLS)
 	@clang-format --dry-run -Werror $(C_FILES)
 	@for compiler in gcc clang; do \

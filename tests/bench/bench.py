@@ -2,6 +2,7 @@
 import argparse
 
 import analysis
+import claims
 import flows
 import mixed
 import scaling
@@ -19,6 +20,8 @@ SECTIONS = {
         scaling.users,
         scaling.relations,
         scaling.cases,
+        claims.claims,
+        claims.inboxes,
         flows.flows,
         flows.choices,
         analysis.explain,

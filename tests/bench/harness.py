@@ -6,6 +6,7 @@ import json
 import pathlib
 import platform
 import re
+import shutil
 import sqlite3
 import subprocess
 import time
@@ -55,10 +56,12 @@ class PeerRun:
 class Database:
     """A fresh database file with the tables, in which the workflow is called 'w'."""
 
-    def __init__(self, name: str = "instance") -> None:
+    def __init__(self, name: str = "instance", copy_of: pathlib.Path | None = None) -> None:
         WORK.mkdir(parents=True, exist_ok=True)
         self.path = WORK / f"{name}.db"
         self.path.unlink(missing_ok=True)
+        if copy_of:
+            shutil.copy(copy_of, self.path)
         self.connection = sqlite3.connect(self.path, isolation_level=None)
         self.connection.enable_load_extension(True)
         self.connection.load_extension(EXTENSION)
