@@ -1,10 +1,12 @@
 """Workflow satisfiability for SQLite: `wspext.load(connection)`."""
+import contextlib
 import importlib.metadata
 import pathlib
 import sqlite3
 import sys
+from typing import Any, Iterator
 
-__all__ = ["load", "loadable_path"]
+__all__ = ["attach", "load", "loadable_path", "suspended"]
 __version__: str = importlib.metadata.version("wspext")
 
 
@@ -26,3 +28,22 @@ def load(connection: sqlite3.Connection) -> None:
         connection.load_extension(loadable_path())
     finally:
         connection.enable_load_extension(False)
+
+
+def attach(engine: Any) -> None:
+    """Loads the extension into each connection that a SQLAlchemy engine opens from now on."""
+    from sqlalchemy import event
+
+    event.listen(engine, "connect", lambda connection, _: load(connection))
+
+
+@contextlib.contextmanager
+def suspended(connection: Any) -> Iterator[None]:
+    """Puts the guards aside for a migration or a bulk load, on a connection of sqlite3's or
+    SQLAlchemy's. They come back even if that fails."""
+    execute = getattr(connection, "exec_driver_sql", None) or connection.execute
+    execute("SELECT wsp_suspend()").fetchall()
+    try:
+        yield
+    finally:
+        execute("SELECT wsp_resume()").fetchall()

@@ -1,0 +1,47 @@
+"""The Python package under Django and SQLAlchemy."""
+import os
+import pathlib
+import shutil
+import subprocess
+import sys
+import tempfile
+import unittest
+
+from support import EXTENSION, ROOT
+
+SQLALCHEMY = """
+import sqlalchemy, wspext
+engine = sqlalchemy.create_engine("sqlite:///app.db")
+wspext.attach(engine)
+with engine.begin() as connection:
+    run = connection.exec_driver_sql
+    run("SELECT wsp_generate('w'), wsp_guard()").fetchall()
+    add = "INSERT INTO wsp_history(workflow, case_id, step, user) VALUES ('w', ?, 's1', 'eve')"
+    with wspext.suspended(connection):
+        run(add, (1,))
+    try:
+        run(add, (2,))
+    except sqlalchemy.exc.IntegrityError as error:
+        print(error.orig)
+"""
+
+
+class OrmTest(unittest.TestCase):
+    def python(self, *arguments):
+        """Runs with the package laid out as pip would leave it."""
+        site = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
+        shutil.copytree(ROOT / "bindings/python/wspext", site / "wspext")
+        shutil.copytree(ROOT / "examples/django_app", site, dirs_exist_ok=True)
+        shutil.copy(f"{EXTENSION}.so", site / "wspext")
+        (site / "wspext-0.dist-info").mkdir()
+        (site / "wspext-0.dist-info/METADATA").write_text("Name: wspext\nVersion: 0\n")
+        command, settings = [sys.executable, *arguments], {**os.environ, "PYTHONPATH": str(site)}
+        done = subprocess.run(command, cwd=site, env=settings, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        return done.stdout + done.stderr
+
+    def test_the_django_example(self):
+        self.assertIn("Ran 1 test", self.python("manage.py", "test", "expenses"))
+
+    def test_sqlalchemy(self):
+        self.assertIn("because eve is not a known user.", self.python("-c", SQLALCHEMY))
