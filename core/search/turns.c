@@ -17,9 +17,10 @@ static bool limits_loads(const wsp_rule *rule) {
 }
 
 /* Patterns know nothing of who else needs a user, so costs and loads call for staffing. Without
- * them it seldom wins, and gets just enough to catch what the patterns would never finish. */
+ * them, or where a few steps must share users anyway, it seldom wins, and gets just enough to catch
+ * what the patterns would never finish. */
 wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_piece *piece, const uint64_t *stale) {
-  bool only_caps = true, loads = piece->priced, names_users = false, merges = false;
+  bool only_caps = true, loads = false, names_users = false, merges = false;
   for (int i = 0; i < piece->rules.count; i++) {
     only_caps &= wsp_rule_is_cap(&piece->rules.items[i]);
     loads |= limits_loads(&piece->rules.items[i]);
@@ -27,7 +28,10 @@ wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_piece *piece, const uint64_t 
     names_users |= wsp_rule_names_users(&piece->rules.items[i]);
   }
   wsp_turns turns = {arena, piece, stale, .length = FIRST_TURN};
-  if (loads) {
+  if (piece->priced && !loads && merges && piece->step_count <= FEW_STEPS) {
+    turns.share = EVEN_SHARE / 8;
+    turns.lead = -HEAD_START;
+  } else if (loads || piece->priced) {
     turns.share = (only_caps ? 8 : 3) * EVEN_SHARE;
     turns.lead = only_caps && piece->step_count > FEW_STEPS ? HEAD_START : -FIRST_TURN;
   } else {
