@@ -45,6 +45,10 @@ static inline char wsp_lower_case(char c) {
   return (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
 }
 
+static inline bool wsp_is_letter(char c) {
+  return wsp_lower_case(c) >= 'a' && wsp_lower_case(c) <= 'z';
+}
+
 /* Narrows a stretch of UTF-8 to leave out outer spaces, no-break spaces and byte-order marks. */
 void wsp_trim(const char **start, size_t *length);
 

@@ -40,10 +40,6 @@ bool wsp_next_line(wsp_scanner *scanner) {
   return true;
 }
 
-static bool is_letter(char c) {
-  return wsp_lower_case(c) >= 'a' && wsp_lower_case(c) <= 'z';
-}
-
 bool wsp_accept(wsp_scanner *scanner, const char *phrase) {
   skip_blanks(scanner);
   wsp_scanner ahead = *scanner;
@@ -56,7 +52,7 @@ bool wsp_accept(wsp_scanner *scanner, const char *phrase) {
     else
       return false;
   }
-  if (is_letter(phrase[-1]) && is_letter(*ahead.at))
+  if (wsp_is_letter(phrase[-1]) && wsp_is_letter(*ahead.at))
     return false;
   *scanner = ahead;
   return true;

@@ -1,5 +1,5 @@
-/* Lets SQL see ids and states as the functions do. Stored triggers call the first two, so they must
- * stay as they are. */
+/* Lets SQL see ids, states and times as the functions do. Stored triggers call the first three, so
+ * they must stay as they are. */
 #include "functions/functions.h"
 
 static wsp_id text_in(sqlite3_context *context, sqlite3_value *value) {
@@ -37,6 +37,19 @@ static void run_state(wsp_connection *connection, const wsp_scalar *self, sqlite
     sqlite3_result_text(context, wsp_state_name(state), -1, SQLITE_STATIC);
 }
 
+/* A time as SQLite's own functions read it. What is no time stays as it is. */
+static void run_time(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
+                     sqlite3_value **arguments) {
+  (void)connection, (void)self;
+  char iso[WSP_TIME_SIZE];
+  wsp_id text = sqlite3_value_type(arguments[0]) == SQLITE_TEXT ? text_in(context, arguments[0])
+                                                                : wsp_text_id("");
+  if (text.text && wsp_respell_time(text.text, (size_t)text.length, iso))
+    sqlite3_result_text(context, iso, -1, SQLITE_TRANSIENT);
+  else if (text.text)
+    sqlite3_result_value(context, arguments[0]);
+}
+
 /* A number that is the same for case ids that nearly match. */
 static void run_likeness(wsp_connection *connection, const wsp_scalar *self,
                          sqlite3_context *context, sqlite3_value **arguments) {
@@ -53,5 +66,6 @@ enum { PURE = SQLITE_INNOCUOUS | SQLITE_DETERMINISTIC };
 
 const wsp_scalar wsp_id_function = {"wsp_internal_id", 1, 1, PURE, 0, NULL, run_id};
 const wsp_scalar wsp_state_function = {"wsp_internal_state", 1, 1, PURE, 0, NULL, run_state};
+const wsp_scalar wsp_time_function = {"wsp_internal_time", 1, 1, PURE, 0, NULL, run_time};
 const wsp_scalar wsp_likeness_function = {
     "wsp_internal_likeness", 1, 1, PURE, 0, NULL, run_likeness};

@@ -1,9 +1,10 @@
-/* Times. SQLite does the calendar; this decides which spellings are clear enough to accept. */
+/* Times. The core decides which spellings are clear enough to accept, and SQLite does the calendar.
+ */
 #include "host/call.h"
 
 #include <string.h>
 
-enum { DATE_LENGTH = 10, SECONDS_PER_DAY = 86400 };
+enum { SECONDS_PER_DAY = 86400 };
 
 const char wsp_time_advice[] = "is ambiguous or not a time; write ISO 8601, such as 2027-03-04 or "
                                "2027-03-04T09:30:00+01:00, Unix seconds, or a Julian day";
@@ -42,19 +43,6 @@ static bool ask_calendar(wsp_call *call, const char *text, double *seconds) {
   return known;
 }
 
-/* ISO 8601 also allows the offsets +01 and +0100 and a decimal comma; SQLite does not. */
-static void spell_for_sqlite(char *text, size_t length) {
-  for (size_t i = DATE_LENGTH; i < length; i++)
-    text[i] = (char)(text[i] == ',' ? '.' : text[i] == 't' ? 'T' : text[i]);
-  char *offset = strpbrk(text + DATE_LENGTH, "+-");
-  if (offset && strlen(offset) == 3) {
-    memcpy(offset + 3, ":00", 4);
-  } else if (offset && strlen(offset) == 5 && has_shape(offset + 1, "9999")) {
-    memmove(offset + 4, offset + 3, 3);
-    offset[3] = ':';
-  }
-}
-
 static int two_digits(const unsigned char *text) {
   return (text[0] - '0') * 10 + text[1] - '0';
 }
@@ -65,16 +53,16 @@ static bool read_plain_time(sqlite3_value *value, bool ends, double *seconds) {
   const unsigned char *text =
       sqlite3_value_type(value) == SQLITE_TEXT ? sqlite3_value_text(value) : NULL;
   int length = text ? sqlite3_value_bytes(value) : 0;
-  const char *shape = length == DATE_LENGTH ? "9999-99-99"
-                      : length != 19        ? NULL
-                      : text[10] == 'T'     ? "9999-99-99T99:99:99"
-                                            : "9999-99-99 99:99:99";
+  const char *shape = length == WSP_DATE_LENGTH ? "9999-99-99"
+                      : length != 19            ? NULL
+                      : text[10] == 'T'         ? "9999-99-99T99:99:99"
+                                                : "9999-99-99 99:99:99";
   if (!shape || !has_shape((const char *)text, shape))
     return false;
   int year = two_digits(text) * 100 + two_digits(text + 2), month = two_digits(text + 5),
       day = two_digits(text + 8);
   int clock[3] = {0};
-  for (int i = 0; length > DATE_LENGTH && i < 3; i++)
+  for (int i = 0; length > WSP_DATE_LENGTH && i < 3; i++)
     clock[i] = two_digits(text + 11 + 3 * i);
   if (year < 1900 || month < 1 || month > 12 || day < 1 || day > 28 || clock[0] > 23 ||
       clock[1] > 59 || clock[2] > 59)
@@ -82,8 +70,16 @@ static bool read_plain_time(sqlite3_value *value, bool ends, double *seconds) {
   year -= month < 3; /* so that years start in March, and a leap day comes last */
   int days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * ((month + 9) % 12) + 2) / 5 +
              day - 719469;
-  *seconds = (double)(days + (ends && length == DATE_LENGTH)) * SECONDS_PER_DAY + clock[0] * 3600 +
-             clock[1] * 60 + clock[2];
+  *seconds = (double)(days + (ends && length == WSP_DATE_LENGTH)) * SECONDS_PER_DAY +
+             clock[0] * 3600 + clock[1] * 60 + clock[2];
+  return true;
+}
+
+bool wsp_text_time(wsp_call *call, wsp_id text, bool ends, double *seconds) {
+  char iso[WSP_TIME_SIZE];
+  if (!wsp_respell_time(text.text, (size_t)text.length, iso) || !ask_calendar(call, iso, seconds))
+    return false;
+  *seconds += ends && !iso[WSP_DATE_LENGTH] ? SECONDS_PER_DAY : 0;
   return true;
 }
 
@@ -99,17 +95,7 @@ wsp_presence wsp_value_time(wsp_call *call, sqlite3_value *value, bool ends, dou
   wsp_id id;
   if (presence != WSP_MALFORMED || wsp_value_id(call, value, unused, &id) != WSP_PRESENT)
     return presence;
-  char text[64] = "";
-  size_t length = (size_t)id.length;
-  wsp_trim(&id.text, &length);
-  if (length + 4 > sizeof text || !has_shape(id.text, "9999-99-99"))
-    return WSP_MALFORMED;
-  memcpy(text, id.text, length);
-  spell_for_sqlite(text, length);
-  if (!ask_calendar(call, text, seconds))
-    return WSP_MALFORMED;
-  *seconds += ends && length == DATE_LENGTH ? SECONDS_PER_DAY : 0;
-  return WSP_PRESENT;
+  return wsp_text_time(call, id, ends, seconds) ? WSP_PRESENT : WSP_MALFORMED;
 }
 
 const char *wsp_say_end(wsp_call *call, sqlite3_value *value, double seconds) {
@@ -120,7 +106,7 @@ const char *wsp_say_end(wsp_call *call, sqlite3_value *value, double seconds) {
       wsp_value_id(call, value, unused, &id) == WSP_PRESENT) {
     size_t length = (size_t)id.length;
     wsp_trim(&id.text, &length);
-    wsp_put(&words, length == DATE_LENGTH ? "the end of " : "");
+    wsp_put(&words, memchr(id.text, ':', length) ? "" : "the end of ");
     wsp_append(&words, id.text, length);
     return wsp_string(&words);
   }
@@ -138,7 +124,7 @@ const char *wsp_say_end(wsp_call *call, sqlite3_value *value, double seconds) {
  * and the fraction from the text. */
 static wsp_sequence exact_time(const char *text, double seconds) {
   int64_t nanoseconds = 0;
-  const char *digit = strpbrk(text, ".,");
+  const char *clock = strchr(text, ':'), *digit = clock ? strpbrk(clock, ".,") : NULL;
   for (int64_t worth = 100000000; digit && worth > 0 && wsp_is_digit(*++digit); worth /= 10)
     nanoseconds += (*digit - '0') * worth;
   double fraction = (double)nanoseconds / 1e9, whole = seconds - fraction;

@@ -68,6 +68,8 @@ wsp_presence wsp_value_whole(struct wsp_call *call, sqlite3_value *value, int64_
 /* times.c. Unix seconds. With `ends`, a bare date means the end of that day. */
 wsp_presence wsp_value_time(struct wsp_call *call, sqlite3_value *value, bool ends,
                             double *seconds);
+/* The same for a date or a time in words or with separators. */
+bool wsp_text_time(struct wsp_call *call, wsp_id text, bool ends, double *seconds);
 /* The end of a period in words, in the call's lasting memory. `seconds` is the value as a time. */
 const char *wsp_say_end(struct wsp_call *call, sqlite3_value *value, double seconds);
 

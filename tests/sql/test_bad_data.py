@@ -340,3 +340,26 @@ class BadDataTest(DatabaseTest):
             {endless} 'w', i, 'sod' FROM n LIMIT 1000001"""
         )
         self.fails(["too many constraints", "1000000"], SOLVE)
+
+
+class DatesTest(DatabaseTest):
+    def test_dates_with_one_meaning_are_read(self):
+        self.define({"a": "ann"})
+        present = "SELECT wsp_satisfiable('w', json_object('at', ?))"
+        for day in (
+            *("2027/01/31", "2027.1.31", "2027-1-31", "31/01/2027", "1/31/2027", "31.1.2027"),
+            *("31 Jan 2027", "31-JAN-2027", "Sunday, January 31st, 2027", " 2027 Jan 31 "),
+        ):
+            self.rows("DELETE FROM wsp_absences")
+            self.rows("INSERT INTO wsp_absences VALUES ('ann', ?1, ?1)", day)
+            times = ("30 Jan 2027 11:59 PM", "31 Jan 2027 12:00 am", "2027/01/31 23:59:59,5")
+            times += ("2027/02/01 0:30 +0100", "2/2/2027", "1 Feb 2027 00:00 UTC")
+            self.assertEqual([self.value(present, at) for at in times], [1, 0, 0, 0, 1, 1], day)
+
+    def test_other_dates_are_refused(self):
+        self.define({"a": "ann"})
+        for at in (
+            *("1.2.2027", "31/01/27", "31 Ja 2027", "32 Jan 2027", "13/13/2027", "2027/31/01"),
+            *("Jan 2027", "Jan Feb 2027", "2027/01/31 13:00 PM", "2027/01/31 9", "2027/01/31x"),
+        ):
+            self.fails("ambiguous", "SELECT wsp_satisfiable('w', ?)", {"at": at})
