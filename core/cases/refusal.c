@@ -90,8 +90,9 @@ static void list_absent(wsp_arena *arena, const wsp_refusal *refusal, int step, 
   const wsp_workflow *workflow = &refusal->risk.workflow;
   const wsp_conflict *conflict = &refusal->risk.conflict;
   const int *pinned = workflow->away ? wsp_pinned_plan(arena, workflow) : NULL;
-  WSP_EACH_BIT(user, pinned ? WSP_ROW(workflow->away, step, workflow->user_words) : NULL,
-               pinned ? workflow->user_words : 0) {
+  if (!pinned)
+    return;
+  WSP_EACH_BIT(user, WSP_ROW(workflow->away, step, workflow->user_words), workflow->user_words) {
     bool fits = users->count <= NAMES_TOLD;
     for (int i = 0; fits && i < conflict->constraints.count; i++) {
       const wsp_constraint *rule = &workflow->constraints.items[conflict->constraints.items[i]];
@@ -183,6 +184,14 @@ static void tell_act(const teller *out, const wsp_act *act) {
                                                 : "");
 }
 
+/* An earlier claim whose user has since left or lost the right, if that is all there is to it. */
+static const wsp_act *find_lapsed_claim(const wsp_refusal *refusal, const conflict_facts *facts) {
+  const wsp_act *act =
+      facts->acts.count == 1 ? &refusal->risk.workflow.acts.items[facts->acts.items[0]] : NULL;
+  return act && act->state == WSP_CLAIMED && refusal->risk.conflict.constraints.count == 0 ? act
+                                                                                           : NULL;
+}
+
 static void tell_takers(const teller *out, int step) {
   wsp_ints takers = {0}, absent = {0};
   bool few = list_takers(out->text->arena, &out->refusal->risk.workflow, step, &takers);
@@ -216,6 +225,12 @@ static void tell_conflict(const teller *out) {
     wsp_put(out->text,
             refusal->act.user < 0 ? "this case would break " : "this case already breaks ");
     tell_names(out, WSP_A_CONSTRAINT, rules);
+    return;
+  }
+  const wsp_act *lapsed = find_lapsed_claim(refusal, &facts);
+  if (lapsed) {
+    tell_act(out, lapsed);
+    wsp_put(out->text, " but cannot take it now");
     return;
   }
   if (count == 0 || count - rules->count > FACTS_TOLD || rules->count > RULES_TOLD) {

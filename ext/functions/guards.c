@@ -12,10 +12,11 @@ static void run_guard(wsp_call *call, sqlite3_context *context, sqlite3_value **
   wsp_finish(&transaction);
 }
 
-static void move_guards(wsp_call *call, sqlite3_context *context, int (*move)(wsp_call *call)) {
+static void move_guards(wsp_call *call, sqlite3_context *context,
+                        int (*move)(wsp_transaction *transaction)) {
   wsp_transaction transaction;
   if (wsp_begin(&transaction, call))
-    sqlite3_result_int(context, move(call));
+    sqlite3_result_int(context, move(&transaction));
   wsp_finish(&transaction);
 }
 

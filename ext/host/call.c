@@ -151,7 +151,8 @@ int wsp_call_code(const wsp_call *call) {
 }
 
 char *wsp_call_message(const wsp_call *call) {
-  return sqlite3_mprintf("%s: %s", call->function,
+  return sqlite3_mprintf("%s: %s",
+                         strstr(call->function, "_internal_") ? "wsp_guard" : call->function,
                          call->code == SQLITE_NOMEM ? "out of memory" : call->context.message);
 }
 

@@ -1,6 +1,8 @@
 /* Reads the rows that belong to a case. */
 #include "read/history.h"
 
+#include <float.h>
+
 /* Counted from the step's column, which wsp_history has one further on than the others. */
 enum { ACT_USER = 1, ACT_DETAIL, ACT_PRINCIPAL };
 enum { AFTER_CASE = 2 };
@@ -63,12 +65,21 @@ static bool read_act(wsp_stored_case *history, wsp_row *row, int first, wsp_sequ
          WSP_PUSH(&row->call->arena, &history->facts.records, (wsp_record){act, sequence});
 }
 
+/* In a table of tasks, a claim has no time of finishing yet. */
+static bool place_claim_last(wsp_stored_case *history, wsp_row *row, wsp_sequence *sequence) {
+  wsp_act_state state = WSP_DONE;
+  *sequence = (wsp_sequence){DBL_MAX, wsp_cell_step(history->catalog, row, AFTER_CASE + 1)};
+  return read_state(row, AFTER_CASE + 1 + ACT_DETAIL, &state) && state == WSP_CLAIMED;
+}
+
 static void read_history_row(wsp_stored_case *history, wsp_row *row) {
   const wsp_sequence *before = history->facts.before;
   wsp_sequence sequence;
   history->facts.ordered = true;
-  if (wsp_value_sequence(row->call, wsp_cell(row, AFTER_CASE), &sequence, &history->scales) !=
-      WSP_PRESENT)
+  wsp_presence presence =
+      wsp_value_sequence(row->call, wsp_cell(row, AFTER_CASE), &sequence, &history->scales);
+  if (presence != WSP_PRESENT &&
+      !(presence == WSP_ABSENT && place_claim_last(history, row, &sequence)))
     history->has_faulty_row =
         !wsp_row_fault(row, "'sequence' must be a number or an ISO 8601 time");
   else if (!before || wsp_compare_sequences(sequence, *before) <= 0) /* a tie may be a fault */

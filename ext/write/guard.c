@@ -95,8 +95,10 @@ static bool read_guard_member(wsp_call *call, const wsp_member *member, void *st
       !wsp_query(call, "SELECT 1 FROM pragma_table_xinfo(%Q, %Q) WHERE name = %Q COLLATE NOCASE",
                  acts->table, acts->database, id.text)
            .count)
-    return wsp_refuse(call, "table '%s' has no column '%s', which '%s' names", acts->table, id.text,
-                      member->key);
+    return wsp_refuse(call,
+                      "table '%s' has no column '%s', which the guard's '%s' names; call wsp_guard "
+                      "with the right one",
+                      acts->table, id.text, member->key);
   *keys[at].place = wsp_sql(call, at > 0 ? "\"%w\"" : id.integer ? "%s" : "%Q", id.text);
   return wsp_call_ok(call);
 }
@@ -159,25 +161,50 @@ static void make_way_for_view(wsp_transaction *transaction, const char *database
                 database, name, view_mark);
 }
 
-static void make_view(wsp_transaction *transaction, const char *database, wsp_table view) {
-  wsp_call *call = transaction->call;
-  wsp_strings guards = wsp_query(
+/* Pairs of a table and its columns. */
+static wsp_strings guarded_tables(wsp_call *call, const char *database) {
+  return wsp_query(
       call, "SELECT table_name, columns FROM \"%w\".wsp_guards WHERE columns NOT NULL ORDER BY 1",
       database);
-  const char *selects = "";
-  for (int i = 0; i < guards.count; i += 2) {
-    wsp_act_table acts = {.database = database, .table = guards.items[i]};
-    if (!wsp_is_real_table(call, database, acts.table))
-      wsp_refuse(call, "wsp_guards names table '%s', which is gone; delete that row", acts.table);
-    if (read_guard_columns(call, guards.items[i + 1], &acts) &&
-        (view == WSP_HISTORY) == (acts.sequence != NULL))
-      selects = wsp_sql(call, "%s%s%s", selects, *selects ? "\nUNION ALL\n" : "",
-                        wsp_select_acts(call, &acts));
+}
+
+static bool recall_guard(wsp_call *call, const char *database, const char *const *guard,
+                         wsp_act_table *acts) {
+  *acts = (wsp_act_table){.database = database, .table = guard[0]};
+  return wsp_is_real_table(call, database, acts->table)
+             ? read_guard_columns(call, guard[1], acts)
+             : wsp_refuse(call,
+                          "wsp_guards names table '%s', which is gone; set that row's table_name "
+                          "to the new name, or delete the row",
+                          acts->table);
+}
+
+static void make_views(wsp_transaction *transaction, const char *database) {
+  wsp_call *call = transaction->call;
+  wsp_strings guards = guarded_tables(call, database);
+  for (wsp_table view = WSP_ASSIGNMENTS; view <= WSP_HISTORY; view++) {
+    const char *selects = "";
+    wsp_act_table acts;
+    for (int i = 0; i < guards.count && recall_guard(call, database, guards.items + i, &acts);
+         i += 2)
+      if ((view == WSP_HISTORY) == (acts.sequence != NULL))
+        selects = wsp_sql(call, "%s%s%s", selects, *selects ? "\nUNION ALL\n" : "",
+                          wsp_select_acts(call, &acts));
+    make_way_for_view(transaction, database, wsp_table_name(view), *selects);
+    if (*selects && wsp_execute(call, "CREATE VIEW \"%w\".%s AS %s\n%s", database,
+                                wsp_table_name(view), view_mark, selects))
+      wsp_execute(call, "SELECT * FROM \"%w\".%s LIMIT 0", database, wsp_table_name(view));
   }
-  make_way_for_view(transaction, database, wsp_table_name(view), *selects);
-  if (*selects && wsp_execute(call, "CREATE VIEW \"%w\".%s AS %s\n%s", database,
-                              wsp_table_name(view), view_mark, selects))
-    wsp_execute(call, "SELECT * FROM \"%w\".%s LIMIT 0", database, wsp_table_name(view));
+}
+
+static int make_triggers(wsp_call *call, const wsp_act_table *acts, const char *columns) {
+  wsp_strings old =
+      wsp_query(call, "SELECT name %s", guard_triggers_sql(call, acts->database, acts->table));
+  for (int i = 0; i < old.count; i++)
+    wsp_execute(call, "DROP TRIGGER \"%w\".\"%w\"", acts->database, old.items[i]);
+  int made = wsp_judge_writes(call, acts) + wsp_keep_done_acts(call, acts);
+  remember_guard(call, acts, columns);
+  return made;
 }
 
 int wsp_guard_table(wsp_transaction *transaction, const char *table, const char *columns) {
@@ -185,19 +212,40 @@ int wsp_guard_table(wsp_transaction *transaction, const char *table, const char 
   wsp_act_table acts = {0};
   if (!find_act_table(call, table, &acts) || !read_guard_columns(call, columns, &acts))
     return 0;
-  wsp_strings old =
-      wsp_query(call, "SELECT name %s", guard_triggers_sql(call, acts.database, acts.table));
-  for (int i = 0; i < old.count; i++)
-    wsp_execute(call, "DROP TRIGGER \"%w\".\"%w\"", acts.database, old.items[i]);
-  int made = wsp_judge_writes(call, &acts) + wsp_keep_done_acts(call, &acts);
-  remember_guard(call, &acts, columns);
-  make_view(transaction, acts.database, WSP_ASSIGNMENTS);
-  make_view(transaction, acts.database, WSP_HISTORY);
+  int made = make_triggers(call, &acts, columns);
+  make_views(transaction, acts.database);
   return made;
 }
 
+void wsp_renew_guards(wsp_transaction *transaction, const char *database) {
+  wsp_call *call = transaction->call;
+  wsp_strings guards = guarded_tables(call, database);
+  wsp_act_table acts;
+  for (int i = 0; i < guards.count && recall_guard(call, database, guards.items + i, &acts); i += 2)
+    make_triggers(call, &acts, guards.items[i + 1]);
+  make_views(transaction, database);
+}
+
+bool wsp_is_renewed(const char *name, const char *sql) {
+  return strstr(sql, view_mark) || (sqlite3_strglob("wsp_guard:*", name) == 0 &&
+                                    sqlite3_strglob("wsp_guard:wsp_*", name) != 0);
+}
+
+static void lint_keys(wsp_call *call, const char *database, const char *table,
+                      const char *columns) {
+  wsp_act_table acts = {.database = database, .table = table};
+  if (read_guard_columns(call, columns, &acts) &&
+      !wsp_query(call, "SELECT 1 %s AND instr(sql, %Q)", guard_triggers_sql(call, database, table),
+                 wsp_note_key_clashes(call, &acts, false))
+           .count)
+    wsp_data_fault(call, table,
+                   "%s has changed since it was guarded, so REPLACE might remove a step that is "
+                   "done; call wsp_guard again",
+                   table);
+}
+
 static void lint_guard(wsp_call *call, const char *database, const char *table,
-                       const char *triggers, const char *view) {
+                       const char *triggers, const char *view, const char *columns) {
   wsp_strings count = wsp_query(call, "SELECT count(*) >= %Q + 0 %s", triggers,
                                 guard_triggers_sql(call, database, table));
   if (count.count && *count.items[0] != '1')
@@ -213,6 +261,8 @@ static void lint_guard(wsp_call *call, const char *database, const char *table,
     wsp_data_fault(call, table,
                    "the view %s that the guard on %s reads has gone missing; call wsp_guard again",
                    view, table);
+  else if (*view)
+    lint_keys(call, database, table, columns);
 }
 
 bool wsp_lint_guards(wsp_call *call) {
@@ -230,14 +280,15 @@ bool wsp_lint_guards(wsp_call *call) {
                      "the guard is suspended, so no write is judged; run SELECT wsp_resume()");
       readable &= *aside.items[0] == '0';
     } else if (wsp_is_real_table(call, database, "wsp_guards")) {
-      wsp_strings guards = wsp_query(
-          call,
-          "SELECT table_name, triggers, CASE WHEN json_extract(columns, '$.sequence') NOT NULL "
-          "THEN "
-          "'wsp_history' WHEN columns NOT NULL THEN 'wsp_assignments' END FROM \"%w\".wsp_guards",
-          database);
-      for (int at = 0; at < guards.count; at += 3)
-        lint_guard(call, database, guards.items[at], guards.items[at + 1], guards.items[at + 2]);
+      wsp_strings guards =
+          wsp_query(call,
+                    "SELECT table_name, triggers, CASE WHEN json_extract(columns, '$.sequence') "
+                    "NOT NULL THEN 'wsp_history' WHEN columns NOT NULL THEN 'wsp_assignments' END, "
+                    "columns FROM \"%w\".wsp_guards",
+                    database);
+      for (int at = 0; at < guards.count; at += 4)
+        lint_guard(call, database, guards.items[at], guards.items[at + 1], guards.items[at + 2],
+                   guards.items[at + 3]);
     }
   }
   return readable && wsp_call_ok(call);

@@ -42,32 +42,34 @@ static const char *is_done(wording in, const char *row) {
   return wsp_sql(in.call, "(%s AND %s)", has_user(in, row), is_marked_done(in, row));
 }
 
-/* Who does what, as a row value. */
+/* Who does what, as one text. */
 static const char *act_in(wording in, const char *row) {
   const wsp_act_table *acts = in.acts;
   const char *const columns[] = {acts->workflow_column, acts->case_id, acts->step, acts->user,
                                  acts->principal};
-  const char *text = wsp_sql(in.call, "(%s", is_marked_done(in, row));
+  const char *text = wsp_sql(in.call, "(quote(%s)", is_marked_done(in, row));
   for (int i = 0; i < WSP_COUNT_OF(columns); i++)
     if (columns[i])
-      text = wsp_sql(in.call, "%s, wsp_internal_id(%s.%s)", text, row, columns[i]);
+      text = wsp_sql(in.call, "%s || ',' || quote(wsp_internal_id(%s.%s))", text, row, columns[i]);
   if (acts->sequence)
-    text = wsp_sql(in.call, "%s, iif(%s, %s.%s, NULL)", text, is_marked_done(in, row), row,
-                   acts->sequence);
+    text = wsp_sql(in.call, "%s || ',' || quote(iif(%s, %s.%s, NULL))", text,
+                   is_marked_done(in, row), row, acts->sequence);
   return wsp_sql(in.call, "%s)", text);
 }
 
-static const char *same_as_new(wording in, const char *column) {
-  return wsp_sql(in.call, "t.%s IN (wsp_internal_id(NEW.%s), wsp_internal_id(NEW.%s) || '')",
-                 column, column, column);
+/* Whether `cell` holds the id in the new row's `column`. */
+static const char *same_as_new(wording in, const char *cell, const char *column) {
+  return wsp_sql(in.call, "t.%s IN (wsp_internal_id(NEW.%s), wsp_internal_id(NEW.%s) || '')", cell,
+                 column, column);
 }
 
 /* The start of a query for the rows `t` of the new row's case. */
 static const char *rows_of_the_case(wording in) {
   const wsp_act_table *acts = in.acts;
   return wsp_sql(in.call, "FROM \"%w\" AS t WHERE %s AND %s", acts->table,
-                 same_as_new(in, acts->case_id),
-                 acts->workflow ? "1" : same_as_new(in, acts->workflow_column));
+                 same_as_new(in, acts->case_id, acts->case_id),
+                 acts->workflow ? "1"
+                                : same_as_new(in, acts->workflow_column, acts->workflow_column));
 }
 
 static int make_trigger(wording in, const char *purpose, const char *event, const char *when,
@@ -82,12 +84,12 @@ static int make_trigger(wording in, const char *purpose, const char *event, cons
 
 /* Times are compared as times, and within a millisecond as text. */
 static const char *place_in_order(wording in, const char *row) {
-  const char *cell = wsp_sql(in.call, "%s.%s", row, in.acts->sequence);
+  const char *cell = wsp_sql(in.call, "wsp_internal_time(%s.%s)", row, in.acts->sequence);
   return wsp_sql(in.call, "(CASE WHEN instr(%s, '-') = 5 THEN julianday(%s) ELSE %s + 0 END, %s)",
                  cell, cell, cell, cell);
 }
 
-static const char *judge_the_claim(wording in) {
+static const char *judge_the_claim(wording in, const char *when) {
   const wsp_act_table *acts = in.acts;
   const char *options =
       acts->principal ? wsp_sql(in.call, ", json_object('on_behalf_of', NEW.%s)", acts->principal)
@@ -95,24 +97,32 @@ static const char *judge_the_claim(wording in) {
   return wsp_sql(
       in.call,
       "  SELECT RAISE(ABORT, 'A step cannot be done without a user.') WHERE NOT %s AND %s;\n"
-      "  SELECT wsp_require(%s, NEW.%s, NEW.%s, NEW.%s%s) WHERE %s;\n",
+      "  SELECT wsp_require(%s, NEW.%s, NEW.%s, NEW.%s%s) WHERE %s AND %s;\n",
       has_user(in, "NEW"), is_marked_done(in, "NEW"), workflow_in(in, "NEW"), acts->case_id,
-      acts->step, acts->user, options, has_user(in, "NEW"));
+      acts->step, acts->user, options, has_user(in, "NEW"), when);
 }
 
-/* Once the row is stored: it must not put the case's rows at fault. */
-static const char *check_the_case(wording in) {
+/* Looks in the view, which has the rows of every guarded table. Without an order, a done row ends a
+ * claim; with one, that claim would pass for the next round's. */
+static const char *check_other_claims(wording in) {
   const wsp_act_table *acts = in.acts;
-  if (!acts->sequence)
-    return wsp_sql(
-        in.call,
-        "  SELECT RAISE(ABORT, 'Someone else has claimed this step in another row.') %s\n"
-        "    AND %s AND %s AND wsp_internal_id(t.%s) <> wsp_internal_id(NEW.%s) AND NOT %s;\n",
-        rows_of_the_case(in), same_as_new(in, acts->step), has_user(in, "t"), acts->user,
-        acts->user, is_marked_done(in, "NEW"));
+  const char *claims =
+      wsp_sql(in.call, "FROM %s AS t WHERE %s AND %s AND %s AND t.state = 'claimed'",
+              acts->sequence ? "wsp_history" : "wsp_assignments",
+              acts->workflow ? wsp_sql(in.call, "t.workflow = %s", acts->workflow)
+                             : same_as_new(in, "workflow", acts->workflow_column),
+              same_as_new(in, "case_id", acts->case_id), same_as_new(in, "step", acts->step));
+  return wsp_sql(in.call,
+                 "  SELECT RAISE(ABORT, 'This step is claimed in another row; change that one.')\n"
+                 "  %s\n    AND iif(%s, %d, wsp_internal_id(t.user) <> wsp_internal_id(NEW.%s));\n",
+                 claims, is_marked_done(in, "NEW"), acts->sequence != NULL, acts->user);
+}
+
+static const char *check_the_order(wording in) {
+  const wsp_act_table *acts = in.acts;
   return wsp_sql(in.call,
                  "  SELECT RAISE(ABORT, 'A step that is done needs a sequence after those of all "
-                 "earlier ones.')\n"
+                 "earlier ones: a number or a time.')\n"
                  "  WHERE %s AND (SELECT count(*) %s AND %s AND %s >= %s) <> 1;\n"
                  "  SELECT wsp_internal_fact(%s, NEW.%s, NEW.%s, 'done') WHERE %s;\n",
                  is_done(in, "NEW"), rows_of_the_case(in), is_done(in, "t"),
@@ -120,49 +130,60 @@ static const char *check_the_case(wording in) {
                  acts->case_id, acts->step, is_done(in, "NEW"));
 }
 
-/* An ordered history sets no row aside, so there a claim is judged before its row is stored. */
+/* An ordered history sets no done row aside, so there one is judged before it is stored. An upsert
+ * may offer a row that is stored already. */
 int wsp_judge_writes(wsp_call *call, const wsp_act_table *acts) {
   wording in = {call, acts};
   const char *acting = wsp_sql(call, "(%s OR %s)", has_user(in, "NEW"), is_marked_done(in, "NEW"));
-  const char *changed = wsp_sql(call, "%s AND NOT %s AND %s IS NOT %s", acting, is_done(in, "OLD"),
+  const char *changed = wsp_sql(call, "%s AND NOT %s AND %s <> %s", acting, is_done(in, "OLD"),
                                 act_in(in, "NEW"), act_in(in, "OLD"));
-  const char *judging = judge_the_claim(in), *checking = check_the_case(in);
-  const char *after = acts->sequence ? checking : wsp_sql(call, "%s%s", judging, checking);
+  const char *before =
+      judge_the_claim(in, wsp_sql(call, "%s\n    AND NOT EXISTS (SELECT 1 %s AND %s = %s)",
+                                  is_marked_done(in, "NEW"), rows_of_the_case(in), act_in(in, "t"),
+                                  act_in(in, "NEW")));
+  const char *after =
+      wsp_sql(call, "%s%s%s", check_other_claims(in),
+              judge_the_claim(
+                  in, acts->sequence ? wsp_sql(call, "NOT (%s)", is_marked_done(in, "NEW")) : "1"),
+              acts->sequence ? check_the_order(in) : "");
   int made = make_trigger(in, "inserted", "AFTER INSERT", acting, after) +
              make_trigger(in, "updated", "AFTER UPDATE", changed, after);
   if (acts->sequence)
-    made += make_trigger(in, "insert", "BEFORE INSERT", acting, judging) +
-            make_trigger(in, "update", "BEFORE UPDATE", changed, judging);
+    made += make_trigger(in, "insert", "BEFORE INSERT", acting, before) +
+            make_trigger(in, "update", "BEFORE UPDATE", changed, before);
   return made +
          make_trigger(in, "rewrite", "BEFORE UPDATE",
-                      wsp_sql(call, "%s AND %s IS NOT %s", is_done(in, "OLD"), act_in(in, "NEW"),
+                      wsp_sql(call, "%s AND %s <> %s", is_done(in, "OLD"), act_in(in, "NEW"),
                               act_in(in, "OLD")),
                       "  SELECT RAISE(ABORT, 'A step that is done cannot be rewritten.');\n");
 }
 
-/* The tests by which a new row would push row `t` out under OR REPLACE, which fires no trigger for
- * it. After an update, only a key that has changed can. */
-static const char *key_clashes(wording in, bool updating) {
-  const wsp_act_table *acts = in.acts;
+/* OR REPLACE fires no trigger for a row that it pushes out, and a BEFORE trigger cannot tell it
+ * from OR IGNORE. So this notes the done rows that share a unique key's plain columns with the new
+ * one, for an AFTER trigger to look for. After an update, only a key that has changed can clash. */
+const char *wsp_note_key_clashes(wsp_call *call, const wsp_act_table *acts, bool updating) {
+  wording in = {call, acts};
   wsp_strings keys = wsp_query(
-      in.call,
-      "SELECT group_concat(printf('t.\"%%w\" = NEW.\"%%w\" COLLATE \"%%w\"', name, name, coll), ' "
-      "AND '), "
-      "group_concat(printf('NEW.\"%%w\" IS NOT OLD.\"%%w\"', name, name), ' OR ') FROM (SELECT "
-      "l.name AS "
-      "key, c.name, c.coll FROM pragma_index_list(%Q, %Q) AS l, pragma_index_xinfo(l.name, %Q) AS "
-      "c "
-      "WHERE l.\"unique\" AND NOT l.partial AND c.key UNION ALL SELECT '', name, 'BINARY' FROM "
-      "pragma_table_info(%Q, %Q) WHERE pk) GROUP BY key HAVING count(name) = count(*)",
+      call,
+      "SELECT ifnull(group_concat('t.' || name || ' = NEW.' || name || ' COLLATE ' || coll, ' AND "
+      "'), 1), "
+      "iif(count(name) < count(*) OR max(partial), 1, group_concat('NEW.' || name || ' IS NOT "
+      "OLD.' || name, ' OR ')) "
+      "FROM (SELECT key, partial, iif(name NOTNULL, printf('\"%%w\"', name), NULL) AS name, "
+      "printf('\"%%w\"', coll) AS coll FROM ("
+      "SELECT l.name AS key, l.partial, c.name, c.coll "
+      "FROM pragma_index_list(%Q, %Q) AS l, pragma_index_xinfo(l.name, %Q) AS c "
+      "WHERE l.\"unique\" AND c.key UNION ALL "
+      "SELECT '', 0, name, 'BINARY' FROM pragma_table_info(%Q, %Q) WHERE pk)) GROUP BY key",
       acts->table, acts->database, acts->database, acts->table, acts->database);
-  const char *text = "";
+  const char *text =
+      wsp_sql(call, "  DELETE FROM wsp_displaced WHERE table_name = %Q;\n", acts->table);
   for (int i = 0; i < keys.count; i += 2)
-    text = wsp_sql(
-        in.call,
-        "%s  SELECT RAISE(ABORT, 'A step that is done cannot be replaced.') FROM \"%w\" AS t\n"
-        "  WHERE (%s) AND %s AND %s AND %s IS NOT %s;\n",
-        text, acts->table, updating ? keys.items[i + 1] : "1", keys.items[i], is_done(in, "t"),
-        act_in(in, "t"), act_in(in, "NEW"));
+    text = wsp_sql(call,
+                   "%s  INSERT INTO wsp_displaced SELECT %Q, t.%s, %s FROM \"%w\" AS t\n"
+                   "  WHERE (%s) AND %s AND %s;\n",
+                   text, acts->table, acts->case_id, act_in(in, "t"), acts->table,
+                   updating ? keys.items[i + 1] : "1", keys.items[i], is_done(in, "t"));
   return text;
 }
 
@@ -170,11 +191,24 @@ int wsp_keep_done_acts(wsp_call *call, const wsp_act_table *acts) {
   wording in = {call, acts};
   int made = make_trigger(in, "delete", "BEFORE DELETE", is_done(in, "OLD"),
                           "  SELECT RAISE(ABORT, 'A step that is done cannot be deleted.');\n");
-  const char *clashes = acts->state ? "" : key_clashes(in, false);
-  if (*clashes)
-    made += make_trigger(in, "replace", "BEFORE INSERT", "1", clashes) +
-            make_trigger(in, "displace", "BEFORE UPDATE", "1", key_clashes(in, true));
-  return made;
+  if (acts->state)
+    return made;
+  const char *check = wsp_sql(
+      call,
+      "  SELECT RAISE(ABORT, 'A step that is done cannot be replaced.') FROM wsp_displaced AS d\n"
+      "  WHERE d.table_name = %Q AND NOT EXISTS (SELECT 1 FROM \"%w\" AS t WHERE t.%s IS d.case_id "
+      "AND %s = d.act);\n"
+      "  DELETE FROM wsp_displaced WHERE table_name = %Q;\n",
+      acts->table, acts->table, acts->case_id, act_in(in, "t"), acts->table);
+  wsp_execute(call, "CREATE TABLE IF NOT EXISTS \"%w\".wsp_displaced(table_name, case_id, act)",
+              acts->database);
+  return made +
+         make_trigger(in, "replace", "BEFORE INSERT", "1",
+                      wsp_note_key_clashes(call, acts, false)) +
+         make_trigger(in, "displace", "BEFORE UPDATE", "1",
+                      wsp_note_key_clashes(call, acts, true)) +
+         make_trigger(in, "replaced", "AFTER INSERT", "1", check) +
+         make_trigger(in, "displaced", "AFTER UPDATE", "1", check);
 }
 
 /* Makes the file's triggers in the table's database. */
@@ -200,14 +234,11 @@ int wsp_install_shipped_triggers(wsp_call *call, const wsp_act_table *acts) {
   return made;
 }
 
-/* A claim has no place in the order yet. It goes in the year 9892, which also passes for a count.
- */
 const char *wsp_select_acts(wsp_call *call, const wsp_act_table *acts) {
   wording in = {call, acts};
-  const char *sequence = acts->sequence
-                             ? wsp_sql(call, "iif(%s, t.%s, 250000000000 + t.rowid) AS sequence, ",
-                                       is_marked_done(in, "t"), acts->sequence)
-                             : "";
+  const char *sequence = acts->sequence ? wsp_sql(call, "CASE WHEN %s THEN t.%s END AS sequence, ",
+                                                  is_marked_done(in, "t"), acts->sequence)
+                                        : "";
   return wsp_sql(
       call,
       "SELECT %s AS workflow, t.%s AS case_id, %st.%s AS step, t.%s AS user,\n"

@@ -12,7 +12,7 @@
 
 /* Statements here have the workflow as parameters 1 and 2 to find it by, and 3 to store. */
 enum { WORKFLOW_PARAMETER = 3, ROWS_PARAMETER = 4 };
-enum { SEQUENCE_COLUMN = 2 };
+enum { SEQUENCE_COLUMN = 2, STEP_COLUMN, STATE_COLUMN = 5 };
 
 typedef struct {
   const char *sections[WSP_TABLES];
@@ -100,22 +100,26 @@ static const char *cell_sql(const section *part, int column, bool stored) {
   return wsp_format(part->call, "json_extract(value, '$.%s')", part->info->columns[column]);
 }
 
-/* A number that sorts as the sequence does, or NULL. */
+/* A number that sorts as the sequence does, or NULL. A claim that has none comes last. */
 static const char *order_sql(const section *part, bool stored) {
   const char *cell = cell_sql(part, SEQUENCE_COLUMN, stored);
-  return wsp_format(part->call,
-                    "CASE WHEN CAST(%s AS NUMERIC) = %s THEN %s + 0 WHEN instr(trim(%s), '-') = 5 "
-                    "THEN (julianday(trim(%s)) - 2440587.5) * 86400 END",
-                    cell, cell, cell, cell, cell);
+  return wsp_format(
+      part->call,
+      "CASE WHEN CAST(%s AS NUMERIC) = %s THEN %s + 0 WHEN instr(wsp_internal_time(%s), "
+      "'-') = 5 THEN (julianday(wsp_internal_time(%s)) - 2440587.5) * 86400 WHEN %s IS "
+      "NULL AND wsp_internal_state(%s) = 'claimed' THEN 1e300 END",
+      cell, cell, cell, cell, cell, cell, cell_sql(part, STATE_COLUMN, stored));
 }
 
 /* Rows with one sequence get one rank. Times within a millisecond are in the order of their text.
  */
 static const char *rank_sql(const section *part, bool stored, bool in_its_case) {
   const char *id = cell_sql(part, 1, stored);
-  return wsp_format(part->call, "dense_rank() OVER (%s ORDER BY %s, %s || '', %s || '')",
+  return wsp_format(part->call,
+                    "dense_rank() OVER (%s ORDER BY %s, ifnull(%s, %s) || '', %s || '')",
                     in_its_case ? wsp_format(part->call, "PARTITION BY %s || ''", id) : "",
-                    order_sql(part, stored), cell_sql(part, SEQUENCE_COLUMN, stored), id);
+                    order_sql(part, stored), cell_sql(part, SEQUENCE_COLUMN, stored),
+                    cell_sql(part, STEP_COLUMN, stored), id);
 }
 
 /* A cell in the form in which it is compared: 7 equals '7', a history may have been renumbered, and
@@ -184,8 +188,9 @@ static bool must_renumber(const section *part) {
   bool integer_key = code != SQLITE_ERROR && wsp_sqlite_ok(call, code) && is_key && type &&
                      sqlite3_stricmp(type, "INTEGER") == 0;
   sqlite3_str *sql = sqlite3_str_new(call->db);
-  sqlite3_str_appendf(sql, "SELECT substr(value, 1, 200) FROM json_each(?4) WHERE (%s) IS NULL",
-                      integer_key ? order_sql(part, false) : cell);
+  sqlite3_str_appendf(
+      sql, "SELECT substr(value, 1, 200) FROM json_each(?4) WHERE coalesce(%s, %s) IS NULL",
+      order_sql(part, false), integer_key ? "NULL" : cell);
   const char *row = run_on_section(part, sql);
   if (row)
     wsp_refuse(call,

@@ -73,7 +73,8 @@ static const char *database_in_turn(wsp_call *call, int turn) {
                                                                                              : NULL;
 }
 
-int wsp_suspend_guards(wsp_call *call) {
+int wsp_suspend_guards(wsp_transaction *transaction) {
+  wsp_call *call = transaction->call;
   wsp_strings views = {0};
   int count = 0;
   for (int turn = 0; wsp_list_databases(call) && turn < call->connection->database_count; turn++) {
@@ -90,11 +91,10 @@ static bool explain_failure(wsp_call *call, const char *const *object) {
   char complaint[WSP_MESSAGE_SIZE];
   memcpy(complaint, call->context.message, sizeof complaint);
   call->context.status = WSP_OK;
-  return wsp_refuse(
-      call,
-      "%s '%s' no longer fits: %s; make it anew or call wsp_guard again, or delete its row of "
-      "wsp_suspended, and then resume",
-      object[OBJECT_TYPE], object[OBJECT_NAME], complaint);
+  return wsp_refuse(call,
+                    "%s '%s' no longer fits: %s; make it anew or delete its row of "
+                    "wsp_suspended, and then resume",
+                    object[OBJECT_TYPE], object[OBJECT_NAME], complaint);
 }
 
 /* One that has been made anew meanwhile stays as it is. SQLite checks neither kind until it is
@@ -134,13 +134,18 @@ static void try_object(wsp_call *call, const char *database, const char *const *
   }
 }
 
-static int resume_in(wsp_call *call, const char *database) {
+static int resume_in(wsp_transaction *transaction, const char *database) {
+  wsp_call *call = transaction->call;
   wsp_strings all = wsp_query(
       call,
       "SELECT type, name, table_name, sql FROM \"%w\".wsp_suspended ORDER BY type DESC, rowid",
       database);
-  for (int pass = 0; pass < 2; pass++) {
+  if (all.count && wsp_is_real_table(call, database, "wsp_guards"))
+    wsp_renew_guards(transaction, database);
+  for (int pass = 0; pass < 2 && wsp_call_ok(call); pass++) {
     for (int i = 0; i < all.count; i += OBJECT_CELLS) {
+      if (wsp_is_renewed(all.items[i + OBJECT_NAME], all.items[i + OBJECT_SQL]))
+        continue;
       (pass ? try_object : restore_object)(call, database, all.items + i);
       if (!explain_failure(call, all.items + i))
         return 0;
@@ -150,13 +155,14 @@ static int resume_in(wsp_call *call, const char *database) {
   return all.count / OBJECT_CELLS;
 }
 
-int wsp_resume_guards(wsp_call *call) {
+int wsp_resume_guards(wsp_transaction *transaction) {
+  wsp_call *call = transaction->call;
   int count = 0;
   for (int turn = 0; wsp_list_databases(call) && turn < call->connection->database_count; turn++) {
     const char *database = database_in_turn(call, turn);
     if (database && wsp_execute(call, "SELECT 1 FROM \"%w\".sqlite_master LIMIT 1", database) &&
         wsp_is_real_table(call, database, "wsp_suspended"))
-      count += resume_in(call, database);
+      count += resume_in(transaction, database);
   }
   return count;
 }

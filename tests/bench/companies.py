@@ -26,8 +26,9 @@ SHARED = pathlib.Path(__file__).resolve().parents[3] / "shared" / "company.py"
 OWN_COMPANY = """
 WITH n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < {people})
 INSERT INTO wsp_users SELECT i FROM n;
-INSERT INTO wsp_user_roles SELECT user, column1 FROM wsp_users, (VALUES ('employee', 1), ('buyer', 51),
-  ('accountant', 49), ('controller', 199), ('storekeeper', 21)) WHERE user % column2 = column2 / 2;
+INSERT INTO wsp_user_roles SELECT user, column1 FROM wsp_users, (VALUES ('employee', 1),
+  ('buyer', 51), ('accountant', 49), ('controller', 199), ('storekeeper', 21))
+WHERE user % column2 = column2 / 2;
 INSERT INTO wsp_user_roles SELECT user, 'manager' FROM wsp_users WHERE user <= {people} / 8;
 INSERT INTO wsp_relations SELECT 'manages', (user - 1) / 8, user FROM wsp_users WHERE user > 0;
 INSERT INTO wsp_groups SELECT 'department', user % 40, user FROM wsp_users;

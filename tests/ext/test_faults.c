@@ -44,8 +44,8 @@ static const char *const readers[] = {
     "SELECT wsp_export('trip', 'dot', '{\"case\":1}')",
     "SELECT * FROM wsp_blockers('trip', 1)",
     "SELECT * FROM wsp_candidates('trip', '{\"case\":1}')",
-    "SELECT wsp_verdict('purchase', 4, 'approve', 'dev', "
-    "'{\"read\":\"on_demand\",\"at\":\"2002-07-01\"}')",
+    ("SELECT wsp_verdict('purchase', 4, 'approve', 'dev', "
+     "'{\"read\":\"on_demand\",\"at\":\"2002-07-01\"}')"),
     "SELECT wsp_verdict('trip', 3, 'ask', 'ann', '{\"read\":\"on_demand\"}')",
     "SELECT * FROM wsp_lint('plain')",
     "SELECT wsp_export('plain', 'text')",
@@ -58,7 +58,7 @@ static const char *const readers[] = {
 static const char *const writers[] = {
     "SELECT wsp_init()",
     "SELECT wsp_guard()",
-    "SELECT wsp_import('plain', " INSTANCE ", '{\"replace\":true}')",
+    ("SELECT wsp_import('plain', " INSTANCE ", '{\"replace\":true}')"),
     "SELECT wsp_generate('new', '{\"steps\":5,\"users\":4,\"at_most\":1}')",
     ("SELECT wsp_import('new', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
      "\"users\":[{\"user\":2}],\"history\":[{\"case_id\":1,\"sequence\":1,\"step\":1}]}')"),

@@ -75,6 +75,50 @@ class GuardTest(DatabaseTest):
         self.assertEqual(self.dump(), before)
         self.rows(self.change(1, "note = 'fine'"))
 
+    def test_writes_that_replace_nothing_pass(self):
+        self.assert_guarded()
+        self.rows(f"INSERT OR IGNORE INTO {TABLE}(id) VALUES (1)")
+        again = f"INTO {TABLE} SELECT * FROM {TABLE} WHERE id = 1"
+        self.rows(f"INSERT {again} ON CONFLICT (id) DO UPDATE SET note = 'again'")
+        self.rows(f"REPLACE {again}")
+        self.rows(
+            f'INSERT INTO {TABLE}(id, "the case", "order", "w""ho") VALUES (7, 2, ?, ?)', "a", "bob"
+        )
+        self.rows(self.change(7, "\"order\" = 'b'"))
+        self.assertEqual(self.rows("SELECT status FROM wsp_audit('w')"), [("open",), ("open",)])
+
+    def test_a_unique_key_that_comes_later_is_heeded(self):
+        self.assert_guarded()
+        self.rows(self.change(1, "note = 'one'"))
+        for key in ("(note)", "(lower(note))", "(note) WHERE id < 100"):
+            self.rows(f"CREATE UNIQUE INDEX later ON {TABLE}{key}")
+            self.db.executescript("SELECT wsp_suspend(); SELECT wsp_resume()")
+            self.fails("cannot be replaced", f"REPLACE INTO {TABLE}(note) VALUES ('one')")
+            self.fails(
+                "cannot be replaced", f"UPDATE OR REPLACE {TABLE} SET note = 'one' WHERE id = 2"
+            )
+            self.rows("DROP INDEX later")
+        self.guard()
+        self.rows(f"CREATE UNIQUE INDEX later ON {TABLE}(note)")
+        self.assertIn("has changed since it was guarded", self.lint()[0])
+
+    def test_a_step_is_claimed_in_one_row(self):
+        self.rows(self.change(1, "who = 'ann'"))
+        add = f"INSERT INTO {TABLE} VALUES (9, 1, 'a', 'bob', ?, 1800000000000, NULL, NULL)"
+        for done in (0, 1) if "sequence" in self.columns else (0,):
+            self.fails("claimed in another row", add, done)
+        self.rows("DELETE FROM wsp_users WHERE user = 'ann'")
+        self.fails('ann has claimed "a" but cannot take it now', self.change(2, "who = 'bob'"))
+
+    def test_a_table_can_be_renamed_and_a_guard_removed(self):
+        self.db.executescript(f"SELECT wsp_suspend(); ALTER TABLE {TABLE} RENAME TO jobs")
+        self.fails("set that row's table_name", "SELECT wsp_resume()")
+        self.db.executescript("UPDATE wsp_guards SET table_name = 'jobs'; SELECT wsp_resume()")
+        claim = """UPDATE jobs SET "w""ho" = 'eve'"""
+        self.fails("not a known user", claim)
+        self.db.executescript("SELECT wsp_suspend(); DELETE FROM wsp_guards; SELECT wsp_resume()")
+        self.assertEqual((self.db.execute(claim).rowcount, self.lint()), (2, []))
+
     def test_a_refusal_undoes_the_whole_statement(self):
         self.rows("BEGIN")
         self.fails("cannot take", self.change("id", "who = 'ann'"))
@@ -83,7 +127,8 @@ class GuardTest(DatabaseTest):
     def remake_table(self):
         self.rows(CREATE.format("new"))
         self.db.executescript(
-            f"INSERT INTO new SELECT * FROM {TABLE}; DROP TABLE {TABLE}; ALTER TABLE new RENAME TO {TABLE}"
+            f"INSERT INTO new SELECT * FROM {TABLE}; DROP TABLE {TABLE}; "
+            f"ALTER TABLE new RENAME TO {TABLE}"
         )
 
     def test_a_migration_between_suspend_and_resume(self):
@@ -110,7 +155,7 @@ class GuardTest(DatabaseTest):
         self.rows("SELECT wsp_suspend()")
         self.rows(f"ALTER TABLE {TABLE} RENAME acting_for TO other")
         self.rows(f'ALTER TABLE {TABLE} RENAME "order" TO stage')
-        self.fails(["no longer fits", "no such column"], "SELECT wsp_resume()")
+        self.fails(["has no column", "call wsp_guard"], "SELECT wsp_resume()")
         self.assertIn("suspended", self.lint()[0])
         self.guard(step="stage", on_behalf_of=None)
         self.rows("SELECT wsp_resume()")
@@ -160,11 +205,24 @@ class OrderedGuardTest(GuardTest):
         )
         self.fails("on behalf of ann", self.change(2, "who = 'dee', acting_for = 'ann'"))
         self.rows(self.change(2, "who = 'dee', acting_for = 'bob'"))
-        for time in ("NULL", "'2027-01-01 09:00'", "'2027-01-01T09:30+01:00'"):
+        for time in ("NULL", "'2027-01-01 09:00'", "'2027-01-01T09:30+0100'", "'soon'"):
             self.fails("needs a sequence after", self.change(2, f"finished = 1, at = {time}"))
-        self.rows(self.change(2, "finished = 1, at = '2027-01-01 09:01'"))
+        self.rows(self.change(2, "finished = 1, at = '1 Jan 2027 9:01'"))
         self.fails("cannot be rewritten", self.change(2, "at = '2020-01-01'"))
         self.assertEqual(self.value("SELECT status FROM wsp_audit('w')"), "complete")
+
+    def test_a_claim_comes_after_all_that_is_done_in_any_unit(self):
+        insert(self.db, "wsp_nodes", [("w", "again", "exclusive")])
+        flows = [(None, "a"), ("a", "again"), ("again", "a"), ("again", "b")]
+        insert(self.db, "wsp_flows", [("w", *flow) for flow in flows])
+        self.rows(self.change(1, "who = 'ann', finished = 1, at = 1800000000000"))
+        self.rows(f"INSERT INTO {TABLE} VALUES (9, 1, 'a', 'ann', 0, NULL, NULL, NULL)")
+        self.rows(self.change(2, "who = 'bob'"))
+        self.assertEqual(self.rows("SELECT * FROM wsp_tasks('w')"), [])
+        copy = self.open()
+        copy.execute("SELECT wsp_import('w', ?)", self.rows("SELECT wsp_export('w', 'json')")[0])
+        states = copy.execute("SELECT state FROM wsp_history ORDER BY sequence").fetchall()
+        self.assertEqual(states, [("done",), ("claimed",), ("claimed",)])
 
 
 class OwnTablesTest(FilesTest):

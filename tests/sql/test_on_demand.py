@@ -169,6 +169,8 @@ class CompanyTest(DatabaseTest):
         self.assertEqual(self.rows(findings), [])
 
     def test_views_with_and_without_an_index(self):
+        if not self.value("SELECT sqlite_compileoption_used('ENABLE_COLUMN_METADATA')"):
+            self.skipTest("this SQLite cannot say which table is beneath a view")
         self.db.executescript(
             """CREATE TABLE staff(id INTEGER PRIMARY KEY, job);
             WITH n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5000)

@@ -18,11 +18,23 @@ with engine.begin() as connection:
     run("SELECT wsp_generate('w'), wsp_guard()").fetchall()
     add = "INSERT INTO wsp_history(workflow, case_id, step, user) VALUES ('w', ?, 's1', 'eve')"
     with wspext.suspended(connection):
-        run(add, (1,))
-    try:
+        with wspext.suspended(connection):
+            run(add, (1,))
         run(add, (2,))
+for commits in (False, True):
+    try:
+        with engine.begin() as connection, wspext.suspended(connection):
+            if commits:
+                connection.connection.commit()
+            connection.exec_driver_sql(add, (3,))
+            raise ValueError
+    except ValueError:
+        pass
+with engine.begin() as connection:
+    try:
+        connection.exec_driver_sql(add, (4,))
     except sqlalchemy.exc.IntegrityError as error:
-        print(error.orig)
+        print(error.orig, connection.exec_driver_sql("SELECT case_id FROM wsp_history").fetchall())
 """
 
 
@@ -44,4 +56,6 @@ class OrmTest(unittest.TestCase):
         self.assertIn("Ran 1 test", self.python("manage.py", "test", "expenses"))
 
     def test_sqlalchemy(self):
-        self.assertIn("because eve is not a known user.", self.python("-c", SQLALCHEMY))
+        self.assertIn(
+            "because eve is not a known user. [(1,), (2,)]", self.python("-c", SQLALCHEMY)
+        )

@@ -40,10 +40,32 @@ def attach(engine: Any) -> None:
 @contextlib.contextmanager
 def suspended(connection: Any) -> Iterator[None]:
     """Puts the guards aside for a migration or a bulk load, on a connection of sqlite3's or
-    SQLAlchemy's. They come back even if that fails."""
+    SQLAlchemy's. The block is all or nothing, and the guards come back even if it fails."""
     execute = getattr(connection, "exec_driver_sql", None) or connection.execute
-    execute("SELECT wsp_suspend()").fetchall()
+
+    def succeeds(sql: str) -> bool:
+        with contextlib.suppress(Exception):
+            execute(sql)
+            return True
+        return False
+
+    execute("SAVEPOINT wsp_suspended")
+    moved = 0
     try:
+        moved = execute("SELECT wsp_suspend()").fetchall()[0][0]
         yield
+        if moved:  # else an outer block has them
+            execute("SELECT wsp_resume()").fetchall()
+    except BaseException:
+        if not succeeds("ROLLBACK TO wsp_suspended") and moved:
+            # The block has committed, so the guards must come back in a transaction of their own.
+            succeeds("ROLLBACK")
+            execute("SELECT wsp_resume()").fetchall()
+        raise
     finally:
-        execute("SELECT wsp_resume()").fetchall()
+        try:
+            execute("RELEASE wsp_suspended")
+        except Exception as error:
+            if "no such savepoint" not in str(error):
+                raise
+            succeeds("COMMIT")
