@@ -112,11 +112,18 @@ void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan
 /* Turns UTF-8 or UTF-16, with or without a byte-order mark, into NUL-terminated UTF-8. */
 char *wsp_decode_bytes(wsp_arena *arena, const unsigned char *bytes, size_t size);
 
+/* The same for a file, which may also be in Windows-1252, or in the encoding that is named or that
+ * its XML declares. The result is well formed. `encoding` may be NULL. */
+const char *wsp_decode_file(wsp_arena *arena, const unsigned char *bytes, size_t size,
+                            const char *encoding);
+
 enum { WSP_DATE_LENGTH = 10, WSP_TIME_SIZE = 80 };
 
 /* Spells a date or a time that has only one meaning as 2027-01-31 or 2027-01-31T09:30:00+01:00. */
 bool wsp_respell_time(const char *text, size_t length, char iso[WSP_TIME_SIZE]);
 
+/* Whether it is meant as the list or the matrix format. */
+bool wsp_is_instance_file(wsp_context *context, const char *content);
 /* Reads the list or the matrix format. The result has no step or user names. */
 wsp_workflow *wsp_read_text(wsp_arena *arena, const char *content);
 

@@ -20,14 +20,17 @@ static char *align_up(char *address) {
   return address + (-(uintptr_t)address & (ALIGNMENT - 1));
 }
 
+bool wsp_memory_fits(wsp_context *context, size_t size) {
+  return (size <= context->memory_limit && context->memory_used <= context->memory_limit - size) ||
+         wsp_fail(context, WSP_MEMORY_LIMIT,
+                  "memory limit reached before an answer was found; raise memory_mb");
+}
+
 static char *add_chunk(wsp_arena *arena, size_t payload) {
   wsp_context *context = arena->context;
   size_t size = payload + sizeof(wsp_chunk) + ALIGNMENT - 8;
-  if (size > context->memory_limit || context->memory_used > context->memory_limit - size) {
-    wsp_fail(context, WSP_MEMORY_LIMIT,
-             "memory limit reached before an answer was found; raise memory_mb");
+  if (!wsp_memory_fits(context, size))
     return NULL;
-  }
   wsp_chunk *chunk = context->host.allocate(context->host.data, size);
   if (!chunk) {
     wsp_fail(context, WSP_NO_MEMORY, "out of memory");

@@ -25,6 +25,9 @@ void *wsp_copy(wsp_arena *arena, const void *source, size_t count, size_t size);
 #define WSP_COPY(arena, type, source, count)                                                       \
   ((type *)wsp_copy(arena, source, (size_t)(count), sizeof(type)))
 
+/* Whether that many more bytes are within the limit. If not, the context fails. */
+bool wsp_memory_fits(wsp_context *context, size_t size);
+
 /* A copy of the arena struct is a mark: this frees all that was allocated since. */
 void wsp_arena_rewind(wsp_arena *arena, const wsp_arena *mark);
 void wsp_arena_free(wsp_arena *arena);

@@ -98,6 +98,20 @@ void wsp_trim(const char **start, size_t *length) {
     *length -= blank;
 }
 
+const char *wsp_tidy_name(wsp_arena *arena, const char *text, size_t length) {
+  wsp_trim(&text, &length);
+  char *copy = length ? WSP_NEW(arena, char, length + 1) : NULL;
+  for (size_t at = 0, kept = 0; copy && at < length;) {
+    size_t blank = blank_length(text + at, length - at, false);
+    if (!blank)
+      copy[kept++] = text[at++];
+    else if (kept && copy[kept - 1] != ' ')
+      copy[kept++] = ' ';
+    at += blank;
+  }
+  return copy;
+}
+
 bool wsp_is_word(const char *text, size_t length, const char *word) {
   wsp_trim(&text, &length);
   for (size_t i = 0; i < length; i++) {

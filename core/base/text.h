@@ -52,6 +52,9 @@ static inline bool wsp_is_letter(char c) {
 /* Narrows a stretch of UTF-8 to leave out outer spaces, no-break spaces and byte-order marks. */
 void wsp_trim(const char **start, size_t *length);
 
+/* A copy on one line, with single spaces and none at the ends. NULL if nothing is left. */
+const char *wsp_tidy_name(wsp_arena *arena, const char *text, size_t length);
+
 /* Whether `text` is the lower-case `word`, give or take letter case, outer spaces, and the
  * difference between '-', '_' and space. */
 bool wsp_is_word(const char *text, size_t length, const char *word);

@@ -1,14 +1,28 @@
 /* Text files as people save them. */
-#include "wsp.h"
+#include "formats/bytes.h"
 
 #include <string.h>
 
-static char *put_utf8(char *out, uint32_t code) {
+char *wsp_put_utf8(char *out, uint32_t code) {
   int extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   *out++ = (char)(extra ? (0xFF80U >> extra) | code >> (6 * extra) : code);
   while (extra-- > 0)
     *out++ = (char)(0x80 | (code >> (6 * extra) & 0x3F));
   return out;
+}
+
+int wsp_utf8_length(const char *text) {
+  const unsigned char *bytes = (const unsigned char *)text;
+  int length = *bytes < 0x80 ? 1 : *bytes < 0xC2 ? 0 : *bytes < 0xE0 ? 2 : *bytes < 0xF0 ? 3 : 4;
+  uint32_t code = *bytes & (0xFFU >> (length + 1));
+  for (int i = 1; i < length; i++) {
+    if ((bytes[i] & 0xC0) != 0x80)
+      return 0;
+    code = code << 6 | (bytes[i] & 0x3FU);
+  }
+  bool sound = length == 3 ? code >= 0x800 && (code & ~0x7FFU) != 0xD800
+                           : length < 4 || (*bytes < 0xF5 && code >= 0x10000 && code <= 0x10FFFF);
+  return sound ? length : 0;
 }
 
 /* `high` is the offset of the more significant byte in each pair. Returns the end of the output. */
@@ -19,7 +33,7 @@ static char *from_utf16(char *out, const unsigned char *bytes, size_t size, size
       at += 2;
       code = 0x10000 + ((code & 0x3FF) << 10 | (bytes[at + high] & 3U) << 8 | bytes[at + 1 - high]);
     }
-    out = put_utf8(out, (code & ~0x7FFU) == 0xD800 ? 0xFFFD : code);
+    out = wsp_put_utf8(out, (code & ~0x7FFU) == 0xD800 ? 0xFFFD : code);
   }
   return out;
 }

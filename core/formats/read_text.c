@@ -197,6 +197,13 @@ static bool read_count(wsp_scanner *scanner, const char *label, const char *what
   return wsp_expect_number(scanner, '\0', what, least, most, count) && wsp_expect_end(scanner);
 }
 
+bool wsp_is_instance_file(wsp_context *context, const char *content) {
+  for (wsp_scanner scanner = wsp_scan(context, content); wsp_next_line(&scanner);)
+    if (wsp_accept(&scanner, "#-steps-:") || wsp_accept(&scanner, "#-constraints-:"))
+      return true;
+  return false;
+}
+
 /* Passes over a title, but not over a rule that has strayed above the header. */
 static bool find_header(wsp_scanner *scanner) {
   for (wsp_scanner ahead = *scanner; wsp_next_line(&ahead); *scanner = ahead) {
@@ -211,8 +218,7 @@ static bool find_header(wsp_scanner *scanner) {
   }
   return wsp_fail(
       scanner->context, WSP_INVALID,
-      "line 1: no '#Steps:' line follows, so this is not the list or the matrix format, "
-      "nor JSON; to import a file, pass readfile('name')");
+      "line 1: no '#Steps:' line follows, which the list and the matrix format start with");
 }
 
 static bool grant_implied_rights(text_reader *reader) {

@@ -1,5 +1,7 @@
 #include "formats/scanner.h"
 
+#include "formats/bytes.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -70,10 +72,13 @@ bool wsp_scan_error(wsp_scanner *scanner, const char *format, ...) {
 bool wsp_unexpected(wsp_scanner *scanner, const char *wanted) {
   if (wsp_line_over(scanner))
     return wsp_scan_error(scanner, "expected %s, but the line ends", wanted);
-  /* The file's encoding may be anything, and the message must be UTF-8. */
-  char word[32] = "";
-  for (size_t i = 0; i + 1 < sizeof word && scanner->at[i] && !wsp_is_space(scanner->at[i]); i++)
-    word[i] = (char)(scanner->at[i] > ' ' && scanner->at[i] <= '~' ? scanner->at[i] : '?');
+  /* A solver's output may hold any bytes, and the message must be UTF-8. */
+  char word[48] = "", *out = word;
+  for (const char *at = scanner->at; out < word + sizeof word - 4 && *at && !wsp_is_space(*at);) {
+    int length = (unsigned char)*at < ' ' ? 0 : wsp_utf8_length(at);
+    out = length ? (char *)memcpy(out, at, (size_t)length) + length : wsp_put_utf8(out, 0xFFFD);
+    at += length ? length : 1;
+  }
   return wsp_scan_error(scanner, "expected %s, but found '%s'", wanted, word);
 }
 

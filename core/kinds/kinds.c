@@ -17,3 +17,10 @@ const wsp_kind *wsp_find_kind(const char *spelling, size_t length) {
         return *kind;
   return NULL;
 }
+
+const char *wsp_kind_names(wsp_arena *arena) {
+  wsp_text names = wsp_text_in(arena);
+  for (int i = 0; wsp_kinds[i]; i++)
+    wsp_print(&names, "%s%s", i ? ", " : "", wsp_kinds[i]->names[0]);
+  return wsp_string(&names);
+}

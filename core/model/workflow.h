@@ -80,6 +80,8 @@ extern const wsp_kind wsp_separation, wsp_binding, wsp_at_most, wsp_at_least, ws
 extern const wsp_kind *const wsp_kinds[];
 
 const wsp_kind *wsp_find_kind(const char *spelling, size_t length);
+/* All of them, for a message. */
+const char *wsp_kind_names(wsp_arena *arena);
 
 typedef struct {
   const char *name;

@@ -1,0 +1,19 @@
+/* What the files that decode text share. */
+#ifndef WSP_BYTES_H
+#define WSP_BYTES_H
+
+#include "wsp.h"
+
+/* bytes.c. Returns the end of what it wrote. */
+char *wsp_put_utf8(char *out, uint32_t code);
+/* The length of the well-formed character at `text`, which ends in NUL; or 0. */
+int wsp_utf8_length(const char *text);
+
+/* western.c. Always gives the text as Windows-1252 has it, and sets `doubt` to the first word that
+ * seems to be in another code page, or NULL. */
+char *wsp_decode_western(wsp_arena *arena, const char *bytes, const char **doubt);
+
+/* code_pages.c */
+char *wsp_decode_named(wsp_arena *arena, const char *bytes, size_t size, const char *encoding);
+
+#endif
