@@ -34,7 +34,8 @@ function find(name,    folders, i, path, line) {
 BEGIN {
   print "/* wspext in one file, made by `make dist`. MIT licence: see LICENSE.\n *"
   print " * Loadable: cc -O2 -fPIC -shared -fvisibility=hidden -pthread wspext.c -o wspext.so"
-  print " * Static:   compile with -DSQLITE_CORE, and see wspext.h. */"
+  print " * Static:   compile with -DSQLITE_CORE, and see wspext.h."
+  print " * For BPMN: add -DWSP_EXPAT and -lexpat. On macOS, always add -liconv. */"
   print "#ifndef _POSIX_C_SOURCE\n#define _POSIX_C_SOURCE 200809L\n#endif"
   print "/* Slices must be the same on every machine, so no multiply and add may be fused. */"
   print "#ifdef __clang__\n#pragma STDC FP_CONTRACT OFF\n#else"
