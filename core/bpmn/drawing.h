@@ -1,0 +1,133 @@
+/* What the files of this folder share. A *drawing* is the whole document, and a *shape* is what has
+ * been worked out about one of its elements. A *body* is a process or a sub-process. */
+#ifndef WSP_DRAWING_H
+#define WSP_DRAWING_H
+
+#include "bpmn/diagram.h"
+
+#include <string.h>
+
+/* Those from WSP_HUMAN_TASK on can be joined by flows, and the first three of them are activities.
+ */
+typedef enum {
+  WSP_DECORATION,
+  WSP_PROCESS,
+  WSP_SEQUENCE_FLOW,
+  WSP_HUMAN_TASK,
+  WSP_MACHINE_TASK,
+  WSP_NESTED_WORK,
+  WSP_ONE_WAY_GATEWAY,
+  WSP_SOME_WAYS_GATEWAY,
+  WSP_ALL_WAYS_GATEWAY,
+  WSP_COMPLEX_GATEWAY,
+  WSP_START_EVENT,
+  WSP_CATCH_EVENT,
+  WSP_BOUNDARY_EVENT,
+  WSP_THROW_EVENT,
+  WSP_END_EVENT
+} wsp_shape_type;
+
+typedef struct wsp_shape wsp_shape;
+typedef WSP_LIST(wsp_shape *) wsp_shapes;
+
+struct wsp_shape {
+  const wsp_element *element;
+  wsp_shape_type type;
+  const char *id, *label;
+  wsp_shape *container; /* the body that it is in */
+  wsp_shape
+      *target; /* of a flow or a link; for nested work its body; for a boundary its activity */
+  wsp_shapes flows, sources, boundaries;
+  const char *lane, *fault;
+  int lane_depth;
+  bool matters; /* it leads to something that can affect a step */
+
+  /* Of a body. */
+  wsp_shapes members;
+  wsp_shapes raised; /* the errors and the like that its members throw and do not catch */
+  int steps, size, height, calls;
+  bool surveyed, entered;
+
+  /* While its body is being translated. */
+  int entry, choice, point;
+  bool repeats;
+};
+
+typedef struct {
+  wsp_arena *arena;
+  const wsp_element *root;
+  wsp_shape *shapes; /* by the number of the element */
+  wsp_shapes by_id, processes;
+  wsp_diagram *diagram;
+} wsp_drawing;
+
+/* elements.c. These see only elements of BPMN's namespace, and attributes with no prefix. */
+bool wsp_is_element(const wsp_element *element, const char *name);
+const wsp_element *wsp_child_named(const wsp_element *element, const char *name);
+/* "" if there is none. */
+const char *wsp_attribute(const wsp_element *element, const char *name);
+bool wsp_flag(const wsp_element *element, const char *name, bool otherwise);
+/* NULL if there is none. */
+wsp_shape *wsp_find_shape(const wsp_drawing *drawing, const char *reference);
+/* Such as: userTask 'Approve' (id 'a1'). */
+const char *wsp_describe_shape(const wsp_drawing *drawing, const wsp_shape *shape);
+/* For what has no meaning as a flow. Returns false. */
+bool wsp_refuse_shape(const wsp_drawing *drawing, const wsp_shape *shape, const char *reason);
+
+static inline bool wsp_is_activity(const wsp_shape *shape) {
+  return shape->type >= WSP_HUMAN_TASK && shape->type <= WSP_NESTED_WORK;
+}
+
+static inline int wsp_steps_in(const wsp_shape *shape) {
+  return shape->type == WSP_NESTED_WORK && shape->target ? shape->target->steps
+                                                         : shape->type == WSP_HUMAN_TASK;
+}
+
+/* shapes.c */
+bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml);
+
+/* events.c */
+const wsp_element *wsp_definition_of(const wsp_drawing *drawing, const wsp_shape *event,
+                                     const char *name);
+/* Whether the event throws an error, an escalation or a cancellation. */
+bool wsp_raises(const wsp_drawing *drawing, const wsp_shape *event);
+bool wsp_interrupts(const wsp_shape *event);
+/* The start event of an event sub-process; NULL for any other shape. */
+wsp_shape *wsp_trigger_of(const wsp_shape *shape);
+wsp_shapes wsp_triggers_in(const wsp_drawing *drawing, const wsp_shape *body);
+/* The one among `events` that catches it, or NULL. */
+wsp_shape *wsp_catcher_of(const wsp_drawing *drawing, const wsp_shapes *events,
+                          const wsp_shape *thrown);
+/* What is raised in nested work and passes its event sub-processes. */
+wsp_shapes wsp_raised_by(const wsp_drawing *drawing, const wsp_shape *activity);
+
+/* survey.c. Surveys each body, and returns the process to import; NULL on failure. */
+wsp_shape *wsp_choose_process(wsp_drawing *drawing, const char *wanted);
+
+/* performers.c */
+void wsp_read_performers(wsp_drawing *drawing, const wsp_shape *task, const char *step,
+                         const char *lane);
+
+/* Where a body's elements get their ids and their lane from. */
+typedef struct {
+  const char *prefix, *lane;
+} wsp_setting;
+
+/* diagram.c */
+wsp_setting wsp_setting_inside(const wsp_drawing *drawing, wsp_setting outer,
+                               const wsp_shape *activity);
+/* Adds the element's own point, or with a suffix a node beside it. Returns 0 on failure. */
+int wsp_add_point(wsp_drawing *drawing, wsp_setting setting, const wsp_shape *shape,
+                  const char *suffix, wsp_point_kind kind);
+
+/* translate.c */
+bool wsp_translate_process(wsp_drawing *drawing, wsp_shape *process);
+
+/* proof.c. Whether one token at a time leaves the points from `end` on, which `entry` leads to:
+ * through `end`, or along one of the arcs in `exits`. */
+bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits);
+/* Leaves out the nodes that nothing leads to, refuses a flow that is not sound, and puts the steps
+ * in order. */
+bool wsp_prove_flow(wsp_drawing *drawing);
+
+#endif

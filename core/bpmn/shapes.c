@@ -1,0 +1,195 @@
+/* Finds what each element is, and follows the references between them. A fault stays with its
+ * shape, since it matters only if that is in the process to import. */
+#include "bpmn/drawing.h"
+
+#include <stdlib.h>
+
+static const struct {
+  const char *name;
+  wsp_shape_type type;
+} shape_types[] = {{"sequenceFlow", WSP_SEQUENCE_FLOW},
+                   {"process", WSP_PROCESS},
+                   {"task", WSP_HUMAN_TASK},
+                   {"userTask", WSP_HUMAN_TASK},
+                   {"manualTask", WSP_HUMAN_TASK},
+                   {"serviceTask", WSP_MACHINE_TASK},
+                   {"sendTask", WSP_MACHINE_TASK},
+                   {"receiveTask", WSP_MACHINE_TASK},
+                   {"scriptTask", WSP_MACHINE_TASK},
+                   {"businessRuleTask", WSP_MACHINE_TASK},
+                   {"callActivity", WSP_MACHINE_TASK}, /* unless the file has what it calls */
+                   {"subProcess", WSP_NESTED_WORK},
+                   {"transaction", WSP_NESTED_WORK},
+                   {"adHocSubProcess", WSP_NESTED_WORK},
+                   {"exclusiveGateway", WSP_ONE_WAY_GATEWAY},
+                   {"eventBasedGateway", WSP_ONE_WAY_GATEWAY},
+                   {"inclusiveGateway", WSP_SOME_WAYS_GATEWAY},
+                   {"parallelGateway", WSP_ALL_WAYS_GATEWAY},
+                   {"complexGateway", WSP_COMPLEX_GATEWAY},
+                   {"startEvent", WSP_START_EVENT},
+                   {"intermediateCatchEvent", WSP_CATCH_EVENT},
+                   {"boundaryEvent", WSP_BOUNDARY_EVENT},
+                   {"intermediateThrowEvent", WSP_THROW_EVENT},
+                   {"endEvent", WSP_END_EVENT}};
+
+static const char *tidy_attribute(wsp_drawing *drawing, const wsp_element *element,
+                                  const char *name) {
+  const char *value = wsp_attribute(element, name);
+  return wsp_tidy_name(drawing->arena, value, strlen(value));
+}
+
+/* The XML's depth is bounded. */
+static void classify(wsp_drawing *drawing, const wsp_element *element, wsp_shape *container) {
+  wsp_shape *shape = &drawing->shapes[element->number];
+  *shape = (wsp_shape){.element = element,
+                       .id = tidy_attribute(drawing, element, "id"),
+                       .label = tidy_attribute(drawing, element, "name"),
+                       .container = container};
+  for (int i = 0; i < WSP_COUNT_OF(shape_types); i++)
+    if (strcmp(element->name, shape_types[i].name) == 0 &&
+        (shape_types[i].type == WSP_PROCESS) == !container)
+      shape->type = shape_types[i].type;
+  shape->target = shape->type == WSP_NESTED_WORK ? shape : NULL;
+  if (shape->id)
+    (void)WSP_PUSH(drawing->arena, &drawing->by_id, shape);
+  if (shape->type == WSP_PROCESS)
+    (void)WSP_PUSH(drawing->arena, &drawing->processes, shape);
+  WSP_EACH_CHILD(child, element) {
+    if (wsp_is_element(child, NULL) && strcmp(child->name, "extensionElements") != 0 &&
+        wsp_tick(drawing->arena->context, 300))
+      classify(drawing, child, shape->type == WSP_PROCESS || shape->target ? shape : container);
+  }
+}
+
+static int compare_shape_ids(const void *left, const void *right) {
+  const wsp_shape *a = *(wsp_shape *const *)left, *b = *(wsp_shape *const *)right;
+  int order = strcmp(a->id, b->id);
+  return order ? order : (int)b->type - (int)a->type;
+}
+
+static void sort_shapes_by_id(wsp_drawing *drawing) {
+  wsp_shape **sorted = drawing->by_id.items;
+  if (drawing->by_id.count > 1)
+    qsort(sorted, (size_t)drawing->by_id.count, sizeof(wsp_shape *), compare_shape_ids);
+  for (int i = 1; i < drawing->by_id.count; i++)
+    if (sorted[i]->type >= WSP_HUMAN_TASK && strcmp(sorted[i - 1]->id, sorted[i]->id) == 0)
+      sorted[i - 1]->fault = sorted[i]->fault = "has the same id as another element";
+}
+
+static void resolve_call(wsp_drawing *drawing, wsp_shape *call) {
+  const char *called = wsp_attribute(call->element, "calledElement");
+  const wsp_element *extensions = wsp_child_named(call->element, "extensionElements");
+  for (const wsp_element *at = extensions ? extensions->first : NULL; at && !*called; at = at->next)
+    if (strcmp(at->name, "calledElement") == 0) /* Zeebe's */
+      called = wsp_attribute(at, "processId");
+  wsp_shape *target = wsp_find_shape(drawing, called);
+  if (!target)
+    return;
+  if (target->type == WSP_PROCESS)
+    call->type = WSP_NESTED_WORK;
+  else if (wsp_is_element(target->element, "globalUserTask") ||
+           wsp_is_element(target->element, "globalManualTask") ||
+           wsp_is_element(target->element, "globalTask"))
+    call->type = WSP_HUMAN_TASK;
+  call->target = target;
+}
+
+static void attach_boundary(wsp_drawing *drawing, wsp_shape *event) {
+  wsp_shape *activity = wsp_find_shape(drawing, wsp_attribute(event->element, "attachedToRef"));
+  if (!activity || !wsp_is_activity(activity)) {
+    event->fault = "is attached to no activity";
+    return;
+  }
+  event->target = activity;
+  event->container = activity->container;
+  (void)WSP_PUSH(drawing->arena, &activity->boundaries, event);
+}
+
+/* The innermost lane wins. */
+static void fill_lane(wsp_drawing *drawing, const wsp_shape *lane) {
+  int depth = 0;
+  for (const wsp_element *outer = lane->element; outer; outer = outer->parent)
+    depth++;
+  WSP_EACH_CHILD(child, lane->element) {
+    wsp_shape *shape = wsp_is_element(child, "flowNodeRef")
+                           ? wsp_find_shape(drawing, wsp_string(&child->text))
+                           : NULL;
+    if (shape && depth > shape->lane_depth) {
+      shape->lane = lane->label;
+      shape->lane_depth = depth;
+    }
+  }
+}
+
+/* A flow that lacks an end is left dangling, and carries no token to it. */
+static void join_flow(wsp_drawing *drawing, wsp_shape *flow) {
+  wsp_shape *ends[2];
+  for (int i = 0; i < 2; i++) {
+    const char *reference = wsp_attribute(flow->element, i ? "targetRef" : "sourceRef");
+    ends[i] = *reference ? wsp_find_shape(drawing, reference) : NULL;
+    if (*reference && (!ends[i] || ends[i]->type < WSP_HUMAN_TASK))
+      flow->fault = "joins something that is no task, gateway or event of this file";
+  }
+  if (!flow->fault && ends[0] && ends[1] && ends[0]->container != ends[1]->container)
+    flow->fault = "crosses the border of a process or a sub-process";
+  if (!ends[0] || ends[0]->type < WSP_HUMAN_TASK)
+    return;
+  flow->container = ends[0]->container;
+  flow->target = flow->fault ? NULL : ends[1];
+  (void)WSP_PUSH(drawing->arena, &ends[0]->flows, flow);
+  if (flow->target)
+    (void)WSP_PUSH(drawing->arena, &flow->target->sources, ends[0]);
+}
+
+static const char *link_name(wsp_drawing *drawing, const wsp_shape *event) {
+  const wsp_element *link = wsp_definition_of(drawing, event, "linkEventDefinition");
+  const char *name = link ? drawing->shapes[link->number].label : NULL;
+  return name || !link ? name : event->label ? event->label : "";
+}
+
+static void follow_link(wsp_drawing *drawing, wsp_shape *event) {
+  const char *name = link_name(drawing, event);
+  const wsp_shapes *members = &event->container->members;
+  for (int i = 0; name && i < members->count && wsp_tick(drawing->arena->context, 20); i++) {
+    wsp_shape *other = members->items[i];
+    const char *other_name = other->type == WSP_CATCH_EVENT ? link_name(drawing, other) : NULL;
+    if (other_name && strcmp(name, other_name) == 0) {
+      event->target = other;
+      (void)WSP_PUSH(drawing->arena, &other->sources, event);
+      return;
+    }
+  }
+  event->fault = name ? "links to no catch event of that name" : event->fault;
+}
+
+bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml) {
+  wsp_context *context = drawing->arena->context;
+  if (!wsp_is_element(xml->root, "definitions"))
+    return wsp_fail(context, WSP_INVALID,
+                    "this XML is not BPMN 2.0: it starts with '%s' in the namespace '%s'",
+                    xml->root->name, xml->root->space);
+  drawing->root = xml->root;
+  if (!(drawing->shapes = WSP_NEW(drawing->arena, wsp_shape, xml->count)))
+    return false;
+  classify(drawing, xml->root, NULL);
+  sort_shapes_by_id(drawing);
+  wsp_shape *end = drawing->shapes + xml->count;
+  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(context, 200); shape++) {
+    if (shape->type == WSP_MACHINE_TASK && wsp_is_element(shape->element, "callActivity"))
+      resolve_call(drawing, shape);
+    else if (shape->type == WSP_BOUNDARY_EVENT)
+      attach_boundary(drawing, shape);
+    else if (shape->element && shape->label && wsp_is_element(shape->element, "lane"))
+      fill_lane(drawing, shape);
+  }
+  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(context, 200); shape++) {
+    if (shape->type == WSP_SEQUENCE_FLOW)
+      join_flow(drawing, shape);
+    if (shape->type >= WSP_SEQUENCE_FLOW)
+      (void)WSP_PUSH(drawing->arena, &shape->container->members, shape);
+  }
+  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_ok(context); shape++)
+    if (shape->type == WSP_THROW_EVENT)
+      follow_link(drawing, shape);
+  return wsp_ok(context);
+}
