@@ -1,0 +1,154 @@
+/* Checks the translated flow. A step joins the tokens that meet at it, where BPMN would run it once
+ * for each. So the flow is checked with an exclusive node before each such meeting. If it is sound
+ * then, tokens never meet there, and those nodes can go. */
+#include "bpmn/drawing.h"
+
+static wsp_diagram copy_graph(wsp_arena *arena, const wsp_diagram *diagram) {
+  wsp_diagram copy = *diagram;
+  copy.points.items = WSP_COPY(arena, wsp_diagram_point, copy.points.items, copy.points.count);
+  copy.arcs.items = WSP_COPY(arena, wsp_arc, copy.arcs.items, copy.arcs.count);
+  copy.points.capacity = copy.points.count;
+  copy.arcs.capacity = copy.arcs.count;
+  return copy;
+}
+
+static bool *find_reachable(wsp_arena *arena, const wsp_diagram *graph) {
+  bool *reached = WSP_NEW(arena, bool, graph->points.count);
+  for (bool grown = reached != NULL; grown && wsp_tick(arena->context, 2L * graph->arcs.count);) {
+    grown = false;
+    for (int i = 0; i < graph->arcs.count; i++) {
+      wsp_arc arc = graph->arcs.items[i];
+      if (arc.target != WSP_OUTSIDE && !reached[arc.target] &&
+          (arc.source == WSP_OUTSIDE || reached[arc.source]))
+        grown = reached[arc.target] = true;
+    }
+  }
+  return wsp_ok(arena->context) ? reached : NULL;
+}
+
+/* Leaves the points that are `kept`, the steps first. Returns how many steps there are. */
+static int keep_points(wsp_arena *arena, wsp_diagram *graph, const bool *kept) {
+  wsp_diagram old = copy_graph(arena, graph);
+  int *numbers = WSP_NEW(arena, int, old.points.count), steps = 0;
+  if (!numbers || !kept)
+    return 0;
+  graph->points.count = graph->arcs.count = 0;
+  for (int nodes = 0; nodes < 2; nodes++) {
+    steps = graph->points.count;
+    for (int i = 0; i < old.points.count; i++) {
+      if (!kept[i] || (old.points.items[i].kind != WSP_STEP) != nodes)
+        continue;
+      numbers[i] = graph->points.count++;
+      graph->points.items[numbers[i]] = old.points.items[i];
+    }
+  }
+  for (int i = 0; i < old.arcs.count; i++) {
+    wsp_arc arc = old.arcs.items[i];
+    if (arc.source == WSP_OUTSIDE ? arc.target != WSP_OUTSIDE : kept[arc.source])
+      graph->arcs.items[graph->arcs.count++] =
+          (wsp_arc){arc.source == WSP_OUTSIDE ? WSP_OUTSIDE : numbers[arc.source],
+                    arc.target == WSP_OUTSIDE ? WSP_OUTSIDE : numbers[arc.target]};
+  }
+  return steps;
+}
+
+static const char *with_suffix(wsp_arena *arena, const char *name, const char *suffix) {
+  wsp_text text = wsp_text_in(arena);
+  wsp_print(&text, "%s%s", name, suffix);
+  return wsp_string(&text);
+}
+
+static void spell_out_merges(wsp_arena *arena, wsp_diagram *graph) {
+  int count = graph->points.count, arcs = graph->arcs.count;
+  int *entries = WSP_NEW(arena, int, count), *merges = WSP_NEW(arena, int, count);
+  for (int i = 0; merges && i < arcs; i++)
+    if (graph->arcs.items[i].target != WSP_OUTSIDE)
+      entries[graph->arcs.items[i].target]++;
+  for (int i = 0; merges && i < count; i++) {
+    wsp_diagram_point merge = graph->points.items[i];
+    if (!merge.merges || entries[i] < 2)
+      continue;
+    merge.id = with_suffix(arena, merge.id, ":merge");
+    merge.label = merge.label ? with_suffix(arena, "the merge before ", merge.label) : NULL;
+    merge.kind = WSP_EXCLUSIVE;
+    merges[i] = graph->points.count;
+    if (!WSP_PUSH(arena, &graph->points, merge) ||
+        !WSP_PUSH(arena, &graph->arcs, (wsp_arc){merges[i], i}))
+      return;
+  }
+  for (wsp_arc *arc = graph->arcs.items; merges && arc < graph->arcs.items + arcs; arc++)
+    if (arc->target != WSP_OUTSIDE && merges[arc->target])
+      arc->target = merges[arc->target];
+}
+
+/* NULL if it is not sound, and on failure. The steps must come first. */
+static const wsp_flow *sound_flow(wsp_arena *arena, const wsp_diagram *graph, int steps,
+                                  wsp_text *fault) {
+  wsp_arcs arcs = copy_graph(arena, graph).arcs;
+  const char **names = WSP_NEW(arena, const char *, graph->points.count);
+  wsp_point *points = WSP_NEW(arena, wsp_point, graph->points.count);
+  for (int i = 0; points && i < graph->points.count; i++) {
+    const wsp_diagram_point *point = &graph->points.items[i];
+    wsp_text name = wsp_text_in(arena);
+    wsp_print(&name, point->label ? "%s [%s]" : "%.0s%s", point->label ? point->label : "",
+              point->id);
+    points[i] = (wsp_point){.kind = point->kind, .name = names[i] = wsp_string(&name)};
+  }
+  wsp_workflow workflow = {.step_count = steps, .step_names = names};
+  const wsp_flow *flow =
+      points && wsp_ok(arena->context)
+          ? wsp_build_flow(arena, &workflow, points + steps, graph->points.count - steps, &arcs)
+          : NULL;
+  return flow && wsp_flow_is_sound(arena->context, flow, fault) ? flow : NULL;
+}
+
+/* Every way out is led to one place, where two tokens would meet. */
+bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits) {
+  wsp_arena scratch = wsp_arena_on(drawing->arena->context);
+  wsp_diagram graph = copy_graph(&scratch, drawing->diagram);
+  int probe = graph.points.count;
+  wsp_diagram_point node = {.id = "", .kind = WSP_AUTOMATIC, .merges = true};
+  if (WSP_PUSH(&scratch, &graph.points, node) && wsp_ok(scratch.context)) {
+    for (wsp_arc *arc = graph.arcs.items; arc < graph.arcs.items + graph.arcs.count; arc++)
+      if (arc->target < end || (arc->source < end && arc->source != entry))
+        arc->target = WSP_OUTSIDE;
+    for (int i = 0; i < exits->count; i++)
+      graph.arcs.items[exits->items[i]].target = probe;
+  }
+  wsp_text fault = wsp_text_in(&scratch);
+  bool once = false;
+  if (WSP_PUSH(&scratch, &graph.arcs, (wsp_arc){WSP_OUTSIDE, entry}) &&
+      WSP_PUSH(&scratch, &graph.arcs, (wsp_arc){end, probe}) && wsp_ok(scratch.context)) {
+    int steps = keep_points(&scratch, &graph, find_reachable(&scratch, &graph));
+    spell_out_merges(&scratch, &graph);
+    once = sound_flow(&scratch, &graph, steps, &fault);
+  }
+  wsp_arena_free(&scratch);
+  return once;
+}
+
+bool wsp_prove_flow(wsp_drawing *drawing) {
+  wsp_arena *arena = drawing->arena;
+  wsp_diagram *diagram = drawing->diagram;
+  const bool *reached = find_reachable(arena, diagram);
+  for (int i = 0; reached && i < diagram->points.count; i++)
+    if (!reached[i] && diagram->points.items[i].kind == WSP_STEP)
+      return wsp_refuse_shape(drawing, &drawing->shapes[diagram->points.items[i].element->number],
+                              "cannot be reached from a start");
+  int steps = keep_points(arena, diagram, reached);
+  wsp_diagram strict = copy_graph(arena, diagram);
+  wsp_text fault = wsp_text_in(arena);
+  spell_out_merges(arena, &strict);
+  const wsp_flow *flow = sound_flow(arena, &strict, steps, &fault);
+  if (!flow)
+    return wsp_fail(arena->context, WSP_INVALID,
+                    "%s; or pass {\"flow\":false} to take the steps and roles alone",
+                    wsp_string(&fault));
+  for (int rank = 0, position = 0; rank < flow->point_count; rank++)
+    if (flow->by_rank[rank] < steps)
+      diagram->points.items[flow->by_rank[rank]].position =
+          strict.points.items[flow->by_rank[rank]].position = ++position;
+  if (strict.points.count > diagram->points.count && !sound_flow(arena, diagram, steps, &fault))
+    *diagram = strict;
+  return wsp_ok(arena->context);
+}

@@ -1,0 +1,77 @@
+/* Cutting work short. A token can be led out of a region, but no flow can take the region's other
+ * tokens away, except by ending the whole case. */
+#include "bpmn/translation.h"
+
+wsp_region wsp_open_region(wsp_drawing *drawing, wsp_region *outer, const wsp_shape *owner,
+                           wsp_shapes catchers, const char *suffix) {
+  return (wsp_region){.outer = outer,
+                      .owner = owner,
+                      .setting = outer->setting,
+                      .end = wsp_add_point(drawing, outer->setting, owner, suffix, WSP_AUTOMATIC),
+                      .catchers = catchers};
+}
+
+void wsp_close_region(wsp_drawing *drawing, const wsp_region *region, int entry) {
+  if (region->exits.count && wsp_ok(drawing->arena->context) &&
+      !wsp_leaves_once(drawing, entry, region->end, &region->exits))
+    wsp_refuse_shape(drawing, region->owner,
+                     "can be cut short while several branches inside it are under way, and a flow "
+                     "cannot cancel only those");
+}
+
+static void leave_region(wsp_drawing *drawing, wsp_region *region, int source, int target) {
+  const wsp_diagram *diagram = drawing->diagram;
+  if (wsp_lead(drawing, source, target) && diagram->points.items[target].kind != WSP_TERMINATE)
+    (void)WSP_PUSH(drawing->arena, &region->exits, diagram->arcs.count - 1);
+}
+
+bool wsp_can_be_interrupted(const wsp_region *region) {
+  while (region && !region->interruptions.count)
+    region = region->outer;
+  return region != NULL;
+}
+
+void wsp_offer_interruptions(wsp_drawing *drawing, wsp_region *region, int choice) {
+  for (; region; region = region->outer)
+    for (int i = 0; i < region->interruptions.count; i++)
+      leave_region(drawing, region, choice, region->interruptions.items[i]);
+}
+
+static bool terminates(const wsp_drawing *drawing, const wsp_shape *event) {
+  return event->type == WSP_END_EVENT &&
+         wsp_definition_of(drawing, event, "terminateEventDefinition");
+}
+
+/* An escalation that nothing catches is only a notice. */
+bool wsp_ends_the_case(const wsp_drawing *drawing, const wsp_region *region,
+                       const wsp_shape *event) {
+  bool ends_its_body = terminates(drawing, event);
+  for (; region->outer; region = region->outer)
+    if (ends_its_body ? region->is_body : wsp_catcher_of(drawing, &region->catchers, event) != NULL)
+      return false;
+  return ends_its_body || (wsp_raises(drawing, event) &&
+                           !wsp_definition_of(drawing, event, "escalationEventDefinition"));
+}
+
+bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event) {
+  if (event->type == WSP_END_EVENT && wsp_ends_the_case(drawing, region, event))
+    return false;
+  if (terminates(drawing, event)) {
+    while (!region->is_body)
+      region = region->outer;
+    leave_region(drawing, region, event->point, region->end);
+    return false;
+  }
+  for (; region && wsp_raises(drawing, event); region = region->outer) {
+    const wsp_shape *catcher = wsp_catcher_of(drawing, &region->catchers, event);
+    if (catcher && wsp_interrupts(catcher)) {
+      leave_region(drawing, region, event->point, catcher->entry);
+      return false;
+    }
+    if (catcher)
+      return wsp_lead(drawing, event->point, catcher->entry);
+  }
+  if (event->type == WSP_END_EVENT && wsp_ok(drawing->arena->context))
+    drawing->diagram->points.items[event->point].merges = false; /* it only takes tokens away */
+  return true;
+}
