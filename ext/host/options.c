@@ -77,7 +77,7 @@ static bool read_json(wsp_call *call, const option *self, const wsp_member *memb
 static bool read_name(wsp_call *call, const option *self, const wsp_member *member, void *place) {
   *(const char **)place = wsp_member_text(call, member);
   return member->type == 'v' ||
-         wsp_refuse(call, "'%s' must be a name, such as \"main\"", self->name);
+         wsp_refuse(call, "'%s' must be a name, such as \"%s\"", self->name, self->words[0]);
 }
 
 static bool read_case(wsp_call *call, const option *self, const wsp_member *member, void *place) {
@@ -118,7 +118,7 @@ static const option known_options[] = {
     {"timeout_ms", 0, read_long, AT(limits.timeout_ms), 0, INT64_MAX, {0}},
     {"memory_mb", 0, read_long, AT(limits.memory_mb), 1, INT32_MAX, {0}},
     {"threads", 0, read_long, AT(limits.threads), 1, WSP_MAX_THREADS, {0}},
-    {"database", WSP_PLACING, read_name, AT(database), 0, 0, {0}},
+    {"database", WSP_PLACING, read_name, AT(database), 0, 0, {"main"}},
     {"case", WSP_ONE_CASE, read_case, AT(case_id), 0, 0, {0}},
     {"fix", WSP_SOLVING, read_json, AT(fix), 0, 0, {"object", "{\"review\":\"ann\"}"}},
     {"without", WSP_SOLVING, read_json, AT(without), 0, 0, {"array", "[\"ann\"]"}},
@@ -140,6 +140,11 @@ static const option known_options[] = {
     {"dynamic_order", WSP_SOLVING, read_switch, AT(settings.disabled), WSP_DYNAMIC_ORDER, 0, {0}},
     {"only", WSP_REPAIRING, read_word, AT(only), WSP_ONLY_GRANTS, 0, {"grant", "drop"}},
     {"replace", WSP_STORING, read_flag, AT(replace), 0, 0, {0}},
+    {"encoding", WSP_IMPORTING, read_name, AT(encoding), 0, 0, {"windows-1250"}},
+    {"process", WSP_IMPORTING, read_name, AT(process), 0, 0, {"Process_1"}},
+    {"flow", WSP_IMPORTING, read_switch, AT(left_out), 1, 0, {0}},
+    {"rows", WSP_IMPORTING, read_word, AT(rows), WSP_ROWS_OF_USERS, 0, {"user", "role"}},
+    {"table", WSP_IMPORTING, read_name, AT(table), 0, 0, {"wsp_denials"}},
     {"steps", WSP_GENERATING, read_int, AT(testbed.steps), 1, WSP_MAX_STEPS, {0}},
     {"users", WSP_GENERATING, read_int, AT(testbed.users), 1, WSP_MAX_USERS, {0}},
     {"density", WSP_GENERATING, read_real, AT(testbed.density), 0, 100, {0}},

@@ -18,6 +18,7 @@ enum {
   WSP_PLACING = 128,
   WSP_CLAIMING = 256,
   WSP_LOOKING_AHEAD = 512,
+  WSP_IMPORTING = 1024,
   WSP_ANALYSING = WSP_SOLVING | WSP_ONE_CASE,
   WSP_PLANNING = WSP_ANALYSING | WSP_GOALS | WSP_SLICES
 };
@@ -25,6 +26,8 @@ enum {
 enum { WSP_ONLY_GRANTS = 1, WSP_ONLY_DROPS };
 
 enum { WSP_READ_ON_DEMAND = 1, WSP_READ_ALL };
+
+enum { WSP_ROWS_OF_USERS = 1, WSP_ROWS_OF_ROLES };
 
 typedef struct {
   wsp_limits limits;
@@ -40,6 +43,9 @@ typedef struct {
   int only;
   bool replace, ahead;
   int reading; /* 0 leaves it to wspext */
+  const char *encoding, *process, *table;
+  int rows;          /* of a matrix; 0 leaves it to the header */
+  unsigned left_out; /* a diagram's flow */
   wsp_testbed testbed;
 } wsp_options;
 

@@ -23,10 +23,8 @@ static const wsp_kind *read_kind(wsp_row *row) {
   const wsp_kind *kind = wsp_find_kind(spelling.text, (size_t)spelling.length);
   if (kind)
     return kind;
-  wsp_text names = wsp_text_in(&row->call->arena);
-  for (int i = 0; wsp_kinds[i]; i++)
-    wsp_print(&names, "%s%s", i ? ", " : "", wsp_kinds[i]->names[0]);
-  wsp_row_fault(row, "unknown kind '%s'; use one of %s", spelling.text, wsp_string(&names));
+  wsp_row_fault(row, "unknown kind '%s'; use one of %s", spelling.text,
+                wsp_kind_names(&row->call->arena));
   return NULL;
 }
 

@@ -30,6 +30,10 @@ static inline bool wsp_is_own_workflow_column(wsp_table table, int column) {
 /* The catalog's snapshot must still be held. The caller finishes the string. */
 sqlite3_str *wsp_write_document(const wsp_catalog *catalog);
 
+/* `json` must be a well-formed object. */
 bool wsp_store_document(wsp_call *call, wsp_id id, const char *json);
+/* One section's rows. With the option `replace`, the organization's units among them are replaced.
+ */
+bool wsp_store_sheet_rows(wsp_call *call, wsp_id id, wsp_table table, const char *rows);
 
 #endif

@@ -2,8 +2,7 @@
 #ifndef WSP_STORE_H
 #define WSP_STORE_H
 
-#include "host/statements.h"
-#include "read/scan.h"
+#include "write/rows.h"
 
 /* schema.c */
 bool wsp_tables_missing(wsp_call *call);
@@ -21,11 +20,5 @@ bool wsp_make_way(wsp_call *call, wsp_id workflow);
 
 /* Stores a workflow that has no names, as steps s1.., users u1.. and constraints c1... */
 bool wsp_store_workflow(wsp_call *call, wsp_id id, const wsp_workflow *workflow);
-
-/* Starts "INSERT INTO table(columns that it has) ". NULL if the table cannot be used. */
-sqlite3_str *wsp_start_insert(wsp_call *call, wsp_table table);
-
-/* Fails the call for a value that has no column to go in. */
-bool wsp_refuse_missing_column(wsp_call *call, wsp_table table, int column);
 
 #endif

@@ -26,6 +26,7 @@ typedef struct {
   const wsp_table_info *info;
   const wsp_layout *layout;
   const char *rows;
+  bool from_sheet;
   bool renumbered; /* of a history: only the order of its sequences is kept */
 } section;
 
@@ -164,6 +165,12 @@ static bool check_units(const section *part) {
       "given)) WHERE c%d IN (SELECT c%d FROM given INTERSECT SELECT c%d FROM stored)",
       unit, unit, unit, unit);
   const char *clash = run_on_section(part, sql);
+  if (clash && part->from_sheet)
+    return wsp_refuse(part->call, "%s already has other rows for %s '%s'; %s", part->info->name,
+                      part->info->columns[unit], clash,
+                      part->info->ownership == WSP_OF_CASES
+                          ? "an import never overwrites a case"
+                          : "pass {\"replace\":true} to replace them");
   if (clash)
     return wsp_refuse(part->call,
                       "%s already has other rows for %s '%s', and an import does not overwrite "
@@ -232,23 +239,41 @@ static void insert_rows(const section *part) {
   run_on_section(part, sql);
 }
 
+static void delete_units(const section *part) {
+  sqlite3_str *sql = sqlite3_str_new(part->call->db);
+  sqlite3_str_appendf(sql, "DELETE FROM %s WHERE %s IN (SELECT %s FROM json_each(?4))",
+                      part->layout->source, compared_sql(part, part->info->unit, true),
+                      compared_sql(part, part->info->unit, false));
+  run_on_section(part, sql);
+}
+
+static bool store_section(wsp_call *call, wsp_id id, wsp_table table, const char *rows,
+                          bool from_sheet) {
+  section part = {call, id,         table, &wsp_table_infos[table], wsp_usable_table(call, table),
+                  rows, from_sheet, false};
+  if (!part.layout || !check_rows(&part))
+    return wsp_call_ok(call);
+  if (from_sheet && call->options.replace && part.info->ownership == WSP_ORGANIZATION)
+    delete_units(&part);
+  if (part.info->ownership == WSP_DEFINITION || check_units(&part)) {
+    part.renumbered = table == WSP_HISTORY && must_renumber(&part);
+    insert_rows(&part);
+  }
+  return wsp_call_ok(call);
+}
+
+bool wsp_store_sheet_rows(wsp_call *call, wsp_id id, wsp_table table, const char *rows) {
+  return store_section(call, id, table, rows, true);
+}
+
 bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
   document_outline outline = {0};
-  if (!wsp_json_is(call, json, "object"))
-    return wsp_refuse(call,
-                      "the content starts like JSON but is not well formed; is it cut short?");
   if (!wsp_each_member(call, json, read_section, &outline))
     return false;
   if (!outline.ours || !outline.versioned)
     return wsp_refuse(call, "a JSON document needs \"format\":\"wspext\" and a \"version\"");
-  for (wsp_table table = 0; table < WSP_TABLES; table++) {
-    section part = {call, id, table, &wsp_table_infos[table], NULL, outline.sections[table], false};
-    part.layout = part.rows ? wsp_usable_table(call, table) : NULL;
-    if (!part.layout || !check_rows(&part) ||
-        (part.info->ownership != WSP_DEFINITION && !check_units(&part)))
-      continue;
-    part.renumbered = table == WSP_HISTORY && must_renumber(&part);
-    insert_rows(&part);
-  }
+  for (wsp_table table = 0; table < WSP_TABLES; table++)
+    if (outline.sections[table])
+      store_section(call, id, table, outline.sections[table], false);
   return wsp_call_ok(call);
 }
