@@ -1,0 +1,95 @@
+/* Stores the files that people have: diagrams, sheets and the short form. */
+#ifndef WSP_IMPORT_H
+#define WSP_IMPORT_H
+
+#include "bpmn/diagram.h"
+#include "formats/sheet.h"
+#include "read/catalog.h"
+#include "write/rows.h"
+
+/* A list of ids in which one can be found by a name that nearly matches, while it grows. */
+typedef struct {
+  WSP_LIST(wsp_id) names;
+  wsp_ids hashes;         /* of the names with their case and spaces folded */
+  wsp_ints first, second; /* per hash: what the first two different entries stand for, or -1 */
+} wsp_lookalikes;
+
+/* All zero but for the writer is a new one. */
+typedef struct {
+  wsp_writer writer;
+  bool steps_read;
+  bool remembers; /* wsp_performers is known to exist */
+  wsp_ids steps;
+  wsp_lookalikes step_names, user_names;
+  int users_seen;    /* how many of the listed users are in `user_names` */
+  wsp_ids drawn;     /* whom a diagram has granted something */
+  wsp_table checked; /* a sheet of this table alone; else WSP_TABLES */
+} wsp_import;
+
+/* names.c */
+/* Text as an id, which is an integer if it spells one. */
+wsp_id wsp_typed_id(const char *text);
+/* A cell on one line with single spaces, unless a listed user is spelt just as it is. */
+wsp_id wsp_name_in_cell(wsp_import *import, const char *cell);
+wsp_ids *wsp_known_steps(wsp_import *import);
+enum { WSP_NO_STEP = -1, WSP_SEVERAL_STEPS = -2 };
+/* By id, or else by id or label in any letter case and spacing. */
+int wsp_step_named(wsp_import *import, const char *name);
+/* The same for a cell. Negative after a failure that names the cell. */
+int wsp_step_in_cell(wsp_import *import, const wsp_sheet_row *row, int column, const char *name,
+                     bool may_be_new);
+/* Returns its number, or -1 on failure. */
+int wsp_add_step(wsp_import *import, wsp_id step);
+/* Lists the user if need be. Returns why that cannot be done, or NULL. */
+const char *wsp_welcome_user(wsp_import *import, wsp_id user);
+/* Refuses a part of the workflow that has rows, or with the option `replace` deletes them. */
+bool wsp_clear_part(wsp_import *import, wsp_table table, const char *part);
+
+/* short_form.c */
+bool wsp_is_short_form(wsp_call *call, const char *json);
+bool wsp_store_short_form(wsp_import *import, const char *json);
+
+/* sheets.c */
+bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet);
+/* Whether a header's cell is one of the words, which end with NULL. */
+bool wsp_is_heading(const char *cell, const char *const *words);
+/* A column that is only for people to read. */
+bool wsp_is_remark(const char *cell);
+
+/* In each of these, `header` is the number of a row of the sheet. */
+
+/* matrix.c */
+/* After a name, as in a row of a matrix. */
+bool wsp_has_only_marks(const wsp_sheet_row *row);
+bool wsp_store_matrix(wsp_import *import, const wsp_sheet *sheet);
+/* rule_list.c */
+bool wsp_heads_rules(const wsp_sheet_row *row);
+bool wsp_store_rules(wsp_import *import, const wsp_sheet *sheet, int header);
+/* table_sheet.c. A bit for each table whose header the row could be. */
+uint32_t wsp_tables_headed(const wsp_sheet_row *row);
+bool wsp_store_table_sheet(wsp_import *import, const wsp_sheet *sheet, int header, wsp_table table);
+
+/* diagram.c */
+bool wsp_store_diagram(wsp_import *import, const wsp_diagram *diagram);
+/* replace_diagram.c. Deletes what the new diagram replaces, and what belongs to steps that it
+ * lacks. */
+bool wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram);
+/* Deletes the labels and the notes that an earlier diagram has left. */
+bool wsp_forget_diagram(wsp_import *import);
+
+/* performers.c. The table wsp_performers, made at the first need, remembers what a diagram said
+ * about who does each step. So a new diagram can take back the old one's grants and leave all
+ * others. */
+bool wsp_store_performer(wsp_import *import, const wsp_performer *performer);
+/* So that wsp_lint can say what a new diagram did to the rules. */
+bool wsp_note_cut_rule(wsp_import *import, wsp_id step, const char *rule);
+/* A test that holds for the rows of wsp_authorizations or wsp_step_roles that came from a diagram.
+ */
+const char *wsp_from_diagram(wsp_call *call, wsp_table table, wsp_id workflow);
+/* Forgets those of the table, or with WSP_TABLES all. */
+bool wsp_forget_performers(wsp_call *call, wsp_id workflow, wsp_table table);
+/* A sheet is about to make this grant. If a diagram made it too, it is no longer the diagram's. */
+void wsp_take_over_grant(wsp_import *import, wsp_table table, wsp_id step, wsp_id name);
+void wsp_lint_performers(wsp_catalog *catalog);
+
+#endif

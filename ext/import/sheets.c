@@ -1,0 +1,90 @@
+/* Finds what a sheet holds, by its header. */
+#include "import/import.h"
+
+/* A header is looked for among this many rows, past a title. */
+enum { MOST_TITLE_ROWS = 12 };
+
+bool wsp_is_heading(const char *cell, const char *const *words) {
+  for (; cell && *words; words++)
+    if (wsp_is_word(cell, strlen(cell), *words))
+      return true;
+  return false;
+}
+
+bool wsp_is_remark(const char *cell) {
+  static const char *const words[] = {"note",    "notes",       "comment", "comments", "remark",
+                                      "remarks", "description", "reason",  NULL};
+  return wsp_is_heading(cell, words);
+}
+
+/* With or without "wsp_". WSP_TABLES if there is no such table. */
+static wsp_table table_called(const char *name) {
+  wsp_table table = 0;
+  while (table < WSP_TABLES && !wsp_is_word(name, strlen(name), wsp_table_name(table)) &&
+         !wsp_is_word(name, strlen(name), wsp_table_name(table) + strlen("wsp_")))
+    table++;
+  return table;
+}
+
+/* Denials read as rights would be the worst of guesses. */
+static bool refuse_tables(wsp_call *call, uint32_t tables) {
+  wsp_text names = wsp_text_in(&call->arena);
+  WSP_EACH_IN_WORD(table, tables, 0) {
+    wsp_print(&names, "%s{\"table\":\"%s\"}", names.length ? " or " : "",
+              wsp_table_name((wsp_table)table.at));
+  }
+  return wsp_refuse(call, "the header fits more than one table; say which with %s",
+                    wsp_string(&names));
+}
+
+/* A title of one word, such as "User", heads no table if a wider row follows. */
+static bool is_only_a_title(const wsp_sheet *sheet, int row) {
+  return sheet->items[row].count == 1 && row + 1 < sheet->count && sheet->items[row + 1].count > 1;
+}
+
+/* What is above a header is passed over, and what is below is read by that header. */
+static bool holds_one_table(wsp_call *call, const wsp_sheet *sheet, int header) {
+  const wsp_sheet_row *second = NULL;
+  for (int i = 1; i < sheet->count && !second && wsp_tick(&call->context, 10); i++) {
+    const wsp_sheet_row *row = &sheet->items[i];
+    if (i < header && row[-1].count > 1 && wsp_has_only_marks(row))
+      second = &sheet->items[header];
+    else if (i > header && row->count > 1 && row->number > row[-1].number + 1 &&
+             wsp_tick(&call->context, 2000) && (wsp_heads_rules(row) || wsp_tables_headed(row)))
+      second = row;
+  }
+  return second ? wsp_cell_error(&call->context, second, 0,
+                                 "a second table starts here; save each in a file of its own")
+                : wsp_call_ok(call);
+}
+
+bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
+  wsp_call *call = import->writer.call;
+  const char *named = call->options.table;
+  wsp_table wanted = named ? table_called(named) : WSP_TABLES;
+  if (named && wanted == WSP_TABLES)
+    return wsp_refuse(call, "option 'table' must name one of wspext's tables, such as wsp_denials");
+  for (int row = 0; row < sheet->count && row < MOST_TITLE_ROWS && !call->options.rows; row++) {
+    uint32_t tables = is_only_a_title(sheet, row) ? 0 : wsp_tables_headed(&sheet->items[row]);
+    tables &= named ? 1U << wanted : ~0U;
+    if (tables & (tables - 1))
+      return refuse_tables(call, tables);
+    if (tables)
+      return holds_one_table(call, sheet, row) &&
+             wsp_store_table_sheet(import, sheet, row, (wsp_table)__builtin_ctz(tables));
+    if (!named && wsp_heads_rules(&sheet->items[row]))
+      return holds_one_table(call, sheet, row) && wsp_store_rules(import, sheet, row);
+  }
+  if (!named)
+    return wsp_store_matrix(import, sheet);
+  wsp_text columns = wsp_text_in(&call->arena);
+  const wsp_table_info *info = &wsp_table_infos[wanted];
+  for (int i = 0; i < info->column_count; i++)
+    wsp_print(&columns, "%s%s",
+              i == info->required ? ", and if need be "
+              : i                 ? ", "
+                                  : "",
+              info->columns[i]);
+  return wsp_refuse(call, "a sheet for %s needs a header with only these columns: %s", info->name,
+                    wsp_string(&columns));
+}
