@@ -1,49 +1,172 @@
-/* wsp_import and wsp_generate. */
+/* wsp_import and wsp_generate. Content is parsed before the write lock is taken, as far as that
+ * needs no table. */
+#include "import/import.h"
 #include "functions/functions.h"
 #include "write/document.h"
 #include "write/store.h"
 #include "write/transaction.h"
 
-/* Stores a workflow or a JSON document, all or nothing, and returns the workflow's id. */
+typedef enum { AN_INSTANCE, A_DOCUMENT, A_SHORT_FORM, A_DIAGRAM, A_SHEET } content_format;
+
+typedef struct {
+  content_format format;
+  const char *text;
+  const wsp_workflow *workflow;
+  wsp_diagram diagram;
+  wsp_sheet sheet;
+} parsed_content;
+
+/* A workflow may come in parts, and before the company's groups, relations and roles. So only a
+ * fault in the workflow's own rows is refused, and for a sheet of one table only one in a row of
+ * that. */
+static void refuse_own_fault(void *state, bool error, const char *table, const char *message) {
+  const wsp_import *import = state;
+  for (wsp_table own = 0; error && own < WSP_TABLES; own++)
+    if (strcmp(table, wsp_table_name(own)) == 0 &&
+        (import->checked == WSP_TABLES
+             ? wsp_table_infos[own].ownership == WSP_DEFINITION
+             : own == import->checked &&
+                   strncmp(message + strnlen(message, strlen(table)), " row (", 6) == 0))
+      wsp_refuse(import->writer.call, "%s", message);
+}
+
+static void store_part(wsp_call *call, sqlite3_value *name, wsp_id id,
+                       const parsed_content *content) {
+  wsp_import import = {.writer = {.call = call, .workflow = id}, .checked = WSP_TABLES};
+  if (content->format == A_SHORT_FORM)
+    wsp_store_short_form(&import, content->text);
+  else if (content->format == A_DIAGRAM)
+    wsp_store_diagram(&import, &content->diagram);
+  else
+    wsp_store_sheet(&import, &content->sheet);
+  if (!wsp_finish_writing(&import.writer) || !wsp_has_rows(call, WSP_STEPS, id))
+    return;
+  call->on_finding = refuse_own_fault;
+  call->linter = &import;
+  wsp_load_catalog(call, name, false);
+  call->on_finding = NULL;
+  call->linter = NULL;
+}
+
+/* All or nothing. Returns the workflow's id. */
 static void store_all(wsp_call *call, sqlite3_context *context, sqlite3_value *name,
-                      const wsp_workflow *workflow, const char *document) {
+                      const parsed_content *content) {
   wsp_id id;
   if (!wsp_argument_id(call, name, "workflow", false, &id))
     return;
   wsp_transaction transaction;
   if (wsp_begin(&transaction, call))
     wsp_create_tables(call, true);
-  if (wsp_make_way(call, id)) {
-    if (workflow)
-      wsp_store_workflow(call, id, workflow);
-    else if (wsp_store_document(call, id, document))
-      wsp_load_catalog(call, name, false); /* to refuse what could not be read back */
-  }
+  if (content->format <= A_SHORT_FORM && wsp_make_way(call, id))
+    wsp_forget_performers(call, id, WSP_TABLES);
+  if (wsp_call_ok(call) && content->format == AN_INSTANCE)
+    wsp_store_workflow(call, id, content->workflow);
+  else if (wsp_call_ok(call) && content->format != A_DOCUMENT)
+    store_part(call, name, id, content);
+  else if (wsp_call_ok(call) && wsp_store_document(call, id, content->text))
+    wsp_load_catalog(call, name, false); /* to refuse what could not be read back */
   if (wsp_finish(&transaction))
     wsp_result_id(context, id);
 }
 
-static void run_import(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
-  const char *content = wsp_argument_text(call, arguments[1]);
-  if (!content) {
-    wsp_refuse(call, "the content is NULL; if it comes from readfile, check the path");
-    return;
-  }
-  const char *start = content;
-  while (wsp_is_space(*start))
-    start++;
-  const wsp_workflow *workflow = *start == '{' ? NULL : wsp_read_text(&call->arena, content);
-  if (wsp_call_ok(call))
-    store_all(call, context, arguments[0], workflow, content);
+static char first_character(const char *text) {
+  return text[strspn(text, " \t\r\n\f\v")];
 }
 
-const wsp_scalar wsp_import_function = {"wsp_import", 2,          3,   SQLITE_DIRECTONLY,
-                                        WSP_STORING,  run_import, NULL};
+static bool is_workbook(const unsigned char *bytes, size_t size) {
+  return size >= 4 &&
+         (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xD0\xCF\x11\xE0", 4) == 0);
+}
+
+/* A document's ids are taken byte for byte, as the export wrote them. */
+static const char *decode_content(wsp_call *call, const unsigned char *bytes, size_t size) {
+  bool may_be_document = !call->options.encoding && size && bytes[0] == '{';
+  const char *json = may_be_document ? wsp_decode_bytes(&call->arena, bytes, size) : NULL;
+  return json && !wsp_is_short_form(call, json)
+             ? json
+             : wsp_decode_file(&call->arena, bytes, size, call->options.encoding);
+}
+
+/* Text that is pasted from a chat or a wiki may still be inside its three backticks. */
+static const char *without_fence(wsp_call *call, const char *text) {
+  const char *start = text + strspn(text, " \t\r\n"), *end = text + strlen(text);
+  if (strncmp(start, "```", 3) != 0)
+    return text;
+  start += strcspn(start, "\r\n");
+  while (end > start && (wsp_is_space(end[-1]) || end[-1] == '`'))
+    end--;
+  return wsp_format(call, "%.*s", (int)(end - start), start);
+}
+
+static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content *content) {
+  int type = sqlite3_value_type(argument);
+  if (type == SQLITE_NULL)
+    return wsp_refuse(call, "the content is NULL; if it comes from readfile, check the path");
+  const char *json = wsp_binary_json(call, argument, 'o');
+  const unsigned char *bytes =
+      type == SQLITE_BLOB ? sqlite3_value_blob(argument) : sqlite3_value_text(argument);
+  size_t size = (size_t)sqlite3_value_bytes(argument);
+  if (!bytes)
+    return size || type != SQLITE_BLOB ? wsp_sqlite_ok(call, SQLITE_NOMEM)
+                                       : wsp_refuse(call, "the content is empty");
+  if (is_workbook(bytes, size))
+    return wsp_refuse(call, "the content is a workbook or an archive; save the sheet as CSV");
+  content->text = json ? json : decode_content(call, bytes, size);
+  if (!content->text || !wsp_call_ok(call))
+    return false;
+  content->text = without_fence(call, content->text);
+  char first = first_character(content->text);
+  if (first == '/' && strchr(content->text, '{') &&
+      !wsp_is_instance_file(&call->context, content->text))
+    return wsp_refuse(call,
+                      "the content starts with a comment, which JSON does not allow; delete it");
+  content->format = first == '{'
+                        ? wsp_is_short_form(call, content->text) ? A_SHORT_FORM : A_DOCUMENT
+                    : first == '<'                                        ? A_DIAGRAM
+                    : wsp_is_instance_file(&call->context, content->text) ? AN_INSTANCE
+                                                                          : A_SHEET;
+  return wsp_call_ok(call);
+}
+
+static void *allocate_for_expat(size_t size) {
+  return sqlite3_malloc64(size);
+}
+
+static void *resize_for_expat(void *memory, size_t size) {
+  return sqlite3_realloc64(memory, size);
+}
+
+static void parse_content(wsp_call *call, parsed_content *content) {
+  const wsp_options *options = &call->options;
+  const wsp_heap heap = {allocate_for_expat, resize_for_expat, sqlite3_free};
+  wsp_xml xml;
+  if (content->format != A_DIAGRAM && (options->process || options->left_out))
+    wsp_refuse(call, "the options 'process' and 'flow' are for BPMN, and this content is not that");
+  else if (content->format != A_SHEET && (options->rows || options->table))
+    wsp_refuse(call, "the options 'rows' and 'table' are for sheets, and this content is not one");
+  else if (content->format == AN_INSTANCE)
+    content->workflow = wsp_read_text(&call->arena, content->text);
+  else if (content->format == A_SHEET)
+    wsp_read_sheet(&call->arena, content->text, &content->sheet);
+  else if (content->format == A_DIAGRAM && wsp_read_xml(&call->arena, &heap, content->text, &xml))
+    wsp_read_diagram(&call->arena, &xml, options->process, !options->left_out, &content->diagram);
+}
+
+static void run_import(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
+  parsed_content content = {0};
+  if (find_format(call, arguments[1], &content))
+    parse_content(call, &content);
+  if (wsp_call_ok(call))
+    store_all(call, context, arguments[0], &content);
+}
+
+const wsp_scalar wsp_import_function = {
+    "wsp_import", 2, 3, SQLITE_DIRECTONLY, WSP_STORING | WSP_IMPORTING, run_import, NULL};
 
 static void run_generate(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
-  const wsp_workflow *workflow = wsp_generate(&call->arena, &call->options.testbed);
-  if (workflow)
-    store_all(call, context, arguments[0], workflow, NULL);
+  parsed_content content = {.workflow = wsp_generate(&call->arena, &call->options.testbed)};
+  if (content.workflow)
+    store_all(call, context, arguments[0], &content);
 }
 
 const wsp_scalar wsp_generate_function = {

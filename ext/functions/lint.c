@@ -1,5 +1,6 @@
 /* wsp_lint: reads the workflow with every fault collected, then looks for what seems unintended. */
 #include "functions/functions.h"
+#include "import/import.h"
 #include "write/guard.h"
 #include "write/store.h"
 
@@ -120,6 +121,7 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   if (catalog) {
     lint_columns(call);
     wsp_lint_indexes(call);
+    wsp_lint_performers(catalog);
     lint_strays(catalog);
     lint_cases(catalog);
     wsp_scan_table(call, WSP_LABELS, (wsp_id){0}, wsp_check_label, catalog);

@@ -1,0 +1,136 @@
+/* Takes an old diagram away, and keeps the rules and rights of the steps that remain. */
+#include "import/import.h"
+
+enum { RULE_NAME = 1, RULE_KIND, RULE_ARGUMENT = 5 };
+
+static const struct {
+  wsp_table table;
+  int column;
+} step_columns[] = {
+    {WSP_AUTHORIZATIONS, 1}, {WSP_STEP_ROLES, 1}, {WSP_DENIALS, 1}, {WSP_CONSTRAINT_STEPS, 2}};
+
+static const char *rows_with(wsp_import *import, wsp_table table, int column, wsp_id id) {
+  wsp_call *call = import->writer.call;
+  const wsp_layout *layout = wsp_usable_table(call, table);
+  return wsp_sql(call, "%s AND %s", wsp_own_rows(call, table, import->writer.workflow),
+                 layout ? wsp_id_test(call, wsp_column_sql(layout, column), id) : "0");
+}
+
+static wsp_strings cells_with(wsp_import *import, wsp_table table, int wanted, int column,
+                              wsp_id id) {
+  wsp_call *call = import->writer.call;
+  const wsp_layout *layout = wsp_usable_table(call, table);
+  return layout ? wsp_query(call, "SELECT DISTINCT %s %s", wsp_column_sql(layout, wanted),
+                            rows_with(import, table, column, id))
+                : (wsp_strings){0};
+}
+
+static const wsp_kind *kind_of_rule(wsp_import *import, wsp_id name) {
+  wsp_strings kinds = cells_with(import, WSP_CONSTRAINTS, RULE_KIND, RULE_NAME, name);
+  return kinds.count ? wsp_find_kind(kinds.items[0], strlen(kinds.items[0])) : NULL;
+}
+
+static void delete_one_rule(wsp_import *import, wsp_id name) {
+  wsp_delete_rows(import->writer.call, rows_with(import, WSP_CONSTRAINT_STEPS, RULE_NAME, name));
+  wsp_delete_rows(import->writer.call, rows_with(import, WSP_CONSTRAINTS, RULE_NAME, name));
+}
+
+/* A rule goes once it has too few steps or has lost one of an ordered scope, and its `forget` too.
+ */
+static void review_rule(wsp_import *import, wsp_id name) {
+  const wsp_kind *kind = kind_of_rule(import, name);
+  int left = cells_with(import, WSP_CONSTRAINT_STEPS, 2, RULE_NAME, name).count;
+  if (!kind || (left > 0 && left >= kind->min_steps && !(kind->traits & WSP_ORDERED)))
+    return;
+  delete_one_rule(import, name);
+  wsp_strings naming = cells_with(import, WSP_CONSTRAINTS, RULE_NAME, RULE_ARGUMENT, name);
+  for (int i = 0; i < naming.count; i++)
+    if (kind_of_rule(import, wsp_text_id(naming.items[i])) == &wsp_forget)
+      delete_one_rule(import, wsp_text_id(naming.items[i]));
+}
+
+static void remove_step(wsp_import *import, wsp_id step) {
+  wsp_strings rules = cells_with(import, WSP_CONSTRAINT_STEPS, RULE_NAME, 2, step);
+  for (int i = 0; i < WSP_COUNT_OF(step_columns); i++)
+    wsp_delete_rows(import->writer.call,
+                    rows_with(import, step_columns[i].table, step_columns[i].column, step));
+  for (int i = 0; i < rules.count; i++) {
+    review_rule(import, wsp_text_id(rules.items[i]));
+    wsp_note_cut_rule(import, step, rules.items[i]);
+  }
+}
+
+static void rename_step(wsp_import *import, wsp_id step, const char *id) {
+  wsp_call *call = import->writer.call;
+  for (int i = 0; i < WSP_COUNT_OF(step_columns); i++) {
+    const wsp_layout *layout = wsp_usable_table(call, step_columns[i].table);
+    const char *rows = rows_with(import, step_columns[i].table, step_columns[i].column, step);
+    if (layout && wsp_query(call, "SELECT 1 %s", rows).count)
+      wsp_execute(call, "UPDATE %s SET %s = %Q %s", layout->source,
+                  layout->columns[step_columns[i].column], id,
+                  rows + strlen("FROM ") + strlen(layout->source));
+  }
+}
+
+bool wsp_forget_diagram(wsp_import *import) {
+  wsp_call *call = import->writer.call;
+  wsp_id workflow = import->writer.workflow;
+  const wsp_layout *labels = wsp_usable_table(call, WSP_LABELS);
+  if (labels && wsp_is_stored(call, WSP_LABELS))
+    wsp_delete_rows(call, wsp_sql(call, "%s AND lower(%s) IN ('step', 'node')",
+                                  wsp_own_rows(call, WSP_LABELS, workflow), labels->columns[0]));
+  return wsp_forget_performers(call, workflow, WSP_TABLES);
+}
+
+/* For each old step, its id in the new diagram or NULL. Tools give a task a new id when it is drawn
+ * again, and a sheet's steps have none but their names. So a step also remains if its name does. */
+static const char **match_steps(wsp_import *import, const wsp_diagram *diagram) {
+  wsp_call *call = import->writer.call;
+  wsp_ids *old = wsp_known_steps(import);
+  const char **ids = WSP_NEW(&call->arena, const char *, old->list.count);
+  bool *by_name = WSP_NEW(&call->arena, bool, old->list.count);
+  for (int pass = 0; by_name && pass < 2; pass++) {
+    for (int i = 0; i < diagram->points.count; i++) {
+      const wsp_diagram_point *point = &diagram->points.items[i];
+      int step = point->kind == WSP_STEP ? wsp_find_id(old, wsp_text_id(point->id)) : -1;
+      if (pass)
+        step = point->kind == WSP_STEP && step < 0 && point->label
+                   ? wsp_step_named(import, point->label)
+                   : -1;
+      if (step >= 0 && by_name[step])
+        wsp_refuse(
+            call,
+            "step '%s' could be task '%s' or task '%s' of the new diagram; give one of them its id",
+            old->list.items[step].text, ids[step], point->id);
+      if (step >= 0 && !ids[step]) {
+        ids[step] = point->id;
+        by_name[step] = pass;
+      }
+    }
+  }
+  return wsp_call_ok(call) ? ids : NULL;
+}
+
+bool wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram) {
+  static const wsp_table granting[] = {WSP_AUTHORIZATIONS, WSP_STEP_ROLES};
+  static const wsp_table drawn[] = {WSP_STEPS, WSP_NODES, WSP_FLOWS};
+  wsp_call *call = import->writer.call;
+  wsp_id workflow = import->writer.workflow;
+  const char **ids = match_steps(import, diagram);
+  for (int i = 0; i < WSP_COUNT_OF(granting); i++)
+    wsp_delete_rows(call, wsp_sql(call, "%s AND %s", wsp_own_rows(call, granting[i], workflow),
+                                  wsp_from_diagram(call, granting[i], workflow)));
+  wsp_forget_diagram(import);
+  for (int i = 0; ids && i < import->steps.list.count && wsp_call_ok(call); i++) {
+    wsp_id step = import->steps.list.items[i];
+    wsp_arena mark = call->arena;
+    if (!ids[i])
+      remove_step(import, step);
+    else if (strcmp(ids[i], step.text) != 0)
+      rename_step(import, step, ids[i]);
+    wsp_arena_rewind(&call->arena, &mark);
+  }
+  for (int i = 0; i < WSP_COUNT_OF(drawn); i++)
+    wsp_delete_rows(call, wsp_own_rows(call, drawn[i], workflow));
+  return wsp_call_ok(call);
+}
