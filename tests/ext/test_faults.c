@@ -59,6 +59,20 @@ static const char *const writers[] = {
     "SELECT wsp_init()",
     "SELECT wsp_guard()",
     ("SELECT wsp_import('plain', " INSTANCE ", '{\"replace\":true}')"),
+    ("SELECT wsp_import('new', "
+     "'{\"steps\":[\"a\",2],\"flow\":[[\"a\",\"n\",2]],\"nodes\":{\"n\":\"parallel\"},"
+     "\"may\":{\"a\":[\"zoe\"]},\"rules\":{\"r\":{\"sod\":[\"a\",2]}}}')"),
+    "SELECT wsp_import('plain', 'Name;S1\nZo' || x'eb' || ';x', '{\"replace\":true}')",
+    "SELECT wsp_import('plain', 'Kind,Steps\nsod,s1|s2', '{\"replace\":true}')",
+    "SELECT wsp_import('plain', 'user,starts,ends\nann,31 Jan 2027,', '{\"replace\":true}')",
+    ("SELECT wsp_import('plain', '<definitions "
+     "xmlns=\"http://www.omg.org/spec/BPMN/20100524/MODEL\">"
+     "<process><subProcess id=\"n\"><task id=\"s1\" assignee=\"zoe\"/></subProcess><boundaryEvent "
+     "id=\"e\" "
+     "attachedToRef=\"n\"/><task id=\"t\" name=\"s2\"/><sequenceFlow sourceRef=\"e\" "
+     "targetRef=\"t\"/>"
+     "<sequenceFlow sourceRef=\"n\" targetRef=\"t\"/></process></definitions>', "
+     "'{\"replace\":true}')"),
     "SELECT wsp_generate('new', '{\"steps\":5,\"users\":4,\"at_most\":1}')",
     ("SELECT wsp_import('new', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
      "\"users\":[{\"user\":2}],\"history\":[{\"case_id\":1,\"sequence\":1,\"step\":1}]}')"),

@@ -90,7 +90,7 @@ OPTIONS = {
     "* FROM wsp_routes(1, ?)": SOLVING + " case",
     "* FROM wsp_tasks(1, ?)": SOLVING + " case ahead",
     "* FROM wsp_lint(1, ?)": LIMITS,
-    "wsp_import(1, 1, ?)": LIMITS + " replace",
+    "wsp_import(1, 1, ?)": LIMITS + " replace encoding process flow rows table",
     "wsp_generate(1, ?)": LIMITS
     + " replace steps users density at_most at_least bound scope skew seed",
 }
