@@ -1,6 +1,6 @@
 # Tests, checks and benchmarks. Each target installs the Debian packages that it lacks.
 
-NEED := sh packaging/need.sh gcc libc6-dev libsqlite3-dev sqlite3
+NEED := sh packaging/need.sh gcc libc6-dev libsqlite3-dev libexpat1-dev sqlite3
 AGAIN := $(MAKE) --no-print-directory -s -j$(shell nproc 2>/dev/null || echo 2)
 UNITTEST = $(PYTHON) -B -m unittest discover -s
 SANITIZE := -O1 -g -fno-omit-frame-pointer -fno-sanitize-recover=all -DWSP_TESTING
@@ -9,6 +9,7 @@ FUZZERS := $(basename $(wildcard tests/fuzz/fuzz_*.c))
 FUZZ ?= -runs=4000
 # How far the static analyzer follows each function. Its own default is 225000.
 ANALYSIS ?= -Xclang -analyzer-config -Xclang max-nodes=20000
+COMMA := ,
 C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch])
 
 # The slowest come first, so that the cores finish together.
@@ -24,7 +25,7 @@ OTHER_SQLITES := 3.34.0 3.53.2
 PACKAGE_WITH_3.34.0 := 7.1.2
 PACKAGE_WITH_3.53.2 := 12.11.1
 
-.PHONY: test test-faults test-sanitize test-sqlites test-install test-node lint fuzz coverage cross
+.PHONY: test test-faults test-sanitize test-sqlites test-install test-engine test-node lint fuzz coverage cross
 .PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools ci-tools
 .SECONDARY:
 
@@ -88,6 +89,16 @@ $(BUILD)/tests/ext/test_time: LDFLAGS += -Wl,--wrap=wsp_now
 $(UNITS:%=$(BUILD)/%): %: %.o $(BUILD)/libwspext.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(BUILD)/libwspext.a -lcmocka -lsqlite3
 
+test-engine: build/node/node_modules
+	@$(NEED) python3
+	@$(AGAIN) all
+	NODE_PATH=$(CURDIR)/build/node/node_modules $(UNITTEST) tests/engine
+
+build/node/node_modules: tests/package.json
+	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
+	@mkdir -p $(@D) && cp $< $(@D)
+	cd $(@D) && npm install --silent --no-audit --no-fund && touch node_modules
+
 test-install:
 	@$(NEED) $(INSTALL_TOOLS)
 	@$(AGAIN) all static
@@ -98,15 +109,20 @@ test-node:
 	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
 	$(UNITTEST) tests/package -p test_node.py
 
-lint: $(EMBEDDED)
+# Most checks spend their time on system headers, so they get the sources as one file. The static
+# analyzer looks only at the file that it is given.
+TIDY = xargs -P $$(nproc) -n 4 sh -c 'clang-tidy --quiet $(1) "$$@" -- $(LANGUAGE) -I. -DWSP_EXPAT $(ANALYSIS) 2> /dev/null' tidy
+lint: $(EMBEDDED) build/node/node_modules
 	@$(NEED) $(LINT_TOOLS)
 	@clang-format --dry-run -Werror $(C_FILES)
+	@printf '#include "%s" // NOLINT(bugprone-suspicious-include)\n' $(SOURCES) > build/whole.c
 	@for compiler in gcc clang; do \
-	  $$compiler $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $(SOURCES) || exit 1; done
-	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
-	  xargs -P $$(nproc) -n 8 sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE) $(ANALYSIS) 2> /dev/null' tidy
+	  $$compiler $(LANGUAGE) -I. -DWSP_EXPAT $(WARNINGS) -Werror -fsyntax-only build/whole.c || exit 1; done
+	@printf '%s\n' build/whole.c $(filter tests/%.c,$(C_FILES)) | $(call TIDY)
+	@printf '%s\n' $(SOURCES) | $(call TIDY,"--checks=-bugprone-*$(COMMA)-cert-*$(COMMA)-misc-*$(COMMA)-p*$(COMMA)-readability-*")
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --cache-dir build/mypy setup.py bindings/python examples tests/bench
+	NODE_PATH=$(CURDIR)/build/node/node_modules build/node/node_modules/.bin/eslint -c tests/eslint.config.js .
 	shellcheck .ci/run packaging/*.sh sql/*.sh
 
 fuzz:
