@@ -93,7 +93,7 @@ static char read_cell(sheet_reader *reader) {
 static bool is_comment_row(const sheet_reader *reader, const char *line, bool on_top) {
   const wsp_sheet_row *row = &reader->row;
   line += strspn(line, " ");
-  char after = line[0] == '#' ? line[1 + strspn(line + 1, " ")] : '0';
+  int after = line[0] == '#' ? line[1 + strspn(line + 1, " ")] : '0';
   if (row->count == 1 || (on_top && line[0] && line[1] == ' '))
     return line[0] == '#';
   if ((after >= '0' && after <= '9') || after == reader->separator)

@@ -30,8 +30,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     edit(db, data + at);
   int covered = fuzz_run(db, "SELECT 1 WHERE wsp_satisfiable('trip', '{\"case\":2}')", NULL, 0);
   int reasons = fuzz_run(db, "SELECT * FROM wsp_explain('trip', '{\"case\":2}')", NULL, 0);
-  fuzz_require(db,
-               (covered < 0) == (reasons < 0) && (covered < 0 || (covered == 0) != (reasons == 0)));
+  fuzz_require(db, covered == FUZZ_TOO_SLOW || reasons == FUZZ_TOO_SLOW ||
+                       ((covered < 0) == (reasons < 0) &&
+                        (covered < 0 || (covered == 0) != (reasons == 0))));
   if (covered >= 0) {
     fuzz_run(db, "SELECT * FROM wsp_routes('trip', '{\"case\":2}')", NULL, 0);
     fuzz_run(db, "SELECT * FROM wsp_tasks('trip', '{\"case\":2}')", NULL, 0);

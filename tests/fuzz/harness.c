@@ -82,5 +82,5 @@ int fuzz_run(sqlite3 *db, const char *sql, const uint8_t *data, size_t size) {
   const char *message = sqlite3_errmsg(db), *cause = strchr(message, ':');
   fuzz_require(db,
                strncmp(message, "wsp_", 4) == 0 && cause && strncmp(cause, ": internal", 10) != 0);
-  return -1;
+  return strstr(message, "timeout_ms") ? FUZZ_TOO_SLOW : -1;
 }

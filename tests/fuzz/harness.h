@@ -17,7 +17,9 @@ sqlite3 *fuzz_open(void);
 sqlite3 *fuzz_open_purchase(void);
 void fuzz_close(sqlite3 *db);
 
-/* Runs one statement with the data bound to ?1 as a blob. Returns its rows, or -1 on an error. */
+enum { FUZZ_TOO_SLOW = -2 };
+/* Runs one statement with the data bound to ?1 as a blob. Returns its rows, or a negative number on
+ * an error. */
 int fuzz_run(sqlite3 *db, const char *sql, const uint8_t *data, size_t size);
 
 void fuzz_require(sqlite3 *db, bool condition);
