@@ -271,7 +271,8 @@ bool wsp_store_short_form(wsp_import *import, const char *json) {
   wsp_ids nodes = {.arena = &call->arena};
   store_short_steps(import, sections[STEPS_KEY]);
   if (import->steps.list.count == 0)
-    return wsp_refuse(call, "the short form needs \"steps\", such as [\"ask\", \"approve\"]");
+    return wsp_refuse(call, "the short form needs \"steps\", such as [\"ask\", \"approve\"], and a "
+                            "whole document needs \"format\":\"wspext\"");
   store_short_grants(import, sections[MAY_KEY], WSP_AUTHORIZATIONS);
   store_short_grants(import, sections[ROLES_KEY], WSP_STEP_ROLES);
   store_short_nodes(import, sections[NODES_KEY], &nodes);
