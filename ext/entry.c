@@ -97,6 +97,10 @@ static bool loaded_already(sqlite3 *db) {
   return found;
 }
 
+/* wspext.h declares it plainly, for the programs that link it in. */
+#if defined(_WIN32) && defined(__clang__)
+#pragma clang diagnostic ignored "-Wdll-attribute-on-redeclaration"
+#endif
 #ifdef _WIN32
 __declspec(dllexport)
 #else

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#ifdef __MINGW32__
+#if defined(__MINGW32__) && !defined(__clang__)
 #define WSP_PRINTF(text, first) __attribute__((format(gnu_printf, text, first)))
 #else
 #define WSP_PRINTF(text, first) __attribute__((format(printf, text, first)))

@@ -44,6 +44,19 @@ double wsp_now(void) {
   return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
+#ifdef __wasi__
+
+bool wsp_thread_start(wsp_thread *thread, void (*run)(void *), void *argument) {
+  (void)thread, (void)run, (void)argument;
+  return false;
+}
+
+void wsp_thread_join(wsp_thread *thread) {
+  (void)thread;
+}
+
+#else
+
 static void *thread_entry(void *argument) {
   wsp_thread *thread = argument;
   thread->run(thread->argument);
@@ -59,6 +72,8 @@ bool wsp_thread_start(wsp_thread *thread, void (*run)(void *), void *argument) {
 void wsp_thread_join(wsp_thread *thread) {
   pthread_join(thread->handle, NULL);
 }
+
+#endif
 
 void wsp_nap(void) {
   nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);

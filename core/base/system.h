@@ -1,17 +1,17 @@
-/* Threads, on POSIX and on Windows. */
+/* Threads, on POSIX and on Windows. In WebAssembly none ever starts. */
 #ifndef WSP_SYSTEM_H
 #define WSP_SYSTEM_H
 
 #include <stdbool.h>
 
-#ifndef _WIN32
+#if !defined(_WIN32) && !defined(__wasi__)
 #include <pthread.h>
 #endif
 
 typedef struct {
   void (*run)(void *argument);
   void *argument;
-#ifdef _WIN32
+#if defined(_WIN32) || defined(__wasi__)
   void *handle;
 #else
   pthread_t handle;

@@ -16,7 +16,8 @@ WSP_INLINE int wsp_whole_vectors(int words) {
 
 #define WSP_UNBRACKET(...) __VA_ARGS__
 
-#if defined(__x86_64__) && !defined(_WIN32) /* MinGW does not align the stack for AVX */
+/* On Windows gcc does not align the stack for AVX, and only MinGW has the table of features. */
+#if defined(__x86_64__) && (!defined(_WIN32) || (defined(__clang__) && defined(__MINGW32__)))
 #include <immintrin.h>
 
 #define WSP_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
