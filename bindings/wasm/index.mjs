@@ -1,0 +1,2 @@
+export { open, SqliteError } from "./database.mjs";
+export { openInWorker } from "./remote.mjs";
