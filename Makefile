@@ -93,17 +93,23 @@ uninstall:
 	  "$(DESTDIR)$(PREFIX)/include/wspext.h"
 	rm -rf "$(DESTDIR)$(PREFIX)/share/wspext"
 
-dist: $(EMBEDDED)
+# These come last, since windows.h makes macros of common words.
+WITH_WINDOWS_H := core/base/system.c core/formats/code_pages.c
+build/amalgamation/wspext.c: $(SOURCES) $(wildcard core/*.h core/*/*.h ext/*.h ext/*/*.h) $(EMBEDDED) packaging/amalgamate.awk
+	@mkdir -p $(@D)
+	@awk -f packaging/amalgamate.awk $(filter-out $(WITH_WINDOWS_H),$(SOURCES)) $(WITH_WINDOWS_H) > $@
+
+dist: build/amalgamation/wspext.c
+	rm -f dist/SHA256SUMS
 	mkdir -p dist/wspext-$(VERSION)
-	awk -f packaging/amalgamate.awk $(SOURCES) > dist/wspext-$(VERSION)/wspext.c
-	cp ext/wspext.h LICENSE sql/* dist/wspext-$(VERSION)
+	cp $< ext/wspext.h LICENSE sql/* dist/wspext-$(VERSION)
 	tar -C dist -czf dist/wspext-$(VERSION).tar.gz wspext-$(VERSION)
 
 clean:
 	rm -rf build dist $(EXTENSION)
 
 # The packages are built from the sources alone.
--include tests/tests.mk
+-include packaging/release/release.mk tests/tests.mk tests/package/packages.mk
 -include $(SHARED_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)
 
 # An earlier build may remember a header that has since moved.

@@ -1,6 +1,9 @@
-"""Builds the extension with make, and packs it for this platform and any Python 3."""
+"""Builds the extension with make, and packs it for this platform and any Python 3. `make release`
+names a file that is built already, and its platform, in WSPEXT_PREBUILT and WSPEXT_TAG."""
+import os
 import pathlib
 import re
+import shutil
 import subprocess
 import sys
 
@@ -8,14 +11,20 @@ from setuptools import Distribution, setup
 from setuptools.command.build_py import build_py
 from wheel.bdist_wheel import bdist_wheel
 
-EXTENSION = "wspext.dylib" if sys.platform == "darwin" else "wspext.so"
+PREBUILT = os.environ.get("WSPEXT_PREBUILT")
+EXTENSION = PREBUILT or ("wspext.dylib" if sys.platform == "darwin" else "wspext.so")
 
 
 class BuildWithExtension(build_py):
     def run(self) -> None:
         super().run()
-        subprocess.run(["make", "-s", "-j4", EXTENSION], check=True)
-        self.copy_file(EXTENSION, str(pathlib.Path(self.build_lib, "wspext", EXTENSION)))
+        if not PREBUILT:
+            subprocess.run(["make", "-s", "-j4", EXTENSION], check=True)
+        package = pathlib.Path(self.build_lib, "wspext")
+        self.copy_file(EXTENSION, str(package / EXTENSION))
+        left_out = shutil.ignore_patterns("playground", "__pycache__")
+        for folder in ("sql", "examples"):
+            shutil.copytree(folder, package / folder, ignore=left_out, dirs_exist_ok=True)
 
 
 class BinaryDistribution(Distribution):
@@ -25,7 +34,7 @@ class BinaryDistribution(Distribution):
 
 class WheelForAnyPython(bdist_wheel):
     def get_tag(self) -> tuple[str, str, str]:
-        return "py3", "none", super().get_tag()[2]
+        return "py3", "none", os.environ.get("WSPEXT_TAG") or super().get_tag()[2]
 
 
 setup(

@@ -11,7 +11,7 @@
 #include <sqlite3.h>
 
 /* The one version number: the Makefile and the packages read it here or are tested against it. */
-#define WSPEXT_VERSION "0.1.0"
+#define WSPEXT_VERSION "0.2.0"
 
 #ifdef __cplusplus
 extern "C" {

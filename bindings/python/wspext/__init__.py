@@ -6,14 +6,19 @@ import sqlite3
 import sys
 from typing import Any, Iterator
 
-__all__ = ["attach", "load", "loadable_path", "suspended"]
+__all__ = ["attach", "file_path", "load", "loadable_path", "suspended"]
 __version__: str = importlib.metadata.version("wspext")
+
+
+def file_path(name: str) -> pathlib.Path:
+    """Where the package keeps a file that the docs mention, such as "sql/inbox.sql"."""
+    return pathlib.Path(__file__).resolve().parent / name
 
 
 def loadable_path() -> str:
     """The extension's file, for any SQLite driver's load_extension."""
-    suffix = ".dylib" if sys.platform == "darwin" else ".so"
-    return str(pathlib.Path(__file__).resolve().with_name("wspext" + suffix))
+    suffix = {"darwin": ".dylib", "win32": ".dll"}.get(sys.platform, ".so")
+    return str(file_path("wspext" + suffix))
 
 
 def load(connection: sqlite3.Connection) -> None:
