@@ -10,7 +10,9 @@ FUZZ ?= -runs=4000
 # How far the static analyzer follows each function. Its own default is 225000.
 ANALYSIS ?= -Xclang -analyzer-config -Xclang max-nodes=20000
 COMMA := ,
-C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch])
+PORT_FILES := bindings/wasm/host.c packaging/release/cpu_model.c
+C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch]) $(PORT_FILES)
+WEB_FILES = $(wildcard bindings/*/*.*js bindings/*/*.ts examples/playground/*.* tests/*/*.*js)
 
 # The slowest come first, so that the cores finish together.
 SLOW_SQL_TESTS := test_random_flows test_on_demand test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
@@ -18,6 +20,7 @@ SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basenam
 TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz \
   python3-django python3-sqlalchemy
 INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python3-distributed
+WHEEL_TOOLS := python3 python3-setuptools python3-wheel python3-venv dpkg-dev xz-utils
 LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
 TESTING := BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING"
 # Each is a version of SQLite, and the release of better-sqlite3 that ships it.
@@ -25,13 +28,13 @@ OTHER_SQLITES := 3.34.0 3.53.2
 PACKAGE_WITH_3.34.0 := 7.1.2
 PACKAGE_WITH_3.53.2 := 12.11.1
 
-.PHONY: test test-faults test-sanitize test-sqlites test-install test-engine test-node lint fuzz coverage cross
+.PHONY: test test-faults test-sanitize test-sqlites test-install test-engine lint fuzz coverage
 .PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools ci-tools
 .SECONDARY:
 
 # Two targets cannot install packages at the same time.
 ci-tools:
-	@$(NEED) $(TEST_TOOLS) $(INSTALL_TOOLS) $(LINT_TOOLS) libclang-rt-dev
+	@$(NEED) $(TEST_TOOLS) $(WHEEL_TOOLS) $(LINT_TOOLS)
 
 test:
 	@$(NEED) $(TEST_TOOLS)
@@ -104,25 +107,28 @@ test-install:
 	@$(AGAIN) all static
 	$(UNITTEST) tests/package -p test_install.py
 
-test-node:
-	@$(NEED) git python3 g++
-	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
-	$(UNITTEST) tests/package -p test_node.py
-
 # Most checks spend their time on system headers, so they get the sources as one file. The static
 # analyzer looks only at the file that it is given.
 TIDY = xargs -P $$(nproc) -n 4 sh -c 'clang-tidy --quiet $(1) "$$@" -- $(LANGUAGE) -I. -DWSP_EXPAT $(ANALYSIS) 2> /dev/null' tidy
+# tsc gets the playground as it is served, with the package in lib/.
+TYPED := build/node/typed
 lint: $(EMBEDDED) build/node/node_modules
 	@$(NEED) $(LINT_TOOLS)
 	@clang-format --dry-run -Werror $(C_FILES)
 	@printf '#include "%s" // NOLINT(bugprone-suspicious-include)\n' $(SOURCES) > build/whole.c
 	@for compiler in gcc clang; do \
 	  $$compiler $(LANGUAGE) -I. -DWSP_EXPAT $(WARNINGS) -Werror -fsyntax-only build/whole.c || exit 1; done
-	@printf '%s\n' build/whole.c $(filter tests/%.c,$(C_FILES)) | $(call TIDY)
+	@printf '%s\n' build/whole.c $(filter tests/%.c,$(C_FILES)) $(PORT_FILES) | $(call TIDY)
 	@printf '%s\n' $(SOURCES) | $(call TIDY,"--checks=-bugprone-*$(COMMA)-cert-*$(COMMA)-misc-*$(COMMA)-p*$(COMMA)-readability-*")
 	$(PYTHON) -m flake8
-	$(PYTHON) -m mypy --cache-dir build/mypy setup.py bindings/python examples tests/bench
+	$(PYTHON) -m mypy --cache-dir build/mypy setup.py packaging bindings/python examples tests/bench
 	NODE_PATH=$(CURDIR)/build/node/node_modules build/node/node_modules/.bin/eslint -c tests/eslint.config.js .
+	build/node/node_modules/.bin/prettier --log-level warn --print-width 100 --check $(WEB_FILES)
+	@rm -rf $(TYPED) && mkdir -p $(TYPED)/lib && cp examples/playground/*.mjs $(TYPED)
+	@cp -r bindings/wasm $(TYPED)/lib/wspext && cp -r bindings/node $(TYPED)
+	@echo 'export * from "@viz-js/viz";' > $(TYPED)/lib/viz.d.ts
+	cd $(TYPED) && ../node_modules/.bin/tsc --noEmit --strict --allowJs --checkJs --target es2022 \
+	  --module preserve *.mjs lib/wspext/*.mjs node/index.js node/index.d.ts
 	shellcheck .ci/run packaging/*.sh sql/*.sh
 
 fuzz:
@@ -148,11 +154,6 @@ coverage:
 	WSPEXT=$(CURDIR)/build/coverage/wspext WSPEXT_EFFORT=0.5 $(UNITTEST) tests/sql
 	gcovr build/coverage --filter core/ --filter ext/ --gcov-ignore-parse-errors \
 	  --html-details build/coverage/report.html --txt build/coverage/report.txt --print-summary
-
-cross: all
-	@$(NEED) clang musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user gcc-mingw-w64-x86-64
-	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
-	sh packaging/cross.sh
 
 bench-tools:
 	@$(NEED) python3 cadical clasp coinor-cbc depqbf sat4j default-jre-headless

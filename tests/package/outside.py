@@ -9,12 +9,29 @@ import unittest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 VERSION = re.search(r'WSPEXT_VERSION "(.*)"', (ROOT / "ext/wspext.h").read_text())[1]
+DIST = ROOT / "dist"
 EXAMPLE = ROOT / "examples/instance1.sql"
 
 
 class OutsideTest(unittest.TestCase):
     def setUp(self):
         self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (self.folder / "dist").symlink_to(DIST)
+        self.path = os.environ["PATH"]
+
+    def keep_only_on_path(self, *programs, also=None):
+        """As on a machine that has no compiler and no make."""
+        folder = self.folder / "programs"
+        folder.mkdir()
+        for program in programs:
+            (folder / program).symlink_to(shutil.which(program))
+        self.path = os.pathsep.join(str(part) for part in (also, folder) if part)
+
+    def unpack(self, platform):
+        name = f"wspext-{VERSION}-{platform}"
+        (archive,) = DIST.glob(f"{name}.*")
+        shutil.unpack_archive(archive, self.folder)
+        return self.folder / name
 
     def run_command(self, *command, cwd=None, **variables):
         inherited = {
@@ -23,7 +40,7 @@ class OutsideTest(unittest.TestCase):
         done = subprocess.run(
             command,
             cwd=cwd or self.folder,
-            env={**inherited, **variables},
+            env={**inherited, "PATH": self.path, **variables},
             capture_output=True,
             text=True,
         )
@@ -53,8 +70,7 @@ class OutsideTest(unittest.TestCase):
             )
         return copy
 
-    def example(self, language):
-        """The code that docs/install.md shows."""
-        return re.search(
-            f"```{language}\n(.*?)```", (ROOT / "docs/install.md").read_text(), re.DOTALL
-        )[1]
+    def example(self, heading, language, number=0, page="install.md"):
+        """The code that the docs show under that heading."""
+        section = (ROOT / "docs" / page).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+        return re.findall(f"```{language}\n(.*?)```", section, re.DOTALL)[number]

@@ -1,6 +1,6 @@
 """make install, make dist, the Python package and the Dask example."""
 import json
-import shutil
+import subprocess
 import sys
 
 from outside import EXAMPLE, ROOT, VERSION, OutsideTest
@@ -34,6 +34,10 @@ class LibraryTest(OutsideTest):
             "linked",
         )
         self.assertEqual(self.run_command("./linked", SCRIPT), self.expected)
+        (self.folder / "main.c").write_text(self.example("C", "c"))
+        flags = [f"-I{prefix}/include", f"-L{prefix}/lib", "-lwspext", "-lsqlite3", "-pthread"]
+        self.run_command("cc", "main.c", *flags)
+        self.assertEqual(self.run_command("./a.out"), "ready\n")
         self.run_command("make", "uninstall", *where, cwd=ROOT)
         self.assertEqual([path for path in prefix.rglob("*") if path.is_file()], [])
 
@@ -66,23 +70,19 @@ class LibraryTest(OutsideTest):
             "-fvisibility=hidden",
             "-pthread",
             "wspext.c",
+            "-DWSP_EXPAT",
+            "-lexpat",
             "-o",
             "wspext.so",
         )
         self.assertEqual(self.run_command("./loader", SCRIPT, "./wspext"), self.expected)
-        self.run_command(
-            "cc",
-            "-DLINKED",
-            "-DSQLITE_CORE",
-            "-I.",
-            HOST,
-            "wspext.c",
-            "-lsqlite3",
-            "-pthread",
-            "-o",
-            "linked",
-        )
-        self.assertEqual(self.run_command("./linked", SCRIPT), self.expected)
+        flags = ["-DLINKED", "-DSQLITE_CORE", "-I.", "-lsqlite3", "-pthread"]
+        self.run_command("cc", HOST, "wspext.c", *flags, "-o", "linked")
+        (self.folder / "first.sql").write_text(SCRIPT.read_text().partition("-- BPMN")[0])
+        printed = self.run_command("./linked", "first.sql")
+        self.assertTrue('["sat"' in printed and self.expected.startswith(printed))
+        without_expat = subprocess.run([self.folder / "linked", SCRIPT], capture_output=True)
+        self.assertIn(b"made without expat", without_expat.stderr)
 
 
 class PythonTest(OutsideTest):
@@ -95,8 +95,9 @@ class PythonTest(OutsideTest):
         return self.run_command(sys.executable, *arguments, PYTHONPATH=str(self.folder / "site"))
 
     def check_installed(self):
-        shutil.copy(EXAMPLE, self.folder)
-        self.assertIn("[('s1', 'u2'), ('s2', 'u2'), ", self.python("-c", self.example("python")))
+        self.assertIn(
+            "[('s1', 'u2'), ('s2', 'u2'), ", self.python("-c", self.example("Python", "python"))
+        )
         self.assertEqual(
             self.python("-c", "import wspext; print(wspext.__version__, wspext.loadable_path())"),
             f"{VERSION} {self.folder}/site/wspext/wspext.so\n",

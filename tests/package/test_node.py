@@ -1,7 +1,14 @@
-"""The npm package, with better-sqlite3, which brings a much newer SQLite of its own."""
+"""The npm packages, with node:sqlite and with better-sqlite3."""
+import http.server
+import json
 import shutil
+import tarfile
+import threading
 
-from outside import EXAMPLE, ROOT, VERSION, OutsideTest
+from outside import DIST, ROOT, VERSION, OutsideTest
+
+NEW_NODE = ROOT / "build/tools/node/bin"
+WITH_DRIVER = ROOT / "build/tools/driver/node_modules"
 
 CHECKS = """
 const assert = require("node:assert");
@@ -21,17 +28,79 @@ db.close();
 """
 
 
+class Registry(http.server.BaseHTTPRequestHandler):
+    """Serves dist/ as a registry would."""
+
+    def do_GET(self):
+        name = self.path.lstrip("/")
+        archive = DIST / (name if name.endswith(".tgz") else f"{name}-{VERSION}.tgz")
+        if not archive.exists():
+            return self.send_error(404)
+        body = archive.read_bytes()
+        if archive.name != name:
+            with tarfile.open(archive) as files:
+                manifest = json.load(files.extractfile("package/package.json"))
+            manifest["dist"] = {"tarball": f"http://{self.headers['Host']}/{archive.name}"}
+            versions = {"dist-tags": {"latest": VERSION}, "versions": {VERSION: manifest}}
+            body = json.dumps({"name": name, **versions}).encode()
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
 class NodeTest(OutsideTest):
-    def test_from_a_package_and_from_a_git_url(self):
-        source = self.repository()
-        shutil.copy(EXAMPLE, self.folder)
-        self.run_command("npm", "pack", source)
-        self.run_command("npm", "init", "-y")
-        self.run_command("npm", "install", "better-sqlite3@12", JOBS="max")
-        for package in (f"./wspext-{VERSION}.tgz", f"git+{source.as_uri()}"):
-            self.run_command("npm", "install", package)
-            self.assertIn(
-                "{ step: 's2', user: 'u2' }", self.run_command("node", "-e", self.example("js"))
-            )
-            self.assertEqual(self.run_command("node", "-e", CHECKS, ROOT), f"{VERSION}\n")
-            self.run_command("npm", "uninstall", "wspext")
+    def setUp(self):
+        super().setUp()
+        (self.folder / "package.json").write_text("{}")
+
+    def check_installed(self):
+        plan = "{ step: 's2', user: 'u2' }"
+        self.assertIn(plan, self.run_command(NEW_NODE / "node", "-e", self.example("Node", "js")))
+        driver = {"NODE_PATH": str(WITH_DRIVER)}
+        self.assertIn(plan, self.run_command("node", "-e", self.example("Node", "js", 1), **driver))
+        self.assertEqual(self.run_command("node", "-e", CHECKS, ROOT, **driver), f"{VERSION}\n")
+
+    def test_from_files_with_no_compiler(self):
+        self.keep_only_on_path("sh", "node", "npm")
+        self.run_command("sh", "-ec", self.example("Node", "sh"), npm_config_offline="true")
+        self.check_installed()
+
+    def test_a_registry_gives_each_platform_its_own_binary(self):
+        server = self.enterContext(http.server.ThreadingHTTPServer(("127.0.0.1", 0), Registry))
+        threading.Thread(target=server.serve_forever).start()
+        self.addCleanup(server.shutdown)
+        self.keep_only_on_path("sh", "node", "npm")
+        install = ["npm", "install", "wspext", "--ignore-scripts", "--no-audit", "--no-save"]
+        install += [f"--registry=http://127.0.0.1:{server.server_port}", "--noproxy=127.0.0.1"]
+        for flags, platform in [
+            ("--os=win32", "win32-x64"),
+            ("--os=darwin --cpu=arm64", "darwin-arm64"),
+            ("--cpu=arm64 --libc=musl", "linux-arm64-musl"),
+            ("", "linux-x64"),
+        ]:
+            shutil.rmtree(self.folder / "node_modules", ignore_errors=True)
+            self.run_command(*install, f"--cache={self.folder}/cache", *flags.split())
+            installed = [path.name for path in self.folder.glob("node_modules/w*")]
+            self.assertCountEqual(installed, ["wspext", f"wspext-{platform}"])
+        self.check_installed()
+
+    def test_a_missing_binary_is_named(self):
+        self.run_command("npm", "install", "--offline", DIST / f"wspext-{VERSION}.tgz")
+        ask = "try { require('wspext').getLoadablePath() } catch (e) { console.log(e.message) }"
+        self.assertIn("needs the package wspext-linux-x64", self.run_command("node", "-e", ask))
+
+    def test_from_a_git_url(self):
+        self.run_command("npm", "install", f"git+{self.repository().as_uri()}")
+        self.check_installed()
+
+    def test_the_webassembly_package(self):
+        self.keep_only_on_path("sh", "node", "npm")
+        section = {"heading": "The WebAssembly package", "page": "browser.md"}
+        self.run_command("sh", "-ec", self.example(language="sh", **section))
+        (self.folder / "main.mjs").write_text(self.example(language="mjs", **section))
+        for node in ("node", NEW_NODE / "node"):
+            printed = self.run_command(node, "main.mjs")
+            self.assertEqual(printed, "[ { step: 'pay', user: 'Kim' } ]\n")

@@ -1,0 +1,48 @@
+"""The released wheel for Linux, on a machine with no compiler."""
+import re
+import sys
+
+from outside import DIST, ROOT, VERSION, OutsideTest
+
+MAIN_JOB = """
+import sqlite3, wspext
+db = sqlite3.connect(":memory:")
+wspext.load(db)
+for name in ("invoice.bpmn", "rights.csv", "rules.csv"):
+    content = wspext.file_path("examples/invoice/" + name).read_bytes()
+    db.execute("SELECT wsp_import('w', ?)", [content])
+db.executescript(wspext.file_path("sql/guard_history.sql").read_text())
+try:
+    db.execute("INSERT INTO wsp_history(workflow, case_id, step, user) VALUES ('w', 1, 'pay', 'Dev')")
+except sqlite3.IntegrityError as refusal:
+    print(wspext.__version__, refusal)
+"""
+
+
+class WheelTest(OutsideTest):
+    def setUp(self):
+        super().setUp()
+        self.run_command(sys.executable, "-m", "venv", "env")
+        self.keep_only_on_path("sh", also=self.folder / "env/bin")
+        self.run_command("sh", "-ec", self.example("Python", "sh"))
+        (self.package,) = self.folder.glob("env/lib/*/site-packages/wspext")
+
+    def test_the_main_job(self):
+        printed = self.run_command("python", "-c", self.example("Python", "python"))
+        self.assertIn("[('s1', 'u2'), ('s2', 'u2'), ", printed)
+        printed = self.run_command("python", "-c", MAIN_JOB)
+        self.assertIn(f'{VERSION} Dev cannot take "Release payment"', printed)
+
+    def test_what_it_holds(self):
+        pages = "".join(page.read_text() for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")))
+        names = set(re.findall(r"\b(?:sql|examples)/[\w/-]+\.\w+", pages))
+        self.assertGreater(len(names), 10)
+        missing = [name for name in names if not (self.package / name).exists()]
+        self.assertEqual([name for name in missing if not (ROOT / "tests" / name).exists()], [])
+        self.assertTrue(list(self.package.parent.glob("wspext-*.dist-info/**/LICENSE-expat")))
+
+    def test_it_is_as_old_as_its_tag_says(self):
+        symbols = self.run_command("/usr/bin/readelf", "-V", self.package / "wspext.so")
+        newest = max(int(minor) for minor in re.findall(r"GLIBC_2\.(\d+)", symbols))
+        (wheel,) = DIST.glob(f"wspext-{VERSION}-*manylinux*x86_64.whl")
+        self.assertLessEqual(newest, int(re.search(r"manylinux_2_(\d+)", wheel.name)[1]))
