@@ -24,7 +24,7 @@ export class SqliteError extends Error {
  * @param {Parameter} parameter
  * @returns {Value}
  */
-export function storedValue(parameter) {
+function storedValue(parameter) {
   if (parameter === null || typeof parameter === "string") return parameter;
   if (typeof parameter === "boolean") return BigInt(parameter);
   if (typeof parameter === "number")
@@ -35,6 +35,12 @@ export function storedValue(parameter) {
   if (Array.isArray(parameter) || parameter?.constructor === Object)
     return JSON.stringify(parameter);
   throw new TypeError(`SQLite cannot take the parameter ${String(parameter)}`);
+}
+
+/** @param {Parameter[]} parameters */
+export function storedValues(parameters) {
+  if (!Array.isArray(parameters)) throw new TypeError("parameters are an array, one for each ?");
+  return parameters.map(storedValue);
 }
 
 /** @implements {Database} */
@@ -141,7 +147,7 @@ export class Connection {
   run(sql, parameters = []) {
     if (sql.includes("\0")) throw new TypeError("SQL cannot hold a NUL character");
     const wasm = this.#wasm;
-    const values = parameters.map(storedValue);
+    const values = storedValues(parameters);
     const start = wasm.store(encoder.encode(sql));
     const results = [];
     try {

@@ -1,7 +1,7 @@
 // A connection in a worker. A busy worker reads no messages, and shared memory needs headers that a
 // static server does not send. So to cancel is to stop the worker, and to start another from a
 // snapshot that it sends after each call that commits.
-import { SqliteError, storedValue } from "./database.mjs";
+import { SqliteError, storedValues } from "./database.mjs";
 import { threadStarter } from "./platform.mjs";
 
 /** @import { Parameter, WorkerDatabase } from "./types.js" */
@@ -74,12 +74,12 @@ class RemoteConnection {
 
   /** @type {WorkerDatabase["run"]} */
   async run(sql, parameters = []) {
-    return this.#ask({ method: "run", sql, parameters: parameters.map(storedValue) });
+    return this.#ask({ method: "run", sql, parameters: storedValues(parameters) });
   }
 
   /** @type {WorkerDatabase["query"]} */
   async query(sql, parameters = []) {
-    return this.#ask({ method: "query", sql, parameters: parameters.map(storedValue) });
+    return this.#ask({ method: "query", sql, parameters: storedValues(parameters) });
   }
 
   serialize() {

@@ -1,4 +1,5 @@
 // Plays one case: choose a step and a person, and wspext allows it or says why not.
+import { forgetChoices, showChoices } from "./choices.mjs";
 import { find, make } from "./dom.mjs";
 import { CASE } from "./workflow.mjs";
 
@@ -21,6 +22,7 @@ function say(text, refused = false) {
 export function clearCase() {
   for (const part of ["#status", "#reason", "#steps", "#prompt", "#people", "#verdict"])
     find(part).replaceChildren();
+  find("#choices").hidden = true;
   for (const part of ["#undo", "#restart"]) find(part, HTMLButtonElement).disabled = true;
 }
 
@@ -83,15 +85,26 @@ export async function showCase(workflow, act) {
   const buttons = steps.map(({ step }, at) => {
     const user = doneBy.get(String(step));
     const className = ready.has(String(step)) ? "ready" : user ? "done" : "";
-    const name = nameOf("step", step) + (user ? ` · ${user}` : "");
+    const name =
+      nameOf("step", step) +
+      (user ? ` · ${user}` : "") +
+      (user && className === "ready" ? " · again?" : "");
     return make("button", { className, onclick: () => act(() => choose(at), false) }, name);
   });
   find("#steps").replaceChildren(...buttons);
   const undoings = { "#undo": `AND sequence = (SELECT max(sequence) ${ACTS})`, "#restart": "" };
   for (const [part, condition] of Object.entries(undoings)) {
     find(part, HTMLButtonElement).disabled = !acts.length;
-    find(part).onclick = () => act(() => db.run(`DELETE ${ACTS} ${condition}`, key), true);
+    find(part).onclick = () =>
+      act(async () => {
+        await db.run(`DELETE ${ACTS} ${condition}`, key);
+        if (!condition) await forgetChoices(workflow);
+      }, true);
   }
-  const next = steps.findIndex(({ step }) => ready.has(String(step)));
-  if (next >= 0 || !acts.length) await choose(Math.max(next, 0));
+  await showChoices(workflow, act);
+  // Going on is more likely to be wanted than going round again.
+  const isReady = steps.map(({ step }) => ready.has(String(step)));
+  const last = steps.findIndex(({ step }) => String(step) === String(acts.at(-1)?.step));
+  const next = [isReady.indexOf(true, last + 1), isReady.indexOf(true)].find((at) => at >= 0);
+  if (next !== undefined || !acts.length) await choose(next ?? 0);
 }

@@ -8,11 +8,13 @@ import { clearPlan, showPlan } from "./plan.mjs";
 import { fetchSample, importAll, readSource, SAMPLES } from "./sources.mjs";
 import { listWorkflows, readWorkflow } from "./workflow.mjs";
 
+const CANCELLED = "Cancelled. Whatever was not committed is undone.";
 const OWN_FILES = "Your files";
 const samples = find("#sample", HTMLSelectElement);
 const workflows = find("#workflow", HTMLSelectElement);
 const chooser = find("#choose", HTMLInputElement);
 const sql = find("#sql", HTMLTextAreaElement);
+const resume = find("#resume");
 
 let db = await openInWorker();
 /** @type {import("./sources.mjs").Source[]} */
@@ -20,6 +22,8 @@ let ownFiles = [];
 let queue = Promise.resolve();
 let waiting = 0;
 let cancellations = 0;
+/** Why the data is not whole. With a sheet of rules left out, a "yes" would be wrong. */
+let incomplete = "";
 
 /** @param {string} message */
 function showError(message) {
@@ -33,6 +37,8 @@ function clearAll() {
 }
 
 async function refresh() {
+  if (incomplete) throw new Error(incomplete);
+  if (!resume.hidden) return;
   try {
     const ids = await listWorkflows(db);
     const chosen = Math.max(ids.map(String).indexOf(workflows.value), 0);
@@ -50,6 +56,8 @@ async function refresh() {
   } catch (error) {
     // An answer about the old data must not stay on show.
     clearAll();
+    // A search that was cancelled starts again only when it is asked for.
+    resume.hidden = !isCancellation(error);
     throw error;
   }
 }
@@ -63,10 +71,14 @@ function act(action, changes) {
     .then(async () => {
       if (round !== cancellations) return;
       showError("");
-      await action();
-      if (changes) await refresh();
+      try {
+        await action();
+      } finally {
+        // After a cancellation too, since that ends an open transaction.
+        if (changes) await refresh();
+      }
     })
-    .catch((error) => showError(isCancellation(error) ? "Cancelled." : messageOf(error)))
+    .catch((error) => showError(isCancellation(error) ? CANCELLED : messageOf(error)))
     .finally(() => (find("#busy").hidden = --waiting === 0));
 }
 
@@ -80,53 +92,65 @@ function showFiles(faults) {
       size: 28,
       onchange: () => {
         source.options = options.value.trim();
-        act(load, true);
+        reload();
       },
     });
     const remove = () => {
       ownFiles = ownFiles.filter((other) => other !== source);
-      act(load, true);
+      reload();
     };
     const button = make("button", { onclick: remove }, "Remove");
-    return make(
-      "li",
-      {},
-      make("div", { className: "line" }, options, button, source.name),
-      make("p", { className: "refusal" }, faults.get(source) ?? ""),
-    );
+    const line = make("div", { className: "line" }, options, button, source.name);
+    const fault = make("p", { className: "refusal" }, faults.get(source) ?? "");
+    return make("li", {}, line, fault);
   });
   find("#files").replaceChildren(...items);
 }
 
 /** Starts afresh from the sample or the files. */
 async function load() {
+  incomplete = "The data did not load. Choose the sample or the files again.";
+  resume.hidden = true;
+  clearAll();
   const sample = SAMPLES[samples.value];
   const sources = sample ? await Promise.all((sample.files ?? []).map(fetchSample)) : ownFiles;
   const fresh = await openInWorker();
   db.close();
   db = fresh;
-  clearAll();
   showFiles(new Map());
   find("#results").replaceChildren();
   sql.value = sample?.sql ?? "SELECT * FROM wsp_candidates('w');";
   await db.run(sample?.setup ?? "");
   const faults = await importAll(db, sources);
   showFiles(faults);
-  // With a sheet of rules left out, a "yes" would be wrong.
-  if (faults.size)
-    throw new Error(`Not imported: ${[...faults.keys()].map((file) => file.name).join(", ")}`);
+  const refused = [...faults.keys()].map((file) => file.name).join(", ");
+  incomplete = refused && `Not imported: ${refused}. Correct or remove that to see any answer.`;
+}
+
+function cancel() {
+  cancellations++;
+  db.cancel();
+  cancelDrawing();
+}
+
+/** What is under way is about the old data. */
+function reload() {
+  incomplete = "Loading was cancelled. Choose the sample or the files again.";
+  cancel();
+  act(load, true);
 }
 
 /** @param {File[]} files */
-function addFiles(files) {
-  if (!files.length) return;
-  act(async () => {
+async function addFiles(files) {
+  try {
     const added = await Promise.all(files.map(readSource));
     const names = new Set(added.map((source) => source.name));
     ownFiles = [...ownFiles.filter((source) => !names.has(source.name)), ...added];
     samples.value = OWN_FILES;
-    await load();
-  }, true);
+    reload();
+  } catch (error) {
+    showError(`A file could not be read: ${messageOf(error)}`);
+  }
 }
 
 async function runSql() {
@@ -139,10 +163,10 @@ async function runSql() {
 }
 
 samples.append(...[...Object.keys(SAMPLES), OWN_FILES].map((name) => new Option(name)));
-samples.onchange = () => act(load, true);
-workflows.onchange = () => act(refresh, false);
+samples.onchange = reload;
+workflows.onchange = resume.onclick = () => act(async () => (resume.hidden = true), true);
 chooser.onchange = () => {
-  addFiles([...(chooser.files ?? [])]);
+  if (chooser.files?.length) addFiles([...chooser.files]);
   chooser.value = "";
 };
 document.ondragover = (event) => {
@@ -158,12 +182,8 @@ document.ondrop = (event) => {
   addFiles([...event.dataTransfer.files]);
 };
 find("#run").onclick = () => act(runSql, true);
-sql.onkeydown = (event) => {
+sql.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) act(runSql, true);
-};
-find("#cancel").onclick = () => {
-  cancellations++;
-  db.cancel();
-  cancelDrawing();
-};
-act(load, true);
+});
+find("#cancel").onclick = cancel;
+reload();

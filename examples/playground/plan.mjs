@@ -40,7 +40,10 @@ export async function showPlan(workflow) {
   if (plan?.length === 0) {
     const reasons = await ask("wsp_explain(?, ?)");
     const items = reasons.map((row) => make("li", {}, String(row.message)));
-    show("Why there is no plan", make("ul", {}, ...items));
+    show(
+      reasons[0]?.cause === "route" ? "Why a route has no plan" : "Why there is no plan",
+      make("ul", {}, ...items),
+    );
   } else {
     const steps = plan ?? (await ask("wsp_routes(?, ?) LIMIT 501"));
     const rows = steps.map(({ route, step, user }) => [

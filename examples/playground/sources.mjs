@@ -11,6 +11,8 @@ import { messageOf } from "./errors.mjs";
  * @property {string} options JSON for wsp_import, or nothing
  */
 
+const NOT_FOR_THE_PAGE = /; to import a file, pass readfile.*|; choose another name.*/;
+
 /** @type {Record<string, { files?: string[], setup?: string, sql: string }>} */
 export const SAMPLES = {
   "An invoice: a diagram and two sheets": {
@@ -75,7 +77,7 @@ export async function importAll(db, sources) {
       if (/\.sql$/i.test(source.name)) await db.run(new TextDecoder().decode(source.bytes));
       else await db.run("SELECT wsp_import('w', ?, ?)", [source.bytes, source.options || null]);
     } catch (error) {
-      faults.set(source, messageOf(error));
+      faults.set(source, messageOf(error).replace(NOT_FOR_THE_PAGE, ""));
     }
   }
   return faults;

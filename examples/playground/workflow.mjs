@@ -3,13 +3,13 @@
 /** @import { Value, WorkerDatabase } from "./lib/wspext/types.js" */
 
 /** The case that the page plays. */
-export const CASE = "playground";
+export const CASE = 0;
 
 /**
  * @typedef {object} Workflow
  * @property {WorkerDatabase} db
  * @property {Value} id
- * @property {(kind: "step" | "user", id: Value) => string} nameOf
+ * @property {(kind: "step" | "user", id: Value) => string} nameOf A node counts as a step.
  */
 
 /**
@@ -39,6 +39,8 @@ export async function readWorkflow(db, id) {
     ...all.filter((row) => !row.workflow),
     ...all.filter((row) => String(row.workflow) === String(id)),
   ];
-  const names = new Map(labels.map((row) => [`${row.kind} ${row.id}`, row.label]));
+  const names = new Map(
+    labels.map((row) => [`${row.kind === "node" ? "step" : row.kind} ${row.id}`, row.label]),
+  );
   return { db, id, nameOf: (kind, key) => String(names.get(`${kind} ${key}`) ?? key) };
 }

@@ -46,6 +46,7 @@ test("values go in and come out whole", async () => {
       [/single statement/, "SELECT ?; SELECT 2", [1]],
       [/cannot take/, "SELECT ?", [undefined]],
       [/cannot take/, "SELECT ?", [2n ** 63n]],
+      [/are an array/, "SELECT ?", "abc"],
       [/NUL/, "SELECT 1;\0 SELECT 2"],
       [/syntax error/, "SELEC"],
       [/unable to open/, "ATTACH 'other.db' AS other"],

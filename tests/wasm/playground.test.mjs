@@ -58,7 +58,10 @@ async function visit(context) {
         },
         Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]]),
       );
+      const list = await page.$("#files li");
       await page.dispatchEvent("#source", "drop", { dataTransfer });
+      await list?.waitForElementState("hidden");
+      await page.waitForSelector("#files li");
       await settle();
     },
   };
@@ -74,7 +77,7 @@ test("a case is played to its end, with a refusal on the way", async (context) =
   assert.match(await text("#verdict"), /Chloé cannot take "Approve invoice".*six eyes/);
   if (process.env.WSPEXT_SCREENSHOT)
     await page.screenshot({ path: process.env.WSPEXT_SCREENSHOT, fullPage: true });
-  for (const name of ["✓ Björn", "Check account", "✓ Dev", "✗ Dev"]) await click(name);
+  for (const name of ["✓ Björn", "✓ Chloé", "✓ Dev", "✗ Dev"]) await click(name);
   assert.match(await text("#verdict"), /four eyes/);
   await click("✓ Emre");
   assert.equal(await text("#status"), "complete");
@@ -105,15 +108,17 @@ test("files are dropped in any order, and a bad one is named", async (context) =
   assert.match(await text("#plan"), /nobody may do/);
   await drop({ "rights.csv": "Name;Countersign\nBo;maybe" });
   assert.match(await text("#files"), /cell B2: 'maybe'/);
+  await click("Run");
   assert.equal(await text("#plan"), "");
   await page.setInputFiles("#choose", "examples/invoice/rights.csv");
+  await page.waitForSelector("#plan td");
   await settle();
   assert.match(await text("#plan"), /Release payment\s+Emre/);
   await drop({ "away.csv": "step,user\nCountersign,Chloé" });
   await page.getByLabel("Options for away.csv").fill('{"table":"wsp_denials"}');
   await page.keyboard.press("Enter");
   await settle();
-  assert.equal(await text("#plan-title"), "Why there is no plan");
+  assert.equal(await text("#plan-title"), "Why a route has no plan");
   await click("Remove");
   assert.equal(await text("#plan-title"), "A plan");
 });
@@ -132,17 +137,29 @@ test("users' text stays text", async (context) => {
   assert.ok(await page.isVisible("#picture"));
 });
 
-test("a search is cancelled, and the case is still there", async (context) => {
-  const { page, text, click } = await visit(context);
+test("a search is cancelled, and the case goes back to its last commit", async (context) => {
+  const { page, settle, text, click } = await visit(context);
+  const run = (sql) => page.fill("#sql", sql).then(() => page.click("#run"));
+  const endless = "SELECT count(*) FROM wsp_plans('x')";
   await click("✓ Ana");
-  const generate = `wsp_generate('h', '{"steps":100,"at_most":100,"at_least":100}')`;
-  await page.fill(
-    "#sql",
-    `SELECT ${generate}; SELECT count(*) FROM wsp_plans('h'), wsp_plans('h')`,
-  );
-  await page.click("#run");
-  await click("Cancel");
-  assert.equal(await text("#error"), "Cancelled.");
+  await run(`SELECT wsp_generate('x', '{"steps":40,"density":0}')`).then(settle);
+  await run("BEGIN").then(settle);
   await click("✓ Björn");
-  assert.match(await text("#steps"), /Record invoice · Ana\s+Approve invoice · Björn/);
+  await run(endless);
+  await click("Cancel");
+  assert.match(await text("#error"), /^Cancelled/);
+  assert.match(await text("#steps"), /Record invoice · Ana\s+Approve invoice\s+Countersign/);
+  await run(endless);
+  await page.selectOption("#sample", { index: 1 });
+  await settle();
+  assert.match(await text("#plan"), /approve\s+cara/);
+});
+
+test("a choice can be decided", async (context) => {
+  const { page, settle, text, click } = await visit(context);
+  await page.click("#choices summary");
+  await page.getByLabel(/^Over 10,000/).selectOption("Check account");
+  await settle();
+  for (const name of ["✓ Ana", "✓ Chloé"]) await click(name);
+  assert.match(await text("#prompt"), /Check account/);
 });
