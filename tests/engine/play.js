@@ -32,7 +32,9 @@ async function prepare(source, processId) {
       .replace(/<(\/?(\w+:)?)(service|send|receive|script|businessRule)Task\b/g, "<$1task")
       .replace(/<(\/?(\w+:)?)eventBasedGateway\b/g, "<$1exclusiveGateway"),
   );
-  const processes = context.rootElement.rootElements.filter((root) => root.$type === "bpmn:Process");
+  const processes = context.rootElement.rootElements.filter(
+    (root) => root.$type === "bpmn:Process",
+  );
   const elements = processes.flatMap(allElements);
   const errors = context.rootElement.rootElements.filter((root) => root.$type === "bpmn:Error");
   context.rootElement.rootElements = [...processes, ...errors];
@@ -47,12 +49,16 @@ async function prepare(source, processId) {
     each.loopCharacteristics = each.ioSpecification = undefined;
     each.dataInputAssociations = each.dataOutputAssociations = each.resources = undefined;
     if (each.eventDefinitions && !thrown)
-      each.eventDefinitions = each.attachedToRef ? [moddle.create("bpmn:SignalEventDefinition")] : [];
+      each.eventDefinitions = each.attachedToRef
+        ? [moddle.create("bpmn:SignalEventDefinition")]
+        : [];
     if (each.$type !== "bpmn:SequenceFlow") continue;
     const chosen = CHOICES.includes(each.sourceRef.$type);
     const body = `\${environment.services.takes(${elements.indexOf(each)})}`;
     if (chosen) each.sourceRef.default = undefined;
-    each.conditionExpression = chosen ? moddle.create("bpmn:FormalExpression", { body }) : undefined;
+    each.conditionExpression = chosen
+      ? moddle.create("bpmn:FormalExpression", { body })
+      : undefined;
   }
   return { xml: (await moddle.toXML(context.rootElement)).xml, elements };
 }
@@ -68,7 +74,10 @@ async function play({ xml, elements }, random) {
     const ways = elements.filter((each) => each.sourceRef?.id === activity.id);
     const first = ways[random(ways.length)];
     const some = activity.type === "bpmn:InclusiveGateway";
-    chosen.set(activity.id, ways.filter((way) => way === first || (some && random(2))));
+    chosen.set(
+      activity.id,
+      ways.filter((way) => way === first || (some && random(2))),
+    );
   });
   listener.on("activity.wait", (activity) => {
     if (activity.type === "bpmn:IntermediateCatchEvent") activity.signal();

@@ -59,7 +59,8 @@ class EngineTest(DatabaseTest):
     def decide(self, turn, events):
         """Tells wspext what the engine has chosen, and which events have happened."""
         ways = self.rows(
-            "SELECT source, target FROM wsp_flows JOIN wsp_nodes ON node = source WHERE kind LIKE '%clusive'"
+            "SELECT source, target FROM wsp_flows JOIN wsp_nodes ON node = source "
+            "WHERE kind LIKE '%clusive'"
         )
         self.rows(
             "DELETE FROM wsp_decisions WHERE node IN (SELECT value FROM json_each(?))",

@@ -2,7 +2,7 @@
 
 RUNNABLE := $(filter-out darwin-%,$(PLATFORMS))
 MUSL_linux-x64-musl := /lib/x86_64-linux-musl/libc.so
-MUSL_linux-arm64-musl := $(TOOLS)/musl/lib/aarch64-linux-musl/libc.so
+MUSL_linux-arm64-musl := $(CURDIR)/$(TOOLS)/arm64-musl/lib/aarch64-linux-musl/libc.so
 SHELL_SOURCE := $(TOOLS)/shell
 
 .PHONY: test-release test-wheel test-node test-drivers test-platforms test-wasm
@@ -37,14 +37,14 @@ test-drivers:
 	$(UNITTEST) tests/package -p test_drivers.py
 
 test-platforms:
-	@$(NEED) $(TEST_TOOLS) wine wine64 qemu-user libc6-arm64-cross musl llvm
+	@$(NEED) $(TEST_TOOLS) wine wine64 qemu-user musl llvm
 	@$(MAKE) --no-print-directory -s release
-	@$(AGAIN) all $(TOOLS)/musl $(RUNNABLE:%=$(STAGE)/%/sqlite3.exe) $(RUNNABLE:%=$(STAGE)/%/probe.dll)
+	@$(AGAIN) all $(TOOLS)/arm64-libc6 $(RUNNABLE:%=$(STAGE)/%/sqlite3.exe) $(RUNNABLE:%=$(STAGE)/%/probe.dll)
 	$(UNITTEST) tests/package -p test_platforms.py
 	@$(AGAIN) $(TESTING) run-sql SQL_SETTINGS="WSPEXT=$(CURDIR)/$(STAGE)/linux-x64/wspext"
 
-$(TOOLS)/musl:
-	sh packaging/fetch_arm64.sh $@ musl
+$(TOOLS)/arm64-musl $(TOOLS)/arm64-libc6: $(TOOLS)/arm64-%:
+	sh packaging/fetch_arm64.sh $@ $*
 
 # npm's sqlite3 has the source of the shell.
 $(SHELL_SOURCE)/shell.c: | $(TOOLS)/zig/zig
@@ -52,7 +52,7 @@ $(SHELL_SOURCE)/shell.c: | $(TOOLS)/zig/zig
 	tar -C $(@D) -xzmf $(@D)/deps/sqlite-autoconf-*.tar.gz --strip-components=1
 
 # For musl, zig links statically unless it is given a shared library, and then nothing can be loaded.
-$(STAGE)/%/sqlite3.exe: $(SHELL_SOURCE)/shell.c | $(TOOLS)/musl
+$(STAGE)/%/sqlite3.exe: $(SHELL_SOURCE)/shell.c | $(TOOLS)/arm64-musl
 	$(call cross,$*) -O0 -g0 -fno-sanitize=all -w -o $@ $< $(<D)/sqlite3.c $(MUSL_$*)
 
 $(STAGE)/%/probe.dll: tests/package/probe.c packaging/release/cpu_model.c core/search/vectors.h

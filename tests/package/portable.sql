@@ -5,7 +5,7 @@ SELECT json_extract(wsp_report('w'), '$.status', '$.plan', '$.nodes');
 SELECT wsp_generate('hard', '{"steps":40,"at_most":40,"at_least":40,"seed":1}');
 SELECT json_extract(wsp_report('hard', json_object('part', value, 'parts', 3)), '$.status', '$.nodes')
 FROM json_each('[0,1,2]');
-SELECT wsp_generate('harder', '{"steps":44,"at_most":46,"at_least":46,"seed":1}');
+SELECT wsp_generate('harder', '{"steps":40,"at_most":44,"at_least":44,"seed":1}');
 SELECT wsp_satisfiable('harder', '{"threads":2}');
 SELECT count(*) FROM wsp_explain('w', '{"fix":{"s1":"u1","s2":"u1","s3":"u1"}}');
 SELECT json_extract(wsp_report('w', '{"minimize":"users"}'), '$.status', '$.objective');

@@ -8,11 +8,12 @@ import subprocess
 from outside import DIST, ROOT, VERSION, OutsideTest
 
 BUILT = ROOT / "build/platforms"
+TOOLS = ROOT / "build/tools"
 RUNNERS = {
     "linux-x64": [],
     "linux-x64-musl": [],
-    "linux-arm64": ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"],
-    "linux-arm64-musl": ["qemu-aarch64", ROOT / "build/tools/musl/lib/aarch64-linux-musl/libc.so"],
+    "linux-arm64": ["qemu-aarch64", "-L", TOOLS / "arm64-libc6"],
+    "linux-arm64-musl": ["qemu-aarch64", TOOLS / "arm64-musl/lib/aarch64-linux-musl/libc.so"],
     "win32-x64": ["wine"],
 }
 SUFFIXES = (".so", ".dll", ".dylib")
@@ -86,7 +87,8 @@ class PlatformTest(OutsideTest):
             else:
                 table = "-D" if file.suffix == ".so" else "-g"
                 names = self.run_command("llvm-nm", table, "-j", "--defined-only", file).split()
-            self.assertEqual([name.lstrip("_") for name in names], ["sqlite3_wspext_init"], file)
+            names = {name.lstrip("_") for name in names} - {"init", "fini"}  # musl's own
+            self.assertEqual(names, {"sqlite3_wspext_init"}, file)
 
     def test_the_checksums_cover_every_file(self):
         sums = [

@@ -12,8 +12,9 @@ for name in ("invoice.bpmn", "rights.csv", "rules.csv"):
     content = wspext.file_path("examples/invoice/" + name).read_bytes()
     db.execute("SELECT wsp_import('w', ?)", [content])
 db.executescript(wspext.file_path("sql/guard_history.sql").read_text())
+act = "INSERT INTO wsp_history(workflow, case_id, step, user) VALUES ('w', 1, ?, ?)"
 try:
-    db.execute("INSERT INTO wsp_history(workflow, case_id, step, user) VALUES ('w', 1, 'pay', 'Dev')")
+    db.execute(act, ["pay", "Dev"])
 except sqlite3.IntegrityError as refusal:
     print(wspext.__version__, refusal)
 """
@@ -32,6 +33,10 @@ class WheelTest(OutsideTest):
         self.assertIn("[('s1', 'u2'), ('s2', 'u2'), ", printed)
         printed = self.run_command("python", "-c", MAIN_JOB)
         self.assertIn(f'{VERSION} Dev cannot take "Release payment"', printed)
+
+    def test_a_wrong_argument_is_not_blamed_on_python(self):
+        wrong = "import wspext\ntry: wspext.load('x.db')\nexcept TypeError as error: print(error)"
+        self.assertIn("not a str", self.run_command("python", "-c", wrong))
 
     def test_what_it_holds(self):
         pages = "".join(page.read_text() for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")))

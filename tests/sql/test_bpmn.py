@@ -267,7 +267,8 @@ class PerformersTest(DiagramTest):
     def test_the_ways_in_which_engines_name_people(self):
         def role(tag, text):
             inner = f"<formalExpression>{text}</formalExpression>"
-            return f"<{tag}><resourceAssignmentExpression>{inner}</resourceAssignmentExpression></{tag}>"
+            wrapper = "resourceAssignmentExpression"
+            return f"<{tag}><{wrapper}>{inner}</{wrapper}></{tag}>"
 
         data = """<ioSpecification><dataInput id="in" name="GroupId"/></ioSpecification>
             <dataInputAssociation><targetRef>in</targetRef>
@@ -304,7 +305,8 @@ class PerformersTest(DiagramTest):
         a = element("task", "a", name="Ask", v_candidateGroups="old", v_candidateUsers="ann,amy")
         self.store(a, element("task", "b", name="Book"), tasks("c d"))
         self.rows(IMPORT, "Name,Ask,Book,c\nann,x\nbob,,x,x", None)
-        rules = "Rule,Kind,Argument,Steps\nall,sod,,a|b|c\ntwo,sod,,b|c\nlast,forget,two,b\nboss,related,r,a|c"
+        rules = "Rule,Kind,Argument,Steps\nall,sod,,a|b|c\ntwo,sod,,b|c\n"
+        rules += "last,forget,two,b\nboss,related,r,a|c"
         self.rows(IMPORT, rules, None)
         self.fails("exists already", IMPORT, diagram(a), None)
         self.store(

@@ -7,7 +7,10 @@ from support import ROOT, DatabaseTest, insert
 SHARED = ROOT.parent / "shared" / "sheets"
 MATRIX = "Name,Submit,Approve,Pay\nInés Müller,x,X,\nJoão,yes,no,0\nKim,1,false,TRUE\n"
 RIGHTS = "Approve:Inés Müller Pay:Kim Submit:Inés Müller Submit:João Submit:Kim"
-RULES = "Rule,Kind,Bound,Step 1,Step 2,Step 3\nown,Different,,Submit,Approve\nsmall,at most,2,Submit,Approve,Pay\n"
+RULES = """Rule,Kind,Bound,Step 1,Step 2,Step 3
+own,Different,,Submit,Approve
+small,at most,2,Submit,Approve,Pay
+"""
 
 
 class ImportTest(DatabaseTest):
@@ -86,13 +89,15 @@ class MatrixTest(ImportTest):
             self.refused(words, content)
 
     def test_western_names_need_no_option(self):
-        names = "François Søren Núñez Åsa Hélène Inês Gonçalves Conceição Größe Anaïs Niccolò O’Neil ÉMILE"
+        names = "François Søren Núñez Åsa Hélène Inês Gonçalves Conceição"
+        names += " Größe Anaïs Niccolò O’Neil ÉMILE"
         self.store("\n".join(["Name;a", *(f"{name};x" for name in names.split())]).encode("cp1252"))
         self.assertEqual(self.pairs("wsp_users", "user"), " ".join(sorted(names.split())))
 
     def test_other_code_pages_are_never_garbled(self):
         for encoding, names in {
-            "windows-1250": "Dvořák Łukasz Kučera Petrović Mădălina Győző Wiśniewski Dębski Němec Šimek",
+            "windows-1250": "Dvořák Łukasz Kučera Petrović Mădălina Győző "
+            "Wiśniewski Dębski Němec Šimek",
             "windows-1251": "Иван Ян",
             "windows-1253": "Νίκος",
             "windows-1254": "Yılmaz Ayşe Doğan",
@@ -165,7 +170,8 @@ class RulesTest(ImportTest):
             "Our rules\n"
             + RULES.upper().replace("OWN", "own").replace("SMALL", "small")
             + RULES.split("\n")[1].upper().replace("OWN", "own"),
-            'Type;Name;Note;Steps;Limit\nsod;own;why;"Submit; Approve"\nAt-Most;small;;Submit, Approve, Pay;2',
+            'Type;Name;Note;Steps;Limit\nsod;own;why;"Submit; Approve"\n'
+            "At-Most;small;;Submit, Approve, Pay;2",
             "Step 3,Step 2,Rule,Step 1,Kind,Bound\n,Approve,own,Submit,sod\n"
             "Pay,Approve,small,Submit,at most,2",
             "rule,kind,bound,steps\nown,!=,,Submit,Approve\nsmall,at_most,2.0,Submit,Approve,Pay",

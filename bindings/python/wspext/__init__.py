@@ -24,6 +24,8 @@ def loadable_path() -> str:
 def load(connection: sqlite3.Connection) -> None:
     """Loads the extension. Loading is switched off afterwards, so that SQL cannot load others."""
     if not hasattr(connection, "enable_load_extension"):
+        if not hasattr(connection, "create_function"):
+            raise TypeError(f"load takes a sqlite3 connection, not a {type(connection).__name__}")
         raise sqlite3.NotSupportedError(
             "this Python's sqlite3 module cannot load extensions; use one that can, such as "
             "Debian's python3, or build Python with --enable-loadable-sqlite-extensions"
