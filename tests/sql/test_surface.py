@@ -206,8 +206,23 @@ class StoredTest(DatabaseTest):
             self.rows(claim, "approve", "cara")
             self.rows("DELETE FROM wsp_assignments WHERE case_id = 9")
 
-    def test_what_each_release_stored_still_opens(self):
-        paths = sorted((ROOT / "tests/sql/stored").iterdir())
+    def test_what_version_2_stored_still_opens(self):
+        stored = ROOT / "tests/sql/stored"
+        self.rows("SELECT wsp_import('invoice', ?)", (stored / "0.2.0.json").read_text())
+        imported, self.db = self.db, connect(init=False)
+        self.addCleanup(self.db.close)
+        self.db.executescript((stored / "0.2.0.sql").read_text())
+        # In case 2 a decision spares Chloé from countersigning, so she may approve.
+        tasks = "SELECT case_id, user FROM wsp_tasks('invoice') ORDER BY 1, 2"
+        for db in (imported, self.db):
+            self.assertEqual(
+                db.execute(tasks).fetchall(), [(1, "Björn"), (2, "Björn"), (2, "Chloé")]
+            )
+        self.fails('"six eyes"', "INSERT INTO tasks VALUES (1, 'approve', 'Chloé', 1)")
+        self.rows("INSERT INTO tasks VALUES (1, 'approve', 'Björn', 1)")
+
+    def test_what_version_1_stored_still_opens(self):
+        paths = sorted((ROOT / "tests/sql/stored").glob("0.1.0.*"))
         self.assertTrue(paths)
         for path in paths:
             self.db = connect(init=False)
