@@ -3,7 +3,7 @@
 NEED := sh packaging/need.sh gcc libc6-dev libsqlite3-dev libexpat1-dev sqlite3
 AGAIN := $(MAKE) --no-print-directory -s -j$(shell nproc 2>/dev/null || echo 2)
 UNITTEST = $(PYTHON) -B -m unittest discover -s
-SANITIZE := -O1 -g -fno-omit-frame-pointer -fno-sanitize-recover=all -DWSP_TESTING
+SANITIZE := -O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all -DWSP_TESTING
 UNITS ?= $(basename $(wildcard tests/core/test_*.c tests/ext/test_*.c))
 FUZZERS := $(basename $(wildcard tests/fuzz/fuzz_*.c))
 FUZZ ?= -runs=4000
@@ -22,7 +22,7 @@ TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless grap
 INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python3-distributed
 WHEEL_TOOLS := python3 python3-setuptools python3-wheel python3-venv dpkg-dev xz-utils
 LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
-TESTING := BUILD=build/testing CFLAGS="-O2 -g -DWSP_TESTING"
+TESTING := BUILD=build/testing CFLAGS="-O1 -g1 -DWSP_TESTING"
 # Each is a version of SQLite, and the release of better-sqlite3 that ships it.
 OTHER_SQLITES := 3.34.0 3.53.2
 PACKAGE_WITH_3.34.0 := 7.1.2
@@ -53,7 +53,7 @@ test-sanitize:
 	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-89} $(AGAIN) $(ASAN) run-sql run-units \
 	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.08 ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD=$$($(CC) -print-file-name=libasan.so)"
-	@$(AGAIN) BUILD=build/tsan CFLAGS="-O2 -g -fsanitize=thread" \
+	@$(AGAIN) BUILD=build/tsan CFLAGS="-O1 -g1 -fsanitize=thread" \
 	  UNITS="tests/core/test_threads tests/ext/test_host" run-units
 
 test-sqlites:

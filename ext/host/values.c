@@ -37,7 +37,8 @@ wsp_id wsp_text_id(const char *text) {
 }
 
 wsp_id wsp_copy_id(wsp_arena *arena, wsp_id id) {
-  id.text = id.text ? WSP_COPY(arena, char, id.text, id.length + 1) : NULL;
+  char *copy = id.text ? WSP_NEW(arena, char, (size_t)id.length + 1) : NULL;
+  id.text = copy ? memcpy(copy, id.text, (size_t)id.length) : NULL;
   id.length = id.text ? id.length : 0;
   return id;
 }
