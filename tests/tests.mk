@@ -28,7 +28,7 @@ OTHER_SQLITES := 3.34.0 3.53.2
 PACKAGE_WITH_3.34.0 := 7.1.2
 PACKAGE_WITH_3.53.2 := 12.11.1
 
-.PHONY: test test-faults test-sanitize test-sqlites test-install test-engine lint fuzz coverage
+.PHONY: test test-faults test-memory test-sanitize test-sqlites test-install test-engine lint fuzz coverage
 .PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools ci-tools
 .SECONDARY:
 
@@ -47,14 +47,16 @@ test-faults:
 
 # Python itself is not instrumented, so leaks are left to the C tests.
 ASAN := BUILD=build/asan EXTENSION=build/asan/wspext.so CFLAGS="$(SANITIZE) -fsanitize=address,undefined"
-test-sanitize:
+test-sanitize: test-memory
+	@$(AGAIN) BUILD=build/tsan CFLAGS="-O1 -g1 -fsanitize=thread" \
+	  UNITS="tests/core/test_threads tests/ext/test_host" run-units
+
+test-memory:
 	@$(NEED) $(TEST_TOOLS)
 	@$(AGAIN) $(ASAN) all
 	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-89} $(AGAIN) $(ASAN) run-sql run-units \
 	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.08 ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD=$$($(CC) -print-file-name=libasan.so)"
-	@$(AGAIN) BUILD=build/tsan CFLAGS="-O1 -g1 -fsanitize=thread" \
-	  UNITS="tests/core/test_threads tests/ext/test_host" run-units
 
 test-sqlites:
 	@$(NEED) $(TEST_TOOLS)
