@@ -10,7 +10,7 @@ PACK := $(PYTHON) packaging/release/pack.py
 
 # platforms.txt has a row for each: its name, zig's target, the file, and the wheel's tag.
 PLATFORM_TABLE := packaging/release/platforms.txt
-PLATFORMS := $(shell awk '!/^\#/ { print $$1 }' $(PLATFORM_TABLE))
+PLATFORMS := $(shell awk 'NR > 1 { print $$1 }' $(PLATFORM_TABLE))
 column = $(shell awk '$$1 == "$(1)" { print $$$(2) }' $(PLATFORM_TABLE))
 binary = $(STAGE)/$(1)/$(call column,$(1),3)
 cross = $(ZIG) -target $(if $(filter wasm,$(1)),wasm32-wasi,$(call column,$(1),2))
