@@ -23,6 +23,8 @@ INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python
 WHEEL_TOOLS := python3 python3-setuptools python3-wheel python3-venv dpkg-dev xz-utils
 LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
 TESTING := BUILD=build/testing CFLAGS="-O1 -g1 -DWSP_TESTING"
+# What ships, but with its invariants checked.
+ASSERTING := BUILD=build/asserting EXTENSION=build/asserting/wspext.so CFLAGS="-O2 -g1 -DWSP_ASSERTS"
 # Each is a version of SQLite, and the release of better-sqlite3 that ships it.
 OTHER_SQLITES := 3.34.0 3.53.2
 PACKAGE_WITH_3.34.0 := 7.1.2
@@ -39,7 +41,9 @@ ci-tools:
 test:
 	@$(NEED) $(TEST_TOOLS)
 	@$(AGAIN) all
-	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-17} $(AGAIN) $(TESTING) run-sql run-units
+	@$(AGAIN) $(ASSERTING) all
+	@WSPEXT_FAULT_STRIDE=$${WSPEXT_FAULT_STRIDE:-17} $(AGAIN) $(TESTING) run-sql run-units \
+	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asserting/wspext"
 
 test-faults:
 	@$(NEED) libcmocka-dev

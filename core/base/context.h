@@ -2,6 +2,8 @@
 #ifndef WSP_CONTEXT_H
 #define WSP_CONTEXT_H
 
+#include "base/invariants.h"
+
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
