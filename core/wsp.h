@@ -16,7 +16,7 @@
 
 /* ---- Solving ---- */
 
-typedef enum { WSP_UNKNOWN, WSP_SAT, WSP_UNSAT } wsp_verdict;
+typedef enum { WSP_UNKNOWN, WSP_SAT, WSP_UNSAT } wsp_outcome;
 typedef enum { WSP_ENGINE_AUTO, WSP_ENGINE_ITERATIVE } wsp_engine;
 typedef enum { WSP_ANY_PLAN, WSP_FEWEST_USERS, WSP_LEAST_COST } wsp_goal;
 
@@ -45,7 +45,7 @@ typedef struct {
 } wsp_settings;
 
 typedef struct {
-  wsp_verdict verdict; /* WSP_UNKNOWN until a plan is proven best */
+  wsp_outcome outcome; /* WSP_UNKNOWN until a plan is proven best */
   int *plan;           /* the best plan found, even after a limit; else NULL */
   double objective;    /* its users or cost */
   double bound;        /* no plan is better than this */
@@ -74,8 +74,8 @@ typedef struct {
   uint64_t *short_users;
 } wsp_conflict;
 
-/* Fills `conflict` when the verdict is WSP_UNSAT. */
-wsp_verdict wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
+/* Fills `conflict` when the outcome is WSP_UNSAT. */
+wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
                         const wsp_settings *settings, wsp_conflict *conflict);
 
 typedef struct {

@@ -67,8 +67,8 @@ static void note_needs(const blockade *state, wsp_ints *needs) {
   wsp_sort_ints(needs->items, needs->count);
 }
 
-/* Finds a plan for those who are present. The verdict is WSP_UNSAT if the absences block. */
-static wsp_verdict find_survivor(blockade *state, wsp_ints *needs) {
+/* Finds a plan for those who are present. The outcome is WSP_UNSAT if the absences block. */
+static wsp_outcome find_survivor(blockade *state, wsp_ints *needs) {
   wsp_problem *problem = state->problem;
   int words = problem->user_words;
   const wsp_ints *survivor = NULL;
@@ -81,11 +81,11 @@ static wsp_verdict find_survivor(blockade *state, wsp_ints *needs) {
       wsp_assign(wsp_domain(problem, step), WSP_ROW(state->whole, step, words), words);
       wsp_subtract(wsp_domain(problem, step), state->absent, state->done[step] ? 0 : words);
     }
-    wsp_verdict verdict = wsp_decide(state->arena->context, problem, state->settings, NULL,
+    wsp_outcome outcome = wsp_decide(state->arena->context, problem, state->settings, NULL,
                                      (wsp_effort){0}, state->plan);
     wsp_ints *slot = &state->known[state->known_count % REMEMBERED_PLANS];
-    if (verdict != WSP_SAT)
-      return verdict;
+    if (outcome != WSP_SAT)
+      return outcome;
     if (!slot->items && !(slot->items = WSP_NEW(state->arena, int, problem->step_count)))
       return WSP_UNKNOWN;
     note_needs(state, slot);
@@ -100,11 +100,11 @@ static wsp_verdict find_survivor(blockade *state, wsp_ints *needs) {
 
 /* Tries every way to spend `budget` absences. WSP_UNSAT leaves the blocking set in `absent`.
  * Lowers `next_budget` to the smallest that would reach further. */
-static wsp_verdict try_budget(blockade *state, absence *path, int budget, int *next_budget) {
+static wsp_outcome try_budget(blockade *state, absence *path, int budget, int *next_budget) {
   int depth = 0, spent = 0;
   path[0].next = path[0].taken = 0;
-  wsp_verdict verdict = find_survivor(state, &path[0].needs);
-  while (verdict == WSP_SAT && depth >= 0) {
+  wsp_outcome outcome = find_survivor(state, &path[0].needs);
+  while (outcome == WSP_SAT && depth >= 0) {
     absence *here = &path[depth];
     if (here->taken)
       state->left[here->class] += here->taken;
@@ -126,9 +126,9 @@ static wsp_verdict try_budget(blockade *state, absence *path, int budget, int *n
     spent += cost;
     depth++;
     path[depth].next = path[depth].taken = 0;
-    verdict = find_survivor(state, &path[depth].needs);
+    outcome = find_survivor(state, &path[depth].needs);
   }
-  return verdict;
+  return outcome;
 }
 
 static bool start_blockade(blockade *state, const wsp_workflow *workflow) {
@@ -169,14 +169,14 @@ bool wsp_blockers(wsp_arena *arena, const wsp_workflow *workflow, const wsp_sett
   absence *path = WSP_NEW(arena, absence, most + 1);
   for (int budget = 0, next; path && budget <= most; budget = next) {
     next = INT32_MAX;
-    wsp_verdict verdict = try_budget(state, path, budget, &next);
-    if (verdict == WSP_UNSAT && budget == 0)
+    wsp_outcome outcome = try_budget(state, path, budget, &next);
+    if (outcome == WSP_UNSAT && budget == 0)
       return wsp_fail(arena->context, WSP_INVALID,
                       "the workflow is unsatisfiable with nobody absent; wsp_explain says why");
-    WSP_EACH_BIT(user, state->absent, verdict == WSP_UNSAT ? workflow->user_words : 0) {
+    WSP_EACH_BIT(user, state->absent, outcome == WSP_UNSAT ? workflow->user_words : 0) {
       (void)WSP_PUSH(arena, users, user);
     }
-    if (verdict != WSP_SAT)
+    if (outcome != WSP_SAT)
       break;
   }
   return wsp_ok(arena->context);

@@ -4,7 +4,7 @@
 #include "model/check.h"
 #include "model/sample.h"
 
-static wsp_verdict run_engine(wsp_context *context, const wsp_problem *problem,
+static wsp_outcome run_engine(wsp_context *context, const wsp_problem *problem,
                               const wsp_settings *settings, wsp_effort effort, int *plan) {
   context->counters.solves++;
   if (settings->engine == WSP_ENGINE_ITERATIVE)
@@ -12,32 +12,32 @@ static wsp_verdict run_engine(wsp_context *context, const wsp_problem *problem,
   return wsp_search_plan(context, problem, settings, effort, plan);
 }
 
-wsp_verdict wsp_decide(wsp_context *context, const wsp_problem *problem,
+wsp_outcome wsp_decide(wsp_context *context, const wsp_problem *problem,
                        const wsp_settings *settings, const wsp_slice *slice, wsp_effort effort,
                        int *plan) {
   wsp_arena scratch = wsp_arena_on(context);
-  wsp_verdict verdict = WSP_UNSAT;
-  for (int i = 0; i < (slice ? slice->count : 1) && verdict == WSP_UNSAT; i++) {
+  wsp_outcome outcome = WSP_UNSAT;
+  for (int i = 0; i < (slice ? slice->count : 1) && outcome == WSP_UNSAT; i++) {
     const wsp_problem *cube = problem;
     if (slice && slice->items[i].count)
       cube = wsp_with_rules(&scratch, problem, slice->items[i].items, slice->items[i].count);
-    verdict = cube ? run_engine(context, cube, settings, effort, plan) : WSP_UNKNOWN;
+    outcome = cube ? run_engine(context, cube, settings, effort, plan) : WSP_UNKNOWN;
     wsp_arena_free(&scratch);
   }
-  if (verdict == WSP_SAT)
+  if (outcome == WSP_SAT)
     wsp_vouch(&scratch, problem->workflow, plan);
   wsp_arena_free(&scratch);
-  return wsp_tick(context, 1000) ? verdict : WSP_UNKNOWN;
+  return wsp_tick(context, 1000) ? outcome : WSP_UNKNOWN;
 }
 
-wsp_verdict wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
+wsp_outcome wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
                                 const wsp_settings *settings, wsp_effort effort, int *plan) {
   wsp_arena scratch = wsp_arena_on(context);
   const wsp_problem *problem = wsp_lower(&scratch, workflow, false);
-  wsp_verdict verdict =
+  wsp_outcome outcome =
       problem ? wsp_decide(context, problem, settings, NULL, effort, plan) : WSP_UNKNOWN;
   wsp_arena_free(&scratch);
-  return verdict;
+  return outcome;
 }
 
 void wsp_check_refutation(wsp_context *context, const wsp_workflow *workflow,

@@ -5,12 +5,12 @@
 #include "search/engine.h"
 
 /* Looks for a plan within `slice`, or anywhere if that is NULL. The plan has passed the checker. */
-wsp_verdict wsp_decide(wsp_context *context, const wsp_problem *problem,
+wsp_outcome wsp_decide(wsp_context *context, const wsp_problem *problem,
                        const wsp_settings *settings, const wsp_slice *slice, wsp_effort effort,
                        int *plan);
 
 /* The same for a workflow's hard constraints, with no slice. */
-wsp_verdict wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
+wsp_outcome wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
                                 const wsp_settings *settings, wsp_effort effort, int *plan);
 
 /* For a workflow that has no plan: if it is a sample, and others might give it one, notes the

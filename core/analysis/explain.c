@@ -43,16 +43,16 @@ static void state_kept(inquiry *state) {
 }
 
 /* In a sample, only a conflict that would hold in the whole company counts. */
-static wsp_verdict try_kept(inquiry *state) {
+static wsp_outcome try_kept(inquiry *state) {
   state_kept(state);
   wsp_arena scratch = wsp_arena_on(state->context);
   wsp_workflow trial = state->trial;
   if (trial.sample)
     wsp_assume_the_best(&scratch, &trial);
-  wsp_verdict verdict = wsp_decide_workflow(state->context, &trial, state->settings,
+  wsp_outcome outcome = wsp_decide_workflow(state->context, &trial, state->settings,
                                             (wsp_effort){.blame = state->blame}, state->plan);
   wsp_arena_free(&scratch);
-  return verdict;
+  return outcome;
 }
 
 static int compare_suspects(const void *left, const void *right) {
@@ -104,12 +104,12 @@ static void shrink_conflict(inquiry *state) {
     int first = state->suspect_count - batch;
     for (int i = first; i < state->suspect_count; i++)
       state->kept[state->suspects[i].index] = false;
-    wsp_verdict verdict = try_kept(state);
-    if (verdict == WSP_UNSAT) {
+    wsp_outcome outcome = try_kept(state);
+    if (outcome == WSP_UNSAT) {
       state->suspect_count = first;
       rank_suspects(state);
       batch *= 2;
-    } else if (verdict == WSP_SAT) {
+    } else if (outcome == WSP_SAT) {
       for (int i = first; i < state->suspect_count; i++)
         state->kept[state->suspects[i].index] = true;
       int needed = only_broken(state, batch);
@@ -176,13 +176,13 @@ static void collect_conflict(wsp_arena *arena, const inquiry *state, const bool 
   }
 }
 
-wsp_verdict wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
+wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
                         const wsp_settings *settings, wsp_conflict *conflict) {
   inquiry state = {.context = arena->context, .workflow = workflow, .settings = settings};
   *conflict = (wsp_conflict){0};
-  wsp_verdict verdict = start_inquiry(arena, &state) ? try_kept(&state) : WSP_UNKNOWN;
-  if (verdict != WSP_UNSAT)
-    return verdict;
+  wsp_outcome outcome = start_inquiry(arena, &state) ? try_kept(&state) : WSP_UNKNOWN;
+  if (outcome != WSP_UNSAT)
+    return outcome;
   rank_suspects(&state);
   shrink_conflict(&state);
   state_kept(&state);

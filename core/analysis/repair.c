@@ -75,15 +75,15 @@ static bool try_quick_drops(wsp_arena *arena, const wsp_workflow *workflow,
   wsp_workflow trial = *workflow;
   trial.constraints.items =
       WSP_COPY(arena, wsp_constraint, workflow->constraints.items, workflow->constraints.count);
-  wsp_verdict verdict = trial.constraints.items ? WSP_UNSAT : WSP_UNKNOWN;
-  for (int drops = 0, culprit; verdict == WSP_UNSAT && drops < MOST_QUICK_DROPS &&
+  wsp_outcome outcome = trial.constraints.items ? WSP_UNSAT : WSP_UNKNOWN;
+  for (int drops = 0, culprit; outcome == WSP_UNSAT && drops < MOST_QUICK_DROPS &&
                                (culprit = widest_culprit(workflow, blame)) >= 0;
        drops++) {
     trial.constraints.items[culprit].soft = true;
-    verdict = wsp_decide_workflow(arena->context, &trial, settings,
+    outcome = wsp_decide_workflow(arena->context, &trial, settings,
                                   (wsp_effort){.max_nodes = NODES_PER_TRY, .blame = blame}, plan);
   }
-  return verdict == WSP_SAT;
+  return outcome == WSP_SAT;
 }
 
 wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
@@ -95,9 +95,9 @@ wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_
   float *blame = WSP_NEW(arena, float, workflow->constraints.count);
   if (!blame)
     return (wsp_answer){0};
-  answer.verdict =
+  answer.outcome =
       wsp_decide_workflow(context, workflow, settings, (wsp_effort){.blame = blame}, answer.plan);
-  if (answer.verdict != WSP_UNSAT)
+  if (answer.outcome != WSP_UNSAT)
     return answer;
   tariff prices = {1, workflow->step_count + 1, 0};
   prices.unit = prices.drop * (workflow->constraints.count + 2);
@@ -106,11 +106,11 @@ wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_
   if (!price_drops(arena, &priced, remedies->drops, prices) ||
       (remedies->grantable && !price_grants(arena, &priced, remedies, prices)))
     return (wsp_answer){0};
-  answer.verdict =
+  answer.outcome =
       remedies->drops && try_quick_drops(arena, workflow, settings, blame, answer.plan)
           ? WSP_SAT
           : wsp_decide_workflow(context, &priced, settings, (wsp_effort){0}, answer.plan);
-  if (answer.verdict != WSP_SAT)
+  if (answer.outcome != WSP_SAT)
     return answer;
   wsp_minimize_cost(arena, &priced, settings, NULL, prices.unit, &answer);
   return wsp_ok(context) && wsp_check(arena, workflow, answer.plan, changes) ? answer

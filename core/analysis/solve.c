@@ -38,12 +38,12 @@ static void minimize_users(wsp_arena *arena, const wsp_problem *problem,
   while (least < best && wsp_ok(arena->context)) {
     int bound = effort.max_nodes ? least : best - 1;
     limited->rules.items[problem->rules.count].bound = bound;
-    wsp_verdict verdict = wsp_decide(arena->context, limited, settings, slice, effort, trial);
-    if (verdict == WSP_UNSAT)
+    wsp_outcome outcome = wsp_decide(arena->context, limited, settings, slice, effort, trial);
+    if (outcome == WSP_UNSAT)
       least = bound + 1;
-    if (verdict == WSP_UNKNOWN)
+    if (outcome == WSP_UNKNOWN)
       effort.max_nodes = 0;
-    if (verdict == WSP_SAT) {
+    if (outcome == WSP_SAT) {
       memcpy(answer->plan, trial, (size_t)problem->step_count * sizeof *trial);
       best = count_users(trial, step_count, sorted);
     }
@@ -98,8 +98,8 @@ wsp_answer wsp_solve(wsp_arena *arena, const wsp_workflow *workflow, const wsp_s
   wsp_slice slice;
   if (!plan || !problem || !wsp_cut_slice(arena, problem, settings, &slice))
     return answer;
-  answer.verdict = wsp_decide(context, problem, settings, &slice, (wsp_effort){0}, plan);
-  if (answer.verdict != WSP_SAT)
+  answer.outcome = wsp_decide(context, problem, settings, &slice, (wsp_effort){0}, plan);
+  if (answer.outcome != WSP_SAT)
     return answer;
   answer.plan = plan;
   if (any_plan && settings->parts <= 1)
@@ -109,6 +109,6 @@ wsp_answer wsp_solve(wsp_arena *arena, const wsp_workflow *workflow, const wsp_s
   if (settings->goal == WSP_LEAST_COST)
     wsp_minimize_cost(arena, workflow, settings, &slice, 0, &answer);
   if (!wsp_ok(context))
-    answer.verdict = WSP_UNKNOWN;
+    answer.outcome = WSP_UNKNOWN;
   return answer;
 }

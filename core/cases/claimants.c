@@ -14,21 +14,21 @@ typedef struct {
   wsp_link_list deputies;
 } claimant_pool;
 
-static wsp_outlook *with_claim(wsp_opening *opening, wsp_workflow *workflow, wsp_act claim) {
+static wsp_lookahead *with_claim(wsp_opening *opening, wsp_workflow *workflow, wsp_act claim) {
   workflow->acts.items[opening->act_count] = claim;
   workflow->acts.count = opening->act_count + 1;
-  opening->outlook->workflow = workflow;
-  opening->outlook->pending.users = NULL;
-  return opening->outlook;
+  opening->lookahead->workflow = workflow;
+  opening->lookahead->pending.users = NULL;
+  return opening->lookahead;
 }
 
-static wsp_outlook *with_anyone(wsp_opening *opening, wsp_workflow *workflow,
-                                const claimant_pool *pool) {
+static wsp_lookahead *with_anyone(wsp_opening *opening, wsp_workflow *workflow,
+                                  const claimant_pool *pool) {
   workflow->acts.count = opening->act_count;
-  opening->outlook->workflow = workflow;
-  opening->outlook->pending.users = pool->users;
-  opening->outlook->pending.deputies = pool->deputies;
-  return opening->outlook;
+  opening->lookahead->workflow = workflow;
+  opening->lookahead->pending.users = pool->users;
+  opening->lookahead->pending.deputies = pool->deputies;
+  return opening->lookahead;
 }
 
 static bool fill_pool(wsp_arena *arena, const wsp_opening *opening, claimant_pool *pool) {
@@ -61,28 +61,29 @@ static bool draw_claimant(wsp_opening *opening, wsp_workflow *workflow, wsp_rout
 
 /* The routes that have a plan after the claim; none if the claimant does not fit. */
 static wsp_routes routes_kept_alive(wsp_opening *opening, wsp_act claim) {
-  wsp_outlook *outlook = with_claim(opening, &opening->later, claim);
-  wsp_routes alive = wsp_staffable_routes(outlook, outlook->routes);
-  return wsp_routes_except(outlook->store, alive, opening->direct) == alive ? WSP_NO_ROUTE : alive;
+  wsp_lookahead *lookahead = with_claim(opening, &opening->later, claim);
+  wsp_routes alive = wsp_staffable_routes(lookahead, lookahead->routes);
+  return wsp_routes_except(lookahead->store, alive, opening->direct) == alive ? WSP_NO_ROUTE
+                                                                              : alive;
 }
 
 /* Starts from one fitting claimant's routes, and looks only at claimants who would add some. */
 static void find_live_routes(wsp_opening *opening, wsp_routes known) {
-  wsp_outlook *outlook = opening->outlook;
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_lookahead *lookahead = opening->lookahead;
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   claimant_pool pool;
   wsp_act claim;
   for (bool more = fill_pool(&scratch, opening, &pool); more;) {
-    wsp_routes rest = wsp_routes_except(outlook->store, outlook->routes, known);
+    wsp_routes rest = wsp_routes_except(lookahead->store, lookahead->routes, known);
     if ((more = draw_claimant(opening, &opening->later, rest, &pool, &claim)))
-      known = wsp_routes_in_either(outlook->store, known, routes_kept_alive(opening, claim));
+      known = wsp_routes_in_either(lookahead->store, known, routes_kept_alive(opening, claim));
   }
   opening->live = known;
   wsp_arena_free(&scratch);
 }
 
 static bool someone_covers(wsp_opening *opening) {
-  wsp_arena scratch = wsp_arena_on(opening->outlook->arena->context);
+  wsp_arena scratch = wsp_arena_on(opening->lookahead->arena->context);
   claimant_pool pool;
   if (opening->live_covered == WSP_UNKNOWN && fill_pool(&scratch, opening, &pool))
     opening->live_covered =
@@ -91,32 +92,33 @@ static bool someone_covers(wsp_opening *opening) {
   return opening->live_covered == WSP_SAT;
 }
 
-static bool refuse_on_routes(wsp_outlook *outlook, wsp_routes routes, wsp_cause cause,
+static bool refuse_on_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_cause cause,
                              wsp_refusal *refusal) {
-  wsp_refuse_act(refusal, outlook->workflow, cause, -1);
-  if (refusal && cause == WSP_STRANDS && wsp_find_route_violation(outlook, routes, &refusal->risk))
+  wsp_refuse_act(refusal, lookahead->workflow, cause, -1);
+  if (refusal && cause == WSP_STRANDS &&
+      wsp_find_route_violation(lookahead, routes, &refusal->risk))
     refusal->cause = WSP_BREAKS_RULE;
   else if (refusal)
-    wsp_explain_routes(outlook, routes, &refusal->risk);
+    wsp_explain_routes(lookahead, routes, &refusal->risk);
   return false;
 }
 
 /* Rules 1 and 2. With `uncovered`, the claim is known not to leave all routes covered. */
 static bool does_no_harm(wsp_opening *opening, wsp_act claim, bool uncovered,
                          wsp_refusal *refusal) {
-  wsp_outlook *outlook = with_claim(opening, &opening->later, claim);
-  if (!uncovered && wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT)
+  wsp_lookahead *lookahead = with_claim(opening, &opening->later, claim);
+  if (!uncovered && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT)
     return true;
-  wsp_routes alive = wsp_route_count(outlook->store, outlook->routes) > 1
+  wsp_routes alive = wsp_route_count(lookahead->store, lookahead->routes) > 1
                          ? routes_kept_alive(opening, claim)
                          : WSP_NO_ROUTE;
   if (alive == WSP_NO_ROUTE)
-    return refuse_on_routes(outlook, opening->direct, WSP_STRANDS, refusal);
+    return refuse_on_routes(lookahead, opening->direct, WSP_STRANDS, refusal);
   if (opening->live == WSP_NO_ROUTE)
     find_live_routes(opening, alive);
   with_claim(opening, &opening->later, claim);
-  if ((alive == opening->live && alive != outlook->routes &&
-       wsp_cover(outlook, WSP_COVERED, alive, NULL) == WSP_SAT) ||
+  if ((alive == opening->live && alive != lookahead->routes &&
+       wsp_cover(lookahead, WSP_COVERED, alive, NULL) == WSP_SAT) ||
       !someone_covers(opening))
     return true;
   return refuse_on_routes(with_claim(opening, &opening->later, claim), opening->live, WSP_RISKS,
@@ -124,12 +126,12 @@ static bool does_no_harm(wsp_opening *opening, wsp_act claim, bool uncovered,
 }
 
 static bool someone_spares_the_wait(wsp_opening *opening) {
-  wsp_arena scratch = wsp_arena_on(opening->outlook->arena->context);
+  wsp_arena scratch = wsp_arena_on(opening->lookahead->arena->context);
   claimant_pool pool;
   wsp_act claim;
   if (!opening->wait_judged && fill_pool(&scratch, opening, &pool))
     while (!opening->wait_avoidable &&
-           draw_claimant(opening, &opening->present, opening->outlook->routes, &pool, &claim))
+           draw_claimant(opening, &opening->present, opening->lookahead->routes, &pool, &claim))
       opening->wait_avoidable = does_no_harm(opening, claim, false, NULL);
   opening->wait_judged = true;
   wsp_arena_free(&scratch);
@@ -137,14 +139,14 @@ static bool someone_spares_the_wait(wsp_opening *opening) {
 }
 
 bool wsp_judge_on_routes(wsp_opening *opening, wsp_act claim, wsp_refusal *refusal) {
-  wsp_outlook *outlook = with_claim(opening, &opening->present, claim);
-  if (wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT)
+  wsp_lookahead *lookahead = with_claim(opening, &opening->present, claim);
+  if (wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT)
     return true;
   if (!wsp_prepare_for_returns(opening) ||
       !does_no_harm(opening, claim, !opening->could_wait, refusal))
     return false;
   if (!opening->could_wait ||
-      wsp_find_staffable(with_claim(opening, &opening->present, claim), outlook->routes, NULL,
+      wsp_find_staffable(with_claim(opening, &opening->present, claim), lookahead->routes, NULL,
                          NULL) ||
       !someone_spares_the_wait(opening))
     return true;

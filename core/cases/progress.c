@@ -1,51 +1,51 @@
 /* How far a case has got along its flow, and which routes are left. */
 #include "cases/cases.h"
 
-static void add_misfit(wsp_arena *arena, wsp_case *facts, wsp_act act) {
+static void add_misfit(wsp_arena *arena, wsp_case *the_case, wsp_act act) {
   act.state = WSP_OFF_FLOW;
-  wsp_add_act(arena, &facts->workflow, act);
+  wsp_add_act(arena, &the_case->workflow, act);
 }
 
 /* False if they do not fit. */
-static bool play_acts(wsp_arena *arena, wsp_case *facts, const int *steps, int count,
+static bool play_acts(wsp_arena *arena, wsp_case *the_case, const int *steps, int count,
                       const wsp_act *act) {
-  wsp_headway *progress = facts->progress;
+  wsp_case_progress *progress = the_case->progress;
   wsp_row_set after = {.arena = arena, .words = progress->game.words};
   int misfit;
   if (!wsp_play_steps(&progress->game, &progress->position, steps, count, false, &after, &misfit))
     return false;
   progress->position = after;
-  act = act || after.count ? act : wsp_find_act(&facts->workflow, misfit, WSP_DONE);
+  act = act || after.count ? act : wsp_find_act(&the_case->workflow, misfit, WSP_DONE);
   if (after.count == 0 && act)
-    add_misfit(arena, facts, *act);
+    add_misfit(arena, the_case, *act);
   return after.count > 0;
 }
 
-static bool play_case(wsp_arena *arena, wsp_case *facts) {
-  const wsp_workflow *workflow = &facts->workflow;
+static bool play_case(wsp_arena *arena, wsp_case *the_case) {
+  const wsp_workflow *workflow = &the_case->workflow;
   wsp_ints steps = {0};
-  for (int i = 0; i < facts->played.count; i++)
-    if (!play_acts(arena, facts, &facts->played.items[i].step, 1, &facts->played.items[i]))
+  for (int i = 0; i < the_case->played.count; i++)
+    if (!play_acts(arena, the_case, &the_case->played.items[i].step, 1, &the_case->played.items[i]))
       return false;
-  for (int i = 0; !facts->ordered && i < workflow->acts.count; i++)
+  for (int i = 0; !the_case->ordered && i < workflow->acts.count; i++)
     if (workflow->acts.items[i].state == WSP_DONE &&
-        facts->flow->points[workflow->acts.items[i].step].named)
+        the_case->flow->points[workflow->acts.items[i].step].named)
       (void)WSP_PUSH(arena, &steps, workflow->acts.items[i].step);
-  return steps.count == 0 || play_acts(arena, facts, steps.items, steps.count, NULL);
+  return steps.count == 0 || play_acts(arena, the_case, steps.items, steps.count, NULL);
 }
 
 /* Sets `done` and `skipped`, and returns the steps that no flow names and that are still to run. */
-static const uint64_t *sort_steps(wsp_arena *arena, const wsp_case *facts) {
-  wsp_headway *progress = facts->progress;
+static const uint64_t *sort_steps(wsp_arena *arena, const wsp_case *the_case) {
+  wsp_case_progress *progress = the_case->progress;
   int words = progress->store->words;
   progress->done = WSP_NEW(arena, uint64_t, words);
   progress->skipped = WSP_NEW(arena, uint64_t, words);
   uint64_t *unnamed = WSP_NEW(arena, uint64_t, words);
-  for (int step = 0; unnamed && step < facts->workflow.step_count; step++)
-    if (!facts->flow->points[step].named)
+  for (int step = 0; unnamed && step < the_case->workflow.step_count; step++)
+    if (!the_case->flow->points[step].named)
       wsp_add(unnamed, step);
-  for (int i = 0; unnamed && i < facts->workflow.acts.count; i++) {
-    const wsp_act *act = &facts->workflow.acts.items[i];
+  for (int i = 0; unnamed && i < the_case->workflow.acts.count; i++) {
+    const wsp_act *act = &the_case->workflow.acts.items[i];
     if (act->state != WSP_DONE && act->state != WSP_SKIPPED)
       continue;
     wsp_add(act->state == WSP_DONE ? progress->done : progress->skipped, act->step);
@@ -54,33 +54,33 @@ static const uint64_t *sort_steps(wsp_arena *arena, const wsp_case *facts) {
   return unnamed;
 }
 
-bool wsp_locate_case(wsp_arena *arena, wsp_case *facts) {
-  if (!facts->flow || wsp_spoiling_act(&facts->workflow))
+bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
+  if (!the_case->flow || wsp_spoiling_act(&the_case->workflow))
     return false;
-  if (facts->progress)
+  if (the_case->progress)
     return wsp_ok(arena->context);
-  wsp_headway *progress = facts->progress = WSP_NEW(arena, wsp_headway, 1);
-  if (!progress || !wsp_start_game(&progress->game, arena, facts->flow, facts->decisions) ||
-      !(progress->store = wsp_new_route_store(arena, facts->flow)))
+  wsp_case_progress *progress = the_case->progress = WSP_NEW(arena, wsp_case_progress, 1);
+  if (!progress || !wsp_start_game(&progress->game, arena, the_case->flow, the_case->decisions) ||
+      !(progress->store = wsp_new_route_store(arena, the_case->flow)))
     return false;
-  const uint64_t *unnamed = sort_steps(arena, facts);
+  const uint64_t *unnamed = sort_steps(arena, the_case);
   uint64_t *start = WSP_NEW(arena, uint64_t, progress->game.words);
   if (!start)
     return false;
   wsp_place_starts(&progress->game, start);
   progress->position = (wsp_row_set){.arena = arena, .words = progress->game.words};
-  return wsp_intern_row(&progress->position, start) == 0 && play_case(arena, facts) &&
+  return wsp_intern_row(&progress->position, start) == 0 && play_case(arena, the_case) &&
          wsp_settle_position(&progress->game, &progress->position, unnamed);
 }
 
-static wsp_routes unskipped(const wsp_headway *progress, wsp_routes routes) {
+static wsp_routes unskipped(const wsp_case_progress *progress, wsp_routes routes) {
   return wsp_empty(progress->skipped, progress->store->words)
              ? routes
              : wsp_routes_seen_as(progress->store, routes, progress->skipped, WSP_EMPTY_ROUTE);
 }
 
-wsp_routes wsp_routes_after(const wsp_case *facts, int step) {
-  wsp_headway *progress = facts->progress;
+wsp_routes wsp_routes_after(const wsp_case *the_case, int step) {
+  wsp_case_progress *progress = the_case->progress;
   wsp_arena scratch = wsp_arena_on(progress->game.context);
   wsp_row_set after = {.arena = &scratch, .words = progress->game.words};
   int misfit;
@@ -92,60 +92,60 @@ wsp_routes wsp_routes_after(const wsp_case *facts, int step) {
 }
 
 /* Blames the skip that takes the last route away. */
-static void blame_a_skip(wsp_arena *arena, wsp_case *facts, wsp_routes routes) {
-  wsp_headway *progress = facts->progress;
+static void blame_a_skip(wsp_arena *arena, wsp_case *the_case, wsp_routes routes) {
+  wsp_case_progress *progress = the_case->progress;
   WSP_EACH_BIT(step, progress->skipped, progress->store->words) {
     if ((routes = wsp_routes_holding(progress->store, routes, step, false)) == WSP_NO_ROUTE) {
-      add_misfit(arena, facts, (wsp_act){WSP_SKIPPED, step, WSP_NOBODY, WSP_NOBODY});
+      add_misfit(arena, the_case, (wsp_act){WSP_SKIPPED, step, WSP_NOBODY, WSP_NOBODY});
       return;
     }
   }
 }
 
 /* It may be given with the steps that are done, or without. */
-static wsp_routes chosen_route(wsp_arena *arena, const wsp_case *facts, wsp_routes routes) {
-  wsp_route_store *store = facts->progress->store;
-  uint64_t *route = WSP_COPY(arena, uint64_t, facts->route, store->words);
+static wsp_routes chosen_route(wsp_arena *arena, const wsp_case *the_case, wsp_routes routes) {
+  wsp_route_store *store = the_case->progress->store;
+  uint64_t *route = WSP_COPY(arena, uint64_t, the_case->route, store->words);
   if (route && !wsp_has_route(store, routes, route))
-    wsp_subtract(route, facts->progress->done, store->words);
+    wsp_subtract(route, the_case->progress->done, store->words);
   return route && wsp_has_route(store, routes, route) ? wsp_one_route(store, route) : WSP_NO_ROUTE;
 }
 
-bool wsp_find_routes(wsp_arena *arena, wsp_case *facts, wsp_routes *routes) {
-  if (!wsp_locate_case(arena, facts))
+bool wsp_find_routes(wsp_arena *arena, wsp_case *the_case, wsp_routes *routes) {
+  if (!wsp_locate_case(arena, the_case))
     return false;
-  wsp_headway *progress = facts->progress;
+  wsp_case_progress *progress = the_case->progress;
   if (progress->routes == WSP_NO_ROUTE) {
     wsp_routes all = wsp_routes_from(progress->store, &progress->game, &progress->position);
     if ((progress->routes = unskipped(progress, all)) == WSP_NO_ROUTE)
-      blame_a_skip(arena, facts, all);
+      blame_a_skip(arena, the_case, all);
   }
-  *routes = facts->route ? chosen_route(arena, facts, progress->routes) : progress->routes;
+  *routes = the_case->route ? chosen_route(arena, the_case, progress->routes) : progress->routes;
   return progress->routes != WSP_NO_ROUTE && wsp_ok(arena->context);
 }
 
-wsp_outlook *wsp_look_ahead(wsp_arena *arena, wsp_case *facts, const wsp_settings *settings) {
+wsp_lookahead *wsp_look_ahead(wsp_arena *arena, wsp_case *the_case, const wsp_settings *settings) {
   wsp_routes routes;
-  return wsp_find_routes(arena, facts, &routes)
-             ? wsp_new_outlook(facts->progress->store, routes, &facts->workflow, settings)
+  return wsp_find_routes(arena, the_case, &routes)
+             ? wsp_new_lookahead(the_case->progress->store, routes, &the_case->workflow, settings)
              : NULL;
 }
 
 const char wsp_not_a_route[] = "the option 'route' is not a way that the case can go; wsp_routes "
                                "lists those";
 
-bool wsp_keeps_to_route(const wsp_case *facts) {
-  const wsp_workflow *workflow = &facts->workflow;
-  if (!facts->route || facts->flow)
+bool wsp_keeps_to_route(const wsp_case *the_case) {
+  const wsp_workflow *workflow = &the_case->workflow;
+  if (!the_case->route || the_case->flow)
     return true;
   int unlisted =
-      workflow->step_count - wsp_count(facts->route, wsp_words_for(workflow->step_count));
+      workflow->step_count - wsp_count(the_case->route, wsp_words_for(workflow->step_count));
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
-    if (act->state == WSP_SKIPPED && wsp_has(facts->route, act->step))
+    if (act->state == WSP_SKIPPED && wsp_has(the_case->route, act->step))
       return false;
-    unlisted -=
-        (act->state == WSP_DONE || act->state == WSP_SKIPPED) && !wsp_has(facts->route, act->step);
+    unlisted -= (act->state == WSP_DONE || act->state == WSP_SKIPPED) &&
+                !wsp_has(the_case->route, act->step);
   }
   return unlisted == 0;
 }

@@ -55,20 +55,20 @@ static bool is_the_claim(const wsp_refusal *refusal, const wsp_act *act) {
 static conflict_facts sift_conflict(wsp_arena *arena, const wsp_refusal *refusal) {
   const wsp_workflow *workflow = &refusal->risk.workflow;
   const wsp_conflict *conflict = &refusal->risk.conflict;
-  conflict_facts facts = {0};
+  conflict_facts the_case = {0};
   for (int i = 0; i < conflict->acts.count; i++) {
     bool own = is_the_claim(refusal, &workflow->acts.items[conflict->acts.items[i]]);
-    facts.has_claim |= own;
-    add_new(arena, &facts.acts, own ? -1 : conflict->acts.items[i]);
+    the_case.has_claim |= own;
+    add_new(arena, &the_case.acts, own ? -1 : conflict->acts.items[i]);
   }
   for (int i = 0; refusal->cause != WSP_TOO_EARLY && i < conflict->steps.count; i++) {
     int step = conflict->steps.items[i];
     const wsp_act *act = wsp_find_act(workflow, step, WSP_DONE);
     int done = act ? (int)(act - workflow->acts.items) : -1;
-    add_new(arena, &facts.acts, done);
-    add_new(arena, &facts.open_steps, done < 0 && step != refusal->act.step ? step : -1);
+    add_new(arena, &the_case.acts, done);
+    add_new(arena, &the_case.open_steps, done < 0 && step != refusal->act.step ? step : -1);
   }
-  return facts;
+  return the_case;
 }
 
 /* The few who can take an open step. False if there are more, or may be. */
@@ -111,26 +111,26 @@ bool wsp_list_stakes(wsp_arena *arena, const wsp_refusal *refusal,
                      wsp_ints stakes[WSP_NAMED_KINDS]) {
   const wsp_workflow *workflow = &refusal->risk.workflow;
   const wsp_conflict *conflict = &refusal->risk.conflict;
-  conflict_facts facts = sift_conflict(arena, refusal);
+  conflict_facts the_case = sift_conflict(arena, refusal);
   wsp_ints *users = &stakes[WSP_A_USER], *steps = &stakes[WSP_A_STEP];
   add_new(arena, users, refusal->act.user);
   add_new(arena, users, refusal->act.principal);
   add_new(arena, users, refusal->person);
   add_new(arena, steps, refusal->act.step);
   stakes[WSP_A_CONSTRAINT] = conflict->constraints;
-  for (int i = 0; i < facts.acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[facts.acts.items[i]];
+  for (int i = 0; i < the_case.acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[the_case.acts.items[i]];
     add_new(arena, steps, act->step);
     add_new(arena, users, act->user);
     add_new(arena, users, act->principal);
   }
   for (int i = 0; i < conflict->steps.count; i++)
     add_new(arena, steps, conflict->steps.items[i]);
-  for (int i = 0; i < facts.open_steps.count && wsp_tick(arena->context, 100); i++) {
+  for (int i = 0; i < the_case.open_steps.count && wsp_tick(arena->context, 100); i++) {
     wsp_ints takers = {0}, absent = {0};
     takers.count =
-        list_takers(arena, workflow, facts.open_steps.items[i], &takers) ? takers.count : 0;
-    list_absent(arena, refusal, facts.open_steps.items[i], &absent);
+        list_takers(arena, workflow, the_case.open_steps.items[i], &takers) ? takers.count : 0;
+    list_absent(arena, refusal, the_case.open_steps.items[i], &absent);
     for (int at = 0; at < takers.count + absent.count; at++)
       add_new(arena, users, at < takers.count ? takers.items[at] : absent.items[at - takers.count]);
   }
@@ -185,9 +185,11 @@ static void tell_act(const teller *out, const wsp_act *act) {
 }
 
 /* An earlier claim whose user has since left or lost the right, if that is all there is to it. */
-static const wsp_act *find_lapsed_claim(const wsp_refusal *refusal, const conflict_facts *facts) {
-  const wsp_act *act =
-      facts->acts.count == 1 ? &refusal->risk.workflow.acts.items[facts->acts.items[0]] : NULL;
+static const wsp_act *find_lapsed_claim(const wsp_refusal *refusal,
+                                        const conflict_facts *the_case) {
+  const wsp_act *act = the_case->acts.count == 1
+                           ? &refusal->risk.workflow.acts.items[the_case->acts.items[0]]
+                           : NULL;
   return act && act->state == WSP_CLAIMED && refusal->risk.conflict.constraints.count == 0 ? act
                                                                                            : NULL;
 }
@@ -219,15 +221,15 @@ static void tell_rule(const teller *out, int index) {
 static void tell_conflict(const teller *out) {
   const wsp_refusal *refusal = out->refusal;
   const wsp_ints *rules = &refusal->risk.conflict.constraints;
-  conflict_facts facts = sift_conflict(out->text->arena, refusal);
-  int count = facts.acts.count + facts.open_steps.count + rules->count;
-  if (refusal->cause == WSP_BREAKS_RULE && !facts.has_claim) {
+  conflict_facts the_case = sift_conflict(out->text->arena, refusal);
+  int count = the_case.acts.count + the_case.open_steps.count + rules->count;
+  if (refusal->cause == WSP_BREAKS_RULE && !the_case.has_claim) {
     wsp_put(out->text,
             refusal->act.user < 0 ? "this case would break " : "this case already breaks ");
     tell_names(out, WSP_A_CONSTRAINT, rules);
     return;
   }
-  const wsp_act *lapsed = find_lapsed_claim(refusal, &facts);
+  const wsp_act *lapsed = find_lapsed_claim(refusal, &the_case);
   if (lapsed) {
     tell_act(out, lapsed);
     wsp_put(out->text, " but cannot take it now");
@@ -241,12 +243,12 @@ static void tell_conflict(const teller *out) {
     return;
   }
   for (int i = 0; i < count; i++) {
-    int step = i - facts.acts.count, rule = step - facts.open_steps.count;
+    int step = i - the_case.acts.count, rule = step - the_case.open_steps.count;
     wsp_put_joint(out->text, i, count);
     if (step < 0)
-      tell_act(out, &refusal->risk.workflow.acts.items[facts.acts.items[i]]);
+      tell_act(out, &refusal->risk.workflow.acts.items[the_case.acts.items[i]]);
     else if (rule < 0)
-      tell_takers(out, facts.open_steps.items[step]);
+      tell_takers(out, the_case.open_steps.items[step]);
     else
       tell_rule(out, rules->items[rule]);
   }

@@ -2,7 +2,7 @@
 #ifndef WSP_REFUSAL_H
 #define WSP_REFUSAL_H
 
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 typedef enum {
   WSP_NO_CAUSE,

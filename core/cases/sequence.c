@@ -38,16 +38,17 @@ typedef struct {
 } step_rows;
 
 /* A step of a flow is done again when that comes round to it, which progress.c checks. */
-static void play_flow_row(wsp_arena *arena, wsp_case *facts, step_rows *rows, const wsp_act *row) {
-  wsp_workflow *workflow = &facts->workflow;
-  bool loops = facts->flow->points[row->step].loops;
+static void play_flow_row(wsp_arena *arena, wsp_case *the_case, step_rows *rows,
+                          const wsp_act *row) {
+  wsp_workflow *workflow = &the_case->workflow;
+  bool loops = the_case->flow->points[row->step].loops;
   if (row->state == WSP_REOPENED && !loops && rows->current && rows->current->state == WSP_DONE) {
     wsp_add_act(arena, workflow,
                 (wsp_act){WSP_WRONGLY_REOPENED, row->step, WSP_NOBODY, WSP_NOBODY});
     return;
   }
   rows->current = play_row(arena, workflow, rows->current, row);
-  if (rows->current != row || row->state != WSP_DONE || !WSP_PUSH(arena, &facts->played, *row) ||
+  if (rows->current != row || row->state != WSP_DONE || !WSP_PUSH(arena, &the_case->played, *row) ||
       !loops)
     return;
   if (rows->done)
@@ -56,29 +57,30 @@ static void play_flow_row(wsp_arena *arena, wsp_case *facts, step_rows *rows, co
   *rows = (step_rows){row, NULL};
 }
 
-void wsp_play_history(wsp_arena *arena, wsp_case *facts, wsp_clashes *clashes) {
-  wsp_record *records = facts->records.items;
-  step_rows *steps = WSP_NEW(arena, step_rows, facts->workflow.step_count);
-  if (!steps || facts->records.count == 0)
+void wsp_play_history(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
+  wsp_record *records = the_case->records.items;
+  step_rows *steps = WSP_NEW(arena, step_rows, the_case->workflow.step_count);
+  if (!steps || the_case->records.count == 0)
     return;
-  qsort(records, (size_t)facts->records.count, sizeof *records, compare_by_sequence);
-  for (int i = 0; i < facts->records.count; i++) {
+  qsort(records, (size_t)the_case->records.count, sizeof *records, compare_by_sequence);
+  for (int i = 0; i < the_case->records.count; i++) {
     const wsp_act *row = &records[i].act;
     step_rows *rows = &steps[row->step];
     bool tied = i > 0 && compare_by_sequence(&records[i - 1], &records[i]) == 0;
     if (tied && wsp_compare_acts(&records[i - 1].act, row) != 0)
       (void)WSP_PUSH(arena, clashes, (wsp_clash){&records[i - 1], &records[i]});
-    if (tied || (facts->before && wsp_compare_sequences(records[i].sequence, *facts->before) >= 0))
+    if (tied ||
+        (the_case->before && wsp_compare_sequences(records[i].sequence, *the_case->before) >= 0))
       continue;
-    if (facts->flow && facts->flow->points[row->step].named)
-      play_flow_row(arena, facts, rows, row);
+    if (the_case->flow && the_case->flow->points[row->step].named)
+      play_flow_row(arena, the_case, rows, row);
     else
-      rows->current = play_row(arena, &facts->workflow, rows->current, row);
+      rows->current = play_row(arena, &the_case->workflow, rows->current, row);
   }
-  for (int step = 0; step < facts->workflow.step_count; step++) {
+  for (int step = 0; step < the_case->workflow.step_count; step++) {
     if (steps[step].done)
-      wsp_add_act(arena, &facts->workflow, *steps[step].done);
+      wsp_add_act(arena, &the_case->workflow, *steps[step].done);
     if (steps[step].current)
-      wsp_add_act(arena, &facts->workflow, *steps[step].current);
+      wsp_add_act(arena, &the_case->workflow, *steps[step].current);
   }
 }

@@ -6,16 +6,16 @@
 
 enum { MOST_AWAITED_NAMED = 5 };
 
-bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *facts, const wsp_absence *returns,
+bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *the_case, const wsp_absence *returns,
                           int count, wsp_workflow *later) {
-  wsp_company company = *facts->policy.company;
-  wsp_policy policy = facts->policy;
+  wsp_company company = *the_case->policy.company;
+  wsp_policy policy = the_case->policy;
   policy.company = &company;
   if (!(company.absent = WSP_COPY(arena, uint64_t, company.absent, company.user_words)))
     return false;
   for (int i = 0; i < count; i++)
     wsp_remove(company.absent, returns[i].user);
-  *later = facts->workflow;
+  *later = the_case->workflow;
   return wsp_settle_rights(arena, &policy, later);
 }
 
@@ -27,23 +27,23 @@ static int compare_returns(const void *left, const void *right) {
 /* What the case is short of: a plan, or with `at_risk`, plans that cover its routes. */
 typedef struct {
   wsp_context *context;
-  const wsp_case *facts;
+  const wsp_case *the_case;
   const wsp_settings *settings;
-  wsp_outlook *outlook;
+  wsp_lookahead *lookahead;
   bool at_risk;
 } shortfall;
 
 static bool enough_return(const shortfall *lack, const wsp_absence *returns, int count) {
   wsp_arena scratch = wsp_arena_on(lack->context);
-  wsp_outlook *outlook = lack->outlook;
+  wsp_lookahead *lookahead = lack->lookahead;
   wsp_workflow later;
-  int *plan = WSP_NEW(&scratch, int, 2 * lack->facts->workflow.step_count);
-  bool enough = wsp_count_on_returns(&scratch, lack->facts, returns, count, &later);
-  if (enough && outlook) {
-    outlook->workflow = &later;
-    enough = lack->at_risk ? wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT
-                           : wsp_find_staffable(outlook, outlook->routes, NULL, NULL);
-    outlook->workflow = &lack->facts->workflow;
+  int *plan = WSP_NEW(&scratch, int, 2 * lack->the_case->workflow.step_count);
+  bool enough = wsp_count_on_returns(&scratch, lack->the_case, returns, count, &later);
+  if (enough && lookahead) {
+    lookahead->workflow = &later;
+    enough = lack->at_risk ? wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT
+                           : wsp_find_staffable(lookahead, lookahead->routes, NULL, NULL);
+    lookahead->workflow = &lack->the_case->workflow;
   } else if (enough) {
     enough = wsp_decide_workflow(lack->context, &later, lack->settings, (wsp_effort){0}, plan) ==
              WSP_SAT;
@@ -55,10 +55,12 @@ static bool enough_return(const shortfall *lack, const wsp_absence *returns, int
 /* The list starts with those who are known to be needed, and goes on in order of return. Bisection
  * finds the last one that is needed beside them, who then joins them. So the first found says when
  * the case can be completed at the earliest, and nobody is named in vain. */
-void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *facts,
-                     const wsp_settings *settings, wsp_outlook *outlook, wsp_standing standing) {
-  const shortfall lack = {arena->context, facts, settings, outlook, standing == WSP_CASE_AT_RISK};
-  const wsp_absences *all = &facts->policy.company->returns;
+void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *the_case,
+                     const wsp_settings *settings, wsp_lookahead *lookahead,
+                     wsp_case_status status) {
+  const shortfall lack = {arena->context, the_case, settings, lookahead,
+                          status == WSP_CASE_AT_RISK};
+  const wsp_absences *all = &the_case->policy.company->returns;
   wsp_absence *returns = all->count ? WSP_COPY(arena, wsp_absence, all->items, all->count) : NULL;
   int needed = 0, enough = all->count;
   if (!returns || !enough_return(&lack, returns, enough))
@@ -79,7 +81,7 @@ void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *facts,
       returns[i] = returns[i - 1];
     returns[needed] = awaited;
     wsp_print(text, "%s'%s', who is absent until %s", needed ? ", and " : "; the case awaits ",
-              facts->workflow.user_names[awaited.user], awaited.until);
+              the_case->workflow.user_names[awaited.user], awaited.until);
   }
   wsp_put(text, enough > needed ? ", and others" : "");
 }

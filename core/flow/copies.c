@@ -1,15 +1,15 @@
 /* Writes a bundle on many routes as one ordinary workflow. A constraint is stated once for each
  * *view*: each way in which its steps, and those that they see, can run or not. */
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 enum { MOST_COPIED_CONSTRAINTS = 200000, VIEWS_WORTH_SIMPLIFYING = 64, FEW_WEIGHTY_STEPS = 6 };
 
 typedef struct {
   wsp_arena *arena;
-  const wsp_outlook *outlook;
+  const wsp_lookahead *lookahead;
   wsp_copies *copies;
   wsp_routes routes;
-  wsp_foresight foresight;
+  wsp_strategy_class strategy;
   uint64_t *optional, *sure, *done;
   uint64_t *seen, *view, *light; /* for the step or tie at hand */
 } copier;
@@ -21,12 +21,12 @@ static bool too_many_routes(wsp_context *context) {
                   WSP_MAX_VIEWS);
 }
 
-wsp_routes wsp_list_views(const wsp_outlook *outlook, wsp_routes routes, const uint64_t *seen) {
-  if (wsp_empty(seen, outlook->store->words))
+wsp_routes wsp_list_views(const wsp_lookahead *lookahead, wsp_routes routes, const uint64_t *seen) {
+  if (wsp_empty(seen, lookahead->store->words))
     return WSP_EMPTY_ROUTE;
-  wsp_routes views = wsp_project_routes(outlook->store, routes, seen);
-  bool few = wsp_route_count(outlook->store, views) <= WSP_MAX_VIEWS ||
-             too_many_routes(outlook->arena->context);
+  wsp_routes views = wsp_project_routes(lookahead->store, routes, seen);
+  bool few = wsp_route_count(lookahead->store, views) <= WSP_MAX_VIEWS ||
+             too_many_routes(lookahead->arena->context);
   return few ? views : WSP_NO_ROUTE;
 }
 
@@ -44,7 +44,7 @@ int wsp_find_copy(const wsp_copies *copies, int step, wsp_copy_role role, const 
 }
 
 static wsp_copy_role role_in_view(const copier *work, int step) {
-  const wsp_pending *pending = &work->outlook->pending;
+  const wsp_pending *pending = &work->lookahead->pending;
   bool runs = wsp_has(work->view, step);
   if (step == pending->step && runs == pending->ahead)
     return WSP_PENDING;
@@ -52,7 +52,7 @@ static wsp_copy_role role_in_view(const copier *work, int step) {
 }
 
 static int add_copy(const copier *work, int step, wsp_copy_role role) {
-  bool sees = role == WSP_TO_RUN || (role == WSP_PENDING && work->foresight == WSP_EACH_ALONE);
+  bool sees = role == WSP_TO_RUN || (role == WSP_PENDING && work->strategy == WSP_EACH_ALONE);
   if (work->copies->keys.count == WSP_MAX_STEPS)
     too_many_routes(work->arena->context);
   return wsp_intern_row(&work->copies->keys,
@@ -60,11 +60,11 @@ static int add_copy(const copier *work, int step, wsp_copy_role role) {
 }
 
 static bool is_repeated(const copier *work, int step) {
-  return step == work->outlook->pending.step && role_in_view(work, step) == WSP_TO_RUN;
+  return step == work->lookahead->pending.step && role_in_view(work, step) == WSP_TO_RUN;
 }
 
 static void look_at_steps(const copier *work, const int *steps, int count) {
-  int words = work->outlook->store->words;
+  int words = work->lookahead->store->words;
   wsp_clear(work->seen, words);
   for (int i = 0; i < count; i++) {
     wsp_add(work->seen, steps[i]);
@@ -75,7 +75,7 @@ static void look_at_steps(const copier *work, const int *steps, int count) {
 }
 
 static bool take_view(const copier *work, wsp_routes views, int index) {
-  const wsp_route_store *store = work->outlook->store;
+  const wsp_route_store *store = work->lookahead->store;
   if (index == wsp_route_count(store, views) || !wsp_tick(work->arena->context, 200))
     return false;
   wsp_get_route(store, views, index, work->view);
@@ -91,10 +91,10 @@ static void copy_step_in_view(const copier *work, int step) {
 }
 
 static void copy_step(const copier *work, int step) {
-  int words = work->outlook->store->words;
+  int words = work->lookahead->store->words;
   if (work->copies->sights && !wsp_empty(WSP_ROW(work->copies->sights, step, words), words)) {
     look_at_steps(work, &step, 1);
-    wsp_routes views = wsp_list_views(work->outlook, work->routes, work->seen);
+    wsp_routes views = wsp_list_views(work->lookahead, work->routes, work->seen);
     for (int i = 0; take_view(work, views, i); i++)
       copy_step_in_view(work, step);
     return;
@@ -116,9 +116,9 @@ static bool is_forgotten(const wsp_constraint *constraint, int step) {
 /* The copy of a constraint over those copies of steps. NULL on failure. */
 static wsp_constraint *state_tie(const copier *work, int tie, const int *scope, int size) {
   wsp_copies *copies = work->copies;
-  const wsp_outlook *outlook = work->outlook;
+  const wsp_lookahead *lookahead = work->lookahead;
   const wsp_constraint *stated =
-      &outlook->workflow->constraints.items[outlook->ties.items[tie].constraint];
+      &lookahead->workflow->constraints.items[lookahead->ties.items[tie].constraint];
   wsp_constraint copy = *stated;
   copy.steps = WSP_COPY(work->arena, int, scope, size);
   copy.size = size;
@@ -126,7 +126,7 @@ static wsp_constraint *state_tie(const copier *work, int tie, const int *scope, 
   for (int i = 0; copy.steps && i < size; i++)
     if (is_forgotten(stated, wsp_copied_step(copies, scope[i])))
       (void)WSP_PUSH(work->arena, &copy.forgotten, scope[i]);
-  if (copies->ties.count == MOST_COPIED_CONSTRAINTS + outlook->ties.count)
+  if (copies->ties.count == MOST_COPIED_CONSTRAINTS + lookahead->ties.count)
     too_many_routes(work->arena->context);
   bool added = wsp_ok(work->arena->context) && WSP_PUSH(work->arena, &copies->ties, tie) &&
                WSP_PUSH(work->arena, &copies->workflow.constraints, copy);
@@ -136,10 +136,10 @@ static wsp_constraint *state_tie(const copier *work, int tie, const int *scope, 
 /* Where the pending step runs again, the pending act is an earlier round whose user may not be
  * known yet. So what rounds must meet is stated once more, with that act in the step's place. */
 static void state_for_pending_round(const copier *work, int tie, int *scope, int at) {
-  int step = work->outlook->pending.step;
+  int step = work->lookahead->pending.step;
   const int rounds[] = {add_copy(work, step, WSP_PENDING), scope[at]};
   scope[at] = rounds[0];
-  const wsp_constraint *again = state_tie(work, tie, scope, work->outlook->ties.items[tie].size);
+  const wsp_constraint *again = state_tie(work, tie, scope, work->lookahead->ties.items[tie].size);
   wsp_constraint *owner =
       again && again->kind == &wsp_same_owner ? state_tie(work, tie, rounds, 2) : NULL;
   if (owner)
@@ -147,8 +147,8 @@ static void state_for_pending_round(const copier *work, int tie, int *scope, int
 }
 
 static void copy_tie_in_view(const copier *work, int index, int *scope) {
-  const wsp_tie *tie = &work->outlook->ties.items[index];
-  const wsp_constraint *constraint = &work->outlook->workflow->constraints.items[tie->constraint];
+  const wsp_tie *tie = &work->lookahead->ties.items[index];
+  const wsp_constraint *constraint = &work->lookahead->workflow->constraints.items[tie->constraint];
   int present = 0, repeated = -1;
   for (int i = 0; i < tie->size; i++)
     present += role_in_view(work, tie->steps[i]) != WSP_NEVER_RUNS;
@@ -167,8 +167,8 @@ static void copy_tie_in_view(const copier *work, int index, int *scope) {
 /* One stricter rule can stand for all of a wide tie's views. A cap holds on every route if it holds
  * for all copies at once, and a minimum does if it holds for the steps that every route shares. */
 static bool state_simply(const copier *work, int index) {
-  const wsp_tie *tie = &work->outlook->ties.items[index];
-  const wsp_constraint *constraint = &work->outlook->workflow->constraints.items[tie->constraint];
+  const wsp_tie *tie = &work->lookahead->ties.items[index];
+  const wsp_constraint *constraint = &work->lookahead->workflow->constraints.items[tie->constraint];
   const wsp_kind *kind = constraint->kind;
   bool is_cap = kind == &wsp_at_most || kind == &wsp_max_load || kind == &wsp_binding;
   wsp_ints scope = {0};
@@ -189,24 +189,24 @@ static bool state_simply(const copier *work, int index) {
 
 /* Most kinds still hold when a step is taken out of their scope. */
 static bool holds_for_fewer(const copier *work, const wsp_tie *tie) {
-  const wsp_kind *kind = work->outlook->workflow->constraints.items[tie->constraint].kind;
+  const wsp_kind *kind = work->lookahead->workflow->constraints.items[tie->constraint].kind;
   return kind != &wsp_at_least && kind != &wsp_exactly;
 }
 
 /* Of the steps in `seen`, those that change nothing else by running: no role, and no copy. */
 static void find_light_steps(const copier *work, const wsp_tie *tie, uint64_t *light) {
-  int words = work->outlook->store->words;
+  int words = work->lookahead->store->words;
   wsp_assign(light, work->seen, words);
   wsp_subtract(light, work->done, words);
-  if (work->outlook->pending.step >= 0 && !work->outlook->pending.ahead)
-    wsp_remove(light, work->outlook->pending.step);
+  if (work->lookahead->pending.step >= 0 && !work->lookahead->pending.ahead)
+    wsp_remove(light, work->lookahead->pending.step);
   for (int i = 0; work->copies->sights && i < tie->size; i++)
     wsp_subtract(light, WSP_ROW(work->copies->sights, tie->steps[i], words), words);
 }
 
 /* Whether one of the views is this one with more of the `light` steps, and so asks for more. */
 static bool is_implied(const copier *work, wsp_routes views, const uint64_t *light) {
-  const wsp_route_store *store = work->outlook->store;
+  const wsp_route_store *store = work->lookahead->store;
   uint64_t *fuller = work->seen;
   for (int w = 0; w < store->words; w++)
     fuller[w] = work->view[w] & ~work->sure[w];
@@ -223,9 +223,9 @@ static bool is_implied(const copier *work, wsp_routes views, const uint64_t *lig
 
 /* As if all the light steps ran, in each view of the others. */
 static void copy_tie_at_a_glance(const copier *work, int index, const uint64_t *light, int *scope) {
-  int words = work->outlook->store->words;
+  int words = work->lookahead->store->words;
   wsp_subtract(work->seen, light, words);
-  wsp_routes views = wsp_list_views(work->outlook, work->routes, work->seen);
+  wsp_routes views = wsp_list_views(work->lookahead, work->routes, work->seen);
   for (int i = 0; take_view(work, views, i); i++) {
     wsp_unite(work->view, light, words);
     copy_tie_in_view(work, index, scope);
@@ -233,13 +233,13 @@ static void copy_tie_at_a_glance(const copier *work, int index, const uint64_t *
 }
 
 static void copy_tie(const copier *work, int index, int *scope) {
-  const wsp_tie *tie = &work->outlook->ties.items[index];
-  wsp_route_store *store = work->outlook->store;
+  const wsp_tie *tie = &work->lookahead->ties.items[index];
+  wsp_route_store *store = work->lookahead->store;
   look_at_steps(work, tie->steps, tie->size);
   wsp_clear(work->light, store->words);
   if (holds_for_fewer(work, tie))
     find_light_steps(work, tie, work->light);
-  if (work->foresight == WSP_AT_A_GLANCE) {
+  if (work->strategy == WSP_AT_A_GLANCE) {
     if (!holds_for_fewer(work, tie) && !wsp_empty(work->seen, store->words) &&
         state_simply(work, index))
       return;
@@ -274,10 +274,11 @@ static bool recast_act(const wsp_flow *flow, wsp_copy_role role, wsp_act *act) {
 }
 
 static void copy_acts(const copier *work) {
-  const wsp_outlook *outlook = work->outlook;
-  const wsp_workflow *stated = outlook->workflow;
+  const wsp_lookahead *lookahead = work->lookahead;
+  const wsp_workflow *stated = lookahead->workflow;
   wsp_copies *copies = work->copies;
-  int claim = outlook->pending.step >= 0 && !outlook->pending.users ? stated->acts.count - 1 : -1;
+  int claim =
+      lookahead->pending.step >= 0 && !lookahead->pending.users ? stated->acts.count - 1 : -1;
   int *firsts = WSP_NEW(work->arena, int, stated->step_count);
   int *nexts = WSP_NEW(work->arena, int, stated->acts.count); /* both hold a number plus 1 */
   for (int i = stated->acts.count - 1; nexts && i >= 0; i--) {
@@ -291,7 +292,7 @@ static void copy_acts(const copier *work) {
                   (wsp_act){WSP_SKIPPED, copy, WSP_NOBODY, WSP_NOBODY});
     for (int i = firsts[wsp_copied_step(copies, copy)] - 1; i >= 0; i = nexts[i] - 1) {
       wsp_act act = stated->acts.items[i];
-      if ((i == claim && role != WSP_PENDING) || !recast_act(outlook->store->flow, role, &act))
+      if ((i == claim && role != WSP_PENDING) || !recast_act(lookahead->store->flow, role, &act))
         continue;
       act.step = copy;
       if (WSP_PUSH(work->arena, &copies->acts, i))
@@ -301,8 +302,8 @@ static void copy_acts(const copier *work) {
 }
 
 static bool copy_rights(const copier *work) {
-  const wsp_workflow *stated = work->outlook->workflow;
-  const wsp_pending *pending = &work->outlook->pending;
+  const wsp_workflow *stated = work->lookahead->workflow;
+  const wsp_pending *pending = &work->lookahead->pending;
   wsp_workflow *copied = &work->copies->workflow;
   int count = copied->step_count = work->copies->keys.count, words = stated->user_words;
   copied->rights = WSP_NEW(work->arena, uint64_t, wsp_rights_size(copied));
@@ -328,10 +329,10 @@ static bool copy_rights(const copier *work) {
 }
 
 static bool start_copies(copier *work) {
-  const wsp_outlook *outlook = work->outlook;
-  const wsp_workflow *stated = outlook->workflow;
-  const uint64_t *sights = outlook->sights[work->foresight];
-  int words = outlook->store->words;
+  const wsp_lookahead *lookahead = work->lookahead;
+  const wsp_workflow *stated = lookahead->workflow;
+  const uint64_t *sights = lookahead->sights[work->strategy];
+  int words = lookahead->store->words;
   *work->copies = (wsp_copies){.workflow = {.user_count = stated->user_count,
                                             .user_words = stated->user_words,
                                             .listed_count = stated->listed_count,
@@ -351,8 +352,8 @@ static bool start_copies(copier *work) {
 }
 
 static bool copy_bundle(const copier *work, const wsp_bundle *bundle) {
-  int *scope = WSP_NEW(work->arena, int, work->outlook->workflow->step_count);
-  WSP_EACH_BIT(step, bundle->steps, scope ? work->outlook->store->words : 0) {
+  int *scope = WSP_NEW(work->arena, int, work->lookahead->workflow->step_count);
+  WSP_EACH_BIT(step, bundle->steps, scope ? work->lookahead->store->words : 0) {
     copy_step(work, step);
   }
   for (int i = 0; i < bundle->ties.count && wsp_ok(work->arena->context); i++)
@@ -362,25 +363,27 @@ static bool copy_bundle(const copier *work, const wsp_bundle *bundle) {
   return wsp_ok(work->arena->context);
 }
 
-bool wsp_make_copies(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresight foresight,
+bool wsp_make_copies(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_strategy_class strategy,
                      wsp_routes routes, const wsp_bundle *bundle, wsp_copies *copies) {
   copier work = {.arena = arena,
-                 .outlook = outlook,
+                 .lookahead = lookahead,
                  .copies = copies,
                  .routes = routes,
-                 .foresight = foresight};
-  if (!start_copies(&work) || !wsp_survey_routes(outlook->store, routes, work.optional, work.sure))
+                 .strategy = strategy};
+  if (!start_copies(&work) ||
+      !wsp_survey_routes(lookahead->store, routes, work.optional, work.sure))
     return false;
-  wsp_subtract(work.optional, work.sure, outlook->store->words);
+  wsp_subtract(work.optional, work.sure, lookahead->store->words);
   return copy_bundle(&work, bundle);
 }
 
-bool wsp_copy_route(wsp_arena *arena, const wsp_outlook *outlook, const uint64_t *route,
+bool wsp_copy_route(wsp_arena *arena, const wsp_lookahead *lookahead, const uint64_t *route,
                     const wsp_bundle *bundle, wsp_copies *copies) {
-  copier work = {.arena = arena, .outlook = outlook, .copies = copies, .foresight = WSP_ONE_PLAN};
+  copier work = {
+      .arena = arena, .lookahead = lookahead, .copies = copies, .strategy = WSP_ONE_PLAN};
   if (!start_copies(&work))
     return false;
-  wsp_assign(work.sure, route, outlook->store->words);
+  wsp_assign(work.sure, route, lookahead->store->words);
   return copy_bundle(&work, bundle);
 }
 

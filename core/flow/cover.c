@@ -1,6 +1,6 @@
 /* Staffs many routes at once. Copies that have a plan prove that the routes are covered. Copies
  * that have none point to a conflict, and only its steps are given more to see. */
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 enum {
   NODES_FOR_A_GLANCE = 500,
@@ -12,8 +12,8 @@ enum {
   SAMPLES_PER_ROUND = 16
 };
 
-wsp_verdict wsp_staff_copies(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
-                             wsp_effort effort, const int **plan) {
+wsp_outcome wsp_staff_copies(wsp_arena *arena, const wsp_lookahead *lookahead,
+                             const wsp_copies *copies, wsp_effort effort, const int **plan) {
   const wsp_workflow *workflow = &copies->workflow;
   int *found = WSP_NEW(arena, int, wsp_plan_size(workflow));
   if (plan)
@@ -21,30 +21,30 @@ wsp_verdict wsp_staff_copies(wsp_arena *arena, const wsp_outlook *outlook, const
   if (!found)
     return WSP_UNKNOWN;
   if (workflow->step_count == 0 ||
-      wsp_plan_in_own_names(arena->context, workflow, outlook->settings, found))
+      wsp_plan_in_own_names(arena->context, workflow, lookahead->settings, found))
     return WSP_SAT;
-  return wsp_decide_workflow(arena->context, workflow, outlook->settings, effort, found);
+  return wsp_decide_workflow(arena->context, workflow, lookahead->settings, effort, found);
 }
 
 /* The same, where finding no plan is going to be relied on. */
-static wsp_verdict judge_copies(wsp_arena *arena, const wsp_outlook *outlook,
+static wsp_outcome judge_copies(wsp_arena *arena, const wsp_lookahead *lookahead,
                                 const wsp_copies *copies, int64_t max_nodes, const int **plan) {
-  wsp_verdict verdict =
-      wsp_staff_copies(arena, outlook, copies, (wsp_effort){.max_nodes = max_nodes}, plan);
-  if (verdict == WSP_UNSAT)
-    wsp_check_refutation(arena->context, &copies->workflow, outlook->settings);
-  return verdict;
+  wsp_outcome outcome =
+      wsp_staff_copies(arena, lookahead, copies, (wsp_effort){.max_nodes = max_nodes}, plan);
+  if (outcome == WSP_UNSAT)
+    wsp_check_refutation(arena->context, &copies->workflow, lookahead->settings);
+  return outcome;
 }
 
-bool wsp_bundle_conflict(wsp_arena *arena, const wsp_outlook *outlook, const wsp_copies *copies,
+bool wsp_bundle_conflict(wsp_arena *arena, const wsp_lookahead *lookahead, const wsp_copies *copies,
                          const wsp_conflict *conflict, wsp_bundle *bundle) {
-  *bundle = (wsp_bundle){.steps = WSP_NEW(arena, uint64_t, outlook->store->words)};
+  *bundle = (wsp_bundle){.steps = WSP_NEW(arena, uint64_t, lookahead->store->words)};
   for (int i = 0; bundle->steps && i < conflict->constraints.count; i++) {
     int index = copies->ties.items[conflict->constraints.items[i]];
     if (bundle->ties.count == 0 || bundle->ties.items[bundle->ties.count - 1] != index)
       (void)WSP_PUSH(arena, &bundle->ties, index);
-    for (int at = 0; at < outlook->ties.items[index].size; at++)
-      wsp_add(bundle->steps, outlook->ties.items[index].steps[at]);
+    for (int at = 0; at < lookahead->ties.items[index].size; at++)
+      wsp_add(bundle->steps, lookahead->ties.items[index].steps[at]);
   }
   for (int i = 0; bundle->steps && i < conflict->steps.count; i++)
     wsp_add(bundle->steps, wsp_copied_step(copies, conflict->steps.items[i]));
@@ -55,29 +55,29 @@ bool wsp_bundle_conflict(wsp_arena *arena, const wsp_outlook *outlook, const wsp
 }
 
 /* Has the suspects that were stated too strictly stated exactly from now on. */
-static bool drop_simplifications(wsp_outlook *outlook, const wsp_copies *copies,
+static bool drop_simplifications(wsp_lookahead *lookahead, const wsp_copies *copies,
                                  const wsp_bundle *suspects) {
   bool dropped = false;
   for (int i = 0; i < copies->simplified.count; i++)
     for (int at = 0; at < suspects->ties.count; at++)
       if (suspects->ties.items[at] == copies->simplified.items[i])
-        dropped = outlook->ties.items[suspects->ties.items[at]].exact = true;
+        dropped = lookahead->ties.items[suspects->ties.items[at]].exact = true;
   return dropped;
 }
 
 /* The routes on which the bundle has a plan. */
-static wsp_routes try_each_view(const wsp_outlook *outlook, wsp_routes routes,
+static wsp_routes try_each_view(const wsp_lookahead *lookahead, wsp_routes routes,
                                 const wsp_bundle *bundle) {
-  wsp_route_store *store = outlook->store;
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
-  wsp_routes views = wsp_list_views(outlook, routes, bundle->steps), good = views;
+  wsp_route_store *store = lookahead->store;
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
+  wsp_routes views = wsp_list_views(lookahead, routes, bundle->steps), good = views;
   uint64_t *view = WSP_NEW(&scratch, uint64_t, store->words);
   const wsp_arena mark = scratch;
   for (int i = 0; i < wsp_route_count(store, views) && wsp_ok(scratch.context); i++) {
     wsp_copies copies;
     wsp_get_route(store, views, i, view);
-    if (wsp_copy_route(&scratch, outlook, view, bundle, &copies) &&
-        judge_copies(&scratch, outlook, &copies, 0, NULL) == WSP_UNSAT)
+    if (wsp_copy_route(&scratch, lookahead, view, bundle, &copies) &&
+        judge_copies(&scratch, lookahead, &copies, 0, NULL) == WSP_UNSAT)
       good = wsp_routes_except(store, good, wsp_one_route(store, view));
     wsp_arena_rewind(&scratch, &mark);
   }
@@ -86,10 +86,10 @@ static wsp_routes try_each_view(const wsp_outlook *outlook, wsp_routes routes,
 }
 
 /* Routes that are not covered mostly have some with no plan at all, and those are quick to try. */
-static bool a_sample_has_no_plan(const wsp_outlook *outlook, wsp_routes routes,
+static bool a_sample_has_no_plan(const wsp_lookahead *lookahead, wsp_routes routes,
                                  const wsp_bundle *bundle, int round) {
-  wsp_route_store *store = outlook->store;
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_route_store *store = lookahead->store;
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   uint64_t *route = WSP_NEW(&scratch, uint64_t, store->words);
   uint64_t count = (uint64_t)wsp_route_count(store, routes);
   const wsp_arena mark = scratch;
@@ -99,8 +99,8 @@ static bool a_sample_has_no_plan(const wsp_outlook *outlook, wsp_routes routes,
     wsp_get_route(store, routes,
                   (int64_t)(wsp_mix((uint64_t)round * SAMPLES_PER_ROUND + (uint64_t)i) % count),
                   route);
-    found = wsp_copy_route(&scratch, outlook, route, bundle, &copies) &&
-            judge_copies(&scratch, outlook, &copies, NODES_FOR_A_GLANCE, NULL) == WSP_UNSAT;
+    found = wsp_copy_route(&scratch, lookahead, route, bundle, &copies) &&
+            judge_copies(&scratch, lookahead, &copies, NODES_FOR_A_GLANCE, NULL) == WSP_UNSAT;
     wsp_arena_rewind(&scratch, &mark);
   }
   wsp_arena_free(&scratch);
@@ -109,130 +109,132 @@ static bool a_sample_has_no_plan(const wsp_outlook *outlook, wsp_routes routes,
 
 /* One question on its way. With WSP_EACH_ALONE, routes that have no plan are dropped from it. */
 typedef struct {
-  wsp_outlook *outlook;
-  wsp_foresight foresight;
+  wsp_lookahead *lookahead;
+  wsp_strategy_class strategy;
   wsp_routes routes;
   wsp_bundle *core;
 } covering;
 
 static void keep_core(const covering *work, const wsp_bundle *suspects) {
-  wsp_arena *arena = work->outlook->arena;
+  wsp_arena *arena = work->lookahead->arena;
   int count = suspects->ties.count;
   if (work->core)
     *work->core =
         (wsp_bundle){{WSP_COPY(arena, int, suspects->ties.items, count), count, count},
-                     WSP_COPY(arena, uint64_t, suspects->steps, work->outlook->store->words)};
+                     WSP_COPY(arena, uint64_t, suspects->steps, work->lookahead->store->words)};
 }
 
 /* WSP_UNKNOWN also means that something has changed, and that it is worth another round. Then
  * `suspects` is the part of the bundle that had no plan. Round 0 does not narrow it. */
-static wsp_verdict cover_round(wsp_arena *arena, covering *work, wsp_bundle *suspects, int round) {
-  wsp_outlook *outlook = work->outlook;
+static wsp_outcome cover_round(wsp_arena *arena, covering *work, wsp_bundle *suspects, int round) {
+  wsp_lookahead *lookahead = work->lookahead;
   wsp_copies copies;
-  float *blame = wsp_make_copies(arena, outlook, work->foresight, work->routes, suspects, &copies)
+  float *blame = wsp_make_copies(arena, lookahead, work->strategy, work->routes, suspects, &copies)
                      ? WSP_NEW(arena, float, copies.ties.count)
                      : NULL;
-  wsp_verdict verdict =
-      blame ? wsp_staff_copies(arena, outlook, &copies, (wsp_effort){.blame = blame}, NULL)
+  wsp_outcome outcome =
+      blame ? wsp_staff_copies(arena, lookahead, &copies, (wsp_effort){.blame = blame}, NULL)
             : WSP_UNKNOWN;
-  if (verdict != WSP_UNSAT || (work->foresight == WSP_ONE_PLAN && !copies.simplified.count))
-    return verdict;
-  bool whole = !round || wsp_count_views(outlook, work->routes, suspects) <=
+  if (outcome != WSP_UNSAT || (work->strategy == WSP_ONE_PLAN && !copies.simplified.count))
+    return outcome;
+  bool whole = !round || wsp_count_views(lookahead, work->routes, suspects) <=
                              (round == 1 ? FEW_VIEWS : VIEWS_AFTER_A_MISS);
-  if (!whole && work->foresight == WSP_COVERED && !work->core &&
-      a_sample_has_no_plan(outlook, work->routes, suspects, round))
+  if (!whole && work->strategy == WSP_COVERED && !work->core &&
+      a_sample_has_no_plan(lookahead, work->routes, suspects, round))
     return WSP_UNSAT;
-  if ((!whole && !wsp_find_suspects(arena, outlook, work->foresight, work->routes, &copies, blame,
+  if ((!whole && !wsp_find_suspects(arena, lookahead, work->strategy, work->routes, &copies, blame,
                                     suspects)) ||
-      drop_simplifications(outlook, &copies, suspects))
+      drop_simplifications(lookahead, &copies, suspects))
     return WSP_UNKNOWN;
-  if (work->foresight == WSP_EACH_ALONE) {
+  if (work->strategy == WSP_EACH_ALONE) {
     wsp_routes before = work->routes;
-    work->routes = try_each_view(outlook, before, suspects);
+    work->routes = try_each_view(lookahead, before, suspects);
     if (work->routes == WSP_NO_ROUTE)
       return WSP_UNSAT;
     if ((whole && round) || work->routes != before)
       return whole ? WSP_SAT : WSP_UNKNOWN;
   }
-  if (work->foresight != WSP_ONE_PLAN &&
-      wsp_widen_sights(outlook, work->foresight, work->routes, suspects))
+  if (work->strategy != WSP_ONE_PLAN &&
+      wsp_widen_sights(lookahead, work->strategy, work->routes, suspects))
     return WSP_UNKNOWN;
-  if (outlook->workflow->sample &&
-      wsp_make_copies(arena, outlook, work->foresight, work->routes, suspects, &copies))
-    wsp_check_refutation(arena->context, &copies.workflow, outlook->settings);
+  if (lookahead->workflow->sample &&
+      wsp_make_copies(arena, lookahead, work->strategy, work->routes, suspects, &copies))
+    wsp_check_refutation(arena->context, &copies.workflow, lookahead->settings);
   keep_core(work, suspects);
   return WSP_UNSAT;
 }
 
 /* The suspects are settled first, since they may be a proof by themselves. */
-static wsp_verdict cover_in_rounds(covering *work, const wsp_bundle *bundle) {
-  wsp_arena scratch = wsp_arena_on(work->outlook->arena->context);
-  wsp_verdict verdict = WSP_UNKNOWN;
-  for (int round = 1; verdict == WSP_UNKNOWN && wsp_ok(scratch.context); round++) {
+static wsp_outcome cover_in_rounds(covering *work, const wsp_bundle *bundle) {
+  wsp_arena scratch = wsp_arena_on(work->lookahead->arena->context);
+  wsp_outcome outcome = WSP_UNKNOWN;
+  for (int round = 1; outcome == WSP_UNKNOWN && wsp_ok(scratch.context); round++) {
     wsp_bundle suspects = *bundle;
-    verdict = cover_round(&scratch, work, &suspects, round);
-    bool apart = work->foresight == WSP_COVERED && suspects.steps != bundle->steps;
-    while (apart && verdict == WSP_UNKNOWN && wsp_ok(scratch.context))
-      verdict = cover_round(&scratch, work, &suspects, 0);
-    verdict = apart && verdict == WSP_SAT ? WSP_UNKNOWN : verdict;
-    if (round == ROUNDS_BEFORE_NEIGHBOURS && verdict == WSP_UNKNOWN &&
-        work->foresight != WSP_ONE_PLAN)
-      wsp_see_neighbours(work->outlook, work->foresight, work->routes, bundle);
+    outcome = cover_round(&scratch, work, &suspects, round);
+    bool apart = work->strategy == WSP_COVERED && suspects.steps != bundle->steps;
+    while (apart && outcome == WSP_UNKNOWN && wsp_ok(scratch.context))
+      outcome = cover_round(&scratch, work, &suspects, 0);
+    outcome = apart && outcome == WSP_SAT ? WSP_UNKNOWN : outcome;
+    if (round == ROUNDS_BEFORE_NEIGHBOURS && outcome == WSP_UNKNOWN &&
+        work->strategy != WSP_ONE_PLAN)
+      wsp_see_neighbours(work->lookahead, work->strategy, work->routes, bundle);
     wsp_arena_free(&scratch);
   }
-  return wsp_ok(scratch.context) ? verdict : WSP_UNKNOWN;
+  return wsp_ok(scratch.context) ? outcome : WSP_UNKNOWN;
 }
 
 /* Most flows are served by the first try, on the whole. For one route, that is exact. */
-static wsp_verdict cover_whole(covering *work) {
-  wsp_outlook *outlook = work->outlook;
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
-  bool several = wsp_route_count(outlook->store, work->routes) > 1;
+static wsp_outcome cover_whole(covering *work) {
+  wsp_lookahead *lookahead = work->lookahead;
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
+  bool several = wsp_route_count(lookahead->store, work->routes) > 1;
   wsp_copies copies;
-  wsp_verdict verdict =
-      wsp_make_copies(&scratch, outlook, WSP_AT_A_GLANCE, work->routes, &outlook->whole, &copies)
-          ? several ? wsp_staff_copies(&scratch, outlook, &copies,
+  wsp_outcome outcome =
+      wsp_make_copies(&scratch, lookahead, WSP_AT_A_GLANCE, work->routes, &lookahead->whole,
+                      &copies)
+          ? several ? wsp_staff_copies(&scratch, lookahead, &copies,
                                        (wsp_effort){.max_nodes = NODES_FOR_A_GLANCE}, NULL)
-                    : judge_copies(&scratch, outlook, &copies, 0, NULL)
+                    : judge_copies(&scratch, lookahead, &copies, 0, NULL)
           : WSP_UNKNOWN;
   wsp_arena_free(&scratch);
   wsp_bundles bundles = {0};
-  if (verdict != WSP_SAT && (work->core || several) &&
-      wsp_cut_bundles(&scratch, outlook, work->routes, &bundles))
-    verdict = WSP_SAT;
-  for (int i = 0; i < bundles.count && verdict == WSP_SAT; i++)
-    verdict = cover_in_rounds(work, &bundles.items[i]);
+  if (outcome != WSP_SAT && (work->core || several) &&
+      wsp_cut_bundles(&scratch, lookahead, work->routes, &bundles))
+    outcome = WSP_SAT;
+  for (int i = 0; i < bundles.count && outcome == WSP_SAT; i++)
+    outcome = cover_in_rounds(work, &bundles.items[i]);
   wsp_arena_free(&scratch);
-  return wsp_ok(scratch.context) ? verdict : WSP_UNKNOWN;
+  return wsp_ok(scratch.context) ? outcome : WSP_UNKNOWN;
 }
 
-wsp_verdict wsp_cover(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
+wsp_outcome wsp_cover(wsp_lookahead *lookahead, wsp_strategy_class strategy, wsp_routes routes,
                       wsp_bundle *core) {
-  return cover_whole(&(covering){outlook, foresight, routes, core});
+  return cover_whole(&(covering){lookahead, strategy, routes, core});
 }
 
-wsp_verdict wsp_cover_bundle(wsp_outlook *outlook, wsp_routes routes, const wsp_bundle *bundle) {
-  return cover_in_rounds(&(covering){outlook, WSP_COVERED, routes, NULL}, bundle);
+wsp_outcome wsp_cover_bundle(wsp_lookahead *lookahead, wsp_routes routes,
+                             const wsp_bundle *bundle) {
+  return cover_in_rounds(&(covering){lookahead, WSP_COVERED, routes, NULL}, bundle);
 }
 
-wsp_routes wsp_staffable_routes(wsp_outlook *outlook, wsp_routes routes) {
-  covering work = {outlook, WSP_EACH_ALONE, routes, NULL};
+wsp_routes wsp_staffable_routes(wsp_lookahead *lookahead, wsp_routes routes) {
+  covering work = {lookahead, WSP_EACH_ALONE, routes, NULL};
   return routes != WSP_NO_ROUTE && cover_whole(&work) == WSP_SAT ? work.routes : WSP_NO_ROUTE;
 }
 
-static bool staff_first_route(const wsp_outlook *outlook, wsp_routes routes, uint64_t *route,
+static bool staff_first_route(const wsp_lookahead *lookahead, wsp_routes routes, uint64_t *route,
                               wsp_act *claim) {
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   wsp_copies copies;
   const int *plan = NULL;
-  route = route ? route : WSP_NEW(&scratch, uint64_t, outlook->store->words);
+  route = route ? route : WSP_NEW(&scratch, uint64_t, lookahead->store->words);
   if (route)
-    wsp_get_route(outlook->store, routes, 0, route);
+    wsp_get_route(lookahead->store, routes, 0, route);
   bool staffed = route && routes != WSP_NO_ROUTE &&
-                 wsp_copy_route(&scratch, outlook, route, &outlook->whole, &copies) &&
-                 judge_copies(&scratch, outlook, &copies, 0, &plan) == WSP_SAT;
+                 wsp_copy_route(&scratch, lookahead, route, &lookahead->whole, &copies) &&
+                 judge_copies(&scratch, lookahead, &copies, 0, &plan) == WSP_SAT;
   if (staffed && claim) {
-    int step = outlook->pending.step, copy = wsp_find_copy(&copies, step, WSP_PENDING, NULL);
+    int step = lookahead->pending.step, copy = wsp_find_copy(&copies, step, WSP_PENDING, NULL);
     *claim = (wsp_act){WSP_FIXED, step, copy < 0 ? WSP_NOBODY : plan[copy],
                        copy < 0 ? WSP_NOBODY : wsp_principal(&copies.workflow, plan, copy)};
   }
@@ -240,8 +242,9 @@ static bool staff_first_route(const wsp_outlook *outlook, wsp_routes routes, uin
   return staffed;
 }
 
-bool wsp_find_staffable(wsp_outlook *outlook, wsp_routes routes, uint64_t *route, wsp_act *claim) {
-  return staff_first_route(outlook, routes, route, claim) ||
-         (wsp_route_count(outlook->store, routes) > 1 &&
-          staff_first_route(outlook, wsp_staffable_routes(outlook, routes), route, claim));
+bool wsp_find_staffable(wsp_lookahead *lookahead, wsp_routes routes, uint64_t *route,
+                        wsp_act *claim) {
+  return staff_first_route(lookahead, routes, route, claim) ||
+         (wsp_route_count(lookahead->store, routes) > 1 &&
+          staff_first_route(lookahead, wsp_staffable_routes(lookahead, routes), route, claim));
 }

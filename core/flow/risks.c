@@ -1,5 +1,5 @@
 /* Why routes are not covered: one has no plan, or no user suits all that may follow. */
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 enum { BRANCHES_NAMED = 6 };
 
@@ -11,12 +11,12 @@ static void add_once(wsp_arena *arena, wsp_ints *list, int item) {
     (void)WSP_PUSH(arena, list, item);
 }
 
-static void trace_back(const wsp_outlook *outlook, const wsp_copies *copies,
+static void trace_back(const wsp_lookahead *lookahead, const wsp_copies *copies,
                        const wsp_conflict *found, wsp_conflict *conflict) {
-  wsp_arena *arena = outlook->arena;
+  wsp_arena *arena = lookahead->arena;
   for (int i = 0; i < found->constraints.count; i++)
     add_once(arena, &conflict->constraints,
-             outlook->ties.items[copies->ties.items[found->constraints.items[i]]].constraint);
+             lookahead->ties.items[copies->ties.items[found->constraints.items[i]]].constraint);
   for (int i = 0; i < found->acts.count; i++)
     add_once(arena, &conflict->acts, copies->acts.items[found->acts.items[i]]);
   for (int i = 0; i < found->steps.count; i++)
@@ -28,12 +28,12 @@ static void trace_back(const wsp_outlook *outlook, const wsp_copies *copies,
   conflict->short_users = found->short_users;
 }
 
-static void reopen_repeats(const wsp_outlook *outlook, const wsp_copies *copies,
+static void reopen_repeats(const wsp_lookahead *lookahead, const wsp_copies *copies,
                            const wsp_conflict *found, wsp_workflow *workflow) {
-  *workflow = *outlook->workflow;
+  *workflow = *lookahead->workflow;
   int count = workflow->acts.capacity = workflow->acts.count;
   wsp_act *acts = workflow->acts.items =
-      WSP_COPY(outlook->arena, wsp_act, workflow->acts.items, count);
+      WSP_COPY(lookahead->arena, wsp_act, workflow->acts.items, count);
   for (int i = 0; acts && i < copies->acts.count; i++) {
     const wsp_act *copy = &copies->workflow.acts.items[i];
     bool involved = false;
@@ -46,23 +46,23 @@ static void reopen_repeats(const wsp_outlook *outlook, const wsp_copies *copies,
   }
 }
 
-void wsp_trace_conflict(const wsp_outlook *outlook, const wsp_copies *copies,
+void wsp_trace_conflict(const wsp_lookahead *lookahead, const wsp_copies *copies,
                         const wsp_conflict *found, wsp_risk *risk) {
-  trace_back(outlook, copies, found, &risk->conflict);
-  reopen_repeats(outlook, copies, found, &risk->workflow);
+  trace_back(lookahead, copies, found, &risk->conflict);
+  reopen_repeats(lookahead, copies, found, &risk->workflow);
 }
 
 /* Leaves out each constraint without which the bundle is still not covered. */
-static void shrink_core(wsp_outlook *outlook, wsp_routes routes, wsp_bundle *core) {
-  const wsp_tie *ties = outlook->ties.items;
+static void shrink_core(wsp_lookahead *lookahead, wsp_routes routes, wsp_bundle *core) {
+  const wsp_tie *ties = lookahead->ties.items;
   wsp_sort_ints(core->ties.items, core->ties.count);
-  for (int at = 0; at < core->ties.count && wsp_ok(outlook->arena->context);) {
+  for (int at = 0; at < core->ties.count && wsp_ok(lookahead->arena->context);) {
     wsp_bundle trial = {.steps = core->steps};
     int constraint = ties[core->ties.items[at]].constraint;
     for (int i = 0; i < core->ties.count; i++)
       if (ties[core->ties.items[i]].constraint != constraint)
-        (void)WSP_PUSH(outlook->arena, &trial.ties, core->ties.items[i]);
-    if (wsp_cover_bundle(outlook, routes, &trial) == WSP_UNSAT)
+        (void)WSP_PUSH(lookahead->arena, &trial.ties, core->ties.items[i]);
+    if (wsp_cover_bundle(lookahead, routes, &trial) == WSP_UNSAT)
       *core = trial;
     while (at < core->ties.count && ties[core->ties.items[at]].constraint == constraint)
       at++;
@@ -70,46 +70,46 @@ static void shrink_core(wsp_outlook *outlook, wsp_routes routes, wsp_bundle *cor
 }
 
 /* `route` is NULL if the conflict spans several. */
-static void find_branches(const wsp_outlook *outlook, wsp_routes routes, const uint64_t *involved,
-                          const uint64_t *route, wsp_risk *risk) {
-  int words = outlook->store->words;
-  uint64_t *optional = WSP_NEW(outlook->arena, uint64_t, words);
-  uint64_t *sure = WSP_NEW(outlook->arena, uint64_t, words);
-  if (!sure || !wsp_survey_routes(outlook->store, routes, optional, sure))
+static void find_branches(const wsp_lookahead *lookahead, wsp_routes routes,
+                          const uint64_t *involved, const uint64_t *route, wsp_risk *risk) {
+  int words = lookahead->store->words;
+  uint64_t *optional = WSP_NEW(lookahead->arena, uint64_t, words);
+  uint64_t *sure = WSP_NEW(lookahead->arena, uint64_t, words);
+  if (!sure || !wsp_survey_routes(lookahead->store, routes, optional, sure))
     return;
   wsp_subtract(optional, sure, words);
   wsp_intersect(optional, involved, words);
   WSP_EACH_BIT(step, optional, words) {
     wsp_ints *list = !route || wsp_has(route, step) ? &risk->through : &risk->around;
-    (void)WSP_PUSH(outlook->arena, list, step);
+    (void)WSP_PUSH(lookahead->arena, list, step);
   }
 }
 
-wsp_verdict wsp_explain_routes(wsp_outlook *outlook, wsp_routes routes, wsp_risk *risk) {
-  wsp_arena *arena = outlook->arena;
+wsp_outcome wsp_explain_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_risk *risk) {
+  wsp_arena *arena = lookahead->arena;
   wsp_routes dead =
-      wsp_routes_except(outlook->store, routes, wsp_staffable_routes(outlook, routes));
-  uint64_t *route = dead ? WSP_NEW(arena, uint64_t, outlook->store->words) : NULL;
+      wsp_routes_except(lookahead->store, routes, wsp_staffable_routes(lookahead, routes));
+  uint64_t *route = dead ? WSP_NEW(arena, uint64_t, lookahead->store->words) : NULL;
   wsp_copies copies;
   wsp_bundle core;
   wsp_conflict found;
-  *risk = (wsp_risk){.workflow = *outlook->workflow, .unstaffable = dead != WSP_NO_ROUTE};
+  *risk = (wsp_risk){.workflow = *lookahead->workflow, .unstaffable = dead != WSP_NO_ROUTE};
   if (route) {
-    wsp_get_route(outlook->store, dead, 0, route);
-    wsp_copy_route(arena, outlook, route, &outlook->whole, &copies);
+    wsp_get_route(lookahead->store, dead, 0, route);
+    wsp_copy_route(arena, lookahead, route, &lookahead->whole, &copies);
   } else {
-    wsp_verdict verdict = wsp_cover(outlook, WSP_COVERED, routes, &core);
-    if (verdict != WSP_UNSAT)
-      return verdict;
-    shrink_core(outlook, routes, &core);
-    wsp_make_copies(arena, outlook, WSP_COVERED, routes, &core, &copies);
+    wsp_outcome outcome = wsp_cover(lookahead, WSP_COVERED, routes, &core);
+    if (outcome != WSP_UNSAT)
+      return outcome;
+    shrink_core(lookahead, routes, &core);
+    wsp_make_copies(arena, lookahead, WSP_COVERED, routes, &core, &copies);
   }
   if (!wsp_ok(arena->context) ||
-      wsp_explain(arena, &copies.workflow, outlook->settings, &found) != WSP_UNSAT ||
-      !wsp_bundle_conflict(arena, outlook, &copies, &found, &core))
+      wsp_explain(arena, &copies.workflow, lookahead->settings, &found) != WSP_UNSAT ||
+      !wsp_bundle_conflict(arena, lookahead, &copies, &found, &core))
     return WSP_UNKNOWN;
-  wsp_trace_conflict(outlook, &copies, &found, risk);
-  find_branches(outlook, routes, core.steps, route, risk);
+  wsp_trace_conflict(lookahead, &copies, &found, risk);
+  find_branches(lookahead, routes, core.steps, route, risk);
   return wsp_ok(arena->context) ? WSP_UNSAT : WSP_UNKNOWN;
 }
 

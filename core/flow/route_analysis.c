@@ -1,5 +1,5 @@
 /* Candidates and blockers over all of a case's routes. */
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 /* Gives the workflow rights of its own, with those users taken from the steps in a range. */
 static bool take_users_away(wsp_arena *arena, wsp_workflow *workflow, const uint64_t *users,
@@ -21,73 +21,76 @@ static bool take_users_away(wsp_arena *arena, wsp_workflow *workflow, const uint
 }
 
 /* Adds the candidates of one of the routes on which the step has a user not found yet. */
-static bool harvest_route(wsp_outlook *outlook, wsp_routes routes, int step, bool runs,
+static bool harvest_route(wsp_lookahead *lookahead, wsp_routes routes, int step, bool runs,
                           uint64_t *found) {
-  const wsp_workflow *stated = outlook->workflow;
+  const wsp_workflow *stated = lookahead->workflow;
   wsp_workflow narrowed = *stated, followed = *stated;
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
-  uint64_t *route = WSP_NEW(&scratch, uint64_t, outlook->store->words);
-  outlook->workflow = &narrowed;
-  bool more = take_users_away(&scratch, &narrowed, WSP_ROW(found, step, stated->user_words), step,
-                              step + 1) &&
-              (!runs || !wsp_empty(wsp_rights_of(&narrowed, step), stated->user_words) ||
-               (narrowed.deputies && narrowed.deputies[step].pairs.count)) &&
-              wsp_find_staffable(outlook, wsp_routes_holding(outlook->store, routes, step, runs),
-                                 route, NULL) &&
-              wsp_follow_route(&scratch, outlook->store->flow, route, &followed);
-  outlook->workflow = stated;
-  const uint64_t *own = more ? wsp_candidates(&scratch, &followed, outlook->settings) : NULL;
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
+  uint64_t *route = WSP_NEW(&scratch, uint64_t, lookahead->store->words);
+  lookahead->workflow = &narrowed;
+  bool more =
+      take_users_away(&scratch, &narrowed, WSP_ROW(found, step, stated->user_words), step,
+                      step + 1) &&
+      (!runs || !wsp_empty(wsp_rights_of(&narrowed, step), stated->user_words) ||
+       (narrowed.deputies && narrowed.deputies[step].pairs.count)) &&
+      wsp_find_staffable(lookahead, wsp_routes_holding(lookahead->store, routes, step, runs), route,
+                         NULL) &&
+      wsp_follow_route(&scratch, lookahead->store->flow, route, &followed);
+  lookahead->workflow = stated;
+  const uint64_t *own = more ? wsp_candidates(&scratch, &followed, lookahead->settings) : NULL;
   for (size_t w = 0; own && w < wsp_rights_size(stated); w++)
     found[w] |= own[w];
   wsp_arena_free(&scratch);
   return own != NULL;
 }
 
-uint64_t *wsp_route_candidates(wsp_outlook *outlook) {
-  const wsp_workflow *workflow = outlook->workflow;
-  uint64_t *found = WSP_NEW(outlook->arena, uint64_t, wsp_rights_size(workflow));
-  wsp_routes routes = found ? wsp_staffable_routes(outlook, outlook->routes) : WSP_NO_ROUTE;
+uint64_t *wsp_route_candidates(wsp_lookahead *lookahead) {
+  const wsp_workflow *workflow = lookahead->workflow;
+  uint64_t *found = WSP_NEW(lookahead->arena, uint64_t, wsp_rights_size(workflow));
+  wsp_routes routes = found ? wsp_staffable_routes(lookahead, lookahead->routes) : WSP_NO_ROUTE;
   for (int step = 0; routes && step < workflow->step_count; step++)
-    while (harvest_route(outlook, routes, step, true, found)) {
+    while (harvest_route(lookahead, routes, step, true, found)) {
     }
   for (int i = 0; routes && i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (act->state == WSP_DONE &&
         !wsp_has(WSP_ROW(found, act->step, workflow->user_words), act->user))
-      harvest_route(outlook, routes, act->step, false, found);
+      harvest_route(lookahead, routes, act->step, false, found);
   }
-  return wsp_ok(outlook->arena->context) ? found : NULL;
+  return wsp_ok(lookahead->arena->context) ? found : NULL;
 }
 
 /* The copies are at least as easy to block as the routes are. If their blockers do not block the
  * routes, finding that out has widened some sights, and the next copies are closer. */
-static bool find_true_blockers(wsp_arena *arena, wsp_outlook *outlook, int most, wsp_ints *users) {
-  const wsp_workflow *stated = outlook->workflow;
+static bool find_true_blockers(wsp_arena *arena, wsp_lookahead *lookahead, int most,
+                               wsp_ints *users) {
+  const wsp_workflow *stated = lookahead->workflow;
   wsp_workflow depleted = *stated;
   uint64_t *absent = WSP_NEW(arena, uint64_t, stated->user_words);
   wsp_copies copies;
-  if (!wsp_make_copies(arena, outlook, WSP_COVERED, outlook->routes, &outlook->whole, &copies) ||
-      !wsp_blockers(arena, &copies.workflow, outlook->settings, most, users) || users->count == 0)
+  if (!wsp_make_copies(arena, lookahead, WSP_COVERED, lookahead->routes, &lookahead->whole,
+                       &copies) ||
+      !wsp_blockers(arena, &copies.workflow, lookahead->settings, most, users) || users->count == 0)
     return true;
   for (int i = 0; i < users->count; i++)
     wsp_add(absent, users->items[i]);
-  outlook->workflow = &depleted;
+  lookahead->workflow = &depleted;
   bool settled = !take_users_away(arena, &depleted, absent, 0, stated->step_count) ||
-                 wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) != WSP_SAT;
-  outlook->workflow = stated;
+                 wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) != WSP_SAT;
+  lookahead->workflow = stated;
   return settled;
 }
 
-bool wsp_route_blockers(wsp_outlook *outlook, int most, wsp_ints *users) {
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
-  if (wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_UNSAT)
+bool wsp_route_blockers(wsp_lookahead *lookahead, int most, wsp_ints *users) {
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
+  if (wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_UNSAT)
     wsp_fail(scratch.context, WSP_INVALID,
              "the workflow is unsatisfiable with nobody absent; wsp_explain says why");
   for (bool settled = false; !settled;) {
     wsp_ints found = {0};
-    settled = find_true_blockers(&scratch, outlook, most, &found);
+    settled = find_true_blockers(&scratch, lookahead, most, &found);
     for (int i = 0; settled && i < found.count; i++)
-      (void)WSP_PUSH(outlook->arena, users, found.items[i]);
+      (void)WSP_PUSH(lookahead->arena, users, found.items[i]);
     wsp_arena_free(&scratch);
   }
   return wsp_ok(scratch.context);

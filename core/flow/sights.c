@@ -1,8 +1,8 @@
 /* What the steps of a conflict must see before that conflict is a proof. */
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 typedef struct {
-  const wsp_outlook *outlook;
+  const wsp_lookahead *lookahead;
   const wsp_bundle *bundle;
   wsp_routes routes;
   uint64_t *sights;
@@ -12,7 +12,7 @@ typedef struct {
 /* The latest choices matter most, and each step seen can double the copies. So a few at a time. */
 static bool see_what_is_relevant(const widening *work, bool only_earlier) {
   enum { NEW_STEPS_SEEN = 3 };
-  const wsp_route_store *store = work->outlook->store;
+  const wsp_route_store *store = work->lookahead->store;
   const wsp_flow *flow = store->flow;
   bool widened = false;
   WSP_EACH_BIT(step, work->bundle->steps, store->words) {
@@ -32,7 +32,7 @@ static bool see_what_is_relevant(const widening *work, bool only_earlier) {
 
 /* Lets the step see one earlier step that tells the two routes apart, if there is one. */
 static bool tell_apart(const widening *work, int step, const uint64_t *a, const uint64_t *b) {
-  const wsp_route_store *store = work->outlook->store;
+  const wsp_route_store *store = work->lookahead->store;
   for (int w = 0; w < store->words; w++) {
     WSP_EACH_IN_WORD(other, a[w] ^ b[w], 64 * w) {
       if (wsp_is_before(store->flow, other.at, step)) {
@@ -47,9 +47,9 @@ static bool tell_apart(const widening *work, int step, const uint64_t *a, const 
 /* A step outside the conflict can give away how the case will go on. So one real route is taken for
  * each view. If no two of those that share a copy differ before it, they cannot be covered. */
 static bool see_a_telltale(wsp_arena *arena, const widening *work) {
-  wsp_route_store *store = work->outlook->store;
+  wsp_route_store *store = work->lookahead->store;
   int words = store->words;
-  wsp_routes views = wsp_list_views(work->outlook, work->routes, work->relevant);
+  wsp_routes views = wsp_list_views(work->lookahead, work->routes, work->relevant);
   int count = (int)wsp_route_count(store, views);
   wsp_row_set pasts = {.arena = arena, .words = words + 1};
   wsp_ints first_with = {0}; /* per past, a sample */
@@ -75,54 +75,54 @@ static bool see_a_telltale(wsp_arena *arena, const widening *work) {
   return false;
 }
 
-static uint64_t *own_sights(wsp_outlook *outlook, wsp_foresight foresight) {
-  size_t size = (size_t)outlook->workflow->step_count * (size_t)outlook->store->words;
-  if (!outlook->sights[foresight])
-    outlook->sights[foresight] = WSP_NEW(outlook->arena, uint64_t, size);
-  return outlook->sights[foresight];
+static uint64_t *own_sights(wsp_lookahead *lookahead, wsp_strategy_class strategy) {
+  size_t size = (size_t)lookahead->workflow->step_count * (size_t)lookahead->store->words;
+  if (!lookahead->sights[strategy])
+    lookahead->sights[strategy] = WSP_NEW(lookahead->arena, uint64_t, size);
+  return lookahead->sights[strategy];
 }
 
-void wsp_see_neighbours(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
+void wsp_see_neighbours(wsp_lookahead *lookahead, wsp_strategy_class strategy, wsp_routes routes,
                         const wsp_bundle *bundle) {
   enum { FEW_NEIGHBOURS = 2, SMALL_SCOPE = 3 };
-  int words = outlook->store->words;
-  uint64_t *sights = own_sights(outlook, foresight);
-  uint64_t *optional = WSP_NEW(outlook->arena, uint64_t, words);
-  uint64_t *sure = WSP_NEW(outlook->arena, uint64_t, words);
-  if (!sure || !wsp_survey_routes(outlook->store, routes, optional, sure))
+  int words = lookahead->store->words;
+  uint64_t *sights = own_sights(lookahead, strategy);
+  uint64_t *optional = WSP_NEW(lookahead->arena, uint64_t, words);
+  uint64_t *sure = WSP_NEW(lookahead->arena, uint64_t, words);
+  if (!sure || !wsp_survey_routes(lookahead->store, routes, optional, sure))
     return;
   wsp_subtract(optional, sure, words);
   for (int t = 0; t < bundle->ties.count; t++) {
-    const wsp_tie *tie = &outlook->ties.items[bundle->ties.items[t]];
+    const wsp_tie *tie = &lookahead->ties.items[bundle->ties.items[t]];
     for (int pair = 0; tie->size <= SMALL_SCOPE && pair < tie->size * tie->size; pair++) {
       int step = tie->steps[pair / tie->size], other = tie->steps[pair % tie->size];
       uint64_t *sight = WSP_ROW(sights, step, words);
-      if (wsp_has(optional, other) && wsp_is_before(outlook->store->flow, other, step) &&
+      if (wsp_has(optional, other) && wsp_is_before(lookahead->store->flow, other, step) &&
           wsp_count(sight, words) < FEW_NEIGHBOURS)
         wsp_add(sight, other);
     }
   }
 }
 
-bool wsp_widen_sights(wsp_outlook *outlook, wsp_foresight foresight, wsp_routes routes,
+bool wsp_widen_sights(wsp_lookahead *lookahead, wsp_strategy_class strategy, wsp_routes routes,
                       const wsp_bundle *bundle) {
-  int words = outlook->store->words;
-  wsp_arena scratch = wsp_arena_on(outlook->arena->context);
+  int words = lookahead->store->words;
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   uint64_t *optional = WSP_NEW(&scratch, uint64_t, words),
            *sure = WSP_NEW(&scratch, uint64_t, words);
-  widening work = {outlook, bundle, routes, own_sights(outlook, foresight),
+  widening work = {lookahead, bundle, routes, own_sights(lookahead, strategy),
                    WSP_COPY(&scratch, uint64_t, bundle->steps, words)};
   bool widened = false;
-  if (work.relevant && wsp_survey_routes(outlook->store, routes, optional, sure)) {
-    WSP_EACH_BIT(step, bundle->steps, foresight == WSP_COVERED ? words : 0) {
+  if (work.relevant && wsp_survey_routes(lookahead->store, routes, optional, sure)) {
+    WSP_EACH_BIT(step, bundle->steps, strategy == WSP_COVERED ? words : 0) {
       wsp_unite(work.relevant, WSP_ROW(work.sights, step, words), words);
     }
     wsp_subtract(optional, sure, words);
     wsp_intersect(work.relevant, optional, words);
     /* Even where steps may see later ones, that is the last resort. */
     widened = see_what_is_relevant(&work, true) ||
-              (foresight == WSP_COVERED ? see_a_telltale(&scratch, &work)
-                                        : see_what_is_relevant(&work, false));
+              (strategy == WSP_COVERED ? see_a_telltale(&scratch, &work)
+                                       : see_what_is_relevant(&work, false));
   }
   wsp_arena_free(&scratch);
   return widened;

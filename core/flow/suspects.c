@@ -1,6 +1,6 @@
 /* Narrows a bundle whose copies have no plan down to ties that are enough for that. Whole ties are
  * left out at a time, so the copies shrink as it goes. */
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 #include <stdlib.h>
 
@@ -10,12 +10,12 @@ typedef struct {
 } blamed_tie;
 
 typedef struct {
-  const wsp_outlook *outlook;
-  wsp_foresight foresight;
+  const wsp_lookahead *lookahead;
+  wsp_strategy_class strategy;
   wsp_routes routes;
   blamed_tie *ties; /* those found to be needed, then the rest with the least blamed last */
   int count, needed;
-  float *blame; /* per tie of the outlook; negative if it had no part */
+  float *blame; /* per tie of the look-ahead; negative if it had no part */
 } narrowing;
 
 static int compare_blame(const void *left, const void *right) {
@@ -44,10 +44,10 @@ static void keep_the_blamed(narrowing *work, const wsp_copies *copies, const flo
 }
 
 static void list_suspects(const narrowing *work, int count, wsp_bundle *suspects) {
-  wsp_clear(suspects->steps, work->outlook->store->words);
+  wsp_clear(suspects->steps, work->lookahead->store->words);
   suspects->ties.count = count;
   for (int i = 0; i < count; i++) {
-    const wsp_tie *tie = &work->outlook->ties.items[suspects->ties.items[i] = work->ties[i].tie];
+    const wsp_tie *tie = &work->lookahead->ties.items[suspects->ties.items[i] = work->ties[i].tie];
     for (int at = 0; at < tie->size; at++)
       wsp_add(suspects->steps, tie->steps[at]);
   }
@@ -55,14 +55,14 @@ static void list_suspects(const narrowing *work, int count, wsp_bundle *suspects
 
 /* Whether the first `count` ties have no plan either. Then the others are dropped. */
 static bool fewer_suffice(narrowing *work, int count, wsp_bundle *trial) {
-  wsp_arena scratch = wsp_arena_on(work->outlook->arena->context);
+  wsp_arena scratch = wsp_arena_on(work->lookahead->arena->context);
   wsp_copies copies;
   list_suspects(work, count, trial);
   float *blame =
-      wsp_make_copies(&scratch, work->outlook, work->foresight, work->routes, trial, &copies)
+      wsp_make_copies(&scratch, work->lookahead, work->strategy, work->routes, trial, &copies)
           ? WSP_NEW(&scratch, float, copies.ties.count)
           : NULL;
-  bool suffice = blame && wsp_staff_copies(&scratch, work->outlook, &copies,
+  bool suffice = blame && wsp_staff_copies(&scratch, work->lookahead, &copies,
                                            (wsp_effort){.blame = blame}, NULL) == WSP_UNSAT;
   if (suffice)
     work->count = count;
@@ -77,23 +77,25 @@ static bool fewer_suffice(narrowing *work, int count, wsp_bundle *trial) {
   return suffice;
 }
 
-int64_t wsp_count_views(const wsp_outlook *outlook, wsp_routes routes, const wsp_bundle *bundle) {
-  return wsp_route_count(outlook->store, wsp_project_routes(outlook->store, routes, bundle->steps));
+int64_t wsp_count_views(const wsp_lookahead *lookahead, wsp_routes routes,
+                        const wsp_bundle *bundle) {
+  return wsp_route_count(lookahead->store,
+                         wsp_project_routes(lookahead->store, routes, bundle->steps));
 }
 
-bool wsp_find_suspects(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresight foresight,
-                       wsp_routes routes, const wsp_copies *copies, const float *blame,
-                       wsp_bundle *suspects) {
+bool wsp_find_suspects(wsp_arena *arena, const wsp_lookahead *lookahead,
+                       wsp_strategy_class strategy, wsp_routes routes, const wsp_copies *copies,
+                       const float *blame, wsp_bundle *suspects) {
   int count = suspects->ties.count;
-  narrowing work = {outlook,
-                    foresight,
+  narrowing work = {lookahead,
+                    strategy,
                     routes,
                     WSP_NEW(arena, blamed_tie, count),
                     count,
                     0,
-                    WSP_NEW(arena, float, outlook->ties.count)};
+                    WSP_NEW(arena, float, lookahead->ties.count)};
   wsp_bundle trial = {{WSP_NEW(arena, int, count), 0, count},
-                      WSP_NEW(arena, uint64_t, outlook->store->words)};
+                      WSP_NEW(arena, uint64_t, lookahead->store->words)};
   if (!trial.steps)
     return false;
   for (int i = 0; i < count; i++)
@@ -103,8 +105,8 @@ bool wsp_find_suspects(wsp_arena *arena, const wsp_outlook *outlook, wsp_foresig
     wsp_conflict conflict;
     wsp_workflow as_shown = copies->workflow;
     as_shown.sample = NULL;
-    return wsp_explain(arena, &as_shown, outlook->settings, &conflict) == WSP_UNSAT &&
-           wsp_bundle_conflict(arena, outlook, copies, &conflict, suspects);
+    return wsp_explain(arena, &as_shown, lookahead->settings, &conflict) == WSP_UNSAT &&
+           wsp_bundle_conflict(arena, lookahead, copies, &conflict, suspects);
   }
   for (int batch = (work.count + 1) / 2; work.count > work.needed && wsp_ok(arena->context);) {
     batch = batch < work.count - work.needed ? batch : work.count - work.needed;

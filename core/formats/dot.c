@@ -173,7 +173,7 @@ bool wsp_finish_picture(const wsp_picture *image) {
 bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settings *settings) {
   wsp_answer answer = wsp_solve(out->arena, workflow, settings);
   wsp_conflict conflict = {0};
-  if (answer.verdict == WSP_UNSAT)
+  if (answer.outcome == WSP_UNSAT)
     wsp_explain(out->arena, workflow, settings, &conflict);
   wsp_picture image = {.out = out, .workflow = workflow, .plan = answer.plan};
   if (!wsp_start_picture(&image, &conflict, answer.plan ? "satisfiable" : "unsatisfiable"))

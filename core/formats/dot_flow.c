@@ -8,7 +8,7 @@
 
 typedef struct {
   wsp_picture image;
-  wsp_case *facts;
+  wsp_case *the_case;
   uint64_t *ahead, *done, *risky; /* steps */
 } flow_picture;
 
@@ -43,14 +43,14 @@ static void draw_node(wsp_text *out, const wsp_flow *flow, int point) {
 }
 
 /* A decision on a loop says nothing of later rounds, so it is shown only while it is heeded. */
-static bool shows_decision(const wsp_case *facts, int arc) {
-  if (!facts->decisions.arcs || !wsp_has(facts->decisions.arcs, arc))
+static bool shows_decision(const wsp_case *the_case, int arc) {
+  if (!the_case->decisions.arcs || !wsp_has(the_case->decisions.arcs, arc))
     return false;
-  const wsp_point *source = &facts->flow->points[facts->flow->arcs.items[arc].source];
-  const wsp_point *node = &facts->flow->points[source->node];
-  for (int i = 0; facts->progress && i < facts->progress->position.count; i++)
+  const wsp_point *source = &the_case->flow->points[the_case->flow->arcs.items[arc].source];
+  const wsp_point *node = &the_case->flow->points[source->node];
+  for (int i = 0; the_case->progress && i < the_case->progress->position.count; i++)
     for (int at = 0; at < node->in.count; at++)
-      if (wsp_has(wsp_row_at(&facts->progress->position, i), node->in.items[at]))
+      if (wsp_has(wsp_row_at(&the_case->progress->position, i), node->in.items[at]))
         return true;
   return !node->loops;
 }
@@ -60,7 +60,7 @@ static void draw_event(wsp_text *out, const char *name, int number, const char *
 }
 
 static void draw_arc(const flow_picture *drawing, int index) {
-  const wsp_flow *flow = drawing->facts->flow;
+  const wsp_flow *flow = drawing->the_case->flow;
   wsp_text *out = drawing->image.out;
   wsp_arc arc = flow->arcs.items[index];
   int source = arc.source == WSP_OUTSIDE ? WSP_OUTSIDE : flow->points[arc.source].node;
@@ -81,19 +81,19 @@ static void draw_arc(const flow_picture *drawing, int index) {
   bool closes_loop = source != WSP_OUTSIDE && arc.target != WSP_OUTSIDE &&
                      flow->points[arc.target].rank <= flow->points[source].rank;
   wsp_put(out, closes_loop ? ", weight=1" : ", weight=10");
-  wsp_put(out, shows_decision(drawing->facts, index) ? ", label=\"decided\"];\n" : "];\n");
+  wsp_put(out, shows_decision(drawing->the_case, index) ? ", label=\"decided\"];\n" : "];\n");
 }
 
 static void draw_flow(const flow_picture *drawing) {
-  const wsp_flow *flow = drawing->facts->flow;
+  const wsp_flow *flow = drawing->the_case->flow;
   wsp_text *out = drawing->image.out;
   for (int rank = 0; rank < flow->point_count && wsp_ok(out->arena->context); rank++) {
     int point = flow->by_rank[rank];
     if (point < flow->step_count)
       draw_flow_step(drawing, point,
                      wsp_has(drawing->ahead, point) &&
-                         wsp_locate_case(out->arena, drawing->facts) &&
-                         wsp_is_ready(out->arena, drawing->facts, point));
+                         wsp_locate_case(out->arena, drawing->the_case) &&
+                         wsp_is_ready(out->arena, drawing->the_case, point));
     else if (flow->points[point].kind != WSP_GATE)
       draw_node(out, flow, point);
   }
@@ -106,37 +106,37 @@ static void draw_flow(const flow_picture *drawing) {
 }
 
 /* Colours only the steps that are still to run. */
-static const int *plan_ahead(const flow_picture *drawing, wsp_outlook *outlook,
+static const int *plan_ahead(const flow_picture *drawing, wsp_lookahead *lookahead,
                              const uint64_t *sure) {
-  int *plan = wsp_solve_routes(outlook).plan;
-  for (int step = 0; plan && step < outlook->workflow->step_count; step++)
+  int *plan = wsp_solve_routes(lookahead).plan;
+  for (int step = 0; plan && step < lookahead->workflow->step_count; step++)
     if (!wsp_has(drawing->ahead, step) ||
-        (wsp_has(drawing->facts->progress->done, step) && !wsp_has(sure, step)))
+        (wsp_has(drawing->the_case->progress->done, step) && !wsp_has(sure, step)))
       plan[step] = WSP_NOBODY;
   return plan;
 }
 
-bool wsp_write_flow_dot(wsp_text *out, wsp_case *facts, wsp_outlook *outlook) {
+bool wsp_write_flow_dot(wsp_text *out, wsp_case *the_case, wsp_lookahead *lookahead) {
   wsp_arena *arena = out->arena;
-  wsp_workflow shown = facts->workflow, *workflow = &shown;
+  wsp_workflow shown = the_case->workflow, *workflow = &shown;
   shown.acts.items = WSP_COPY(arena, wsp_act, shown.acts.items, shown.acts.count);
   int words = wsp_words_for(workflow->step_count);
-  flow_picture drawing = {{.out = out, .workflow = workflow, .flow = facts->flow},
-                          facts,
+  flow_picture drawing = {{.out = out, .workflow = workflow, .flow = the_case->flow},
+                          the_case,
                           WSP_NEW(arena, uint64_t, words),
                           WSP_NEW(arena, uint64_t, words),
                           WSP_NEW(arena, uint64_t, words)};
   uint64_t *sure = WSP_NEW(arena, uint64_t, words);
   if (!wsp_ok(arena->context) ||
-      (outlook && !wsp_survey_routes(outlook->store, outlook->routes, drawing.ahead, sure)))
+      (lookahead && !wsp_survey_routes(lookahead->store, lookahead->routes, drawing.ahead, sure)))
     return false;
   wsp_risk risk = {0};
-  wsp_standing standing = outlook ? wsp_judge_routes(outlook, NULL) : WSP_CASE_VIOLATED;
-  if (standing <= WSP_CASE_OPEN)
-    drawing.image.plan = plan_ahead(&drawing, outlook, sure);
-  else if (outlook)
-    wsp_explain_routes(outlook, outlook->routes, &risk);
-  for (int i = 0; standing == WSP_CASE_AT_RISK && i < risk.through.count; i++)
+  wsp_case_status status = lookahead ? wsp_judge_routes(lookahead, NULL) : WSP_CASE_VIOLATED;
+  if (status <= WSP_CASE_OPEN)
+    drawing.image.plan = plan_ahead(&drawing, lookahead, sure);
+  else if (lookahead)
+    wsp_explain_routes(lookahead, lookahead->routes, &risk);
+  for (int i = 0; status == WSP_CASE_AT_RISK && i < risk.through.count; i++)
     wsp_add(drawing.risky, risk.through.items[i]);
   for (int i = 0; i < workflow->acts.count; i++) {
     wsp_act *act = &workflow->acts.items[i];
@@ -147,7 +147,7 @@ bool wsp_write_flow_dot(wsp_text *out, wsp_case *facts, wsp_outlook *outlook) {
     if (wsp_act_spoils(act))
       (void)WSP_PUSH(arena, &risk.conflict.acts, i);
   }
-  if (!wsp_start_picture(&drawing.image, &risk.conflict, wsp_standing_names[standing]))
+  if (!wsp_start_picture(&drawing.image, &risk.conflict, wsp_case_status_names[status]))
     return false;
   draw_flow(&drawing);
   return wsp_finish_picture(&drawing.image);

@@ -21,7 +21,7 @@ static bool read_values(wsp_scanner *scanner, uint64_t *values, int count, bool 
   return true;
 }
 
-static wsp_verdict read_output(wsp_scanner *scanner, uint64_t *values, int count) {
+static wsp_outcome read_output(wsp_scanner *scanner, uint64_t *values, int count) {
   bool refuted = false, has_values = false, closed = false;
   while (wsp_next_line(scanner)) {
     if (wsp_accept(scanner, "v") || wsp_sees_number(scanner, '\0') || *scanner->at == '-') {
@@ -54,8 +54,8 @@ wsp_answer wsp_read_solution(wsp_arena *arena, const wsp_workflow *workflow, con
   if (!problem || !plan)
     return answer;
   wsp_scanner scanner = wsp_scan(arena->context, output);
-  answer.verdict = read_output(&scanner, values, (int)count);
-  if (answer.verdict != WSP_SAT)
+  answer.outcome = read_output(&scanner, values, (int)count);
+  if (answer.outcome != WSP_SAT)
     return answer;
   /* The CNF may give a step several users. Taking the first keeps steps together and apart. */
   for (int step = 0, variable = 1; step < problem->step_count; step++) {

@@ -143,7 +143,7 @@ static void run_rounds(wsp_iteration *iteration, const uint64_t *rights) {
     counters->users_considered += useless;
 }
 
-wsp_verdict wsp_iterate(wsp_context *context, const wsp_problem *problem, unsigned disabled,
+wsp_outcome wsp_iterate(wsp_context *context, const wsp_problem *problem, unsigned disabled,
                         int *plan) {
   if (problem->step_count > WSP_ITERATIVE_STEPS) {
     wsp_fail(context, WSP_INVALID,

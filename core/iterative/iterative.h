@@ -10,7 +10,7 @@
 enum { WSP_ITERATIVE_STEPS = 64 };
 
 /* `disabled` names the heuristics to do without. */
-wsp_verdict wsp_iterate(wsp_context *context, const wsp_problem *problem, unsigned disabled,
+wsp_outcome wsp_iterate(wsp_context *context, const wsp_problem *problem, unsigned disabled,
                         int *plan);
 
 #endif

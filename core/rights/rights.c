@@ -6,7 +6,7 @@ typedef struct {
   uint64_t *holders, *denied; /* for the step at hand */
 } settlement;
 
-static void gather_users(const settlement *work, wsp_step_fact fact, int step, uint64_t *users) {
+static void gather_users(const settlement *work, wsp_right_sign fact, int step, uint64_t *users) {
   const wsp_company *company = work->policy->company;
   const wsp_link_list *own = fact == WSP_GRANTED ? &work->policy->grants : &work->policy->denials;
   const uint64_t *general = company->users_with(company->source, fact, step);
@@ -87,7 +87,7 @@ bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
   return settle_steps(arena, policy, changed, workflow);
 }
 
-static bool is_among(const wsp_company *company, wsp_step_fact fact, int step, int user) {
+static bool is_among(const wsp_company *company, wsp_right_sign fact, int step, int user) {
   const uint64_t *users = company->users_with(company->source, fact, step);
   return users && wsp_has(users, user);
 }
@@ -107,8 +107,8 @@ bool wsp_loan_spans(const wsp_company *company, wsp_link loan, const wsp_constra
   return steps[0] >= 0 && steps[1] >= 0;
 }
 
-wsp_hindrance wsp_hindrance_of(const wsp_policy *policy, const wsp_workflow *workflow, int step,
-                               int user) {
+wsp_denial_reason wsp_find_denial_reason(const wsp_policy *policy, const wsp_workflow *workflow,
+                                         int step, int user) {
   const wsp_company *company = policy->company;
   if (user < 0 || user >= workflow->listed_count)
     return WSP_NOT_LISTED;
@@ -117,20 +117,20 @@ wsp_hindrance wsp_hindrance_of(const wsp_policy *policy, const wsp_workflow *wor
   for (int i = 0; i < policy->denials.count; i++)
     if (policy->denials.items[i].user == user && policy->denials.items[i].target == step)
       return WSP_DENIED_IN_CASE;
-  return company->absent && wsp_has(company->absent, user) ? WSP_AWAY : WSP_UNHINDERED;
+  return company->absent && wsp_has(company->absent, user) ? WSP_AWAY : WSP_ELIGIBLE;
 }
 
-uint64_t *wsp_unhindered_users(wsp_arena *arena, const wsp_policy *policy,
-                               const wsp_workflow *workflow) {
+uint64_t *wsp_eligible_users(wsp_arena *arena, const wsp_policy *policy,
+                             const wsp_workflow *workflow) {
   const wsp_company *company = policy->company;
   settlement work = {policy, &(wsp_workflow){.user_words = workflow->user_words}, NULL, NULL};
-  uint64_t *unhindered = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow));
-  for (int step = 0; unhindered && step < workflow->step_count; step++) {
-    uint64_t *users = WSP_ROW(unhindered, step, workflow->user_words);
+  uint64_t *eligible = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow));
+  for (int step = 0; eligible && step < workflow->step_count; step++) {
+    uint64_t *users = WSP_ROW(eligible, step, workflow->user_words);
     gather_users(&work, WSP_DENIED, step, users);
     for (int w = 0; 64 * w < workflow->listed_count; w++)
       users[w] = wsp_low_bits(workflow->listed_count - 64 * w) &
                  ~(users[w] | (company->absent ? company->absent[w] : 0));
   }
-  return unhindered;
+  return eligible;
 }

@@ -5,7 +5,7 @@
 
 #include "model/workflow.h"
 
-typedef enum { WSP_GRANTED, WSP_DENIED } wsp_step_fact;
+typedef enum { WSP_GRANTED, WSP_DENIED } wsp_right_sign;
 
 typedef struct {
   int user;
@@ -20,7 +20,7 @@ typedef WSP_LIST(wsp_absence) wsp_absences;
  * at a time, when they are needed. */
 typedef struct {
   /* A set of `user_words` words, or NULL for nobody. It holds only listed users. */
-  const uint64_t *(*users_with)(const void *source, wsp_step_fact fact, int step);
+  const uint64_t *(*users_with)(const void *source, wsp_right_sign fact, int step);
   const void *source;
   int user_words;
   uint64_t *absent;          /* NULL for nobody */
@@ -45,19 +45,19 @@ bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
 
 /* What keeps a user from every right to a step. The first that applies is given. */
 typedef enum {
-  WSP_UNHINDERED,
+  WSP_ELIGIBLE,
   WSP_NOT_LISTED,
   WSP_DENIED_ALWAYS,
   WSP_DENIED_IN_CASE,
   WSP_AWAY
-} wsp_hindrance;
+} wsp_denial_reason;
 
-wsp_hindrance wsp_hindrance_of(const wsp_policy *policy, const wsp_workflow *workflow, int step,
-                               int user);
+wsp_denial_reason wsp_find_denial_reason(const wsp_policy *policy, const wsp_workflow *workflow,
+                                         int step, int user);
 
 /* Per step, the users who are unhindered, so that a grant would help them. */
-uint64_t *wsp_unhindered_users(wsp_arena *arena, const wsp_policy *policy,
-                               const wsp_workflow *workflow);
+uint64_t *wsp_eligible_users(wsp_arena *arena, const wsp_policy *policy,
+                             const wsp_workflow *workflow);
 
 /* Finds two steps of a separation that the lender and the borrower could take between them on the
  * lender's rights alone. */

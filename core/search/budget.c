@@ -21,8 +21,8 @@ static uint64_t as_bits(double cost) {
 }
 
 bool wsp_budget_init(wsp_search *search) {
-  const wsp_piece *piece = search->piece;
-  const wsp_problem *problem = piece->problem;
+  const wsp_component *component = search->component;
+  const wsp_problem *problem = component->problem;
   wsp_arena *arena = search->arena;
   wsp_budget *budget = search->budget = WSP_NEW(arena, wsp_budget, 1);
   if (!budget)
@@ -30,15 +30,15 @@ bool wsp_budget_init(wsp_search *search) {
   budget->limit = DBL_MAX;
   budget->floors = WSP_NEW(arena, uint64_t, search->step_count);
   budget->ceilings = WSP_NEW(arena, uint64_t, search->step_count);
-  budget->weights = WSP_NEW(arena, double, piece->rules.count);
-  budget->origins = WSP_NEW(arena, int, piece->rules.count);
-  budget->fates = WSP_NEW(arena, uint64_t, piece->rules.count);
+  budget->weights = WSP_NEW(arena, double, component->rules.count);
+  budget->origins = WSP_NEW(arena, int, component->rules.count);
+  budget->fates = WSP_NEW(arena, uint64_t, component->rules.count);
   if (problem->costs)
     budget->costs = WSP_NEW(arena, double, (size_t)search->step_count *(size_t)search->user_count);
   for (int step = 0; budget->costs && step < search->step_count; step++) {
     WSP_EACH_BIT(user, wsp_users(search, step), search->user_words) {
       WSP_ROW(budget->costs, step, search->user_count)
-      [user] = wsp_cost_of(problem->costs, piece->steps[step], wsp_user_id(search, user));
+      [user] = wsp_cost_of(problem->costs, component->steps[step], wsp_user_id(search, user));
     }
   }
   return wsp_ok(search->context);
@@ -48,7 +48,7 @@ bool wsp_budget_init(wsp_search *search) {
 int wsp_price_of(wsp_search *search, const wsp_rule *rule) {
   wsp_budget *budget = search->budget;
   if (budget->soft_count == 0 || budget->origins[budget->soft_count - 1] != rule->origin) {
-    const wsp_workflow *workflow = search->piece->problem->workflow;
+    const wsp_workflow *workflow = search->component->problem->workflow;
     budget->origins[budget->soft_count] = rule->origin;
     budget->weights[budget->soft_count++] = workflow->constraints.items[rule->origin].weight;
   }

@@ -48,7 +48,7 @@ bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule) {
   if (rule->bound >= rule->size)
     return true;
   for (int i = 0; i < rule->size; i++)
-    search->list[i] = wsp_root(search, search->piece->local_step[rule->steps[i]]);
+    search->list[i] = wsp_root(search, search->component->local_step[rule->steps[i]]);
   return (rule->soft ||
           wsp_places_suffice(search, search->list, rule->size, rule->bound, rule->size)) &&
          wsp_attach(search, rule, &max_load_handler, rule->bound, 0);

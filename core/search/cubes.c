@@ -110,14 +110,14 @@ bool wsp_cut_cubes(wsp_search *search, int wanted, wsp_cubes *cubes) {
   return wsp_ok(search->context);
 }
 
-static bool add_to_slice(wsp_arena *arena, const wsp_piece *piece, const wsp_cube *cube,
+static bool add_to_slice(wsp_arena *arena, const wsp_component *component, const wsp_cube *cube,
                          wsp_slice *slice) {
   int *steps = WSP_NEW(arena, int, 2 * cube->count);
   wsp_rule *rules = WSP_NEW(arena, wsp_rule, cube->count);
   for (int i = 0; rules && i < cube->count; i++, steps += 2) {
     bool together = cube->pairings[i].together;
-    steps[0] = piece->steps[cube->pairings[i].a];
-    steps[1] = piece->steps[cube->pairings[i].b];
+    steps[0] = component->steps[cube->pairings[i].a];
+    steps[1] = component->steps[cube->pairings[i].b];
     rules[i] = (wsp_rule){.type = together ? WSP_RULE_SAME : WSP_RULE_APART,
                           .size = 2,
                           .bound = together ? 1 : 2,
@@ -134,17 +134,17 @@ bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_setti
   if (settings->parts <= 1 || problem->step_count > WSP_MOST_PATTERN_STEPS)
     return settings->part > 0 || WSP_PUSH(arena, slice, (wsp_rules){0});
   wsp_arena scratch = wsp_arena_on(arena->context);
-  wsp_pieces pieces = {0};
+  wsp_components components = {0};
   wsp_cubes cubes = {0};
-  wsp_pieces_for(&scratch, problem, settings, true, &pieces);
-  wsp_search *search = pieces.count ? wsp_search_new(&scratch, pieces.items) : NULL;
+  wsp_components_for(&scratch, problem, settings, true, &components);
+  wsp_search *search = components.count ? wsp_search_new(&scratch, components.items) : NULL;
   /* A short search first shows which steps fight over users. */
   if (search && wsp_explore(search, NODES_BEFORE_SLICING) != WSP_UNSAT && wsp_ok(arena->context))
     wsp_cut_cubes(search, CUBES_PER_SLICE * settings->parts, &cubes);
-  if (pieces.count == 0 && settings->part == 0)
+  if (components.count == 0 && settings->part == 0)
     (void)WSP_PUSH(arena, slice, (wsp_rules){0});
   for (int i = settings->part; cubes.items && i < cubes.count; i += settings->parts)
-    add_to_slice(arena, pieces.items, &cubes.items[i], slice);
+    add_to_slice(arena, components.items, &cubes.items[i], slice);
   wsp_arena_free(&scratch);
   return wsp_ok(arena->context);
 }

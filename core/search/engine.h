@@ -6,17 +6,17 @@
 
 /* What a caller of wsp_search_plan may ask beyond the settings. */
 typedef struct {
-  int64_t max_nodes; /* per piece, or 0; when they run out the verdict is WSP_UNKNOWN */
+  int64_t max_nodes; /* per component, or 0; when they run out the outcome is WSP_UNKNOWN */
   float *blame;      /* NULL, or per constraint: receives its part in a refutation, -1 for none */
   const uint64_t *stale; /* NULL, or per step: users whom the plan had better not give it */
 } wsp_effort;
 
-/* engine.c. wsp_cut_pieces, under the settings. */
-bool wsp_pieces_for(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
-                    bool whole, wsp_pieces *pieces);
+/* engine.c. wsp_cut_components, under the settings. */
+bool wsp_components_for(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
+                        bool whole, wsp_components *components);
 
 /* Looks for any plan. */
-wsp_verdict wsp_search_plan(wsp_context *context, const wsp_problem *problem,
+wsp_outcome wsp_search_plan(wsp_context *context, const wsp_problem *problem,
                             const wsp_settings *settings, wsp_effort effort, int *plan);
 
 /* cheapest.c. Improves a valid plan of a priced problem to the cheapest, or as far as the limits
@@ -48,7 +48,7 @@ typedef WSP_LIST(wsp_rules) wsp_slice;
 bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
                    wsp_slice *slice);
 
-/* parallel.c. Starts the piece afresh on several threads. WSP_SAT writes its part of `plan`. */
-wsp_verdict wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan);
+/* parallel.c. Starts the component afresh on several threads. WSP_SAT writes its part of `plan`. */
+wsp_outcome wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan);
 
 #endif

@@ -96,12 +96,12 @@ void wsp_restart(wsp_search *search) {
   search->progress = (wsp_progress){.share = 1, .next_review = 200};
 }
 
-wsp_verdict wsp_explore(wsp_search *search, int64_t nodes) {
+wsp_outcome wsp_explore(wsp_search *search, int64_t nodes) {
   wsp_restart(search);
   return wsp_explore_on(search, nodes, INT64_MAX / 2);
 }
 
-wsp_verdict wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work) {
+wsp_outcome wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work) {
   wsp_counters *counters = &search->context->counters;
   int64_t last_node = nodes ? counters->nodes + nodes : INT64_MAX,
           end = wsp_work(search->context) + work;

@@ -12,7 +12,7 @@ enum { CUBES_PER_THREAD = 24 };
 typedef struct {
   wsp_host host;
   atomic_flag host_busy; /* the host's allocator need not be safe for threads */
-  const wsp_piece *piece;
+  const wsp_component *component;
   wsp_cubes cubes;
   atomic_int next_cube, refuted, running;
   atomic_bool stop, solved, impossible;
@@ -67,15 +67,15 @@ static bool worker_interrupted(void *data) {
   return interrupted;
 }
 
-/* The staffing search's verdict is for the whole piece, so a refutation by it is no cube's. */
-static wsp_verdict search_cube(worker *self, wsp_turns *turns, const wsp_cube *cube, int *plan) {
-  wsp_verdict verdict = wsp_enter_cube(turns->search, cube) ? WSP_UNKNOWN : WSP_UNSAT;
+/* The staffing search's outcome is for the whole component, so a refutation by it is no cube's. */
+static wsp_outcome search_cube(worker *self, wsp_turns *turns, const wsp_cube *cube, int *plan) {
+  wsp_outcome outcome = wsp_enter_cube(turns->search, cube) ? WSP_UNKNOWN : WSP_UNSAT;
   bool by_staffing = false;
   wsp_restart(turns->search);
-  while (verdict == WSP_UNKNOWN && wsp_ok(&self->context))
-    verdict = wsp_take_turn(turns, plan, &by_staffing);
-  if (verdict != WSP_UNSAT || !by_staffing)
-    return verdict;
+  while (outcome == WSP_UNKNOWN && wsp_ok(&self->context))
+    outcome = wsp_take_turn(turns, plan, &by_staffing);
+  if (outcome != WSP_UNSAT || !by_staffing)
+    return outcome;
   atomic_store(&self->crew->impossible, true);
   return WSP_UNKNOWN;
 }
@@ -83,20 +83,20 @@ static wsp_verdict search_cube(worker *self, wsp_turns *turns, const wsp_cube *c
 static void work(void *argument) {
   worker *self = argument;
   crew *all = self->crew;
-  const wsp_piece *piece = all->piece;
+  const wsp_component *component = all->component;
   wsp_arena arena = wsp_arena_on(&self->context);
-  wsp_turns turns = wsp_turns_on(&arena, piece, NULL);
-  int *plan = WSP_NEW(&arena, int, piece->problem->step_count);
-  turns.search = wsp_search_new(&arena, piece);
+  wsp_turns turns = wsp_turns_on(&arena, component, NULL);
+  int *plan = WSP_NEW(&arena, int, component->problem->step_count);
+  turns.search = wsp_search_new(&arena, component);
   if (!self->leads)
     turns.lead = turns.share = 0;
   for (int next;
        turns.search && (next = atomic_fetch_add(&all->next_cube, 1)) < all->cubes.count;) {
-    wsp_verdict verdict = search_cube(self, &turns, &all->cubes.items[next], plan);
-    if (verdict == WSP_SAT && !atomic_exchange(&all->solved, true))
-      for (int i = 0; i < piece->step_count; i++)
-        all->plan[piece->steps[i]] = plan[piece->steps[i]];
-    if (verdict != WSP_UNSAT)
+    wsp_outcome outcome = search_cube(self, &turns, &all->cubes.items[next], plan);
+    if (outcome == WSP_SAT && !atomic_exchange(&all->solved, true))
+      for (int i = 0; i < component->step_count; i++)
+        all->plan[component->steps[i]] = plan[component->steps[i]];
+    if (outcome != WSP_UNSAT)
       break;
     atomic_fetch_add(&all->refuted, 1);
   }
@@ -130,11 +130,13 @@ static void gather_workers(wsp_context *context, const worker *workers, int coun
   context->memory_peak = peak > context->memory_peak ? peak : context->memory_peak;
 }
 
-wsp_verdict wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
+wsp_outcome wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
   wsp_search *search = turns->search;
   wsp_context *context = search->context;
-  crew all = {
-      .host = context->host, .host_busy = ATOMIC_FLAG_INIT, .piece = search->piece, .plan = plan};
+  crew all = {.host = context->host,
+              .host_busy = ATOMIC_FLAG_INIT,
+              .component = search->component,
+              .plan = plan};
   wsp_backtrack(search, 0);
   worker *workers = WSP_NEW(search->arena, worker, threads);
   if (!workers || !wsp_cut_cubes(search, CUBES_PER_THREAD * threads, &all.cubes))

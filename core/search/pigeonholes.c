@@ -119,17 +119,17 @@ static int needed_within(const wsp_search *search, const wsp_rule *other, const 
   if (!counts || other->soft)
     return 0;
   for (int i = 0; i < other->size; i++)
-    inside += wsp_has(scope, search->piece->local_step[other->steps[i]]);
+    inside += wsp_has(scope, search->component->local_step[other->steps[i]]);
   if (other->type == WSP_RULE_MAX_LOAD)
     return other->bound ? (inside + other->bound - 1) / other->bound : 0;
   return other->bound - (other->size - inside);
 }
 
 bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule) {
-  const wsp_rules *rules = &search->piece->rules;
+  const wsp_rules *rules = &search->component->rules;
   wsp_clear(search->step_set, search->step_words);
   for (int i = 0; i < rule->size; i++)
-    wsp_add(search->step_set, search->piece->local_step[rule->steps[i]]);
+    wsp_add(search->step_set, search->component->local_step[rule->steps[i]]);
   for (int i = 0; !rule->soft && i < rules->count && wsp_tick(search->context, 10); i++)
     if (needed_within(search, &rules->items[i], rule->links, search->step_set) > rule->bound)
       return true;
@@ -145,19 +145,19 @@ static int saving_within(const wsp_search *search, const wsp_rule *other, const 
                  (other->type == WSP_RULE_GROUPS_AT_MOST || other->type == WSP_RULE_ONE_GROUP));
   int inside = 0;
   for (int i = 0; counts && !other->soft && i < other->size; i++)
-    inside += wsp_has(open, search->piece->local_step[other->steps[i]]);
+    inside += wsp_has(open, search->component->local_step[other->steps[i]]);
   return inside ? inside - other->bound : 0;
 }
 
 /* Covers the steps greedily, each time by the rule that saves most. Narrow rules are left to the
  * search, which is soon done with them. */
 bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule) {
-  const wsp_rules *rules = &search->piece->rules;
+  const wsp_rules *rules = &search->component->rules;
   uint64_t *open = search->step_set;
   int most = rule->size;
   wsp_clear(open, search->step_words);
   for (int i = 0; i < rule->size; i++)
-    wsp_add(open, search->piece->local_step[rule->steps[i]]);
+    wsp_add(open, search->component->local_step[rule->steps[i]]);
   while (rule->size > NARROW_RULE && most >= rule->bound &&
          wsp_tick(search->context, 10L * rules->count)) {
     int best = 0, saving = 0;
@@ -170,7 +170,7 @@ bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule) {
       break;
     most -= saving;
     for (int i = 0; i < rules->items[best].size; i++)
-      wsp_remove(open, search->piece->local_step[rules->items[best].steps[i]]);
+      wsp_remove(open, search->component->local_step[rules->items[best].steps[i]]);
   }
   return most < rule->bound;
 }

@@ -19,7 +19,7 @@ int wsp_local_user(const wsp_search *search, int id) {
 static int *sort_into_rows(wsp_arena *scratch, const wsp_search *search, const wsp_links *links,
                            bool by_group, int *ends, int row_count) {
   int *members = WSP_NEW(scratch, int, links->pairs.count);
-  int *local = WSP_NEW(scratch, int, search->piece->problem->workflow->user_count);
+  int *local = WSP_NEW(scratch, int, search->component->problem->workflow->user_count);
   if (!local)
     return NULL;
   for (int user = 0; user < search->user_count; user++)

@@ -6,7 +6,7 @@
 #ifndef WSP_SEARCH_H
 #define WSP_SEARCH_H
 
-#include "model/piece.h"
+#include "model/component.h"
 #include "search/vectors.h"
 #include "wsp.h"
 
@@ -104,7 +104,7 @@ typedef struct {
 struct wsp_search {
   wsp_arena *arena;
   wsp_context *context;
-  const wsp_piece *piece;
+  const wsp_component *component;
   bool avx2;
   bool observing, withheld; /* a soft rule is running, and something that it asked was not done */
   bool users_blamed;        /* some step has a weight */
@@ -190,7 +190,7 @@ WSP_INLINE int wsp_user_id(const wsp_search *search, int user) {
 }
 
 /* Changes a trailed word. If the trail cannot grow, the context fails and the search's next tick
- * ends it, so no verdict rests on the lost entry. */
+ * ends it, so no outcome rests on the lost entry. */
 WSP_INLINE void wsp_store(wsp_search *search, uint64_t *word, uint64_t value) {
   (void)WSP_PUSH(search->arena, &search->trail, (wsp_undo){word, *word});
   *word = value;
@@ -218,9 +218,9 @@ WSP_INLINE bool wsp_retire(wsp_search *search, const wsp_propagator *propagator)
   return true;
 }
 
-/* setup.c. Returns the search with its first propagation done; NULL if that refutes the piece, and
- * on failure. */
-wsp_search *wsp_search_new(wsp_arena *arena, const wsp_piece *piece);
+/* setup.c. Returns the search with its first propagation done; NULL if that refutes the component,
+ * and on failure. */
+wsp_search *wsp_search_new(wsp_arena *arena, const wsp_component *component);
 wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,
                            int bound, int state_words);
 
@@ -302,9 +302,9 @@ bool wsp_take(wsp_search *search, const wsp_choice *choice, bool yes);
 /* Searches below the present state for at most `nodes` nodes (0: no limit) and leaves the state
  * narrowed: the caller backtracks. WSP_SAT leaves a plan. With a budget it goes on after each plan,
  * and WSP_UNSAT means that none within the limit is left. */
-wsp_verdict wsp_explore(wsp_search *search, int64_t nodes);
+wsp_outcome wsp_explore(wsp_search *search, int64_t nodes);
 /* The same in parts: the second goes on from where it stopped, for about so much `work`. */
 void wsp_restart(wsp_search *search);
-wsp_verdict wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work);
+wsp_outcome wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work);
 
 #endif

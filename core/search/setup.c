@@ -1,24 +1,24 @@
-/* Builds the search for one piece of a problem. */
+/* Builds the search for one component of a problem. */
 #include "search/ways.h"
 
-static bool tells_users_apart(const wsp_piece *piece) {
-  for (int i = 0; i < piece->rules.count; i++)
-    if (wsp_rule_names_users(&piece->rules.items[i]))
+static bool tells_users_apart(const wsp_component *component) {
+  for (int i = 0; i < component->rules.count; i++)
+    if (wsp_rule_names_users(&component->rules.items[i]))
       return true;
-  return piece->problem->costs != NULL;
+  return component->problem->costs != NULL;
 }
 
 /* Of users who can trade places, keeps only as many as a plan could use. A hundred thousand users
  * in fifty roles become a few hundred. */
 static bool select_users(wsp_search *search) {
-  const wsp_piece *piece = search->piece;
-  bool has_kin = tells_users_apart(piece);
-  search->user_count = piece->problem->workflow->user_count;
-  if (!has_kin && piece->problem->user_words <= WSP_VECTOR_WORDS)
+  const wsp_component *component = search->component;
+  bool has_kin = tells_users_apart(component);
+  search->user_count = component->problem->workflow->user_count;
+  if (!has_kin && component->problem->user_words <= WSP_VECTOR_WORDS)
     return true;
   wsp_classes classes;
-  if (!wsp_classify(search->arena, piece->problem, piece->steps, piece->step_count, &piece->rules,
-                    &classes))
+  if (!wsp_classify(search->arena, component->problem, component->steps, component->step_count,
+                    &component->rules, &classes))
     return false;
   int kept = 0;
   for (int i = 0; i < classes.count; i++) {
@@ -55,7 +55,7 @@ static bool allocate_state(wsp_search *search) {
   wsp_arena *arena = search->arena;
   size_t steps = (size_t)search->step_count, step_words = (size_t)search->step_words;
   size_t user_words = (size_t)search->user_words;
-  int propagators = most_propagators(&search->piece->rules);
+  int propagators = most_propagators(&search->component->rules);
   size_t rule_words = (size_t)(search->rule_words = wsp_words_for(propagators));
   search->root = WSP_NEW(arena, uint64_t, steps);
   search->blocks = WSP_NEW(arena, uint64_t, step_words);
@@ -112,12 +112,12 @@ static bool allocate_for_tables(wsp_search *search) {
 }
 
 static bool start_blocks(wsp_search *search) {
-  const wsp_piece *piece = search->piece;
+  const wsp_component *component = search->component;
   for (int step = 0; step < search->step_count; step++) {
-    const uint64_t *domain = wsp_domain(piece->problem, piece->steps[step]);
+    const uint64_t *domain = wsp_domain(component->problem, component->steps[step]);
     uint64_t *users = wsp_users(search, step);
     if (!search->user_ids)
-      wsp_assign(users, domain, piece->problem->user_words);
+      wsp_assign(users, domain, component->problem->user_words);
     for (int user = 0; search->user_ids && user < search->user_count; user++)
       users[user >> 6] |= (uint64_t)wsp_has(domain, search->user_ids[user]) << (user & 63);
     if (wsp_empty(users, search->user_words) || !wsp_tick(search->context, search->user_count))
@@ -132,7 +132,7 @@ static bool start_blocks(wsp_search *search) {
 
 int wsp_rule_blocks(wsp_search *search, const wsp_rule *rule, int *blocks) {
   for (int i = 0; i < rule->size; i++)
-    blocks[i] = search->piece->local_step[rule->steps[i]];
+    blocks[i] = search->component->local_step[rule->steps[i]];
   return wsp_list_blocks(search, &(wsp_propagator){.size = rule->size, .steps = blocks}, blocks);
 }
 
@@ -148,7 +148,7 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
     size = wsp_rule_blocks(search, rule, steps);
   else
     for (int i = 0; i < size; i++)
-      steps[i] = search->piece->local_step[rule->steps[i]];
+      steps[i] = search->component->local_step[rule->steps[i]];
   for (int i = 0; i < size; i++) {
     wsp_add(wsp_touched(search, wsp_root(search, steps[i])), index);
     wsp_add(WSP_ROW(search->scopes, index, search->step_words), steps[i]);
@@ -173,8 +173,8 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
 }
 
 static bool post_plain_rules(wsp_search *search) {
-  const wsp_rules *rules = &search->piece->rules;
-  const int *local = search->piece->local_step;
+  const wsp_rules *rules = &search->component->rules;
+  const int *local = search->component->local_step;
   for (int r = 0; r < rules->count; r++) {
     const wsp_rule *rule = &rules->items[r];
     if (!separates_all(rule))
@@ -213,26 +213,26 @@ static bool (*const posters[WSP_RULE_TYPES])(wsp_search *, const wsp_rule *) = {
     [WSP_RULE_BARRED] = wsp_post_barred,
 };
 
-wsp_search *wsp_search_new(wsp_arena *arena, const wsp_piece *piece) {
+wsp_search *wsp_search_new(wsp_arena *arena, const wsp_component *component) {
   wsp_search *search = WSP_NEW(arena, wsp_search, 1);
   if (!search)
     return NULL;
   search->arena = arena;
   search->context = arena->context;
-  search->piece = piece;
-  search->avx2 = !piece->portable && wsp_has_avx2();
-  search->step_count = piece->step_count;
-  search->step_words = wsp_words_for(piece->step_count);
+  search->component = component;
+  search->avx2 = !component->portable && wsp_has_avx2();
+  search->step_count = component->step_count;
+  search->step_words = wsp_words_for(component->step_count);
   search->bump = 1;
   wsp_restart(search);
   if (!select_users(search))
     return NULL;
   search->user_words = wsp_whole_vectors(wsp_words_for(search->user_count));
   if (!allocate_state(search) || !start_blocks(search) ||
-      (piece->priced && !wsp_budget_init(search)) || !post_plain_rules(search))
+      (component->priced && !wsp_budget_init(search)) || !post_plain_rules(search))
     return NULL;
-  for (int i = 0; i < piece->rules.count; i++) {
-    const wsp_rule *rule = &piece->rules.items[i];
+  for (int i = 0; i < component->rules.count; i++) {
+    const wsp_rule *rule = &component->rules.items[i];
     if (!binds_all(rule) && !separates_all(rule) && !posters[rule->type](search, rule))
       return NULL;
   }

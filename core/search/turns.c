@@ -1,4 +1,4 @@
-/* Turns are measured in work and not in time, so the same piece always gets the same plan. */
+/* Turns are measured in work and not in time, so the same component always gets the same plan. */
 #include "search/turns.h"
 
 /* Test builds change turns so often that even a tiny workflow meets both searches. */
@@ -19,38 +19,39 @@ static bool limits_loads(const wsp_rule *rule) {
 /* Patterns know nothing of who else needs a user, so costs and loads call for staffing. Without
  * them, or where a few steps must share users anyway, it seldom wins, and gets just enough to catch
  * what the patterns would never finish. */
-wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_piece *piece, const uint64_t *stale) {
+wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const uint64_t *stale) {
   bool only_caps = true, loads = false, names_users = false, merges = false;
-  for (int i = 0; i < piece->rules.count; i++) {
-    only_caps &= wsp_rule_is_cap(&piece->rules.items[i]);
-    loads |= limits_loads(&piece->rules.items[i]);
-    merges |= piece->rules.items[i].type == WSP_RULE_AT_MOST;
-    names_users |= wsp_rule_names_users(&piece->rules.items[i]);
+  for (int i = 0; i < component->rules.count; i++) {
+    only_caps &= wsp_rule_is_cap(&component->rules.items[i]);
+    loads |= limits_loads(&component->rules.items[i]);
+    merges |= component->rules.items[i].type == WSP_RULE_AT_MOST;
+    names_users |= wsp_rule_names_users(&component->rules.items[i]);
   }
-  wsp_turns turns = {arena, piece, stale, .length = FIRST_TURN};
-  if (piece->priced && !loads && merges && piece->step_count <= FEW_STEPS) {
+  wsp_turns turns = {arena, component, stale, .length = FIRST_TURN};
+  if (component->priced && !loads && merges && component->step_count <= FEW_STEPS) {
     turns.share = EVEN_SHARE / 8;
     turns.lead = -HEAD_START;
-  } else if (loads || piece->priced) {
+  } else if (loads || component->priced) {
     turns.share = (only_caps ? 8 : 3) * EVEN_SHARE;
-    turns.lead = only_caps && piece->step_count > FEW_STEPS ? HEAD_START : -FIRST_TURN;
+    turns.lead = only_caps && component->step_count > FEW_STEPS ? HEAD_START : -FIRST_TURN;
   } else {
     turns.share = merges ? 1 : names_users ? EVEN_SHARE / 4 : EVEN_SHARE / 16;
     turns.lead = names_users && only_caps ? -FIRST_TURN : -HEAD_START;
   }
-  if (piece->method != WSP_EITHER_SEARCH)
-    turns.lead = piece->method == WSP_BY_STAFFING ? INT64_MAX / 2 : INT64_MIN / 2;
+  if (component->method != WSP_EITHER_SEARCH)
+    turns.lead = component->method == WSP_BY_STAFFING ? INT64_MAX / 2 : INT64_MIN / 2;
   return turns;
 }
 
-/* Roughly the size of the piece's formula. */
+/* Roughly the size of the component's formula. */
 static int64_t count_mentions(const wsp_search *search) {
-  const wsp_piece *piece = search->piece;
+  const wsp_component *component = search->component;
   int64_t mentions = 0;
-  for (int r = 0; r < piece->rules.count; r++) {
-    const wsp_rule *rule = &piece->rules.items[r];
+  for (int r = 0; r < component->rules.count; r++) {
+    const wsp_rule *rule = &component->rules.items[r];
     for (int i = 0; i < rule->size; i++) {
-      int users = wsp_count(wsp_domain(piece->problem, rule->steps[i]), piece->problem->user_words);
+      int users =
+          wsp_count(wsp_domain(component->problem, rule->steps[i]), component->problem->user_words);
       mentions += (users < search->user_count ? users : search->user_count) *
                   (int64_t)(rule->type == WSP_RULE_PATTERNS ? rule->size : 1);
     }
@@ -75,7 +76,7 @@ bool wsp_staffing_is_next(wsp_turns *turns, int64_t *work) {
   *work = turns->length;
   if (turns->lead > 0 && turns->search && !turns->staffing && !turns->charged)
     charge_for_setup(turns);
-  return turns->lead > 0 || turns->piece->step_count > WSP_MOST_PATTERN_STEPS;
+  return turns->lead > 0 || turns->component->step_count > WSP_MOST_PATTERN_STEPS;
 }
 
 void wsp_end_turn(wsp_turns *turns, bool staffing, int64_t start) {
@@ -84,29 +85,29 @@ void wsp_end_turn(wsp_turns *turns, bool staffing, int64_t start) {
   wsp_report_progress(turns->arena->context);
 }
 
-static wsp_verdict staffing_turn(wsp_turns *turns, int64_t work, int *plan) {
+static wsp_outcome staffing_turn(wsp_turns *turns, int64_t work, int *plan) {
   if (!turns->staffing &&
-      !(turns->staffing = wsp_staffing_new(turns->arena, turns->piece, turns->stale)))
+      !(turns->staffing = wsp_staffing_new(turns->arena, turns->component, turns->stale)))
     return WSP_UNKNOWN;
-  wsp_verdict verdict = wsp_staffing_turn(turns->staffing, work);
-  if (verdict == WSP_SAT)
+  wsp_outcome outcome = wsp_staffing_turn(turns->staffing, work);
+  if (outcome == WSP_SAT)
     wsp_staffing_plan(turns->staffing, plan);
-  return verdict;
+  return outcome;
 }
 
-static wsp_verdict pattern_turn(wsp_turns *turns, int64_t work, int *plan) {
-  if (!turns->search && !(turns->search = wsp_search_new(turns->arena, turns->piece)))
+static wsp_outcome pattern_turn(wsp_turns *turns, int64_t work, int *plan) {
+  if (!turns->search && !(turns->search = wsp_search_new(turns->arena, turns->component)))
     return WSP_UNSAT;
-  wsp_verdict verdict = wsp_explore_on(turns->search, 0, work);
-  for (int i = 0; verdict == WSP_SAT && i < turns->piece->step_count; i++)
-    plan[turns->piece->steps[i]] = turns->search->plan[i];
-  return verdict;
+  wsp_outcome outcome = wsp_explore_on(turns->search, 0, work);
+  for (int i = 0; outcome == WSP_SAT && i < turns->component->step_count; i++)
+    plan[turns->component->steps[i]] = turns->search->plan[i];
+  return outcome;
 }
 
-wsp_verdict wsp_take_turn(wsp_turns *turns, int *plan, bool *by_staffing) {
+wsp_outcome wsp_take_turn(wsp_turns *turns, int *plan, bool *by_staffing) {
   int64_t work, start = wsp_work(turns->arena->context);
   *by_staffing = wsp_staffing_is_next(turns, &work);
-  wsp_verdict verdict = (*by_staffing ? staffing_turn : pattern_turn)(turns, work, plan);
+  wsp_outcome outcome = (*by_staffing ? staffing_turn : pattern_turn)(turns, work, plan);
   wsp_end_turn(turns, *by_staffing, start);
-  return wsp_ok(turns->arena->context) ? verdict : WSP_UNKNOWN;
+  return wsp_ok(turns->arena->context) ? outcome : WSP_UNKNOWN;
 }

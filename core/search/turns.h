@@ -1,4 +1,4 @@
-/* The two searches take turns on a piece, since no look at it says which will be done first. */
+/* The two searches take turns on a component, since no look at it says which will be done first. */
 #ifndef WSP_TURNS_H
 #define WSP_TURNS_H
 
@@ -10,7 +10,7 @@ enum { WSP_MOST_PATTERN_STEPS = 4096 };
 
 typedef struct {
   wsp_arena *arena;
-  const wsp_piece *piece;
+  const wsp_component *component;
   const uint64_t *stale; /* for wsp_staffing_new */
   wsp_search *search;    /* each is made at its first turn */
   wsp_staffing *staffing;
@@ -20,7 +20,7 @@ typedef struct {
   bool charged;
 } wsp_turns;
 
-wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_piece *piece, const uint64_t *stale);
+wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const uint64_t *stale);
 
 /* Whether the next turn is the staffing's, and how long it is to be. */
 bool wsp_staffing_is_next(wsp_turns *turns, int64_t *work);
@@ -28,7 +28,7 @@ bool wsp_staffing_is_next(wsp_turns *turns, int64_t *work);
 void wsp_end_turn(wsp_turns *turns, bool staffing, int64_t start);
 
 /* Plays one turn in the search for any plan. `by_staffing` says whose it was. WSP_SAT writes the
- * piece's part of `plan`. */
-wsp_verdict wsp_take_turn(wsp_turns *turns, int *plan, bool *by_staffing);
+ * component's part of `plan`. */
+wsp_outcome wsp_take_turn(wsp_turns *turns, int *plan, bool *by_staffing);
 
 #endif

@@ -16,7 +16,7 @@ typedef struct {
   int count;
   int steps_left;                               /* of the walk, before it gives up */
   wsp_propagator *table;                        /* NULL while counting */
-  signed char verdicts[1 << MAX_LISTED_BLOCKS]; /* per set of positions: 1, -1, or 0 if not known */
+  signed char outcomes[1 << MAX_LISTED_BLOCKS]; /* per set of positions: 1, -1, or 0 if not known */
 } lister;
 
 /* Whether the part's blocks can be one, given that they can without the block at `last`. */
@@ -63,9 +63,9 @@ static void place(lister *walk, int next, int used) {
   for (int i = 0; i < used && walk->steps_left > 0; i++) {
     unsigned old = walk->parts[i], part = old | 1U << next;
     walk->steps_left--;
-    if (!walk->verdicts[part])
-      walk->verdicts[part] = judge_part(walk, part, next) ? 1 : -1;
-    if (walk->verdicts[part] < 0)
+    if (!walk->outcomes[part])
+      walk->outcomes[part] = judge_part(walk, part, next) ? 1 : -1;
+    if (walk->outcomes[part] < 0)
       continue;
     int first = walk->count;
     walk->parts[i] = part;
@@ -117,7 +117,7 @@ bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
   walk.count = 0;
   walk.steps_left = 8 * MAX_WAYS;
   walk.table = NULL;
-  memset(walk.verdicts, 0, (size_t)1 << size);
+  memset(walk.outcomes, 0, (size_t)1 << size);
   place(&walk, 0, 0);
   if (!wsp_tick(search->context, 10 * (int64_t)(8 * MAX_WAYS - walk.steps_left)))
     return false;

@@ -14,7 +14,7 @@ typedef struct {
 /* Enough of the sum's true terms, from before `literal`, to leave it no room; -1 is the conflict.
  */
 static literal_run explain_sum(wsp_learner *learner, const wsp_tally *sum, int literal) {
-  int before = literal < 0 ? learner->trail_count : learner->facts[literal >> 1].position;
+  int before = literal < 0 ? learner->trail_count : learner->the_case[literal >> 1].position;
   int64_t room = sum->bound;
   int i = 0, *out = learner->explanation.items, count = 0;
   for (i = 0; literal >= 0 && sum->terms[i].literal != (literal ^ 1);)
@@ -22,7 +22,8 @@ static literal_run explain_sum(wsp_learner *learner, const wsp_tally *sum, int l
   room -= literal < 0 ? 0 : sum->terms[i].weight;
   for (i = 0; i < sum->count && room >= 0; i++) {
     wsp_term term = sum->terms[i];
-    if (learner->values[term.literal] > 0 && learner->facts[term.literal >> 1].position < before) {
+    if (learner->values[term.literal] > 0 &&
+        learner->the_case[term.literal >> 1].position < before) {
       room -= term.weight;
       out[count++] = term.literal ^ 1;
     }
@@ -49,7 +50,7 @@ WSP_INLINE void mark(wsp_learner *learner, int variable, char how) {
 WSP_INLINE int resolve_with(wsp_learner *learner, literal_run run) {
   int open = 0;
   for (int i = 0; i < run.count; i++) {
-    int variable = run.literals[i] >> 1, level = learner->facts[variable].level;
+    int variable = run.literals[i] >> 1, level = learner->the_case[variable].level;
     if (learner->seen[variable] || level == 0)
       continue;
     mark(learner, variable, IN_CLAUSE);
@@ -76,7 +77,7 @@ static void find_first_cut(wsp_learner *learner) {
     do
       literal = learner->trail[--at];
     while (!learner->seen[literal >> 1]);
-    reason = learner->facts[literal >> 1].reason;
+    reason = learner->the_case[literal >> 1].reason;
   } while (--open > 0);
   learner->learnt.items[0] = literal ^ 1;
 }
@@ -90,15 +91,15 @@ static bool can_expand(const wsp_learner *learner, const wsp_fact *fact) {
 /* Whether the literal follows from the others in the clause. */
 static bool is_redundant(wsp_learner *learner, int literal) {
   int first_marked = learner->touched.count, *stack = learner->pending.items, depth = 0;
-  if (!can_expand(learner, &learner->facts[literal >> 1]))
+  if (!can_expand(learner, &learner->the_case[literal >> 1]))
     return false;
   for (stack[depth++] = literal; depth > 0;) {
     int next = stack[--depth];
-    literal_run run = explain(learner, &learner->facts[next >> 1].reason, next ^ 1);
+    literal_run run = explain(learner, &learner->the_case[next >> 1].reason, next ^ 1);
     learner->context->work_until_poll -= 3L * run.count;
     for (int i = 0; i < run.count; i++) {
       int variable = run.literals[i] >> 1;
-      const wsp_fact *fact = &learner->facts[variable];
+      const wsp_fact *fact = &learner->the_case[variable];
       if (fact->level == 0 || learner->seen[variable] == IN_CLAUSE ||
           learner->seen[variable] == REDUNDANT)
         continue;
@@ -120,7 +121,7 @@ static bool is_redundant(wsp_learner *learner, int literal) {
 static int shorten_clause(wsp_learner *learner) {
   int *literals = learner->learnt.items, count = learner->learnt.count, kept = 1, glue = 1;
   for (int i = 1; i < count; i++)
-    learner->level_marks[learner->facts[literals[i] >> 1].level] = true;
+    learner->level_marks[learner->the_case[literals[i] >> 1].level] = true;
   for (int i = 1; i < count; i++) {
     int literal = literals[i];
     if (!is_redundant(learner, literal)) {
@@ -129,10 +130,10 @@ static int shorten_clause(wsp_learner *learner) {
     }
   }
   for (int i = 1; i < count; i++) {
-    int literal = literals[i], level = learner->facts[literal >> 1].level;
+    int literal = literals[i], level = learner->the_case[literal >> 1].level;
     glue += i < kept && learner->level_marks[level];
     learner->level_marks[level] = false;
-    if (i < kept && level > learner->facts[literals[1] >> 1].level) {
+    if (i < kept && level > learner->the_case[literals[1] >> 1].level) {
       literals[i] = literals[1];
       literals[1] = literal;
     }
@@ -147,7 +148,7 @@ int wsp_learner_analyze(wsp_learner *learner) {
   const int *literals = learner->learnt.items;
   while (learner->touched.count > 0)
     learner->seen[learner->touched.items[--learner->touched.count]] = UNSEEN;
-  wsp_learner_undo(learner, count > 1 ? learner->facts[literals[1] >> 1].level : 0);
+  wsp_learner_undo(learner, count > 1 ? learner->the_case[literals[1] >> 1].level : 0);
   wsp_learner_assign(learner, literals[0],
                      count > 1 ? wsp_learner_store(learner, literals, count, glue)
                                : (wsp_reason){WSP_CHOSEN, 0});

@@ -53,10 +53,10 @@ static double cost_of_choices(const wsp_staffing *staffing) {
   return cost;
 }
 
-static void bid(const wsp_staffing *staffing, double cost, wsp_bidding *bidding) {
-  if (cost < bidding->best) {
-    bidding->best = cost;
-    wsp_staffing_plan(staffing, bidding->plan);
+static void bid(const wsp_staffing *staffing, double cost, wsp_cost_bounds *bounds) {
+  if (cost < bounds->best) {
+    bounds->best = cost;
+    wsp_staffing_plan(staffing, bounds->plan);
   }
 }
 
@@ -165,7 +165,7 @@ static void lower_limit(wsp_round *round, double limit) {
 }
 
 /* Rounding may let the plan pass under the next limit too, so what it pays for is ruled out. */
-static void take_plan(wsp_staffing *staffing, const wsp_round *round, wsp_bidding *bidding) {
+static void take_plan(wsp_staffing *staffing, const wsp_round *round, wsp_cost_bounds *bounds) {
   const wsp_formula *formula = staffing->formula;
   double cost = 0;
   int count = 0;
@@ -176,91 +176,91 @@ static void take_plan(wsp_staffing *staffing, const wsp_round *round, wsp_biddin
     }
   }
   wsp_take_choices(staffing, round->learner);
-  bid(staffing, cost, bidding);
+  bid(staffing, cost, bounds);
   wsp_learner_undo(round->learner, 0);
   wsp_learner_add(round->learner, round->terms, count, count - 1, false);
 }
 
 /* Returns whether the round has seen all its plans. */
 static bool play_round(wsp_staffing *staffing, wsp_round *round, double limit, int64_t end,
-                       wsp_bidding *bidding) {
+                       wsp_cost_bounds *bounds) {
   wsp_context *context = staffing->arena->context;
   /* A round begun with a much wider slack holds many literals that are now too dear. */
   if (!round->learner || (limit - staffing->prices.bound) * round->scales[1] < SLACK_UNITS / 2)
     open_round(staffing, round, limit);
-  wsp_verdict verdict = WSP_SAT;
-  while (verdict == WSP_SAT && wsp_ok(context)) {
-    lower_limit(round, limit_below(staffing, bidding->best));
-    verdict = wsp_learner_run(round->learner, end - wsp_work(context));
-    if (verdict == WSP_SAT)
-      take_plan(staffing, round, bidding);
+  wsp_outcome outcome = WSP_SAT;
+  while (outcome == WSP_SAT && wsp_ok(context)) {
+    lower_limit(round, limit_below(staffing, bounds->best));
+    outcome = wsp_learner_run(round->learner, end - wsp_work(context));
+    if (outcome == WSP_SAT)
+      take_plan(staffing, round, bounds);
   }
-  if (verdict != WSP_UNSAT)
+  if (outcome != WSP_UNSAT)
     return false;
-  bidding->bound = round->limit >= limit_below(staffing, bidding->best) ? bidding->best
-                   : round->limit > bidding->bound                      ? round->limit
-                                                                        : bidding->bound;
+  bounds->bound = round->limit >= limit_below(staffing, bounds->best) ? bounds->best
+                  : round->limit > bounds->bound                      ? round->limit
+                                                                      : bounds->bound;
   close_round(round);
   return true;
 }
 
-static bool is_proven(const wsp_staffing *staffing, wsp_bidding *bidding) {
-  if (bidding->bound > limit_below(staffing, bidding->best))
-    bidding->bound = bidding->best;
-  return bidding->bound >= bidding->best;
+static bool is_proven(const wsp_staffing *staffing, wsp_cost_bounds *bounds) {
+  if (bounds->bound > limit_below(staffing, bounds->best))
+    bounds->bound = bounds->best;
+  return bounds->bound >= bounds->best;
 }
 
 /* The least cost that a plan could still have, and then `reach` more. */
-static double low_limit(const wsp_staffing *staffing, const wsp_bidding *bidding) {
-  double limit = bidding->bound + staffing->reach, grain = staffing->grain;
+static double low_limit(const wsp_staffing *staffing, const wsp_cost_bounds *bounds) {
+  double limit = bounds->bound + staffing->reach, grain = staffing->grain;
   return grain > 0 ? (whole_part(limit / grain) + 1.001) * grain : limit;
 }
 
-static void play_rounds(wsp_staffing *staffing, int64_t work, wsp_bidding *bidding) {
+static void play_rounds(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
   wsp_context *context = staffing->arena->context;
   wsp_round *low = &staffing->low, *high = &staffing->high;
   int64_t end = wsp_work(context) + work;
   if (staffing->reach == 0)
-    staffing->reach = (bidding->bound > 0 ? bidding->bound : bidding->best) / 1000;
-  if (low->learner && low->limit <= bidding->bound)
+    staffing->reach = (bounds->bound > 0 ? bounds->bound : bounds->best) / 1000;
+  if (low->learner && low->limit <= bounds->bound)
     close_round(low);
   bool apart = true;
-  for (bool seen = true; seen && !is_proven(staffing, bidding) && wsp_ok(context);) {
-    double limit = low->learner ? low->limit : low_limit(staffing, bidding),
-           most = limit_below(staffing, bidding->best);
+  for (bool seen = true; seen && !is_proven(staffing, bounds) && wsp_ok(context);) {
+    double limit = low->learner ? low->limit : low_limit(staffing, bounds),
+           most = limit_below(staffing, bounds->best);
     apart = limit < most;
-    seen = play_round(staffing, low, apart ? limit : most, end - (apart ? work / 3 : 0), bidding);
+    seen = play_round(staffing, low, apart ? limit : most, end - (apart ? work / 3 : 0), bounds);
     if (seen)
-      staffing->reach = (bidding->bound - staffing->prices.bound) / 4;
+      staffing->reach = (bounds->bound - staffing->prices.bound) / 4;
   }
-  if (apart && !is_proven(staffing, bidding) && wsp_ok(context))
-    play_round(staffing, high, limit_below(staffing, bidding->best), wsp_work(context) + work / 3,
-               bidding);
+  if (apart && !is_proven(staffing, bounds) && wsp_ok(context))
+    play_round(staffing, high, limit_below(staffing, bounds->best), wsp_work(context) + work / 3,
+               bounds);
 }
 
-bool wsp_staffing_cheapen(wsp_staffing *staffing, int64_t work, wsp_bidding *bidding) {
+bool wsp_staffing_cheapen(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
   wsp_prices *prices = &staffing->prices;
-  if (staffing->verdict == WSP_UNSAT)
+  if (staffing->outcome == WSP_UNSAT)
     return true;
   if (staffing->turns++ == 0) {
     staffing->grain = common_grain(staffing->formula);
-    bidding->bound = staffing->floor > bidding->bound ? staffing->floor : bidding->bound;
+    bounds->bound = staffing->floor > bounds->bound ? staffing->floor : bounds->bound;
     if (staffing->formula->only_caps && wsp_walk_on(staffing->walk, work))
-      bid(staffing, cost_of_choices(staffing), bidding);
+      bid(staffing, cost_of_choices(staffing), bounds);
   }
-  if (is_proven(staffing, bidding))
+  if (is_proven(staffing, bounds))
     return true;
   if (!prices->relaxation && !wsp_prices_start(staffing->arena, staffing->formula, prices))
     return false;
   double before = prices->bound;
-  wsp_prices_improve(prices, work, limit_below(staffing, bidding->best));
-  bidding->bound = prices->bound > bidding->bound ? prices->bound : bidding->bound;
+  wsp_prices_improve(prices, work, limit_below(staffing, bounds->best));
+  bounds->bound = prices->bound > bounds->bound ? prices->bound : bounds->bound;
   /* Rounds are of little use while the bound is still climbing. */
-  if (!is_proven(staffing, bidding) &&
+  if (!is_proven(staffing, bounds) &&
       (prices->settled || prices->bound - before < prices->bound / 100 + 1e-9 ||
        prices->bound <= 0))
-    play_rounds(staffing, work, bidding);
-  return is_proven(staffing, bidding) && wsp_ok(staffing->arena->context);
+    play_rounds(staffing, work, bounds);
+  return is_proven(staffing, bounds) && wsp_ok(staffing->arena->context);
 }
 
 void wsp_staffing_end(wsp_staffing *staffing) {

@@ -6,7 +6,7 @@ enum { SMALLEST_CLIQUE = 4, WIDEST_SEPARATION = 8, MOST_GROUPINGS = 16 };
 
 typedef struct {
   wsp_arena *arena;
-  const wsp_piece *piece;
+  const wsp_component *component;
   const wsp_links *grouping; /* NULL for users */
   wsp_links neighbours;      /* both ways */
   int *marks, *open;
@@ -20,18 +20,18 @@ static bool separates_by(const wsp_rule *rule, const wsp_links *grouping) {
 
 /* Returns the size of the widest rule. */
 static int list_neighbours(wsp_arena *scratch, clique_grower *grower) {
-  const wsp_piece *piece = grower->piece;
+  const wsp_component *component = grower->component;
   int widest = 0;
-  for (int r = 0; r < piece->rules.count; r++) {
-    const wsp_rule *rule = &piece->rules.items[r];
+  for (int r = 0; r < component->rules.count; r++) {
+    const wsp_rule *rule = &component->rules.items[r];
     if (!separates_by(rule, grower->grouping))
       continue;
     widest = rule->size > widest ? rule->size : widest;
     for (int i = 0; i < rule->size * rule->size; i++)
       if (i / rule->size != i % rule->size)
         (void)WSP_PUSH(scratch, &grower->neighbours.pairs,
-                       (wsp_link){piece->local_step[rule->steps[i / rule->size]],
-                                  piece->local_step[rule->steps[i % rule->size]]});
+                       (wsp_link){component->local_step[rule->steps[i / rule->size]],
+                                  component->local_step[rule->steps[i % rule->size]]});
   }
   return widest;
 }
@@ -75,12 +75,13 @@ static int grow_clique(clique_grower *grower, int start, int *clique) {
   return size;
 }
 
-static void add_cliques_by(wsp_arena *arena, const wsp_piece *piece, const wsp_links *grouping,
-                           wsp_rules *cliques) {
+static void add_cliques_by(wsp_arena *arena, const wsp_component *component,
+                           const wsp_links *grouping, wsp_rules *cliques) {
   wsp_arena scratch = wsp_arena_on(arena->context);
-  int steps = piece->step_count;
+  int steps = component->step_count;
   clique_grower grower = {
-      arena, piece, grouping, {0}, WSP_NEW(&scratch, int, steps), WSP_NEW(&scratch, int, steps), 0};
+      arena, component, grouping, {0}, WSP_NEW(&scratch, int, steps), WSP_NEW(&scratch, int, steps),
+      0};
   int widest = list_neighbours(&scratch, &grower), *clique = WSP_NEW(&scratch, int, steps);
   bool *covered = WSP_NEW(&scratch, bool, steps);
   wsp_links_finish(&grower.neighbours);
@@ -89,7 +90,7 @@ static void add_cliques_by(wsp_arena *arena, const wsp_piece *piece, const wsp_l
     int *scope = size >= SMALLEST_CLIQUE ? WSP_NEW(arena, int, size) : NULL;
     for (int i = 0; scope && i < size; i++) {
       covered[clique[i]] = true;
-      scope[i] = piece->steps[clique[i]];
+      scope[i] = component->steps[clique[i]];
     }
     if (scope)
       (void)WSP_PUSH(arena, cliques,
@@ -103,16 +104,16 @@ static void add_cliques_by(wsp_arena *arena, const wsp_piece *piece, const wsp_l
   wsp_arena_free(&scratch);
 }
 
-bool wsp_add_cliques(wsp_arena *arena, const wsp_piece *piece, wsp_rules *cliques) {
+bool wsp_add_cliques(wsp_arena *arena, const wsp_component *component, wsp_rules *cliques) {
   const wsp_links *seen[MOST_GROUPINGS];
   int count = 0;
-  for (int r = 0; r < piece->rules.count && count < MOST_GROUPINGS; r++) {
-    const wsp_rule *rule = &piece->rules.items[r];
+  for (int r = 0; r < component->rules.count && count < MOST_GROUPINGS; r++) {
+    const wsp_rule *rule = &component->rules.items[r];
     int known = 0;
     while (known < count && seen[known] != rule->links)
       known++;
     if (known == count && separates_by(rule, rule->links))
-      add_cliques_by(arena, piece, seen[count++] = rule->links, cliques);
+      add_cliques_by(arena, component, seen[count++] = rule->links, cliques);
   }
   return wsp_ok(arena->context);
 }

@@ -1,4 +1,4 @@
-/* A piece in terms of who gets which step. Its size follows the rights and the rules.
+/* A component in terms of who gets which step. Its size follows the rights and the rules.
  *
  * An *offer* is a pair of a step and a user who may have it, and a plan takes one offer per step.
  * Each offer is a 0/1 variable, and some rules add variables of their own. Every rule becomes
@@ -7,7 +7,7 @@
 #ifndef WSP_FORMULA_H
 #define WSP_FORMULA_H
 
-#include "model/piece.h"
+#include "model/component.h"
 
 /* A literal is twice its variable, plus 1 if it is the negation. */
 WSP_INLINE int wsp_yes(int variable) {
@@ -27,18 +27,18 @@ typedef enum { WSP_OTHER_ROW, WSP_USER_CAP, WSP_GROUP_CAP, WSP_PAIR_CAP } wsp_ro
 typedef struct {
   int first, count; /* its terms */
   int bound;
-  int rule; /* its place in the piece; -1 for one that follows from several */
+  int rule; /* its place in the component; -1 for one that follows from several */
   wsp_row_type type;
   bool implied; /* it helps the search, and no plan needs checking against it */
 } wsp_sum;
 
 typedef struct {
   wsp_arena *arena;
-  const wsp_piece *piece;
+  const wsp_component *component;
   int step_count, offer_count, variable_count;
   int *starts;            /* per step, its first offer; users ascend within a step */
   int *step_of, *user_of; /* per offer; users have the problem's numbers */
-  WSP_LIST(double) costs; /* per variable; empty if the piece is not priced */
+  WSP_LIST(double) costs; /* per variable; empty if the component is not priced */
   WSP_LIST(wsp_sum) rows;
   WSP_LIST(wsp_term) terms;
   bool only_caps;         /* a plan that keeps the caps is valid, and pays only for its offers */
@@ -48,7 +48,7 @@ typedef struct {
 
 /* offers.c. NULL on failure. With `sift`, steps that have one user take offers from the others,
  * which may leave some with none. */
-wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_piece *piece, bool sift);
+wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_component *component, bool sift);
 /* The offer, or -1. */
 int wsp_find_offer(const wsp_formula *formula, int step, int user);
 
@@ -61,7 +61,7 @@ bool wsp_write_rows(wsp_formula *formula);
 bool wsp_rule_is_cap(const wsp_rule *rule);
 
 /* cliques.c. Adds a separation for each large set of steps that are separated pairwise. */
-bool wsp_add_cliques(wsp_arena *arena, const wsp_piece *piece, wsp_rules *cliques);
+bool wsp_add_cliques(wsp_arena *arena, const wsp_component *component, wsp_rules *cliques);
 
 WSP_INLINE const wsp_term *wsp_terms(const wsp_formula *formula, const wsp_sum *row) {
   return formula->terms.items + row->first;

@@ -13,7 +13,7 @@ wsp_learner *wsp_learner_new(wsp_arena *arena, const wsp_formula *formula, int e
                        .formula = formula,
                        .variable_count = count,
                        .values = WSP_NEW(arena, signed char, 2 * count),
-                       .facts = WSP_NEW(arena, wsp_fact, count),
+                       .the_case = WSP_NEW(arena, wsp_fact, count),
                        .trail = WSP_NEW(arena, int, count),
                        .level_starts = WSP_NEW(arena, int, count + 1),
                        .watches = WSP_NEW(arena, wsp_watches, 2 * count),
@@ -181,7 +181,7 @@ static void restart(wsp_learner *learner) {
       learner->conflicts + FIRST_REDUCTION + REDUCTION_GROWTH * ++learner->reductions;
 }
 
-wsp_verdict wsp_learner_run(wsp_learner *learner, int64_t work) {
+wsp_outcome wsp_learner_run(wsp_learner *learner, int64_t work) {
   wsp_context *context = learner->context;
   for (int64_t end = wsp_work(context) + work; !learner->refuted && wsp_tick(context, 30);) {
     if (!wsp_learner_propagate(learner)) {

@@ -46,7 +46,7 @@ typedef struct {
   bool refuted;
 
   signed char *values; /* per literal: 1, -1 or 0 */
-  wsp_fact *facts;     /* per variable */
+  wsp_fact *the_case;  /* per variable */
   int *trail, trail_count, propagated;
   int *level_starts, level;
 
@@ -84,7 +84,7 @@ bool wsp_learner_start(wsp_learner *learner);
 /* Makes these offers the first to be tried. */
 void wsp_learner_suggest(wsp_learner *learner, const int *choices);
 /* Goes on from where it stopped. WSP_SAT leaves every variable with a value. */
-wsp_verdict wsp_learner_run(wsp_learner *learner, int64_t work);
+wsp_outcome wsp_learner_run(wsp_learner *learner, int64_t work);
 /* Lowers a lasting sum's bound, and starts again from the top. */
 void wsp_learner_tighten(wsp_learner *learner, int sum, int64_t by);
 

@@ -86,7 +86,7 @@ static void place_caps(network_builder *builder) {
     if (row->type != WSP_USER_CAP && row->type != WSP_GROUP_CAP)
       continue;
     caps[count] =
-        (ranked_cap){r, row->rule < 0 ? row->count : formula->piece->rules.items[row->rule].size};
+        (ranked_cap){r, row->rule < 0 ? row->count : formula->component->rules.items[row->rule].size};
     sorted &= count == 0 || caps[count].steps <= caps[count - 1].steps;
     count++;
   }
@@ -172,7 +172,7 @@ bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const doubl
       .network = network,
       .inner = WSP_NEW(&scratch, int, offers),
       .gate = WSP_NEW(&scratch, int, offers),
-      .user_arcs = WSP_NEW(&scratch, user_arc, formula->piece->problem->workflow->user_count)};
+      .user_arcs = WSP_NEW(&scratch, user_arc, formula->component->problem->workflow->user_count)};
   *network = (wsp_network){.formula = formula, .sink = sink};
   for (int node = 0; node <= sink; node++)
     new_node(&builder, -1, -1);

@@ -1,4 +1,4 @@
-/* Lists a piece's offers, and leaves out those that the steps with one user rule out. */
+/* Lists a component's offers, and leaves out those that the steps with one user rule out. */
 #include "staffing/formula.h"
 
 /* So that every count of literals and arcs fits an int. */
@@ -17,11 +17,12 @@ int wsp_find_offer(const wsp_formula *formula, int step, int user) {
 }
 
 /* Of users who can trade places, only as many as a plan could use. NULL for all of them. */
-static const uint64_t *needed_users(wsp_arena *scratch, const wsp_piece *piece) {
-  const wsp_problem *problem = piece->problem;
+static const uint64_t *needed_users(wsp_arena *scratch, const wsp_component *component) {
+  const wsp_problem *problem = component->problem;
   wsp_classes classes;
-  if (problem->workflow->listed_count <= 2 * piece->step_count + 64 ||
-      !wsp_classify(scratch, problem, piece->steps, piece->step_count, &piece->rules, &classes))
+  if (problem->workflow->listed_count <= 2 * component->step_count + 64 ||
+      !wsp_classify(scratch, problem, component->steps, component->step_count, &component->rules,
+                    &classes))
     return NULL;
   uint64_t *needed = WSP_NEW(scratch, uint64_t, problem->user_words);
   for (int i = 0; needed && i < classes.count; i++)
@@ -31,12 +32,13 @@ static const uint64_t *needed_users(wsp_arena *scratch, const wsp_piece *piece) 
 }
 
 static bool list_offers(wsp_arena *scratch, wsp_formula *formula) {
-  const wsp_piece *piece = formula->piece;
-  const uint64_t *needed = needed_users(scratch, piece);
-  int words = piece->problem->user_words;
-  int *starts = formula->starts = WSP_NEW(formula->arena, int, piece->step_count + 1);
-  for (int step = 0; step < piece->step_count && wsp_tick(scratch->context, 2L * words); step++) {
-    const uint64_t *domain = wsp_domain(piece->problem, piece->steps[step]);
+  const wsp_component *component = formula->component;
+  const uint64_t *needed = needed_users(scratch, component);
+  int words = component->problem->user_words;
+  int *starts = formula->starts = WSP_NEW(formula->arena, int, component->step_count + 1);
+  for (int step = 0; step < component->step_count && wsp_tick(scratch->context, 2L * words);
+       step++) {
+    const uint64_t *domain = wsp_domain(component->problem, component->steps[step]);
     for (int w = 0; w < words; w++)
       formula->offer_count +=
           domain[w] ? wsp_popcount(needed ? domain[w] & needed[w] : domain[w]) : 0;
@@ -46,8 +48,8 @@ static bool list_offers(wsp_arena *scratch, wsp_formula *formula) {
   }
   formula->user_of = WSP_NEW(formula->arena, int, formula->offer_count);
   formula->step_of = WSP_NEW(formula->arena, int, formula->offer_count);
-  for (int step = 0, offer = 0; formula->step_of && step < piece->step_count; step++) {
-    const uint64_t *domain = wsp_domain(piece->problem, piece->steps[step]);
+  for (int step = 0, offer = 0; formula->step_of && step < component->step_count; step++) {
+    const uint64_t *domain = wsp_domain(component->problem, component->steps[step]);
     for (int w = 0; w < words; w++) {
       WSP_EACH_IN_WORD(user, needed ? domain[w] & needed[w] : domain[w], w * 64) {
         formula->user_of[offer] = user.at;
@@ -90,7 +92,7 @@ typedef struct {
 } sieve;
 
 void wsp_blame_row(const wsp_formula *formula, const wsp_sum *row) {
-  for (int rule = 0; row->rule < 0 && rule < formula->piece->rules.count; rule++)
+  for (int rule = 0; row->rule < 0 && rule < formula->component->rules.count; rule++)
     formula->blamed[rule] = true;
   if (row->rule >= 0)
     formula->blamed[row->rule] = true;
@@ -159,14 +161,16 @@ static bool drop_dead_offers(wsp_arena *scratch, wsp_formula *formula) {
   return true;
 }
 
-wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_piece *piece, bool sift) {
+wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_component *component, bool sift) {
   wsp_arena scratch = wsp_arena_on(arena->context);
-  bool *blamed = WSP_NEW(arena, bool, piece->rules.count);
+  bool *blamed = WSP_NEW(arena, bool, component->rules.count);
   wsp_formula *formula = WSP_NEW(arena, wsp_formula, 1);
   if (!formula)
     return NULL;
-  *formula = (wsp_formula){
-      .arena = arena, .piece = piece, .step_count = piece->step_count, .blamed = blamed};
+  *formula = (wsp_formula){.arena = arena,
+                           .component = component,
+                           .step_count = component->step_count,
+                           .blamed = blamed};
   if (list_offers(&scratch, formula) && wsp_write_rows(formula) && index_caps(formula) && sift &&
       drop_dead_offers(&scratch, formula) && wsp_write_rows(formula))
     index_caps(formula);

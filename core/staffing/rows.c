@@ -22,7 +22,7 @@ typedef struct {
 
 static int new_variables(row_writer *writer, int count) {
   wsp_formula *formula = writer->formula;
-  for (int i = 0; formula->piece->priced && i < count; i++)
+  for (int i = 0; formula->component->priced && i < count; i++)
     (void)WSP_PUSH(formula->arena, &formula->costs, 0);
   return (formula->variable_count += count) - count;
 }
@@ -66,7 +66,7 @@ static void end_clause(row_writer *writer) {
 }
 
 static int step_at(const row_writer *writer, int position) {
-  return writer->formula->piece->local_step[writer->rule->steps[position]];
+  return writer->formula->component->local_step[writer->rule->steps[position]];
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): `offer` is declared here.
@@ -76,7 +76,7 @@ static int step_at(const row_writer *writer, int position) {
 
 static void look_up_groups(row_writer *writer) {
   const wsp_links *grouping = writer->rule->links;
-  int users = writer->formula->piece->problem->workflow->user_count;
+  int users = writer->formula->component->problem->workflow->user_count;
   if (!grouping || grouping == writer->grouping)
     return;
   for (int user = 0; user < users; user++)
@@ -346,37 +346,37 @@ static void choose_rule(row_writer *writer, const wsp_rule *rule, int index) {
     writer->broken = new_variables(writer, 1);
     if (wsp_ok(formula->arena->context))
       formula->costs.items[writer->broken] =
-          formula->piece->problem->workflow->constraints.items[rule->origin].weight;
+          formula->component->problem->workflow->constraints.items[rule->origin].weight;
   }
 }
 
 static void start_variables(wsp_formula *formula) {
-  const wsp_piece *piece = formula->piece;
+  const wsp_component *component = formula->component;
   formula->rows.count = formula->terms.count = formula->costs.count = 0;
   formula->variable_count = formula->offer_count;
   formula->only_caps = true;
   int64_t mentions = formula->offer_count;
-  for (int r = 0; r < piece->rules.count; r++) {
-    for (int i = 0; i < piece->rules.items[r].size; i++) {
-      int step = piece->local_step[piece->rules.items[r].steps[i]];
+  for (int r = 0; r < component->rules.count; r++) {
+    for (int i = 0; i < component->rules.items[r].size; i++) {
+      int step = component->local_step[component->rules.items[r].steps[i]];
       mentions += formula->starts[step + 1] - formula->starts[step];
     }
   }
   (void)WSP_RESERVE(formula->arena, &formula->terms, mentions);
-  (void)WSP_RESERVE(formula->arena, &formula->costs, piece->priced ? formula->offer_count : 0);
-  for (int offer = 0; piece->priced && offer < formula->offer_count; offer++)
+  (void)WSP_RESERVE(formula->arena, &formula->costs, component->priced ? formula->offer_count : 0);
+  for (int offer = 0; component->priced && offer < formula->offer_count; offer++)
     (void)WSP_PUSH(formula->arena, &formula->costs,
-                   wsp_cost_of(piece->problem->costs, piece->steps[formula->step_of[offer]],
+                   wsp_cost_of(component->problem->costs, component->steps[formula->step_of[offer]],
                                formula->user_of[offer]));
 }
 
 bool wsp_write_rows(wsp_formula *formula) {
-  const wsp_piece *piece = formula->piece;
+  const wsp_component *component = formula->component;
   wsp_arena scratch = wsp_arena_on(formula->arena->context);
-  int users = piece->problem->workflow->user_count, keys = users;
-  for (int i = 0; i < piece->rules.count; i++)
-    if (piece->rules.items[i].links && piece->rules.items[i].links->group_count > keys)
-      keys = piece->rules.items[i].links->group_count;
+  int users = component->problem->workflow->user_count, keys = users;
+  for (int i = 0; i < component->rules.count; i++)
+    if (component->rules.items[i].links && component->rules.items[i].links->group_count > keys)
+      keys = component->rules.items[i].links->group_count;
   row_writer writer = {.formula = formula,
                        .scratch = &scratch,
                        .broken = -1,
@@ -384,9 +384,10 @@ bool wsp_write_rows(wsp_formula *formula) {
                        .group_of = WSP_NEW(&scratch, int, users)};
   wsp_rules cliques = {0};
   start_variables(formula);
-  wsp_add_cliques(&scratch, piece, &cliques);
-  for (int i = -cliques.count; i < piece->rules.count && wsp_ok(scratch.context); i++) {
-    choose_rule(&writer, i < 0 ? &cliques.items[-i - 1] : &piece->rules.items[i], i < 0 ? -1 : i);
+  wsp_add_cliques(&scratch, component, &cliques);
+  for (int i = -cliques.count; i < component->rules.count && wsp_ok(scratch.context); i++) {
+    choose_rule(&writer, i < 0 ? &cliques.items[-i - 1] : &component->rules.items[i],
+                i < 0 ? -1 : i);
     write_rule(&writer);
   }
   wsp_arena_free(&scratch);

@@ -19,12 +19,12 @@ static bool plainly_impossible(const wsp_formula *formula) {
 
 static const double *flow_costs(wsp_arena *scratch, const wsp_formula *formula,
                                 const uint64_t *stale) {
-  const wsp_piece *piece = formula->piece;
+  const wsp_component *component = formula->component;
   double *costs = stale ? WSP_NEW(scratch, double, formula->offer_count) : NULL;
   for (int offer = 0; costs && offer < formula->offer_count; offer++)
-    costs[offer] =
-        wsp_has(WSP_ROW(stale, piece->steps[formula->step_of[offer]], piece->problem->user_words),
-                formula->user_of[offer]);
+    costs[offer] = wsp_has(
+        WSP_ROW(stale, component->steps[formula->step_of[offer]], component->problem->user_words),
+        formula->user_of[offer]);
   return stale ? costs : formula->costs.items;
 }
 
@@ -40,20 +40,21 @@ static bool flow_exists(wsp_staffing *staffing, const uint64_t *stale) {
   return exists;
 }
 
-wsp_staffing *wsp_staffing_new(wsp_arena *arena, const wsp_piece *piece, const uint64_t *stale) {
+wsp_staffing *wsp_staffing_new(wsp_arena *arena, const wsp_component *component,
+                               const uint64_t *stale) {
   wsp_staffing start = {.arena = arena,
-                        .formula = wsp_formula_new(arena, piece, true),
-                        .choices = WSP_NEW(arena, int, piece->step_count),
+                        .formula = wsp_formula_new(arena, component, true),
+                        .choices = WSP_NEW(arena, int, component->step_count),
                         .low.arena = wsp_arena_on(arena->context),
                         .high.arena = wsp_arena_on(arena->context)};
   wsp_staffing *staffing = WSP_COPY(arena, wsp_staffing, &start, 1);
   if (!staffing)
     return NULL;
   if (!flow_exists(staffing, stale) || plainly_impossible(staffing->formula))
-    staffing->verdict = WSP_UNSAT;
+    staffing->outcome = WSP_UNSAT;
   else if ((staffing->walk = wsp_walk_new(arena, staffing->formula, staffing->choices)) &&
            staffing->formula->only_caps && wsp_walk_on(staffing->walk, 0))
-    staffing->verdict = WSP_SAT;
+    staffing->outcome = WSP_SAT;
   return wsp_ok(arena->context) ? staffing : NULL;
 }
 
@@ -64,22 +65,23 @@ void wsp_take_choices(wsp_staffing *staffing, const wsp_learner *learner) {
       staffing->choices[formula->step_of[offer]] = offer;
 }
 
-static wsp_verdict learn(wsp_staffing *staffing, int64_t work) {
+static wsp_outcome learn(wsp_staffing *staffing, int64_t work) {
   if (!staffing->learner) {
     staffing->learner = wsp_learner_new(staffing->arena, staffing->formula, 0);
     if (!staffing->learner || !wsp_learner_start(staffing->learner))
       return WSP_UNKNOWN;
     wsp_learner_suggest(staffing->learner, staffing->choices);
   }
-  wsp_verdict verdict = wsp_learner_run(staffing->learner, work);
-  if (verdict == WSP_SAT)
+  wsp_outcome outcome = wsp_learner_run(staffing->learner, work);
+  if (outcome == WSP_SAT)
     wsp_take_choices(staffing, staffing->learner);
-  for (int rule = 0; verdict == WSP_UNSAT && rule < staffing->formula->piece->rules.count; rule++)
+  for (int rule = 0; outcome == WSP_UNSAT && rule < staffing->formula->component->rules.count;
+       rule++)
     staffing->formula->blamed[rule] = true;
-  return verdict;
+  return outcome;
 }
 
-static wsp_verdict count_places(wsp_staffing *staffing, int64_t work) {
+static wsp_outcome count_places(wsp_staffing *staffing, int64_t work) {
   const wsp_formula *formula = staffing->formula;
   wsp_prices *prices = &staffing->prices;
   if (!prices->relaxation && !wsp_prices_start(staffing->arena, formula, prices))
@@ -91,22 +93,22 @@ static wsp_verdict count_places(wsp_staffing *staffing, int64_t work) {
   return prices->bound > 0 ? WSP_UNSAT : WSP_UNKNOWN;
 }
 
-wsp_verdict wsp_staffing_turn(wsp_staffing *staffing, int64_t work) {
+wsp_outcome wsp_staffing_turn(wsp_staffing *staffing, int64_t work) {
   int turn = staffing->turns++;
   /* With other rules beside the caps, the walk only gives the learner its start. */
   int64_t walk_work = staffing->formula->only_caps || turn == 0 ? work / 2 : 0;
-  if (staffing->verdict == WSP_UNKNOWN && wsp_walk_on(staffing->walk, walk_work) &&
+  if (staffing->outcome == WSP_UNKNOWN && wsp_walk_on(staffing->walk, walk_work) &&
       staffing->formula->only_caps)
-    staffing->verdict = WSP_SAT;
-  if (staffing->verdict == WSP_UNKNOWN)
-    staffing->verdict = learn(staffing, work / 2);
-  if (staffing->verdict == WSP_UNKNOWN && turn > 0)
-    staffing->verdict = count_places(staffing, work / 5);
-  return wsp_ok(staffing->arena->context) ? staffing->verdict : WSP_UNKNOWN;
+    staffing->outcome = WSP_SAT;
+  if (staffing->outcome == WSP_UNKNOWN)
+    staffing->outcome = learn(staffing, work / 2);
+  if (staffing->outcome == WSP_UNKNOWN && turn > 0)
+    staffing->outcome = count_places(staffing, work / 5);
+  return wsp_ok(staffing->arena->context) ? staffing->outcome : WSP_UNKNOWN;
 }
 
 void wsp_staffing_plan(const wsp_staffing *staffing, int *plan) {
   const wsp_formula *formula = staffing->formula;
   for (int step = 0; step < formula->step_count; step++)
-    plan[formula->piece->steps[step]] = formula->user_of[staffing->choices[step]];
+    plan[formula->component->steps[step]] = formula->user_of[staffing->choices[step]];
 }

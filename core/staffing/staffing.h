@@ -1,5 +1,6 @@
-/* The search that gives out users directly. It suits pieces whose people are scarce or capped, and
- * pieces of any size. It works in turns, each of about so much `work`, as wsp_tick counts it. */
+/* The search that gives out users directly. It suits components whose people are scarce or capped,
+ * and components of any size. It works in turns, each of about so much `work`, as wsp_tick counts
+ * it. */
 #ifndef WSP_STAFFING_H
 #define WSP_STAFFING_H
 
@@ -20,7 +21,7 @@ typedef struct {
 typedef struct {
   wsp_arena *arena;
   wsp_formula *formula;
-  wsp_verdict verdict;
+  wsp_outcome outcome;
   int *choices; /* per step, an offer */
   double floor; /* the cheapest flow's cost */
   int turns;
@@ -33,16 +34,17 @@ typedef struct {
   wsp_round low, high;
 } wsp_staffing;
 
-/* Does what a flow can do, which may settle the verdict. It would rather use no pair of `stale`,
+/* Does what a flow can do, which may settle the outcome. It would rather use no pair of `stale`,
  * which is NULL or has a user set for each of the problem's steps. NULL on failure. */
-wsp_staffing *wsp_staffing_new(wsp_arena *arena, const wsp_piece *piece, const uint64_t *stale);
-wsp_verdict wsp_staffing_turn(wsp_staffing *staffing, int64_t work);
+wsp_staffing *wsp_staffing_new(wsp_arena *arena, const wsp_component *component,
+                               const uint64_t *stale);
+wsp_outcome wsp_staffing_turn(wsp_staffing *staffing, int64_t work);
 
 /* Writes the choices into a plan for the problem. */
 void wsp_staffing_plan(const wsp_staffing *staffing, int *plan);
 
-/* cheapen.c. For a priced piece. Returns whether the best is proven. */
-bool wsp_staffing_cheapen(wsp_staffing *staffing, int64_t work, wsp_bidding *bidding);
+/* cheapen.c. For a priced component. Returns whether the best is proven. */
+bool wsp_staffing_cheapen(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds);
 /* Must follow, whatever has happened. `staffing` may be NULL. */
 void wsp_staffing_end(wsp_staffing *staffing);
 

@@ -6,7 +6,7 @@
 WSP_INLINE void assign(wsp_learner *learner, int literal, wsp_reason reason) {
   learner->values[literal] = 1;
   learner->values[literal ^ 1] = -1;
-  learner->facts[literal >> 1] = (wsp_fact){reason, learner->level, learner->trail_count};
+  learner->the_case[literal >> 1] = (wsp_fact){reason, learner->level, learner->trail_count};
   learner->trail[learner->trail_count++] = literal;
 }
 

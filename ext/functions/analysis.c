@@ -9,17 +9,17 @@ static void add_cause(wsp_output *output, const wsp_stored_case *history, const 
 }
 
 /* Adds the row that names the branches, if the conflict lies on some. */
-static wsp_verdict find_conflict(wsp_output *output, wsp_stored_case *history,
+static wsp_outcome find_conflict(wsp_output *output, wsp_stored_case *history,
                                  wsp_conflict *conflict) {
   wsp_call *call = output->call;
-  const wsp_workflow *workflow = &history->facts.workflow;
-  const wsp_act *spoiling = history->facts.flow ? wsp_spoiling_act(workflow) : NULL;
+  const wsp_workflow *workflow = &history->the_case.workflow;
+  const wsp_act *spoiling = history->the_case.flow ? wsp_spoiling_act(workflow) : NULL;
   wsp_risk risk = {.workflow = *workflow};
-  if (!spoiling && !history->outlook)
+  if (!spoiling && !history->lookahead)
     return wsp_explain(&call->arena, workflow, &call->options.settings, conflict);
   if (spoiling) /* then there are no routes for any other conflict to lie on */
     (void)WSP_PUSH(&call->arena, &risk.conflict.acts, (int)(spoiling - workflow->acts.items));
-  else if (wsp_explain_routes(history->outlook, history->outlook->routes, &risk) != WSP_UNSAT)
+  else if (wsp_explain_routes(history->lookahead, history->lookahead->routes, &risk) != WSP_UNSAT)
     return WSP_UNKNOWN;
   wsp_text message = wsp_text_in(&call->arena);
   wsp_say_branches(&message, &risk);
@@ -27,7 +27,7 @@ static wsp_verdict find_conflict(wsp_output *output, wsp_stored_case *history,
     add_cause(output, history, "route", -1, risk.through.count == 1 ? risk.through.items[0] : -1,
               -1, &message);
   *conflict = risk.conflict;
-  history->facts.workflow = risk.workflow;
+  history->the_case.workflow = risk.workflow;
   return WSP_UNSAT;
 }
 
@@ -38,7 +38,7 @@ static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   wsp_conflict conflict;
   if (!history || find_conflict(output, history, &conflict) != WSP_UNSAT)
     return;
-  const wsp_workflow *workflow = &history->facts.workflow;
+  const wsp_workflow *workflow = &history->the_case.workflow;
   for (int i = 0; i < conflict.constraints.count; i++) {
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_constraint(&message, workflow, conflict.constraints.items[i]);
@@ -93,10 +93,11 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   if (!history)
     return;
   int only = call->options.only;
-  wsp_workflow *workflow = &history->facts.workflow;
+  wsp_workflow *workflow = &history->the_case.workflow;
   wsp_remedies remedies = {
-      only == WSP_ONLY_DROPS ? NULL
-                             : wsp_unhindered_users(&call->arena, &history->facts.policy, workflow),
+      only == WSP_ONLY_DROPS
+          ? NULL
+          : wsp_eligible_users(&call->arena, &history->the_case.policy, workflow),
       active_users(&call->arena, workflow), only != WSP_ONLY_GRANTS,
       history->catalog->company.deputies.pairs};
   if (remedies.deputies.count && !wsp_copy_deputies(&call->arena, workflow))
@@ -105,7 +106,7 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   wsp_answer answer =
       wsp_repair(&call->arena, workflow, &call->options.settings, &remedies, &changes);
   /* No rows would say that nothing needs changing. */
-  if (answer.verdict == WSP_UNSAT)
+  if (answer.outcome == WSP_UNSAT)
     wsp_refuse(call, "no %s can make the workflow satisfiable; wsp_explain says what is in the way",
                only == WSP_ONLY_GRANTS  ? "grants alone"
                : only == WSP_ONLY_DROPS ? "drops alone"
@@ -136,10 +137,11 @@ static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
   const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
   int budget = most < WSP_MAX_USERS ? (int)most : WSP_MAX_USERS;
   wsp_ints users = {0};
-  if (history && history->outlook)
-    wsp_route_blockers(history->outlook, budget, &users);
+  if (history && history->lookahead)
+    wsp_route_blockers(history->lookahead, budget, &users);
   else if (history)
-    wsp_blockers(&call->arena, &history->facts.workflow, &call->options.settings, budget, &users);
+    wsp_blockers(&call->arena, &history->the_case.workflow, &call->options.settings, budget,
+                 &users);
   for (int i = 0; i < users.count; i++)
     wsp_add_row(output, (wsp_id[]){wsp_user_cell(history, users.items[i])});
 }

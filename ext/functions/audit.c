@@ -16,9 +16,9 @@ static bool more_verdicts(wsp_output *output) {
   /* Finding out why a case is stuck takes many searches, so that is done only when asked. */
   bool explains = output->columns_used & wsp_bit(REASON_COLUMN);
   wsp_text reason = wsp_text_in(&call->arena);
-  wsp_standing standing = wsp_audit_case(&call->arena, &history.facts, &call->options.settings,
-                                         walk->hint, explains ? &reason : NULL);
-  wsp_add_row(output, (wsp_id[]){history.id, wsp_text_id(wsp_standing_names[standing]),
+  wsp_case_status status = wsp_audit_case(&call->arena, &history.the_case, &call->options.settings,
+                                          walk->hint, explains ? &reason : NULL);
+  wsp_add_row(output, (wsp_id[]){history.id, wsp_text_id(wsp_case_status_names[status]),
                                  wsp_text_id(reason.bytes)});
   return true;
 }

@@ -14,7 +14,7 @@ static void add_problem(wsp_output *output, const wsp_stored_case *history, cons
 /* The acts fill the plan's gaps. Where the plan contradicts one, its user cannot have that step. */
 static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *plan) {
   wsp_arena *arena = &output->call->arena;
-  const wsp_workflow *workflow = &history->facts.workflow;
+  const wsp_workflow *workflow = &history->the_case.workflow;
   const int *given = WSP_COPY(arena, int, plan, wsp_plan_size(workflow));
   const int *pinned = wsp_pinned_plan(arena, workflow);
   wsp_ints against = {0};
@@ -45,7 +45,7 @@ static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
                   : NULL;
   if (!plan)
     return;
-  wsp_workflow *workflow = &history->facts.workflow;
+  wsp_workflow *workflow = &history->the_case.workflow;
   for (int i = 0; i < workflow->constraints.count; i++)
     workflow->constraints.items[i].soft &= call->options.settings.goal != WSP_LEAST_COST;
   merge_acts(output, history, plan);
@@ -70,14 +70,14 @@ static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value 
   int *plan = history
                   ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
                   : NULL;
-  int *vector = plan ? WSP_NEW(&call->arena, int, history->facts.workflow.step_count) : NULL;
+  int *vector = plan ? WSP_NEW(&call->arena, int, history->the_case.workflow.step_count) : NULL;
   if (!vector)
     return;
-  for (int step = 0; step < history->facts.workflow.step_count; step++)
-    plan[step] = wsp_principal(&history->facts.workflow, plan, step);
-  wsp_min_vector(plan, history->facts.workflow.step_count, vector);
+  for (int step = 0; step < history->the_case.workflow.step_count; step++)
+    plan[step] = wsp_principal(&history->the_case.workflow, plan, step);
+  wsp_min_vector(plan, history->the_case.workflow.step_count, vector);
   sqlite3_str *json = sqlite3_str_new(call->db);
-  for (int step = 0; step < history->facts.workflow.step_count; step++)
+  for (int step = 0; step < history->the_case.workflow.step_count; step++)
     sqlite3_str_appendf(json, "%s%d", step ? "," : "[", vector[step]);
   sqlite3_str_appendall(json, "]");
   wsp_result_string(call, context, json);

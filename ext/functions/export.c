@@ -16,9 +16,9 @@ static export_format read_format(wsp_call *call, sqlite3_value *argument) {
 }
 
 static bool write_export(wsp_text *text, export_format format, wsp_stored_case *history) {
-  const wsp_workflow *workflow = &history->facts.workflow;
-  if (format == AS_DOT && history->facts.flow)
-    return wsp_write_flow_dot(text, &history->facts, history->outlook);
+  const wsp_workflow *workflow = &history->the_case.workflow;
+  if (format == AS_DOT && history->the_case.flow)
+    return wsp_write_flow_dot(text, &history->the_case, history->lookahead);
   if (format == AS_DOT)
     return wsp_write_dot(text, workflow, &history->catalog->call->options.settings);
   return format == AS_TEXT
@@ -45,7 +45,7 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
   }
   call->uses_labels = format == AS_DOT;
   wsp_stored_case *history =
-      (format == AS_DOT ? wsp_load_outlook : wsp_load_one_route)(call, arguments[0], false);
+      (format == AS_DOT ? wsp_load_lookahead : wsp_load_one_route)(call, arguments[0], false);
   wsp_text text = wsp_text_in(&call->arena);
   if (history && write_export(&text, format, history))
     sqlite3_result_text64(context, text.bytes, text.length, SQLITE_TRANSIENT, SQLITE_UTF8);
@@ -64,8 +64,8 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
   const wsp_stored_case *history = wsp_load_one_route(call, arguments[0], false);
   if (!history)
     return;
-  wsp_answer answer = wsp_read_solution(&call->arena, &history->facts.workflow, printed);
-  if (answer.verdict == WSP_SAT)
+  wsp_answer answer = wsp_read_solution(&call->arena, &history->the_case.workflow, printed);
+  if (answer.outcome == WSP_SAT)
     wsp_add_plan(output, history, answer.plan, (wsp_id){0});
 }
 

@@ -29,7 +29,7 @@ static bool find_principal(wsp_stored_case *history, wsp_act *act) {
 
 static bool judge_act(wsp_catalog *catalog, wsp_claim *claim, int *hint) {
   wsp_call *call = catalog->call;
-  wsp_case *facts = &claim->history.facts;
+  wsp_case *the_case = &claim->history.the_case;
   wsp_refusal *refusal = claim->explains ? &claim->refusal : NULL;
   wsp_act *act = &claim->refusal.act;
   claim->history = wsp_start_case(catalog, claim->case_id);
@@ -42,10 +42,10 @@ static bool judge_act(wsp_catalog *catalog, wsp_claim *claim, int *hint) {
     wsp_release_snapshot(call->connection);
   if (claim->state != WSP_FIXED)
     return wsp_finish_case(&claim->history) &&
-           wsp_judge_fact(&call->arena, facts, *act, &call->options.settings, refusal);
-  return wsp_make_way_for(facts, *act, refusal) && wsp_finish_case(&claim->history) &&
+           wsp_judge_fact(&call->arena, the_case, *act, &call->options.settings, refusal);
+  return wsp_make_way_for(the_case, *act, refusal) && wsp_finish_case(&claim->history) &&
          find_principal(&claim->history, act) &&
-         wsp_judge_claim(&call->arena, facts, *act, &call->options.settings, hint, refusal);
+         wsp_judge_claim(&call->arena, the_case, *act, &call->options.settings, hint, refusal);
 }
 
 static bool judge_on_samples(wsp_cached *loaded, wsp_claim *claim) {

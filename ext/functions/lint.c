@@ -103,7 +103,7 @@ static void lint_cases(wsp_catalog *catalog) {
     if (!audited && wsp_has_acts(&history))
       wsp_data_warning(call, "wsp_cases",
                        "case '%s' has %s but is not in wsp_cases, so wsp_audit passes it over",
-                       history.id.text, history.facts.ordered ? "a history" : "assignments");
+                       history.id.text, history.the_case.ordered ? "a history" : "assignments");
     wsp_finish_case(&history);
   }
   sqlite3_finalize(stream.statement);

@@ -2,18 +2,18 @@
 #include "functions/functions.h"
 
 /* Returns the steps that it has warned of, or NULL on failure. */
-static const uint64_t *lint_routes(wsp_call *call, wsp_outlook *outlook) {
-  wsp_route_store *store = outlook->store;
+static const uint64_t *lint_routes(wsp_call *call, wsp_lookahead *lookahead) {
+  wsp_route_store *store = lookahead->store;
   uint64_t *runs = WSP_NEW(&call->arena, uint64_t, store->words);
   uint64_t *staffed = WSP_NEW(&call->arena, uint64_t, store->words);
   uint64_t *spare = WSP_NEW(&call->arena, uint64_t, store->words);
-  wsp_routes staffable = wsp_staffable_routes(outlook, outlook->routes);
-  if (!spare || !wsp_survey_routes(store, outlook->routes, runs, spare) ||
+  wsp_routes staffable = wsp_staffable_routes(lookahead, lookahead->routes);
+  if (!spare || !wsp_survey_routes(store, lookahead->routes, runs, spare) ||
       !wsp_survey_routes(store, staffable, staffed, spare))
     return NULL;
   wsp_clear(spare, store->words);
-  for (int step = 0; step < outlook->workflow->step_count; step++) {
-    const char *name = outlook->workflow->step_names[step];
+  for (int step = 0; step < lookahead->workflow->step_count; step++) {
+    const char *name = lookahead->workflow->step_names[step];
     if (!wsp_has(runs, step))
       wsp_data_warning(call, "wsp_flows",
                        "step '%s' can never run: no way from a start leads to it", name);
@@ -23,26 +23,26 @@ static const uint64_t *lint_routes(wsp_call *call, wsp_outlook *outlook) {
       continue;
     wsp_add(spare, step);
   }
-  if (staffable && wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_UNSAT) {
+  if (staffable && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_UNSAT) {
     wsp_text risk = wsp_text_in(&call->arena);
-    wsp_say_risk(&risk, outlook, outlook->routes);
+    wsp_say_risk(&risk, lookahead, lookahead->routes);
     wsp_data_warning(call, "wsp_flows", "every new case is at risk: %s", wsp_string(&risk));
   }
   return spare;
 }
 
-/* The outlook is NULL if there is no flow. */
-static void lint_staffing(wsp_call *call, const wsp_workflow *workflow, wsp_outlook *outlook) {
+/* The lookahead is NULL if there is no flow. */
+static void lint_staffing(wsp_call *call, const wsp_workflow *workflow, wsp_lookahead *lookahead) {
   const char *table = "wsp_authorizations";
   int words = workflow->user_words;
-  const uint64_t *warned = outlook ? lint_routes(call, outlook) : NULL;
+  const uint64_t *warned = lookahead ? lint_routes(call, lookahead) : NULL;
   const uint64_t *candidates =
-      outlook ? wsp_route_candidates(outlook)
-              : wsp_candidates(&call->arena, workflow, &call->options.settings);
+      lookahead ? wsp_route_candidates(lookahead)
+                : wsp_candidates(&call->arena, workflow, &call->options.settings);
   if (!candidates)
     return;
-  bool satisfiable = outlook ? wsp_find_staffable(outlook, outlook->routes, NULL, NULL)
-                             : !wsp_empty(candidates, words);
+  bool satisfiable = lookahead ? wsp_find_staffable(lookahead, lookahead->routes, NULL, NULL)
+                               : !wsp_empty(candidates, words);
   if (!satisfiable)
     wsp_data_warning(call, "wsp_constraints",
                      "the workflow is unsatisfiable; wsp_explain says why");
@@ -121,7 +121,7 @@ void wsp_lint_rules(wsp_catalog *catalog) {
   wsp_call *call = catalog->call;
   wsp_stored_case fresh = wsp_start_case(catalog, (wsp_id){0});
   lint_staffing(call, catalog->workflow,
-                wsp_look_ahead(&call->arena, &fresh.facts, &call->options.settings));
+                wsp_look_ahead(&call->arena, &fresh.the_case, &call->options.settings));
   lint_constraints(call, catalog->workflow, catalog->flow != NULL);
   lint_forgetting(catalog->call, catalog->workflow);
   lint_loans(catalog, &catalog->company.delegations);

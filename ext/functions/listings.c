@@ -21,8 +21,8 @@ static void produce_plans(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   plan_listing *listing = output->state = WSP_NEW(&call->arena, plan_listing, 1);
   if (listing && (listing->history = wsp_load_one_route(call, arguments[0], false)))
-    listing->plans =
-        wsp_plans_start(&call->arena, &listing->history->facts.workflow, &call->options.settings);
+    listing->plans = wsp_plans_start(&call->arena, &listing->history->the_case.workflow,
+                                     &call->options.settings);
   output->more = more_plans;
 }
 
@@ -41,7 +41,7 @@ typedef struct {
 /* A batch is a few words of the sets, so that memory does not grow with the rows. */
 static bool more_candidates(wsp_output *output) {
   const candidate_listing *listing = output->state;
-  const wsp_workflow *workflow = &listing->history->facts.workflow;
+  const wsp_workflow *workflow = &listing->history->the_case.workflow;
   int64_t end = (int64_t)wsp_rights_size(workflow);
   for (; output->progress < end && output->cells.count < 1024; output->progress++) {
     wsp_id step = wsp_step_cell(listing->history, (int)(output->progress / workflow->user_words));
@@ -57,9 +57,9 @@ static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   candidate_listing *listing = output->state = WSP_NEW(&call->arena, candidate_listing, 1);
   if (listing && (listing->history = wsp_load_routes(call, arguments[0], false)))
-    listing->users = listing->history->outlook
-                         ? wsp_route_candidates(listing->history->outlook)
-                         : wsp_candidates(&call->arena, &listing->history->facts.workflow,
+    listing->users = listing->history->lookahead
+                         ? wsp_route_candidates(listing->history->lookahead)
+                         : wsp_candidates(&call->arena, &listing->history->the_case.workflow,
                                           &call->options.settings);
   output->more = more_candidates;
   output->replayable = true;

@@ -13,7 +13,7 @@ typedef struct {
 /* `plan` is NULL for a route that has none. */
 static void add_route(wsp_output *output, route_listing *listing, const int *plan) {
   const wsp_stored_case *history = listing->history;
-  const wsp_workflow *workflow = &history->facts.workflow;
+  const wsp_workflow *workflow = &history->the_case.workflow;
   int words = wsp_words_for(workflow->step_count);
   listing->listed += !wsp_empty(listing->route, words);
   wsp_id number = wsp_text_id(wsp_spell_number(listing->number, listing->listed));
@@ -29,8 +29,8 @@ static void add_route(wsp_output *output, route_listing *listing, const int *pla
 
 static bool more_routes(wsp_output *output) {
   route_listing *listing = output->state;
-  const wsp_outlook *outlook = listing->history->outlook;
-  if (output->progress == wsp_route_count(outlook->store, outlook->routes))
+  const wsp_lookahead *lookahead = listing->history->lookahead;
+  if (output->progress == wsp_route_count(lookahead->store, lookahead->routes))
     return false;
   bool staffed = wsp_plan_route(listing->plans, output->progress++, listing->route, listing->plan);
   add_route(output, listing, staffed ? listing->plan : NULL);
@@ -40,7 +40,7 @@ static bool more_routes(wsp_output *output) {
 /* With no flow, the one route is all the steps that are not over. */
 static void add_the_only_route(wsp_output *output, route_listing *listing) {
   wsp_call *call = output->call;
-  const wsp_workflow *workflow = &listing->history->facts.workflow;
+  const wsp_workflow *workflow = &listing->history->the_case.workflow;
   for (int step = 0; step < workflow->step_count; step++)
     wsp_add(listing->route, step);
   for (int i = 0; i < workflow->acts.count; i++)
@@ -52,15 +52,15 @@ static void add_the_only_route(wsp_output *output, route_listing *listing) {
 static void produce_routes(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   route_listing *listing = output->state = WSP_NEW(&call->arena, route_listing, 1);
-  if (!listing || !(listing->history = wsp_load_outlook(call, arguments[0], false)))
+  if (!listing || !(listing->history = wsp_load_lookahead(call, arguments[0], false)))
     return;
-  const wsp_case *facts = &listing->history->facts;
-  listing->route = WSP_NEW(&call->arena, uint64_t, wsp_words_for(facts->workflow.step_count));
-  listing->plan = WSP_NEW(&call->arena, int, wsp_plan_size(&facts->workflow));
-  if (listing->plan && !facts->flow)
+  const wsp_case *the_case = &listing->history->the_case;
+  listing->route = WSP_NEW(&call->arena, uint64_t, wsp_words_for(the_case->workflow.step_count));
+  listing->plan = WSP_NEW(&call->arena, int, wsp_plan_size(&the_case->workflow));
+  if (listing->plan && !the_case->flow)
     add_the_only_route(output, listing);
-  if (listing->history->outlook &&
-      (listing->plans = wsp_route_plans_start(listing->history->outlook)))
+  if (listing->history->lookahead &&
+      (listing->plans = wsp_route_plans_start(listing->history->lookahead)))
     output->more = more_routes;
 }
 

@@ -3,12 +3,12 @@
 
 void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan,
                   wsp_id lead) {
-  int steps = history->facts.workflow.step_count, running = 0;
+  int steps = history->the_case.workflow.step_count, running = 0;
   for (int step = 0; step < steps; step++)
     running += plan[step] != WSP_NOBODY;
   /* No rows would mean unsatisfiable, so a case that skips every step lists them with no user. */
   for (int step = 0; step < steps; step++) {
-    int principal = wsp_principal(&history->facts.workflow, plan, step);
+    int principal = wsp_principal(&history->the_case.workflow, plan, step);
     wsp_id cells[] = {lead, wsp_step_cell(history, step), wsp_user_cell(history, plan[step]),
                       wsp_user_cell(history, principal == plan[step] ? WSP_NOBODY : principal)};
     if (plan[step] != WSP_NOBODY || running == 0)
@@ -21,13 +21,13 @@ static void produce_solution(wsp_output *output, sqlite3_value **arguments) {
   const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
   if (!history)
     return;
-  wsp_outlook *outlook = history->outlook;
+  wsp_lookahead *lookahead = history->lookahead;
   wsp_answer answer =
-      outlook ? wsp_solve_routes(outlook)
-              : wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings);
-  if (answer.verdict == WSP_SAT)
+      lookahead ? wsp_solve_routes(lookahead)
+                : wsp_solve(&call->arena, &history->the_case.workflow, &call->options.settings);
+  if (answer.outcome == WSP_SAT)
     wsp_add_plan(output, history, answer.plan, (wsp_id){0});
-  else if (outlook && wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL) == WSP_SAT)
+  else if (lookahead && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT)
     wsp_refuse(call, "every route can be staffed, but no one plan serves them all, since some user "
                      "must follow the branch; wsp_routes gives a plan for each");
 }
@@ -44,11 +44,12 @@ static void run_satisfiable(wsp_call *call, sqlite3_context *context, sqlite3_va
   const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
   if (!history)
     return;
-  wsp_outlook *outlook = history->outlook;
-  wsp_verdict verdict =
-      outlook ? wsp_cover(outlook, WSP_COVERED, outlook->routes, NULL)
-              : wsp_solve(&call->arena, &history->facts.workflow, &call->options.settings).verdict;
-  sqlite3_result_int(context, verdict == WSP_SAT);
+  wsp_lookahead *lookahead = history->lookahead;
+  wsp_outcome outcome =
+      lookahead
+          ? wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL)
+          : wsp_solve(&call->arena, &history->the_case.workflow, &call->options.settings).outcome;
+  sqlite3_result_int(context, outcome == WSP_SAT);
 }
 
 const wsp_scalar wsp_satisfiable_function = {

@@ -16,8 +16,8 @@ static bool more_tasks(wsp_output *output) {
   wsp_acts claims = {0};
   if (!wsp_walk_to_next_case(&listing->walk, &history))
     return false;
-  for (int step = 0; !listing->walk.fault && step < history.facts.workflow.step_count; step++)
-    if (!wsp_list_claims(&call->arena, &history.facts, step, listing->only_user,
+  for (int step = 0; !listing->walk.fault && step < history.the_case.workflow.step_count; step++)
+    if (!wsp_list_claims(&call->arena, &history.the_case, step, listing->only_user,
                          &call->options.settings, listing->walk.hint, &claims))
       return false;
   for (const wsp_act *act = claims.items; act && act < claims.items + claims.count; act++)

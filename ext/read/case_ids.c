@@ -6,18 +6,18 @@ wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
   return (wsp_stored_case){.scales = options->before_scales,
                            .catalog = catalog,
                            .id = id,
-                           .facts = {.policy.company = &catalog->company,
-                                     .before = options->has_before ? &options->before : NULL,
-                                     .workflow = *catalog->workflow,
-                                     .flow = catalog->flow,
-                                     .ahead = options->ahead},
+                           .the_case = {.policy.company = &catalog->company,
+                                        .before = options->has_before ? &options->before : NULL,
+                                        .workflow = *catalog->workflow,
+                                        .flow = catalog->flow,
+                                        .ahead = options->ahead},
                            .strangers.arena = &catalog->call->arena,
                            .user_names = catalog->user_names};
 }
 
 static bool make_room_for_strangers(wsp_stored_case *history) {
   wsp_arena *arena = &history->catalog->call->arena;
-  wsp_workflow *workflow = &history->facts.workflow;
+  wsp_workflow *workflow = &history->the_case.workflow;
   int known = workflow->user_count, count = known + history->strangers.list.count + 64;
   const char **names = WSP_NEW(arena, const char *, count);
   if (!names || !wsp_widen_workflow(arena, workflow, count))
@@ -32,7 +32,7 @@ int wsp_stranger_number(wsp_stored_case *history, wsp_id id, bool add) {
   int first = history->catalog->users.list.count;
   int at = add ? wsp_add_id(&history->strangers, id) : wsp_find_id(&history->strangers, id);
   if (at < 0 ||
-      (first + at == history->facts.workflow.user_count && !make_room_for_strangers(history)))
+      (first + at == history->the_case.workflow.user_count && !make_room_for_strangers(history)))
     return WSP_UNLISTED;
   history->user_names[first + at] = history->strangers.list.items[at].text;
   return first + at;
@@ -51,8 +51,8 @@ bool wsp_sort_strangers(wsp_stored_case *history) {
     numbers[old[i]] = first + i;
     history->user_names[first + i] = history->strangers.list.items[i].text;
   }
-  for (int i = 0; i < history->facts.records.count; i++) {
-    wsp_act *act = &history->facts.records.items[i].act;
+  for (int i = 0; i < history->the_case.records.count; i++) {
+    wsp_act *act = &history->the_case.records.items[i].act;
     act->user = act->user < first ? act->user : numbers[act->user - first];
     act->principal = act->principal < first ? act->principal : numbers[act->principal - first];
   }

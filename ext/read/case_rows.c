@@ -62,7 +62,7 @@ static bool read_act(wsp_stored_case *history, wsp_row *row, int first, wsp_sequ
   wsp_act act = {WSP_DONE, wsp_cell_step(history->catalog, row, first), WSP_NOBODY, WSP_NOBODY};
   return read_state(row, first + ACT_DETAIL, &act.state) &&
          read_people(history, row, first, &act) && act.step >= 0 &&
-         WSP_PUSH(&row->call->arena, &history->facts.records, (wsp_record){act, sequence});
+         WSP_PUSH(&row->call->arena, &history->the_case.records, (wsp_record){act, sequence});
 }
 
 /* In a table of tasks, a claim has no time of finishing yet. */
@@ -73,9 +73,9 @@ static bool place_claim_last(wsp_stored_case *history, wsp_row *row, wsp_sequenc
 }
 
 static void read_history_row(wsp_stored_case *history, wsp_row *row) {
-  const wsp_sequence *before = history->facts.before;
+  const wsp_sequence *before = history->the_case.before;
   wsp_sequence sequence;
-  history->facts.ordered = true;
+  history->the_case.ordered = true;
   wsp_presence presence =
       wsp_value_sequence(row->call, wsp_cell(row, AFTER_CASE), &sequence, &history->scales);
   if (presence != WSP_PRESENT &&
@@ -87,7 +87,7 @@ static void read_history_row(wsp_stored_case *history, wsp_row *row) {
 }
 
 static void read_case_user(wsp_stored_case *history, wsp_row *row) {
-  wsp_policy *policy = &history->facts.policy;
+  wsp_policy *policy = &history->the_case.policy;
   history->has_case_users = true;
   int step = wsp_cell_step(history->catalog, row, AFTER_CASE);
   int user = wsp_cell_listed_user(history->catalog, row, AFTER_CASE + ACT_USER);
@@ -105,7 +105,7 @@ static void read_waiver(wsp_stored_case *history, wsp_row *row) {
   int constraint =
       wsp_cell_id(row, AFTER_CASE, &name) ? wsp_cell_constraint(history->catalog, row, name) : -1;
   if (constraint >= 0)
-    (void)WSP_PUSH(&row->call->arena, &history->facts.waivers, constraint);
+    (void)WSP_PUSH(&row->call->arena, &history->the_case.waivers, constraint);
 }
 
 void wsp_read_case_row(wsp_row *row, void *state) {

@@ -82,9 +82,9 @@ bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog) {
 
 /* Under the option `before`: whether it has an earlier row, or that cannot be told. */
 static bool has_begun(const wsp_stored_case *history) {
-  const wsp_case *facts = &history->facts;
-  for (int i = 0; facts->before && i < facts->records.count; i++)
-    if (wsp_compare_sequences(facts->records.items[i].sequence, *facts->before) < 0)
+  const wsp_case *the_case = &history->the_case;
+  for (int i = 0; the_case->before && i < the_case->records.count; i++)
+    if (wsp_compare_sequences(the_case->records.items[i].sequence, *the_case->before) < 0)
       return true;
   return history->has_faulty_row || history->scales == (WSP_A_COUNT | WSP_A_TIME);
 }

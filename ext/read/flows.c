@@ -131,7 +131,7 @@ void wsp_read_decision(wsp_stored_case *history, wsp_row *row) {
     wsp_row_fault(row, "wsp_flows has no flow from '%s' to '%s'", id.text,
                   flow->points[target].name);
   int other =
-      arc < 0 ? -1 : wsp_add_decision(&row->call->arena, flow, &history->facts.decisions, arc);
+      arc < 0 ? -1 : wsp_add_decision(&row->call->arena, flow, &history->the_case.decisions, arc);
   if (other >= 0)
     wsp_row_fault(row, "another row sends this exclusive node to '%s'; keep one",
                   target_name(flow, other));

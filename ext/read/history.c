@@ -38,14 +38,14 @@ bool wsp_read_listed_case(wsp_stored_case *history, bool *audited) {
 }
 
 const wsp_record *wsp_only_row(const wsp_stored_case *history) {
-  return history->has_case_users ? NULL : wsp_only_record(&history->facts);
+  return history->has_case_users ? NULL : wsp_only_record(&history->the_case);
 }
 
 static void report_clash(const wsp_stored_case *history, wsp_clash clash) {
   wsp_call *call = history->catalog->call;
-  const wsp_workflow *workflow = &history->facts.workflow;
+  const wsp_workflow *workflow = &history->the_case.workflow;
   const wsp_act *a = &clash.first->act, *b = &clash.second->act;
-  if (history->facts.ordered) {
+  if (history->the_case.ordered) {
     wsp_data_fault(call, "wsp_history",
                    "wsp_history: two rows of case '%s', for steps '%s' and '%s', have the same "
                    "sequence; give each its own",
@@ -64,11 +64,11 @@ static void report_clash(const wsp_stored_case *history, wsp_clash clash) {
 static bool check_order(const wsp_stored_case *history) {
   wsp_call *call = history->catalog->call;
   const char *id = history->id.text;
-  if (history->has_assignments && history->facts.ordered)
+  if (history->has_assignments && history->the_case.ordered)
     wsp_data_fault(call, "wsp_history",
                    "case '%s' has rows in both wsp_assignments and wsp_history; keep them in one",
                    id);
-  else if (history->has_assignments && history->facts.before)
+  else if (history->has_assignments && history->the_case.before)
     wsp_data_fault(call, "wsp_assignments",
                    "option 'before': case '%s' is in wsp_assignments, which has no order; keep it "
                    "in wsp_history",
@@ -77,7 +77,7 @@ static bool check_order(const wsp_stored_case *history) {
     wsp_data_fault(call, "wsp_history",
                    "wsp_history: the sequences of case '%s'%s mix times with other numbers; use "
                    "one kind",
-                   id, history->facts.before ? " and the option 'before'" : "");
+                   id, history->the_case.before ? " and the option 'before'" : "");
   else
     return true;
   return false;
@@ -85,7 +85,7 @@ static bool check_order(const wsp_stored_case *history) {
 
 static bool add_fixed_acts(wsp_stored_case *history, const char *json) {
   wsp_call *call = history->catalog->call;
-  wsp_workflow *workflow = &history->facts.workflow;
+  wsp_workflow *workflow = &history->the_case.workflow;
   const int *fixed = wsp_read_plan(history, json, "option 'fix'", false);
   const bool *skipped = fixed ? wsp_skipped_steps(&call->arena, workflow) : NULL;
   for (int step = 0; skipped && step < workflow->step_count; step++) {
@@ -103,7 +103,7 @@ bool wsp_finish_case(wsp_stored_case *history) {
   wsp_call *call = history->catalog->call;
   wsp_clashes clashes = {0};
   if (!check_order(history) || !wsp_sort_strangers(history) ||
-      !wsp_apply_case(&call->arena, &history->facts, &clashes))
+      !wsp_apply_case(&call->arena, &history->the_case, &clashes))
     return false;
   for (int i = 0; i < clashes.count; i++)
     report_clash(history, clashes.items[i]);

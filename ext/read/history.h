@@ -8,15 +8,15 @@
 typedef struct {
   wsp_catalog *catalog;
   wsp_id id; /* NULL text for no case */
-  wsp_case facts;
+  wsp_case the_case;
   bool has_assignments, has_case_users; /* `facts.ordered` says that it has rows in wsp_history */
   bool has_decisions;
-  bool is_listed;          /* in wsp_cases, if that has been asked */
-  bool has_faulty_row;     /* in wsp_history */
-  unsigned scales;         /* of its sequences */
-  wsp_ids strangers;       /* users whom only this case knows, numbered after the catalog's */
-  const char **user_names; /* the workflow's */
-  wsp_outlook *outlook;    /* see route.c */
+  bool is_listed;           /* in wsp_cases, if that has been asked */
+  bool has_faulty_row;      /* in wsp_history */
+  unsigned scales;          /* of its sequences */
+  wsp_ids strangers;        /* users whom only this case knows, numbered after the catalog's */
+  const char **user_names;  /* the workflow's */
+  wsp_lookahead *lookahead; /* see route.c */
 } wsp_stored_case;
 
 /* case_ids.c. A case with no rows yet. */
@@ -33,7 +33,7 @@ wsp_id wsp_step_cell(const wsp_stored_case *history, int step);
 wsp_id wsp_constraint_cell(const wsp_stored_case *history, int constraint);
 
 static inline bool wsp_has_acts(const wsp_stored_case *history) {
-  return history->has_assignments || history->facts.ordered;
+  return history->has_assignments || history->the_case.ordered;
 }
 
 /* case_rows.c. Reads a row of any table from WSP_ASSIGNMENTS on. The state is the case. */
@@ -77,10 +77,10 @@ bool wsp_finish_case(wsp_stored_case *history);
 /* What most functions start with: the case under all the call's options. NULL on failure. */
 wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);
 
-/* route.c. Each of these does what the one before it does, and more. The first sets `outlook`, if
+/* route.c. Each of these does what the one before it does, and more. The first sets `lookahead`, if
  * the case has a flow and has followed it. */
-wsp_stored_case *wsp_load_outlook(wsp_call *call, sqlite3_value *workflow, bool strangers);
-/* Where there is only one route, that becomes the workflow, and there is no outlook. */
+wsp_stored_case *wsp_load_lookahead(wsp_call *call, sqlite3_value *workflow, bool strangers);
+/* Where there is only one route, that becomes the workflow, and there is no lookahead. */
 wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers);
 /* Refuses several routes. */
 wsp_stored_case *wsp_load_one_route(wsp_call *call, sqlite3_value *workflow, bool strangers);

@@ -30,7 +30,7 @@ static int read_person(wsp_call *call, const plan_reading *reading, sqlite3_valu
 }
 
 static bool place_people(wsp_call *call, plan_reading *reading, int step, int user, int principal) {
-  wsp_workflow *workflow = &reading->history->facts.workflow;
+  wsp_workflow *workflow = &reading->history->the_case.workflow;
   wsp_act act = {WSP_FIXED, step, user, principal == WSP_NOBODY ? user : principal};
   if (user == WSP_NOBODY ||
       (act.principal != user && !workflow->deputies && !wsp_copy_deputies(&call->arena, workflow)))
@@ -45,7 +45,7 @@ static bool place_people(wsp_call *call, plan_reading *reading, int step, int us
 static bool refuse_shape(wsp_call *call, const plan_reading *reading, int step) {
   return wsp_refuse(call,
                     "%s: the user of step '%s' must be text or an integer, or [user, principal]",
-                    reading->what, reading->history->facts.workflow.step_names[step]);
+                    reading->what, reading->history->the_case.workflow.step_names[step]);
 }
 
 static bool read_plan_member(wsp_call *call, const wsp_member *member, void *state) {
@@ -73,11 +73,11 @@ int *wsp_read_plan(wsp_stored_case *history, const char *json, const char *what,
   wsp_call *call = history->catalog->call;
   if (!json || !wsp_json_is(call, json, "object"))
     wsp_refuse(call, "%s must be a JSON object, such as {\"review\":\"ann\"}", what);
-  plan_reading reading = {.history = history,
-                          .what = what,
-                          .strangers = strangers,
-                          .plan =
-                              wsp_empty_plan(&call->arena, 2 * history->facts.workflow.step_count)};
+  plan_reading reading = {
+      .history = history,
+      .what = what,
+      .strangers = strangers,
+      .plan = wsp_empty_plan(&call->arena, 2 * history->the_case.workflow.step_count)};
   if (!reading.plan || !wsp_each_member(call, json, read_plan_member, &reading))
     return NULL;
   for (int i = 0; i < reading.pairs.count && wsp_call_ok(call); i++) {

@@ -67,7 +67,7 @@ static void read_denial_row(wsp_row *row, void *state) {
     wsp_deny(catalog, &row->call->lasting, step, user);
 }
 
-static const uint64_t *users_in_catalog(const void *source, wsp_step_fact fact, int step) {
+static const uint64_t *users_in_catalog(const void *source, wsp_right_sign fact, int step) {
   const wsp_catalog *catalog = source;
   const uint64_t *sets = fact == WSP_GRANTED ? catalog->granted : catalog->denied;
   return sets ? WSP_ROW(sets, step, catalog->company.user_words) : NULL;

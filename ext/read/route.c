@@ -23,18 +23,18 @@ bool wsp_read_route(wsp_stored_case *history) {
   wsp_call *call = history->catalog->call;
   route_reading reading = {
       history->catalog,
-      WSP_NEW(&call->arena, uint64_t, wsp_words_for(history->facts.workflow.step_count))};
-  history->facts.route = reading.steps;
+      WSP_NEW(&call->arena, uint64_t, wsp_words_for(history->the_case.workflow.step_count))};
+  history->the_case.route = reading.steps;
   return reading.steps && wsp_each_member(call, call->options.route, read_route_member, &reading);
 }
 
-wsp_stored_case *wsp_load_outlook(wsp_call *call, sqlite3_value *workflow, bool strangers) {
+wsp_stored_case *wsp_load_lookahead(wsp_call *call, sqlite3_value *workflow, bool strangers) {
   wsp_stored_case *history = wsp_load(call, workflow, strangers);
   if (!history)
     return NULL;
-  history->outlook = wsp_look_ahead(&call->arena, &history->facts, &call->options.settings);
-  if (history->outlook ? history->outlook->routes == WSP_NO_ROUTE
-                       : !wsp_keeps_to_route(&history->facts))
+  history->lookahead = wsp_look_ahead(&call->arena, &history->the_case, &call->options.settings);
+  if (history->lookahead ? history->lookahead->routes == WSP_NO_ROUTE
+                         : !wsp_keeps_to_route(&history->the_case))
     wsp_refuse(call, "%s", wsp_not_a_route);
   return wsp_call_ok(call) ? history : NULL;
 }
@@ -47,25 +47,25 @@ static bool refuse_several_routes(wsp_call *call, const char *what) {
 }
 
 wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers) {
-  wsp_stored_case *history = wsp_load_outlook(call, workflow, strangers);
-  const wsp_outlook *outlook = history ? history->outlook : NULL;
-  if (!outlook)
+  wsp_stored_case *history = wsp_load_lookahead(call, workflow, strangers);
+  const wsp_lookahead *lookahead = history ? history->lookahead : NULL;
+  if (!lookahead)
     return history;
-  if (wsp_route_count(outlook->store, outlook->routes) > 1)
+  if (wsp_route_count(lookahead->store, lookahead->routes) > 1)
     return call->options.settings.parts <= 1 || refuse_several_routes(call, "a slice") ? history
                                                                                        : NULL;
-  uint64_t *route = WSP_NEW(&call->arena, uint64_t, outlook->store->words);
+  uint64_t *route = WSP_NEW(&call->arena, uint64_t, lookahead->store->words);
   if (!route)
     return NULL;
-  wsp_get_route(outlook->store, outlook->routes, 0, route);
-  history->outlook = NULL;
-  return wsp_follow_route(&call->arena, history->facts.flow, route, &history->facts.workflow)
+  wsp_get_route(lookahead->store, lookahead->routes, 0, route);
+  history->lookahead = NULL;
+  return wsp_follow_route(&call->arena, history->the_case.flow, route, &history->the_case.workflow)
              ? history
              : NULL;
 }
 
 wsp_stored_case *wsp_load_one_route(wsp_call *call, sqlite3_value *workflow, bool strangers) {
   wsp_stored_case *history = wsp_load_routes(call, workflow, strangers);
-  return history && (!history->outlook || refuse_several_routes(call, "this function")) ? history
-                                                                                        : NULL;
+  return history && (!history->lookahead || refuse_several_routes(call, "this function")) ? history
+                                                                                          : NULL;
 }

@@ -80,12 +80,12 @@ void constrain_randomly(wsp_arena *arena, wsp_workflow *workflow, uint64_t *seed
   }
 }
 
-wsp_verdict verdict_of(wsp_arena *arena, const wsp_workflow *workflow, wsp_settings settings) {
+wsp_outcome outcome_of(wsp_arena *arena, const wsp_workflow *workflow, wsp_settings settings) {
   wsp_arena scratch = wsp_arena_on(arena->context);
   arena->context->counters = (wsp_counters){0};
-  wsp_verdict verdict = wsp_solve(&scratch, workflow, &settings).verdict;
+  wsp_outcome outcome = wsp_solve(&scratch, workflow, &settings).outcome;
   wsp_arena_free(&scratch);
   assert_string_equal(arena->context->message, "");
-  assert_int_not_equal(verdict, WSP_UNKNOWN);
-  return verdict;
+  assert_int_not_equal(outcome, WSP_UNKNOWN);
+  return outcome;
 }

@@ -26,6 +26,6 @@ void constrain_randomly(wsp_arena *arena, wsp_workflow *workflow, uint64_t *seed
                         const wsp_kind *kind, int bound, int size, int among);
 
 /* Solves with the context's counters reset, and asserts that there is a verdict. */
-wsp_verdict verdict_of(wsp_arena *arena, const wsp_workflow *workflow, wsp_settings settings);
+wsp_outcome outcome_of(wsp_arena *arena, const wsp_workflow *workflow, wsp_settings settings);
 
 #endif

@@ -15,10 +15,10 @@ typedef struct {
   uint64_t granted[STEPS], denied[STEPS], absent;
   int questions;
   wsp_company company;
-  wsp_case facts;
+  wsp_case the_case;
 } office;
 
-static const uint64_t *users_in_office(const void *source, wsp_step_fact fact, int step) {
+static const uint64_t *users_in_office(const void *source, wsp_right_sign fact, int step) {
   office *place = (office *)source;
   place->questions++;
   return fact == WSP_GRANTED ? &place->granted[step] : &place->denied[step];
@@ -31,8 +31,8 @@ static office *open_office(void **state, uint64_t a, uint64_t b, uint64_t c) {
   *place = (office){.arena = *state, .granted = {a, b, c}};
   place->company = (wsp_company){
       .users_with = users_in_office, .source = place, .user_words = 1, .absent = &place->absent};
-  place->facts.policy.company = &place->company;
-  wsp_workflow *workflow = &place->facts.workflow;
+  place->the_case.policy.company = &place->company;
+  wsp_workflow *workflow = &place->the_case.workflow;
   *workflow = *wsp_workflow_new(*state, STEPS, USERS);
   workflow->user_names = users;
   workflow->step_names = steps;
@@ -43,12 +43,13 @@ static office *open_office(void **state, uint64_t a, uint64_t b, uint64_t c) {
 
 static void settle(office *place) {
   assert_true(wsp_settle_rights(place->arena, &(wsp_policy){.company = &place->company},
-                                &place->facts.workflow));
+                                &place->the_case.workflow));
 }
 
 static void note(office *place, wsp_act_state state, int step, int user) {
-  assert_true(WSP_PUSH(place->arena, &place->facts.records,
-                       (wsp_record){{state, step, user, user}, {place->facts.records.count, 0}}));
+  assert_true(
+      WSP_PUSH(place->arena, &place->the_case.records,
+               (wsp_record){{state, step, user, user}, {place->the_case.records.count, 0}}));
 }
 
 static const char *name_in_office(void *workflow, wsp_named kind, int number) {
@@ -61,19 +62,19 @@ static const char *name_in_office(void *workflow, wsp_named kind, int number) {
 /* "" if the claim is allowed. */
 static const char *refusal_for(office *place, int step, int user, int principal) {
   settle(place);
-  wsp_case facts = place->facts;
-  facts.records.items =
-      WSP_COPY(place->arena, wsp_record, facts.records.items, facts.records.count);
+  wsp_case the_case = place->the_case;
+  the_case.records.items =
+      WSP_COPY(place->arena, wsp_record, the_case.records.items, the_case.records.count);
   wsp_text reason = wsp_text_in(place->arena);
   wsp_clashes clashes = {0};
   wsp_act claim = {WSP_FIXED, step, user, principal};
   wsp_refusal why = {.act = claim};
-  bool allowed = wsp_make_way_for(&facts, claim, &why) &&
-                 wsp_apply_case(place->arena, &facts, &clashes) &&
-                 wsp_judge_claim(place->arena, &facts, claim, &(wsp_settings){0}, NULL, &why);
+  bool allowed = wsp_make_way_for(&the_case, claim, &why) &&
+                 wsp_apply_case(place->arena, &the_case, &clashes) &&
+                 wsp_judge_claim(place->arena, &the_case, claim, &(wsp_settings){0}, NULL, &why);
   assert_int_equal(clashes.count, 0);
   if (!allowed)
-    wsp_say_refusal(&reason, &why, (wsp_names){name_in_office, &facts.workflow});
+    wsp_say_refusal(&reason, &why, (wsp_names){name_in_office, &the_case.workflow});
   return wsp_string(&reason);
 }
 
@@ -94,20 +95,20 @@ static void a_loan_passes_on_only_what_the_lender_holds(void **state) {
   place->denied[C] = 1 << BOB;
   place->absent = 1 << ANN;
   settle(place);
-  assert_memory_equal(place->facts.workflow.rights, ((uint64_t[]){1 << BOB, 0, 0}), 24);
-  assert_memory_equal(place->facts.workflow.away, ((uint64_t[]){1 << ANN, 0, 1 << ANN}), 24);
+  assert_memory_equal(place->the_case.workflow.rights, ((uint64_t[]){1 << BOB, 0, 0}), 24);
+  assert_memory_equal(place->the_case.workflow.away, ((uint64_t[]){1 << ANN, 0, 1 << ANN}), 24);
 }
 
 static void a_case_asks_only_about_the_steps_that_it_changes(void **state) {
   office *place = open_office(state, 1 << ANN, 1 << ANN, 1 << ANN);
   settle(place);
-  const uint64_t *outside = place->facts.workflow.rights;
-  assert_true(WSP_PUSH(*state, &place->facts.policy.grants, (wsp_link){CY, B}));
-  assert_true(WSP_PUSH(*state, &place->facts.policy.denials, (wsp_link){ANN, B}));
+  const uint64_t *outside = place->the_case.workflow.rights;
+  assert_true(WSP_PUSH(*state, &place->the_case.policy.grants, (wsp_link){CY, B}));
+  assert_true(WSP_PUSH(*state, &place->the_case.policy.denials, (wsp_link){ANN, B}));
   place->questions = 0;
-  assert_true(wsp_apply_case(*state, &place->facts, &(wsp_clashes){0}));
+  assert_true(wsp_apply_case(*state, &place->the_case, &(wsp_clashes){0}));
   assert_int_equal(place->questions, 2);
-  assert_int_equal(place->facts.workflow.rights[B], 1 << CY);
+  assert_int_equal(place->the_case.workflow.rights[B], 1 << CY);
   assert_int_equal(outside[B], 1 << ANN);
 }
 
@@ -139,9 +140,9 @@ static void unordered_records_merge_or_clash(void **state) {
   note(place, WSP_DONE, A, ANN);
   note(place, WSP_SKIPPED, C, WSP_NOBODY);
   note(place, WSP_DONE, C, CY);
-  assert_true(wsp_apply_case(*state, &place->facts, &clashes));
-  assert_int_equal(place->facts.workflow.acts.count, 2);
-  assert_int_equal(place->facts.workflow.acts.items[0].user, ANN);
+  assert_true(wsp_apply_case(*state, &place->the_case, &clashes));
+  assert_int_equal(place->the_case.workflow.acts.count, 2);
+  assert_int_equal(place->the_case.workflow.acts.items[0].user, ANN);
   assert_int_equal(clashes.count, 1);
   assert_int_equal(clashes.items[0].second->act.state, WSP_SKIPPED);
 }
@@ -159,7 +160,7 @@ static void a_claim_is_judged_by_right_history_and_future(void **state) {
 
 static void an_ordered_history_has_rounds(void **state) {
   office *place = open_office(state, 15, 15, 15);
-  place->facts.ordered = true;
+  place->the_case.ordered = true;
   note(place, WSP_DONE, A, ANN);
   assert_says(refusal(place, A, ANN), "already done by ann");
   note(place, WSP_REOPENED, A, WSP_NOBODY);
@@ -168,10 +169,10 @@ static void an_ordered_history_has_rounds(void **state) {
   assert_says(refusal(place, B, BOB), "bob has claimed \"a\"");
   note(place, WSP_RELEASED, A, WSP_NOBODY);
   assert_string_equal(refusal(place, B, BOB), "");
-  place->facts.before = &(wsp_sequence){0};
+  place->the_case.before = &(wsp_sequence){0};
   assert_string_equal(refusal(place, B, ANN), "");
-  place->facts.before = NULL;
-  assert_true(WSP_PUSH(*state, &place->facts.waivers, 0));
+  place->the_case.before = NULL;
+  assert_true(WSP_PUSH(*state, &place->the_case.waivers, 0));
   assert_string_equal(refusal(place, B, ANN), "");
 }
 
@@ -198,7 +199,7 @@ static void absences_that_touch_are_one(void **state) {
   assert_int_equal(place->company.returns.count, 1);
   assert_string_equal(refusal(place, A, ANN), "");
   wsp_text awaited = wsp_text_in(*state);
-  wsp_say_awaited(*state, &awaited, &place->facts, &(wsp_settings){0}, NULL, WSP_CASE_STUCK);
+  wsp_say_awaited(*state, &awaited, &place->the_case, &(wsp_settings){0}, NULL, WSP_CASE_STUCK);
   assert_string_equal(wsp_string(&awaited), "; the case awaits 'bob', who is absent until nine");
 }
 

@@ -1,7 +1,7 @@
 /* Flows and sets of routes, with no database. */
 #include "fixture.h"
 
-#include "flow/outlook.h"
+#include "flow/lookahead.h"
 
 #include <string.h>
 
@@ -87,7 +87,7 @@ static void diagrams_agree_with_lists(void **state) {
 }
 
 /* Step a, then b or c, then d. Only user 0 may do b, and only user 1 may do c. */
-static wsp_verdict covering(wsp_arena *arena, wsp_foresight foresight, int bound_step) {
+static wsp_outcome covering(wsp_arena *arena, wsp_strategy_class strategy, int bound_step) {
   static const wsp_arc arcs[] = {{0, X}, {X, 1}, {X, 2}, {1, 3}, {2, 3}, {3, END}};
   wsp_route_store *store =
       wsp_new_route_store(arena, flow_of(arena, WSP_EXCLUSIVE, WSP_AUTOMATIC, arcs, 6));
@@ -99,7 +99,7 @@ static wsp_verdict covering(wsp_arena *arena, wsp_foresight foresight, int bound
   constrain_pair(arena, workflow, &wsp_binding, bound_step, 2);
   wsp_routes routes = routes_of(store, wsp_bit(1 + 2 + 8) | wsp_bit(1 + 4 + 8));
   const wsp_settings settings = {0};
-  return wsp_cover(wsp_new_outlook(store, routes, workflow, &settings), foresight, routes, NULL);
+  return wsp_cover(wsp_new_lookahead(store, routes, workflow, &settings), strategy, routes, NULL);
 }
 
 static void a_user_may_follow_only_a_choice_that_is_made(void **state) {

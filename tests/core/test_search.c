@@ -19,9 +19,9 @@ static void agrees_with_the_iterative_engine(void **state) {
                        steps, steps);
     constrain_randomly(arena, workflow, &seed, draw(&seed, 4), &wsp_at_least, 3, 5, steps);
     constrain_randomly(arena, workflow, &seed, draw(&seed, 2), &wsp_max_load, 2, 7, steps);
-    wsp_verdict expected =
-        verdict_of(arena, workflow, (wsp_settings){.engine = WSP_ENGINE_ITERATIVE});
-    assert_int_equal(verdict_of(arena, workflow, plain), expected);
+    wsp_outcome expected =
+        outcome_of(arena, workflow, (wsp_settings){.engine = WSP_ENGINE_ITERATIVE});
+    assert_int_equal(outcome_of(arena, workflow, plain), expected);
     satisfiable += expected == WSP_SAT;
     wsp_arena_rewind(arena, &mark);
   }
@@ -60,8 +60,8 @@ static void spreading_a_workflow_over_many_words_keeps_its_verdict(void **state)
     wsp_testbed testbed = {
         20, 200, 30, 16, 16, 3 + round % 2, 5 + 3 * (round % 2), 0, (uint64_t)round};
     const wsp_workflow *small = wsp_generate(arena, &testbed);
-    wsp_verdict expected = verdict_of(arena, small, plain);
-    assert_int_equal(verdict_of(arena, padded(arena, small), plain), expected);
+    wsp_outcome expected = outcome_of(arena, small, plain);
+    assert_int_equal(outcome_of(arena, padded(arena, small), plain), expected);
     satisfiable += expected == WSP_SAT;
     wsp_arena_rewind(arena, &mark);
   }
@@ -76,7 +76,7 @@ static void the_portable_path_takes_the_same_steps(void **state) {
     wsp_answer fast = wsp_solve(arena, workflow, &plain);
     int64_t nodes = arena->context->counters.nodes;
     wsp_answer portable = wsp_solve(arena, workflow, &(wsp_settings){.disabled = WSP_VECTORS});
-    assert_int_equal(portable.verdict, fast.verdict);
+    assert_int_equal(portable.outcome, fast.outcome);
     assert_int_equal(arena->context->counters.nodes, 2 * nodes);
     if (fast.plan)
       assert_memory_equal(fast.plan, portable.plan, 24 * sizeof(int));
@@ -94,7 +94,7 @@ static bool too_many_nodes(void *context) {
 static void assert_refuted_at_once(wsp_arena *arena, const wsp_workflow *workflow) {
   arena->context->host.interrupted = too_many_nodes;
   arena->context->host.data = arena->context;
-  assert_int_equal(verdict_of(arena, workflow, plain), WSP_UNSAT);
+  assert_int_equal(outcome_of(arena, workflow, plain), WSP_UNSAT);
   assert_in_range(arena->context->counters.nodes, 0, FEW_NODES);
   arena->context->host.interrupted = NULL;
 }
@@ -146,7 +146,7 @@ static void a_small_contradiction_beside_a_large_easy_part(void **state) {
   wsp_workflow *workflow = random_rights(*state, &seed, 305, 60, 50);
   constrain_randomly(*state, workflow, &seed, 600, &wsp_separation, 0, 2, 300);
   constrain_randomly(*state, workflow, &seed, 60, &wsp_at_most, 3, 5, 300);
-  assert_int_equal(verdict_of(*state, workflow, plain), WSP_SAT);
+  assert_int_equal(outcome_of(*state, workflow, plain), WSP_SAT);
   for (int i = 0; i < 5; i++) {
     wsp_rights_of(workflow, 300 + i)[0] = 3;
     constrain_pair(*state, workflow, &wsp_separation, 300 + i, 300 + (i + 1) % 5);
@@ -160,12 +160,12 @@ static void a_small_contradiction_beside_a_large_easy_part(void **state) {
 typedef struct {
   wsp_arena *arena;
   const wsp_workflow *workflow;
-  wsp_verdict verdict;
+  wsp_outcome outcome;
 } errand;
 
 static void *run_errand(void *argument) {
   errand *job = argument;
-  job->verdict = wsp_solve(job->arena, job->workflow, &plain).verdict;
+  job->outcome = wsp_solve(job->arena, job->workflow, &plain).outcome;
   return NULL;
 }
 
@@ -186,7 +186,7 @@ static void a_thousand_steps_on_a_small_stack(void **state) {
     assert_int_equal(pthread_create(&thread, &attributes, run_errand, &job), 0);
     pthread_join(thread, NULL);
     pthread_attr_destroy(&attributes);
-    assert_int_equal(job.verdict, WSP_SAT);
+    assert_int_equal(job.outcome, WSP_SAT);
     assert_in_range(arena->context->counters.nodes, 1, 3000);
     assert_in_range(arena->context->memory_peak, 1, 32 << 20);
   }

@@ -65,7 +65,7 @@ static double least_cost(wsp_arena *arena, const wsp_workflow *workflow, wsp_set
   settings.goal = WSP_LEAST_COST;
   wsp_answer answer = wsp_solve(arena, workflow, &settings);
   assert_string_equal(arena->context->message, "");
-  return answer.verdict == WSP_SAT ? answer.objective : -1;
+  return answer.outcome == WSP_SAT ? answer.objective : -1;
 }
 
 static double least_of_all_plans(wsp_arena *arena, const wsp_workflow *workflow) {
@@ -128,7 +128,7 @@ static void what_an_explanation_keeps_is_unsatisfiable(void **state) {
       workflow->constraints.items[i].soft = true;
     for (int i = 0; i < conflict.constraints.count; i++)
       workflow->constraints.items[conflict.constraints.items[i]].soft = false;
-    assert_int_equal(verdict_of(arena, workflow, by_patterns), WSP_UNSAT);
+    assert_int_equal(outcome_of(arena, workflow, by_patterns), WSP_UNSAT);
     explained++;
   }
   assert_in_range(explained, 100, 600);
@@ -144,8 +144,8 @@ static void a_long_refutation(void **state) {
     int steps = 70 + 3 * (int)seed;
     wsp_workflow *workflow = random_rights(arena, &draws, steps, 5, 100);
     constrain_randomly(arena, workflow, &draws, steps * 13 / 2, &wsp_separation, 0, 2, steps);
-    wsp_verdict expected = verdict_of(arena, workflow, by_patterns);
-    assert_int_equal(verdict_of(arena, workflow, by_staffing), expected);
+    wsp_outcome expected = outcome_of(arena, workflow, by_patterns);
+    assert_int_equal(outcome_of(arena, workflow, by_staffing), expected);
     most = arena->context->counters.conflicts;
   }
 }
@@ -164,7 +164,7 @@ static void caps_that_cross_are_counted_together(void **state) {
     }
     constrain_range(arena, workflow, &wsp_max_load, 4, 0, DAY + middle);
     constrain_range(arena, workflow, &wsp_max_load, 4, DAY, DAY + middle);
-    assert_int_equal(verdict_of(arena, workflow, by_staffing), middle == DAY ? WSP_SAT : WSP_UNSAT);
+    assert_int_equal(outcome_of(arena, workflow, by_staffing), middle == DAY ? WSP_SAT : WSP_UNSAT);
   }
 }
 

@@ -15,12 +15,12 @@ static void threads_and_slices_give_the_verdict_of_one_thread(void **state) {
   for (uint64_t seed = 1; !shared[WSP_SAT] || !shared[WSP_UNSAT]; seed++) {
     assert_in_range(seed, 1, 60);
     const wsp_workflow *workflow = near_the_threshold(arena, seed);
-    wsp_verdict alone = verdict_of(arena, workflow, (wsp_settings){0});
-    assert_int_equal(verdict_of(arena, workflow, (wsp_settings){.threads = 3}), alone);
+    wsp_outcome alone = outcome_of(arena, workflow, (wsp_settings){0});
+    assert_int_equal(outcome_of(arena, workflow, (wsp_settings){.threads = 3}), alone);
     shared[alone] += arena->context->counters.threads_started == 2;
     bool found = false;
     for (int part = 0; part < 2; part++)
-      found |= verdict_of(arena, workflow, (wsp_settings){.part = part, .parts = 2}) == WSP_SAT;
+      found |= outcome_of(arena, workflow, (wsp_settings){.part = part, .parts = 2}) == WSP_SAT;
     assert_int_equal(found, alone == WSP_SAT);
   }
 }
@@ -29,7 +29,7 @@ static void an_easy_instance_starts_no_thread(void **state) {
   wsp_arena *arena = *state;
   const wsp_workflow *workflow =
       wsp_generate(arena, &(wsp_testbed){20, 200, 10, 10, 10, 3, 5, 0, 1});
-  assert_int_equal(verdict_of(arena, workflow, (wsp_settings){.threads = 8}), WSP_SAT);
+  assert_int_equal(outcome_of(arena, workflow, (wsp_settings){.threads = 8}), WSP_SAT);
   assert_int_equal(arena->context->counters.threads_started, 0);
 }
 
@@ -64,7 +64,7 @@ static void a_failure_in_any_thread_is_never_a_verdict(void **state) {
       wsp_context_init(&context, &(wsp_host){run_out_later, arena->context->host.release,
                                              interrupt_later, NULL, &ahead});
       wsp_arena scratch = wsp_arena_on(&context);
-      assert_int_equal(wsp_solve(&scratch, workflow, &(wsp_settings){.threads = 2}).verdict,
+      assert_int_equal(wsp_solve(&scratch, workflow, &(wsp_settings){.threads = 2}).outcome,
                        WSP_UNKNOWN);
       wsp_arena_free(&scratch);
       assert_int_equal(context.status, interrupts ? WSP_INTERRUPTED : WSP_NO_MEMORY);

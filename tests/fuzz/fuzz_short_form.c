@@ -9,13 +9,13 @@ static const char *const values[] = {"\"a\"", "\"b\"", "\"n\"", "\"exclusive\"",
 typedef struct {
   const uint8_t *at, *end;
   sqlite3_str *json;
-} pieces;
+} components;
 
-static unsigned next_piece(pieces *input) {
+static unsigned next_component(components *input) {
   return input->at < input->end ? *input->at++ : 0;
 }
 
-static void write_value(pieces *input, unsigned shape, int depth) {
+static void write_value(components *input, unsigned shape, int depth) {
   if (shape % 3 == 0 || depth == 4) {
     sqlite3_str_appendall(input->json, values[shape / 3 % (sizeof values / sizeof *values)]);
     return;
@@ -26,18 +26,18 @@ static void write_value(pieces *input, unsigned shape, int depth) {
     sqlite3_str_appendall(input->json, i ? "," : "");
     if (object)
       sqlite3_str_appendf(input->json,
-                          "\"%s\":", keys[next_piece(input) % (sizeof keys / sizeof *keys)]);
-    write_value(input, next_piece(input), depth + 1);
+                          "\"%s\":", keys[next_component(input) % (sizeof keys / sizeof *keys)]);
+    write_value(input, next_component(input), depth + 1);
   }
   sqlite3_str_appendall(input->json, object ? "}" : "]");
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   sqlite3 *db = fuzz_open();
-  pieces input = {data, data + size, sqlite3_str_new(db)};
+  components input = {data, data + size, sqlite3_str_new(db)};
   sqlite3_str_appendall(input.json, "{\"steps\":[\"a\",\"b\"]");
   for (int key = 1; key <= 5; key++) {
-    unsigned shape = next_piece(&input);
+    unsigned shape = next_component(&input);
     if (shape < 128)
       continue;
     sqlite3_str_appendf(input.json, ",\"%s\":", keys[key]);

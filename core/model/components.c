@@ -1,6 +1,6 @@
 /* Steps that no chain of rules connects cannot affect each other, since one user may do any number
  * of them. Solving them apart makes their costs add up instead of multiply. */
-#include "model/piece.h"
+#include "model/component.h"
 
 #include <stdlib.h>
 
@@ -21,22 +21,23 @@ static void connect_steps(const wsp_problem *problem, bool whole, int *leaders) 
   }
 }
 
-static int compare_pieces(const void *left, const void *right) {
-  const wsp_piece *a = left, *b = right;
+static int compare_components(const void *left, const void *right) {
+  const wsp_component *a = left, *b = right;
   return a->step_count != b->step_count ? a->step_count - b->step_count : a->steps[0] - b->steps[0];
 }
 
-bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, bool whole, wsp_pieces *pieces) {
+bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole,
+                        wsp_components *components) {
   int steps = problem->step_count, count = 0;
-  int *leaders = WSP_NEW(arena, int, steps), *piece_of = WSP_NEW(arena, int, steps);
+  int *leaders = WSP_NEW(arena, int, steps), *component_of = WSP_NEW(arena, int, steps);
   int *local = WSP_NEW(arena, int, steps), *step_space = WSP_NEW(arena, int, steps);
   wsp_rule *rule_space = WSP_NEW(arena, wsp_rule, problem->rules.count);
-  wsp_piece *all = WSP_NEW(arena, wsp_piece, steps);
+  wsp_component *all = WSP_NEW(arena, wsp_component, steps);
   if (!all)
     return false;
   connect_steps(problem, whole, leaders);
   for (int step = 0; step < steps; step++) {
-    int *number = &piece_of[leader_of(leaders, step)];
+    int *number = &component_of[leader_of(leaders, step)];
     if (problem->skipped[step])
       continue;
     if (!*number)
@@ -44,24 +45,24 @@ bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, bool whole, ws
     local[step] = all[*number - 1].step_count++;
   }
   for (int r = 0; r < problem->rules.count; r++)
-    all[piece_of[leader_of(leaders, problem->rules.items[r].steps[0])] - 1].rules.capacity++;
-  for (wsp_piece *piece = all; piece < all + count; piece++) {
-    piece->problem = problem;
-    piece->local_step = local;
-    piece->steps = step_space;
-    piece->rules.items = rule_space;
-    step_space += piece->step_count;
-    rule_space += piece->rules.capacity;
+    all[component_of[leader_of(leaders, problem->rules.items[r].steps[0])] - 1].rules.capacity++;
+  for (wsp_component *component = all; component < all + count; component++) {
+    component->problem = problem;
+    component->local_step = local;
+    component->steps = step_space;
+    component->rules.items = rule_space;
+    step_space += component->step_count;
+    rule_space += component->rules.capacity;
   }
   for (int step = 0; step < steps; step++)
     if (!problem->skipped[step])
-      all[piece_of[leader_of(leaders, step)] - 1].steps[local[step]] = step;
+      all[component_of[leader_of(leaders, step)] - 1].steps[local[step]] = step;
   for (int r = 0; r < problem->rules.count; r++) {
     const wsp_rule *rule = &problem->rules.items[r];
-    wsp_rules *rules = &all[piece_of[leader_of(leaders, rule->steps[0])] - 1].rules;
+    wsp_rules *rules = &all[component_of[leader_of(leaders, rule->steps[0])] - 1].rules;
     rules->items[rules->count++] = *rule;
   }
-  qsort(all, (size_t)count, sizeof *all, compare_pieces);
-  *pieces = (wsp_pieces){all, count, steps};
+  qsort(all, (size_t)count, sizeof *all, compare_components);
+  *components = (wsp_components){all, count, steps};
   return true;
 }

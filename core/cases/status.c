@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-const char *const wsp_standing_names[] = {"complete", "open", "at_risk", "stuck", "violated"};
+const char *const wsp_case_status_names[] = {"complete", "open", "at_risk", "stuck", "violated"};
 
 static bool in_scope(const wsp_constraint *constraint, int step) {
   for (int i = 0; i < constraint->size; i++)
@@ -130,28 +130,28 @@ static bool hint_fits(const wsp_checker *checker, const int *hint, int *plan) {
 }
 
 bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
-                    int *hint, wsp_standing *standing, wsp_text *reason) {
+                    int *hint, wsp_case_status *status, wsp_text *reason) {
   wsp_checker checker;
   int *pinned = wsp_pinned_plan(arena, workflow);
   int *plan = pinned ? WSP_COPY(arena, int, pinned, wsp_plan_size(workflow)) : NULL;
   if (!plan || !wsp_checker_init(&checker, arena, workflow))
     return false;
-  *standing = all_done(workflow) ? WSP_CASE_COMPLETE : WSP_CASE_OPEN;
+  *status = all_done(workflow) ? WSP_CASE_COMPLETE : WSP_CASE_OPEN;
   if (hint && hint_fits(&checker, hint, plan))
     return wsp_tick(arena->context, 1000);
   if (wsp_case_violated(arena, workflow, reason)) {
-    *standing = WSP_CASE_VIOLATED;
+    *status = WSP_CASE_VIOLATED;
     return wsp_ok(arena->context);
   }
-  wsp_verdict verdict =
+  wsp_outcome outcome =
       wsp_plan_in_own_names(arena->context, workflow, settings, plan)
           ? WSP_SAT
           : wsp_decide_workflow(arena->context, workflow, settings, (wsp_effort){0}, plan);
-  for (int step = 0; hint && verdict == WSP_SAT && step < workflow->step_count; step++)
+  for (int step = 0; hint && outcome == WSP_SAT && step < workflow->step_count; step++)
     if (pinned[step] == WSP_NOBODY && plan[step] != WSP_NOBODY)
       wsp_assign_step(workflow, hint, step, plan[step], wsp_principal(workflow, plan, step));
-  if (verdict == WSP_UNSAT) {
-    *standing = WSP_CASE_STUCK;
+  if (outcome == WSP_UNSAT) {
+    *status = WSP_CASE_STUCK;
     wsp_check_refutation(arena->context, workflow, settings);
     if (reason)
       say_obstruction(arena, reason, workflow, settings);

@@ -1,6 +1,6 @@
 /* The part of a problem that one search covers. */
-#ifndef WSP_PIECE_H
-#define WSP_PIECE_H
+#ifndef WSP_COMPONENT_H
+#define WSP_COMPONENT_H
 
 #include "model/problem.h"
 
@@ -16,18 +16,19 @@ typedef struct {
   wsp_method method;
   bool portable; /* keeps to the baseline processor */
   bool priced;   /* its cost is being minimized */
-} wsp_piece;
+} wsp_component;
 
-typedef WSP_LIST(wsp_piece) wsp_pieces;
+typedef WSP_LIST(wsp_component) wsp_components;
 
-/* Splits a problem into pieces that share no rule, smallest first. With `whole`, all the steps are
- * one piece. */
-bool wsp_cut_pieces(wsp_arena *arena, const wsp_problem *problem, bool whole, wsp_pieces *pieces);
+/* Splits a problem into components that share no rule, smallest first. With `whole`, all the steps
+ * are one component. */
+bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole,
+                        wsp_components *components);
 
-/* What is known of a piece's least cost. */
+/* What is known of a component's least cost. */
 typedef struct {
   double bound, best; /* no plan is cheaper, and `plan` costs */
   int *plan;          /* by the problem's numbering */
-} wsp_bidding;
+} wsp_cost_bounds;
 
 #endif

@@ -1,0 +1,110 @@
+/* Where a case with a flow stands, and why. */
+#include "cases/cases.h"
+
+/* Past so many different broken constraints, a case is only called stuck. */
+enum { MOST_VIOLATIONS = 1000 };
+
+/* Writes a route on which the acts break no constraint. If there is none, it writes the first. */
+static bool find_unbroken_route(const wsp_lookahead *lookahead, wsp_routes routes,
+                                uint64_t *route) {
+  wsp_route_store *store = lookahead->store;
+  wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
+  wsp_routes left = routes;
+  for (int tries = 0, broken = 0; left && broken >= 0 && tries < MOST_VIOLATIONS; tries++) {
+    wsp_copies copies;
+    wsp_bundle scope;
+    wsp_get_route(store, left, 0, route);
+    broken = wsp_copy_route(&scratch, lookahead, route, &lookahead->whole, &copies)
+                 ? wsp_broken_constraint(&scratch, &copies.workflow)
+                 : -1;
+    if (broken >= 0 &&
+        wsp_bundle_conflict(&scratch, lookahead, &copies,
+                            &(wsp_conflict){.constraints = {&broken, 1, 1}}, &scope)) {
+      wsp_routes view = wsp_project_routes(store, wsp_one_route(store, route), scope.steps);
+      left = wsp_routes_except(store, left, wsp_routes_seen_as(store, left, scope.steps, view));
+    }
+    wsp_arena_free(&scratch);
+  }
+  wsp_get_route(store, left ? left : routes, 0, route);
+  return left != WSP_NO_ROUTE;
+}
+
+static bool routes_violated(wsp_lookahead *lookahead, wsp_routes routes, wsp_text *reason) {
+  wsp_arena *arena = lookahead->arena;
+  uint64_t *route = WSP_NEW(arena, uint64_t, lookahead->store->words);
+  wsp_copies copies;
+  if (!route || find_unbroken_route(lookahead, routes, route))
+    return false;
+  if (reason && wsp_copy_route(arena, lookahead, route, &lookahead->whole, &copies))
+    wsp_case_violated(arena, &copies.workflow, reason);
+  return true;
+}
+
+static wsp_case_status judge_planless(wsp_lookahead *lookahead, wsp_routes routes,
+                                      wsp_text *reason) {
+  wsp_risk risk;
+  if (routes_violated(lookahead, routes, reason))
+    return WSP_CASE_VIOLATED;
+  if (!reason || wsp_explain_routes(lookahead, routes, &risk) != WSP_UNSAT)
+    return WSP_CASE_STUCK;
+  wsp_put(reason, "no valid plan can complete the case: ");
+  wsp_say_conflict(reason, &risk.workflow, &risk.conflict);
+  if (risk.through.count + risk.around.count > 0) {
+    wsp_put(reason, "; so ");
+    wsp_say_branches(reason, &risk);
+    wsp_put(reason, ", nor can any other");
+  }
+  return WSP_CASE_STUCK;
+}
+
+void wsp_say_risk(wsp_text *text, wsp_lookahead *lookahead, wsp_routes routes) {
+  wsp_risk risk;
+  if (wsp_explain_routes(lookahead, routes, &risk) != WSP_UNSAT)
+    return;
+  wsp_say_branches(text, &risk);
+  wsp_put(text, ": ");
+  wsp_say_conflict(text, &risk.workflow, &risk.conflict);
+}
+
+wsp_case_status wsp_judge_routes(wsp_lookahead *lookahead, wsp_text *reason) {
+  wsp_routes routes = lookahead->routes;
+  if (wsp_cover(lookahead, WSP_COVERED, routes, NULL) == WSP_SAT)
+    return routes == WSP_EMPTY_ROUTE ? WSP_CASE_COMPLETE : WSP_CASE_OPEN;
+  if (wsp_route_count(lookahead->store, routes) == 1 ||
+      !wsp_find_staffable(lookahead, routes, NULL, NULL))
+    return judge_planless(lookahead, routes, reason);
+  if (reason)
+    wsp_say_risk(reason, lookahead, routes);
+  return WSP_CASE_AT_RISK;
+}
+
+wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, const wsp_settings *settings,
+                               int *hint, wsp_text *reason) {
+  wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case, settings);
+  wsp_case_status status = WSP_CASE_STUCK;
+  if (lookahead ? lookahead->routes == WSP_NO_ROUTE : !wsp_keeps_to_route(the_case)) {
+    if (reason)
+      wsp_put(reason, wsp_not_a_route);
+    return status;
+  }
+  if (lookahead)
+    status = wsp_judge_routes(lookahead, reason);
+  else
+    wsp_judge_case(arena, &the_case->workflow, settings, hint, &status, reason);
+  if (reason && (status == WSP_CASE_STUCK || status == WSP_CASE_AT_RISK))
+    wsp_say_awaited(arena, reason, the_case, settings, lookahead, status);
+  return status;
+}
+
+bool wsp_find_route_violation(wsp_lookahead *lookahead, wsp_routes routes, wsp_risk *risk) {
+  wsp_arena *arena = lookahead->arena;
+  uint64_t *route = WSP_NEW(arena, uint64_t, lookahead->store->words);
+  wsp_copies copies;
+  wsp_conflict found;
+  if (!route || find_unbroken_route(lookahead, routes, route) ||
+      !wsp_copy_route(arena, lookahead, route, &lookahead->whole, &copies) ||
+      !wsp_find_violation(arena, &copies.workflow, &found))
+    return false;
+  wsp_trace_conflict(lookahead, &copies, &found, risk);
+  return true;
+}
