@@ -16,6 +16,9 @@
 #endif
 
 #define WSP_COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
+/* These evaluate one argument twice. */
+#define WSP_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define WSP_MAX(a, b) ((a) > (b) ? (a) : (b))
 
 typedef enum {
   WSP_OK,
