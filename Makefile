@@ -16,7 +16,7 @@ LINK_SHARED ?= -shared -Wl,-z,defs -Wl,--exclude-libs,ALL
 endif
 
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 \
-  -Wno-format-nonliteral -Wvla
+  -Wno-format-nonliteral -Wvla -Werror=override-init
 # Slices must be the same on every machine, so no processor may fuse a multiply and an add.
 LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -ffp-contract=off -Icore -Iext -Ibuild
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -pthread -fPIC -fvisibility=hidden -MMD

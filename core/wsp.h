@@ -12,6 +12,7 @@
 #include "base/context.h"
 #include "base/slots.h"
 #include "base/text.h"
+#include "kinds/kinds.h"
 #include "model/check.h"
 
 /* ---- Solving ---- */

@@ -72,7 +72,7 @@ static void rank_suspects(inquiry *state) {
     state->kept[item.index] = item.blame >= 0;
     if (item.blame < 0)
       continue;
-    if (!is_act && state->workflow->constraints.items[item.index].kind == &wsp_separation)
+    if (!is_act && state->workflow->constraints.items[item.index].kind->parts == WSP_PAIRS_APART)
       item.blame = FLT_MAX;
     state->suspects[count++] = item;
   }

@@ -35,7 +35,7 @@ void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int index)
   if (named < constraint->size)
     wsp_print(text, " and %d more", constraint->size - named);
   wsp_put(text, " ");
-  constraint->kind->meaning->say(text, constraint);
+  constraint->kind->say(text, constraint);
 }
 
 static void say_behalf(wsp_text *text, const wsp_workflow *workflow, int user, int principal) {

@@ -96,7 +96,7 @@ static void list_absent(wsp_arena *arena, const wsp_refusal *refusal, int step, 
     bool fits = users->count <= NAMES_TOLD;
     for (int i = 0; fits && i < conflict->constraints.count; i++) {
       const wsp_constraint *rule = &workflow->constraints.items[conflict->constraints.items[i]];
-      for (int at = 0; rule->kind == &wsp_related && at < 2; at++) {
+      for (int at = 0; wsp_pointer_of(rule) == WSP_TO_RELATIVES && at < 2; at++) {
         int other = wsp_principal(workflow, pinned, rule->steps[1 - at]);
         if (rule->steps[at] == step && other != WSP_NOBODY)
           fits &= wsp_linked(rule->relation, at ? other : user, at ? user : other);
@@ -210,11 +210,11 @@ static void tell_takers(const teller *out, int step) {
 
 static void tell_rule(const teller *out, int index) {
   const wsp_constraint *rule = &out->refusal->risk.workflow.constraints.items[index];
-  const wsp_meaning *meaning = rule->kind->meaning;
+
   const char *nouns[2][2] = {{"people", "person"}, {"groups", "group"}};
   tell_name(out, WSP_A_CONSTRAINT, index);
   wsp_put(out->text, " ");
-  wsp_print(out->text, meaning->needs[rule->grouping != NULL], rule->bound,
+  wsp_print(out->text, rule->kind->needs[rule->grouping != NULL], rule->bound,
             nouns[rule->grouping != NULL][rule->bound == 1]);
 }
 

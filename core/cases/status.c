@@ -6,16 +6,9 @@
 
 const char *const wsp_case_status_names[] = {"complete", "open", "at_risk", "stuck", "violated"};
 
-static bool in_scope(const wsp_constraint *constraint, int step) {
-  for (int i = 0; i < constraint->size; i++)
-    if (constraint->steps[i] == step)
-      return true;
-  return false;
-}
-
 static bool counts_in(const wsp_constraint *constraint, const wsp_act *act) {
   return (wsp_act_pins(act) || wsp_round_counts(constraint, act)) &&
-         in_scope(constraint, act->step);
+         wsp_in_scope(constraint, act->step);
 }
 
 /* One that no act touches is not the case's doing: if it cannot be met, the case is stuck. */
@@ -31,7 +24,7 @@ int wsp_broken_constraint(wsp_arena *arena, const wsp_workflow *workflow) {
     bool touched = false;
     for (int at = 0; at < constraint->size; at++)
       touched |= pinned[constraint->steps[at]] != WSP_NOBODY;
-    bool by_rounds = constraint->grouping || (constraint->kind->traits & WSP_ONLY_FOR_ROUNDS);
+    bool by_rounds = constraint->grouping || constraint->kind->only_for_rounds;
     for (int at = 0; !touched && by_rounds && at < workflow->acts.count; at++)
       touched = counts_in(constraint, &workflow->acts.items[at]);
     if (touched && !constraint->soft && wsp_violates(&checker, pinned, i))

@@ -107,10 +107,7 @@ static void copy_step(const copier *work, int step) {
 }
 
 static bool is_forgotten(const wsp_constraint *constraint, int step) {
-  for (int i = 0; i < constraint->forgotten.count; i++)
-    if (constraint->forgotten.items[i] == step)
-      return true;
-  return false;
+  return wsp_among(constraint->forgotten.items, constraint->forgotten.count, step);
 }
 
 /* The copy of a constraint over those copies of steps. NULL on failure. */
@@ -140,10 +137,10 @@ static void state_for_pending_round(const copier *work, int tie, int *scope, int
   const int rounds[] = {add_copy(work, step, WSP_PENDING), scope[at]};
   scope[at] = rounds[0];
   const wsp_constraint *again = state_tie(work, tie, scope, work->lookahead->ties.items[tie].size);
-  wsp_constraint *owner =
-      again && again->kind == &wsp_same_owner ? state_tie(work, tie, rounds, 2) : NULL;
-  if (owner)
-    owner->kind = &wsp_binding;
+  const wsp_kind *kind = again ? again->kind->between_rounds : NULL;
+  wsp_constraint *between = kind ? state_tie(work, tie, rounds, 2) : NULL;
+  if (between)
+    between->kind = kind;
 }
 
 static void copy_tie_in_view(const copier *work, int index, int *scope) {
@@ -159,8 +156,7 @@ static void copy_tie_in_view(const copier *work, int index, int *scope) {
     repeated = is_repeated(work, tie->steps[i]) ? i : repeated;
   }
   if (state_tie(work, index, scope, tie->size) && repeated >= 0 &&
-      (constraint->kind->traits & WSP_COUNTS_ROUNDS) &&
-      !is_forgotten(constraint, tie->steps[repeated]))
+      constraint->kind->counts_rounds && !is_forgotten(constraint, tie->steps[repeated]))
     state_for_pending_round(work, index, scope, repeated);
 }
 
@@ -169,10 +165,11 @@ static void copy_tie_in_view(const copier *work, int index, int *scope) {
 static bool state_simply(const copier *work, int index) {
   const wsp_tie *tie = &work->lookahead->ties.items[index];
   const wsp_constraint *constraint = &work->lookahead->workflow->constraints.items[tie->constraint];
-  const wsp_kind *kind = constraint->kind;
-  bool is_cap = kind == &wsp_at_most || kind == &wsp_max_load || kind == &wsp_binding;
+  if (constraint->kind->stand_in == WSP_NO_STAND_IN)
+    return false;
+  bool is_cap = constraint->kind->stand_in == WSP_OVER_ALL_COPIES;
   wsp_ints scope = {0};
-  for (int i = 0; (is_cap || kind == &wsp_at_least) && i < tie->size; i++) {
+  for (int i = 0; i < tie->size; i++) {
     int before = scope.count;
     for (int copy = 0; copy < work->copies->keys.count; copy++)
       if (wsp_copied_step(work->copies, copy) == tie->steps[i] &&
@@ -185,12 +182,6 @@ static bool state_simply(const copier *work, int index) {
   return scope.count > 0 && (is_cap || scope.count >= constraint->bound) &&
          state_tie(work, index, scope.items, scope.count) &&
          WSP_PUSH(work->arena, &work->copies->simplified, index);
-}
-
-/* Most kinds still hold when a step is taken out of their scope. */
-static bool holds_for_fewer(const copier *work, const wsp_tie *tie) {
-  const wsp_kind *kind = work->lookahead->workflow->constraints.items[tie->constraint].kind;
-  return kind != &wsp_at_least && kind != &wsp_exactly;
 }
 
 /* Of the steps in `seen`, those that change nothing else by running: no role, and no copy. */
@@ -237,11 +228,12 @@ static void copy_tie(const copier *work, int index, int *scope) {
   wsp_route_store *store = work->lookahead->store;
   look_at_steps(work, tie->steps, tie->size);
   wsp_clear(work->light, store->words);
-  if (holds_for_fewer(work, tie))
+  bool holds_for_fewer =
+      wsp_holds_for_fewer(&work->lookahead->workflow->constraints.items[tie->constraint]);
+  if (holds_for_fewer)
     find_light_steps(work, tie, work->light);
   if (work->strategy == WSP_AT_A_GLANCE) {
-    if (!holds_for_fewer(work, tie) && !wsp_empty(work->seen, store->words) &&
-        state_simply(work, index))
+    if (!holds_for_fewer && !wsp_empty(work->seen, store->words) && state_simply(work, index))
       return;
     wsp_assign(work->view, work->seen, store->words);
     wsp_subtract(work->view, work->light, store->words);

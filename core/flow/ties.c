@@ -15,12 +15,12 @@ static void add_tie(wsp_lookahead *lookahead, int constraint, const int *steps, 
 
 static void tie_constraint(wsp_lookahead *lookahead, int index, const uint64_t *optional) {
   const wsp_constraint *constraint = &lookahead->workflow->constraints.items[index];
-  const wsp_kind *kind = constraint->kind;
+  wsp_scope_parts parts = wsp_parts_of(constraint);
   int width = 0;
   for (int i = 0; i < constraint->size; i++)
     width += wsp_has(optional, constraint->steps[i]);
-  bool in_pairs = kind == &wsp_separation || (kind == &wsp_binding && !constraint->grouping);
-  if (width <= WIDEST_WHOLE_SCOPE || !(in_pairs || kind == &wsp_same_owner)) {
+  bool in_pairs = parts == WSP_PAIRS_APART || parts == WSP_PAIRS_TOGETHER;
+  if (width <= WIDEST_WHOLE_SCOPE || parts == WSP_WHOLE_SCOPE) {
     add_tie(lookahead, index, constraint->steps, constraint->size);
     return;
   }
@@ -54,7 +54,7 @@ wsp_lookahead *wsp_new_lookahead(wsp_route_store *store, wsp_routes routes,
                                .whole.steps = steps};
   for (int i = 0; i < workflow->constraints.count; i++) {
     const wsp_constraint *constraint = &workflow->constraints.items[i];
-    if (!constraint->soft && constraint->size > 0 && constraint->kind != &wsp_forget)
+    if (!constraint->soft && constraint->size > 0 && wsp_parts_of(constraint) != WSP_NO_PARTS)
       tie_constraint(lookahead, i, optional);
   }
   return wsp_ok(arena->context) ? lookahead : NULL;

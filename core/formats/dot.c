@@ -82,7 +82,7 @@ static void put_constraint_label(wsp_text *out, const wsp_constraint *constraint
   wsp_put(out, "label=\"");
   wsp_put_dot_text(out, constraint->name);
   wsp_print(out, "\\n%s%s", constraint->soft ? "soft " : "", constraint->kind->names[0]);
-  if (constraint->kind->traits & WSP_NEEDS_BOUND)
+  if (constraint->kind->takes_bound)
     wsp_print(out, " %d", constraint->bound);
   if (links) {
     wsp_put(out, ": ");
@@ -112,7 +112,7 @@ static void put_constraint(const wsp_picture *image, int index) {
   if (line)
     wsp_print(out, "  s%d -- s%d [%s%s", constraint->steps[0], constraint->steps[1],
               constraint->relation ? "dir=forward, " : "",
-              constraint->kind == &wsp_binding ? "" : "style=dashed, ");
+              constraint->kind->parts == WSP_PAIRS_TOGETHER ? "" : "style=dashed, ");
   else
     wsp_print(out, "  c%d [shape=note, style=solid, fontsize=10, %s", index, look);
   put_constraint_label(out, constraint);
@@ -126,7 +126,7 @@ static void put_constraint(const wsp_picture *image, int index) {
       wsp_print(out, "  s%d -> c%d [dir=none, %sstyle=dotted", step, index, look);
     else
       wsp_print(out, "  c%d -> s%d [dir=none, constraint=false, %sstyle=dotted", index, step, look);
-    if (constraint->kind->traits & WSP_ORDERED)
+    if (constraint->kind->ordered)
       wsp_print(out, ", label=\"%d\"", i + 1);
     put_emphasis(image, image->guilty_constraints[index]);
     wsp_put(out, "];\n");

@@ -68,12 +68,14 @@ bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encodin
                          .problem = wsp_lower(arena, workflow, false),
                          .body = wsp_text_in(arena)};
   encoder.before = WSP_NEW(arena, int, words);
+  if (!encoder.problem)
+    return false;
   bool pairs = encoding == WSP_CNF;
-  for (int i = 0; i < workflow->constraints.count; i++)
-    pairs |= workflow->constraints.items[i].kind == &wsp_patterns;
+  for (int i = 0; i < encoder.problem->rules.count; i++)
+    pairs |= encoder.problem->rules.items[i].type == WSP_RULE_PATTERNS;
   encoder.same = WSP_NEW(arena, int, pairs ? (size_t)steps *(size_t)(steps - 1) / 2 : 0);
   encoder.single = WSP_NEW(arena, bool, steps);
-  if (!encoder.problem || !encoder.single)
+  if (!encoder.single)
     return false;
   for (size_t w = 0; w < words; w++)
     encoder.before[w] = wsp_new_variables(&encoder, wsp_popcount(encoder.problem->domains[w])) - 1;

@@ -127,7 +127,7 @@ static bool read_constraint_line(text_reader *reader) {
     if (!wsp_accept(scanner, constraint_lines[i].phrase))
       continue;
     wsp_constraint constraint = {.kind = constraint_lines[i].kind};
-    if ((constraint.kind->traits & WSP_NEEDS_BOUND) &&
+    if (constraint.kind->takes_bound &&
         !wsp_expect_number(scanner, '\0', "a bound", 0, INT32_MAX, &constraint.bound))
       return false;
     if (reader->workflow->constraints.count == WSP_MAX_CONSTRAINTS)

@@ -97,7 +97,7 @@ bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow) {
     return wsp_fail(context, WSP_INVALID,
                     "the text format cannot express deputies; export as 'json'");
   for (int i = 0; i < workflow->constraints.count; i++)
-    if (workflow->constraints.items[i].kind->traits & WSP_ONLY_FOR_ROUNDS)
+    if (workflow->constraints.items[i].kind->only_for_rounds)
       return refuse_constraint(context, &workflow->constraints.items[i]);
   for (int user = 0; user < workflow->listed_count && wsp_tick(context, 10L * workflow->step_count);
        user++) {

@@ -1,24 +1,24 @@
 /* Binding of duty: one user, or users whom one group holds. */
-#include "model/meaning.h"
+#include "kinds/kinds.h"
 
-static bool group_holds_all(const wsp_view *view, int group) {
-  for (int i = 0; i < view->size; i++)
-    if (view->users[i] != WSP_NOBODY &&
-        !wsp_linked(view->constraint->grouping, view->users[i], group))
+static bool group_holds_all(const wsp_scope *scope, int group) {
+  for (int i = 0; i < scope->size; i++)
+    if (scope->users[i] != WSP_NOBODY &&
+        !wsp_linked(scope->constraint->grouping, scope->users[i], group))
       return false;
   return true;
 }
 
-static bool binding_violated(const wsp_view *view) {
-  if (!view->constraint->grouping)
-    return view->distinct > 1;
-  for (int i = 0; i < view->size; i++) {
-    if (view->users[i] == WSP_NOBODY)
+static bool binding_violated(const wsp_scope *scope) {
+  if (!scope->constraint->grouping)
+    return scope->distinct > 1;
+  for (int i = 0; i < scope->size; i++) {
+    if (scope->users[i] == WSP_NOBODY)
       continue;
     int count;
-    const wsp_link *groups = wsp_links_of(view->constraint->grouping, view->users[i], &count);
+    const wsp_link *groups = wsp_links_of(scope->constraint->grouping, scope->users[i], &count);
     for (int g = 0; g < count; g++)
-      if (group_holds_all(view, groups[g].target))
+      if (group_holds_all(scope, groups[g].target))
         return false;
     return true;
   }
@@ -36,14 +36,12 @@ static void say_binding(wsp_text *text, const wsp_constraint *constraint) {
     wsp_put(text, "must have the same user");
 }
 
-static const wsp_meaning binding_meaning = {
-    binding_violated,
-    lower_binding,
-    say_binding,
-    {"needs the same person", "needs people from one group"}};
-
-const wsp_kind wsp_binding = {{"binding", "bod", "binding_of_duty", "equals", "=", "same"},
-                              WSP_TAKES_GROUPING | WSP_GROUPS_MAY_OVERLAP,
-                              1,
-                              WSP_MAX_STEPS,
-                              &binding_meaning};
+const wsp_kind wsp_binding =
+    WSP_KIND(.names = WSP_TEXTS("binding", "bod", "binding_of_duty", "equals", "=", "same"),
+             .min_steps = 1, .max_steps = WSP_MAX_STEPS, .ordered = false, .takes_bound = false,
+             .argument = WSP_NO_ARGUMENT, .grouping = WSP_OVERLAPPING_GROUPS,
+             .counts_actors = false, .counts_rounds = false, .only_for_rounds = false,
+             .between_rounds = NULL, .parts = WSP_PAIRS_TOGETHER, .stand_in = WSP_OVER_ALL_COPIES,
+             .points = WSP_TO_THE_SAME_PERSON, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = binding_violated, .lower = lower_binding, .say = say_binding,
+             .needs = WSP_TEXTS("needs the same person", "needs people from one group"));

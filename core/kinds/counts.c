@@ -1,16 +1,16 @@
 /* At most, at least and exactly so many users, or groups. */
-#include "model/meaning.h"
+#include "kinds/kinds.h"
 
-static bool too_many(const wsp_view *view) {
-  return view->distinct > view->constraint->bound || view->constraint->bound == 0;
+static bool too_many(const wsp_scope *scope) {
+  return scope->distinct > scope->constraint->bound || scope->constraint->bound == 0;
 }
 
-static bool too_few(const wsp_view *view) {
-  return view->distinct + view->unused < view->constraint->bound;
+static bool too_few(const wsp_scope *scope) {
+  return scope->distinct + scope->unused < scope->constraint->bound;
 }
 
-static bool too_many_or_few(const wsp_view *view) {
-  return too_many(view) || too_few(view);
+static bool too_many_or_few(const wsp_scope *scope) {
+  return too_many(scope) || too_few(scope);
 }
 
 static bool lower_at_most(wsp_lowering *lowering) {
@@ -44,20 +44,38 @@ static void say_count(wsp_text *text, const wsp_constraint *constraint) {
     wsp_print(text, "must have %s %d user%s", limit, constraint->bound, plural);
 }
 
-static const wsp_meaning at_most_meaning = {
-    too_many, lower_at_most, say_count, {"allows at most %d %s", "allows at most %d %s"}};
-static const wsp_meaning at_least_meaning = {
-    too_few, lower_at_least, say_count, {"needs at least %d %s", "needs at least %d %s"}};
-static const wsp_meaning exactly_meaning = {
-    too_many_or_few, lower_exactly, say_count, {"needs exactly %d %s", "needs exactly %d %s"}};
+static void lower_the_minimum(wsp_constraint *constraint, int gone) {
+  constraint->bound = WSP_MAX(constraint->bound - gone, 0);
+}
 
-enum { COUNT_TRAITS = WSP_NEEDS_BOUND | WSP_TAKES_GROUPING };
+static void keep_the_maximum(wsp_constraint *constraint, int gone) {
+  (void)gone;
+  constraint->kind = &wsp_at_most;
+}
 
-const wsp_kind wsp_at_most = {
-    {"at_most", "at_most_k"}, COUNT_TRAITS, 1, WSP_MAX_STEPS, &at_most_meaning};
-const wsp_kind wsp_at_least = {{"at_least", "at_least_k"},
-                               COUNT_TRAITS | WSP_COUNTS_ACTORS,
-                               1,
-                               WSP_MAX_STEPS,
-                               &at_least_meaning};
-const wsp_kind wsp_exactly = {{"exactly"}, COUNT_TRAITS, 1, WSP_MAX_STEPS, &exactly_meaning};
+const wsp_kind wsp_at_most =
+    WSP_KIND(.names = WSP_TEXTS("at_most", "at_most_k"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
+             .ordered = false, .takes_bound = true, .argument = WSP_NO_ARGUMENT,
+             .grouping = WSP_DISJOINT_GROUPS, .counts_actors = false, .counts_rounds = false,
+             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
+             .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = too_many, .lower = lower_at_most, .say = say_count,
+             .needs = WSP_TEXTS("allows at most %d %s", "allows at most %d %s"));
+
+const wsp_kind wsp_at_least =
+    WSP_KIND(.names = WSP_TEXTS("at_least", "at_least_k"), .min_steps = 1,
+             .max_steps = WSP_MAX_STEPS, .ordered = false, .takes_bound = true,
+             .argument = WSP_NO_ARGUMENT, .grouping = WSP_DISJOINT_GROUPS, .counts_actors = true,
+             .counts_rounds = false, .only_for_rounds = false, .between_rounds = NULL,
+             .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_OVER_SHARED_STEPS, .points = WSP_TO_ANYONE,
+             .relax = lower_the_minimum, .violated = too_few, .lower = lower_at_least,
+             .say = say_count, .needs = WSP_TEXTS("needs at least %d %s", "needs at least %d %s"));
+
+const wsp_kind wsp_exactly =
+    WSP_KIND(.names = WSP_TEXTS("exactly"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
+             .ordered = false, .takes_bound = true, .argument = WSP_NO_ARGUMENT,
+             .grouping = WSP_DISJOINT_GROUPS, .counts_actors = false, .counts_rounds = false,
+             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
+             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE, .relax = keep_the_maximum,
+             .violated = too_many_or_few, .lower = lower_exactly, .say = say_count,
+             .needs = WSP_TEXTS("needs exactly %d %s", "needs exactly %d %s"));

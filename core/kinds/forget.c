@@ -1,9 +1,9 @@
 /* In another constraint, only the current act of each of these steps counts. It asks nothing of a
  * plan itself; wsp_apply_forgetting tells the other constraint. */
-#include "model/meaning.h"
+#include "kinds/kinds.h"
 
-static bool never_violated(const wsp_view *view) {
-  (void)view;
+static bool never_violated(const wsp_scope *scope) {
+  (void)scope;
   return false;
 }
 
@@ -17,11 +17,14 @@ static void say_forget(wsp_text *text, const wsp_constraint *constraint) {
   wsp_put(text, "must count in their current round only");
 }
 
-static const wsp_meaning forget_meaning = {
-    never_violated, lower_to_nothing, say_forget, {"must hold"}};
-
-const wsp_kind wsp_forget = {
-    {"forget"}, WSP_NEEDS_CONSTRAINT | WSP_ONLY_FOR_ROUNDS, 1, WSP_MAX_STEPS, &forget_meaning};
+const wsp_kind wsp_forget =
+    WSP_KIND(.names = WSP_TEXTS("forget"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
+             .ordered = false, .takes_bound = false, .argument = WSP_A_TARGET,
+             .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = false,
+             .only_for_rounds = true, .between_rounds = NULL, .parts = WSP_NO_PARTS,
+             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = never_violated, .lower = lower_to_nothing, .say = say_forget,
+             .needs = WSP_TEXTS("must hold"));
 
 bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int count) {
   for (int i = 0; i < count; i++)
@@ -30,4 +33,10 @@ bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int cou
     for (int i = 0; one->kind == &wsp_forget && i < one->size; i++)
       (void)WSP_PUSH(arena, &constraints[one->target].forgotten, one->steps[i]);
   return wsp_ok(arena->context);
+}
+
+bool wsp_forgets_in_vain(const wsp_workflow *workflow, const wsp_constraint *constraint, int step) {
+  const wsp_constraint *target = &workflow->constraints.items[constraint->target];
+  return constraint->kind == &wsp_forget &&
+         !(target->kind->counts_rounds && wsp_in_scope(target, step));
 }

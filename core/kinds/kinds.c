@@ -1,13 +1,9 @@
-/* The table of constraint kinds. */
-#include "base/text.h"
-#include "model/workflow.h"
+#include "kinds/kinds.h"
 
 #include <string.h>
 
-const wsp_kind *const wsp_kinds[] = {
-    &wsp_separation, &wsp_binding, &wsp_at_most,   &wsp_at_least, &wsp_exactly,    &wsp_max_load,
-    &wsp_patterns,   &wsp_related, &wsp_unrelated, &wsp_forget,   &wsp_same_owner, NULL,
-};
+#define ADDRESS_OF(kind) &(kind),
+const wsp_kind *const wsp_kinds[] = {WSP_EACH_KIND(ADDRESS_OF) NULL};
 
 const wsp_kind *wsp_find_kind(const char *spelling, size_t length) {
   wsp_trim(&spelling, &length);

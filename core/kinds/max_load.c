@@ -1,9 +1,9 @@
 /* No user does more than so many steps of the scope. */
-#include "model/meaning.h"
+#include "kinds/kinds.h"
 
-static bool max_load_violated(const wsp_view *view) {
-  int64_t bound = view->constraint->bound;
-  return view->heaviest > bound || (view->distinct + view->unused) * bound < view->size;
+static bool max_load_violated(const wsp_scope *scope) {
+  int64_t bound = scope->constraint->bound;
+  return scope->heaviest > bound || (scope->distinct + scope->unused) * bound < scope->size;
 }
 
 static bool lower_max_load(wsp_lowering *lowering) {
@@ -14,10 +14,11 @@ static void say_max_load(wsp_text *text, const wsp_constraint *constraint) {
   wsp_print(text, "must be shared out with no more than %d to one user", constraint->bound);
 }
 
-static const wsp_meaning max_load_meaning = {max_load_violated,
-                                             lower_max_load,
-                                             say_max_load,
-                                             {"allows one person no more than %d of its steps"}};
-
-const wsp_kind wsp_max_load = {
-    {"max_load"}, WSP_NEEDS_BOUND | WSP_COUNTS_ACTORS, 1, WSP_MAX_STEPS, &max_load_meaning};
+const wsp_kind wsp_max_load =
+    WSP_KIND(.names = WSP_TEXTS("max_load"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
+             .ordered = false, .takes_bound = true, .argument = WSP_NO_ARGUMENT,
+             .grouping = WSP_NO_GROUPING, .counts_actors = true, .counts_rounds = false,
+             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
+             .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = max_load_violated, .lower = lower_max_load, .say = say_max_load,
+             .needs = WSP_TEXTS("allows one person no more than %d of its steps"));

@@ -1,24 +1,24 @@
 /* Any user-independent constraint, as the list of min-vectors that it allows. */
+#include "kinds/kinds.h"
 #include "model/check.h"
-#include "model/meaning.h"
 
-static bool pattern_fits(const wsp_view *view, const int *pattern) {
+static bool pattern_fits(const wsp_scope *scope, const int *pattern) {
   uint64_t labels = 0;
-  for (int i = 0; i < view->size; i++) {
-    int label = pattern[view->positions[i]];
+  for (int i = 0; i < scope->size; i++) {
+    int label = pattern[scope->positions[i]];
     labels |= wsp_bit(label - 1);
-    for (int j = 0; j < i && view->users[i] != WSP_NOBODY; j++)
-      if (view->users[j] != WSP_NOBODY &&
-          (view->users[i] == view->users[j]) != (label == pattern[view->positions[j]]))
+    for (int j = 0; j < i && scope->users[i] != WSP_NOBODY; j++)
+      if (scope->users[j] != WSP_NOBODY &&
+          (scope->users[i] == scope->users[j]) != (label == pattern[scope->positions[j]]))
         return false;
   }
-  return wsp_popcount(labels) <= view->distinct + view->unused;
+  return wsp_popcount(labels) <= scope->distinct + scope->unused;
 }
 
-static bool patterns_violated(const wsp_view *view) {
-  const wsp_constraint *constraint = view->constraint;
+static bool patterns_violated(const wsp_scope *scope) {
+  const wsp_constraint *constraint = scope->constraint;
   for (int i = 0; i < constraint->pattern_count; i++)
-    if (pattern_fits(view, WSP_ROW(constraint->patterns, i, constraint->size)))
+    if (pattern_fits(scope, WSP_ROW(constraint->patterns, i, constraint->size)))
       return false;
   return true;
 }
@@ -55,8 +55,11 @@ static void say_patterns(wsp_text *text, const wsp_constraint *constraint) {
               constraint->pattern_count);
 }
 
-static const wsp_meaning patterns_meaning = {
-    patterns_violated, lower_patterns, say_patterns, {"must hold"}};
-
-const wsp_kind wsp_patterns = {
-    {"patterns"}, WSP_NEEDS_PATTERNS | WSP_ORDERED, 1, WSP_MAX_PATTERN_STEPS, &patterns_meaning};
+const wsp_kind wsp_patterns =
+    WSP_KIND(.names = WSP_TEXTS("patterns"), .min_steps = 1, .max_steps = WSP_MAX_PATTERN_STEPS,
+             .ordered = true, .takes_bound = false, .argument = WSP_SOME_PATTERNS,
+             .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = false,
+             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
+             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = patterns_violated, .lower = lower_patterns, .say = say_patterns,
+             .needs = WSP_TEXTS("must hold"));

@@ -1,64 +1,64 @@
 /* The users of two ordered steps are, or are not, in a relation. With one of the steps skipped
  * there is no pair to judge, and the constraint lapses. */
-#include "model/meaning.h"
+#include "kinds/kinds.h"
 
 /* Whether an open step could go to `user`: someone listed, or the other step's user. */
-static bool could_take(const wsp_view *view, int position, int user) {
-  int own = view->users[position];
+static bool could_take(const wsp_scope *scope, int position, int user) {
+  int own = scope->users[position];
   if (own != WSP_NOBODY)
     return user == own;
-  return user < view->workflow->listed_count || user == view->users[1 - position];
+  return user < scope->workflow->listed_count || user == scope->users[1 - position];
 }
 
 /* How many of the pairs that an extension could make are in the relation. */
-static int64_t related_extensions(const wsp_view *view) {
-  const wsp_links *relation = view->constraint->relation;
-  if (view->open == 0)
-    return wsp_linked(relation, view->users[0], view->users[1]);
+static int64_t related_extensions(const wsp_scope *scope) {
+  const wsp_links *relation = scope->constraint->relation;
+  if (scope->open == 0)
+    return wsp_linked(relation, scope->users[0], scope->users[1]);
   int64_t count = 0;
   for (int i = 0; i < relation->pairs.count; i++)
-    count += could_take(view, 0, relation->pairs.items[i].user) &&
-             could_take(view, 1, relation->pairs.items[i].target);
+    count += could_take(scope, 0, relation->pairs.items[i].user) &&
+             could_take(scope, 1, relation->pairs.items[i].target);
   return count;
 }
 
-static int64_t all_extensions(const wsp_view *view) {
-  int64_t listed = view->workflow->listed_count, count = 1;
+static int64_t all_extensions(const wsp_scope *scope) {
+  int64_t listed = scope->workflow->listed_count, count = 1;
   for (int position = 0; position < 2; position++)
-    if (view->users[position] == WSP_NOBODY)
-      count *= listed + (view->users[1 - position] >= listed);
+    if (scope->users[position] == WSP_NOBODY)
+      count *= listed + (scope->users[1 - position] >= listed);
   return count;
 }
 
 /* Whether someone who had a part in the step at `own` is related to either person of the other. */
-static bool related_to_other(const wsp_view *view, int own, int user) {
-  const wsp_links *relation = view->constraint->relation;
-  int principal = view->users[1 - own], actor = view->actors[1 - own];
+static bool related_to_other(const wsp_scope *scope, int own, int user) {
+  const wsp_links *relation = scope->constraint->relation;
+  int principal = scope->users[1 - own], actor = scope->actors[1 - own];
   return own == 0 ? wsp_linked(relation, user, principal) || wsp_linked(relation, user, actor)
                   : wsp_linked(relation, principal, user) || wsp_linked(relation, actor, user);
 }
 
-static bool anyone_related(const wsp_view *view) {
+static bool anyone_related(const wsp_scope *scope) {
   for (int own = 0; own < 2; own++) {
-    if (view->actors[own] != view->users[own] && related_to_other(view, own, view->actors[own]))
+    if (scope->actors[own] != scope->users[own] && related_to_other(scope, own, scope->actors[own]))
       return true;
-    for (int i = 0; i < view->workflow->acts.count; i++) {
-      const wsp_act *act = &view->workflow->acts.items[i];
-      if (act->step == view->constraint->steps[own] && wsp_round_counts(view->constraint, act) &&
-          (related_to_other(view, own, act->user) || related_to_other(view, own, act->principal)))
+    for (int i = 0; i < scope->workflow->acts.count; i++) {
+      const wsp_act *act = &scope->workflow->acts.items[i];
+      if (act->step == scope->constraint->steps[own] && wsp_round_counts(scope->constraint, act) &&
+          (related_to_other(scope, own, act->user) || related_to_other(scope, own, act->principal)))
         return true;
     }
   }
   return false;
 }
 
-static bool pair_violated(const wsp_view *view) {
-  if (view->size == 2 && view->constraint->kind == &wsp_unrelated && anyone_related(view))
+static bool pair_violated(const wsp_scope *scope) {
+  if (scope->size == 2 && scope->constraint->kind == &wsp_unrelated && anyone_related(scope))
     return true;
-  if (view->size < 2 || (view->open > 0 && view->anyone))
+  if (scope->size < 2 || (scope->open > 0 && scope->anyone))
     return false;
-  int64_t related = related_extensions(view);
-  return view->constraint->kind == &wsp_related ? related == 0 : related == all_extensions(view);
+  int64_t related = related_extensions(scope);
+  return scope->constraint->kind == &wsp_related ? related == 0 : related == all_extensions(scope);
 }
 
 /* Keeps the relatives of someone who did an earlier round of one step from the other. */
@@ -94,8 +94,19 @@ static void say_pair(wsp_text *text, const wsp_constraint *constraint) {
             constraint->kind == &wsp_related ? "" : " not", constraint->relation->name);
 }
 
-static const wsp_meaning pair_meaning = {pair_violated, lower_pair, say_pair, {"must hold"}};
+const wsp_kind wsp_related =
+    WSP_KIND(.names = WSP_TEXTS("related"), .min_steps = 2, .max_steps = 2, .ordered = true,
+             .takes_bound = false, .argument = WSP_A_RELATION, .grouping = WSP_NO_GROUPING,
+             .counts_actors = false, .counts_rounds = false, .only_for_rounds = false,
+             .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_NO_STAND_IN,
+             .points = WSP_TO_RELATIVES, .relax = WSP_HOLDS_FOR_FEWER, .violated = pair_violated,
+             .lower = lower_pair, .say = say_pair, .needs = WSP_TEXTS("must hold"));
 
-const wsp_kind wsp_related = {{"related"}, WSP_NEEDS_RELATION | WSP_ORDERED, 2, 2, &pair_meaning};
-const wsp_kind wsp_unrelated = {
-    {"unrelated"}, WSP_NEEDS_RELATION | WSP_ORDERED | WSP_COUNTS_ROUNDS, 2, 2, &pair_meaning};
+const wsp_kind wsp_unrelated =
+    WSP_KIND(.names = WSP_TEXTS("unrelated"), .min_steps = 2, .max_steps = 2, .ordered = true,
+             .takes_bound = false, .argument = WSP_A_RELATION, .grouping = WSP_NO_GROUPING,
+             .counts_actors = false, .counts_rounds = true, .only_for_rounds = false,
+             .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_NO_STAND_IN,
+             .points = WSP_TO_NON_RELATIVES, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = pair_violated, .lower = lower_pair, .say = say_pair,
+             .needs = WSP_TEXTS("must hold"));

@@ -1,5 +1,5 @@
 /* Every round of each step is for the same principal. */
-#include "model/meaning.h"
+#include "kinds/kinds.h"
 
 enum { SEVERAL_OWNERS = -2 };
 
@@ -14,12 +14,12 @@ static int earlier_owner(const wsp_workflow *workflow, const wsp_constraint *con
   return owner;
 }
 
-static bool owner_changes(const wsp_view *view) {
-  for (int i = 0; i < view->size; i++) {
-    int step = view->constraint->steps[view->positions[i]];
-    int owner = earlier_owner(view->workflow, view->constraint, step);
+static bool owner_changes(const wsp_scope *scope) {
+  for (int i = 0; i < scope->size; i++) {
+    int step = scope->constraint->steps[scope->positions[i]];
+    int owner = earlier_owner(scope->workflow, scope->constraint, step);
     if (owner == SEVERAL_OWNERS ||
-        (owner != WSP_NOBODY && view->users[i] != WSP_NOBODY && view->users[i] != owner))
+        (owner != WSP_NOBODY && scope->users[i] != WSP_NOBODY && scope->users[i] != owner))
       return true;
   }
   return false;
@@ -57,8 +57,11 @@ static void say_same_owner(wsp_text *text, const wsp_constraint *constraint) {
             constraint->size > 1 ? " each" : "");
 }
 
-static const wsp_meaning same_owner_meaning = {
-    owner_changes, lower_same_owner, say_same_owner, {"needs the same person as before"}};
-
-const wsp_kind wsp_same_owner = {
-    {"same_owner"}, WSP_COUNTS_ROUNDS | WSP_ONLY_FOR_ROUNDS, 1, WSP_MAX_STEPS, &same_owner_meaning};
+const wsp_kind wsp_same_owner =
+    WSP_KIND(.names = WSP_TEXTS("same_owner"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
+             .ordered = false, .takes_bound = false, .argument = WSP_NO_ARGUMENT,
+             .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = true,
+             .only_for_rounds = true, .between_rounds = &wsp_binding, .parts = WSP_SINGLE_STEPS,
+             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_THE_EARLIER_OWNER,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = owner_changes, .lower = lower_same_owner,
+             .say = say_same_owner, .needs = WSP_TEXTS("needs the same person as before"));

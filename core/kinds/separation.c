@@ -1,5 +1,5 @@
 /* Separation of duty: different users, or different groups. */
-#include "model/meaning.h"
+#include "kinds/kinds.h"
 
 static bool too_close(const wsp_links *grouping, int user, int other) {
   int count;
@@ -8,35 +8,35 @@ static bool too_close(const wsp_links *grouping, int user, int other) {
 }
 
 /* Whether someone who had a part in the step at `own` is too close to either person of another. */
-static bool clashes_with_others(const wsp_view *view, int own, int user) {
-  const wsp_links *grouping = view->constraint->grouping;
+static bool clashes_with_others(const wsp_scope *scope, int own, int user) {
+  const wsp_links *grouping = scope->constraint->grouping;
   int groups;
   bool clashes = grouping && !wsp_links_of(grouping, user, &groups);
-  for (int at = 0; at < view->size; at++)
-    clashes |=
-        at != own && view->users[at] != WSP_NOBODY &&
-        (too_close(grouping, user, view->users[at]) || too_close(grouping, user, view->actors[at]));
+  for (int at = 0; at < scope->size; at++)
+    clashes |= at != own && scope->users[at] != WSP_NOBODY &&
+               (too_close(grouping, user, scope->users[at]) ||
+                too_close(grouping, user, scope->actors[at]));
   return clashes;
 }
 
-static bool earlier_round_clashes(const wsp_view *view, const wsp_act *act) {
-  for (int at = 0; at < view->size; at++)
-    if (view->constraint->steps[view->positions[at]] == act->step)
-      return clashes_with_others(view, at, act->user) ||
-             clashes_with_others(view, at, act->principal);
+static bool earlier_round_clashes(const wsp_scope *scope, const wsp_act *act) {
+  for (int at = 0; at < scope->size; at++)
+    if (scope->constraint->steps[scope->positions[at]] == act->step)
+      return clashes_with_others(scope, at, act->user) ||
+             clashes_with_others(scope, at, act->principal);
   return false;
 }
 
-static bool separation_violated(const wsp_view *view) {
-  const wsp_workflow *workflow = view->workflow;
-  for (int at = 0; workflow->deputies && at < view->size; at++)
-    if (view->actors[at] != view->users[at] && clashes_with_others(view, at, view->actors[at]))
+static bool separation_violated(const wsp_scope *scope) {
+  const wsp_workflow *workflow = scope->workflow;
+  for (int at = 0; workflow->deputies && at < scope->size; at++)
+    if (scope->actors[at] != scope->users[at] && clashes_with_others(scope, at, scope->actors[at]))
       return true;
   for (int i = 0; i < workflow->acts.count; i++)
-    if (wsp_round_counts(view->constraint, &workflow->acts.items[i]) &&
-        earlier_round_clashes(view, &workflow->acts.items[i]))
+    if (wsp_round_counts(scope->constraint, &workflow->acts.items[i]) &&
+        earlier_round_clashes(scope, &workflow->acts.items[i]))
       return true;
-  return view->distinct + view->unused < view->size;
+  return scope->distinct + scope->unused < scope->size;
 }
 
 static bool bar_from_others(wsp_lowering *lowering, int own, int user) {
@@ -85,15 +85,13 @@ static void say_separation(wsp_text *text, const wsp_constraint *constraint) {
     wsp_put(text, "must have different users");
 }
 
-static const wsp_meaning separation_meaning = {
-    separation_violated,
-    lower_separation,
-    say_separation,
-    {"needs different people", "needs people from different groups"}};
-
-const wsp_kind wsp_separation = {
-    {"separation", "sod", "separation_of_duty", "not_equals", "!=", "different"},
-    WSP_TAKES_GROUPING | WSP_COUNTS_ROUNDS,
-    2,
-    WSP_MAX_STEPS,
-    &separation_meaning};
+const wsp_kind wsp_separation =
+    WSP_KIND(.names = WSP_TEXTS("separation", "sod", "separation_of_duty", "not_equals",
+                                "!=", "different"),
+             .min_steps = 2, .max_steps = WSP_MAX_STEPS, .ordered = false, .takes_bound = false,
+             .argument = WSP_NO_ARGUMENT, .grouping = WSP_DISJOINT_GROUPS, .counts_actors = false,
+             .counts_rounds = true, .only_for_rounds = false, .between_rounds = NULL,
+             .parts = WSP_PAIRS_APART, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = separation_violated,
+             .lower = lower_separation, .say = say_separation,
+             .needs = WSP_TEXTS("needs different people", "needs people from different groups"));

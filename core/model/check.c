@@ -18,31 +18,24 @@ bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow
   return true;
 }
 
-static bool among(const int *items, int count, int item) {
-  for (int i = 0; i < count; i++)
-    if (items[i] == item)
-      return true;
-  return false;
-}
-
 /* Counts the groups, up to `wanted`, that have a listed member and are not among `seen` yet. */
-static int unused_groups(const wsp_view *view, int *seen, int wanted) {
-  const wsp_links *grouping = view->constraint->grouping;
-  int count = view->distinct;
-  for (int i = 0; i < grouping->pairs.count && count - view->distinct < wanted; i++) {
+static int unused_groups(const wsp_scope *scope, int *seen, int wanted) {
+  const wsp_links *grouping = scope->constraint->grouping;
+  int count = scope->distinct;
+  for (int i = 0; i < grouping->pairs.count && count - scope->distinct < wanted; i++) {
     wsp_link link = grouping->pairs.items[i];
-    if (link.user < view->workflow->listed_count && !among(seen, count, link.target))
+    if (link.user < scope->workflow->listed_count && !wsp_among(seen, count, link.target))
       seen[count++] = link.target;
   }
-  return count - view->distinct;
+  return count - scope->distinct;
 }
 
-/* Fills in the view's counts. False if a user is in no group of the constraint's grouping. */
-static bool tally(wsp_view *view, int *values) {
-  const wsp_links *grouping = view->constraint->grouping;
+/* Fills in the scope's counts. False if a user is in no group of the constraint's grouping. */
+static bool tally(wsp_scope *scope, int *values) {
+  const wsp_links *grouping = scope->constraint->grouping;
   int count = 0, listed = 0;
-  for (int i = 0; i < view->size; i++) {
-    int value = view->users[i], groups = 0;
+  for (int i = 0; i < scope->size; i++) {
+    int value = scope->users[i], groups = 0;
     if (value == WSP_NOBODY)
       continue;
     if (grouping) {
@@ -53,54 +46,53 @@ static bool tally(wsp_view *view, int *values) {
     }
     values[count++] = value;
   }
-  view->open = view->size - count;
+  scope->open = scope->size - count;
   wsp_sort_ints(values, count);
   for (int i = 0, run = 0; i < count; i++) {
-    run = i > 0 && values[i] == values[view->distinct - 1] ? run + 1 : 1;
+    run = i > 0 && values[i] == values[scope->distinct - 1] ? run + 1 : 1;
     if (run == 1) {
-      listed += values[i] < view->workflow->listed_count;
-      values[view->distinct++] = values[i];
+      listed += values[i] < scope->workflow->listed_count;
+      values[scope->distinct++] = values[i];
     }
-    if (run > view->heaviest)
-      view->heaviest = run;
+    if (run > scope->heaviest)
+      scope->heaviest = run;
   }
-  int unused = view->open;
-  if (!view->anyone)
-    unused = grouping ? unused_groups(view, values, unused) : view->workflow->listed_count - listed;
-  view->unused = unused < view->open ? unused : view->open;
-  return view->distinct + view->unused > 0 ||
-         (view->constraint->kind->traits & WSP_ONLY_FOR_ROUNDS);
+  int unused = scope->open;
+  if (!scope->anyone)
+    unused =
+        grouping ? unused_groups(scope, values, unused) : scope->workflow->listed_count - listed;
+  scope->unused = unused < scope->open ? unused : scope->open;
+  return scope->distinct + scope->unused > 0 || scope->constraint->kind->only_for_rounds;
 }
 
-static bool view_violated(wsp_view view, int *scratch) {
-  return !tally(&view, scratch) || view.constraint->kind->meaning->violated(&view);
+static bool scope_violated(wsp_scope scope, int *scratch) {
+  return !tally(&scope, scratch) || scope.constraint->kind->violated(&scope);
 }
 
 bool wsp_violates(const wsp_checker *checker, const int *plan, int index) {
   const wsp_constraint *constraint = &checker->workflow->constraints.items[index];
-  wsp_view view = {.workflow = checker->workflow,
-                   .constraint = constraint,
-                   .positions = checker->positions,
-                   .users = checker->users,
-                   .actors = checker->actors,
-                   .anyone = checker->anyone};
+  wsp_scope scope = {.workflow = checker->workflow,
+                     .constraint = constraint,
+                     .positions = checker->positions,
+                     .users = checker->users,
+                     .actors = checker->actors,
+                     .anyone = checker->anyone};
   bool deputized = false;
   for (int i = 0; i < constraint->size; i++) {
     if (checker->skipped[constraint->steps[i]])
       continue;
-    checker->positions[view.size] = i;
-    checker->actors[view.size] = plan[constraint->steps[i]];
-    checker->users[view.size] = wsp_principal(view.workflow, plan, constraint->steps[i]);
-    deputized |= checker->users[view.size] != checker->actors[view.size];
-    view.size++;
+    checker->positions[scope.size] = i;
+    checker->actors[scope.size] = plan[constraint->steps[i]];
+    checker->users[scope.size] = wsp_principal(scope.workflow, plan, constraint->steps[i]);
+    deputized |= checker->users[scope.size] != checker->actors[scope.size];
+    scope.size++;
   }
-  if (view.size == 0)
+  if (scope.size == 0)
     return false;
-  if (view_violated(view, checker->sorted))
+  if (scope_violated(scope, checker->sorted))
     return true;
-  view.users = view.actors;
-  return deputized && (constraint->kind->traits & WSP_COUNTS_ACTORS) &&
-         view_violated(view, checker->sorted);
+  scope.users = scope.actors;
+  return deputized && constraint->kind->counts_actors && scope_violated(scope, checker->sorted);
 }
 
 static bool authorized(const wsp_workflow *workflow, const int *plan, int step) {

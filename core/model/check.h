@@ -24,7 +24,7 @@ void wsp_min_vector(const int *plan, int count, int *vector);
 typedef struct {
   const wsp_workflow *workflow;
   const bool *skipped;
-  bool anyone; /* see wsp_view */
+  bool anyone; /* see wsp_scope */
   int *positions, *users, *actors, *sorted;
 } wsp_checker;
 

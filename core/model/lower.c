@@ -133,8 +133,8 @@ static bool lower_constraint(wsp_arena *arena, wsp_problem *problem, int index) 
   if (!drop_skipped_steps(arena, problem->skipped, &lowering.rule))
     return false;
   lowering.actors = lowering.rule.steps;
-  return lowering.rule.size == 0 || (turn_to_principals(arena, problem, &lowering.rule) &&
-                                     constraint->kind->meaning->lower(&lowering));
+  return lowering.rule.size == 0 ||
+         (turn_to_principals(arena, problem, &lowering.rule) && constraint->kind->lower(&lowering));
 }
 
 wsp_problem *wsp_lower(wsp_arena *arena, const wsp_workflow *workflow, bool priced) {

@@ -1,4 +1,5 @@
-/* What a kind of constraint means. A new kind is a file in kinds/ and a row in kinds/kinds.c. */
+/* All that differs between kinds of constraint. Outside core/kinds, code asks a kind for a trait or
+ * calls a hook, and never asks which kind it is. */
 #ifndef WSP_MEANING_H
 #define WSP_MEANING_H
 
@@ -18,7 +19,7 @@ typedef struct {
   int distinct, heaviest; /* different users so far, and the most steps that one has */
   int unused;             /* further users that the open steps could bring in */
   bool anyone;            /* open steps may go to people who are not in the workflow yet */
-} wsp_view;
+} wsp_scope;
 
 /* One constraint on its way to becoming rules. */
 typedef struct {
@@ -39,9 +40,58 @@ bool wsp_emit_across_sides(wsp_lowering *lowering, wsp_rule_type type, int bound
 /* Keeps one user from the rule's step at `position`, as actor and as principal. */
 bool wsp_emit_bar(wsp_lowering *lowering, int position, int user);
 
-typedef struct wsp_meaning {
+typedef enum { WSP_NO_ARGUMENT, WSP_SOME_PATTERNS, WSP_A_RELATION, WSP_A_TARGET } wsp_argument;
+typedef enum { WSP_NO_GROUPING, WSP_DISJOINT_GROUPS, WSP_OVERLAPPING_GROUPS } wsp_grouping_use;
+
+/* The parts of a scope that can be judged alone. */
+typedef enum {
+  WSP_WHOLE_SCOPE,
+  WSP_PAIRS_APART,
+  WSP_PAIRS_TOGETHER,
+  WSP_SINGLE_STEPS,
+  WSP_NO_PARTS /* it asks nothing of a plan */
+} wsp_scope_parts;
+
+/* One constraint of the same kind that implies it on every route of a flow. */
+typedef enum {
+  WSP_NO_STAND_IN,
+  WSP_OVER_ALL_COPIES,  /* a maximum: of all routes' steps at once */
+  WSP_OVER_SHARED_STEPS /* a minimum: of the steps that every route holds */
+} wsp_stand_in;
+
+/* Once some of its steps have people: where the people for another must come from. */
+typedef enum {
+  WSP_TO_ANYONE,
+  WSP_TO_THE_SAME_PERSON,
+  WSP_TO_THE_EARLIER_OWNER,
+  WSP_TO_RELATIVES,
+  WSP_TO_NON_RELATIVES
+} wsp_pointer;
+
+#define WSP_HOLDS_FOR_FEWER NULL
+
+struct wsp_kind {
+  /* What its row may hold. The first name is its own, the rest are other spellings. */
+  const char *names[7];
+  int min_steps, max_steps;
+  bool ordered, takes_bound;
+  wsp_argument argument;
+  wsp_grouping_use grouping;
+
+  bool counts_actors;             /* it holds for the actors as well as for the principals */
+  bool counts_rounds;             /* earlier rounds of its steps count too */
+  bool only_for_rounds;           /* it asks nothing until a step is done again */
+  const wsp_kind *between_rounds; /* what two rounds of one step must meet, or NULL */
+
+  wsp_scope_parts parts;
+  wsp_stand_in stand_in;
+  wsp_pointer points;
+  /* Weakens it to what the other steps must meet, whoever takes the `gone` ones. It is
+   * WSP_HOLDS_FOR_FEWER only if a plan that meets it still does with any step left out. */
+  void (*relax)(wsp_constraint *constraint, int gone);
+
   /* For the checker: whether no extension of the plan meets the condition. */
-  bool (*violated)(const wsp_view *view);
+  bool (*violated)(const wsp_scope *scope);
   /* For the engines and encoders. */
   bool (*lower)(wsp_lowering *lowering);
   /* For people: what follows the list of steps, such as "must have different users". */
@@ -49,6 +99,29 @@ typedef struct wsp_meaning {
   /* For a refusal: what follows its name, without and with a grouping. Each is a format that may
    * take the bound, and then what that counts. */
   const char *needs[2];
-} wsp_meaning;
+};
+
+/* A trait that fell back to zero could give wrong answers in silence. So this takes one argument
+ * for each field above, and the build makes it an error to set a field twice. */
+#define WSP_KIND(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s)                          \
+  { a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s }
+#define WSP_TEXTS(...)                                                                             \
+  { __VA_ARGS__ }
+
+/* Every pair may share a group though no group holds them all. */
+static inline wsp_scope_parts wsp_parts_of(const wsp_constraint *constraint) {
+  if (constraint->grouping && constraint->kind->grouping == WSP_OVERLAPPING_GROUPS)
+    return WSP_WHOLE_SCOPE;
+  return constraint->kind->parts;
+}
+
+/* A group can be of any size, so it points to nobody in particular. */
+static inline wsp_pointer wsp_pointer_of(const wsp_constraint *constraint) {
+  return constraint->grouping ? WSP_TO_ANYONE : constraint->kind->points;
+}
+
+static inline bool wsp_holds_for_fewer(const wsp_constraint *constraint) {
+  return constraint->kind->relax == WSP_HOLDS_FOR_FEWER;
+}
 
 #endif

@@ -1,5 +1,7 @@
 #include "model/sample.h"
 
+#include "model/meaning.h"
+
 /* A step is *closed* if all who could take it are in the sample: it is taken, all its holders are
  * shown, or a constraint ties it to a closed step whose people's ties are all shown. */
 typedef struct {
@@ -47,10 +49,11 @@ static bool has_shown_owner(closure *work, const wsp_constraint *constraint, int
 
 static bool closes(closure *work, const wsp_constraint *constraint, int at, const bool *skipped) {
   const wsp_sample *sample = work->workflow->sample;
-  bool bound = constraint->kind == &wsp_binding && !constraint->grouping;
-  if (constraint->kind == &wsp_same_owner)
+  wsp_pointer points = wsp_pointer_of(constraint);
+  bool bound = points == WSP_TO_THE_SAME_PERSON;
+  if (points == WSP_TO_THE_EARLIER_OWNER)
     return has_shown_owner(work, constraint, constraint->steps[at]);
-  for (int i = 0; (bound || constraint->kind == &wsp_related) && i < constraint->size; i++) {
+  for (int i = 0; (bound || points == WSP_TO_RELATIVES) && i < constraint->size; i++) {
     if (work->open[constraint->steps[i]] || skipped[constraint->steps[i]])
       continue;
     find_principals(work, constraint->steps[i]);
@@ -97,10 +100,8 @@ bool *wsp_assume_the_best(wsp_arena *arena, wsp_workflow *workflow) {
     int gone = 0;
     for (int at = 0; at < one->size; at++)
       gone += work.open[one->steps[at]];
-    if (one->kind == &wsp_at_least)
-      one->bound = one->bound > gone ? one->bound - gone : 0;
-    if (one->kind == &wsp_exactly && gone)
-      one->kind = &wsp_at_most;
+    if (gone > 0 && !wsp_holds_for_fewer(one))
+      one->kind->relax(one, gone);
   }
   workflow->acts.capacity = workflow->acts.count; /* so that it grows into a copy */
   for (int step = 0; step < workflow->step_count; step++)

@@ -1,4 +1,4 @@
-#include "model/workflow.h"
+#include "model/meaning.h"
 
 #include <stdlib.h>
 
@@ -81,10 +81,8 @@ int *wsp_pinned_plan(wsp_arena *arena, const wsp_workflow *workflow) {
 }
 
 bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act) {
-  bool counts = act->state == WSP_REOPENED && (constraint->kind->traits & WSP_COUNTS_ROUNDS);
-  for (int i = 0; counts && i < constraint->forgotten.count; i++)
-    counts = constraint->forgotten.items[i] != act->step;
-  return counts;
+  return act->state == WSP_REOPENED && constraint->kind->counts_rounds &&
+         !wsp_among(constraint->forgotten.items, constraint->forgotten.count, act->step);
 }
 
 static int compare_ints(const void *left, const void *right) {

@@ -52,36 +52,14 @@ bool wsp_costs_finish(wsp_arena *arena, wsp_costs *costs, int step_count);
 /* 0 for a pair that is not listed, and if `costs` is NULL. */
 double wsp_cost_of(const wsp_costs *costs, int step, int user);
 
-/* What a kind of constraint asks of its row, and of a history. */
-enum {
-  WSP_NEEDS_BOUND = 1,
-  WSP_NEEDS_PATTERNS = 2,
-  WSP_NEEDS_RELATION = 4,
-  WSP_TAKES_GROUPING = 8,
-  WSP_GROUPS_MAY_OVERLAP = 16,
-  WSP_ORDERED = 32,
-  WSP_COUNTS_ROUNDS = 64,    /* earlier rounds of its steps count too */
-  WSP_ONLY_FOR_ROUNDS = 128, /* it asks nothing until a step is done again */
-  WSP_NEEDS_CONSTRAINT = 256,
-  WSP_COUNTS_ACTORS = 512 /* it holds for the actors as well as for the principals */
-};
+static inline bool wsp_among(const int *items, int count, int item) {
+  for (int i = 0; i < count; i++)
+    if (items[i] == item)
+      return true;
+  return false;
+}
 
-typedef struct wsp_kind {
-  const char *names[7]; /* the first is its own, the rest are other spellings */
-  unsigned traits;
-  int min_steps, max_steps;
-  const struct wsp_meaning *meaning;
-} wsp_kind;
-
-extern const wsp_kind wsp_separation, wsp_binding, wsp_at_most, wsp_at_least, wsp_exactly,
-    wsp_max_load, wsp_patterns, wsp_related, wsp_unrelated, wsp_forget, wsp_same_owner;
-
-/* Ends with NULL. */
-extern const wsp_kind *const wsp_kinds[];
-
-const wsp_kind *wsp_find_kind(const char *spelling, size_t length);
-/* All of them, for a message. */
-const char *wsp_kind_names(wsp_arena *arena);
+typedef struct wsp_kind wsp_kind; /* see meaning.h */
 
 typedef struct {
   const char *name;
@@ -97,8 +75,9 @@ typedef struct {
   wsp_ints forgotten; /* the steps whose earlier rounds do not count */
 } wsp_constraint;
 
-/* kinds/forget.c. Sets `forgotten` in each. */
-bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int count);
+static inline bool wsp_in_scope(const wsp_constraint *constraint, int step) {
+  return wsp_among(constraint->steps, constraint->size, step);
+}
 
 typedef enum {
   WSP_DONE,             /* the step has this user, who needs no right to it */

@@ -71,7 +71,7 @@ static void lint_constraints(wsp_call *call, const wsp_workflow *workflow, bool 
   wsp_idle_constraints(&call->arena, workflow, &idle);
   for (int i = 0; i < idle.count; i++) {
     const wsp_constraint *constraint = &workflow->constraints.items[idle.items[i]];
-    if (!has_flow || (constraint->kind != &wsp_at_least && constraint->kind != &wsp_exactly))
+    if (!has_flow || wsp_holds_for_fewer(constraint))
       wsp_data_warning(call, "wsp_constraints",
                        "constraint '%s' can never bind: every plan within the rights meets it",
                        constraint->name);
@@ -82,12 +82,8 @@ static void lint_forgetting(wsp_call *call, const wsp_workflow *workflow) {
   const wsp_constraint *all = workflow->constraints.items;
   for (const wsp_constraint *one = all; one < all + workflow->constraints.count; one++) {
     const wsp_constraint *target = &all[one->target];
-    for (int i = 0;
-         one->kind == &wsp_forget && i < one->size && wsp_tick(&call->context, target->size); i++) {
-      int at = 0;
-      while (at < target->size && target->steps[at] != one->steps[i])
-        at++;
-      if (at == target->size || !(target->kind->traits & WSP_COUNTS_ROUNDS))
+    for (int i = 0; i < one->size && wsp_tick(&call->context, target->size); i++) {
+      if (wsp_forgets_in_vain(workflow, one, one->steps[i]))
         wsp_data_warning(call, "wsp_constraints",
                          "constraint '%s' has no effect on step '%s', since '%s' does not count "
                          "its earlier rounds",
@@ -100,7 +96,7 @@ static void lint_loans(const wsp_catalog *catalog, const wsp_link_list *loans) {
   const wsp_workflow *workflow = catalog->workflow;
   for (int c = 0; c < workflow->constraints.count; c++) {
     const wsp_constraint *constraint = &workflow->constraints.items[c];
-    for (int i = 0; constraint->kind == &wsp_separation && i < loans->count &&
+    for (int i = 0; constraint->kind->parts == WSP_PAIRS_APART && i < loans->count &&
                     wsp_tick(&catalog->call->context, 10L * constraint->size);
          i++) {
       wsp_link loan = loans->items[i];

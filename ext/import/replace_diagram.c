@@ -40,13 +40,15 @@ static void delete_one_rule(wsp_import *import, wsp_id name) {
 static void review_rule(wsp_import *import, wsp_id name) {
   const wsp_kind *kind = kind_of_rule(import, name);
   int left = cells_with(import, WSP_CONSTRAINT_STEPS, 2, RULE_NAME, name).count;
-  if (!kind || (left > 0 && left >= kind->min_steps && !(kind->traits & WSP_ORDERED)))
+  if (!kind || (left > 0 && left >= kind->min_steps && !kind->ordered))
     return;
   delete_one_rule(import, name);
   wsp_strings naming = cells_with(import, WSP_CONSTRAINTS, RULE_NAME, RULE_ARGUMENT, name);
-  for (int i = 0; i < naming.count; i++)
-    if (kind_of_rule(import, wsp_text_id(naming.items[i])) == &wsp_forget)
+  for (int i = 0; i < naming.count; i++) {
+    kind = kind_of_rule(import, wsp_text_id(naming.items[i]));
+    if (kind && kind->argument == WSP_A_TARGET)
       delete_one_rule(import, wsp_text_id(naming.items[i]));
+  }
 }
 
 static void remove_step(wsp_import *import, wsp_id step) {

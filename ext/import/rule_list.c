@@ -187,7 +187,7 @@ static bool store_rule_row(rule_list *list, const wsp_sheet_row *row) {
                    (wsp_id[]){writer->workflow, name,
                               list->import->steps.list.items[scope.items[i]],
                               wsp_number_cell(digits, i + 1)},
-                   !(kind->traits & WSP_ORDERED));
+                   !kind->ordered);
   }
   return wsp_call_ok(call);
 }

@@ -34,7 +34,7 @@ static bool read_bound(wsp_row *row, draft *entry) {
   wsp_presence presence = wsp_value_whole(row->call, wsp_cell(row, BOUND), 0, INT64_MAX, &bound);
   /* No scope is larger, so all bounds from here on mean the same; sums of them stay small. */
   entry->bound = bound > 1000000 ? 1000000 : (int)bound;
-  if (!(entry->kind->traits & WSP_NEEDS_BOUND))
+  if (!entry->kind->takes_bound)
     return presence == WSP_ABSENT ||
            wsp_row_fault(row, "%s takes no bound; leave it empty, or use at_most or at_least",
                          kind);
@@ -43,28 +43,27 @@ static bool read_bound(wsp_row *row, draft *entry) {
 }
 
 static bool read_details(wsp_row *row, draft *entry) {
-  unsigned traits = entry->kind->traits;
+  static const char *const examples[] = {[WSP_SOME_PATTERNS] =
+                                             "min-vectors such as [[1,1,2],[1,2,1]]",
+                                         [WSP_A_RELATION] = "a relation in wsp_relations",
+                                         [WSP_A_TARGET] = "the name of another constraint"};
+  wsp_argument argument = entry->kind->argument;
   const char *kind = entry->kind->names[0];
   bool sound = read_bound(row, entry);
   sound &= wsp_optional_price(row, WEIGHT, &entry->weight);
-  if (traits & WSP_NEEDS_PATTERNS)
+  if (argument == WSP_SOME_PATTERNS)
     entry->argument = wsp_text_id(wsp_binary_json(row->call, wsp_cell(row, ARGUMENT), 'a'));
   if (!wsp_optional_id(row, GROUPING, &entry->grouping) ||
       (!entry->argument.text && !wsp_optional_id(row, ARGUMENT, &entry->argument)))
     return false;
-  bool needs_argument = traits & (WSP_NEEDS_PATTERNS | WSP_NEEDS_RELATION | WSP_NEEDS_CONSTRAINT);
-  if (entry->weight >= 0 && (traits & WSP_NEEDS_CONSTRAINT))
+  if (entry->weight >= 0 && entry->kind->parts == WSP_NO_PARTS)
     sound = wsp_row_fault(row, "%s takes no weight; leave it empty", kind);
-  if (entry->grouping.text && !(traits & WSP_TAKES_GROUPING))
+  if (entry->grouping.text && entry->kind->grouping == WSP_NO_GROUPING)
     sound = wsp_row_fault(row, "%s takes no grouping; leave it empty", kind);
-  if (entry->argument.text && !needs_argument)
+  if (entry->argument.text && argument == WSP_NO_ARGUMENT)
     sound = wsp_row_fault(row, "%s takes no argument; leave it empty", kind);
-  if (!entry->argument.text && needs_argument)
-    sound =
-        wsp_row_fault(row, "%s needs an argument; set it to %s", kind,
-                      traits & WSP_NEEDS_RELATION     ? "a relation in wsp_relations"
-                      : traits & WSP_NEEDS_CONSTRAINT ? "the name of another constraint"
-                                                      : "min-vectors such as [[1,1,2],[1,2,1]]");
+  if (!entry->argument.text && argument != WSP_NO_ARGUMENT)
+    sound = wsp_row_fault(row, "%s needs an argument; set it to %s", kind, examples[argument]);
   return sound;
 }
 
@@ -103,13 +102,14 @@ static wsp_constraint finish_draft(wsp_catalog *catalog, const char *name, const
                                .bound = entry->bound,
                                .soft = entry->weight >= 0,
                                .weight = entry->weight};
-  unsigned traits = entry->kind ? entry->kind->traits : 0;
-  if (entry->kind && entry->grouping.text)
-    constraint.grouping =
-        wsp_read_grouping(catalog, name, entry->grouping, traits & WSP_GROUPS_MAY_OVERLAP);
-  if (traits & WSP_NEEDS_RELATION)
+  if (!entry->kind)
+    return constraint;
+  if (entry->grouping.text)
+    constraint.grouping = wsp_read_grouping(catalog, name, entry->grouping,
+                                            entry->kind->grouping == WSP_OVERLAPPING_GROUPS);
+  if (entry->kind->argument == WSP_A_RELATION)
     constraint.relation = wsp_read_relation(catalog, name, entry->argument);
-  if ((traits & WSP_NEEDS_CONSTRAINT) &&
+  if (entry->kind->argument == WSP_A_TARGET &&
       (constraint.target = wsp_find_id(&catalog->constraints, entry->argument)) < 0) {
     constraint.kind = NULL;
     wsp_data_fault(catalog->call, "wsp_constraints",

@@ -81,7 +81,8 @@ static void read_pairs_for(wsp_sampler *sampler, wsp_named_links *entry, wsp_id 
                could_have_a_part(&sampler->people.items[person], constraint->steps + 1, 1);
   for (int person = 0, side = balance >= 0; person < count; person++) {
     wsp_seek seek = {WSP_RELATIONS, {name}};
-    for (int at = 0; constraint->kind == &wsp_unrelated && sampler->round == 0 && at < 2; at++)
+    for (int at = 0;
+         wsp_pointer_of(constraint) == WSP_TO_NON_RELATIVES && sampler->round == 0 && at < 2; at++)
       if (wsp_has(sampler->people.items[person].named, constraint->steps[at]))
         wsp_check_near_rows(sampler, seek, 1 + at, person);
     seek.keys[1 + side] = wsp_person_id(sampler, person);
@@ -101,7 +102,7 @@ static void read_link_set(wsp_sampler *sampler, wsp_table table, wsp_named_links
     if (constraint->grouping != entry->links && constraint->relation != entry->links)
       continue;
     user = user ? user : constraint;
-    strict = strict || (constraint->kind->traits & WSP_GROUPS_MAY_OVERLAP) ? strict : constraint;
+    strict = strict || constraint->kind->grouping == WSP_OVERLAPPING_GROUPS ? strict : constraint;
     if (!constraint->soft)
       (table == WSP_GROUPS ? read_groups_for : read_pairs_for)(sampler, entry, name, constraint);
   }

@@ -99,9 +99,9 @@ static int relation_number(const wsp_catalog *definition, const wsp_links *relat
 
 /* Where the case has settled one step of a constraint, the people for another follow from it. */
 static void follow_constraint(wsp_sampler *sampler, const wsp_constraint *constraint) {
-  bool related = constraint->kind == &wsp_related, open = false, tied = false;
-  if (constraint->soft || !(related || constraint->kind == &wsp_same_owner ||
-                            (constraint->kind == &wsp_binding && !constraint->grouping)))
+  wsp_pointer points = wsp_pointer_of(constraint);
+  bool related = points == WSP_TO_RELATIVES, open = false, tied = false;
+  if (constraint->soft || points == WSP_TO_ANYONE || points == WSP_TO_NON_RELATIVES)
     return;
   for (int i = 0; i < constraint->size; i++)
     open |= sampler->steps[constraint->steps[i]].quota > 0;

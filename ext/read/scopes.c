@@ -92,7 +92,7 @@ static bool settle_scope(wsp_catalog *catalog, wsp_constraint *constraint, scope
   if (constraint->size == 0)
     return constraint_fault(catalog, constraint, WSP_CONSTRAINT_STEPS,
                             "has no steps; add its scope here, or delete it from wsp_constraints");
-  if (!(kind->traits & WSP_ORDERED)) {
+  if (!kind->ordered) {
     int count = constraint->size;
     for (int i = 0; i < count; i++)
       steps[i] = entries[i].step;
@@ -180,7 +180,7 @@ static void settle_scopes(scope_reading *reading, int count, const char **argume
     int start = ends[i] - constraint->size;
     if (constraint->kind &&
         settle_scope(reading->catalog, constraint, grouped + start, steps + start) &&
-        (constraint->kind->traits & WSP_NEEDS_PATTERNS))
+        constraint->kind->argument == WSP_SOME_PATTERNS)
       read_patterns(reading->catalog, constraint, arguments[i]);
   }
 }

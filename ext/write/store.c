@@ -106,12 +106,11 @@ static wsp_id store_links(storing *store, wsp_table table, const wsp_links *link
 
 static void store_constraint(storing *store, int index) {
   const wsp_constraint *constraint = &store->workflow->constraints.items[index];
-  unsigned traits = constraint->kind->traits;
   wsp_digits digits[3];
   wsp_id name = numbered(digits[0], 'c', index);
   wsp_id cells[WSP_MAX_COLUMNS] = {store->writer.workflow, name,
                                    wsp_text_id(constraint->kind->names[0])};
-  if (traits & WSP_NEEDS_BOUND)
+  if (constraint->kind->takes_bound)
     cells[3] = wsp_number_cell(digits[1], constraint->bound);
   cells[GROUPING_COLUMN] = store_links(store, WSP_GROUPS, constraint->grouping, name);
   cells[ARGUMENT_COLUMN] = store_links(store, WSP_RELATIONS, constraint->relation, name);
@@ -121,7 +120,7 @@ static void store_constraint(storing *store, int index) {
                    (wsp_id[]){store->writer.workflow, name,
                               numbered(digits[1], 's', constraint->steps[i]),
                               wsp_number_cell(digits[2], i + 1)},
-                   !(traits & WSP_ORDERED));
+                   !constraint->kind->ordered);
 }
 
 bool wsp_store_workflow(wsp_call *call, wsp_id id, const wsp_workflow *workflow) {

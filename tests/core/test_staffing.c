@@ -26,15 +26,15 @@ static void add_any_constraint(wsp_arena *arena, wsp_workflow *workflow, uint64_
       &wsp_at_least,   &wsp_exactly,    &wsp_patterns, &wsp_related,  &wsp_unrelated};
   static const int patterns[] = {1, 1, 2, 1, 2, 3, 1, 2, 1};
   const wsp_kind *kind = kinds[draw(seed, WSP_COUNT_OF(kinds))];
-  int size = kind == &wsp_patterns            ? 3
-             : kind->traits & WSP_NEEDS_BOUND ? 3 + draw(seed, workflow->step_count - 2)
-                                              : 2 + (kind == &wsp_separation && draw(seed, 2));
+  int size = kind == &wsp_patterns ? 3
+             : kind->takes_bound   ? 3 + draw(seed, workflow->step_count - 2)
+                                   : 2 + (kind == &wsp_separation && draw(seed, 2));
   int bound = kind == &wsp_max_load ? (size - 1) / workflow->user_count + 1 + draw(seed, 2)
                                     : 2 + draw(seed, 2);
   constrain_randomly(arena, workflow, seed, 1, kind, bound, size, workflow->step_count);
   wsp_constraint *constraint = &workflow->constraints.items[workflow->constraints.count - 1];
-  constraint->grouping = kind->traits & WSP_TAKES_GROUPING && draw(seed, 3) == 0 ? grouping : NULL;
-  constraint->relation = kind->traits & WSP_NEEDS_RELATION ? relation : NULL;
+  constraint->grouping = kind->grouping != WSP_NO_GROUPING && draw(seed, 3) == 0 ? grouping : NULL;
+  constraint->relation = kind->argument == WSP_A_RELATION ? relation : NULL;
   constraint->patterns = patterns;
   constraint->pattern_count = 1 + draw(seed, 3);
   constraint->soft = draw(seed, 4) == 0;
