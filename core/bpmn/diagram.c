@@ -1,5 +1,5 @@
 /* From a document to a diagram, and how its points are named. */
-#include "bpmn/drawing.h"
+#include "bpmn/translation.h"
 
 static const char *joined(const wsp_drawing *drawing, const char *a, const char *b, const char *c) {
   wsp_text text = wsp_text_in(drawing->arena);

@@ -86,21 +86,6 @@ static inline int wsp_steps_in(const wsp_shape *shape) {
 /* shapes.c */
 bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml);
 
-/* events.c */
-const wsp_element *wsp_definition_of(const wsp_drawing *drawing, const wsp_shape *event,
-                                     const char *name);
-/* Whether the event throws an error, an escalation or a cancellation. */
-bool wsp_raises(const wsp_drawing *drawing, const wsp_shape *event);
-bool wsp_interrupts(const wsp_shape *event);
-/* The start event of an event sub-process; NULL for any other shape. */
-wsp_shape *wsp_trigger_of(const wsp_shape *shape);
-wsp_shapes wsp_triggers_in(const wsp_drawing *drawing, const wsp_shape *body);
-/* The one among `events` that catches it, or NULL. */
-wsp_shape *wsp_catcher_of(const wsp_drawing *drawing, const wsp_shapes *events,
-                          const wsp_shape *thrown);
-/* What is raised in nested work and passes its event sub-processes. */
-wsp_shapes wsp_raised_by(const wsp_drawing *drawing, const wsp_shape *activity);
-
 /* survey.c. Surveys each body, and returns the process to import; NULL on failure. */
 wsp_shape *wsp_choose_process(wsp_drawing *drawing, const char *wanted);
 
@@ -119,15 +104,5 @@ wsp_setting wsp_setting_inside(const wsp_drawing *drawing, wsp_setting outer,
 /* Adds the element's own point, or with a suffix a node beside it. Returns 0 on failure. */
 int wsp_add_point(wsp_drawing *drawing, wsp_setting setting, const wsp_shape *shape,
                   const char *suffix, wsp_point_kind kind);
-
-/* translate.c */
-bool wsp_translate_process(wsp_drawing *drawing, wsp_shape *process);
-
-/* proof.c. Whether one token at a time leaves the points from `end` on, which `entry` leads to:
- * through `end`, or along one of the arcs in `exits`. */
-bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits);
-/* Leaves out the nodes that nothing leads to, refuses a flow that is not sound, and puts the steps
- * in order. */
-bool wsp_prove_flow(wsp_drawing *drawing);
 
 #endif

@@ -1,6 +1,4 @@
-/* Which event catches what another throws. Messages and signals may come from anywhere, so only
- * errors, escalations and cancellations are followed. */
-#include "bpmn/drawing.h"
+#include "bpmn/events.h"
 
 static const struct {
   const char *definition, *reference, *code;

@@ -1,7 +1,7 @@
 /* Checks the translated flow. A step joins the tokens that meet at it, where BPMN would run it once
  * for each. So the flow is checked with an exclusive node before each such meeting. If it is sound
  * then, tokens never meet there, and those nodes can go. */
-#include "bpmn/drawing.h"
+#include "bpmn/translation.h"
 
 static wsp_diagram copy_graph(wsp_arena *arena, const wsp_diagram *diagram) {
   wsp_diagram copy = *diagram;

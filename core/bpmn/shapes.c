@@ -1,6 +1,6 @@
 /* Finds what each element is, and follows the references between them. A fault stays with its
  * shape, since it matters only if that is in the process to import. */
-#include "bpmn/drawing.h"
+#include "bpmn/events.h"
 
 #include <stdlib.h>
 

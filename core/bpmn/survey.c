@@ -1,5 +1,5 @@
 /* What each body holds once its calls are followed, and which process to import. */
-#include "bpmn/drawing.h"
+#include "bpmn/events.h"
 
 enum { MOST_NESTING = 40, MOST_SHAPES = 200000 };
 

@@ -2,7 +2,7 @@
 #ifndef WSP_TRANSLATION_H
 #define WSP_TRANSLATION_H
 
-#include "bpmn/drawing.h"
+#include "bpmn/events.h"
 
 /* Work that is cancelled as one. Its points are those made while it is open. */
 typedef struct wsp_region {
@@ -32,5 +32,15 @@ bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event)
 bool wsp_lead(wsp_drawing *drawing, int source, int target);
 /* Leads from `last`, at which the shape has finished, along its flows. */
 void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape, int last);
+
+/* translate.c */
+bool wsp_translate_process(wsp_drawing *drawing, wsp_shape *process);
+
+/* proof.c. Whether one token at a time leaves the points from `end` on, which `entry` leads to:
+ * through `end`, or along one of the arcs in `exits`. */
+bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits);
+/* Leaves out the nodes that nothing leads to, refuses a flow that is not sound, and puts the steps
+ * in order. */
+bool wsp_prove_flow(wsp_drawing *drawing);
 
 #endif

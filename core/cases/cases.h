@@ -3,6 +3,7 @@
 #define WSP_CASES_H
 
 #include "cases/refusal.h"
+#include "flow/tokens.h"
 #include "rights/rights.h"
 
 /* A row's place in a history. `rest` holds what a double would round away. */
@@ -20,7 +21,7 @@ typedef WSP_LIST(wsp_act) wsp_acts;
 
 /* How far a case has got along its flow. */
 typedef struct {
-  wsp_game game;
+  wsp_semantics semantics;
   wsp_row_set position;
   wsp_route_store *store;
   wsp_routes routes; /* none until they are needed */

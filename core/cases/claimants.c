@@ -7,6 +7,7 @@
  * live routes covered, only such claimants remain.
  * 3. If any that remain leave some route a plan among those who are present, only they do. */
 #include "cases/opening.h"
+#include "flow/cover.h"
 
 /* Claimants who have not been looked at yet. */
 typedef struct {

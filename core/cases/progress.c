@@ -1,5 +1,6 @@
 /* How far a case has got along its flow, and which routes are left. */
 #include "cases/cases.h"
+#include "flow/position.h"
 
 static void add_misfit(wsp_arena *arena, wsp_case *the_case, wsp_act act) {
   act.state = WSP_OFF_FLOW;
@@ -10,9 +11,10 @@ static void add_misfit(wsp_arena *arena, wsp_case *the_case, wsp_act act) {
 static bool play_acts(wsp_arena *arena, wsp_case *the_case, const int *steps, int count,
                       const wsp_act *act) {
   wsp_case_progress *progress = the_case->progress;
-  wsp_row_set after = {.arena = arena, .words = progress->game.words};
+  wsp_row_set after = {.arena = arena, .words = progress->semantics.words};
   int misfit;
-  if (!wsp_play_steps(&progress->game, &progress->position, steps, count, false, &after, &misfit))
+  if (!wsp_play_steps(&progress->semantics, &progress->position, steps, count, false, &after,
+                      &misfit))
     return false;
   progress->position = after;
   act = act || after.count ? act : wsp_find_act(&the_case->workflow, misfit, WSP_DONE);
@@ -60,33 +62,35 @@ bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
   if (the_case->progress)
     return wsp_ok(arena->context);
   wsp_case_progress *progress = the_case->progress = WSP_NEW(arena, wsp_case_progress, 1);
-  if (!progress || !wsp_start_game(&progress->game, arena, the_case->flow, the_case->decisions) ||
+  if (!progress ||
+      !wsp_init_semantics(&progress->semantics, arena, the_case->flow, the_case->decisions) ||
       !(progress->store = wsp_new_route_store(arena, the_case->flow)))
     return false;
   const uint64_t *unnamed = sort_steps(arena, the_case);
-  uint64_t *start = WSP_NEW(arena, uint64_t, progress->game.words);
+  uint64_t *start = WSP_NEW(arena, uint64_t, progress->semantics.words);
   if (!start)
     return false;
-  wsp_place_starts(&progress->game, start);
-  progress->position = (wsp_row_set){.arena = arena, .words = progress->game.words};
+  wsp_place_starts(&progress->semantics, start);
+  progress->position = (wsp_row_set){.arena = arena, .words = progress->semantics.words};
   return wsp_intern_row(&progress->position, start) == 0 && play_case(arena, the_case) &&
-         wsp_settle_position(&progress->game, &progress->position, unnamed);
+         wsp_settle_position(&progress->semantics, &progress->position, unnamed);
 }
 
 static wsp_routes unskipped(const wsp_case_progress *progress, wsp_routes routes) {
   return wsp_empty(progress->skipped, progress->store->words)
              ? routes
-             : wsp_routes_seen_as(progress->store, routes, progress->skipped, WSP_EMPTY_ROUTE);
+             : wsp_routes_projecting_to(progress->store, routes, progress->skipped,
+                                        WSP_EMPTY_ROUTE);
 }
 
 wsp_routes wsp_routes_after(const wsp_case *the_case, int step) {
   wsp_case_progress *progress = the_case->progress;
-  wsp_arena scratch = wsp_arena_on(progress->game.context);
-  wsp_row_set after = {.arena = &scratch, .words = progress->game.words};
+  wsp_arena scratch = wsp_arena_on(progress->semantics.context);
+  wsp_row_set after = {.arena = &scratch, .words = progress->semantics.words};
   int misfit;
-  wsp_play_steps(&progress->game, &progress->position, &step, 1, true, &after, &misfit);
+  wsp_play_steps(&progress->semantics, &progress->position, &step, 1, true, &after, &misfit);
   wsp_routes routes =
-      after.count ? wsp_routes_from(progress->store, &progress->game, &after) : WSP_NO_ROUTE;
+      after.count ? wsp_routes_from(progress->store, &progress->semantics, &after) : WSP_NO_ROUTE;
   wsp_arena_free(&scratch);
   return unskipped(progress, routes);
 }
@@ -116,7 +120,7 @@ bool wsp_find_routes(wsp_arena *arena, wsp_case *the_case, wsp_routes *routes) {
     return false;
   wsp_case_progress *progress = the_case->progress;
   if (progress->routes == WSP_NO_ROUTE) {
-    wsp_routes all = wsp_routes_from(progress->store, &progress->game, &progress->position);
+    wsp_routes all = wsp_routes_from(progress->store, &progress->semantics, &progress->position);
     if ((progress->routes = unskipped(progress, all)) == WSP_NO_ROUTE)
       blame_a_skip(arena, the_case, all);
   }

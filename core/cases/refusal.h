@@ -3,6 +3,7 @@
 #define WSP_REFUSAL_H
 
 #include "flow/lookahead.h"
+#include "flow/risks.h"
 
 typedef enum {
   WSP_NO_CAUSE,

@@ -1,5 +1,6 @@
 /* Where a case with a flow stands, and why. */
 #include "cases/cases.h"
+#include "flow/cover.h"
 
 /* Past so many different broken constraints, a case is only called stuck. */
 enum { MOST_VIOLATIONS = 1000 };
@@ -12,16 +13,17 @@ static bool find_unbroken_route(const wsp_lookahead *lookahead, wsp_routes route
   wsp_routes left = routes;
   for (int tries = 0, broken = 0; left && broken >= 0 && tries < MOST_VIOLATIONS; tries++) {
     wsp_copies copies;
-    wsp_bundle scope;
+    wsp_flow_component scope;
     wsp_get_route(store, left, 0, route);
     broken = wsp_copy_route(&scratch, lookahead, route, &lookahead->whole, &copies)
                  ? wsp_broken_constraint(&scratch, &copies.workflow)
                  : -1;
     if (broken >= 0 &&
-        wsp_bundle_conflict(&scratch, lookahead, &copies,
-                            &(wsp_conflict){.constraints = {&broken, 1, 1}}, &scope)) {
+        wsp_conflict_component(&scratch, lookahead, &copies,
+                               &(wsp_conflict){.constraints = {&broken, 1, 1}}, &scope)) {
       wsp_routes view = wsp_project_routes(store, wsp_one_route(store, route), scope.steps);
-      left = wsp_routes_except(store, left, wsp_routes_seen_as(store, left, scope.steps, view));
+      left =
+          wsp_routes_except(store, left, wsp_routes_projecting_to(store, left, scope.steps, view));
     }
     wsp_arena_free(&scratch);
   }

@@ -1,6 +1,7 @@
 /* A case that cannot go on with those who are present may only have to wait. */
 #include "analysis/decide.h"
 #include "cases/cases.h"
+#include "flow/cover.h"
 
 #include <stdlib.h>
 

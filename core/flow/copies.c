@@ -1,6 +1,6 @@
 /* Writes a bundle on many routes as one ordinary workflow. A constraint is stated once for each
  * *view*: each way in which its steps, and those that they see, can run or not. */
-#include "flow/lookahead.h"
+#include "flow/copies.h"
 
 enum { MOST_COPIED_CONSTRAINTS = 200000, VIEWS_WORTH_SIMPLIFYING = 64, FEW_WEIGHTY_STEPS = 6 };
 
@@ -343,7 +343,7 @@ static bool start_copies(copier *work) {
   return work->view != NULL;
 }
 
-static bool copy_bundle(const copier *work, const wsp_bundle *bundle) {
+static bool copy_bundle(const copier *work, const wsp_flow_component *bundle) {
   int *scope = WSP_NEW(work->arena, int, work->lookahead->workflow->step_count);
   WSP_EACH_BIT(step, bundle->steps, scope ? work->lookahead->store->words : 0) {
     copy_step(work, step);
@@ -356,7 +356,7 @@ static bool copy_bundle(const copier *work, const wsp_bundle *bundle) {
 }
 
 bool wsp_make_copies(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_strategy_class strategy,
-                     wsp_routes routes, const wsp_bundle *bundle, wsp_copies *copies) {
+                     wsp_routes routes, const wsp_flow_component *bundle, wsp_copies *copies) {
   copier work = {.arena = arena,
                  .lookahead = lookahead,
                  .copies = copies,
@@ -370,7 +370,7 @@ bool wsp_make_copies(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_strat
 }
 
 bool wsp_copy_route(wsp_arena *arena, const wsp_lookahead *lookahead, const uint64_t *route,
-                    const wsp_bundle *bundle, wsp_copies *copies) {
+                    const wsp_flow_component *bundle, wsp_copies *copies) {
   copier work = {
       .arena = arena, .lookahead = lookahead, .copies = copies, .strategy = WSP_ONE_PLAN};
   if (!start_copies(&work))

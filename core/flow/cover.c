@@ -1,6 +1,7 @@
 /* Staffs many routes at once. Copies that have a plan prove that the routes are covered. Copies
  * that have none point to a conflict, and only its steps are given more to see. */
-#include "flow/lookahead.h"
+#include "flow/cover.h"
+#include "flow/refinement.h"
 
 enum {
   NODES_FOR_A_GLANCE = 500,
@@ -36,9 +37,10 @@ static wsp_outcome judge_copies(wsp_arena *arena, const wsp_lookahead *lookahead
   return outcome;
 }
 
-bool wsp_bundle_conflict(wsp_arena *arena, const wsp_lookahead *lookahead, const wsp_copies *copies,
-                         const wsp_conflict *conflict, wsp_bundle *bundle) {
-  *bundle = (wsp_bundle){.steps = WSP_NEW(arena, uint64_t, lookahead->store->words)};
+bool wsp_conflict_component(wsp_arena *arena, const wsp_lookahead *lookahead,
+                            const wsp_copies *copies, const wsp_conflict *conflict,
+                            wsp_flow_component *bundle) {
+  *bundle = (wsp_flow_component){.steps = WSP_NEW(arena, uint64_t, lookahead->store->words)};
   for (int i = 0; bundle->steps && i < conflict->constraints.count; i++) {
     int index = copies->ties.items[conflict->constraints.items[i]];
     if (bundle->ties.count == 0 || bundle->ties.items[bundle->ties.count - 1] != index)
@@ -56,7 +58,7 @@ bool wsp_bundle_conflict(wsp_arena *arena, const wsp_lookahead *lookahead, const
 
 /* Has the suspects that were stated too strictly stated exactly from now on. */
 static bool drop_simplifications(wsp_lookahead *lookahead, const wsp_copies *copies,
-                                 const wsp_bundle *suspects) {
+                                 const wsp_flow_component *suspects) {
   bool dropped = false;
   for (int i = 0; i < copies->simplified.count; i++)
     for (int at = 0; at < suspects->ties.count; at++)
@@ -67,7 +69,7 @@ static bool drop_simplifications(wsp_lookahead *lookahead, const wsp_copies *cop
 
 /* The routes on which the bundle has a plan. */
 static wsp_routes try_each_view(const wsp_lookahead *lookahead, wsp_routes routes,
-                                const wsp_bundle *bundle) {
+                                const wsp_flow_component *bundle) {
   wsp_route_store *store = lookahead->store;
   wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   wsp_routes views = wsp_list_views(lookahead, routes, bundle->steps), good = views;
@@ -82,12 +84,12 @@ static wsp_routes try_each_view(const wsp_lookahead *lookahead, wsp_routes route
     wsp_arena_rewind(&scratch, &mark);
   }
   wsp_arena_free(&scratch);
-  return good == views ? routes : wsp_routes_seen_as(store, routes, bundle->steps, good);
+  return good == views ? routes : wsp_routes_projecting_to(store, routes, bundle->steps, good);
 }
 
 /* Routes that are not covered mostly have some with no plan at all, and those are quick to try. */
 static bool a_sample_has_no_plan(const wsp_lookahead *lookahead, wsp_routes routes,
-                                 const wsp_bundle *bundle, int round) {
+                                 const wsp_flow_component *bundle, int round) {
   wsp_route_store *store = lookahead->store;
   wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   uint64_t *route = WSP_NEW(&scratch, uint64_t, store->words);
@@ -112,21 +114,22 @@ typedef struct {
   wsp_lookahead *lookahead;
   wsp_strategy_class strategy;
   wsp_routes routes;
-  wsp_bundle *core;
+  wsp_flow_component *core;
 } covering;
 
-static void keep_core(const covering *work, const wsp_bundle *suspects) {
+static void keep_core(const covering *work, const wsp_flow_component *suspects) {
   wsp_arena *arena = work->lookahead->arena;
   int count = suspects->ties.count;
   if (work->core)
-    *work->core =
-        (wsp_bundle){{WSP_COPY(arena, int, suspects->ties.items, count), count, count},
-                     WSP_COPY(arena, uint64_t, suspects->steps, work->lookahead->store->words)};
+    *work->core = (wsp_flow_component){
+        {WSP_COPY(arena, int, suspects->ties.items, count), count, count},
+        WSP_COPY(arena, uint64_t, suspects->steps, work->lookahead->store->words)};
 }
 
 /* WSP_UNKNOWN also means that something has changed, and that it is worth another round. Then
  * `suspects` is the part of the bundle that had no plan. Round 0 does not narrow it. */
-static wsp_outcome cover_round(wsp_arena *arena, covering *work, wsp_bundle *suspects, int round) {
+static wsp_outcome cover_round(wsp_arena *arena, covering *work, wsp_flow_component *suspects,
+                               int round) {
   wsp_lookahead *lookahead = work->lookahead;
   wsp_copies copies;
   float *blame = wsp_make_copies(arena, lookahead, work->strategy, work->routes, suspects, &copies)
@@ -165,11 +168,11 @@ static wsp_outcome cover_round(wsp_arena *arena, covering *work, wsp_bundle *sus
 }
 
 /* The suspects are settled first, since they may be a proof by themselves. */
-static wsp_outcome cover_in_rounds(covering *work, const wsp_bundle *bundle) {
+static wsp_outcome cover_in_rounds(covering *work, const wsp_flow_component *bundle) {
   wsp_arena scratch = wsp_arena_on(work->lookahead->arena->context);
   wsp_outcome outcome = WSP_UNKNOWN;
   for (int round = 1; outcome == WSP_UNKNOWN && wsp_ok(scratch.context); round++) {
-    wsp_bundle suspects = *bundle;
+    wsp_flow_component suspects = *bundle;
     outcome = cover_round(&scratch, work, &suspects, round);
     bool apart = work->strategy == WSP_COVERED && suspects.steps != bundle->steps;
     while (apart && outcome == WSP_UNKNOWN && wsp_ok(scratch.context))
@@ -208,12 +211,12 @@ static wsp_outcome cover_whole(covering *work) {
 }
 
 wsp_outcome wsp_cover(wsp_lookahead *lookahead, wsp_strategy_class strategy, wsp_routes routes,
-                      wsp_bundle *core) {
+                      wsp_flow_component *core) {
   return cover_whole(&(covering){lookahead, strategy, routes, core});
 }
 
 wsp_outcome wsp_cover_bundle(wsp_lookahead *lookahead, wsp_routes routes,
-                             const wsp_bundle *bundle) {
+                             const wsp_flow_component *bundle) {
   return cover_in_rounds(&(covering){lookahead, WSP_COVERED, routes, NULL}, bundle);
 }
 

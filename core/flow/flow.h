@@ -40,7 +40,7 @@ typedef struct {
   bool endless;     /* no arcs lead from it to an end */
   /* These are for a point that waits for all that can still arrive by several arcs. */
   uint64_t *blockers; /* the arcs from which a token can reach some of those, but not all */
-  int lobby;          /* -1, or a last arc in, where tokens wait once their own arc is immaterial */
+  int waiting_arc;    /* -1, or a last arc in, where tokens wait once their own arc is immaterial */
 } wsp_point;
 
 typedef struct {

@@ -76,8 +76,8 @@ static void add_gates_and_starts(wsp_arena *arena, wsp_flow *flow) {
   for (int point = 0; entries && point < stated_points; point++) {
     wsp_point_kind kind = flow->points[point].kind;
     if (entries[point] > 2 && (kind <= WSP_INCLUSIVE || kind == WSP_STEP))
-      flow->points[point].lobby = flow->arcs.count;
-    if (entries[point] == 0 || flow->points[point].lobby >= 0)
+      flow->points[point].waiting_arc = flow->arcs.count;
+    if (entries[point] == 0 || flow->points[point].waiting_arc >= 0)
       (void)WSP_PUSH(arena, &flow->arcs, (wsp_arc){WSP_OUTSIDE, point});
   }
 }
@@ -130,7 +130,7 @@ wsp_flow *wsp_build_flow(wsp_arena *arena, const wsp_workflow *workflow, const w
         (wsp_point){.kind = is_step ? WSP_STEP : nodes[point - steps].kind,
                     .name = is_step ? workflow->step_names[point] : nodes[point - steps].name,
                     .node = point,
-                    .lobby = -1};
+                    .waiting_arc = -1};
     flow->terminates |= flow->points[point].kind == WSP_TERMINATE;
   }
   add_gates_and_starts(arena, flow);

@@ -2,10 +2,10 @@
  *
  * A history may fit several states, as when two ways out of a choice both lead to the step that was
  * done. Then the choice is as good as unmade, and its decision picks among them. */
-#include "flow/tokens.h"
+#include "flow/position.h"
 
 typedef struct {
-  const wsp_game *game;
+  const wsp_semantics *semantics;
   bool strict;
   wsp_row_set states;
   uint64_t *next, *closed, *seen;
@@ -15,44 +15,45 @@ typedef struct {
 /* Closes the steps that are not to be played, and the joins that wait for a token at a closed
  * point. A node that is held is closed only to the last step, since playing any other frees it. */
 static void close_points(const play_search *play, uint64_t *state, bool last) {
-  const wsp_game *game = play->game;
-  const wsp_flow *flow = game->flow;
-  const uint64_t *held = wsp_part(game, state, WSP_HELD);
+  const wsp_semantics *semantics = play->semantics;
+  const wsp_flow *flow = semantics->flow;
+  const uint64_t *held = wsp_part(semantics, state, WSP_HELD);
   for (int w = 0; w < flow->point_words; w++) {
     uint64_t steps = 64 * w < flow->step_count ? wsp_low_bits(flow->step_count - 64 * w) : 0;
     play->closed[w] = (steps & ~held[w]) | (last ? held[w] & ~steps : 0);
   }
-  wsp_clear(game->spare_arcs, flow->arc_words);
+  wsp_clear(semantics->spare_arcs, flow->arc_words);
   WSP_EACH_BIT(arc, state, flow->arc_words) {
     if (wsp_has(play->closed, flow->arcs.items[arc].target))
-      wsp_add(game->spare_arcs, arc);
+      wsp_add(semantics->spare_arcs, arc);
   }
   for (int j = 0; j < flow->joins.count; j++)
-    if (wsp_meet(game->spare_arcs, flow->points[flow->joins.items[j]].blockers, flow->arc_words))
+    if (wsp_meet(semantics->spare_arcs, flow->points[flow->joins.items[j]].blockers,
+                 flow->arc_words))
       wsp_add(play->closed, flow->joins.items[j]);
 }
 
 static int visit_node(const play_search *play, int point, int depth) {
-  const wsp_game *game = play->game;
-  if (point < game->flow->step_count || wsp_has(play->seen, point) ||
-      !wsp_has(game->open_points, point))
+  const wsp_semantics *semantics = play->semantics;
+  if (point < semantics->flow->step_count || wsp_has(play->seen, point) ||
+      !wsp_has(semantics->open_points, point))
     return depth;
   wsp_add(play->seen, point);
-  game->stack[depth] = point;
+  semantics->stack[depth] = point;
   return depth + 1;
 }
 
 /* Searches back from the `depth` steps on the stack, for the first node that can go on and that
  * would bring them a token, or steer an awaited one away. */
 static int find_needed_node(const play_search *play, uint64_t *state, int depth) {
-  const wsp_game *game = play->game;
-  const wsp_flow *flow = game->flow;
+  const wsp_semantics *semantics = play->semantics;
+  const wsp_flow *flow = semantics->flow;
   int first = -1;
-  wsp_assign(play->seen, wsp_part(game, state, WSP_HELD), flow->point_words);
+  wsp_assign(play->seen, wsp_part(semantics, state, WSP_HELD), flow->point_words);
   while (depth > 0) {
-    int point = game->stack[--depth];
+    int point = semantics->stack[--depth];
     const wsp_point *own = &flow->points[point];
-    if (own->kind != WSP_STEP && wsp_can_go(game, state, point)) {
+    if (own->kind != WSP_STEP && wsp_can_go(semantics, state, point)) {
       first = first < 0 || own->rank < flow->points[first].rank ? point : first;
       continue;
     }
@@ -72,25 +73,25 @@ static int find_needed_node(const play_search *play, uint64_t *state, int depth)
 }
 
 static int next_step_to_play(const play_search *play, uint64_t *state, int from) {
-  const wsp_flow *flow = play->game->flow;
-  int point = wsp_next(wsp_part(play->game, state, WSP_HELD), flow->point_words, from);
+  const wsp_flow *flow = play->semantics->flow;
+  int point = wsp_next(wsp_part(play->semantics, state, WSP_HELD), flow->point_words, from);
   return point < flow->step_count ? point : -1;
 }
 
 /* The step or node to move next, or -1 at a dead end. */
 static int choose_point(play_search *play, uint64_t *state) {
-  const wsp_game *game = play->game;
-  const wsp_point *points = game->flow->points;
+  const wsp_semantics *semantics = play->semantics;
+  const wsp_point *points = semantics->flow->points;
   int first = next_step_to_play(play, state, 0), left = 0, misfit = -1;
   bool last = next_step_to_play(play, state, first + 1) < 0;
   for (int step = first; step >= 0; step = next_step_to_play(play, state, step + 1))
-    if (wsp_can_go(game, state, step) && (!wsp_move_terminates(game, step, 0) || last))
+    if (wsp_can_go(semantics, state, step) && (!wsp_move_terminates(semantics, step, 0) || last))
       return step;
   close_points(play, state, last);
-  wsp_foresee(game, state, play->closed);
+  wsp_foresee(semantics, state, play->closed);
   for (int step = first; step >= 0; step = next_step_to_play(play, state, step + 1)) {
-    game->stack[left++] = step;
-    if (!wsp_has(game->open_points, step) &&
+    semantics->stack[left++] = step;
+    if (!wsp_has(semantics->open_points, step) &&
         (misfit < 0 || points[step].rank < points[misfit].rank))
       misfit = step;
   }
@@ -102,16 +103,16 @@ static int choose_point(play_search *play, uint64_t *state) {
   return node;
 }
 
-static void end_the_case(const wsp_game *game, uint64_t *state) {
-  wsp_clear(state, (int)(wsp_part(game, state, WSP_PASSED) - state));
-  *wsp_part(game, state, WSP_FLAGS) = WSP_ENDED;
+static void end_the_case(const wsp_semantics *semantics, uint64_t *state) {
+  wsp_clear(state, (int)(wsp_part(semantics, state, WSP_PASSED) - state));
+  *wsp_part(semantics, state, WSP_FLAGS) = WSP_ENDED;
 }
 
 /* No act needs the same choice made twice: that would be a round of a loop with no act in it. */
-static void note_passage(const wsp_game *game, uint64_t *state, int point) {
-  const wsp_flow *flow = game->flow;
+static void note_passage(const wsp_semantics *semantics, uint64_t *state, int point) {
+  const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *held = wsp_part(game, state, WSP_HELD);
+  uint64_t *held = wsp_part(semantics, state, WSP_HELD);
   if (own->kind == WSP_STEP) {
     wsp_remove(held, point);
     for (int node = flow->step_count; (node = wsp_next(held, flow->point_words, node)) >= 0;)
@@ -123,21 +124,22 @@ static void note_passage(const wsp_game *game, uint64_t *state, int point) {
 }
 
 static void try_move(play_search *play, const uint64_t *state, int point, int move) {
-  const wsp_game *game = play->game;
+  const wsp_semantics *semantics = play->semantics;
   uint64_t *next = play->next;
-  uint64_t *held = wsp_part(game, next, WSP_HELD), *against = wsp_part(game, next, WSP_PASSED);
-  wsp_assign(next, state, game->words);
-  if (!wsp_move_terminates(game, point, move)) {
-    wsp_make_move(game, next, point, move);
-    note_passage(game, next, point);
+  uint64_t *held = wsp_part(semantics, next, WSP_HELD),
+           *against = wsp_part(semantics, next, WSP_PASSED);
+  wsp_assign(next, state, semantics->words);
+  if (!wsp_move_terminates(semantics, point, move)) {
+    wsp_make_move(semantics, next, point, move);
+    note_passage(semantics, next, point);
     if (!play->strict)
-      (wsp_goes_against_decision(game, point, move) ? wsp_add : wsp_remove)(against, point);
-  } else if (point < game->flow->step_count) {
-    end_the_case(game, next);
+      (wsp_goes_against_decision(semantics, point, move) ? wsp_add : wsp_remove)(against, point);
+  } else if (point < semantics->flow->step_count) {
+    end_the_case(semantics, next);
   } else { /* no act could follow, so this way is kept for later by leaving the node unpassed */
     wsp_add(held, point);
   }
-  wsp_note_state(game, &play->states, next);
+  wsp_note_state(semantics, &play->states, next);
 }
 
 static bool is_subset(const uint64_t *part, const uint64_t *whole, int words) {
@@ -149,13 +151,14 @@ static bool is_subset(const uint64_t *part, const uint64_t *whole, int words) {
 
 /* Whether another state went against only some of the same decisions. With `alike`, it must have
  * the same tokens too. */
-static bool is_outdone(const wsp_game *game, const wsp_row_set *states, int number, bool alike) {
-  int words = game->flow->point_words;
-  uint64_t *own = wsp_row_at(states, number), *against = wsp_part(game, own, WSP_PASSED);
-  if (wsp_empty(against, words) || !wsp_tick(game->context, (int64_t)states->count * words))
+static bool is_outdone(const wsp_semantics *semantics, const wsp_row_set *states, int number,
+                       bool alike) {
+  int words = semantics->flow->point_words;
+  uint64_t *own = wsp_row_at(states, number), *against = wsp_part(semantics, own, WSP_PASSED);
+  if (wsp_empty(against, words) || !wsp_tick(semantics->context, (int64_t)states->count * words))
     return false;
   for (int i = 0; i < states->count; i++) {
-    uint64_t *other = wsp_row_at(states, i), *others = wsp_part(game, other, WSP_PASSED);
+    uint64_t *other = wsp_row_at(states, i), *others = wsp_part(semantics, other, WSP_PASSED);
     if (is_subset(others, against, words) && !is_subset(against, others, words) &&
         (!alike || (is_subset(own, other, (int)(against - own)) &&
                     is_subset(other, own, (int)(against - own)))))
@@ -165,64 +168,65 @@ static bool is_outdone(const wsp_game *game, const wsp_row_set *states, int numb
 }
 
 static void search_plays(play_search *play, wsp_row_set *found) {
-  const wsp_game *game = play->game;
-  for (int i = 0; i < play->states.count && wsp_ok(game->context); i++) {
+  const wsp_semantics *semantics = play->semantics;
+  for (int i = 0; i < play->states.count && wsp_ok(semantics->context); i++) {
     uint64_t *state = wsp_row_at(&play->states, i);
     if (next_step_to_play(play, state, 0) < 0) {
-      wsp_assign(play->next, state, game->words);
-      wsp_clear(wsp_part(game, play->next, WSP_HELD), game->flow->point_words);
-      wsp_note_state(game, found, play->next);
+      wsp_assign(play->next, state, semantics->words);
+      wsp_clear(wsp_part(semantics, play->next, WSP_HELD), semantics->flow->point_words);
+      wsp_note_state(semantics, found, play->next);
       continue;
     }
     int point = choose_point(play, state);
-    for (int move = point < 0 ? -1 : wsp_move_count(game, state, point) - 1; move >= 0; move--)
-      if (!play->strict || wsp_move_allowed(game, state, point, move))
+    for (int move = point < 0 ? -1 : wsp_move_count(semantics, state, point) - 1; move >= 0; move--)
+      if (!play->strict || wsp_move_allowed(semantics, state, point, move))
         try_move(play, state, point, move);
   }
 }
 
-bool wsp_play_steps(const wsp_game *game, const wsp_row_set *before, const int *steps, int count,
-                    bool strict, wsp_row_set *after, int *misfit) {
-  wsp_arena scratch = wsp_arena_on(game->context);
-  wsp_row_set found = {.arena = &scratch, .words = game->words};
-  play_search play = {game, strict, found, NULL, NULL, NULL, count ? steps[0] : -1, count + 1};
-  play.closed = WSP_NEW(&scratch, uint64_t, game->flow->point_words);
-  play.seen = WSP_NEW(&scratch, uint64_t, game->flow->point_words);
-  play.next = WSP_NEW(&scratch, uint64_t, game->words);
+bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, const int *steps,
+                    int count, bool strict, wsp_row_set *after, int *misfit) {
+  wsp_arena scratch = wsp_arena_on(semantics->context);
+  wsp_row_set found = {.arena = &scratch, .words = semantics->words};
+  play_search play = {semantics, strict, found, NULL, NULL, NULL, count ? steps[0] : -1, count + 1};
+  play.closed = WSP_NEW(&scratch, uint64_t, semantics->flow->point_words);
+  play.seen = WSP_NEW(&scratch, uint64_t, semantics->flow->point_words);
+  play.next = WSP_NEW(&scratch, uint64_t, semantics->words);
   for (int i = 0; play.next && i < before->count; i++) {
-    wsp_assign(play.next, wsp_row_at(before, i), game->words);
+    wsp_assign(play.next, wsp_row_at(before, i), semantics->words);
     for (int at = 0; at < count; at++)
-      wsp_add(wsp_part(game, play.next, WSP_HELD), steps[at]);
-    wsp_note_state(game, &play.states, play.next);
+      wsp_add(wsp_part(semantics, play.next, WSP_HELD), steps[at]);
+    wsp_note_state(semantics, &play.states, play.next);
   }
   search_plays(&play, &found);
-  for (int i = 0; i < found.count && wsp_ok(game->context); i++)
-    if (strict || !is_outdone(game, &found, i, true))
-      wsp_note_state(game, after, wsp_row_at(&found, i));
+  for (int i = 0; i < found.count && wsp_ok(semantics->context); i++)
+    if (strict || !is_outdone(semantics, &found, i, true))
+      wsp_note_state(semantics, after, wsp_row_at(&found, i));
   *misfit = play.misfit;
   wsp_arena_free(&scratch);
-  return wsp_ok(game->context);
+  return wsp_ok(semantics->context);
 }
 
 /* Whether a token reaches a terminate node with no step and no open choice in its way. Uses up
  * the state. */
-static bool must_terminate(const wsp_game *game, uint64_t *state) {
-  const wsp_flow *flow = game->flow;
-  for (bool moved = flow->terminates; moved && wsp_tick(game->context, 20L * flow->point_count);) {
+static bool must_terminate(const wsp_semantics *semantics, uint64_t *state) {
+  const wsp_flow *flow = semantics->flow;
+  for (bool moved = flow->terminates;
+       moved && wsp_tick(semantics->context, 20L * flow->point_count);) {
     moved = false;
     for (int rank = 0; rank < flow->point_count; rank++) {
       int point = flow->by_rank[rank], allowed = 0, only = 0;
-      uint64_t *gone = wsp_part(game, state, WSP_HELD);
-      if (point < flow->step_count || wsp_has(gone, point) || !wsp_can_go(game, state, point))
+      uint64_t *gone = wsp_part(semantics, state, WSP_HELD);
+      if (point < flow->step_count || wsp_has(gone, point) || !wsp_can_go(semantics, state, point))
         continue;
-      for (int move = wsp_move_count(game, state, point) - 1; move >= 0; move--)
-        if (wsp_move_allowed(game, state, point, move) && allowed++ == 0)
+      for (int move = wsp_move_count(semantics, state, point) - 1; move >= 0; move--)
+        if (wsp_move_allowed(semantics, state, point, move) && allowed++ == 0)
           only = move;
       if (allowed > 1)
         continue;
-      if (wsp_move_terminates(game, point, only))
+      if (wsp_move_terminates(semantics, point, only))
         return true;
-      wsp_make_move(game, state, point, only);
+      wsp_make_move(semantics, state, point, only);
       wsp_add(gone, point);
       moved = true;
     }
@@ -230,34 +234,36 @@ static bool must_terminate(const wsp_game *game, uint64_t *state) {
   return false;
 }
 
-static bool decides_on_a_loop(const wsp_game *game) {
-  WSP_EACH_BIT(node, game->decisions.nodes, game->decisions.arcs ? game->flow->point_words : 0) {
-    if (game->flow->points[node].loops)
+static bool decides_on_a_loop(const wsp_semantics *semantics) {
+  WSP_EACH_BIT(node, semantics->decisions.nodes,
+               semantics->decisions.arcs ? semantics->flow->point_words : 0) {
+    if (semantics->flow->points[node].loops)
       return true;
   }
   return false;
 }
 
-bool wsp_settle_position(const wsp_game *game, wsp_row_set *position, const uint64_t *unnamed) {
-  const wsp_flow *flow = game->flow;
-  wsp_row_set settled = {.arena = position->arena, .words = game->words};
-  uint64_t *trial = WSP_NEW(position->arena, uint64_t, game->words);
-  uint64_t *state = WSP_NEW(position->arena, uint64_t, game->words);
+bool wsp_settle_position(const wsp_semantics *semantics, wsp_row_set *position,
+                         const uint64_t *unnamed) {
+  const wsp_flow *flow = semantics->flow;
+  wsp_row_set settled = {.arena = position->arena, .words = semantics->words};
+  uint64_t *trial = WSP_NEW(position->arena, uint64_t, semantics->words);
+  uint64_t *state = WSP_NEW(position->arena, uint64_t, semantics->words);
   for (int i = 0; state && i < position->count; i++) {
-    if (is_outdone(game, position, i, false))
+    if (is_outdone(semantics, position, i, false))
       continue;
-    wsp_assign(state, wsp_row_at(position, i), game->words);
-    wsp_clear(wsp_part(game, state, WSP_PASSED), flow->point_words);
-    if (decides_on_a_loop(game))
-      wsp_assign(wsp_part(game, state, WSP_FRESH), state, flow->arc_words);
+    wsp_assign(state, wsp_row_at(position, i), semantics->words);
+    wsp_clear(wsp_part(semantics, state, WSP_PASSED), flow->point_words);
+    if (decides_on_a_loop(semantics))
+      wsp_assign(wsp_part(semantics, state, WSP_FRESH), state, flow->arc_words);
     WSP_EACH_BIT(step, unnamed, wsp_words_for(flow->step_count)) {
       wsp_add(state, flow->points[step].in.items[0]);
     }
-    wsp_assign(trial, state, game->words);
-    if (*wsp_part(game, state, WSP_FLAGS) || must_terminate(game, trial))
-      end_the_case(game, state);
-    wsp_note_state(game, &settled, state);
+    wsp_assign(trial, state, semantics->words);
+    if (*wsp_part(semantics, state, WSP_FLAGS) || must_terminate(semantics, trial))
+      end_the_case(semantics, state);
+    wsp_note_state(semantics, &settled, state);
   }
   *position = settled;
-  return wsp_ok(game->context);
+  return wsp_ok(semantics->context);
 }

@@ -21,7 +21,8 @@ static void walk_depth_first(wsp_flow *flow, int *stack, int *visits) {
     const wsp_arc *arc = i < flow->point_count ? NULL : &flow->arcs.items[i - flow->point_count];
     int root = arc ? arc->target : i, depth = 0;
     if (root == WSP_OUTSIDE || visits[root] ||
-        (arc && (arc->source != WSP_OUTSIDE || flow->points[root].lobby == i - flow->point_count)))
+        (arc &&
+         (arc->source != WSP_OUTSIDE || flow->points[root].waiting_arc == i - flow->point_count)))
       continue;
     stack[0] = root;
     for (visits[root] = 1; depth >= 0;) {
@@ -128,7 +129,7 @@ static void find_feeders(const wsp_flow *flow, int arc, uint64_t *feeders, int *
 
 static bool find_blockers(wsp_arena *arena, wsp_flow *flow, int join, int *stack) {
   wsp_point *point = &flow->points[join];
-  int words = flow->arc_words, count = point->in.count - (point->lobby >= 0);
+  int words = flow->arc_words, count = point->in.count - (point->waiting_arc >= 0);
   uint64_t *rows = WSP_NEW(arena, uint64_t, (size_t)(point->in.count + 1) * (size_t)words);
   if (!rows)
     return false;

@@ -1,5 +1,5 @@
-/* Why routes are not covered: one has no plan, or no user suits all that may follow. */
-#include "flow/lookahead.h"
+#include "flow/risks.h"
+#include "flow/cover.h"
 
 enum { BRANCHES_NAMED = 6 };
 
@@ -53,11 +53,11 @@ void wsp_trace_conflict(const wsp_lookahead *lookahead, const wsp_copies *copies
 }
 
 /* Leaves out each constraint without which the bundle is still not covered. */
-static void shrink_core(wsp_lookahead *lookahead, wsp_routes routes, wsp_bundle *core) {
+static void shrink_core(wsp_lookahead *lookahead, wsp_routes routes, wsp_flow_component *core) {
   const wsp_tie *ties = lookahead->ties.items;
   wsp_sort_ints(core->ties.items, core->ties.count);
   for (int at = 0; at < core->ties.count && wsp_ok(lookahead->arena->context);) {
-    wsp_bundle trial = {.steps = core->steps};
+    wsp_flow_component trial = {.steps = core->steps};
     int constraint = ties[core->ties.items[at]].constraint;
     for (int i = 0; i < core->ties.count; i++)
       if (ties[core->ties.items[i]].constraint != constraint)
@@ -91,7 +91,7 @@ wsp_outcome wsp_explain_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_
       wsp_routes_except(lookahead->store, routes, wsp_staffable_routes(lookahead, routes));
   uint64_t *route = dead ? WSP_NEW(arena, uint64_t, lookahead->store->words) : NULL;
   wsp_copies copies;
-  wsp_bundle core;
+  wsp_flow_component core;
   wsp_conflict found;
   *risk = (wsp_risk){.workflow = *lookahead->workflow, .unstaffable = dead != WSP_NO_ROUTE};
   if (route) {
@@ -106,7 +106,7 @@ wsp_outcome wsp_explain_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_
   }
   if (!wsp_ok(arena->context) ||
       wsp_explain(arena, &copies.workflow, lookahead->settings, &found) != WSP_UNSAT ||
-      !wsp_bundle_conflict(arena, lookahead, &copies, &found, &core))
+      !wsp_conflict_component(arena, lookahead, &copies, &found, &core))
     return WSP_UNKNOWN;
   wsp_trace_conflict(lookahead, &copies, &found, risk);
   find_branches(lookahead, routes, core.steps, route, risk);

@@ -1,5 +1,5 @@
-/* Candidates and blockers over all of a case's routes. */
-#include "flow/lookahead.h"
+#include "flow/route_analysis.h"
+#include "flow/cover.h"
 
 /* Gives the workflow rights of its own, with those users taken from the steps in a range. */
 static bool take_users_away(wsp_arena *arena, wsp_workflow *workflow, const uint64_t *users,

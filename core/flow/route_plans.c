@@ -1,5 +1,5 @@
-/* Plans for a case's routes, in the workflow's own steps. */
-#include "flow/lookahead.h"
+#include "flow/route_plans.h"
+#include "flow/cover.h"
 
 static void take_from_copy(const wsp_lookahead *lookahead, const wsp_copies *copies,
                            const int *found, int copy, int *plan) {

@@ -192,8 +192,8 @@ wsp_routes wsp_project_routes(wsp_route_store *store, wsp_routes routes, const u
   return calculate(store, PROJECT, routes, WSP_NO_ROUTE, seen);
 }
 
-wsp_routes wsp_routes_seen_as(wsp_route_store *store, wsp_routes routes, const uint64_t *seen,
-                              wsp_routes views) {
+wsp_routes wsp_routes_projecting_to(wsp_route_store *store, wsp_routes routes, const uint64_t *seen,
+                                    wsp_routes views) {
   return calculate(store, SEEN_AS, routes, views, seen);
 }
 

@@ -3,7 +3,7 @@
 #ifndef WSP_ROUTES_H
 #define WSP_ROUTES_H
 
-#include "flow/tokens.h"
+#include "flow/flow.h"
 
 /* Equal sets have equal numbers. After a failure every operation gives WSP_NO_ROUTE. */
 typedef int wsp_routes;
@@ -46,16 +46,12 @@ wsp_routes wsp_add_step_to_routes(wsp_route_store *store, wsp_routes routes, int
 /* What is left of each route among the `seen` steps. */
 wsp_routes wsp_project_routes(wsp_route_store *store, wsp_routes routes, const uint64_t *seen);
 /* The routes whose projection is one of `views`. */
-wsp_routes wsp_routes_seen_as(wsp_route_store *store, wsp_routes routes, const uint64_t *seen,
-                              wsp_routes views);
+wsp_routes wsp_routes_projecting_to(wsp_route_store *store, wsp_routes routes, const uint64_t *seen,
+                                    wsp_routes views);
 /* The routes that hold the step, or those that do not. */
 wsp_routes wsp_routes_holding(wsp_route_store *store, wsp_routes routes, int step, bool holding);
 
 /* The steps that are on some route, and those that are on all. */
 bool wsp_survey_routes(wsp_route_store *store, wsp_routes routes, uint64_t *some, uint64_t *all);
-
-/* way_routes.c. The routes from a position to the end. */
-wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_game *game,
-                           const wsp_row_set *position);
 
 #endif

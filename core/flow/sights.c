@@ -1,9 +1,9 @@
 /* What the steps of a conflict must see before that conflict is a proof. */
-#include "flow/lookahead.h"
+#include "flow/refinement.h"
 
 typedef struct {
   const wsp_lookahead *lookahead;
-  const wsp_bundle *bundle;
+  const wsp_flow_component *bundle;
   wsp_routes routes;
   uint64_t *sights;
   uint64_t *relevant; /* the bundle's steps and all that they see, if only some routes hold them */
@@ -59,7 +59,8 @@ static bool see_a_telltale(wsp_arena *arena, const widening *work) {
     uint64_t *sample = WSP_ROW(samples, i, words);
     wsp_get_route(store, views, i, sample);
     wsp_routes view = wsp_one_route(store, sample);
-    wsp_get_route(store, wsp_routes_seen_as(store, work->routes, work->relevant, view), 0, sample);
+    wsp_get_route(store, wsp_routes_projecting_to(store, work->routes, work->relevant, view), 0,
+                  sample);
     WSP_EACH_BIT(step, work->bundle->steps, words) {
       key[words] = (uint64_t)step;
       wsp_assign(key, sample, words);
@@ -83,7 +84,7 @@ static uint64_t *own_sights(wsp_lookahead *lookahead, wsp_strategy_class strateg
 }
 
 void wsp_see_neighbours(wsp_lookahead *lookahead, wsp_strategy_class strategy, wsp_routes routes,
-                        const wsp_bundle *bundle) {
+                        const wsp_flow_component *bundle) {
   enum { FEW_NEIGHBOURS = 2, SMALL_SCOPE = 3 };
   int words = lookahead->store->words;
   uint64_t *sights = own_sights(lookahead, strategy);
@@ -105,7 +106,7 @@ void wsp_see_neighbours(wsp_lookahead *lookahead, wsp_strategy_class strategy, w
 }
 
 bool wsp_widen_sights(wsp_lookahead *lookahead, wsp_strategy_class strategy, wsp_routes routes,
-                      const wsp_bundle *bundle) {
+                      const wsp_flow_component *bundle) {
   int words = lookahead->store->words;
   wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   uint64_t *optional = WSP_NEW(&scratch, uint64_t, words),

@@ -1,5 +1,5 @@
 /* Whether every case of a flow comes to a proper end, whatever is decided. */
-#include "flow/tokens.h"
+#include "flow/reachability.h"
 
 static void say_place(wsp_text *text, const wsp_flow *flow, int point) {
   const wsp_point *own = point == WSP_OUTSIDE ? NULL : &flow->points[flow->points[point].node];
@@ -109,7 +109,7 @@ static void find_false_start(const wsp_flow *flow, wsp_text *fault) {
     const wsp_point *own = &flow->points[point];
     bool is_start = false;
     for (int i = 0; i < own->in.count; i++)
-      is_start |= own->in.items[i] != own->lobby &&
+      is_start |= own->in.items[i] != own->waiting_arc &&
                   flow->arcs.items[own->in.items[i]].source == WSP_OUTSIDE;
     if (is_start && own->kind == WSP_TERMINATE) {
       wsp_print(fault,
@@ -134,13 +134,13 @@ bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fau
   if (fault->length > length)
     return false;
   wsp_arena scratch = wsp_arena_on(context);
-  wsp_game game;
+  wsp_semantics semantics;
   wsp_ways ways;
-  wsp_start_game(&game, &scratch, flow, (wsp_decisions){0});
-  wsp_row_set start = {.words = game.words, .count = 1};
-  if ((start.rows = WSP_NEW(&scratch, uint64_t, game.words))) {
-    wsp_place_starts(&game, start.rows);
-    if (wsp_find_ways(&scratch, &game, &start, &ways))
+  wsp_init_semantics(&semantics, &scratch, flow, (wsp_decisions){0});
+  wsp_row_set start = {.words = semantics.words, .count = 1};
+  if ((start.rows = WSP_NEW(&scratch, uint64_t, semantics.words))) {
+    wsp_place_starts(&semantics, start.rows);
+    if (wsp_find_ways(&scratch, &semantics, &start, &ways))
       find_flaw(&scratch, flow, &ways, fault);
   }
   wsp_arena_free(&scratch);

@@ -1,6 +1,7 @@
 /* Narrows a bundle whose copies have no plan down to ties that are enough for that. Whole ties are
  * left out at a time, so the copies shrink as it goes. */
-#include "flow/lookahead.h"
+#include "flow/cover.h"
+#include "flow/refinement.h"
 
 #include <stdlib.h>
 
@@ -43,7 +44,7 @@ static void keep_the_blamed(narrowing *work, const wsp_copies *copies, const flo
         compare_blame);
 }
 
-static void list_suspects(const narrowing *work, int count, wsp_bundle *suspects) {
+static void list_suspects(const narrowing *work, int count, wsp_flow_component *suspects) {
   wsp_clear(suspects->steps, work->lookahead->store->words);
   suspects->ties.count = count;
   for (int i = 0; i < count; i++) {
@@ -54,7 +55,7 @@ static void list_suspects(const narrowing *work, int count, wsp_bundle *suspects
 }
 
 /* Whether the first `count` ties have no plan either. Then the others are dropped. */
-static bool fewer_suffice(narrowing *work, int count, wsp_bundle *trial) {
+static bool fewer_suffice(narrowing *work, int count, wsp_flow_component *trial) {
   wsp_arena scratch = wsp_arena_on(work->lookahead->arena->context);
   wsp_copies copies;
   list_suspects(work, count, trial);
@@ -78,14 +79,14 @@ static bool fewer_suffice(narrowing *work, int count, wsp_bundle *trial) {
 }
 
 int64_t wsp_count_views(const wsp_lookahead *lookahead, wsp_routes routes,
-                        const wsp_bundle *bundle) {
+                        const wsp_flow_component *bundle) {
   return wsp_route_count(lookahead->store,
                          wsp_project_routes(lookahead->store, routes, bundle->steps));
 }
 
 bool wsp_find_suspects(wsp_arena *arena, const wsp_lookahead *lookahead,
                        wsp_strategy_class strategy, wsp_routes routes, const wsp_copies *copies,
-                       const float *blame, wsp_bundle *suspects) {
+                       const float *blame, wsp_flow_component *suspects) {
   int count = suspects->ties.count;
   narrowing work = {lookahead,
                     strategy,
@@ -94,8 +95,8 @@ bool wsp_find_suspects(wsp_arena *arena, const wsp_lookahead *lookahead,
                     count,
                     0,
                     WSP_NEW(arena, float, lookahead->ties.count)};
-  wsp_bundle trial = {{WSP_NEW(arena, int, count), 0, count},
-                      WSP_NEW(arena, uint64_t, lookahead->store->words)};
+  wsp_flow_component trial = {{WSP_NEW(arena, int, count), 0, count},
+                              WSP_NEW(arena, uint64_t, lookahead->store->words)};
   if (!trial.steps)
     return false;
   for (int i = 0; i < count; i++)
@@ -106,7 +107,7 @@ bool wsp_find_suspects(wsp_arena *arena, const wsp_lookahead *lookahead,
     wsp_workflow as_shown = copies->workflow;
     as_shown.sample = NULL;
     return wsp_explain(arena, &as_shown, lookahead->settings, &conflict) == WSP_UNSAT &&
-           wsp_bundle_conflict(arena, lookahead, copies, &conflict, suspects);
+           wsp_conflict_component(arena, lookahead, copies, &conflict, suspects);
   }
   for (int batch = (work.count + 1) / 2; work.count > work.needed && wsp_ok(arena->context);) {
     batch = batch < work.count - work.needed ? batch : work.count - work.needed;

@@ -93,14 +93,15 @@ bool wsp_cut_bundles(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_route
   for (int step = 0; step < steps; step++) {
     int *number = &numbers[head_of(heads, step)];
     if (!*number &&
-        WSP_PUSH(arena, bundles, (wsp_bundle){.steps = WSP_NEW(arena, uint64_t, words)}))
+        WSP_PUSH(arena, bundles, (wsp_flow_component){.steps = WSP_NEW(arena, uint64_t, words)}))
       *number = bundles->count;
     if (!wsp_ok(arena->context))
       return false;
     wsp_add(bundles->items[*number - 1].steps, step);
   }
   for (int t = 0; t < lookahead->ties.count; t++) {
-    wsp_bundle *bundle = &bundles->items[numbers[head_of(heads, main_step(&ties[t], open))] - 1];
+    wsp_flow_component *bundle =
+        &bundles->items[numbers[head_of(heads, main_step(&ties[t], open))] - 1];
     (void)WSP_PUSH(arena, &bundle->ties, t);
     for (int i = 0; i < ties[t].size; i++)
       wsp_add(bundle->steps, ties[t].steps[i]);

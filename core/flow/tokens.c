@@ -4,46 +4,48 @@
 enum { MOST_STATES = 100000, MOST_STATE_WORDS = 4000000 };
 enum { TAKE_THE_WAY, DROP_THE_TOKEN };
 
-bool wsp_start_game(wsp_game *game, wsp_arena *arena, const wsp_flow *flow,
-                    wsp_decisions decisions) {
-  *game = (wsp_game){.context = arena->context,
-                     .flow = flow,
-                     .decisions = decisions,
-                     .words = 2 * flow->arc_words + 3 * flow->point_words + 1};
-  game->open_arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
-  game->spare_arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
-  game->open_points = WSP_NEW(arena, uint64_t, flow->point_words);
-  game->spare_points = WSP_NEW(arena, uint64_t, flow->point_words);
-  game->stack = WSP_NEW(arena, int, flow->arcs.count + flow->point_count);
-  return game->stack != NULL;
+bool wsp_init_semantics(wsp_semantics *semantics, wsp_arena *arena, const wsp_flow *flow,
+                        wsp_decisions decisions) {
+  *semantics = (wsp_semantics){.context = arena->context,
+                               .flow = flow,
+                               .decisions = decisions,
+                               .words = 2 * flow->arc_words + 3 * flow->point_words + 1};
+  semantics->open_arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
+  semantics->spare_arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
+  semantics->open_points = WSP_NEW(arena, uint64_t, flow->point_words);
+  semantics->spare_points = WSP_NEW(arena, uint64_t, flow->point_words);
+  semantics->stack = WSP_NEW(arena, int, flow->arcs.count + flow->point_count);
+  return semantics->stack != NULL;
 }
 
-int wsp_note_state(const wsp_game *game, wsp_row_set *states, const uint64_t *state) {
-  if (states->count == MOST_STATES || states->count * game->words > MOST_STATE_WORDS)
-    wsp_fail(game->context, WSP_INVALID,
+int wsp_note_state(const wsp_semantics *semantics, wsp_row_set *states, const uint64_t *state) {
+  if (states->count == MOST_STATES || states->count * semantics->words > MOST_STATE_WORDS)
+    wsp_fail(semantics->context, WSP_INVALID,
              "the flow has too many states to look ahead: the limit is %d; merge the ways of each "
              "choice before parallel branches join",
              states->count);
-  return wsp_tick(game->context, 100 + 10L * game->words) ? wsp_intern_row(states, state) : -1;
+  return wsp_tick(semantics->context, 100 + 10L * semantics->words) ? wsp_intern_row(states, state)
+                                                                    : -1;
 }
 
-void wsp_place_starts(const wsp_game *game, uint64_t *state) {
-  const wsp_flow *flow = game->flow;
+void wsp_place_starts(const wsp_semantics *semantics, uint64_t *state) {
+  const wsp_flow *flow = semantics->flow;
   for (int i = 0; i < flow->arcs.count; i++) {
     wsp_arc arc = flow->arcs.items[i];
     const wsp_point *target = arc.source == WSP_OUTSIDE ? &flow->points[arc.target] : NULL;
-    if (target && target->lobby != i && (target->named || target->kind != WSP_STEP))
+    if (target && target->waiting_arc != i && (target->named || target->kind != WSP_STEP))
       wsp_add(state, i);
   }
 }
 
 /* BPMN's inclusive join: it waits for each token that can reach an empty arc and no full one. */
-static bool awaits_a_token(const wsp_game *game, const uint64_t *state, const wsp_point *join) {
-  for (int w = 0; w < game->flow->arc_words; w++) {
+static bool awaits_a_token(const wsp_semantics *semantics, const uint64_t *state,
+                           const wsp_point *join) {
+  for (int w = 0; w < semantics->flow->arc_words; w++) {
     uint64_t awaited = state[w] & join->blockers[w];
     for (int i = 0; awaited && i < join->in.count; i++)
       if (wsp_has(state, join->in.items[i]))
-        awaited &= ~game->flow->feeders[join->in.items[i]][w];
+        awaited &= ~semantics->flow->feeders[join->in.items[i]][w];
     if (awaited)
       return true;
   }
@@ -57,36 +59,36 @@ static int arcs_among(const wsp_ints *arcs, const uint64_t *set) {
   return count;
 }
 
-bool wsp_can_go(const wsp_game *game, const uint64_t *state, int point) {
-  const wsp_point *own = &game->flow->points[point];
+bool wsp_can_go(const wsp_semantics *semantics, const uint64_t *state, int point) {
+  const wsp_point *own = &semantics->flow->points[point];
   int arrived = arcs_among(&own->in, state);
   if (own->kind == WSP_PARALLEL)
     return arrived == own->in.count;
   if (own->kind == WSP_INCLUSIVE && arcs_among(&own->out, state) > 0)
     return false; /* its last choice is not finished */
-  return arrived > 0 && !(own->blockers && awaits_a_token(game, state, own));
+  return arrived > 0 && !(own->blockers && awaits_a_token(semantics, state, own));
 }
 
-int wsp_first_to_go(const wsp_game *game, const uint64_t *state) {
-  const wsp_flow *flow = game->flow;
-  uint64_t *ranks = game->spare_points;
+int wsp_first_to_go(const wsp_semantics *semantics, const uint64_t *state) {
+  const wsp_flow *flow = semantics->flow;
+  uint64_t *ranks = semantics->spare_points;
   wsp_clear(ranks, flow->point_words);
   WSP_EACH_BIT(arc, state, flow->arc_words) {
     wsp_add(ranks, flow->points[flow->arcs.items[arc].target].rank);
   }
   WSP_EACH_BIT(rank, ranks, flow->point_words) {
-    if (wsp_can_go(game, state, flow->by_rank[rank]))
+    if (wsp_can_go(semantics, state, flow->by_rank[rank]))
       return flow->by_rank[rank];
   }
   return -1;
 }
 
-int wsp_move_count(const wsp_game *game, uint64_t *state, int point) {
-  const wsp_point *own = &game->flow->points[point];
+int wsp_move_count(const wsp_semantics *semantics, uint64_t *state, int point) {
+  const wsp_point *own = &semantics->flow->points[point];
   if (own->kind != WSP_GATE)
     return own->kind == WSP_EXCLUSIVE && own->out.count ? own->out.count : 1;
-  bool must_take = wsp_has(wsp_part(game, state, WSP_OWING), own->node) &&
-                   arcs_among(&game->flow->points[own->node].out, state) == 1;
+  bool must_take = wsp_has(wsp_part(semantics, state, WSP_OWING), own->node) &&
+                   arcs_among(&semantics->flow->points[own->node].out, state) == 1;
   return must_take ? 1 : 2;
 }
 
@@ -97,8 +99,8 @@ static wsp_ints arcs_taken(const wsp_point *point, int move) {
   return one ? (wsp_ints){point->out.items + move, 1, 1} : point->out;
 }
 
-bool wsp_move_terminates(const wsp_game *game, int point, int move) {
-  const wsp_flow *flow = game->flow;
+bool wsp_move_terminates(const wsp_semantics *semantics, int point, int move) {
+  const wsp_flow *flow = semantics->flow;
   wsp_ints taken = arcs_taken(&flow->points[point], move);
   for (int i = 0; flow->terminates && i < taken.count; i++) {
     int target = flow->arcs.items[taken.items[i]].target;
@@ -108,38 +110,39 @@ bool wsp_move_terminates(const wsp_game *game, int point, int move) {
   return flow->points[point].kind == WSP_TERMINATE;
 }
 
-static bool is_decided(const wsp_game *game, const wsp_point *point) {
-  return game->decisions.arcs && point->kind != WSP_INCLUSIVE &&
-         wsp_has(game->decisions.nodes, point->node);
+static bool is_decided(const wsp_semantics *semantics, const wsp_point *point) {
+  return semantics->decisions.arcs && point->kind != WSP_INCLUSIVE &&
+         wsp_has(semantics->decisions.nodes, point->node);
 }
 
-bool wsp_goes_against_decision(const wsp_game *game, int point, int move) {
-  const wsp_point *own = &game->flow->points[point];
-  if (!is_decided(game, own))
+bool wsp_goes_against_decision(const wsp_semantics *semantics, int point, int move) {
+  const wsp_point *own = &semantics->flow->points[point];
+  if (!is_decided(semantics, own))
     return false;
   return own->kind == WSP_GATE
-             ? wsp_has(game->decisions.arcs, own->out.items[0]) != (move == TAKE_THE_WAY)
-             : !wsp_has(game->decisions.arcs, own->out.items[move]);
+             ? wsp_has(semantics->decisions.arcs, own->out.items[0]) != (move == TAKE_THE_WAY)
+             : !wsp_has(semantics->decisions.arcs, own->out.items[move]);
 }
 
-bool wsp_move_allowed(const wsp_game *game, uint64_t *state, int point, int move) {
-  const wsp_point *own = &game->flow->points[point];
-  if (!wsp_goes_against_decision(game, point, move) || wsp_move_count(game, state, point) == 1)
+bool wsp_move_allowed(const wsp_semantics *semantics, uint64_t *state, int point, int move) {
+  const wsp_point *own = &semantics->flow->points[point];
+  if (!wsp_goes_against_decision(semantics, point, move) ||
+      wsp_move_count(semantics, state, point) == 1)
     return true;
-  return game->flow->points[own->node].loops &&
-         (wsp_has(wsp_part(game, state, WSP_PASSED), point) ||
-          arcs_among(&own->in, wsp_part(game, state, WSP_FRESH)) == 0);
+  return semantics->flow->points[own->node].loops &&
+         (wsp_has(wsp_part(semantics, state, WSP_PASSED), point) ||
+          arcs_among(&own->in, wsp_part(semantics, state, WSP_FRESH)) == 0);
 }
 
 /* Returns whether all of them were fresh. */
-static bool take_tokens(const wsp_game *game, uint64_t *state, const wsp_point *point) {
-  uint64_t *fresh = wsp_part(game, state, WSP_FRESH);
+static bool take_tokens(const wsp_semantics *semantics, uint64_t *state, const wsp_point *point) {
+  uint64_t *fresh = wsp_part(semantics, state, WSP_FRESH);
   bool all_fresh = true;
   for (int i = 0; i < point->in.count; i++) {
     int arc = point->in.items[i];
     /* A token that has come straight back goes last, so that a second one meets it. */
     if (!wsp_has(state, arc) ||
-        (point->kind == WSP_EXCLUSIVE && game->flow->arcs.items[arc].source == point->node &&
+        (point->kind == WSP_EXCLUSIVE && semantics->flow->arcs.items[arc].source == point->node &&
          arcs_among(&point->in, state) > 1))
       continue;
     all_fresh &= wsp_has(fresh, arc);
@@ -153,37 +156,38 @@ static bool take_tokens(const wsp_game *game, uint64_t *state, const wsp_point *
 
 /* Once no other token can reach a token's arc, which of a join's arcs that is no longer matters.
  * Forgetting it keeps n optional branches from making 2^n states. */
-static void fill_lobbies(const wsp_game *game, uint64_t *state) {
-  const wsp_flow *flow = game->flow;
-  uint64_t *fresh = wsp_part(game, state, WSP_FRESH);
+static void fill_lobbies(const wsp_semantics *semantics, uint64_t *state) {
+  const wsp_flow *flow = semantics->flow;
+  uint64_t *fresh = wsp_part(semantics, state, WSP_FRESH);
   for (int j = 0; j < flow->joins.count; j++) {
     const wsp_point *join = &flow->points[flow->joins.items[j]];
-    for (int i = 0; join->lobby >= 0 && i < join->in.count - 1; i++) {
+    for (int i = 0; join->waiting_arc >= 0 && i < join->in.count - 1; i++) {
       int arc = join->in.items[i];
       if (!wsp_has(state, arc) || wsp_meet(state, flow->feeders[arc], flow->arc_words))
         continue;
       if (!wsp_has(fresh, arc))
-        wsp_remove(fresh, join->lobby);
-      else if (!wsp_has(state, join->lobby))
-        wsp_add(fresh, join->lobby);
+        wsp_remove(fresh, join->waiting_arc);
+      else if (!wsp_has(state, join->waiting_arc))
+        wsp_add(fresh, join->waiting_arc);
       wsp_remove(state, arc);
       wsp_remove(fresh, arc);
-      wsp_add(state, join->lobby);
+      wsp_add(state, join->waiting_arc);
     }
   }
 }
 
-int wsp_make_move(const wsp_game *game, uint64_t *state, int point, int move) {
-  const wsp_flow *flow = game->flow;
+int wsp_make_move(const wsp_semantics *semantics, uint64_t *state, int point, int move) {
+  const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *fresh = wsp_part(game, state, WSP_FRESH), *owing = wsp_part(game, state, WSP_OWING);
-  bool stays_fresh = take_tokens(game, state, own) && own->kind != WSP_STEP;
+  uint64_t *fresh = wsp_part(semantics, state, WSP_FRESH),
+           *owing = wsp_part(semantics, state, WSP_OWING);
+  bool stays_fresh = take_tokens(semantics, state, own) && own->kind != WSP_STEP;
   if (own->kind == WSP_INCLUSIVE && own->out.count)
     wsp_add(owing, point);
   if (own->kind == WSP_GATE && move == TAKE_THE_WAY)
     wsp_remove(owing, own->node);
-  if (stays_fresh && is_decided(game, own))
-    wsp_add(wsp_part(game, state, WSP_PASSED), point);
+  if (stays_fresh && is_decided(semantics, own))
+    wsp_add(wsp_part(semantics, state, WSP_PASSED), point);
   wsp_ints taken = arcs_taken(own, move);
   for (int i = 0; i < taken.count; i++) {
     int arc = taken.items[i];
@@ -195,36 +199,36 @@ int wsp_make_move(const wsp_game *game, uint64_t *state, int point, int move) {
     if (stays_fresh)
       wsp_add(fresh, arc);
   }
-  fill_lobbies(game, state);
+  fill_lobbies(semantics, state);
   return -1;
 }
 
-void wsp_foresee(const wsp_game *game, const uint64_t *state, const uint64_t *closed) {
-  const wsp_flow *flow = game->flow;
+void wsp_foresee(const wsp_semantics *semantics, const uint64_t *state, const uint64_t *closed) {
+  const wsp_flow *flow = semantics->flow;
   int depth = 0;
-  wsp_assign(game->open_arcs, state, flow->arc_words);
-  wsp_clear(game->open_points, flow->point_words);
+  wsp_assign(semantics->open_arcs, state, flow->arc_words);
+  wsp_clear(semantics->open_points, flow->point_words);
   WSP_EACH_BIT(arc, state, flow->arc_words) {
-    game->stack[depth++] = flow->arcs.items[arc].target;
+    semantics->stack[depth++] = flow->arcs.items[arc].target;
   }
   while (depth > 0) {
-    int point = game->stack[--depth];
+    int point = semantics->stack[--depth];
     const wsp_point *own = &flow->points[point];
-    if (wsp_has(closed, point) || wsp_has(game->open_points, point))
+    if (wsp_has(closed, point) || wsp_has(semantics->open_points, point))
       continue;
     int arrived = 0;
     while (own->kind == WSP_PARALLEL && arrived < own->in.count &&
-           wsp_has(game->open_arcs, own->in.items[arrived]))
+           wsp_has(semantics->open_arcs, own->in.items[arrived]))
       arrived++;
     if (own->kind == WSP_PARALLEL && arrived < own->in.count)
       continue;
-    wsp_add(game->open_points, point);
+    wsp_add(semantics->open_points, point);
     for (int i = 0; own->kind != WSP_TERMINATE && i < own->out.count; i++) {
       int arc = own->out.items[i], target = flow->arcs.items[arc].target;
-      if (target != WSP_OUTSIDE && !wsp_has(game->open_arcs, arc))
-        game->stack[depth++] = target;
-      wsp_add(game->open_arcs, arc);
+      if (target != WSP_OUTSIDE && !wsp_has(semantics->open_arcs, arc))
+        semantics->stack[depth++] = target;
+      wsp_add(semantics->open_arcs, arc);
     }
   }
-  wsp_tick(game->context, 5L * flow->arcs.count);
+  wsp_tick(semantics->context, 5L * flow->arcs.count);
 }

@@ -30,76 +30,39 @@ typedef struct {
   uint64_t *open_arcs, *open_points;
   uint64_t *spare_arcs, *spare_points;
   int *stack;
-} wsp_game;
+} wsp_semantics;
 
-bool wsp_start_game(wsp_game *game, wsp_arena *arena, const wsp_flow *flow,
-                    wsp_decisions decisions);
+bool wsp_init_semantics(wsp_semantics *semantics, wsp_arena *arena, const wsp_flow *flow,
+                        wsp_decisions decisions);
 
-static inline uint64_t *wsp_part(const wsp_game *game, uint64_t *state, wsp_state_part part) {
-  const wsp_flow *flow = game->flow;
+static inline uint64_t *wsp_part(const wsp_semantics *semantics, uint64_t *state,
+                                 wsp_state_part part) {
+  const wsp_flow *flow = semantics->flow;
   return state + (part == WSP_FRESH ? flow->arc_words
                                     : 2 * flow->arc_words + ((int)part - 1) * flow->point_words);
 }
 
 /* Adds the state to a search. Returns its number, or -1 on failure, which too many states are. */
-int wsp_note_state(const wsp_game *game, wsp_row_set *states, const uint64_t *state);
+int wsp_note_state(const wsp_semantics *semantics, wsp_row_set *states, const uint64_t *state);
 
 /* Puts a token on each start, but for the steps that no flow names. */
-void wsp_place_starts(const wsp_game *game, uint64_t *state);
+void wsp_place_starts(const wsp_semantics *semantics, uint64_t *state);
 
-bool wsp_can_go(const wsp_game *game, const uint64_t *state, int point);
+bool wsp_can_go(const wsp_semantics *semantics, const uint64_t *state, int point);
 /* The point of lowest rank that can go on, or -1. */
-int wsp_first_to_go(const wsp_game *game, const uint64_t *state);
+int wsp_first_to_go(const wsp_semantics *semantics, const uint64_t *state);
 
 /* A *move* is one of the things that a point can do as it goes on, numbered from 0. */
-int wsp_move_count(const wsp_game *game, uint64_t *state, int point);
-bool wsp_move_terminates(const wsp_game *game, int point, int move);
-bool wsp_goes_against_decision(const wsp_game *game, int point, int move);
+int wsp_move_count(const wsp_semantics *semantics, uint64_t *state, int point);
+bool wsp_move_terminates(const wsp_semantics *semantics, int point, int move);
+bool wsp_goes_against_decision(const wsp_semantics *semantics, int point, int move);
 /* Whether the decisions that still count let the point make the move. */
-bool wsp_move_allowed(const wsp_game *game, uint64_t *state, int point, int move);
+bool wsp_move_allowed(const wsp_semantics *semantics, uint64_t *state, int point, int move);
 
 /* Returns an arc that the move gave a second token, or -1. */
-int wsp_make_move(const wsp_game *game, uint64_t *state, int point, int move);
+int wsp_make_move(const wsp_semantics *semantics, uint64_t *state, int point, int move);
 
 /* Follows the tokens through all points that are not `closed`. A parallel node needs every arc. */
-void wsp_foresee(const wsp_game *game, const uint64_t *state, const uint64_t *closed);
-
-/* ways.c: every state that can follow some first ones, with parallel parts played in one order. */
-typedef struct {
-  int to, step; /* the step is -1 for a node's move */
-} wsp_transition;
-
-typedef struct {
-  int first, count; /* its transitions */
-  int point;        /* the one that moves, or -1 */
-  bool is_end, cut_off;
-} wsp_stage;
-
-typedef struct {
-  wsp_row_set states;
-  WSP_LIST(wsp_stage) stages; /* one for each state */
-  WSP_LIST(wsp_transition) transitions;
-  int doubled; /* an arc that got a second token, which stopped the search; else -1 */
-} wsp_ways;
-
-/* The first states keep their numbers. */
-bool wsp_find_ways(wsp_arena *arena, const wsp_game *game, const wsp_row_set *first,
-                   wsp_ways *ways);
-/* Each state's number, after those of the states that follow it, as far as loops allow. */
-int *wsp_order_stages(wsp_arena *arena, const wsp_ways *ways);
-
-/* position.c. A *position* is the set of states that a history may have led to, with no node
- * passed sooner than an act needed it. */
-
-/* Plays `count` steps in any order that fits. With `strict`, no node goes against its decision.
- * Leaves `after` empty if there is no such order, and then `misfit` is a step that cannot be
- * played.
- */
-bool wsp_play_steps(const wsp_game *game, const wsp_row_set *before, const int *steps, int count,
-                    bool strict, wsp_row_set *after, int *misfit);
-
-/* After a history: keeps the states that went against fewest decisions, and starts the steps in
- * `unnamed`. */
-bool wsp_settle_position(const wsp_game *game, wsp_row_set *position, const uint64_t *unnamed);
+void wsp_foresee(const wsp_semantics *semantics, const uint64_t *state, const uint64_t *closed);
 
 #endif

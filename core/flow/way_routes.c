@@ -1,5 +1,6 @@
 /* From the states that can follow a position to the routes that they make. */
-#include "flow/routes.h"
+#include "flow/position.h"
+#include "flow/reachability.h"
 
 /* Each round adds the ways that go round a loop once more, until that adds no route. */
 static void gather_routes(wsp_route_store *store, const wsp_ways *ways, const int *order,
@@ -26,15 +27,15 @@ static void gather_routes(wsp_route_store *store, const wsp_ways *ways, const in
   }
 }
 
-wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_game *game,
+wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_semantics *semantics,
                            const wsp_row_set *position) {
-  wsp_arena scratch = wsp_arena_on(game->context);
+  wsp_arena scratch = wsp_arena_on(semantics->context);
   wsp_ways ways;
   wsp_routes all = WSP_NO_ROUTE;
-  if (wsp_find_ways(&scratch, game, position, &ways) && ways.doubled >= 0)
-    wsp_fail(game->context, WSP_INVALID,
+  if (wsp_find_ways(&scratch, semantics, position, &ways) && ways.doubled >= 0)
+    wsp_fail(semantics->context, WSP_INVALID,
              "the flow can carry two tokens at once to '%s'; join the parallel branches before it",
-             game->flow->points[game->flow->arcs.items[ways.doubled].target].name);
+             semantics->flow->points[semantics->flow->arcs.items[ways.doubled].target].name);
   const int *order = wsp_order_stages(&scratch, &ways);
   wsp_routes *routes = WSP_NEW(&scratch, wsp_routes, 3 * ways.stages.count);
   if (routes)
@@ -42,5 +43,5 @@ wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_game *game,
   for (int i = 0; routes && i < position->count; i++)
     all = wsp_routes_in_either(store, all, routes[i]);
   wsp_arena_free(&scratch);
-  return wsp_ok(game->context) ? all : WSP_NO_ROUTE;
+  return wsp_ok(semantics->context) ? all : WSP_NO_ROUTE;
 }

@@ -4,16 +4,16 @@
  * terminate node, though, cuts the other branches off wherever they are. So in a flow that has one,
  * a step may also be held for good, and the move that terminates counts as the last of all while
  * the other tokens play on. */
-#include "flow/tokens.h"
+#include "flow/reachability.h"
 
 /* A held token matters only for the joins that will now wait for ever. */
-static void hold_point(const wsp_game *game, uint64_t *state, int point) {
-  const wsp_flow *flow = game->flow;
+static void hold_point(const wsp_semantics *semantics, uint64_t *state, int point) {
+  const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *held = wsp_part(game, state, WSP_HELD);
+  uint64_t *held = wsp_part(semantics, state, WSP_HELD);
   for (int i = 0; i < own->in.count; i++) {
     wsp_remove(state, own->in.items[i]);
-    wsp_remove(wsp_part(game, state, WSP_FRESH), own->in.items[i]);
+    wsp_remove(wsp_part(semantics, state, WSP_FRESH), own->in.items[i]);
   }
   for (int j = 0; j < flow->joins.count; j++) {
     int join = flow->joins.items[j];
@@ -21,22 +21,22 @@ static void hold_point(const wsp_game *game, uint64_t *state, int point) {
       wsp_add(held, join);
   }
   if (own->kind == WSP_GATE)
-    wsp_remove(wsp_part(game, state, WSP_OWING), own->node);
-  *wsp_part(game, state, WSP_FLAGS) |= WSP_CUT_OFF;
+    wsp_remove(wsp_part(semantics, state, WSP_OWING), own->node);
+  *wsp_part(semantics, state, WSP_FLAGS) |= WSP_CUT_OFF;
 }
 
 /* Forgets the tokens that cannot move again, and the held joins that no token can reach. Returns
  * whether the case can end. */
-static bool forget_the_cut_off(const wsp_game *game, uint64_t *state) {
-  const wsp_flow *flow = game->flow;
-  uint64_t *held = wsp_part(game, state, WSP_HELD);
+static bool forget_the_cut_off(const wsp_semantics *semantics, uint64_t *state) {
+  const wsp_flow *flow = semantics->flow;
+  uint64_t *held = wsp_part(semantics, state, WSP_HELD);
   for (bool again = true; again;) {
     again = false;
-    wsp_foresee(game, state, held);
+    wsp_foresee(semantics, state, held);
     WSP_EACH_BIT(arc, state, flow->arc_words) {
       int target = flow->arcs.items[arc].target;
-      if (!wsp_has(game->open_points, target)) {
-        hold_point(game, state, target);
+      if (!wsp_has(semantics->open_points, target)) {
+        hold_point(semantics, state, target);
         again = true;
       }
     }
@@ -44,71 +44,71 @@ static bool forget_the_cut_off(const wsp_game *game, uint64_t *state) {
   WSP_EACH_BIT(join, held, flow->point_words) {
     bool reached = false;
     for (int i = 0; i < flow->points[join].in.count; i++)
-      reached |= wsp_has(game->open_arcs, flow->points[join].in.items[i]);
+      reached |= wsp_has(semantics->open_arcs, flow->points[join].in.items[i]);
     if (!reached)
       wsp_remove(held, join);
   }
-  WSP_EACH_BIT(point, game->open_points, flow->point_words) {
+  WSP_EACH_BIT(point, semantics->open_points, flow->point_words) {
     if (flow->points[point].kind == WSP_TERMINATE)
       return true;
   }
-  return *wsp_part(game, state, WSP_FLAGS) & WSP_ENDED;
+  return *wsp_part(semantics, state, WSP_FLAGS) & WSP_ENDED;
 }
 
-static void add_transition(wsp_arena *arena, const wsp_game *game, wsp_ways *ways, uint64_t *next,
-                           int step) {
-  if (*wsp_part(game, next, WSP_FLAGS) && !forget_the_cut_off(game, next))
+static void add_transition(wsp_arena *arena, const wsp_semantics *semantics, wsp_ways *ways,
+                           uint64_t *next, int step) {
+  if (*wsp_part(semantics, next, WSP_FLAGS) && !forget_the_cut_off(semantics, next))
     return;
-  if (wsp_empty(wsp_part(game, next, WSP_FRESH), game->flow->arc_words))
-    wsp_clear(wsp_part(game, next, WSP_PASSED), game->flow->point_words);
-  int to = wsp_note_state(game, &ways->states, next);
+  if (wsp_empty(wsp_part(semantics, next, WSP_FRESH), semantics->flow->arc_words))
+    wsp_clear(wsp_part(semantics, next, WSP_PASSED), semantics->flow->point_words);
+  int to = wsp_note_state(semantics, &ways->states, next);
   (void)(to >= 0 && WSP_PUSH(arena, &ways->transitions, (wsp_transition){to, step}));
 }
 
-static void add_moves(wsp_arena *arena, const wsp_game *game, wsp_ways *ways, uint64_t *state,
-                      int point, uint64_t *next) {
-  const wsp_point *own = &game->flow->points[point];
-  int step = own->kind == WSP_STEP ? point : -1, moves = wsp_move_count(game, state, point);
+static void add_moves(wsp_arena *arena, const wsp_semantics *semantics, wsp_ways *ways,
+                      uint64_t *state, int point, uint64_t *next) {
+  const wsp_point *own = &semantics->flow->points[point];
+  int step = own->kind == WSP_STEP ? point : -1, moves = wsp_move_count(semantics, state, point);
   bool worth_holding = step >= 0 || own->endless;
   for (int move = 0; move < moves && ways->doubled < 0; move++) {
-    bool terminates = wsp_move_terminates(game, point, move);
+    bool terminates = wsp_move_terminates(semantics, point, move);
     worth_holding |= terminates;
-    if (!wsp_move_allowed(game, state, point, move) ||
-        (terminates && step >= 0 && (*wsp_part(game, state, WSP_FLAGS) & WSP_ENDED)))
+    if (!wsp_move_allowed(semantics, state, point, move) ||
+        (terminates && step >= 0 && (*wsp_part(semantics, state, WSP_FLAGS) & WSP_ENDED)))
       continue;
-    wsp_assign(next, state, game->words);
+    wsp_assign(next, state, semantics->words);
     if (terminates) {
-      hold_point(game, next, point);
-      *wsp_part(game, next, WSP_FLAGS) |= WSP_ENDED;
+      hold_point(semantics, next, point);
+      *wsp_part(semantics, next, WSP_FLAGS) |= WSP_ENDED;
     } else {
-      ways->doubled = wsp_make_move(game, next, point, move);
+      ways->doubled = wsp_make_move(semantics, next, point, move);
     }
-    add_transition(arena, game, ways, next, step);
+    add_transition(arena, semantics, ways, next, step);
   }
-  if (game->flow->terminates && worth_holding) {
-    wsp_assign(next, state, game->words);
-    hold_point(game, next, point);
-    add_transition(arena, game, ways, next, -1);
+  if (semantics->flow->terminates && worth_holding) {
+    wsp_assign(next, state, semantics->words);
+    hold_point(semantics, next, point);
+    add_transition(arena, semantics, ways, next, -1);
   }
 }
 
 /* Follows the `moving` tokens while the `waiting` ones stay. False if they might get past a join
  * that a waiting one holds up only while its arc is empty. */
-static bool foresee_apart(const wsp_game *game, const uint64_t *moving, const uint64_t *waiting,
-                          int closed_point) {
-  const wsp_flow *flow = game->flow;
-  uint64_t *closed = game->spare_points;
+static bool foresee_apart(const wsp_semantics *semantics, const uint64_t *moving,
+                          const uint64_t *waiting, int closed_point) {
+  const wsp_flow *flow = semantics->flow;
+  uint64_t *closed = semantics->spare_points;
   wsp_clear(closed, flow->point_words);
   for (int j = 0; j < flow->joins.count; j++)
     if (wsp_meet(flow->points[flow->joins.items[j]].blockers, waiting, flow->arc_words))
       wsp_add(closed, flow->joins.items[j]);
   if (closed_point >= 0)
     wsp_add(closed, closed_point);
-  wsp_foresee(game, moving, closed);
+  wsp_foresee(semantics, moving, closed);
   WSP_EACH_BIT(at, closed, closed_point >= 0 ? flow->point_words : 0) {
     for (int i = 0; i < flow->points[at].in.count; i++) {
       int arc = flow->points[at].in.items[i];
-      if (wsp_has(game->open_arcs, arc) &&
+      if (wsp_has(semantics->open_arcs, arc) &&
           (at == closed_point || wsp_meet(flow->feeders[arc], waiting, flow->arc_words)))
         return false;
     }
@@ -118,11 +118,12 @@ static bool foresee_apart(const wsp_game *game, const uint64_t *moving, const ui
 
 /* Whether it cannot matter if this point moves before the others: none of their tokens can come to
  * it, or go on from where its own could follow. Off a loop, its rank sees to that. */
-static bool goes_alone(const wsp_game *game, const uint64_t *state, int point, uint64_t *scratch) {
-  const wsp_flow *flow = game->flow;
+static bool goes_alone(const wsp_semantics *semantics, const uint64_t *state, int point,
+                       uint64_t *scratch) {
+  const wsp_flow *flow = semantics->flow;
   const wsp_point *first = &flow->points[point];
-  uint64_t *others = scratch, *own = wsp_part(game, scratch, WSP_FRESH);
-  uint64_t *passed = wsp_part(game, scratch, WSP_PASSED);
+  uint64_t *others = scratch, *own = wsp_part(semantics, scratch, WSP_FRESH);
+  uint64_t *passed = wsp_part(semantics, scratch, WSP_PASSED);
   if (!first->loops)
     return true;
   wsp_assign(others, state, flow->arc_words);
@@ -132,11 +133,11 @@ static bool goes_alone(const wsp_game *game, const uint64_t *state, int point, u
     return true;
   wsp_assign(own, state, flow->arc_words);
   wsp_subtract(own, others, flow->arc_words);
-  if (!foresee_apart(game, others, own, point))
+  if (!foresee_apart(semantics, others, own, point))
     return false;
-  wsp_assign(passed, game->open_points, flow->point_words);
-  foresee_apart(game, own, others, -1);
-  WSP_EACH_BIT(arc, game->open_arcs, flow->arc_words) {
+  wsp_assign(passed, semantics->open_points, flow->point_words);
+  foresee_apart(semantics, own, others, -1);
+  WSP_EACH_BIT(arc, semantics->open_arcs, flow->arc_words) {
     int target = flow->arcs.items[arc].target;
     if (target != WSP_OUTSIDE && flow->points[target].blockers && wsp_has(passed, target))
       return false;
@@ -144,32 +145,34 @@ static bool goes_alone(const wsp_game *game, const uint64_t *state, int point, u
   return true;
 }
 
-static void add_all_moves(wsp_arena *arena, const wsp_game *game, wsp_ways *ways, uint64_t *state,
-                          int first, uint64_t *next) {
-  const wsp_flow *flow = game->flow;
-  int end = goes_alone(game, state, first, next) ? flow->points[first].rank + 1 : flow->point_count;
+static void add_all_moves(wsp_arena *arena, const wsp_semantics *semantics, wsp_ways *ways,
+                          uint64_t *state, int first, uint64_t *next) {
+  const wsp_flow *flow = semantics->flow;
+  int end =
+      goes_alone(semantics, state, first, next) ? flow->points[first].rank + 1 : flow->point_count;
   for (int rank = flow->points[first].rank; rank < end; rank++)
-    if (flow->by_rank[rank] == first || wsp_can_go(game, state, flow->by_rank[rank]))
-      add_moves(arena, game, ways, state, flow->by_rank[rank], next);
+    if (flow->by_rank[rank] == first || wsp_can_go(semantics, state, flow->by_rank[rank]))
+      add_moves(arena, semantics, ways, state, flow->by_rank[rank], next);
 }
 
-bool wsp_find_ways(wsp_arena *arena, const wsp_game *game, const wsp_row_set *first,
+bool wsp_find_ways(wsp_arena *arena, const wsp_semantics *semantics, const wsp_row_set *first,
                    wsp_ways *ways) {
-  uint64_t *next = WSP_NEW(arena, uint64_t, game->words);
-  *ways = (wsp_ways){.states = {.arena = arena, .words = game->words}, .doubled = -1};
+  uint64_t *next = WSP_NEW(arena, uint64_t, semantics->words);
+  *ways = (wsp_ways){.states = {.arena = arena, .words = semantics->words}, .doubled = -1};
   for (int i = 0; i < first->count; i++)
-    wsp_note_state(game, &ways->states, wsp_row_at(first, i));
-  for (int i = 0; i < ways->states.count && ways->doubled < 0 && wsp_ok(game->context); i++) {
-    uint64_t *state = wsp_row_at(&ways->states, i), flags = *wsp_part(game, state, WSP_FLAGS);
-    wsp_stage stage = {ways->transitions.count, 0, wsp_first_to_go(game, state), false, flags != 0};
+    wsp_note_state(semantics, &ways->states, wsp_row_at(first, i));
+  for (int i = 0; i < ways->states.count && ways->doubled < 0 && wsp_ok(semantics->context); i++) {
+    uint64_t *state = wsp_row_at(&ways->states, i), flags = *wsp_part(semantics, state, WSP_FLAGS);
+    wsp_stage stage = {ways->transitions.count, 0, wsp_first_to_go(semantics, state), false,
+                       flags != 0};
     if (stage.point >= 0)
-      add_all_moves(arena, game, ways, state, stage.point, next);
+      add_all_moves(arena, semantics, ways, state, stage.point, next);
     else
-      stage.is_end = flags ? flags & WSP_ENDED : wsp_empty(state, game->flow->arc_words);
+      stage.is_end = flags ? flags & WSP_ENDED : wsp_empty(state, semantics->flow->arc_words);
     stage.count = ways->transitions.count - stage.first;
     (void)WSP_PUSH(arena, &ways->stages, stage);
   }
-  return wsp_ok(game->context);
+  return wsp_ok(semantics->context);
 }
 
 int *wsp_order_stages(wsp_arena *arena, const wsp_ways *ways) {

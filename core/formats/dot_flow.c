@@ -1,5 +1,6 @@
 /* A flow from left to right: what is done, what is ready, and which branch is at risk. */
 #include "cases/cases.h"
+#include "flow/route_plans.h"
 #include "formats/picture.h"
 
 #include <stdio.h>
@@ -100,7 +101,7 @@ static void draw_flow(const flow_picture *drawing) {
   for (int i = 0; i < flow->arcs.count; i++) {
     wsp_arc arc = flow->arcs.items[i];
     if (i < flow->stated_count ||
-        (arc.source == WSP_OUTSIDE && flow->points[arc.target].lobby != i))
+        (arc.source == WSP_OUTSIDE && flow->points[arc.target].waiting_arc != i))
       draw_arc(drawing, i);
   }
 }

@@ -1,4 +1,5 @@
 /* wsp_explain, wsp_repair and wsp_blockers. */
+#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 static void add_cause(wsp_output *output, const wsp_stored_case *history, const char *cause,

@@ -1,4 +1,6 @@
 /* The warnings of wsp_lint about a workflow that has no fault: what seems unintended in it. */
+#include "flow/cover.h"
+#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 /* Returns the steps that it has warned of, or NULL on failure. */

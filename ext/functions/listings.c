@@ -1,4 +1,5 @@
 /* wsp_plans and wsp_candidates, whose rows are too many to hold at once. */
+#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 typedef struct {

@@ -1,4 +1,5 @@
 /* wsp_routes, whose rows are made as they are asked for. */
+#include "flow/route_plans.h"
 #include "functions/functions.h"
 
 typedef struct {

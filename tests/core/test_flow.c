@@ -1,6 +1,7 @@
 /* Flows and sets of routes, with no database. */
 #include "fixture.h"
 
+#include "flow/cover.h"
 #include "flow/lookahead.h"
 
 #include <string.h>
@@ -81,7 +82,8 @@ static void diagrams_agree_with_lists(void **state) {
     assert_int_equal(wsp_routes_except(store, left, right), routes_of(store, a & ~b));
     assert_int_equal(wsp_add_step_to_routes(store, left, step), routes_of(store, added));
     assert_int_equal(wsp_project_routes(store, left, &seen), routes_of(store, projected));
-    assert_int_equal(wsp_routes_seen_as(store, left, &seen, views), routes_of(store, selected));
+    assert_int_equal(wsp_routes_projecting_to(store, left, &seen, views),
+                     routes_of(store, selected));
     check_listing(store, a);
   }
 }

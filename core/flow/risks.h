@@ -1,0 +1,22 @@
+/* Why routes are not covered: one has no plan, or no user suits all that may follow. */
+#ifndef WSP_RISKS_H
+#define WSP_RISKS_H
+
+#include "flow/copies.h"
+
+typedef struct {
+  wsp_workflow workflow; /* the lookahead's, with the conflict's steps that run again reopened */
+  wsp_conflict conflict;
+  wsp_ints through, around; /* the conflict's steps that only some routes hold: taken, and not */
+  bool unstaffable;         /* one route has no plan, even alone */
+} wsp_risk;
+
+/* Fills `risk` when the outcome is WSP_UNSAT. */
+wsp_outcome wsp_explain_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_risk *risk);
+/* Restates a conflict among copies. */
+void wsp_trace_conflict(const wsp_lookahead *lookahead, const wsp_copies *copies,
+                        const wsp_conflict *found, wsp_risk *risk);
+/* Names the branches. Says nothing if the conflict is the same on every route. */
+void wsp_say_branches(wsp_text *text, const wsp_risk *risk);
+
+#endif
