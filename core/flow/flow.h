@@ -8,7 +8,7 @@
 
 enum { WSP_OUTSIDE = -1, WSP_MAX_POINTS = 4096, WSP_MAX_ARCS = 8192 };
 
-/* An inclusive node sends a token to a gate on each of its ways out, which takes that way or drops
+/* An inclusive node sends a token to a gate on each of its arcs out, which takes that arc or drops
  * the token. So its 2^n choices are n small ones, and each can wait until it is needed. */
 typedef enum {
   WSP_AUTOMATIC,
@@ -33,14 +33,14 @@ typedef struct {
   wsp_point_kind kind;
   const char *name;
   wsp_ints in, out; /* arcs */
-  int rank;         /* ascends along every arc that does not close a loop */
+  int rank;         /* ascends along the arcs, but for loops and for what terminates */
   int node;         /* for a gate its inclusive node, else the point itself */
   bool named;       /* by some row of wsp_flows */
   bool loops;       /* arcs lead from it back to it */
   bool endless;     /* no arcs lead from it to an end */
-  /* These are for a point that waits for all that can still arrive by several arcs. */
-  uint64_t *blockers; /* the arcs from which a token can reach some of those, but not all */
-  int waiting_arc;    /* -1, or a last arc in, where tokens wait once their own arc is immaterial */
+  /* These are for an inclusive join, which waits for all that can still arrive by several arcs. */
+  uint64_t *awaits; /* the arcs from which a token can reach some of those, but not all */
+  int waiting_arc;  /* -1, or a last arc in, where tokens wait once their own arc is immaterial */
 } wsp_point;
 
 typedef struct {
@@ -50,8 +50,8 @@ typedef struct {
   wsp_arcs arcs; /* the stated ones come first, sorted; an inclusive node's leave from its gates */
   int stated_count, arc_words;
   uint64_t *reach;    /* per point, the points that arcs lead to */
-  uint64_t **feeders; /* per arc into a point with blockers, the arcs that lead to it directly */
-  wsp_ints joins;     /* the points with blockers */
+  uint64_t **feeders; /* per arc into an inclusive join, the arcs that lead to it directly */
+  wsp_ints joins;     /* the inclusive joins: the points with `awaits` */
   bool terminates;    /* it has a terminate node */
 } wsp_flow;
 
@@ -76,7 +76,7 @@ static inline bool wsp_is_before(const wsp_flow *flow, int first, int second) {
  * arc; then `fault` says where, and how to mend it. */
 bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fault);
 
-/* Which way one case goes. Both are NULL until something is decided. */
+/* The arcs that one case takes at its choices. Both are NULL until something is decided. */
 typedef struct {
   uint64_t *nodes, *arcs;
 } wsp_decisions;

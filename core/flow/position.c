@@ -1,35 +1,34 @@
 /* Plays acts on the flow, passing only the nodes that they need.
  *
- * A history may fit several states, as when two ways out of a choice both lead to the step that was
- * done. Then the choice is as good as unmade, and its decision picks among them. */
+ * A history may fit several markings, as when two arcs out of a choice both lead to the step that
+ * was done. Then the choice is as good as unmade, and its decision picks among them. */
 #include "flow/position.h"
 
 typedef struct {
   const wsp_semantics *semantics;
   bool strict;
-  wsp_row_set states;
+  wsp_row_set markings;
   uint64_t *next, *closed, *seen;
   int misfit, fewest_left; /* from the dead end that got furthest */
 } play_search;
 
 /* Closes the steps that are not to be played, and the joins that wait for a token at a closed
  * point. A node that is held is closed only to the last step, since playing any other frees it. */
-static void close_points(const play_search *play, uint64_t *state, bool last) {
+static void close_points(const play_search *play, uint64_t *marking, bool last) {
   const wsp_semantics *semantics = play->semantics;
   const wsp_flow *flow = semantics->flow;
-  const uint64_t *held = wsp_part(semantics, state, WSP_HELD);
+  const uint64_t *held = wsp_layer(semantics, marking, WSP_HELD);
   for (int w = 0; w < flow->point_words; w++) {
     uint64_t steps = 64 * w < flow->step_count ? wsp_low_bits(flow->step_count - 64 * w) : 0;
     play->closed[w] = (steps & ~held[w]) | (last ? held[w] & ~steps : 0);
   }
   wsp_clear(semantics->spare_arcs, flow->arc_words);
-  WSP_EACH_BIT(arc, state, flow->arc_words) {
+  WSP_EACH_BIT(arc, marking, flow->arc_words) {
     if (wsp_has(play->closed, flow->arcs.items[arc].target))
       wsp_add(semantics->spare_arcs, arc);
   }
   for (int j = 0; j < flow->joins.count; j++)
-    if (wsp_meet(semantics->spare_arcs, flow->points[flow->joins.items[j]].blockers,
-                 flow->arc_words))
+    if (wsp_meet(semantics->spare_arcs, flow->points[flow->joins.items[j]].awaits, flow->arc_words))
       wsp_add(play->closed, flow->joins.items[j]);
 }
 
@@ -43,28 +42,28 @@ static int visit_node(const play_search *play, int point, int depth) {
   return depth + 1;
 }
 
-/* Searches back from the `depth` steps on the stack, for the first node that can go on and that
+/* Searches back from the `depth` steps on the stack, for the first enabled node that
  * would bring them a token, or steer an awaited one away. */
-static int find_needed_node(const play_search *play, uint64_t *state, int depth) {
+static int find_needed_node(const play_search *play, uint64_t *marking, int depth) {
   const wsp_semantics *semantics = play->semantics;
   const wsp_flow *flow = semantics->flow;
   int first = -1;
-  wsp_assign(play->seen, wsp_part(semantics, state, WSP_HELD), flow->point_words);
+  wsp_assign(play->seen, wsp_layer(semantics, marking, WSP_HELD), flow->point_words);
   while (depth > 0) {
     int point = semantics->stack[--depth];
     const wsp_point *own = &flow->points[point];
-    if (own->kind != WSP_STEP && wsp_can_go(semantics, state, point)) {
+    if (own->kind != WSP_STEP && wsp_is_enabled(semantics, marking, point)) {
       first = first < 0 || own->rank < flow->points[first].rank ? point : first;
       continue;
     }
     for (int i = 0; i < own->in.count; i++)
-      if (!wsp_has(state, own->in.items[i]))
+      if (!wsp_has(marking, own->in.items[i]))
         depth = visit_node(play, flow->arcs.items[own->in.items[i]].source, depth);
     for (int i = 0; own->kind == WSP_INCLUSIVE && i < own->out.count; i++)
-      if (wsp_has(state, own->out.items[i]))
+      if (wsp_has(marking, own->out.items[i]))
         depth = visit_node(play, flow->arcs.items[own->out.items[i]].target, depth);
-    for (int w = 0; own->blockers && w < flow->arc_words; w++) {
-      WSP_EACH_IN_WORD(arc, state[w] & own->blockers[w], 64 * w) {
+    for (int w = 0; own->awaits && w < flow->arc_words; w++) {
+      WSP_EACH_IN_WORD(arc, marking[w] & own->awaits[w], 64 * w) {
         depth = visit_node(play, flow->arcs.items[arc.at].target, depth);
       }
     }
@@ -72,30 +71,31 @@ static int find_needed_node(const play_search *play, uint64_t *state, int depth)
   return first;
 }
 
-static int next_step_to_play(const play_search *play, uint64_t *state, int from) {
+static int next_step_to_play(const play_search *play, uint64_t *marking, int from) {
   const wsp_flow *flow = play->semantics->flow;
-  int point = wsp_next(wsp_part(play->semantics, state, WSP_HELD), flow->point_words, from);
+  int point = wsp_next(wsp_layer(play->semantics, marking, WSP_HELD), flow->point_words, from);
   return point < flow->step_count ? point : -1;
 }
 
-/* The step or node to move next, or -1 at a dead end. */
-static int choose_point(play_search *play, uint64_t *state) {
+/* The step or node to fire next, or -1 at a dead end. */
+static int choose_point(play_search *play, uint64_t *marking) {
   const wsp_semantics *semantics = play->semantics;
   const wsp_point *points = semantics->flow->points;
-  int first = next_step_to_play(play, state, 0), left = 0, misfit = -1;
-  bool last = next_step_to_play(play, state, first + 1) < 0;
-  for (int step = first; step >= 0; step = next_step_to_play(play, state, step + 1))
-    if (wsp_can_go(semantics, state, step) && (!wsp_move_terminates(semantics, step, 0) || last))
+  int first = next_step_to_play(play, marking, 0), left = 0, misfit = -1;
+  bool last = next_step_to_play(play, marking, first + 1) < 0;
+  for (int step = first; step >= 0; step = next_step_to_play(play, marking, step + 1))
+    if (wsp_is_enabled(semantics, marking, step) &&
+        (!wsp_move_terminates(semantics, step, 0) || last))
       return step;
-  close_points(play, state, last);
-  wsp_foresee(semantics, state, play->closed);
-  for (int step = first; step >= 0; step = next_step_to_play(play, state, step + 1)) {
+  close_points(play, marking, last);
+  wsp_follow_tokens(semantics, marking, play->closed);
+  for (int step = first; step >= 0; step = next_step_to_play(play, marking, step + 1)) {
     semantics->stack[left++] = step;
     if (!wsp_has(semantics->open_points, step) &&
         (misfit < 0 || points[step].rank < points[misfit].rank))
       misfit = step;
   }
-  int node = misfit < 0 ? find_needed_node(play, state, left) : -1;
+  int node = misfit < 0 ? find_needed_node(play, marking, left) : -1;
   if (node < 0 && left < play->fewest_left) {
     play->fewest_left = left;
     play->misfit = misfit < 0 ? first : misfit;
@@ -103,16 +103,16 @@ static int choose_point(play_search *play, uint64_t *state) {
   return node;
 }
 
-static void end_the_case(const wsp_semantics *semantics, uint64_t *state) {
-  wsp_clear(state, (int)(wsp_part(semantics, state, WSP_PASSED) - state));
-  *wsp_part(semantics, state, WSP_FLAGS) = WSP_ENDED;
+static void end_the_case(const wsp_semantics *semantics, uint64_t *marking) {
+  wsp_clear(marking, (int)(wsp_layer(semantics, marking, WSP_PASSED) - marking));
+  *wsp_layer(semantics, marking, WSP_FLAGS) = WSP_ENDED;
 }
 
-/* No act needs the same choice made twice: that would be a round of a loop with no act in it. */
-static void note_passage(const wsp_semantics *semantics, uint64_t *state, int point) {
+/* No act needs the same choice made twice: that would be a lap of a loop with no act in it. */
+static void note_passage(const wsp_semantics *semantics, uint64_t *marking, int point) {
   const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *held = wsp_part(semantics, state, WSP_HELD);
+  uint64_t *held = wsp_layer(semantics, marking, WSP_HELD);
   if (own->kind == WSP_STEP) {
     wsp_remove(held, point);
     for (int node = flow->step_count; (node = wsp_next(held, flow->point_words, node)) >= 0;)
@@ -123,23 +123,23 @@ static void note_passage(const wsp_semantics *semantics, uint64_t *state, int po
   }
 }
 
-static void try_move(play_search *play, const uint64_t *state, int point, int move) {
+static void try_move(play_search *play, const uint64_t *marking, int point, int move) {
   const wsp_semantics *semantics = play->semantics;
   uint64_t *next = play->next;
-  uint64_t *held = wsp_part(semantics, next, WSP_HELD),
-           *against = wsp_part(semantics, next, WSP_PASSED);
-  wsp_assign(next, state, semantics->words);
+  uint64_t *held = wsp_layer(semantics, next, WSP_HELD),
+           *against = wsp_layer(semantics, next, WSP_PASSED);
+  wsp_assign(next, marking, semantics->words);
   if (!wsp_move_terminates(semantics, point, move)) {
-    wsp_make_move(semantics, next, point, move);
+    wsp_fire(semantics, next, point, move);
     note_passage(semantics, next, point);
     if (!play->strict)
       (wsp_goes_against_decision(semantics, point, move) ? wsp_add : wsp_remove)(against, point);
   } else if (point < semantics->flow->step_count) {
     end_the_case(semantics, next);
-  } else { /* no act could follow, so this way is kept for later by leaving the node unpassed */
+  } else { /* no act could follow, so this move is kept for later by leaving the node unpassed */
     wsp_add(held, point);
   }
-  wsp_note_state(semantics, &play->states, next);
+  wsp_note_marking(semantics, &play->markings, next);
 }
 
 static bool is_subset(const uint64_t *part, const uint64_t *whole, int words) {
@@ -149,16 +149,16 @@ static bool is_subset(const uint64_t *part, const uint64_t *whole, int words) {
   return !extra;
 }
 
-/* Whether another state went against only some of the same decisions. With `alike`, it must have
+/* Whether another marking went against only some of the same decisions. With `alike`, it must have
  * the same tokens too. */
-static bool is_outdone(const wsp_semantics *semantics, const wsp_row_set *states, int number,
+static bool is_outdone(const wsp_semantics *semantics, const wsp_row_set *markings, int number,
                        bool alike) {
   int words = semantics->flow->point_words;
-  uint64_t *own = wsp_row_at(states, number), *against = wsp_part(semantics, own, WSP_PASSED);
-  if (wsp_empty(against, words) || !wsp_tick(semantics->context, (int64_t)states->count * words))
+  uint64_t *own = wsp_row_at(markings, number), *against = wsp_layer(semantics, own, WSP_PASSED);
+  if (wsp_empty(against, words) || !wsp_tick(semantics->context, (int64_t)markings->count * words))
     return false;
-  for (int i = 0; i < states->count; i++) {
-    uint64_t *other = wsp_row_at(states, i), *others = wsp_part(semantics, other, WSP_PASSED);
+  for (int i = 0; i < markings->count; i++) {
+    uint64_t *other = wsp_row_at(markings, i), *others = wsp_layer(semantics, other, WSP_PASSED);
     if (is_subset(others, against, words) && !is_subset(against, others, words) &&
         (!alike || (is_subset(own, other, (int)(against - own)) &&
                     is_subset(other, own, (int)(against - own)))))
@@ -169,18 +169,19 @@ static bool is_outdone(const wsp_semantics *semantics, const wsp_row_set *states
 
 static void search_plays(play_search *play, wsp_row_set *found) {
   const wsp_semantics *semantics = play->semantics;
-  for (int i = 0; i < play->states.count && wsp_ok(semantics->context); i++) {
-    uint64_t *state = wsp_row_at(&play->states, i);
-    if (next_step_to_play(play, state, 0) < 0) {
-      wsp_assign(play->next, state, semantics->words);
-      wsp_clear(wsp_part(semantics, play->next, WSP_HELD), semantics->flow->point_words);
-      wsp_note_state(semantics, found, play->next);
+  for (int i = 0; i < play->markings.count && wsp_ok(semantics->context); i++) {
+    uint64_t *marking = wsp_row_at(&play->markings, i);
+    if (next_step_to_play(play, marking, 0) < 0) {
+      wsp_assign(play->next, marking, semantics->words);
+      wsp_clear(wsp_layer(semantics, play->next, WSP_HELD), semantics->flow->point_words);
+      wsp_note_marking(semantics, found, play->next);
       continue;
     }
-    int point = choose_point(play, state);
-    for (int move = point < 0 ? -1 : wsp_move_count(semantics, state, point) - 1; move >= 0; move--)
-      if (!play->strict || wsp_move_allowed(semantics, state, point, move))
-        try_move(play, state, point, move);
+    int point = choose_point(play, marking);
+    for (int move = point < 0 ? -1 : wsp_move_count(semantics, marking, point) - 1; move >= 0;
+         move--)
+      if (!play->strict || wsp_move_allowed(semantics, marking, point, move))
+        try_move(play, marking, point, move);
   }
 }
 
@@ -195,38 +196,39 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
   for (int i = 0; play.next && i < before->count; i++) {
     wsp_assign(play.next, wsp_row_at(before, i), semantics->words);
     for (int at = 0; at < count; at++)
-      wsp_add(wsp_part(semantics, play.next, WSP_HELD), steps[at]);
-    wsp_note_state(semantics, &play.states, play.next);
+      wsp_add(wsp_layer(semantics, play.next, WSP_HELD), steps[at]);
+    wsp_note_marking(semantics, &play.markings, play.next);
   }
   search_plays(&play, &found);
   for (int i = 0; i < found.count && wsp_ok(semantics->context); i++)
     if (strict || !is_outdone(semantics, &found, i, true))
-      wsp_note_state(semantics, after, wsp_row_at(&found, i));
+      wsp_note_marking(semantics, after, wsp_row_at(&found, i));
   *misfit = play.misfit;
   wsp_arena_free(&scratch);
   return wsp_ok(semantics->context);
 }
 
-/* Whether a token reaches a terminate node with no step and no open choice in its way. Uses up
- * the state. */
-static bool must_terminate(const wsp_semantics *semantics, uint64_t *state) {
+/* Whether a token reaches a terminate node with no step and no open choice before it. Uses up
+ * the marking. */
+static bool must_terminate(const wsp_semantics *semantics, uint64_t *marking) {
   const wsp_flow *flow = semantics->flow;
   for (bool moved = flow->terminates;
        moved && wsp_tick(semantics->context, 20L * flow->point_count);) {
     moved = false;
     for (int rank = 0; rank < flow->point_count; rank++) {
       int point = flow->by_rank[rank], allowed = 0, only = 0;
-      uint64_t *gone = wsp_part(semantics, state, WSP_HELD);
-      if (point < flow->step_count || wsp_has(gone, point) || !wsp_can_go(semantics, state, point))
+      uint64_t *gone = wsp_layer(semantics, marking, WSP_HELD);
+      if (point < flow->step_count || wsp_has(gone, point) ||
+          !wsp_is_enabled(semantics, marking, point))
         continue;
-      for (int move = wsp_move_count(semantics, state, point) - 1; move >= 0; move--)
-        if (wsp_move_allowed(semantics, state, point, move) && allowed++ == 0)
+      for (int move = wsp_move_count(semantics, marking, point) - 1; move >= 0; move--)
+        if (wsp_move_allowed(semantics, marking, point, move) && allowed++ == 0)
           only = move;
       if (allowed > 1)
         continue;
       if (wsp_move_terminates(semantics, point, only))
         return true;
-      wsp_make_move(semantics, state, point, only);
+      wsp_fire(semantics, marking, point, only);
       wsp_add(gone, point);
       moved = true;
     }
@@ -248,21 +250,21 @@ bool wsp_settle_position(const wsp_semantics *semantics, wsp_row_set *position,
   const wsp_flow *flow = semantics->flow;
   wsp_row_set settled = {.arena = position->arena, .words = semantics->words};
   uint64_t *trial = WSP_NEW(position->arena, uint64_t, semantics->words);
-  uint64_t *state = WSP_NEW(position->arena, uint64_t, semantics->words);
-  for (int i = 0; state && i < position->count; i++) {
+  uint64_t *marking = WSP_NEW(position->arena, uint64_t, semantics->words);
+  for (int i = 0; marking && i < position->count; i++) {
     if (is_outdone(semantics, position, i, false))
       continue;
-    wsp_assign(state, wsp_row_at(position, i), semantics->words);
-    wsp_clear(wsp_part(semantics, state, WSP_PASSED), flow->point_words);
+    wsp_assign(marking, wsp_row_at(position, i), semantics->words);
+    wsp_clear(wsp_layer(semantics, marking, WSP_PASSED), flow->point_words);
     if (decides_on_a_loop(semantics))
-      wsp_assign(wsp_part(semantics, state, WSP_FRESH), state, flow->arc_words);
+      wsp_assign(wsp_layer(semantics, marking, WSP_FRESH), marking, flow->arc_words);
     WSP_EACH_BIT(step, unnamed, wsp_words_for(flow->step_count)) {
-      wsp_add(state, flow->points[step].in.items[0]);
+      wsp_add(marking, flow->points[step].in.items[0]);
     }
-    wsp_assign(trial, state, semantics->words);
-    if (*wsp_part(semantics, state, WSP_FLAGS) || must_terminate(semantics, trial))
-      end_the_case(semantics, state);
-    wsp_note_state(semantics, &settled, state);
+    wsp_assign(trial, marking, semantics->words);
+    if (*wsp_layer(semantics, marking, WSP_FLAGS) || must_terminate(semantics, trial))
+      end_the_case(semantics, marking);
+    wsp_note_marking(semantics, &settled, marking);
   }
   *position = settled;
   return wsp_ok(semantics->context);

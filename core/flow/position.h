@@ -1,4 +1,4 @@
-/* A *position* is the set of states that a history may have led to, with no node
+/* A *position* is the set of markings that a history may have led to, with no node
  * passed sooner than an act needed it. */
 #ifndef WSP_POSITION_H
 #define WSP_POSITION_H
@@ -7,18 +7,16 @@
 #include "flow/tokens.h"
 
 /* Plays `count` steps in any order that fits. With `strict`, no node goes against its decision.
- * Leaves `after` empty if there is no such order, and then `misfit` is a step that cannot be
- * played.
- */
+ * Leaves `after` empty if there is no such order, and then `misfit` is a step that does not fit. */
 bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, const int *steps,
                     int count, bool strict, wsp_row_set *after, int *misfit);
 
-/* After a history: keeps the states that went against fewest decisions, and starts the steps in
+/* After a history: keeps the markings that went against fewest decisions, and starts the steps in
  * `unnamed`. */
 bool wsp_settle_position(const wsp_semantics *semantics, wsp_row_set *position,
                          const uint64_t *unnamed);
 
-/* way_routes.c. The routes from a position to the end. */
+/* position_routes.c. The routes from a position to the end. */
 wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_semantics *semantics,
                            const wsp_row_set *position);
 

@@ -1,6 +1,6 @@
 /* What leads where, and the one order in which parallel parts are played.
  *
- * The order finishes a branch before it starts the next, so that their states add up and do not
+ * The order finishes a branch before it starts the next, so that their markings add up and do not
  * multiply. It finishes a loop before all that follows it, and a point before its successors. So
  * tokens that could ever share an arc pile up there, where they are seen. */
 #include "flow/flow.h"
@@ -84,7 +84,7 @@ static bool always_terminates(const wsp_flow *flow, const wsp_point *point) {
           (point->kind != WSP_EXCLUSIVE || count == point->out.count));
 }
 
-/* What ends the case goes after the rest, and a loop with no way out goes last of all. */
+/* What ends the case goes after the rest, and a loop with no exit goes last of all. */
 static bool keep_loops_together(wsp_arena *arena, wsp_flow *flow, const uint64_t *ends) {
   int64_t count = flow->point_count, *keys = WSP_NEW(arena, int64_t, count);
   bool moved = false;
@@ -127,7 +127,7 @@ static void find_feeders(const wsp_flow *flow, int arc, uint64_t *feeders, int *
   }
 }
 
-static bool find_blockers(wsp_arena *arena, wsp_flow *flow, int join, int *stack) {
+static bool find_awaited_arcs(wsp_arena *arena, wsp_flow *flow, int join, int *stack) {
   wsp_point *point = &flow->points[join];
   int words = flow->arc_words, count = point->in.count - (point->waiting_arc >= 0);
   uint64_t *rows = WSP_NEW(arena, uint64_t, (size_t)(point->in.count + 1) * (size_t)words);
@@ -139,10 +139,10 @@ static bool find_blockers(wsp_arena *arena, wsp_flow *flow, int join, int *stack
     if (!wsp_tick(arena->context, flow->arcs.count))
       return false;
   }
-  point->blockers = WSP_ROW(rows, point->in.count, words);
+  point->awaits = WSP_ROW(rows, point->in.count, words);
   for (int w = 0; w < words; w++)
     for (int i = 1; i < count; i++)
-      point->blockers[w] |= WSP_ROW(rows, i, words)[w] ^ rows[w];
+      point->awaits[w] |= WSP_ROW(rows, i, words)[w] ^ rows[w];
   return WSP_PUSH(arena, &flow->joins, join);
 }
 
@@ -160,7 +160,7 @@ bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow) {
   for (int point = 0; ranked && point < count; point++) {
     wsp_point_kind kind = flow->points[point].kind;
     if (flow->points[point].in.count > 1 && (kind <= WSP_INCLUSIVE || kind == WSP_STEP))
-      ranked = find_blockers(arena, flow, point, stack);
+      ranked = find_awaited_arcs(arena, flow, point, stack);
   }
   return ranked;
 }

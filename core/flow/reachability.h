@@ -1,4 +1,4 @@
-/* The reachability graph: every state that can follow some first ones. */
+/* The reachability graph: every marking that can follow some first ones. */
 #ifndef WSP_REACHABILITY_H
 #define WSP_REACHABILITY_H
 
@@ -10,21 +10,21 @@ typedef struct {
 
 typedef struct {
   int first, count; /* its transitions */
-  int point;        /* the one that moves, or -1 */
+  int point;        /* the one that fires, or -1 */
   bool is_end, cut_off;
-} wsp_stage;
+} wsp_vertex;
 
 typedef struct {
-  wsp_row_set states;
-  WSP_LIST(wsp_stage) stages; /* one for each state */
+  wsp_row_set markings;
+  WSP_LIST(wsp_vertex) vertices; /* one for each marking */
   WSP_LIST(wsp_transition) transitions;
   int doubled; /* an arc that got a second token, which stopped the search; else -1 */
-} wsp_ways;
+} wsp_reachability;
 
-/* The first states keep their numbers. */
-bool wsp_find_ways(wsp_arena *arena, const wsp_semantics *semantics, const wsp_row_set *first,
-                   wsp_ways *ways);
-/* Each state's number, after those of the states that follow it, as far as loops allow. */
-int *wsp_order_stages(wsp_arena *arena, const wsp_ways *ways);
+/* The first markings keep their numbers. */
+bool wsp_explore(wsp_arena *arena, const wsp_semantics *semantics, const wsp_row_set *first,
+                 wsp_reachability *graph);
+/* Each vertex's number, after those that follow it, as far as loops allow. */
+int *wsp_postorder(wsp_arena *arena, const wsp_reachability *graph);
 
 #endif

@@ -1,10 +1,11 @@
-/* The diagrams' operations. They keep a stack of their own, since a host's may be small. */
+/* The ZDD operations, as a memoized recursion on the step of lowest rank. They keep a stack of
+ * their own, since a host's may be small. */
 #include "flow/routes.h"
 
-enum { MOST_FORKS = 1 << 20, FIRST_TABLE_SIZE = 128 };
+enum { MOST_ZDD_NODES = 1 << 20, FIRST_TABLE_SIZE = 128 };
 #define MOST_COUNTED ((int64_t)1 << 60)
 
-typedef enum { EITHER, EXCEPT, ADD_STEP, PROJECT, SEEN_AS } operation;
+typedef enum { UNION, DIFFERENCE, ADD_STEP, PROJECT, SELECT } operation;
 
 struct wsp_memo {
   int stamp, a, b;
@@ -15,7 +16,7 @@ struct wsp_memo {
 struct wsp_frame {
   operation task;
   int a, b;
-  int stage; /* how many calls it has made: one for each side, and maybe one to join them */
+  int calls; /* made so far: one for each side, and maybe one to join them */
   int step;  /* at which the sets are split */
   wsp_routes without;
 };
@@ -28,15 +29,15 @@ static size_t hash_three(const wsp_route_store *store, int a, int b, int c) {
 static bool enlarge_tables(wsp_route_store *store, int size) {
   int *buckets = WSP_NEW(store->arena, int, size);
   struct wsp_memo *memos = WSP_NEW(store->arena, struct wsp_memo, size);
-  if (!memos || !WSP_RESERVE(store->arena, &store->forks, size))
+  if (!memos || !WSP_RESERVE(store->arena, &store->nodes, size))
     return false;
   store->buckets = buckets;
   store->memos = memos;
   store->table_size = size;
-  for (int i = WSP_EMPTY_ROUTE + 1; i < store->forks.count; i++) {
-    wsp_fork *fork = &store->forks.items[i];
-    int *bucket = &buckets[hash_three(store, fork->step, fork->without, fork->with)];
-    fork->next = *bucket;
+  for (int i = WSP_EMPTY_ROUTE + 1; i < store->nodes.count; i++) {
+    wsp_zdd_node *node = &store->nodes.items[i];
+    int *bucket = &buckets[hash_three(store, node->step, node->without, node->with)];
+    node->next = *bucket;
     *bucket = i;
   }
   return true;
@@ -47,77 +48,79 @@ wsp_route_store *wsp_new_route_store(wsp_arena *arena, const wsp_flow *flow) {
   if (!store)
     return NULL;
   *store = (wsp_route_store){
-      .arena = arena, .flow = flow, .words = wsp_words_for(flow->step_count), .stamp = SEEN_AS + 1};
+      .arena = arena, .flow = flow, .words = wsp_words_for(flow->step_count), .stamp = SELECT + 1};
   store->frames = WSP_NEW(arena, struct wsp_frame, flow->step_count + 3);
   store->spare = WSP_NEW(arena, uint64_t, flow->point_words);
   if (!enlarge_tables(store, FIRST_TABLE_SIZE))
     return NULL;
   for (int count = 0; count < 2; count++)
-    store->forks.items[store->forks.count++] =
-        (wsp_fork){.step = -1, .rank = flow->point_count, .count = count};
+    store->nodes.items[store->nodes.count++] =
+        (wsp_zdd_node){.step = -1, .rank = flow->point_count, .count = count};
   return store;
 }
 
-static wsp_routes make_fork(wsp_route_store *store, int step, wsp_routes without, wsp_routes with) {
+static wsp_routes make_zdd_node(wsp_route_store *store, int step, wsp_routes without,
+                                wsp_routes with) {
   if (with == WSP_NO_ROUTE)
     return without;
-  const wsp_fork *forks = store->forks.items;
-  for (int i = store->buckets[hash_three(store, step, without, with)]; i; i = forks[i].next)
-    if (forks[i].step == step && forks[i].without == without && forks[i].with == with)
+  const wsp_zdd_node *nodes = store->nodes.items;
+  for (int i = store->buckets[hash_three(store, step, without, with)]; i; i = nodes[i].next)
+    if (nodes[i].step == step && nodes[i].without == without && nodes[i].with == with)
       return i;
-  int64_t count = forks[without].count + forks[with].count;
-  if (store->forks.count == MOST_FORKS)
+  int64_t count = nodes[without].count + nodes[with].count;
+  if (store->nodes.count == MOST_ZDD_NODES)
     wsp_fail(store->arena->context, WSP_INVALID,
              "the flow's routes are too tangled to look ahead; simplify its loops and choices");
-  if (store->forks.count == store->table_size && !enlarge_tables(store, 2 * store->table_size))
+  if (store->nodes.count == store->table_size && !enlarge_tables(store, 2 * store->table_size))
     return WSP_NO_ROUTE;
   int *bucket = &store->buckets[hash_three(store, step, without, with)];
-  store->forks.items[store->forks.count] = (wsp_fork){step,
-                                                      store->flow->points[step].rank,
-                                                      without,
-                                                      with,
-                                                      *bucket,
-                                                      0,
-                                                      count < MOST_COUNTED ? count : MOST_COUNTED};
-  return *bucket = store->forks.count++;
+  store->nodes.items[store->nodes.count] =
+      (wsp_zdd_node){step,
+                     store->flow->points[step].rank,
+                     without,
+                     with,
+                     *bucket,
+                     0,
+                     count < MOST_COUNTED ? count : MOST_COUNTED};
+  return *bucket = store->nodes.count++;
 }
 
-/* One operation on its way. */
+/* One operation in progress. */
 typedef struct {
   wsp_route_store *store;
-  const uint64_t *seen;
-  int last_seen; /* the highest rank among those */
+  const uint64_t *onto;
+  int last_rank; /* the highest rank among those */
 } calculation;
 
 /* The answer if it needs no splitting, else -1. */
 static wsp_routes plain_answer(const calculation *work, const struct wsp_frame *frame) {
   wsp_route_store *store = work->store;
   int a = frame->a, b = frame->b;
-  const wsp_fork first = store->forks.items[a];
-  if (frame->task == EITHER)
+  const wsp_zdd_node first = store->nodes.items[a];
+  if (frame->task == UNION)
     return a == WSP_NO_ROUTE ? b : b == WSP_NO_ROUTE || a == b ? a : -1;
   if (a == WSP_NO_ROUTE)
     return a;
-  if (frame->task == EXCEPT)
+  if (frame->task == DIFFERENCE)
     return a == b ? WSP_NO_ROUTE : b == WSP_NO_ROUTE ? a : -1;
   if (frame->task == ADD_STEP)
-    return first.rank > store->flow->points[b].rank ? make_fork(store, b, WSP_NO_ROUTE, a) : -1;
+    return first.rank > store->flow->points[b].rank ? make_zdd_node(store, b, WSP_NO_ROUTE, a) : -1;
   if (frame->task == PROJECT)
-    return first.rank > work->last_seen ? WSP_EMPTY_ROUTE : -1;
-  return b == WSP_NO_ROUTE ? b : first.rank > work->last_seen && b == WSP_EMPTY_ROUTE ? a : -1;
+    return first.rank > work->last_rank ? WSP_EMPTY_ROUTE : -1;
+  return b == WSP_NO_ROUTE ? b : first.rank > work->last_rank && b == WSP_EMPTY_ROUTE ? a : -1;
 }
 
 static wsp_routes side_of(const wsp_route_store *store, wsp_routes routes, int step, bool with) {
-  const wsp_fork *fork = &store->forks.items[routes];
-  if (fork->step != step)
+  const wsp_zdd_node *node = &store->nodes.items[routes];
+  if (node->step != step)
     return with ? WSP_NO_ROUTE : routes;
-  return with ? fork->with : fork->without;
+  return with ? node->with : node->without;
 }
 
 static struct wsp_frame split_frame(const calculation *work, const struct wsp_frame *frame,
                                     bool with) {
   bool whole = frame->task == ADD_STEP || frame->task == PROJECT ||
-               (frame->task == SEEN_AS && !wsp_has(work->seen, frame->step));
+               (frame->task == SELECT && !wsp_has(work->onto, frame->step));
   return (struct wsp_frame){.task = frame->task,
                             .a = side_of(work->store, frame->a, frame->step, with),
                             .b = whole ? frame->b
@@ -125,19 +128,19 @@ static struct wsp_frame split_frame(const calculation *work, const struct wsp_fr
 }
 
 static int splitting_step(const wsp_route_store *store, const struct wsp_frame *frame) {
-  const wsp_fork *a = &store->forks.items[frame->a];
-  const wsp_fork *b = frame->task == ADD_STEP ? a : &store->forks.items[frame->b];
+  const wsp_zdd_node *a = &store->nodes.items[frame->a];
+  const wsp_zdd_node *b = frame->task == ADD_STEP ? a : &store->nodes.items[frame->b];
   return a->rank < b->rank ? a->step : b->step;
 }
 
 static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b,
-                            const uint64_t *seen) {
-  calculation work = {store, seen, -1};
-  WSP_EACH_BIT(step, seen, seen ? store->words : 0) {
+                            const uint64_t *onto) {
+  calculation work = {store, onto, -1};
+  WSP_EACH_BIT(step, onto, onto ? store->words : 0) {
     int rank = store->flow->points[step].rank;
-    work.last_seen = rank > work.last_seen ? rank : work.last_seen;
+    work.last_rank = rank > work.last_rank ? rank : work.last_rank;
   }
-  store->stamp += seen != NULL;
+  store->stamp += onto != NULL;
   struct wsp_frame *frame = store->frames;
   wsp_routes result = WSP_NO_ROUTE;
   for (*frame = (struct wsp_frame){.task = task, .a = a, .b = b};
@@ -145,66 +148,66 @@ static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b
     for (result = plain_answer(&work, frame);; frame--) {
       int stamp = frame->task < PROJECT ? (int)frame->task + 1 : store->stamp;
       struct wsp_memo *memo = &store->memos[hash_three(store, stamp, frame->a, frame->b)];
-      if (frame->stage == 0 && result < 0 && memo->stamp == stamp && memo->a == frame->a &&
+      if (frame->calls == 0 && result < 0 && memo->stamp == stamp && memo->a == frame->a &&
           memo->b == frame->b)
         result = memo->result;
-      if (result < 0 || frame->stage == 1)
+      if (result < 0 || frame->calls == 1)
         break;
       /* The sides are joined again if their step is dropped from all, or added to all. */
-      if (frame->stage == 2 &&
-          (frame->task == PROJECT ? !wsp_has(seen, frame->step)
+      if (frame->calls == 2 &&
+          (frame->task == PROJECT ? !wsp_has(onto, frame->step)
                                   : frame->task == ADD_STEP && frame->step == frame->b))
         break;
-      if (frame->stage == 2)
-        result = make_fork(store, frame->step, frame->without, result);
-      if (frame->stage > 0)
+      if (frame->calls == 2)
+        result = make_zdd_node(store, frame->step, frame->without, result);
+      if (frame->calls > 0)
         *memo = (struct wsp_memo){stamp, frame->a, frame->b, result};
       if (frame == store->frames)
         return wsp_ok(store->arena->context) ? result : WSP_NO_ROUTE;
     }
-    if (frame->stage == 0)
+    if (frame->calls == 0)
       frame->step = splitting_step(store, frame);
-    if (frame->stage == 1)
+    if (frame->calls == 1)
       frame->without = result;
-    frame[1] = frame->stage < 2
-                   ? split_frame(&work, frame, frame->stage == 1)
-                   : (struct wsp_frame){.task = EITHER, .a = frame->without, .b = result};
-    frame->stage++;
+    frame[1] = frame->calls < 2
+                   ? split_frame(&work, frame, frame->calls == 1)
+                   : (struct wsp_frame){.task = UNION, .a = frame->without, .b = result};
+    frame->calls++;
   }
   return WSP_NO_ROUTE;
 }
 
 wsp_routes wsp_routes_in_either(wsp_route_store *store, wsp_routes a, wsp_routes b) {
-  return a == WSP_NO_ROUTE || a == b ? b : calculate(store, EITHER, a, b, NULL);
+  return a == WSP_NO_ROUTE || a == b ? b : calculate(store, UNION, a, b, NULL);
 }
 
 wsp_routes wsp_routes_except(wsp_route_store *store, wsp_routes a, wsp_routes b) {
-  return calculate(store, EXCEPT, a, b, NULL);
+  return calculate(store, DIFFERENCE, a, b, NULL);
 }
 
 wsp_routes wsp_add_step_to_routes(wsp_route_store *store, wsp_routes routes, int step) {
-  if (store->forks.items[routes].rank > store->flow->points[step].rank)
-    return make_fork(store, step, WSP_NO_ROUTE, routes);
+  if (store->nodes.items[routes].rank > store->flow->points[step].rank)
+    return make_zdd_node(store, step, WSP_NO_ROUTE, routes);
   return calculate(store, ADD_STEP, routes, step, NULL);
 }
 
-wsp_routes wsp_project_routes(wsp_route_store *store, wsp_routes routes, const uint64_t *seen) {
-  return calculate(store, PROJECT, routes, WSP_NO_ROUTE, seen);
+wsp_routes wsp_project_routes(wsp_route_store *store, wsp_routes routes, const uint64_t *onto) {
+  return calculate(store, PROJECT, routes, WSP_NO_ROUTE, onto);
 }
 
-wsp_routes wsp_routes_projecting_to(wsp_route_store *store, wsp_routes routes, const uint64_t *seen,
-                                    wsp_routes views) {
-  return calculate(store, SEEN_AS, routes, views, seen);
+wsp_routes wsp_routes_projecting_to(wsp_route_store *store, wsp_routes routes, const uint64_t *onto,
+                                    wsp_routes projections) {
+  return calculate(store, SELECT, routes, projections, onto);
 }
 
 wsp_routes wsp_routes_holding(wsp_route_store *store, wsp_routes routes, int step, bool holding) {
-  if (store->forks.items[routes].rank > store->flow->points[step].rank)
+  if (store->nodes.items[routes].rank > store->flow->points[step].rank)
     return holding ? WSP_NO_ROUTE : routes;
   wsp_clear(store->spare, store->words);
   wsp_add(store->spare, step);
-  wsp_routes view =
-      holding ? make_fork(store, step, WSP_NO_ROUTE, WSP_EMPTY_ROUTE) : WSP_EMPTY_ROUTE;
-  return calculate(store, SEEN_AS, routes, view, store->spare);
+  wsp_routes projection =
+      holding ? make_zdd_node(store, step, WSP_NO_ROUTE, WSP_EMPTY_ROUTE) : WSP_EMPTY_ROUTE;
+  return calculate(store, SELECT, routes, projection, store->spare);
 }
 
 wsp_routes wsp_one_route(wsp_route_store *store, const uint64_t *steps) {
@@ -216,7 +219,7 @@ wsp_routes wsp_one_route(wsp_route_store *store, const uint64_t *steps) {
     wsp_add(store->spare, last - flow->points[step].rank);
   }
   WSP_EACH_BIT(place, store->spare, flow->point_words) {
-    route = make_fork(store, flow->by_rank[last - place], WSP_NO_ROUTE, route);
+    route = make_zdd_node(store, flow->by_rank[last - place], WSP_NO_ROUTE, route);
   }
   return route;
 }
@@ -225,11 +228,11 @@ void wsp_get_route(const wsp_route_store *store, wsp_routes routes, int64_t inde
                    uint64_t *steps) {
   wsp_clear(steps, store->words);
   while (routes > WSP_EMPTY_ROUTE) {
-    const wsp_fork *fork = &store->forks.items[routes];
-    int64_t earlier = wsp_route_count(store, fork->without);
-    routes = index < earlier ? fork->without : fork->with;
+    const wsp_zdd_node *node = &store->nodes.items[routes];
+    int64_t earlier = wsp_route_count(store, node->without);
+    routes = index < earlier ? node->without : node->with;
     if (index >= earlier) {
-      wsp_add(steps, fork->step);
+      wsp_add(steps, node->step);
       index -= earlier;
     }
   }
@@ -238,9 +241,9 @@ void wsp_get_route(const wsp_route_store *store, wsp_routes routes, int64_t inde
 bool wsp_has_route(const wsp_route_store *store, wsp_routes routes, const uint64_t *steps) {
   int left = wsp_count(steps, store->words);
   while (routes > WSP_EMPTY_ROUTE) {
-    const wsp_fork *fork = &store->forks.items[routes];
-    left -= wsp_has(steps, fork->step);
-    routes = wsp_has(steps, fork->step) ? fork->with : fork->without;
+    const wsp_zdd_node *node = &store->nodes.items[routes];
+    left -= wsp_has(steps, node->step);
+    routes = wsp_has(steps, node->step) ? node->with : node->without;
   }
   return routes == WSP_EMPTY_ROUTE && left == 0;
 }
@@ -248,7 +251,7 @@ bool wsp_has_route(const wsp_route_store *store, wsp_routes routes, const uint64
 /* A step is off some route if a path through the diagram leaves it out or leaps over it. */
 bool wsp_survey_routes(wsp_route_store *store, wsp_routes routes, uint64_t *some, uint64_t *all) {
   const wsp_flow *flow = store->flow;
-  wsp_fork *forks = store->forks.items;
+  wsp_zdd_node *nodes = store->nodes.items;
   wsp_arena scratch = wsp_arena_on(store->arena->context);
   int *stack = WSP_NEW(&scratch, int, flow->step_count + 2), depth = 0;
   int *leaps = WSP_NEW(&scratch, int, flow->point_count + 1); /* each minus the one before */
@@ -258,15 +261,15 @@ bool wsp_survey_routes(wsp_route_store *store, wsp_routes routes, uint64_t *some
   if (leaps)
     stack[depth++] = routes;
   while (depth > 0 && wsp_tick(scratch.context, 10)) {
-    wsp_fork *fork = &forks[stack[--depth]];
-    if (fork->step < 0 || fork->visit == store->stamp)
+    wsp_zdd_node *node = &nodes[stack[--depth]];
+    if (node->step < 0 || node->visit == store->stamp)
       continue;
-    fork->visit = store->stamp;
-    wsp_add(some, fork->step);
-    for (int with = fork->without == WSP_NO_ROUTE; with < 2; with++) {
-      stack[depth++] = with ? fork->with : fork->without;
-      leaps[fork->rank + with]++;
-      leaps[forks[stack[depth - 1]].rank]--;
+    node->visit = store->stamp;
+    wsp_add(some, node->step);
+    for (int with = node->without == WSP_NO_ROUTE; with < 2; with++) {
+      stack[depth++] = with ? node->with : node->without;
+      leaps[node->rank + with]++;
+      leaps[nodes[stack[depth - 1]].rank]--;
     }
   }
   for (int rank = 0, over = 0; leaps && rank < flow->point_count; rank++)

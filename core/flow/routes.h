@@ -1,5 +1,6 @@
-/* Sets of routes, far too many to list, as zero-suppressed decision diagrams (Minato, 1993). A
- * route is a set of steps. */
+/* Sets of routes, far too many to list, as zero-suppressed decision diagrams (ZDDs; Minato, 1993).
+ * A route is a set of steps. Nodes are ordered by rank and shared, so choices in sequence add their
+ * nodes where they multiply the routes. */
 #ifndef WSP_ROUTES_H
 #define WSP_ROUTES_H
 
@@ -13,15 +14,15 @@ enum { WSP_NO_ROUTE, WSP_EMPTY_ROUTE };
 typedef struct {
   int step, rank;
   wsp_routes without, with;
-  int next, visit;
-  int64_t count; /* stops growing far short of overflow */
-} wsp_fork;
+  int next, visit; /* in its bucket of the unique table; the stamp of its last survey */
+  int64_t count;   /* stops growing far short of overflow */
+} wsp_zdd_node;
 
 typedef struct {
   wsp_arena *arena;
   const wsp_flow *flow;
   int words; /* of a set of steps */
-  WSP_LIST(wsp_fork) forks;
+  WSP_LIST(wsp_zdd_node) nodes;
   int *buckets;
   struct wsp_memo *memos;
   int table_size, stamp;
@@ -32,7 +33,7 @@ typedef struct {
 wsp_route_store *wsp_new_route_store(wsp_arena *arena, const wsp_flow *flow);
 
 static inline int64_t wsp_route_count(const wsp_route_store *store, wsp_routes routes) {
-  return store->forks.items[routes].count;
+  return store->nodes.items[routes].count;
 }
 
 wsp_routes wsp_one_route(wsp_route_store *store, const uint64_t *steps);
@@ -43,11 +44,11 @@ void wsp_get_route(const wsp_route_store *store, wsp_routes routes, int64_t inde
 wsp_routes wsp_routes_in_either(wsp_route_store *store, wsp_routes a, wsp_routes b);
 wsp_routes wsp_routes_except(wsp_route_store *store, wsp_routes a, wsp_routes b);
 wsp_routes wsp_add_step_to_routes(wsp_route_store *store, wsp_routes routes, int step);
-/* What is left of each route among the `seen` steps. */
-wsp_routes wsp_project_routes(wsp_route_store *store, wsp_routes routes, const uint64_t *seen);
-/* The routes whose projection is one of `views`. */
-wsp_routes wsp_routes_projecting_to(wsp_route_store *store, wsp_routes routes, const uint64_t *seen,
-                                    wsp_routes views);
+/* The *projections*: what is left of each route among the steps in `onto`. */
+wsp_routes wsp_project_routes(wsp_route_store *store, wsp_routes routes, const uint64_t *onto);
+/* The routes whose projection is one of those, which may hold only steps in `onto`. */
+wsp_routes wsp_routes_projecting_to(wsp_route_store *store, wsp_routes routes, const uint64_t *onto,
+                                    wsp_routes projections);
 /* The routes that hold the step, or those that do not. */
 wsp_routes wsp_routes_holding(wsp_route_store *store, wsp_routes routes, int step, bool holding);
 

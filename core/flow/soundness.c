@@ -1,4 +1,5 @@
-/* Whether every case of a flow comes to a proper end, whatever is decided. */
+/* Soundness, as for workflow nets: whatever is decided, no arc gets a second token, nothing
+ * deadlocks, and the case can still end. All three are read off the reachability graph. */
 #include "flow/reachability.h"
 
 static void say_place(wsp_text *text, const wsp_flow *flow, int point) {
@@ -30,19 +31,19 @@ static void say_doubling(wsp_text *fault, const wsp_flow *flow, wsp_arc arc) {
 }
 
 /* The arc that a waiting point lacks. */
-static int missing_arc(const wsp_flow *flow, const uint64_t *state, const wsp_point *point) {
+static int missing_arc(const wsp_flow *flow, const uint64_t *marking, const wsp_point *point) {
   for (int i = 0; i < point->in.count; i++) {
     int arc = point->in.items[i];
-    if (!wsp_has(state, arc) &&
-        (!point->blockers || wsp_meet(state, flow->feeders[arc], flow->arc_words)))
+    if (!wsp_has(marking, arc) &&
+        (!point->awaits || wsp_meet(marking, flow->feeders[arc], flow->arc_words)))
       return arc;
   }
   return point->in.items[0];
 }
 
-static void say_deadlock(wsp_text *fault, const wsp_flow *flow, const uint64_t *state) {
+static void say_deadlock(wsp_text *fault, const wsp_flow *flow, const uint64_t *marking) {
   int first = -1;
-  WSP_EACH_BIT(arc, state, flow->arc_words) {
+  WSP_EACH_BIT(arc, marking, flow->arc_words) {
     int target = flow->arcs.items[arc].target;
     first = first < 0 || flow->points[target].rank < flow->points[first].rank ? target : first;
   }
@@ -51,52 +52,52 @@ static void say_deadlock(wsp_text *fault, const wsp_flow *flow, const uint64_t *
   wsp_put(fault, "the flow can deadlock at ");
   say_place(fault, flow, first);
   wsp_put(fault, ", which waits for the flow from ");
-  say_place(fault, flow, flow->arcs.items[missing_arc(flow, state, &flow->points[first])].source);
+  say_place(fault, flow, flow->arcs.items[missing_arc(flow, marking, &flow->points[first])].source);
   wsp_put(fault, flow->points[first].kind == WSP_PARALLEL
                      ? " though that may never come; make the node inclusive or exclusive, or send "
                        "every branch to it"
                      : " while that waits too; merge the flows into it with an exclusive node");
 }
 
-/* A state from which no way ends, or -1. */
-static int find_endless_stage(wsp_arena *arena, const wsp_ways *ways) {
-  const int *order = wsp_order_stages(arena, ways);
-  bool *can_end = WSP_NEW(arena, bool, ways->stages.count);
+/* A marking from which no end can be reached, or -1. */
+static int find_livelock(wsp_arena *arena, const wsp_reachability *graph) {
+  const int *order = wsp_postorder(arena, graph);
+  bool *can_end = WSP_NEW(arena, bool, graph->vertices.count);
   int endless = -1;
-  for (bool grown = true; grown && wsp_tick(arena->context, 10L * ways->transitions.count);) {
+  for (bool grown = true; grown && wsp_tick(arena->context, 10L * graph->transitions.count);) {
     grown = false;
     endless = -1;
-    for (int i = 0; i < ways->stages.count; i++) {
-      const wsp_stage *stage = &ways->stages.items[order[i]];
-      bool ends = stage->is_end;
-      for (int t = stage->first; t < stage->first + stage->count; t++)
-        ends |= can_end[ways->transitions.items[t].to];
+    for (int i = 0; i < graph->vertices.count; i++) {
+      const wsp_vertex *vertex = &graph->vertices.items[order[i]];
+      bool ends = vertex->is_end;
+      for (int t = vertex->first; t < vertex->first + vertex->count; t++)
+        ends |= can_end[graph->transitions.items[t].to];
       grown |= ends && !can_end[order[i]];
       can_end[order[i]] = ends;
-      endless = endless < 0 && !ends && !stage->cut_off ? order[i] : endless;
+      endless = endless < 0 && !ends && !vertex->cut_off ? order[i] : endless;
     }
     grown &= endless >= 0;
   }
   return wsp_ok(arena->context) ? endless : -1;
 }
 
-static void find_flaw(wsp_arena *arena, const wsp_flow *flow, const wsp_ways *ways,
+static void find_flaw(wsp_arena *arena, const wsp_flow *flow, const wsp_reachability *graph,
                       wsp_text *fault) {
-  if (ways->doubled >= 0) {
-    say_doubling(fault, flow, flow->arcs.items[ways->doubled]);
+  if (graph->doubled >= 0) {
+    say_doubling(fault, flow, flow->arcs.items[graph->doubled]);
     return;
   }
-  for (int i = 0; i < ways->stages.count; i++) {
-    const wsp_stage *stage = &ways->stages.items[i];
-    if (stage->point < 0 && !stage->is_end && !stage->cut_off) {
-      say_deadlock(fault, flow, wsp_row_at(&ways->states, i));
+  for (int i = 0; i < graph->vertices.count; i++) {
+    const wsp_vertex *vertex = &graph->vertices.items[i];
+    if (vertex->point < 0 && !vertex->is_end && !vertex->cut_off) {
+      say_deadlock(fault, flow, wsp_row_at(&graph->markings, i));
       return;
     }
   }
-  int endless = find_endless_stage(arena, ways);
+  int endless = find_livelock(arena, graph);
   if (endless >= 0) {
     wsp_put(fault, "the flow can never end once it reaches ");
-    say_place(fault, flow, ways->stages.items[endless].point);
+    say_place(fault, flow, graph->vertices.items[endless].point);
     wsp_put(fault, "; give the loop an exclusive node with a way out");
   }
 }
@@ -135,13 +136,13 @@ bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fau
     return false;
   wsp_arena scratch = wsp_arena_on(context);
   wsp_semantics semantics;
-  wsp_ways ways;
+  wsp_reachability graph;
   wsp_init_semantics(&semantics, &scratch, flow, (wsp_decisions){0});
   wsp_row_set start = {.words = semantics.words, .count = 1};
   if ((start.rows = WSP_NEW(&scratch, uint64_t, semantics.words))) {
     wsp_place_starts(&semantics, start.rows);
-    if (wsp_find_ways(&scratch, &semantics, &start, &ways))
-      find_flaw(&scratch, flow, &ways, fault);
+    if (wsp_explore(&scratch, &semantics, &start, &graph))
+      find_flaw(&scratch, flow, &graph, fault);
   }
   wsp_arena_free(&scratch);
   return wsp_ok(context) && fault->length == length;

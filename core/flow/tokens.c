@@ -1,8 +1,8 @@
-/* When a point can go on, and what it does then. */
+/* When a point is enabled, and what it does when it fires. */
 #include "flow/tokens.h"
 
-enum { MOST_STATES = 100000, MOST_STATE_WORDS = 4000000 };
-enum { TAKE_THE_WAY, DROP_THE_TOKEN };
+enum { MOST_MARKINGS = 100000, MOST_MARKING_WORDS = 4000000 };
+enum { TAKE_THE_ARC, DROP_THE_TOKEN };
 
 bool wsp_init_semantics(wsp_semantics *semantics, wsp_arena *arena, const wsp_flow *flow,
                         wsp_decisions decisions) {
@@ -18,33 +18,35 @@ bool wsp_init_semantics(wsp_semantics *semantics, wsp_arena *arena, const wsp_fl
   return semantics->stack != NULL;
 }
 
-int wsp_note_state(const wsp_semantics *semantics, wsp_row_set *states, const uint64_t *state) {
-  if (states->count == MOST_STATES || states->count * semantics->words > MOST_STATE_WORDS)
+int wsp_note_marking(const wsp_semantics *semantics, wsp_row_set *markings,
+                     const uint64_t *marking) {
+  if (markings->count == MOST_MARKINGS || markings->count * semantics->words > MOST_MARKING_WORDS)
     wsp_fail(semantics->context, WSP_INVALID,
              "the flow has too many states to look ahead: the limit is %d; merge the ways of each "
              "choice before parallel branches join",
-             states->count);
-  return wsp_tick(semantics->context, 100 + 10L * semantics->words) ? wsp_intern_row(states, state)
-                                                                    : -1;
+             markings->count);
+  return wsp_tick(semantics->context, 100 + 10L * semantics->words)
+             ? wsp_intern_row(markings, marking)
+             : -1;
 }
 
-void wsp_place_starts(const wsp_semantics *semantics, uint64_t *state) {
+void wsp_place_starts(const wsp_semantics *semantics, uint64_t *marking) {
   const wsp_flow *flow = semantics->flow;
   for (int i = 0; i < flow->arcs.count; i++) {
     wsp_arc arc = flow->arcs.items[i];
     const wsp_point *target = arc.source == WSP_OUTSIDE ? &flow->points[arc.target] : NULL;
     if (target && target->waiting_arc != i && (target->named || target->kind != WSP_STEP))
-      wsp_add(state, i);
+      wsp_add(marking, i);
   }
 }
 
 /* BPMN's inclusive join: it waits for each token that can reach an empty arc and no full one. */
-static bool awaits_a_token(const wsp_semantics *semantics, const uint64_t *state,
+static bool awaits_a_token(const wsp_semantics *semantics, const uint64_t *marking,
                            const wsp_point *join) {
   for (int w = 0; w < semantics->flow->arc_words; w++) {
-    uint64_t awaited = state[w] & join->blockers[w];
+    uint64_t awaited = marking[w] & join->awaits[w];
     for (int i = 0; awaited && i < join->in.count; i++)
-      if (wsp_has(state, join->in.items[i]))
+      if (wsp_has(marking, join->in.items[i]))
         awaited &= ~semantics->flow->feeders[join->in.items[i]][w];
     if (awaited)
       return true;
@@ -59,36 +61,36 @@ static int arcs_among(const wsp_ints *arcs, const uint64_t *set) {
   return count;
 }
 
-bool wsp_can_go(const wsp_semantics *semantics, const uint64_t *state, int point) {
+bool wsp_is_enabled(const wsp_semantics *semantics, const uint64_t *marking, int point) {
   const wsp_point *own = &semantics->flow->points[point];
-  int arrived = arcs_among(&own->in, state);
+  int arrived = arcs_among(&own->in, marking);
   if (own->kind == WSP_PARALLEL)
     return arrived == own->in.count;
-  if (own->kind == WSP_INCLUSIVE && arcs_among(&own->out, state) > 0)
+  if (own->kind == WSP_INCLUSIVE && arcs_among(&own->out, marking) > 0)
     return false; /* its last choice is not finished */
-  return arrived > 0 && !(own->blockers && awaits_a_token(semantics, state, own));
+  return arrived > 0 && !(own->awaits && awaits_a_token(semantics, marking, own));
 }
 
-int wsp_first_to_go(const wsp_semantics *semantics, const uint64_t *state) {
+int wsp_first_enabled(const wsp_semantics *semantics, const uint64_t *marking) {
   const wsp_flow *flow = semantics->flow;
   uint64_t *ranks = semantics->spare_points;
   wsp_clear(ranks, flow->point_words);
-  WSP_EACH_BIT(arc, state, flow->arc_words) {
+  WSP_EACH_BIT(arc, marking, flow->arc_words) {
     wsp_add(ranks, flow->points[flow->arcs.items[arc].target].rank);
   }
   WSP_EACH_BIT(rank, ranks, flow->point_words) {
-    if (wsp_can_go(semantics, state, flow->by_rank[rank]))
+    if (wsp_is_enabled(semantics, marking, flow->by_rank[rank]))
       return flow->by_rank[rank];
   }
   return -1;
 }
 
-int wsp_move_count(const wsp_semantics *semantics, uint64_t *state, int point) {
+int wsp_move_count(const wsp_semantics *semantics, uint64_t *marking, int point) {
   const wsp_point *own = &semantics->flow->points[point];
   if (own->kind != WSP_GATE)
     return own->kind == WSP_EXCLUSIVE && own->out.count ? own->out.count : 1;
-  bool must_take = wsp_has(wsp_part(semantics, state, WSP_OWING), own->node) &&
-                   arcs_among(&semantics->flow->points[own->node].out, state) == 1;
+  bool must_take = wsp_has(wsp_layer(semantics, marking, WSP_OWING), own->node) &&
+                   arcs_among(&semantics->flow->points[own->node].out, marking) == 1;
   return must_take ? 1 : 2;
 }
 
@@ -120,33 +122,33 @@ bool wsp_goes_against_decision(const wsp_semantics *semantics, int point, int mo
   if (!is_decided(semantics, own))
     return false;
   return own->kind == WSP_GATE
-             ? wsp_has(semantics->decisions.arcs, own->out.items[0]) != (move == TAKE_THE_WAY)
+             ? wsp_has(semantics->decisions.arcs, own->out.items[0]) != (move == TAKE_THE_ARC)
              : !wsp_has(semantics->decisions.arcs, own->out.items[move]);
 }
 
-bool wsp_move_allowed(const wsp_semantics *semantics, uint64_t *state, int point, int move) {
+bool wsp_move_allowed(const wsp_semantics *semantics, uint64_t *marking, int point, int move) {
   const wsp_point *own = &semantics->flow->points[point];
   if (!wsp_goes_against_decision(semantics, point, move) ||
-      wsp_move_count(semantics, state, point) == 1)
+      wsp_move_count(semantics, marking, point) == 1)
     return true;
   return semantics->flow->points[own->node].loops &&
-         (wsp_has(wsp_part(semantics, state, WSP_PASSED), point) ||
-          arcs_among(&own->in, wsp_part(semantics, state, WSP_FRESH)) == 0);
+         (wsp_has(wsp_layer(semantics, marking, WSP_PASSED), point) ||
+          arcs_among(&own->in, wsp_layer(semantics, marking, WSP_FRESH)) == 0);
 }
 
 /* Returns whether all of them were fresh. */
-static bool take_tokens(const wsp_semantics *semantics, uint64_t *state, const wsp_point *point) {
-  uint64_t *fresh = wsp_part(semantics, state, WSP_FRESH);
+static bool take_tokens(const wsp_semantics *semantics, uint64_t *marking, const wsp_point *point) {
+  uint64_t *fresh = wsp_layer(semantics, marking, WSP_FRESH);
   bool all_fresh = true;
   for (int i = 0; i < point->in.count; i++) {
     int arc = point->in.items[i];
     /* A token that has come straight back goes last, so that a second one meets it. */
-    if (!wsp_has(state, arc) ||
+    if (!wsp_has(marking, arc) ||
         (point->kind == WSP_EXCLUSIVE && semantics->flow->arcs.items[arc].source == point->node &&
-         arcs_among(&point->in, state) > 1))
+         arcs_among(&point->in, marking) > 1))
       continue;
     all_fresh &= wsp_has(fresh, arc);
-    wsp_remove(state, arc);
+    wsp_remove(marking, arc);
     wsp_remove(fresh, arc);
     if (point->kind == WSP_EXCLUSIVE)
       break;
@@ -155,60 +157,61 @@ static bool take_tokens(const wsp_semantics *semantics, uint64_t *state, const w
 }
 
 /* Once no other token can reach a token's arc, which of a join's arcs that is no longer matters.
- * Forgetting it keeps n optional branches from making 2^n states. */
-static void fill_lobbies(const wsp_semantics *semantics, uint64_t *state) {
+ * Forgetting it keeps n optional branches from making 2^n markings. */
+static void fill_waiting_arcs(const wsp_semantics *semantics, uint64_t *marking) {
   const wsp_flow *flow = semantics->flow;
-  uint64_t *fresh = wsp_part(semantics, state, WSP_FRESH);
+  uint64_t *fresh = wsp_layer(semantics, marking, WSP_FRESH);
   for (int j = 0; j < flow->joins.count; j++) {
     const wsp_point *join = &flow->points[flow->joins.items[j]];
     for (int i = 0; join->waiting_arc >= 0 && i < join->in.count - 1; i++) {
       int arc = join->in.items[i];
-      if (!wsp_has(state, arc) || wsp_meet(state, flow->feeders[arc], flow->arc_words))
+      if (!wsp_has(marking, arc) || wsp_meet(marking, flow->feeders[arc], flow->arc_words))
         continue;
       if (!wsp_has(fresh, arc))
         wsp_remove(fresh, join->waiting_arc);
-      else if (!wsp_has(state, join->waiting_arc))
+      else if (!wsp_has(marking, join->waiting_arc))
         wsp_add(fresh, join->waiting_arc);
-      wsp_remove(state, arc);
+      wsp_remove(marking, arc);
       wsp_remove(fresh, arc);
-      wsp_add(state, join->waiting_arc);
+      wsp_add(marking, join->waiting_arc);
     }
   }
 }
 
-int wsp_make_move(const wsp_semantics *semantics, uint64_t *state, int point, int move) {
+int wsp_fire(const wsp_semantics *semantics, uint64_t *marking, int point, int move) {
   const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *fresh = wsp_part(semantics, state, WSP_FRESH),
-           *owing = wsp_part(semantics, state, WSP_OWING);
-  bool stays_fresh = take_tokens(semantics, state, own) && own->kind != WSP_STEP;
+  uint64_t *fresh = wsp_layer(semantics, marking, WSP_FRESH),
+           *owing = wsp_layer(semantics, marking, WSP_OWING);
+  bool stays_fresh = take_tokens(semantics, marking, own) && own->kind != WSP_STEP;
   if (own->kind == WSP_INCLUSIVE && own->out.count)
     wsp_add(owing, point);
-  if (own->kind == WSP_GATE && move == TAKE_THE_WAY)
+  if (own->kind == WSP_GATE && move == TAKE_THE_ARC)
     wsp_remove(owing, own->node);
   if (stays_fresh && is_decided(semantics, own))
-    wsp_add(wsp_part(semantics, state, WSP_PASSED), point);
+    wsp_add(wsp_layer(semantics, marking, WSP_PASSED), point);
   wsp_ints taken = arcs_taken(own, move);
   for (int i = 0; i < taken.count; i++) {
     int arc = taken.items[i];
-    if (wsp_has(state, arc))
+    if (wsp_has(marking, arc))
       return arc;
     if (flow->arcs.items[arc].target == WSP_OUTSIDE)
       continue;
-    wsp_add(state, arc);
+    wsp_add(marking, arc);
     if (stays_fresh)
       wsp_add(fresh, arc);
   }
-  fill_lobbies(semantics, state);
+  fill_waiting_arcs(semantics, marking);
   return -1;
 }
 
-void wsp_foresee(const wsp_semantics *semantics, const uint64_t *state, const uint64_t *closed) {
+void wsp_follow_tokens(const wsp_semantics *semantics, const uint64_t *marking,
+                       const uint64_t *closed) {
   const wsp_flow *flow = semantics->flow;
   int depth = 0;
-  wsp_assign(semantics->open_arcs, state, flow->arc_words);
+  wsp_assign(semantics->open_arcs, marking, flow->arc_words);
   wsp_clear(semantics->open_points, flow->point_words);
-  WSP_EACH_BIT(arc, state, flow->arc_words) {
+  WSP_EACH_BIT(arc, marking, flow->arc_words) {
     semantics->stack[depth++] = flow->arcs.items[arc].target;
   }
   while (depth > 0) {
