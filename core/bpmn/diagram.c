@@ -8,14 +8,14 @@ static const char *joined(const wsp_drawing *drawing, const char *a, const char 
 }
 
 /* A process that is called twice runs each of its tasks as two steps. */
-wsp_setting wsp_setting_inside(const wsp_drawing *drawing, wsp_setting outer,
-                               const wsp_shape *activity) {
+wsp_naming wsp_naming_inside(const wsp_drawing *drawing, wsp_naming outer,
+                             const wsp_shape *activity) {
   bool shared = activity->target != activity && activity->target->calls > 1 && activity->id;
-  return (wsp_setting){shared ? joined(drawing, outer.prefix, activity->id, "/") : outer.prefix,
-                       activity->lane ? activity->lane : outer.lane};
+  return (wsp_naming){shared ? joined(drawing, outer.prefix, activity->id, "/") : outer.prefix,
+                      activity->lane ? activity->lane : outer.lane};
 }
 
-int wsp_add_point(wsp_drawing *drawing, wsp_setting setting, const wsp_shape *shape,
+int wsp_add_point(wsp_drawing *drawing, wsp_naming naming, const wsp_shape *shape,
                   const char *suffix, wsp_point_kind kind) {
   wsp_diagram *diagram = drawing->diagram;
   if (!shape->id && shape->type == WSP_HUMAN_TASK)
@@ -24,27 +24,27 @@ int wsp_add_point(wsp_drawing *drawing, wsp_setting setting, const wsp_shape *sh
   const char *id = shape->id ? shape->id : wsp_describe_shape(drawing, shape);
   const char *name = shape->label ? shape->label : shape->element->name;
   wsp_diagram_point point = {
-      .id = joined(drawing, setting.prefix, id, *suffix ? joined(drawing, ":", suffix, "") : ""),
+      .id = joined(drawing, naming.prefix, id, *suffix ? joined(drawing, ":", suffix, "") : ""),
       .label = *suffix ? joined(drawing, name, ": ", suffix) : shape->label,
       .kind = kind,
       .element = shape->element};
   if (kind == WSP_STEP)
-    wsp_read_performers(drawing, shape, point.id, shape->lane ? shape->lane : setting.lane);
+    wsp_read_performers(drawing, shape, point.id, shape->lane ? shape->lane : naming.lane);
   return wsp_tick(drawing->arena->context, 500) && WSP_PUSH(drawing->arena, &diagram->points, point)
              ? diagram->points.count - 1
              : 0;
 }
 
-static void gather_steps(wsp_drawing *drawing, wsp_setting setting, const wsp_shape *body) {
+static void gather_steps(wsp_drawing *drawing, wsp_naming naming, const wsp_shape *body) {
   for (int i = 0; i < body->members.count && wsp_ok(drawing->arena->context); i++) {
     const wsp_shape *member = body->members.items[i];
     if (member->type == WSP_NESTED_WORK)
-      gather_steps(drawing, wsp_setting_inside(drawing, setting, member), member->target);
+      gather_steps(drawing, wsp_naming_inside(drawing, naming, member), member->target);
     else if (member->type == WSP_HUMAN_TASK && member->fault)
       wsp_fail(drawing->arena->context, WSP_INVALID, "%s %s", wsp_describe_shape(drawing, member),
                member->fault);
     else if (member->type == WSP_HUMAN_TASK)
-      wsp_add_point(drawing, setting, member, "", WSP_STEP);
+      wsp_add_point(drawing, naming, member, "", WSP_STEP);
   }
 }
 
@@ -56,8 +56,8 @@ bool wsp_read_diagram(wsp_arena *arena, const wsp_xml *xml, const char *process,
   if (!chosen)
     return false;
   if (with_flow)
-    return wsp_translate_process(&drawing, chosen) && wsp_prove_flow(&drawing);
-  gather_steps(&drawing, (wsp_setting){"", NULL}, chosen);
+    return wsp_translate_process(&drawing, chosen) && wsp_finish_flow(&drawing);
+  gather_steps(&drawing, (wsp_naming){"", NULL}, chosen);
   for (int i = 0; i < diagram->points.count; i++)
     diagram->points.items[i].position = i + 1;
   return wsp_ok(arena->context);

@@ -1,4 +1,4 @@
-/* A BPMN 2.0 process as steps, nodes, flows and performers. */
+/* A BPMN 2.0 process as steps, nodes, arcs and performers. */
 #ifndef WSP_DIAGRAM_H
 #define WSP_DIAGRAM_H
 

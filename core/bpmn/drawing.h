@@ -7,8 +7,7 @@
 
 #include <string.h>
 
-/* Those from WSP_HUMAN_TASK on can be joined by flows, and the first three of them are activities.
- */
+/* Those from WSP_HUMAN_TASK on take sequence flows, and the first three are activities. */
 typedef enum {
   WSP_DECORATION,
   WSP_PROCESS,
@@ -16,9 +15,9 @@ typedef enum {
   WSP_HUMAN_TASK,
   WSP_MACHINE_TASK,
   WSP_NESTED_WORK,
-  WSP_ONE_WAY_GATEWAY,
-  WSP_SOME_WAYS_GATEWAY,
-  WSP_ALL_WAYS_GATEWAY,
+  WSP_EXCLUSIVE_GATEWAY,
+  WSP_INCLUSIVE_GATEWAY,
+  WSP_PARALLEL_GATEWAY,
   WSP_COMPLEX_GATEWAY,
   WSP_START_EVENT,
   WSP_CATCH_EVENT,
@@ -35,9 +34,9 @@ struct wsp_shape {
   wsp_shape_type type;
   const char *id, *label;
   wsp_shape *container; /* the body that it is in */
-  wsp_shape
-      *target; /* of a flow or a link; for nested work its body; for a boundary its activity */
-  wsp_shapes flows, sources, boundaries;
+  /* Of a sequence flow or a link; for nested work its body; for a boundary its activity. */
+  wsp_shape *target;
+  wsp_shapes outgoing, sources, boundaries;
   const char *lane, *fault;
   int lane_depth;
   bool matters; /* it leads to something that can affect a step */
@@ -96,13 +95,13 @@ void wsp_read_performers(wsp_drawing *drawing, const wsp_shape *task, const char
 /* Where a body's elements get their ids and their lane from. */
 typedef struct {
   const char *prefix, *lane;
-} wsp_setting;
+} wsp_naming;
 
 /* diagram.c */
-wsp_setting wsp_setting_inside(const wsp_drawing *drawing, wsp_setting outer,
-                               const wsp_shape *activity);
+wsp_naming wsp_naming_inside(const wsp_drawing *drawing, wsp_naming outer,
+                             const wsp_shape *activity);
 /* Adds the element's own point, or with a suffix a node beside it. Returns 0 on failure. */
-int wsp_add_point(wsp_drawing *drawing, wsp_setting setting, const wsp_shape *shape,
+int wsp_add_point(wsp_drawing *drawing, wsp_naming naming, const wsp_shape *shape,
                   const char *suffix, wsp_point_kind kind);
 
 #endif

@@ -1,4 +1,4 @@
-/* Cutting work short. A token can be led out of a region, but no flow can take the region's other
+/* Cutting work short. A token can be led out of a region, but no arc can take the region's other
  * tokens away, except by ending the whole case. */
 #include "bpmn/translation.h"
 
@@ -6,8 +6,8 @@ wsp_region wsp_open_region(wsp_drawing *drawing, wsp_region *outer, const wsp_sh
                            wsp_shapes catchers, const char *suffix) {
   return (wsp_region){.outer = outer,
                       .owner = owner,
-                      .setting = outer->setting,
-                      .end = wsp_add_point(drawing, outer->setting, owner, suffix, WSP_AUTOMATIC),
+                      .naming = outer->naming,
+                      .end = wsp_add_point(drawing, outer->naming, owner, suffix, WSP_AUTOMATIC),
                       .catchers = catchers};
 }
 
@@ -21,7 +21,7 @@ void wsp_close_region(wsp_drawing *drawing, const wsp_region *region, int entry)
 
 static void leave_region(wsp_drawing *drawing, wsp_region *region, int source, int target) {
   const wsp_diagram *diagram = drawing->diagram;
-  if (wsp_lead(drawing, source, target) && diagram->points.items[target].kind != WSP_TERMINATE)
+  if (wsp_add_arc(drawing, source, target) && diagram->points.items[target].kind != WSP_TERMINATE)
     (void)WSP_PUSH(drawing->arena, &region->exits, diagram->arcs.count - 1);
 }
 
@@ -69,7 +69,7 @@ bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event)
       return false;
     }
     if (catcher)
-      return wsp_lead(drawing, event->point, catcher->entry);
+      return wsp_add_arc(drawing, event->point, catcher->entry);
   }
   if (event->type == WSP_END_EVENT && wsp_ok(drawing->arena->context))
     drawing->diagram->points.items[event->point].merges = false; /* it only takes tokens away */

@@ -21,10 +21,10 @@ static const struct {
                    {"subProcess", WSP_NESTED_WORK},
                    {"transaction", WSP_NESTED_WORK},
                    {"adHocSubProcess", WSP_NESTED_WORK},
-                   {"exclusiveGateway", WSP_ONE_WAY_GATEWAY},
-                   {"eventBasedGateway", WSP_ONE_WAY_GATEWAY},
-                   {"inclusiveGateway", WSP_SOME_WAYS_GATEWAY},
-                   {"parallelGateway", WSP_ALL_WAYS_GATEWAY},
+                   {"exclusiveGateway", WSP_EXCLUSIVE_GATEWAY},
+                   {"eventBasedGateway", WSP_EXCLUSIVE_GATEWAY},
+                   {"inclusiveGateway", WSP_INCLUSIVE_GATEWAY},
+                   {"parallelGateway", WSP_PARALLEL_GATEWAY},
                    {"complexGateway", WSP_COMPLEX_GATEWAY},
                    {"startEvent", WSP_START_EVENT},
                    {"intermediateCatchEvent", WSP_CATCH_EVENT},
@@ -121,8 +121,8 @@ static void fill_lane(wsp_drawing *drawing, const wsp_shape *lane) {
   }
 }
 
-/* A flow that lacks an end is left dangling, and carries no token to it. */
-static void join_flow(wsp_drawing *drawing, wsp_shape *flow) {
+/* A sequence flow that lacks an end is left dangling, and carries no token to it. */
+static void join_sequence_flow(wsp_drawing *drawing, wsp_shape *flow) {
   wsp_shape *ends[2];
   for (int i = 0; i < 2; i++) {
     const char *reference = wsp_attribute(flow->element, i ? "targetRef" : "sourceRef");
@@ -136,7 +136,7 @@ static void join_flow(wsp_drawing *drawing, wsp_shape *flow) {
     return;
   flow->container = ends[0]->container;
   flow->target = flow->fault ? NULL : ends[1];
-  (void)WSP_PUSH(drawing->arena, &ends[0]->flows, flow);
+  (void)WSP_PUSH(drawing->arena, &ends[0]->outgoing, flow);
   if (flow->target)
     (void)WSP_PUSH(drawing->arena, &flow->target->sources, ends[0]);
 }
@@ -184,7 +184,7 @@ bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml) {
   }
   for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(context, 200); shape++) {
     if (shape->type == WSP_SEQUENCE_FLOW)
-      join_flow(drawing, shape);
+      join_sequence_flow(drawing, shape);
     if (shape->type >= WSP_SEQUENCE_FLOW)
       (void)WSP_PUSH(drawing->arena, &shape->container->members, shape);
   }

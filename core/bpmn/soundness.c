@@ -1,6 +1,6 @@
-/* Checks the translated flow. A step joins the tokens that meet at it, where BPMN would run it once
- * for each. So the flow is checked with an exclusive node before each such meeting. If it is sound
- * then, tokens never meet there, and those nodes can go. */
+/* The translation's soundness. A step joins the tokens that meet at it, where BPMN would run it
+ * once for each. So the flow is checked with an exclusive node before each such meeting. If it is
+ * sound then, tokens never meet there, and those nodes can go. */
 #include "bpmn/translation.h"
 
 static wsp_diagram copy_graph(wsp_arena *arena, const wsp_diagram *diagram) {
@@ -102,7 +102,7 @@ static const wsp_flow *sound_flow(wsp_arena *arena, const wsp_diagram *graph, in
   return flow && wsp_flow_is_sound(arena->context, flow, fault) ? flow : NULL;
 }
 
-/* Every way out is led to one place, where two tokens would meet. */
+/* Every exit is led to one place, where two tokens would meet. */
 bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits) {
   wsp_arena scratch = wsp_arena_on(drawing->arena->context);
   wsp_diagram graph = copy_graph(&scratch, drawing->diagram);
@@ -127,7 +127,7 @@ bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_i
   return once;
 }
 
-bool wsp_prove_flow(wsp_drawing *drawing) {
+bool wsp_finish_flow(wsp_drawing *drawing) {
   wsp_arena *arena = drawing->arena;
   wsp_diagram *diagram = drawing->diagram;
   const bool *reached = find_reachable(arena, diagram);

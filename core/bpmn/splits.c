@@ -1,13 +1,13 @@
-/* The flows out of one element. Each condition is taken for a free choice. */
+/* The sequence flows out of one element. Each condition is taken for a free choice. */
 #include "bpmn/translation.h"
 
 typedef struct {
   wsp_ints always, maybe;
   bool has_default;
   int otherwise; /* where the token goes if no condition holds */
-} ways_out;
+} split_targets;
 
-bool wsp_lead(wsp_drawing *drawing, int source, int target) {
+bool wsp_add_arc(wsp_drawing *drawing, int source, int target) {
   wsp_diagram *diagram = drawing->diagram;
   if (diagram->arcs.count >= 4 * WSP_MAX_ARCS)
     wsp_fail(drawing->arena->context, WSP_INVALID,
@@ -16,7 +16,7 @@ bool wsp_lead(wsp_drawing *drawing, int source, int target) {
              WSP_MAX_ARCS);
   if (!wsp_ok(drawing->arena->context))
     return false;
-  /* Only a choice needs to be told that ending is one of its ways. */
+  /* Only a choice needs to be told that ending is one of its branches. */
   wsp_point_kind kind = source == WSP_OUTSIDE ? WSP_AUTOMATIC : diagram->points.items[source].kind;
   return (target == WSP_OUTSIDE && kind != WSP_EXCLUSIVE && kind != WSP_INCLUSIVE) ||
          WSP_PUSH(drawing->arena, &diagram->arcs, (wsp_arc){source, target});
@@ -24,7 +24,7 @@ bool wsp_lead(wsp_drawing *drawing, int source, int target) {
 
 static void lead_to_each(wsp_drawing *drawing, int source, const wsp_ints *targets) {
   for (int i = 0; i < targets->count; i++)
-    wsp_lead(drawing, source, targets->items[i]);
+    wsp_add_arc(drawing, source, targets->items[i]);
 }
 
 static bool has_condition(const wsp_shape *flow, bool spelt_out) {
@@ -32,52 +32,54 @@ static bool has_condition(const wsp_shape *flow, bool spelt_out) {
   return condition && (!spelt_out || condition->text.length);
 }
 
-/* Out of an inclusive gateway, people often write a condition only as the flow's name, or leave all
+/* Out of an inclusive gateway, people often write a condition only as a label, or leave all
  * of them to the reader. */
-static ways_out sort_ways(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape) {
-  bool inclusive = shape->type == WSP_SOME_WAYS_GATEWAY, executable = false;
-  bool conditional = (inclusive || wsp_is_activity(shape)) && shape->flows.count > 1;
+static split_targets sort_targets(wsp_drawing *drawing, const wsp_region *region,
+                                  const wsp_shape *shape) {
+  bool inclusive = shape->type == WSP_INCLUSIVE_GATEWAY, executable = false;
+  bool conditional = (inclusive || wsp_is_activity(shape)) && shape->outgoing.count > 1;
   const wsp_shape *fallback = wsp_find_shape(drawing, wsp_attribute(shape->element, "default"));
-  ways_out ways = {.otherwise = region->end};
-  for (int i = 0; i < shape->flows.count; i++)
-    executable |= has_condition(shape->flows.items[i], true);
-  for (int i = 0; i < shape->flows.count; i++) {
-    const wsp_shape *flow = shape->flows.items[i];
+  split_targets targets = {.otherwise = region->end};
+  for (int i = 0; i < shape->outgoing.count; i++)
+    executable |= has_condition(shape->outgoing.items[i], true);
+  for (int i = 0; i < shape->outgoing.count; i++) {
+    const wsp_shape *flow = shape->outgoing.items[i];
     int target = flow->target ? flow->target->entry : region->end;
     bool maybe = has_condition(flow, false) ||
                  (inclusive ? flow->label || !executable : fallback && !executable);
     if (conditional && flow == fallback) {
-      ways.has_default = true;
-      ways.otherwise = target;
+      targets.has_default = true;
+      targets.otherwise = target;
     } else {
-      (void)WSP_PUSH(drawing->arena, conditional && maybe ? &ways.maybe : &ways.always, target);
+      (void)WSP_PUSH(drawing->arena, conditional && maybe ? &targets.maybe : &targets.always,
+                     target);
     }
   }
-  if (!ways.maybe.count && (ways.has_default || !ways.always.count))
-    (void)WSP_PUSH(drawing->arena, &ways.always, ways.otherwise);
-  return ways;
+  if (!targets.maybe.count && (targets.has_default || !targets.always.count))
+    (void)WSP_PUSH(drawing->arena, &targets.always, targets.otherwise);
+  return targets;
 }
 
 static int node_after(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape,
                       int last, const char *suffix, wsp_point_kind kind) {
-  int node = wsp_add_point(drawing, region->setting, shape, suffix, kind);
-  wsp_lead(drawing, last, node);
+  int node = wsp_add_point(drawing, region->naming, shape, suffix, kind);
+  wsp_add_arc(drawing, last, node);
   return node;
 }
 
 void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape, int last) {
-  ways_out ways = sort_ways(drawing, region, shape);
+  split_targets targets = sort_targets(drawing, region, shape);
   if (!wsp_ok(drawing->arena->context))
     return;
-  bool optional = ways.has_default || ways.always.count;
+  bool optional = targets.has_default || targets.always.count;
   if (last != shape->point && drawing->diagram->points.items[last].kind == WSP_EXCLUSIVE &&
-      ways.always.count + (ways.maybe.count > 0) > 1)
+      targets.always.count + (targets.maybe.count > 0) > 1)
     last = node_after(drawing, region, shape, last, "out", WSP_AUTOMATIC);
-  lead_to_each(drawing, last, &ways.always);
-  if (!ways.maybe.count)
+  lead_to_each(drawing, last, &targets.always);
+  if (!targets.maybe.count)
     return;
   /* An inclusive gateway does its own choosing where it can, so that decisions can name it. */
-  bool itself = shape->type == WSP_SOME_WAYS_GATEWAY && !ways.always.count &&
+  bool itself = shape->type == WSP_INCLUSIVE_GATEWAY && !targets.always.count &&
                 (!optional || shape->sources.count <= 1);
   wsp_point_kind kind = optional ? WSP_EXCLUSIVE : WSP_INCLUSIVE;
   if (itself)
@@ -85,8 +87,8 @@ void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *
   else
     last = node_after(drawing, region, shape, last, "choice", kind);
   if (optional)
-    wsp_lead(drawing, last, ways.otherwise);
-  if (optional && ways.maybe.count > 1)
+    wsp_add_arc(drawing, last, targets.otherwise);
+  if (optional && targets.maybe.count > 1)
     last = node_after(drawing, region, shape, last, "some", WSP_INCLUSIVE);
-  lead_to_each(drawing, last, &ways.maybe);
+  lead_to_each(drawing, last, &targets.maybe);
 }

@@ -17,7 +17,7 @@ static void note_raised(wsp_drawing *drawing, wsp_shape *body, wsp_shape *thrown
 static bool matters_in_itself(const wsp_drawing *drawing, const wsp_shape *shape) {
   return wsp_steps_in(shape) || wsp_raises(drawing, shape) ||
          (shape->type == WSP_NESTED_WORK && shape->target->raised.count) ||
-         (shape->type == WSP_ALL_WAYS_GATEWAY && shape->sources.count > 1) ||
+         (shape->type == WSP_PARALLEL_GATEWAY && shape->sources.count > 1) ||
          (shape->type == WSP_END_EVENT &&
           wsp_definition_of(drawing, shape, "terminateEventDefinition"));
 }

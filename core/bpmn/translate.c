@@ -2,12 +2,12 @@
  *
  * Each element keeps its id, and nodes beside it say what it does besides running:
  *
- *     id:fork -> id:in -> id -> id:then -> id:out -> its flows
+ *     id:fork -> id:in -> id -> id:then -> id:out -> its sequence flows
  *
  * `fork` starts the events that do not interrupt it, `in` chooses between it and those that do,
  * `then` between going on, repeating and being interrupted from further out, and `out` splits.
  * No history shows when an event happened, only after which step. So an event that can interrupt a
- * body at any time is a way out at the body's entry and after each step inside. */
+ * body at any time is an exit at the body's entry and after each step inside. */
 #include "bpmn/translation.h"
 
 static bool is_compensation(const wsp_drawing *drawing, const wsp_shape *event) {
@@ -20,8 +20,7 @@ static bool is_unfolded(const wsp_drawing *drawing, const wsp_shape *activity) {
          (activity->target->steps || wsp_raised_by(drawing, activity).count);
 }
 
-/* An event that something drawn inside throws happens only there. Any other may happen at any time.
- */
+/* An event that something drawn inside throws happens only there. Others may at any time. */
 static bool is_thrown(const wsp_drawing *drawing, const wsp_shapes *raised,
                       const wsp_shapes *events, const wsp_shape *event) {
   for (int i = 0; i < raised->count; i++)
@@ -65,9 +64,9 @@ static wsp_point_kind kind_of_shape(const wsp_drawing *drawing, const wsp_region
   switch (shape->type) {
   case WSP_HUMAN_TASK:
     return WSP_STEP;
-  case WSP_ONE_WAY_GATEWAY:
+  case WSP_EXCLUSIVE_GATEWAY:
     return WSP_EXCLUSIVE;
-  case WSP_ALL_WAYS_GATEWAY:
+  case WSP_PARALLEL_GATEWAY:
     return WSP_PARALLEL;
   case WSP_END_EVENT:
     return wsp_ends_the_case(drawing, region, shape) ? WSP_TERMINATE : WSP_AUTOMATIC;
@@ -78,19 +77,19 @@ static wsp_point_kind kind_of_shape(const wsp_drawing *drawing, const wsp_region
 
 static void place_shape(wsp_drawing *drawing, const wsp_region *region, wsp_shape *shape) {
   wsp_point_kind kind = kind_of_shape(drawing, region, shape);
-  shape->point = shape->entry = wsp_add_point(drawing, region->setting, shape, "", kind);
+  shape->point = shape->entry = wsp_add_point(drawing, region->naming, shape, "", kind);
   shape->choice = -1;
   /* Where nothing follows, tokens that meet may as well be joined. */
   if (wsp_ok(drawing->arena->context))
     drawing->diagram->points.items[shape->point].merges =
         (kind == WSP_STEP || kind == WSP_AUTOMATIC) && shape->matters &&
-        shape->type != WSP_SOME_WAYS_GATEWAY;
+        shape->type != WSP_INCLUSIVE_GATEWAY;
 }
 
 static int put_before(wsp_drawing *drawing, const wsp_region *region, wsp_shape *shape,
                       const char *suffix, wsp_point_kind kind) {
-  int node = wsp_add_point(drawing, region->setting, shape, suffix, kind);
-  if (wsp_lead(drawing, node, shape->entry))
+  int node = wsp_add_point(drawing, region->naming, shape, suffix, kind);
+  if (wsp_add_arc(drawing, node, shape->entry))
     drawing->diagram->points.items[node].merges = kind == WSP_AUTOMATIC;
   return shape->entry = node;
 }
@@ -100,17 +99,17 @@ static void mark_repeats(const wsp_drawing *drawing, wsp_shape *event) {
   const wsp_element *timer = wsp_definition_of(drawing, event, "timerEventDefinition");
   for (wsp_shape *at = timer && wsp_child_named(timer, "timeCycle") ? event : NULL;
        at && at->sources.count <= 1 && !at->repeats;
-       at = at->flows.count == 1 ? at->flows.items[0]->target : NULL)
+       at = at->outgoing.count == 1 ? at->outgoing.items[0]->target : NULL)
     at->repeats = true;
 }
 
 /* An event that does not interrupt may or may not happen. */
 static void offer_side_event(wsp_drawing *drawing, const wsp_region *region, int fork,
                              const wsp_shape *shape) {
-  int choice = wsp_add_point(drawing, region->setting, shape, "if", WSP_EXCLUSIVE);
-  wsp_lead(drawing, fork, choice);
-  wsp_lead(drawing, choice, shape->entry);
-  wsp_lead(drawing, choice, WSP_OUTSIDE);
+  int choice = wsp_add_point(drawing, region->naming, shape, "if", WSP_EXCLUSIVE);
+  wsp_add_arc(drawing, fork, choice);
+  wsp_add_arc(drawing, choice, shape->entry);
+  wsp_add_arc(drawing, choice, WSP_OUTSIDE);
 }
 
 static bool happens_by_itself(const wsp_drawing *drawing, const wsp_shape *event) {
@@ -131,7 +130,7 @@ static void place_boundaries(wsp_drawing *drawing, const wsp_region *region, wsp
       if (!side) {
         if (activity->choice < 0)
           activity->choice = put_before(drawing, region, activity, "in", WSP_EXCLUSIVE);
-        wsp_lead(drawing, activity->choice, event->entry);
+        wsp_add_arc(drawing, activity->choice, event->entry);
       } else if (event->matters) {
         fork = fork < 0 ? put_before(drawing, region, activity, "fork", WSP_AUTOMATIC) : fork;
         offer_side_event(drawing, region, fork, event);
@@ -146,7 +145,7 @@ static void translate_body(wsp_drawing *drawing, wsp_region *region, wsp_shape *
 /* Returns the node at which the work has ended. */
 static int unfold(wsp_drawing *drawing, wsp_region *outer, const wsp_shape *activity) {
   wsp_region region = wsp_open_region(drawing, outer, activity, activity->boundaries, "end");
-  region.setting = wsp_setting_inside(drawing, outer->setting, activity);
+  region.naming = wsp_naming_inside(drawing, outer->naming, activity);
   region.is_body = true;
   for (int i = 0; i < activity->boundaries.count; i++) {
     const wsp_shape *event = activity->boundaries.items[i];
@@ -163,14 +162,14 @@ static void connect_activity(wsp_drawing *drawing, wsp_region *region, wsp_shape
   bool repeats = wsp_steps_in(activity) && (activity->repeats || loop_of(activity));
   bool interruptible = activity->type == WSP_HUMAN_TASK && wsp_can_be_interrupted(region);
   if (repeats || interruptible) {
-    int then = wsp_add_point(drawing, region->setting, activity, "then", WSP_EXCLUSIVE);
-    wsp_lead(drawing, last, then);
+    int then = wsp_add_point(drawing, region->naming, activity, "then", WSP_EXCLUSIVE);
+    wsp_add_arc(drawing, last, then);
     if (may_run_no_times(activity))
-      wsp_lead(drawing, activity->choice, then);
+      wsp_add_arc(drawing, activity->choice, then);
     if (repeats)
-      wsp_lead(drawing, then,
-               activity->choice >= 0 && activity->boundaries.count ? activity->choice
-                                                                   : activity->point);
+      wsp_add_arc(drawing, then,
+                  activity->choice >= 0 && activity->boundaries.count ? activity->choice
+                                                                      : activity->point);
     if (interruptible)
       wsp_offer_interruptions(drawing, region, then);
     last = then;
@@ -183,7 +182,7 @@ static bool is_main_part(const wsp_shape *shape) {
          !wsp_flag(shape->element, "isForCompensation", false);
 }
 
-/* Start events are alternatives. Whatever else no flow enters starts along with the one chosen. */
+/* Start events are alternatives. Whatever else nothing enters starts along with the one chosen. */
 static void lead_to_starts(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *body,
                            int from) {
   wsp_ints events = {0};
@@ -191,23 +190,23 @@ static void lead_to_starts(wsp_drawing *drawing, const wsp_region *region, const
   for (int i = 0; i < body->members.count; i++) {
     const wsp_shape *shape = body->members.items[i];
     if (!is_main_part(shape) || shape->sources.count || shape->type == WSP_BOUNDARY_EVENT ||
-        !(shape->flows.count || wsp_is_activity(shape)) ||
+        !(shape->outgoing.count || wsp_is_activity(shape)) ||
         wsp_definition_of(drawing, shape, "linkEventDefinition"))
       continue;
     if (shape->type == WSP_START_EVENT || wsp_flag(shape->element, "instantiate", false))
       (void)WSP_PUSH(drawing->arena, &events, shape->entry);
     else
-      others += wsp_lead(drawing, from, shape->entry);
+      others += wsp_add_arc(drawing, from, shape->entry);
   }
   int choice = events.count > 1
-                   ? wsp_add_point(drawing, region->setting, body, "start", WSP_EXCLUSIVE)
+                   ? wsp_add_point(drawing, region->naming, body, "start", WSP_EXCLUSIVE)
                    : from;
   if (events.count > 1)
-    wsp_lead(drawing, from, choice);
+    wsp_add_arc(drawing, from, choice);
   for (int i = 0; i < events.count; i++)
-    wsp_lead(drawing, choice, events.items[i]);
+    wsp_add_arc(drawing, choice, events.items[i]);
   if (events.count + others == 0)
-    wsp_lead(drawing, from, region->end);
+    wsp_add_arc(drawing, from, region->end);
 }
 
 static void translate_main_part(wsp_drawing *drawing, wsp_region *region, const wsp_shape *body,
@@ -227,19 +226,18 @@ static void translate_main_part(wsp_drawing *drawing, wsp_region *region, const 
     if (wsp_is_activity(shape))
       connect_activity(drawing, region, shape);
     else if (shape->type == WSP_THROW_EVENT && shape->target)
-      wsp_lead(drawing, shape->point, shape->target->entry);
+      wsp_add_arc(drawing, shape->point, shape->target->entry);
     else if (wsp_throw(drawing, region, shape))
       wsp_split(drawing, region, shape, shape->point);
   }
 }
 
-/* One that interrupts the whole process and has no steps ends the case, whatever else is running.
- */
+/* One that interrupts the whole process and has no steps ends the case, whatever else runs. */
 static void place_handler(wsp_drawing *drawing, const wsp_region *region, wsp_shape *trigger) {
   wsp_shape *handler = trigger->container;
   bool ends_the_case = wsp_interrupts(trigger) && !region->outer && !handler->steps;
   handler->point = handler->entry = trigger->entry = wsp_add_point(
-      drawing, region->setting, handler, "", ends_the_case ? WSP_TERMINATE : WSP_AUTOMATIC);
+      drawing, region->naming, handler, "", ends_the_case ? WSP_TERMINATE : WSP_AUTOMATIC);
   if (wsp_ok(drawing->arena->context))
     drawing->diagram->points.items[handler->point].merges = !ends_the_case;
 }
@@ -250,7 +248,7 @@ static void connect_handler(wsp_drawing *drawing, wsp_region *region, const wsp_
       drawing->diagram->points.items[handler->point].kind == WSP_TERMINATE)
     return;
   int last = is_unfolded(drawing, handler) ? unfold(drawing, region, handler) : handler->point;
-  wsp_lead(drawing, last, region->end);
+  wsp_add_arc(drawing, last, region->end);
 }
 
 /* Event sub-processes are to the rest of their body what boundary events are to an activity. */
@@ -261,15 +259,15 @@ static void translate_with_handlers(wsp_drawing *drawing, wsp_region *outer, wsp
     if (wsp_interrupts(triggers.items[i]))
       place_handler(drawing, outer, triggers.items[i]);
   wsp_region region = wsp_open_region(drawing, outer, body, triggers, "done");
-  int choice = wsp_add_point(drawing, outer->setting, body, "open", WSP_EXCLUSIVE);
-  int fork = wsp_add_point(drawing, outer->setting, body, "run", WSP_AUTOMATIC);
-  wsp_lead(drawing, from, choice);
-  wsp_lead(drawing, choice, fork);
+  int choice = wsp_add_point(drawing, outer->naming, body, "open", WSP_EXCLUSIVE);
+  int fork = wsp_add_point(drawing, outer->naming, body, "run", WSP_AUTOMATIC);
+  wsp_add_arc(drawing, from, choice);
+  wsp_add_arc(drawing, choice, fork);
   for (int i = 0; i < triggers.count; i++) {
     wsp_shape *trigger = triggers.items[i];
     bool thrown = is_thrown(drawing, &body->raised, &triggers, trigger);
     if (wsp_interrupts(trigger)) {
-      if (!thrown && wsp_lead(drawing, choice, trigger->entry))
+      if (!thrown && wsp_add_arc(drawing, choice, trigger->entry))
         (void)WSP_PUSH(drawing->arena, &region.interruptions, trigger->entry);
       continue;
     }
@@ -284,7 +282,7 @@ static void translate_with_handlers(wsp_drawing *drawing, wsp_region *outer, wsp
   for (int i = 0; i < beside.count; i++)
     connect_handler(drawing, &region, beside.items[i]);
   wsp_close_region(drawing, &region, choice);
-  wsp_lead(drawing, region.end, outer->end);
+  wsp_add_arc(drawing, region.end, outer->end);
   for (int i = 0; i < triggers.count; i++)
     if (wsp_interrupts(triggers.items[i]))
       connect_handler(drawing, outer, triggers.items[i]);
@@ -305,7 +303,7 @@ static void translate_body(wsp_drawing *drawing, wsp_region *region, wsp_shape *
 }
 
 bool wsp_translate_process(wsp_drawing *drawing, wsp_shape *process) {
-  wsp_region whole = {.owner = process, .setting = {"", NULL}, .end = WSP_OUTSIDE, .is_body = true};
+  wsp_region whole = {.owner = process, .naming = {"", NULL}, .end = WSP_OUTSIDE, .is_body = true};
   translate_body(drawing, &whole, process, WSP_OUTSIDE);
   return wsp_ok(drawing->arena->context);
 }

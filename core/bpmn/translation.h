@@ -8,7 +8,7 @@
 typedef struct wsp_region {
   struct wsp_region *outer;
   const wsp_shape *owner;
-  wsp_setting setting;
+  wsp_naming naming;
   bool is_body;           /* a terminate event inside ends this much */
   int end;                /* its first point, which waits for all its tokens */
   wsp_shapes catchers;    /* the events that catch what is thrown inside */
@@ -29,18 +29,18 @@ bool wsp_ends_the_case(const wsp_drawing *drawing, const wsp_region *region,
 bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event);
 
 /* splits.c. False on failure. */
-bool wsp_lead(wsp_drawing *drawing, int source, int target);
-/* Leads from `last`, at which the shape has finished, along its flows. */
+bool wsp_add_arc(wsp_drawing *drawing, int source, int target);
+/* Leads from `last`, at which the shape has finished, along its sequence flows. */
 void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape, int last);
 
 /* translate.c */
 bool wsp_translate_process(wsp_drawing *drawing, wsp_shape *process);
 
-/* proof.c. Whether one token at a time leaves the points from `end` on, which `entry` leads to:
+/* soundness.c. Whether one token at a time leaves the points from `end` on, which `entry` leads to:
  * through `end`, or along one of the arcs in `exits`. */
 bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits);
 /* Leaves out the nodes that nothing leads to, refuses a flow that is not sound, and puts the steps
  * in order. */
-bool wsp_prove_flow(wsp_drawing *drawing);
+bool wsp_finish_flow(wsp_drawing *drawing);
 
 #endif
