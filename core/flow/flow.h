@@ -64,6 +64,21 @@ int wsp_find_arc(const wsp_flow *flow, int source, int target);
 /* ranks.c. Fills in all that follows from the arcs. */
 bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow);
 
+static inline bool wsp_joins_inclusively(const wsp_point *point) {
+  return point->kind == WSP_AUTOMATIC || point->kind == WSP_INCLUSIVE || point->kind == WSP_STEP;
+}
+
+static inline bool wsp_is_start(const wsp_flow *flow, int arc) {
+  wsp_arc own = flow->arcs.items[arc];
+  return own.source == WSP_OUTSIDE && own.target != WSP_OUTSIDE &&
+         flow->points[own.target].waiting_arc != arc;
+}
+
+/* The one of lower rank. `a` may be -1, for none. */
+static inline int wsp_earlier_point(const wsp_flow *flow, int a, int b) {
+  return a >= 0 && flow->points[a].rank < flow->points[b].rank ? a : b;
+}
+
 static inline bool wsp_leads_to(const wsp_flow *flow, int from, int to) {
   return wsp_has(WSP_ROW(flow->reach, from, flow->point_words), to);
 }

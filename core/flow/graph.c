@@ -13,7 +13,8 @@ static int compare_arcs(const void *left, const void *right) {
 
 static wsp_arc stated_arc(const wsp_flow *flow, int index) {
   wsp_arc arc = flow->arcs.items[index];
-  arc.source = arc.source == WSP_OUTSIDE ? WSP_OUTSIDE : flow->points[arc.source].node;
+  if (arc.source != WSP_OUTSIDE)
+    arc.source = flow->points[arc.source].node;
   return arc;
 }
 
@@ -24,7 +25,10 @@ int wsp_find_arc(const wsp_flow *flow, int source, int target) {
     int order = compare_arcs(&(wsp_arc){source, target}, &arc);
     if (order == 0)
       return middle;
-    *(order < 0 ? &high : &low) = middle + (order > 0);
+    if (order < 0)
+      high = middle;
+    else
+      low = middle + 1;
   }
   return -1;
 }
@@ -34,30 +38,32 @@ int wsp_add_decision(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *deci
     decisions->nodes = WSP_NEW(arena, uint64_t, flow->point_words);
     decisions->arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
   }
+  if (!decisions->arcs)
+    return -1;
   const wsp_point *source = &flow->points[flow->arcs.items[arc].source];
-  for (int i = 0; decisions->arcs && i < source->out.count; i++)
+  for (int i = 0; i < source->out.count; i++)
     if (source->out.items[i] != arc && wsp_has(decisions->arcs, source->out.items[i]))
       return source->out.items[i];
-  if (decisions->arcs) {
-    wsp_add(decisions->nodes, source->node);
-    wsp_add(decisions->arcs, arc);
-  }
+  wsp_add(decisions->nodes, source->node);
+  wsp_add(decisions->arcs, arc);
   return -1;
 }
 
 static void add_stated_arcs(wsp_arena *arena, wsp_flow *flow, wsp_arcs *arcs) {
   if (arcs->count > 1)
     qsort(arcs->items, (size_t)arcs->count, sizeof *arcs->items, compare_arcs);
-  for (const wsp_arc *arc = arcs->items; arc && arc < arcs->items + arcs->count; arc++)
-    if (arc == arcs->items || compare_arcs(arc - 1, arc) != 0)
-      (void)WSP_PUSH(arena, &flow->arcs, *arc);
+  for (int i = 0; i < arcs->count; i++)
+    if (i == 0 || compare_arcs(&arcs->items[i - 1], &arcs->items[i]) != 0)
+      (void)WSP_PUSH(arena, &flow->arcs, arcs->items[i]);
   flow->stated_count = flow->arcs.count;
 }
 
 static void add_gates_and_starts(wsp_arena *arena, wsp_flow *flow) {
   int stated_points = flow->point_count;
   int *entries = WSP_NEW(arena, int, stated_points);
-  for (int i = 0; entries && i < flow->stated_count; i++) {
+  if (!entries)
+    return;
+  for (int i = 0; i < flow->stated_count; i++) {
     wsp_arc arc = flow->arcs.items[i];
     if (arc.target != WSP_OUTSIDE) {
       flow->points[arc.target].named = true;
@@ -73,9 +79,8 @@ static void add_gates_and_starts(wsp_arena *arena, wsp_flow *flow) {
     flow->points[gate].kind = WSP_GATE;
     (void)WSP_PUSH(arena, &flow->arcs, (wsp_arc){arc.source, gate});
   }
-  for (int point = 0; entries && point < stated_points; point++) {
-    wsp_point_kind kind = flow->points[point].kind;
-    if (entries[point] > 2 && (kind <= WSP_INCLUSIVE || kind == WSP_STEP))
+  for (int point = 0; point < stated_points; point++) {
+    if (entries[point] > 2 && wsp_joins_inclusively(&flow->points[point]))
       flow->points[point].waiting_arc = flow->arcs.count;
     if (entries[point] == 0 || flow->points[point].waiting_arc >= 0)
       (void)WSP_PUSH(arena, &flow->arcs, (wsp_arc){WSP_OUTSIDE, point});
@@ -83,24 +88,14 @@ static void add_gates_and_starts(wsp_arena *arena, wsp_flow *flow) {
 }
 
 static bool index_arcs(wsp_arena *arena, wsp_flow *flow) {
-  int *space = WSP_NEW(arena, int, 2 * flow->arcs.count);
-  for (int filling = 0; space && filling < 2; filling++) {
-    for (int i = 0; i < 2 * flow->arcs.count; i++) {
-      int point = i % 2 ? flow->arcs.items[i / 2].target : flow->arcs.items[i / 2].source;
-      if (point == WSP_OUTSIDE)
-        continue;
-      wsp_ints *list = i % 2 ? &flow->points[point].in : &flow->points[point].out;
-      if (filling && !list->items) {
-        list->items = space;
-        space += list->capacity;
-      }
-      if (filling)
-        list->items[list->count++] = i / 2;
-      else
-        list->capacity++;
-    }
+  for (int i = 0; i < flow->arcs.count; i++) {
+    wsp_arc arc = flow->arcs.items[i];
+    if (arc.source != WSP_OUTSIDE)
+      (void)WSP_PUSH(arena, &flow->points[arc.source].out, i);
+    if (arc.target != WSP_OUTSIDE)
+      (void)WSP_PUSH(arena, &flow->points[arc.target].in, i);
   }
-  return space != NULL;
+  return wsp_ok(arena->context);
 }
 
 wsp_flow *wsp_build_flow(wsp_arena *arena, const wsp_workflow *workflow, const wsp_point *nodes,
@@ -117,21 +112,21 @@ wsp_flow *wsp_build_flow(wsp_arena *arena, const wsp_workflow *workflow, const w
   if (flow->stated_count > WSP_MAX_ARCS)
     wsp_fail(arena->context, WSP_INVALID, "too many flows: the limit is %d", WSP_MAX_ARCS);
   int gates = 0;
-  for (const wsp_arc *arc = arcs->items; arc && arc < arcs->items + arcs->count; arc++)
-    gates += arc->source >= steps && nodes[arc->source - steps].kind == WSP_INCLUSIVE;
+  for (int i = 0; i < arcs->count; i++) {
+    int node = arcs->items[i].source - steps;
+    gates += node >= 0 && nodes[node].kind == WSP_INCLUSIVE;
+  }
   if (!(flow->points = WSP_NEW(arena, wsp_point, steps + node_count + gates)))
     return NULL;
   flow->step_count = steps;
   flow->node_count = node_count;
   flow->point_count = steps + node_count;
   for (int point = 0; point < flow->point_count; point++) {
-    bool is_step = point < steps;
-    flow->points[point] =
-        (wsp_point){.kind = is_step ? WSP_STEP : nodes[point - steps].kind,
-                    .name = is_step ? workflow->step_names[point] : nodes[point - steps].name,
-                    .node = point,
-                    .waiting_arc = -1};
-    flow->terminates |= flow->points[point].kind == WSP_TERMINATE;
+    wsp_point own = point < steps
+                        ? (wsp_point){.kind = WSP_STEP, .name = workflow->step_names[point]}
+                        : nodes[point - steps];
+    flow->points[point] = (wsp_point){own.kind, own.name, .node = point, .waiting_arc = -1};
+    flow->terminates |= own.kind == WSP_TERMINATE;
   }
   add_gates_and_starts(arena, flow);
   flow->point_words = wsp_words_for(flow->point_count);

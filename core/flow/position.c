@@ -3,12 +3,15 @@
  * A history may fit several markings, as when two arcs out of a choice both lead to the step that
  * was done. Then the choice is as good as unmade, and its decision picks among them. */
 #include "flow/position.h"
+#include "flow/reachability.h"
+
+#include <string.h>
 
 typedef struct {
   const wsp_semantics *semantics;
   bool strict;
   wsp_row_set markings;
-  uint64_t *next, *closed, *seen;
+  uint64_t *closed, *seen;
   int misfit, fewest_left; /* from the dead end that got furthest */
 } play_search;
 
@@ -17,7 +20,7 @@ typedef struct {
 static void close_points(const play_search *play, uint64_t *marking, bool last) {
   const wsp_semantics *semantics = play->semantics;
   const wsp_flow *flow = semantics->flow;
-  const uint64_t *held = wsp_layer(semantics, marking, WSP_HELD);
+  const uint64_t *held = wsp_layer(flow, marking, WSP_HELD);
   for (int w = 0; w < flow->point_words; w++) {
     uint64_t steps = 64 * w < flow->step_count ? wsp_low_bits(flow->step_count - 64 * w) : 0;
     play->closed[w] = (steps & ~held[w]) | (last ? held[w] & ~steps : 0);
@@ -48,21 +51,24 @@ static int find_needed_node(const play_search *play, uint64_t *marking, int dept
   const wsp_semantics *semantics = play->semantics;
   const wsp_flow *flow = semantics->flow;
   int first = -1;
-  wsp_assign(play->seen, wsp_layer(semantics, marking, WSP_HELD), flow->point_words);
+  wsp_assign(play->seen, wsp_layer(flow, marking, WSP_HELD), flow->point_words);
   while (depth > 0) {
     int point = semantics->stack[--depth];
     const wsp_point *own = &flow->points[point];
     if (own->kind != WSP_STEP && wsp_is_enabled(semantics, marking, point)) {
-      first = first < 0 || own->rank < flow->points[first].rank ? point : first;
+      first = wsp_earlier_point(flow, first, point);
       continue;
     }
     for (int i = 0; i < own->in.count; i++)
       if (!wsp_has(marking, own->in.items[i]))
         depth = visit_node(play, flow->arcs.items[own->in.items[i]].source, depth);
-    for (int i = 0; own->kind == WSP_INCLUSIVE && i < own->out.count; i++)
-      if (wsp_has(marking, own->out.items[i]))
-        depth = visit_node(play, flow->arcs.items[own->out.items[i]].target, depth);
-    for (int w = 0; own->awaits && w < flow->arc_words; w++) {
+    if (own->kind == WSP_INCLUSIVE)
+      for (int i = 0; i < own->out.count; i++)
+        if (wsp_has(marking, own->out.items[i]))
+          depth = visit_node(play, flow->arcs.items[own->out.items[i]].target, depth);
+    if (!own->awaits)
+      continue;
+    for (int w = 0; w < flow->arc_words; w++) {
       WSP_EACH_IN_WORD(arc, marking[w] & own->awaits[w], 64 * w) {
         depth = visit_node(play, flow->arcs.items[arc.at].target, depth);
       }
@@ -73,14 +79,13 @@ static int find_needed_node(const play_search *play, uint64_t *marking, int dept
 
 static int next_step_to_play(const play_search *play, uint64_t *marking, int from) {
   const wsp_flow *flow = play->semantics->flow;
-  int point = wsp_next(wsp_layer(play->semantics, marking, WSP_HELD), flow->point_words, from);
+  int point = wsp_next(wsp_layer(flow, marking, WSP_HELD), flow->point_words, from);
   return point < flow->step_count ? point : -1;
 }
 
 /* The step or node to fire next, or -1 at a dead end. */
 static int choose_point(play_search *play, uint64_t *marking) {
   const wsp_semantics *semantics = play->semantics;
-  const wsp_point *points = semantics->flow->points;
   int first = next_step_to_play(play, marking, 0), left = 0, misfit = -1;
   bool last = next_step_to_play(play, marking, first + 1) < 0;
   for (int step = first; step >= 0; step = next_step_to_play(play, marking, step + 1))
@@ -91,9 +96,8 @@ static int choose_point(play_search *play, uint64_t *marking) {
   wsp_follow_tokens(semantics, marking, play->closed);
   for (int step = first; step >= 0; step = next_step_to_play(play, marking, step + 1)) {
     semantics->stack[left++] = step;
-    if (!wsp_has(semantics->open_points, step) &&
-        (misfit < 0 || points[step].rank < points[misfit].rank))
-      misfit = step;
+    if (!wsp_has(semantics->open_points, step))
+      misfit = wsp_earlier_point(semantics->flow, misfit, step);
   }
   int node = misfit < 0 ? find_needed_node(play, marking, left) : -1;
   if (node < 0 && left < play->fewest_left) {
@@ -104,15 +108,15 @@ static int choose_point(play_search *play, uint64_t *marking) {
 }
 
 static void end_the_case(const wsp_semantics *semantics, uint64_t *marking) {
-  wsp_clear(marking, (int)(wsp_layer(semantics, marking, WSP_PASSED) - marking));
-  *wsp_layer(semantics, marking, WSP_FLAGS) = WSP_ENDED;
+  wsp_clear(marking, (int)(wsp_layer(semantics->flow, marking, WSP_PASSED) - marking));
+  *wsp_layer(semantics->flow, marking, WSP_FLAGS) = WSP_ENDED;
 }
 
 /* No act needs the same choice made twice: that would be a lap of a loop with no act in it. */
 static void note_passage(const wsp_semantics *semantics, uint64_t *marking, int point) {
   const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *held = wsp_layer(semantics, marking, WSP_HELD);
+  uint64_t *held = wsp_layer(flow, marking, WSP_HELD);
   if (own->kind == WSP_STEP) {
     wsp_remove(held, point);
     for (int node = flow->step_count; (node = wsp_next(held, flow->point_words, node)) >= 0;)
@@ -125,19 +129,19 @@ static void note_passage(const wsp_semantics *semantics, uint64_t *marking, int 
 
 static void try_move(play_search *play, const uint64_t *marking, int point, int move) {
   const wsp_semantics *semantics = play->semantics;
-  uint64_t *next = play->next;
-  uint64_t *held = wsp_layer(semantics, next, WSP_HELD),
-           *against = wsp_layer(semantics, next, WSP_PASSED);
+  uint64_t *next = semantics->next, *against = wsp_layer(semantics->flow, next, WSP_PASSED);
   wsp_assign(next, marking, semantics->words);
   if (!wsp_move_terminates(semantics, point, move)) {
     wsp_fire(semantics, next, point, move);
     note_passage(semantics, next, point);
-    if (!play->strict)
-      (wsp_goes_against_decision(semantics, point, move) ? wsp_add : wsp_remove)(against, point);
+    if (!play->strict && wsp_goes_against_decision(semantics, point, move))
+      wsp_add(against, point);
+    else if (!play->strict)
+      wsp_remove(against, point);
   } else if (point < semantics->flow->step_count) {
     end_the_case(semantics, next);
   } else { /* no act could follow, so this move is kept for later by leaving the node unpassed */
-    wsp_add(held, point);
+    wsp_add(wsp_layer(semantics->flow, next, WSP_HELD), point);
   }
   wsp_note_marking(semantics, &play->markings, next);
 }
@@ -154,14 +158,14 @@ static bool is_subset(const uint64_t *part, const uint64_t *whole, int words) {
 static bool is_outdone(const wsp_semantics *semantics, const wsp_row_set *markings, int number,
                        bool alike) {
   int words = semantics->flow->point_words;
-  uint64_t *own = wsp_row_at(markings, number), *against = wsp_layer(semantics, own, WSP_PASSED);
+  uint64_t *own = wsp_row_at(markings, number);
+  const uint64_t *against = wsp_layer(semantics->flow, own, WSP_PASSED);
   if (wsp_empty(against, words) || !wsp_tick(semantics->context, (int64_t)markings->count * words))
     return false;
   for (int i = 0; i < markings->count; i++) {
-    uint64_t *other = wsp_row_at(markings, i), *others = wsp_layer(semantics, other, WSP_PASSED);
+    const uint64_t *other = wsp_row_at(markings, i), *others = other + (against - own);
     if (is_subset(others, against, words) && !is_subset(against, others, words) &&
-        (!alike || (is_subset(own, other, (int)(against - own)) &&
-                    is_subset(other, own, (int)(against - own)))))
+        (!alike || memcmp(own, other, (size_t)(against - own) * sizeof *own) == 0))
       return true;
   }
   return false;
@@ -172,14 +176,16 @@ static void search_plays(play_search *play, wsp_row_set *found) {
   for (int i = 0; i < play->markings.count && wsp_ok(semantics->context); i++) {
     uint64_t *marking = wsp_row_at(&play->markings, i);
     if (next_step_to_play(play, marking, 0) < 0) {
-      wsp_assign(play->next, marking, semantics->words);
-      wsp_clear(wsp_layer(semantics, play->next, WSP_HELD), semantics->flow->point_words);
-      wsp_note_marking(semantics, found, play->next);
+      wsp_assign(semantics->next, marking, semantics->words);
+      wsp_clear(wsp_layer(semantics->flow, semantics->next, WSP_HELD),
+                semantics->flow->point_words);
+      wsp_note_marking(semantics, found, semantics->next);
       continue;
     }
     int point = choose_point(play, marking);
-    for (int move = point < 0 ? -1 : wsp_move_count(semantics, marking, point) - 1; move >= 0;
-         move--)
+    if (point < 0)
+      continue;
+    for (int move = wsp_move_count(semantics, marking, point) - 1; move >= 0; move--)
       if (!play->strict || wsp_move_allowed(semantics, marking, point, move))
         try_move(play, marking, point, move);
   }
@@ -189,15 +195,15 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
                     int count, bool strict, wsp_row_set *after, int *misfit) {
   wsp_arena scratch = wsp_arena_on(semantics->context);
   wsp_row_set found = {.arena = &scratch, .words = semantics->words};
-  play_search play = {semantics, strict, found, NULL, NULL, NULL, count ? steps[0] : -1, count + 1};
+  play_search play = {semantics, strict, found, .misfit = count ? steps[0] : -1,
+                      .fewest_left = count + 1};
   play.closed = WSP_NEW(&scratch, uint64_t, semantics->flow->point_words);
   play.seen = WSP_NEW(&scratch, uint64_t, semantics->flow->point_words);
-  play.next = WSP_NEW(&scratch, uint64_t, semantics->words);
-  for (int i = 0; play.next && i < before->count; i++) {
-    wsp_assign(play.next, wsp_row_at(before, i), semantics->words);
+  for (int i = 0; i < before->count && wsp_ok(semantics->context); i++) {
+    wsp_assign(semantics->next, wsp_row_at(before, i), semantics->words);
     for (int at = 0; at < count; at++)
-      wsp_add(wsp_layer(semantics, play.next, WSP_HELD), steps[at]);
-    wsp_note_marking(semantics, &play.markings, play.next);
+      wsp_add(wsp_layer(semantics->flow, semantics->next, WSP_HELD), steps[at]);
+    wsp_note_marking(semantics, &play.markings, semantics->next);
   }
   search_plays(&play, &found);
   for (int i = 0; i < found.count && wsp_ok(semantics->context); i++)
@@ -208,16 +214,16 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
   return wsp_ok(semantics->context);
 }
 
-/* Whether a token reaches a terminate node with no step and no open choice before it. Uses up
- * the marking. */
-static bool must_terminate(const wsp_semantics *semantics, uint64_t *marking) {
+/* Whether a token reaches a terminate node with no step and no open choice before it. */
+static bool must_terminate(const wsp_semantics *semantics, const uint64_t *start) {
   const wsp_flow *flow = semantics->flow;
-  for (bool moved = flow->terminates;
-       moved && wsp_tick(semantics->context, 20L * flow->point_count);) {
+  uint64_t *marking = semantics->next, *gone = wsp_layer(flow, marking, WSP_HELD);
+  wsp_assign(marking, start, semantics->words);
+  bool moved = flow->terminates;
+  while (moved && wsp_tick(semantics->context, 20L * flow->point_count)) {
     moved = false;
     for (int rank = 0; rank < flow->point_count; rank++) {
       int point = flow->by_rank[rank], allowed = 0, only = 0;
-      uint64_t *gone = wsp_layer(semantics, marking, WSP_HELD);
       if (point < flow->step_count || wsp_has(gone, point) ||
           !wsp_is_enabled(semantics, marking, point))
         continue;
@@ -237,8 +243,7 @@ static bool must_terminate(const wsp_semantics *semantics, uint64_t *marking) {
 }
 
 static bool decides_on_a_loop(const wsp_semantics *semantics) {
-  WSP_EACH_BIT(node, semantics->decisions.nodes,
-               semantics->decisions.arcs ? semantics->flow->point_words : 0) {
+  WSP_EACH_BIT(node, semantics->decisions.nodes, semantics->flow->point_words) {
     if (semantics->flow->points[node].loops)
       return true;
   }
@@ -249,23 +254,71 @@ bool wsp_settle_position(const wsp_semantics *semantics, wsp_row_set *position,
                          const uint64_t *unnamed) {
   const wsp_flow *flow = semantics->flow;
   wsp_row_set settled = {.arena = position->arena, .words = semantics->words};
-  uint64_t *trial = WSP_NEW(position->arena, uint64_t, semantics->words);
   uint64_t *marking = WSP_NEW(position->arena, uint64_t, semantics->words);
-  for (int i = 0; marking && i < position->count; i++) {
+  if (!marking)
+    return false;
+  for (int i = 0; i < position->count; i++) {
     if (is_outdone(semantics, position, i, false))
       continue;
     wsp_assign(marking, wsp_row_at(position, i), semantics->words);
-    wsp_clear(wsp_layer(semantics, marking, WSP_PASSED), flow->point_words);
-    if (decides_on_a_loop(semantics))
-      wsp_assign(wsp_layer(semantics, marking, WSP_FRESH), marking, flow->arc_words);
+    wsp_clear(wsp_layer(flow, marking, WSP_PASSED), flow->point_words);
+    if (semantics->decisions.arcs && decides_on_a_loop(semantics))
+      wsp_assign(wsp_layer(flow, marking, WSP_FRESH), marking, flow->arc_words);
     WSP_EACH_BIT(step, unnamed, wsp_words_for(flow->step_count)) {
       wsp_add(marking, flow->points[step].in.items[0]);
     }
-    wsp_assign(trial, marking, semantics->words);
-    if (*wsp_layer(semantics, marking, WSP_FLAGS) || must_terminate(semantics, trial))
+    if (*wsp_layer(flow, marking, WSP_FLAGS) || must_terminate(semantics, marking))
       end_the_case(semantics, marking);
     wsp_note_marking(semantics, &settled, marking);
   }
   *position = settled;
   return wsp_ok(semantics->context);
+}
+
+/* A least fixed point: each sweep adds one more lap of the loops, until that adds no route. */
+static wsp_routes *gather_routes(wsp_arena *arena, wsp_route_store *store,
+                                 const wsp_reachability *graph) {
+  const int *order = wsp_postorder(arena, graph);
+  int count = graph->vertices.count, clock = 0;
+  int *changed = WSP_NEW(arena, int, count), *reckoned = WSP_NEW(arena, int, count);
+  wsp_routes *routes = WSP_NEW(arena, wsp_routes, count);
+  for (int start = -1; start != clock && wsp_ok(arena->context);) {
+    start = clock;
+    for (int i = 0; i < count; i++) {
+      const wsp_vertex *vertex = &graph->vertices.items[order[i]];
+      wsp_routes all = vertex->is_end ? WSP_EMPTY_ROUTE : routes[order[i]];
+      for (int t = vertex->first; t < vertex->first + vertex->count; t++) {
+        wsp_transition move = graph->transitions.items[t];
+        if (changed[move.to] <= reckoned[order[i]])
+          continue;
+        wsp_routes rest = routes[move.to];
+        if (move.step >= 0)
+          rest = wsp_add_step_to_routes(store, rest, move.step);
+        all = wsp_routes_in_either(store, all, rest);
+      }
+      WSP_ASSERT(!wsp_ok(arena->context) ||
+                 wsp_route_count(store, all) >= wsp_route_count(store, routes[order[i]]));
+      reckoned[order[i]] = clock;
+      if (all != routes[order[i]])
+        changed[order[i]] = ++clock;
+      routes[order[i]] = all;
+    }
+  }
+  return routes;
+}
+
+wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_semantics *semantics,
+                           const wsp_row_set *position) {
+  wsp_arena scratch = wsp_arena_on(semantics->context);
+  wsp_reachability graph;
+  wsp_routes all = WSP_NO_ROUTE;
+  if (wsp_explore(&scratch, semantics, position, &graph) && graph.doubled >= 0)
+    wsp_fail(semantics->context, WSP_INVALID,
+             "the flow can carry two tokens at once to '%s'; join the parallel branches before it",
+             semantics->flow->points[semantics->flow->arcs.items[graph.doubled].target].name);
+  const wsp_routes *routes = gather_routes(&scratch, store, &graph);
+  for (int i = 0; i < position->count && wsp_ok(semantics->context); i++)
+    all = wsp_routes_in_either(store, all, routes[i]);
+  wsp_arena_free(&scratch);
+  return wsp_ok(semantics->context) ? all : WSP_NO_ROUTE;
 }

@@ -16,7 +16,7 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
 bool wsp_settle_position(const wsp_semantics *semantics, wsp_row_set *position,
                          const uint64_t *unnamed);
 
-/* position_routes.c. The routes from a position to the end. */
+/* The routes from a position to the end. */
 wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_semantics *semantics,
                            const wsp_row_set *position);
 

@@ -4,6 +4,7 @@
  * multiply. It finishes a loop before all that follows it, and a point before its successors. So
  * tokens that could ever share an arc pile up there, where they are seen. */
 #include "flow/flow.h"
+#include "flow/invariants.h"
 
 #include <stdlib.h>
 
@@ -14,28 +15,26 @@ static int successor(const wsp_flow *flow, int point, int index) {
                                      : flow->arcs.items[from->out.items[index]].target;
 }
 
-/* Ranks the points in reverse order of leaving them, depth first from the starts. */
-static void walk_depth_first(wsp_flow *flow, int *stack, int *visits) {
-  int rank = flow->point_count;
-  for (int i = flow->arcs.count + flow->point_count - 1; i >= 0; i--) {
-    const wsp_arc *arc = i < flow->point_count ? NULL : &flow->arcs.items[i - flow->point_count];
-    int root = arc ? arc->target : i, depth = 0;
-    if (root == WSP_OUTSIDE || visits[root] ||
-        (arc &&
-         (arc->source != WSP_OUTSIDE || flow->points[root].waiting_arc == i - flow->point_count)))
+/* Reverse postorder: ranks the unvisited points from `root` on, downwards from `rank`. */
+static int rank_from(wsp_flow *flow, int root, int rank, int *stack, int *visits) {
+  if (visits[root])
+    return rank;
+  stack[0] = root;
+  visits[root] = 1;
+  for (int depth = 0; depth >= 0;) {
+    int point = stack[depth], left = flow->points[point].out.count - visits[point]++;
+    if (left < 0) {
+      flow->points[point].rank = --rank;
+      flow->by_rank[rank] = stack[depth--];
       continue;
-    stack[0] = root;
-    for (visits[root] = 1; depth >= 0;) {
-      int point = stack[depth], left = flow->points[point].out.count - visits[point]++;
-      int next = left < 0 ? WSP_OUTSIDE : successor(flow, point, left);
-      if (left < 0) {
-        flow->by_rank[flow->points[point].rank = --rank] = point;
-        depth--;
-      } else if (next != WSP_OUTSIDE && !visits[next]) {
-        visits[stack[++depth] = next] = 1;
-      }
+    }
+    int next = successor(flow, point, left);
+    if (next != WSP_OUTSIDE && visits[next] == 0) {
+      visits[next] = 1;
+      stack[++depth] = next;
     }
   }
+  return rank;
 }
 
 /* `ends` gets the points at which a token can leave the flow, with none going on. */
@@ -87,29 +86,30 @@ static bool always_terminates(const wsp_flow *flow, const wsp_point *point) {
 /* What ends the case goes after the rest, and a loop with no exit goes last of all. */
 static bool keep_loops_together(wsp_arena *arena, wsp_flow *flow, const uint64_t *ends) {
   int64_t count = flow->point_count, *keys = WSP_NEW(arena, int64_t, count);
+  if (!keys)
+    return false;
   bool moved = false;
-  for (int rank = 0; keys && rank < count; rank++) {
-    int point = flow->by_rank[rank], head = rank;
+  for (int rank = 0; rank < count; rank++) {
+    int point = flow->by_rank[rank];
     wsp_point *own = &flow->points[point];
-    own->loops = wsp_leads_to(flow, point, point);
-    own->endless =
-        !wsp_has(ends, point) &&
-        !wsp_meet(WSP_ROW(flow->reach, point, flow->point_words), ends, flow->point_words);
-    for (int other = rank - 1; own->loops && head == rank && other >= 0; other--)
-      if (wsp_leads_to(flow, point, flow->by_rank[other]) &&
-          wsp_leads_to(flow, flow->by_rank[other], point))
-        head = (int)(keys[other] / count / count % count);
-    keys[rank] =
-        (((own->endless ? 2 : always_terminates(flow, own)) * count + head) * count + rank) *
-            count +
-        point;
+    const uint64_t *reach = WSP_ROW(flow->reach, point, flow->point_words);
+    own->loops = wsp_has(reach, point);
+    own->endless = !wsp_has(ends, point) && !wsp_meet(reach, ends, flow->point_words);
+    int head = rank; /* the lowest rank on its loop */
+    if (own->loops)
+      for (int other = rank - 1; head == rank && other >= 0; other--)
+        if (wsp_has(reach, flow->by_rank[other]) && wsp_leads_to(flow, flow->by_rank[other], point))
+          head = (int)(keys[other] / count / count % count);
+    int tier = own->endless ? 2 : always_terminates(flow, own);
+    keys[rank] = ((tier * count + head) * count + rank) * count + point;
     moved |= rank > 0 && keys[rank] < keys[rank - 1];
   }
-  if (moved)
-    qsort(keys, (size_t)count, sizeof *keys, compare_order_keys);
-  for (int rank = 0; moved && rank < count; rank++)
+  if (!moved)
+    return true;
+  qsort(keys, (size_t)count, sizeof *keys, compare_order_keys);
+  for (int rank = 0; rank < count; rank++)
     flow->points[flow->by_rank[rank] = (int)(keys[rank] % count)].rank = rank;
-  return keys != NULL;
+  return true;
 }
 
 /* The arcs from which a token can get to `arc` without passing that arc's target. */
@@ -155,12 +155,20 @@ bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow) {
   int *visits = WSP_NEW(arena, int, count), *stack = WSP_NEW(arena, int, flow->arcs.count + 1);
   if (!stack)
     return false;
-  walk_depth_first(flow, stack, visits);
-  bool ranked = spread_reach(arena->context, flow, ends) && keep_loops_together(arena, flow, ends);
-  for (int point = 0; ranked && point < count; point++) {
-    wsp_point_kind kind = flow->points[point].kind;
-    if (flow->points[point].in.count > 1 && (kind <= WSP_INCLUSIVE || kind == WSP_STEP))
-      ranked = find_awaited_arcs(arena, flow, point, stack);
-  }
-  return ranked;
+  int rank = count;
+  for (int arc = flow->arcs.count - 1; arc >= 0; arc--)
+    if (wsp_is_start(flow, arc))
+      rank = rank_from(flow, flow->arcs.items[arc].target, rank, stack, visits);
+  for (int point = count - 1; point >= 0; point--)
+    rank = rank_from(flow, point, rank, stack, visits);
+  WSP_ASSERT(rank == 0);
+  if (!spread_reach(arena->context, flow, ends) || !keep_loops_together(arena, flow, ends))
+    return false;
+  WSP_ASSERT(wsp_reach_is_transitive(flow));
+  WSP_ASSERT(wsp_ranks_follow_arcs(flow));
+  for (int point = 0; point < count; point++)
+    if (flow->points[point].in.count > 1 && wsp_joins_inclusively(&flow->points[point]) &&
+        !find_awaited_arcs(arena, flow, point, stack))
+      return false;
+  return true;
 }

@@ -1,9 +1,9 @@
 /* The ZDD operations, as a memoized recursion on the step of lowest rank. They keep a stack of
  * their own, since a host's may be small. */
 #include "flow/routes.h"
+#include "flow/invariants.h"
 
 enum { MOST_ZDD_NODES = 1 << 20, FIRST_TABLE_SIZE = 128 };
-#define MOST_COUNTED ((int64_t)1 << 60)
 
 typedef enum { UNION, DIFFERENCE, ADD_STEP, PROJECT, SELECT } operation;
 
@@ -40,6 +40,7 @@ static bool enlarge_tables(wsp_route_store *store, int size) {
     node->next = *bucket;
     *bucket = i;
   }
+  WSP_ASSERT(wsp_zdd_is_canonical(store));
   return true;
 }
 
@@ -50,7 +51,7 @@ wsp_route_store *wsp_new_route_store(wsp_arena *arena, const wsp_flow *flow) {
   *store = (wsp_route_store){
       .arena = arena, .flow = flow, .words = wsp_words_for(flow->step_count), .stamp = SELECT + 1};
   store->frames = WSP_NEW(arena, struct wsp_frame, flow->step_count + 3);
-  store->spare = WSP_NEW(arena, uint64_t, flow->point_words);
+  store->spare = WSP_NEW(arena, uint64_t, store->words);
   if (!enlarge_tables(store, FIRST_TABLE_SIZE))
     return NULL;
   for (int count = 0; count < 2; count++)
@@ -64,10 +65,12 @@ static wsp_routes make_zdd_node(wsp_route_store *store, int step, wsp_routes wit
   if (with == WSP_NO_ROUTE)
     return without;
   const wsp_zdd_node *nodes = store->nodes.items;
+  int rank = store->flow->points[step].rank;
+  WSP_ASSERT(rank < nodes[without].rank && rank < nodes[with].rank);
   for (int i = store->buckets[hash_three(store, step, without, with)]; i; i = nodes[i].next)
     if (nodes[i].step == step && nodes[i].without == without && nodes[i].with == with)
       return i;
-  int64_t count = nodes[without].count + nodes[with].count;
+  int64_t count = WSP_MIN(nodes[without].count + nodes[with].count, WSP_MOST_ROUTES);
   if (store->nodes.count == MOST_ZDD_NODES)
     wsp_fail(store->arena->context, WSP_INVALID,
              "the flow's routes are too tangled to look ahead; simplify its loops and choices");
@@ -75,13 +78,7 @@ static wsp_routes make_zdd_node(wsp_route_store *store, int step, wsp_routes wit
     return WSP_NO_ROUTE;
   int *bucket = &store->buckets[hash_three(store, step, without, with)];
   store->nodes.items[store->nodes.count] =
-      (wsp_zdd_node){step,
-                     store->flow->points[step].rank,
-                     without,
-                     with,
-                     *bucket,
-                     0,
-                     count < MOST_COUNTED ? count : MOST_COUNTED};
+      (wsp_zdd_node){step, rank, without, with, *bucket, 0, count};
   return *bucket = store->nodes.count++;
 }
 
@@ -95,19 +92,20 @@ typedef struct {
 /* The answer if it needs no splitting, else -1. */
 static wsp_routes plain_answer(const calculation *work, const struct wsp_frame *frame) {
   wsp_route_store *store = work->store;
-  int a = frame->a, b = frame->b;
-  const wsp_zdd_node first = store->nodes.items[a];
-  if (frame->task == UNION)
-    return a == WSP_NO_ROUTE ? b : b == WSP_NO_ROUTE || a == b ? a : -1;
+  int a = frame->a, b = frame->b, rank = store->nodes.items[a].rank;
   if (a == WSP_NO_ROUTE)
-    return a;
-  if (frame->task == DIFFERENCE)
-    return a == b ? WSP_NO_ROUTE : b == WSP_NO_ROUTE ? a : -1;
+    return frame->task == UNION ? b : a;
   if (frame->task == ADD_STEP)
-    return first.rank > store->flow->points[b].rank ? make_zdd_node(store, b, WSP_NO_ROUTE, a) : -1;
+    return rank > store->flow->points[b].rank ? make_zdd_node(store, b, WSP_NO_ROUTE, a) : -1;
   if (frame->task == PROJECT)
-    return first.rank > work->last_rank ? WSP_EMPTY_ROUTE : -1;
-  return b == WSP_NO_ROUTE ? b : first.rank > work->last_rank && b == WSP_EMPTY_ROUTE ? a : -1;
+    return rank > work->last_rank ? WSP_EMPTY_ROUTE : -1;
+  if (b == WSP_NO_ROUTE)
+    return frame->task == SELECT ? b : a;
+  if (frame->task == SELECT)
+    return rank > work->last_rank && b == WSP_EMPTY_ROUTE ? a : -1;
+  if (a == b)
+    return frame->task == UNION ? a : WSP_NO_ROUTE;
+  return -1;
 }
 
 static wsp_routes side_of(const wsp_route_store *store, wsp_routes routes, int step, bool with) {
@@ -121,10 +119,9 @@ static struct wsp_frame split_frame(const calculation *work, const struct wsp_fr
                                     bool with) {
   bool whole = frame->task == ADD_STEP || frame->task == PROJECT ||
                (frame->task == SELECT && !wsp_has(work->onto, frame->step));
-  return (struct wsp_frame){.task = frame->task,
-                            .a = side_of(work->store, frame->a, frame->step, with),
-                            .b = whole ? frame->b
-                                       : side_of(work->store, frame->b, frame->step, with)};
+  int a = side_of(work->store, frame->a, frame->step, with);
+  int b = whole ? frame->b : side_of(work->store, frame->b, frame->step, with);
+  return (struct wsp_frame){.task = frame->task, .a = a, .b = b};
 }
 
 static int splitting_step(const wsp_route_store *store, const struct wsp_frame *frame) {
@@ -136,11 +133,12 @@ static int splitting_step(const wsp_route_store *store, const struct wsp_frame *
 static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b,
                             const uint64_t *onto) {
   calculation work = {store, onto, -1};
-  WSP_EACH_BIT(step, onto, onto ? store->words : 0) {
-    int rank = store->flow->points[step].rank;
-    work.last_rank = rank > work.last_rank ? rank : work.last_rank;
+  if (onto) {
+    store->stamp++; /* what was memoized for other steps no longer holds */
+    WSP_EACH_BIT(step, onto, store->words) {
+      work.last_rank = WSP_MAX(work.last_rank, store->flow->points[step].rank);
+    }
   }
-  store->stamp += onto != NULL;
   struct wsp_frame *frame = store->frames;
   wsp_routes result = WSP_NO_ROUTE;
   for (*frame = (struct wsp_frame){.task = task, .a = a, .b = b};
@@ -160,6 +158,10 @@ static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b
         break;
       if (frame->calls == 2)
         result = make_zdd_node(store, frame->step, frame->without, result);
+      WSP_ASSERT(!wsp_ok(store->arena->context) ||
+                 (frame->task == UNION
+                      ? wsp_route_count(store, result) >= wsp_route_count(store, frame->a)
+                      : wsp_route_count(store, result) <= wsp_route_count(store, frame->a)));
       if (frame->calls > 0)
         *memo = (struct wsp_memo){stamp, frame->a, frame->b, result};
       if (frame == store->frames)
@@ -169,9 +171,11 @@ static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b
       frame->step = splitting_step(store, frame);
     if (frame->calls == 1)
       frame->without = result;
-    frame[1] = frame->calls < 2
-                   ? split_frame(&work, frame, frame->calls == 1)
-                   : (struct wsp_frame){.task = UNION, .a = frame->without, .b = result};
+    WSP_ASSERT(frame->step >= 0 && frame - store->frames <= store->flow->step_count);
+    if (frame->calls < 2)
+      frame[1] = split_frame(&work, frame, frame->calls == 1);
+    else
+      frame[1] = (struct wsp_frame){.task = UNION, .a = frame->without, .b = result};
     frame->calls++;
   }
   return WSP_NO_ROUTE;
@@ -211,27 +215,25 @@ wsp_routes wsp_routes_holding(wsp_route_store *store, wsp_routes routes, int ste
 }
 
 wsp_routes wsp_one_route(wsp_route_store *store, const uint64_t *steps) {
-  const wsp_flow *flow = store->flow;
-  int last = flow->point_count - 1;
   wsp_routes route = WSP_EMPTY_ROUTE;
-  wsp_clear(store->spare, flow->point_words);
-  WSP_EACH_BIT(step, steps, store->words) {
-    wsp_add(store->spare, last - flow->points[step].rank);
-  }
-  WSP_EACH_BIT(place, store->spare, flow->point_words) {
-    route = make_zdd_node(store, flow->by_rank[last - place], WSP_NO_ROUTE, route);
+  for (int rank = store->flow->point_count - 1; rank >= 0; rank--) {
+    int point = store->flow->by_rank[rank];
+    if (point < store->flow->step_count && wsp_has(steps, point))
+      route = make_zdd_node(store, point, WSP_NO_ROUTE, route);
   }
   return route;
 }
 
 void wsp_get_route(const wsp_route_store *store, wsp_routes routes, int64_t index,
                    uint64_t *steps) {
+  WSP_ASSERT(routes == WSP_NO_ROUTE || (index >= 0 && index < wsp_route_count(store, routes)));
   wsp_clear(steps, store->words);
   while (routes > WSP_EMPTY_ROUTE) {
     const wsp_zdd_node *node = &store->nodes.items[routes];
     int64_t earlier = wsp_route_count(store, node->without);
-    routes = index < earlier ? node->without : node->with;
+    routes = node->without;
     if (index >= earlier) {
+      routes = node->with;
       wsp_add(steps, node->step);
       index -= earlier;
     }
@@ -267,15 +269,27 @@ bool wsp_survey_routes(wsp_route_store *store, wsp_routes routes, uint64_t *some
     node->visit = store->stamp;
     wsp_add(some, node->step);
     for (int with = node->without == WSP_NO_ROUTE; with < 2; with++) {
+      WSP_ASSERT(depth < flow->step_count + 2);
       stack[depth++] = with ? node->with : node->without;
       leaps[node->rank + with]++;
       leaps[nodes[stack[depth - 1]].rank]--;
     }
   }
-  for (int rank = 0, over = 0; leaps && rank < flow->point_count; rank++)
-    if ((over += leaps[rank]) == 0 && flow->by_rank[rank] < flow->step_count &&
-        wsp_has(some, flow->by_rank[rank]))
-      wsp_add(all, flow->by_rank[rank]);
+  for (int rank = 0, over = 0; rank < flow->point_count && wsp_ok(scratch.context); rank++) {
+    int point = flow->by_rank[rank];
+    over += leaps[rank];
+    WSP_ASSERT(over >= 0);
+    if (over == 0 && point < flow->step_count && wsp_has(some, point))
+      wsp_add(all, point);
+  }
   wsp_arena_free(&scratch);
   return wsp_ok(scratch.context);
+}
+
+uint64_t *wsp_optional_steps(wsp_arena *arena, wsp_route_store *store, wsp_routes routes) {
+  uint64_t *optional = WSP_NEW(arena, uint64_t, store->words);
+  if (!optional || !wsp_survey_routes(store, routes, optional, store->spare))
+    return NULL;
+  wsp_subtract(optional, store->spare, store->words);
+  return optional;
 }

@@ -9,13 +9,14 @@
 /* Equal sets have equal numbers. After a failure every operation gives WSP_NO_ROUTE. */
 typedef int wsp_routes;
 enum { WSP_NO_ROUTE, WSP_EMPTY_ROUTE };
+#define WSP_MOST_ROUTES ((int64_t)1 << 60)
 
 /* The routes of `without`, and those of `with` with the step added. */
 typedef struct {
   int step, rank;
   wsp_routes without, with;
   int next, visit; /* in its bucket of the unique table; the stamp of its last survey */
-  int64_t count;   /* stops growing far short of overflow */
+  int64_t count;   /* of its routes, up to WSP_MOST_ROUTES */
 } wsp_zdd_node;
 
 typedef struct {
@@ -27,7 +28,7 @@ typedef struct {
   struct wsp_memo *memos;
   int table_size, stamp;
   struct wsp_frame *frames;
-  uint64_t *spare; /* a set of ranks */
+  uint64_t *spare; /* a set of steps */
 } wsp_route_store;
 
 wsp_route_store *wsp_new_route_store(wsp_arena *arena, const wsp_flow *flow);
@@ -54,5 +55,7 @@ wsp_routes wsp_routes_holding(wsp_route_store *store, wsp_routes routes, int ste
 
 /* The steps that are on some route, and those that are on all. */
 bool wsp_survey_routes(wsp_route_store *store, wsp_routes routes, uint64_t *some, uint64_t *all);
+/* Those that are on some but not all. NULL on failure. */
+uint64_t *wsp_optional_steps(wsp_arena *arena, wsp_route_store *store, wsp_routes routes);
 
 #endif

@@ -44,8 +44,7 @@ static int missing_arc(const wsp_flow *flow, const uint64_t *marking, const wsp_
 static void say_deadlock(wsp_text *fault, const wsp_flow *flow, const uint64_t *marking) {
   int first = -1;
   WSP_EACH_BIT(arc, marking, flow->arc_words) {
-    int target = flow->arcs.items[arc].target;
-    first = first < 0 || flow->points[target].rank < flow->points[first].rank ? target : first;
+    first = wsp_earlier_point(flow, first, flow->arcs.items[arc].target);
   }
   if (first < 0)
     return;
@@ -74,7 +73,8 @@ static int find_livelock(wsp_arena *arena, const wsp_reachability *graph) {
         ends |= can_end[graph->transitions.items[t].to];
       grown |= ends && !can_end[order[i]];
       can_end[order[i]] = ends;
-      endless = endless < 0 && !ends && !vertex->cut_off ? order[i] : endless;
+      if (endless < 0 && !ends && !vertex->cut_off)
+        endless = order[i];
     }
     grown &= endless >= 0;
   }
@@ -110,8 +110,7 @@ static void find_false_start(const wsp_flow *flow, wsp_text *fault) {
     const wsp_point *own = &flow->points[point];
     bool is_start = false;
     for (int i = 0; i < own->in.count; i++)
-      is_start |= own->in.items[i] != own->waiting_arc &&
-                  flow->arcs.items[own->in.items[i]].source == WSP_OUTSIDE;
+      is_start |= wsp_is_start(flow, own->in.items[i]);
     if (is_start && own->kind == WSP_TERMINATE) {
       wsp_print(fault,
                 "the flow can never run, since every case starts at terminate node '%s'; "
@@ -119,7 +118,8 @@ static void find_false_start(const wsp_flow *flow, wsp_text *fault) {
                 own->name);
       return;
     }
-    named = own->named ? point : named;
+    if (own->named)
+      named = point;
     starts |= own->named && is_start;
   }
   if (named >= 0 && !starts)

@@ -1,19 +1,19 @@
 /* When a point is enabled, and what it does when it fires. */
 #include "flow/tokens.h"
+#include "flow/invariants.h"
 
 enum { MOST_MARKINGS = 100000, MOST_MARKING_WORDS = 4000000 };
 enum { TAKE_THE_ARC, DROP_THE_TOKEN };
 
 bool wsp_init_semantics(wsp_semantics *semantics, wsp_arena *arena, const wsp_flow *flow,
                         wsp_decisions decisions) {
-  *semantics = (wsp_semantics){.context = arena->context,
-                               .flow = flow,
-                               .decisions = decisions,
-                               .words = 2 * flow->arc_words + 3 * flow->point_words + 1};
+  int words = 2 * flow->arc_words + 3 * flow->point_words + 1;
+  *semantics = (wsp_semantics){arena->context, flow, decisions, .words = words};
   semantics->open_arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
   semantics->spare_arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
   semantics->open_points = WSP_NEW(arena, uint64_t, flow->point_words);
   semantics->spare_points = WSP_NEW(arena, uint64_t, flow->point_words);
+  semantics->next = WSP_NEW(arena, uint64_t, words);
   semantics->stack = WSP_NEW(arena, int, flow->arcs.count + flow->point_count);
   return semantics->stack != NULL;
 }
@@ -25,6 +25,7 @@ int wsp_note_marking(const wsp_semantics *semantics, wsp_row_set *markings,
              "the flow has too many states to look ahead: the limit is %d; merge the ways of each "
              "choice before parallel branches join",
              markings->count);
+  WSP_ASSERT(wsp_marking_is_valid(semantics->flow, marking));
   return wsp_tick(semantics->context, 100 + 10L * semantics->words)
              ? wsp_intern_row(markings, marking)
              : -1;
@@ -33,9 +34,8 @@ int wsp_note_marking(const wsp_semantics *semantics, wsp_row_set *markings,
 void wsp_place_starts(const wsp_semantics *semantics, uint64_t *marking) {
   const wsp_flow *flow = semantics->flow;
   for (int i = 0; i < flow->arcs.count; i++) {
-    wsp_arc arc = flow->arcs.items[i];
-    const wsp_point *target = arc.source == WSP_OUTSIDE ? &flow->points[arc.target] : NULL;
-    if (target && target->waiting_arc != i && (target->named || target->kind != WSP_STEP))
+    int target = flow->arcs.items[i].target;
+    if (wsp_is_start(flow, i) && (target >= flow->step_count || flow->points[target].named))
       wsp_add(marking, i);
   }
 }
@@ -45,7 +45,9 @@ static bool awaits_a_token(const wsp_semantics *semantics, const uint64_t *marki
                            const wsp_point *join) {
   for (int w = 0; w < semantics->flow->arc_words; w++) {
     uint64_t awaited = marking[w] & join->awaits[w];
-    for (int i = 0; awaited && i < join->in.count; i++)
+    if (!awaited)
+      continue;
+    for (int i = 0; i < join->in.count; i++)
       if (wsp_has(marking, join->in.items[i]))
         awaited &= ~semantics->flow->feeders[join->in.items[i]][w];
     if (awaited)
@@ -54,21 +56,21 @@ static bool awaits_a_token(const wsp_semantics *semantics, const uint64_t *marki
   return false;
 }
 
-static int arcs_among(const wsp_ints *arcs, const uint64_t *set) {
-  int count = 0;
+static bool has_all_arcs(const uint64_t *set, const wsp_ints *arcs) {
   for (int i = 0; i < arcs->count; i++)
-    count += wsp_has(set, arcs->items[i]);
-  return count;
+    if (!wsp_has(set, arcs->items[i]))
+      return false;
+  return true;
 }
 
 bool wsp_is_enabled(const wsp_semantics *semantics, const uint64_t *marking, int point) {
   const wsp_point *own = &semantics->flow->points[point];
-  int arrived = arcs_among(&own->in, marking);
   if (own->kind == WSP_PARALLEL)
-    return arrived == own->in.count;
-  if (own->kind == WSP_INCLUSIVE && arcs_among(&own->out, marking) > 0)
+    return has_all_arcs(marking, &own->in);
+  if (own->kind == WSP_INCLUSIVE && wsp_arcs_among(&own->out, marking) > 0)
     return false; /* its last choice is not finished */
-  return arrived > 0 && !(own->awaits && awaits_a_token(semantics, marking, own));
+  return wsp_arcs_among(&own->in, marking) > 0 &&
+         !(own->awaits && awaits_a_token(semantics, marking, own));
 }
 
 int wsp_first_enabled(const wsp_semantics *semantics, const uint64_t *marking) {
@@ -89,8 +91,8 @@ int wsp_move_count(const wsp_semantics *semantics, uint64_t *marking, int point)
   const wsp_point *own = &semantics->flow->points[point];
   if (own->kind != WSP_GATE)
     return own->kind == WSP_EXCLUSIVE && own->out.count ? own->out.count : 1;
-  bool must_take = wsp_has(wsp_layer(semantics, marking, WSP_OWING), own->node) &&
-                   arcs_among(&semantics->flow->points[own->node].out, marking) == 1;
+  bool must_take = wsp_has(wsp_layer(semantics->flow, marking, WSP_OWING), own->node) &&
+                   wsp_arcs_among(&semantics->flow->points[own->node].out, marking) == 1;
   return must_take ? 1 : 2;
 }
 
@@ -104,7 +106,9 @@ static wsp_ints arcs_taken(const wsp_point *point, int move) {
 bool wsp_move_terminates(const wsp_semantics *semantics, int point, int move) {
   const wsp_flow *flow = semantics->flow;
   wsp_ints taken = arcs_taken(&flow->points[point], move);
-  for (int i = 0; flow->terminates && i < taken.count; i++) {
+  if (!flow->terminates)
+    return false;
+  for (int i = 0; i < taken.count; i++) {
     int target = flow->arcs.items[taken.items[i]].target;
     if (target != WSP_OUTSIDE && flow->points[target].kind == WSP_TERMINATE)
       return true;
@@ -121,9 +125,9 @@ bool wsp_goes_against_decision(const wsp_semantics *semantics, int point, int mo
   const wsp_point *own = &semantics->flow->points[point];
   if (!is_decided(semantics, own))
     return false;
-  return own->kind == WSP_GATE
-             ? wsp_has(semantics->decisions.arcs, own->out.items[0]) != (move == TAKE_THE_ARC)
-             : !wsp_has(semantics->decisions.arcs, own->out.items[move]);
+  if (own->kind == WSP_GATE)
+    return wsp_has(semantics->decisions.arcs, own->out.items[0]) != (move == TAKE_THE_ARC);
+  return !wsp_has(semantics->decisions.arcs, own->out.items[move]);
 }
 
 bool wsp_move_allowed(const wsp_semantics *semantics, uint64_t *marking, int point, int move) {
@@ -132,20 +136,20 @@ bool wsp_move_allowed(const wsp_semantics *semantics, uint64_t *marking, int poi
       wsp_move_count(semantics, marking, point) == 1)
     return true;
   return semantics->flow->points[own->node].loops &&
-         (wsp_has(wsp_layer(semantics, marking, WSP_PASSED), point) ||
-          arcs_among(&own->in, wsp_layer(semantics, marking, WSP_FRESH)) == 0);
+         (wsp_has(wsp_layer(semantics->flow, marking, WSP_PASSED), point) ||
+          wsp_arcs_among(&own->in, wsp_layer(semantics->flow, marking, WSP_FRESH)) == 0);
 }
 
 /* Returns whether all of them were fresh. */
 static bool take_tokens(const wsp_semantics *semantics, uint64_t *marking, const wsp_point *point) {
-  uint64_t *fresh = wsp_layer(semantics, marking, WSP_FRESH);
+  uint64_t *fresh = wsp_layer(semantics->flow, marking, WSP_FRESH);
   bool all_fresh = true;
   for (int i = 0; i < point->in.count; i++) {
     int arc = point->in.items[i];
     /* A token that has come straight back goes last, so that a second one meets it. */
     if (!wsp_has(marking, arc) ||
         (point->kind == WSP_EXCLUSIVE && semantics->flow->arcs.items[arc].source == point->node &&
-         arcs_among(&point->in, marking) > 1))
+         wsp_arcs_among(&point->in, marking) > 1))
       continue;
     all_fresh &= wsp_has(fresh, arc);
     wsp_remove(marking, arc);
@@ -160,10 +164,13 @@ static bool take_tokens(const wsp_semantics *semantics, uint64_t *marking, const
  * Forgetting it keeps n optional branches from making 2^n markings. */
 static void fill_waiting_arcs(const wsp_semantics *semantics, uint64_t *marking) {
   const wsp_flow *flow = semantics->flow;
-  uint64_t *fresh = wsp_layer(semantics, marking, WSP_FRESH);
+  uint64_t *fresh = wsp_layer(flow, marking, WSP_FRESH);
   for (int j = 0; j < flow->joins.count; j++) {
     const wsp_point *join = &flow->points[flow->joins.items[j]];
-    for (int i = 0; join->waiting_arc >= 0 && i < join->in.count - 1; i++) {
+    if (join->waiting_arc < 0)
+      continue;
+    WSP_ASSERT(join->waiting_arc == join->in.items[join->in.count - 1]);
+    for (int i = 0; i < join->in.count - 1; i++) {
       int arc = join->in.items[i];
       if (!wsp_has(marking, arc) || wsp_meet(marking, flow->feeders[arc], flow->arc_words))
         continue;
@@ -181,15 +188,17 @@ static void fill_waiting_arcs(const wsp_semantics *semantics, uint64_t *marking)
 int wsp_fire(const wsp_semantics *semantics, uint64_t *marking, int point, int move) {
   const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *fresh = wsp_layer(semantics, marking, WSP_FRESH),
-           *owing = wsp_layer(semantics, marking, WSP_OWING);
+  uint64_t *fresh = wsp_layer(flow, marking, WSP_FRESH),
+           *owing = wsp_layer(flow, marking, WSP_OWING);
+  WSP_ASSERT(wsp_is_enabled(semantics, marking, point));
+  WSP_ASSERT(move >= 0 && move < wsp_move_count(semantics, marking, point));
   bool stays_fresh = take_tokens(semantics, marking, own) && own->kind != WSP_STEP;
   if (own->kind == WSP_INCLUSIVE && own->out.count)
     wsp_add(owing, point);
   if (own->kind == WSP_GATE && move == TAKE_THE_ARC)
     wsp_remove(owing, own->node);
   if (stays_fresh && is_decided(semantics, own))
-    wsp_add(wsp_layer(semantics, marking, WSP_PASSED), point);
+    wsp_add(wsp_layer(flow, marking, WSP_PASSED), point);
   wsp_ints taken = arcs_taken(own, move);
   for (int i = 0; i < taken.count; i++) {
     int arc = taken.items[i];
@@ -215,18 +224,17 @@ void wsp_follow_tokens(const wsp_semantics *semantics, const uint64_t *marking,
     semantics->stack[depth++] = flow->arcs.items[arc].target;
   }
   while (depth > 0) {
+    WSP_ASSERT(depth <= flow->arcs.count + flow->point_count);
     int point = semantics->stack[--depth];
     const wsp_point *own = &flow->points[point];
     if (wsp_has(closed, point) || wsp_has(semantics->open_points, point))
       continue;
-    int arrived = 0;
-    while (own->kind == WSP_PARALLEL && arrived < own->in.count &&
-           wsp_has(semantics->open_arcs, own->in.items[arrived]))
-      arrived++;
-    if (own->kind == WSP_PARALLEL && arrived < own->in.count)
+    if (own->kind == WSP_PARALLEL && !has_all_arcs(semantics->open_arcs, &own->in))
       continue;
     wsp_add(semantics->open_points, point);
-    for (int i = 0; own->kind != WSP_TERMINATE && i < own->out.count; i++) {
+    if (own->kind == WSP_TERMINATE)
+      continue;
+    for (int i = 0; i < own->out.count; i++) {
       int arc = own->out.items[i], target = flow->arcs.items[arc].target;
       if (target != WSP_OUTSIDE && !wsp_has(semantics->open_arcs, arc))
         semantics->stack[depth++] = target;

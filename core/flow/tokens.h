@@ -31,16 +31,15 @@ typedef struct {
   /* The results of wsp_follow_tokens: the arcs that can get a token, and the points that can fire.
    */
   uint64_t *open_arcs, *open_points;
-  uint64_t *spare_arcs, *spare_points;
+  uint64_t *spare_arcs, *spare_points, *next; /* scratch; `next` is a marking */
   int *stack;
 } wsp_semantics;
 
 bool wsp_init_semantics(wsp_semantics *semantics, wsp_arena *arena, const wsp_flow *flow,
                         wsp_decisions decisions);
 
-static inline uint64_t *wsp_layer(const wsp_semantics *semantics, uint64_t *marking,
+static inline uint64_t *wsp_layer(const wsp_flow *flow, uint64_t *marking,
                                   wsp_marking_layer layer) {
-  const wsp_flow *flow = semantics->flow;
   if (layer == WSP_FRESH)
     return marking + flow->arc_words;
   return marking + 2 * flow->arc_words + ((int)layer - 1) * flow->point_words;
@@ -53,6 +52,13 @@ int wsp_note_marking(const wsp_semantics *semantics, wsp_row_set *markings,
 
 /* Puts a token on each start, but for the steps that no arc names. */
 void wsp_place_starts(const wsp_semantics *semantics, uint64_t *marking);
+
+static inline int wsp_arcs_among(const wsp_ints *arcs, const uint64_t *set) {
+  int count = 0;
+  for (int i = 0; i < arcs->count; i++)
+    count += wsp_has(set, arcs->items[i]);
+  return count;
+}
 
 bool wsp_is_enabled(const wsp_semantics *semantics, const uint64_t *marking, int point);
 /* The enabled point of lowest rank, or -1. */

@@ -1,0 +1,88 @@
+#include "flow/invariants.h"
+#include "flow/tokens.h"
+
+#ifdef WSP_ASSERTS
+
+static bool flow_set_within(const uint64_t *part, const uint64_t *whole, int words) {
+  for (int w = 0; w < words; w++)
+    if (part[w] & ~whole[w])
+      return false;
+  return true;
+}
+
+static bool arc_passes_tokens(const wsp_flow *flow, wsp_arc arc) {
+  return arc.source != WSP_OUTSIDE && arc.target != WSP_OUTSIDE &&
+         flow->points[arc.source].kind != WSP_TERMINATE;
+}
+
+bool wsp_reach_is_transitive(const wsp_flow *flow) {
+  int words = flow->point_words;
+  for (int i = 0; i < flow->arcs.count; i++) {
+    wsp_arc arc = flow->arcs.items[i];
+    if (!arc_passes_tokens(flow, arc))
+      continue;
+    const uint64_t *reach = WSP_ROW(flow->reach, arc.source, words);
+    if (!wsp_has(reach, arc.target) ||
+        !flow_set_within(WSP_ROW(flow->reach, arc.target, words), reach, words))
+      return false;
+  }
+  return true;
+}
+
+static bool may_terminate(const wsp_flow *flow, const wsp_point *point) {
+  for (int i = 0; i < point->out.count; i++) {
+    int target = flow->arcs.items[point->out.items[i]].target;
+    if (target != WSP_OUTSIDE && flow->points[target].kind == WSP_TERMINATE)
+      return true;
+  }
+  return false;
+}
+
+bool wsp_ranks_follow_arcs(const wsp_flow *flow) {
+  for (int point = 0; point < flow->point_count; point++)
+    if (flow->by_rank[flow->points[point].rank] != point)
+      return false;
+  for (int i = 0; i < flow->arcs.count; i++) {
+    wsp_arc arc = flow->arcs.items[i];
+    if (arc_passes_tokens(flow, arc) && wsp_is_before(flow, arc.source, arc.target) &&
+        flow->points[arc.source].rank > flow->points[arc.target].rank &&
+        !may_terminate(flow, &flow->points[arc.source]))
+      return false;
+  }
+  return true;
+}
+
+bool wsp_marking_is_valid(const wsp_flow *flow, const uint64_t *marking) {
+  WSP_EACH_BIT(arc, marking, flow->arc_words) {
+    if (arc >= flow->arcs.count || flow->arcs.items[arc].target == WSP_OUTSIDE)
+      return false;
+  }
+  const uint64_t *owing = wsp_layer(flow, (uint64_t *)marking, WSP_OWING);
+  WSP_EACH_BIT(point, owing, flow->point_words) {
+    if (flow->points[point].kind != WSP_INCLUSIVE)
+      return false;
+  }
+  return flow_set_within(wsp_layer(flow, (uint64_t *)marking, WSP_FRESH), marking, flow->arc_words);
+}
+
+static bool zdd_node_is_valid(const wsp_route_store *store, int number) {
+  const wsp_zdd_node *nodes = store->nodes.items, *node = &nodes[number];
+  const wsp_zdd_node *without = &nodes[node->without], *with = &nodes[node->with];
+  /* A twin would be in the same bucket. */
+  for (int other = node->next; other; other = nodes[other].next)
+    if (nodes[other].step == node->step && nodes[other].without == node->without &&
+        nodes[other].with == node->with)
+      return false;
+  return node->with != WSP_NO_ROUTE && node->rank == store->flow->points[node->step].rank &&
+         node->rank < without->rank && node->rank < with->rank &&
+         node->count == WSP_MIN(without->count + with->count, WSP_MOST_ROUTES);
+}
+
+bool wsp_zdd_is_canonical(const wsp_route_store *store) {
+  for (int number = WSP_EMPTY_ROUTE + 1; number < store->nodes.count; number++)
+    if (!zdd_node_is_valid(store, number))
+      return false;
+  return true;
+}
+
+#endif
