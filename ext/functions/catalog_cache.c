@@ -1,6 +1,6 @@
 #include "functions/catalog_cache.h"
 
-#include "read/seek.h"
+#include "rows/seek.h"
 
 #include <string.h>
 

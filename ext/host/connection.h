@@ -4,7 +4,7 @@
 
 #include <sqlite3ext.h>
 
-#include "read/tables.h"
+#include "schema/tables.h"
 #include "wsp.h"
 
 SQLITE_EXTENSION_INIT3

@@ -11,7 +11,8 @@ enum { MOST_TRIES = 25 };
 static bool must_hold(const wsp_places *places, int database) {
   for (wsp_table table = 0; table < WSP_TABLES; table++)
     if (places->of[table] == database ||
-        (places->of[table] == WSP_NOWHERE && table < WSP_GROUPS && database == places->home))
+        (places->of[table] == WSP_NOWHERE && wsp_table_is(table, WSP_REQUIRED) &&
+         database == places->home))
       return true;
   return false;
 }
@@ -66,11 +67,13 @@ static bool step_snapshot(wsp_call *call) {
 
 /* A name that SQLite cannot find makes it look again at every file, without keeping a lock. */
 static bool reload_for_missing_table(wsp_call *call, const wsp_places *places) {
+  if (call->creates_tables || call->connection->database_count == WSP_FIRST_ATTACHED)
+    return false;
   wsp_table table = 0;
-  while (table < WSP_GROUPS && places->of[table] != WSP_NOWHERE)
+  while (table < WSP_TABLES &&
+         (places->of[table] != WSP_NOWHERE || !wsp_table_is(table, WSP_REQUIRED)))
     table++;
-  if (table == WSP_GROUPS || call->creates_tables ||
-      call->connection->database_count == WSP_FIRST_ATTACHED)
+  if (table == WSP_TABLES)
     return false;
   sqlite3_stmt *statement = NULL;
   const char *sql = wsp_format(call, "SELECT 1 FROM %s", wsp_table_name(table));

@@ -3,11 +3,15 @@
 
 enum { RULE_NAME = 1, RULE_KIND, RULE_ARGUMENT = 5 };
 
-static const struct {
-  wsp_table table;
-  int column;
-} step_columns[] = {
-    {WSP_AUTHORIZATIONS, 1}, {WSP_STEP_ROLES, 1}, {WSP_DENIALS, 1}, {WSP_CONSTRAINT_STEPS, 2}};
+/* The column by which a part of the definition belongs to a step, or 0. */
+static int step_column(wsp_table table) {
+  const wsp_table_info *info = &wsp_table_infos[table];
+  for (int i = 1; i < info->column_count; i++)
+    if (info->ownership == WSP_DEFINITION && table != WSP_STEPS &&
+        strcmp(info->columns[i], "step") == 0)
+      return i;
+  return 0;
+}
 
 static const char *rows_with(wsp_import *import, wsp_table table, int column, wsp_id id) {
   wsp_call *call = import->writer.call;
@@ -53,9 +57,9 @@ static void review_rule(wsp_import *import, wsp_id name) {
 
 static void remove_step(wsp_import *import, wsp_id step) {
   wsp_strings rules = cells_with(import, WSP_CONSTRAINT_STEPS, RULE_NAME, 2, step);
-  for (int i = 0; i < WSP_COUNT_OF(step_columns); i++)
-    wsp_delete_rows(import->writer.call,
-                    rows_with(import, step_columns[i].table, step_columns[i].column, step));
+  for (wsp_table table = 0; table < WSP_TABLES; table++)
+    if (step_column(table))
+      wsp_delete_rows(import->writer.call, rows_with(import, table, step_column(table), step));
   for (int i = 0; i < rules.count; i++) {
     review_rule(import, wsp_text_id(rules.items[i]));
     wsp_note_cut_rule(import, step, rules.items[i]);
@@ -64,12 +68,14 @@ static void remove_step(wsp_import *import, wsp_id step) {
 
 static void rename_step(wsp_import *import, wsp_id step, const char *id) {
   wsp_call *call = import->writer.call;
-  for (int i = 0; i < WSP_COUNT_OF(step_columns); i++) {
-    const wsp_layout *layout = wsp_usable_table(call, step_columns[i].table);
-    const char *rows = rows_with(import, step_columns[i].table, step_columns[i].column, step);
+  for (wsp_table table = 0; table < WSP_TABLES; table++) {
+    if (!step_column(table))
+      continue;
+    const wsp_layout *layout = wsp_usable_table(call, table);
+    const char *rows = rows_with(import, table, step_column(table), step);
     if (layout && wsp_query(call, "SELECT 1 %s", rows).count)
       wsp_execute(call, "UPDATE %s SET %s = %Q %s", layout->source,
-                  layout->columns[step_columns[i].column], id,
+                  layout->columns[step_column(table)], id,
                   rows + strlen("FROM ") + strlen(layout->source));
   }
 }

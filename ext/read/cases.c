@@ -7,7 +7,7 @@ enum { SORT_KEY, SOURCE, FIRST_CELL, CELLS = WSP_MAX_COLUMNS };
  * table and cells. False if there is no table to read. */
 static bool append_sources(sqlite3_str *sql, wsp_call *call, bool whole, bool only_text) {
   const char *joint = "";
-  for (wsp_table table = WSP_CASES; table < WSP_TABLES; table++) {
+  WSP_EACH_TABLE(table, WSP_STARTS_CASE | WSP_TELLS_OF_CASE) {
     const wsp_layout *layout =
         whole || table != WSP_WAIVERS ? wsp_table_to_read(call, table) : NULL;
     if (!layout)

@@ -145,9 +145,11 @@ static wsp_catalog *load_catalog(wsp_call *call, sqlite3_value *workflow_id, int
   catalog->users.respelt = true;
   catalog->groupings.names.arena = catalog->relations.names.arena = arena;
   wsp_constraint_list constraints = {0};
-  if (!read_steps_and_users(catalog) || !wsp_find_misspelt_rules(catalog, WSP_CONSTRAINTS) ||
-      !wsp_find_misspelt_rules(catalog, WSP_DENIALS) ||
-      !wsp_find_misspelt_rules(catalog, WSP_FLOWS) || !wsp_read_constraints(catalog, &constraints))
+  if (!read_steps_and_users(catalog))
+    return NULL;
+  WSP_EACH_TABLE(table, WSP_RESTRICTS)
+    wsp_find_misspelt_rules(catalog, table);
+  if (!wsp_read_constraints(catalog, &constraints))
     return NULL;
   return wsp_make_workflow(catalog, arena, constraints.items, constraints.count, room) &&
                  wsp_read_nodes_and_flows(catalog) &&

@@ -3,8 +3,8 @@
 #define WSP_CATALOG_H
 
 #include "cases/cases.h"
-#include "read/ids.h"
-#include "read/scan.h"
+#include "ids/ids.h"
+#include "rows/scan.h"
 
 typedef struct {
   wsp_links *links;

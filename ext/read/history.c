@@ -3,7 +3,7 @@
 
 bool wsp_read_case(wsp_stored_case *history) {
   wsp_catalog *catalog = history->catalog;
-  for (wsp_table table = WSP_ASSIGNMENTS; table < WSP_TABLES; table++)
+  WSP_EACH_TABLE(table, WSP_TELLS_OF_CASE)
     if (!wsp_scan_case(catalog->call, table, catalog->id, history->id, wsp_read_case_row, history))
       return false;
   if (catalog->flow && catalog->flow->node_count && !history->has_decisions &&

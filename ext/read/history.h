@@ -36,7 +36,7 @@ static inline bool wsp_has_acts(const wsp_stored_case *history) {
   return history->has_assignments || history->the_case.ordered;
 }
 
-/* case_rows.c. Reads a row of any table from WSP_ASSIGNMENTS on. The state is the case. */
+/* case_rows.c. Reads a row of any table that is WSP_TELLS_OF_CASE. The state is the case. */
 void wsp_read_case_row(wsp_row *row, void *state);
 
 /* flows.c */

@@ -1,29 +1,29 @@
 /* A case with no rows is a fresh one, unless its id nearly matches a stored one. */
 #include "read/history.h"
-#include "read/seek.h"
+#include "rows/seek.h"
 
 static bool is_listed(const wsp_stored_case *history, wsp_id id) {
   return wsp_seek_finds(history->catalog->call, (wsp_seek){WSP_CASES, {history->catalog->id, id}});
 }
 
-static bool find_near_case_in(wsp_stored_case *history, wsp_table first, wsp_table last,
-                              wsp_near_case *found) {
+static bool find_near_case_in(wsp_stored_case *history, wsp_table table, wsp_near_case *found) {
   wsp_call *call = history->catalog->call;
-  for (wsp_table table = first; table <= last; table++) {
-    wsp_id_list near = {0};
-    wsp_find_near_ids(call, (wsp_seek){table, {history->catalog->id}}, 1, history->id, &near);
-    for (int i = 0; i < near.count; i++) {
-      *found = (wsp_near_case){table, near.items[i]};
-      /* Listing both says that they are meant to be two. */
-      if (!is_listed(history, history->id) || !is_listed(history, found->id))
-        return wsp_call_ok(call);
-    }
+  wsp_id_list near = {0};
+  wsp_find_near_ids(call, (wsp_seek){table, {history->catalog->id}}, 1, history->id, &near);
+  for (int i = 0; i < near.count; i++) {
+    *found = (wsp_near_case){table, near.items[i]};
+    /* Listing both says that they are meant to be two. */
+    if (!is_listed(history, history->id) || !is_listed(history, found->id))
+      return wsp_call_ok(call);
   }
   return false;
 }
 
 bool wsp_find_near_case(wsp_stored_case *history, wsp_near_case *found) {
-  return find_near_case_in(history, WSP_CASES, WSP_CASE_USERS, found);
+  WSP_EACH_TABLE(table, WSP_STARTS_CASE)
+    if (find_near_case_in(history, table, found))
+      return true;
+  return false;
 }
 
 const char wsp_near_case_advice[] = "which differs only in how it is written; spell them alike, or "
@@ -43,7 +43,7 @@ bool wsp_check_undecided_case(wsp_stored_case *history) {
   wsp_call *call = history->catalog->call;
   wsp_near_case near;
   if (!wsp_find_misspelt_rules(history->catalog, WSP_DECISIONS) ||
-      !find_near_case_in(history, WSP_DECISIONS, WSP_DECISIONS, &near))
+      !find_near_case_in(history, WSP_DECISIONS, &near))
     return wsp_call_ok(call);
   return wsp_data_fault(call, "wsp_decisions",
                         "case '%s' has no decisions, but wsp_decisions has case '%s', %s",

@@ -221,7 +221,7 @@ bool wsp_start_sampler(wsp_sampler *sampler, wsp_catalog *definition, wsp_id cas
     return false;
   sampler->has_direct_grants =
       wsp_seek_finds(call, (wsp_seek){WSP_AUTHORIZATIONS, {definition->id}});
-  for (wsp_table table = WSP_ASSIGNMENTS; table <= WSP_CASE_USERS; table++)
+  WSP_EACH_TABLE(table, WSP_NAMES_PEOPLE)
     wsp_scan_case(call, table, definition->id, case_id, note_case_row, sampler);
   int named = sampler->people.count;
   bool may_have_the_right = user.text && read_claimant(sampler, step, user);

@@ -7,7 +7,7 @@
 
 #include "model/sample.h"
 #include "read/history.h"
-#include "read/seek.h"
+#include "rows/seek.h"
 
 typedef struct {
   bool looked_up, listed;

@@ -17,14 +17,10 @@ static inline int wsp_first_column_kept(wsp_table table) {
   return wsp_table_infos[table].ownership != WSP_ORGANIZATION;
 }
 
-/* Whether a row of an organization's table may be for one workflow alone. */
-static inline bool wsp_may_name_workflow(wsp_table table) {
-  return table == WSP_DEPUTIES || table == WSP_LABELS;
-}
-
-/* Such a row has `true` in place of the workflow's name. */
+/* A row for this workflow alone has `true` in place of the workflow's name. */
 static inline bool wsp_is_own_workflow_column(wsp_table table, int column) {
-  return wsp_may_name_workflow(table) && column == wsp_table_infos[table].column_count - 1;
+  return wsp_table_is(table, WSP_MAY_NAME_WORKFLOW) &&
+         column == wsp_table_infos[table].column_count - 1;
 }
 
 /* The catalog's snapshot must still be held. The caller finishes the string. */

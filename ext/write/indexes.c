@@ -6,19 +6,8 @@
 /* A table that is smaller is read about as quickly without one. */
 enum { ROWS_WORTH_AN_INDEX = 100 };
 
-/* `columns` has a bit for each column of the key. Those marked `second` are not a table's usual
- * key. */
-static const struct {
-  wsp_table table;
-  unsigned columns;
-  bool second;
-} needed_keys[] = {
-    {WSP_USERS, 1, false},      {WSP_AUTHORIZATIONS, 7, false}, {WSP_GROUPS, 5, true},
-    {WSP_RELATIONS, 3, false},  {WSP_RELATIONS, 5, true},       {WSP_USER_ROLES, 1, false},
-    {WSP_USER_ROLES, 2, true},  {WSP_ABSENCES, 1, false},       {WSP_DELEGATIONS, 1, false},
-    {WSP_DELEGATIONS, 2, true}, {WSP_DEPUTIES, 1, false},       {WSP_DEPUTIES, 2, true},
-    {WSP_LABELS, 2, false},     {WSP_ASSIGNMENTS, 3, false},    {WSP_HISTORY, 3, false},
-    {WSP_CASE_USERS, 3, false}, {WSP_WAIVERS, 3, false},        {WSP_DECISIONS, 3, false}};
+/* Each table has two places for a key. */
+enum { KEY_PLACES = 2 * WSP_TABLES };
 
 /* The columns of a real table that a key comes from. */
 typedef struct {
@@ -51,10 +40,12 @@ static bool trace_key(wsp_call *call, sqlite3_stmt *select, stored_key *key) {
 #endif
 }
 
-static bool find_stored_key(wsp_call *call, wsp_table table, unsigned columns, bool views,
-                            stored_key *key) {
-  const wsp_layout *layout =
-      call->connection->places.of[table] == WSP_NOWHERE ? NULL : wsp_examine_table(call, table);
+static bool find_stored_key(wsp_call *call, int place, bool views, stored_key *key) {
+  wsp_table table = (wsp_table)(place / 2);
+  unsigned columns = place % 2 ? wsp_table_infos[table].second_key : wsp_table_infos[table].key;
+  if (!columns || call->connection->places.of[table] == WSP_NOWHERE)
+    return false;
+  const wsp_layout *layout = wsp_examine_table(call, table);
   if (!layout || !layout->exists || layout->complaint)
     return false;
   const char *database = wsp_database_name(call, call->connection->places.of[table]);
@@ -118,10 +109,10 @@ static bool may_look_at_indexes(wsp_call *call) {
 
 wsp_strings wsp_missing_indexes(wsp_call *call) {
   wsp_strings missing = {0};
-  for (int i = 0; i < WSP_COUNT_OF(needed_keys) && (i || may_look_at_indexes(call)); i++) {
+  for (int i = 0; i < KEY_PLACES && (i || may_look_at_indexes(call)); i++) {
     stored_key key;
-    if (find_stored_key(call, needed_keys[i].table, needed_keys[i].columns, false, &key) &&
-        !sqlite3_db_readonly(call->db, key.database) && !is_indexed(call, &key) &&
+    if (find_stored_key(call, i, false, &key) && !sqlite3_db_readonly(call->db, key.database) &&
+        !is_indexed(call, &key) &&
         !wsp_query(call, "SELECT 1 FROM \"%w\".sqlite_master WHERE name = %Q AND rootpage = 0",
                    key.database, key.table)
              .count)
@@ -131,12 +122,12 @@ wsp_strings wsp_missing_indexes(wsp_call *call) {
 }
 
 void wsp_lint_indexes(wsp_call *call) {
-  for (int i = 0; i < WSP_COUNT_OF(needed_keys) && (i || may_look_at_indexes(call)); i++) {
-    const char *name = wsp_table_name(needed_keys[i].table);
+  for (int i = 0; i < KEY_PLACES && (i || may_look_at_indexes(call)); i++) {
+    const char *name = wsp_table_name((wsp_table)(i / 2));
     stored_key key;
-    if (!find_stored_key(call, needed_keys[i].table, needed_keys[i].columns, true, &key))
+    if (!find_stored_key(call, i, true, &key))
       continue;
-    bool own = needed_keys[i].second && strcmp(key.table, name) == 0;
+    bool own = i % 2 && strcmp(key.table, name) == 0;
     if (wsp_query(call, "SELECT 1 FROM \"%w\".\"%w\" LIMIT 1 OFFSET %d", key.database, key.table,
                   own ? 0 : ROWS_WORTH_AN_INDEX)
             .count &&

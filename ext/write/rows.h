@@ -3,8 +3,8 @@
 #define WSP_WRITE_ROWS_H
 
 #include "host/statements.h"
-#include "read/ids.h"
-#include "read/scan.h"
+#include "ids/ids.h"
+#include "rows/scan.h"
 
 /* All zero but for the first two is a new one. wsp_finish_writing must follow. */
 typedef struct {

@@ -129,7 +129,7 @@ static const char *compared_sql(const section *part, int column, bool stored) {
   if (part->table == WSP_HISTORY && column == SEQUENCE_COLUMN)
     return rank_sql(part, stored, true);
   const char *cell = wsp_format(part->call, "nullif(%s || '', '')", cell_sql(part, column, stored));
-  if (!wsp_may_name_workflow(part->table) || column != part->info->unit)
+  if (!wsp_table_is(part->table, WSP_MAY_NAME_WORKFLOW) || column != part->info->unit)
     return cell;
   if (part->table == WSP_LABELS)
     cell = wsp_format(part->call, "%s || ''' of kind ''' || ifnull(%s, '')", cell,

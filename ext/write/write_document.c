@@ -21,7 +21,7 @@ static sqlite3_stmt *prepare_rows(wsp_call *call, wsp_table table, const wsp_lay
                         i + 1 < info->column_count ? ", " : "");
   }
   sqlite3_str_appendf(sql, ")) FROM %s", layout->source);
-  if (wsp_may_name_workflow(table)) {
+  if (wsp_table_is(table, WSP_MAY_NAME_WORKFLOW)) {
     sqlite3_str_appendf(sql, " WHERE ifnull(wsp_internal_id(%s), '') || '' IN ('', ?1 || '')",
                         wsp_column_sql(layout, info->column_count - 1));
   } else if (key.text) {
@@ -44,7 +44,7 @@ static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_
     wsp_scan_table(call, table, key, pass_row, NULL);
   const wsp_layout *layout = wsp_usable_table(call, table);
   sqlite3_stmt *statement = layout ? prepare_rows(call, table, layout, key) : NULL;
-  if (wsp_may_name_workflow(table))
+  if (wsp_table_is(table, WSP_MAY_NAME_WORKFLOW))
     wsp_bind_id(call, statement, 1, key);
   else if (key.text)
     wsp_bind_key(call, statement, key);
@@ -73,8 +73,9 @@ sqlite3_str *wsp_write_document(const wsp_catalog *catalog) {
       append_rows(call, json, table, used->list.items[i], &count);
     if (!used)
       append_rows(call, json, table,
-                  wsp_first_column_kept(table) || wsp_may_name_workflow(table) ? catalog->id
-                                                                               : (wsp_id){0},
+                  wsp_first_column_kept(table) || wsp_table_is(table, WSP_MAY_NAME_WORKFLOW)
+                      ? catalog->id
+                      : (wsp_id){0},
                   &count);
     sqlite3_str_appendall(json, count ? "]" : "");
   }

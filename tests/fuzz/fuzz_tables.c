@@ -1,6 +1,6 @@
 /* Table contents. The input is a list of edits, four bytes each, to a sound database. */
 #include "harness.h"
-#include "read/tables.h"
+#include "schema/tables.h"
 
 static const char *const values[] = {"NULL",
                                      "''",

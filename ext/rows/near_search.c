@@ -3,7 +3,7 @@
  * No index sorts such ids together. But only few beginnings can lead to a match, so the search goes
  * through the index on the ids and leaps from one such beginning to the next. Where a leap turns
  * out to be dear, there is no index, and one pass over the rows takes over. */
-#include "read/seek.h"
+#include "rows/seek.h"
 
 #include <limits.h>
 

@@ -1,19 +1,18 @@
 /* Most databases use few of the optional tables. One look at all of them spares the statements that
  * would find each empty. Views are left out, since even one row of a view may be dear. */
 #include "host/databases.h"
-#include "read/scan.h"
+#include "host/statements.h"
+#include "rows/scan.h"
 
 static sqlite3_stmt *prepare_look(wsp_call *call) {
   sqlite3_str *sql = sqlite3_str_new(call->db);
   sqlite3_str_appendall(sql, "SELECT 0");
-  for (wsp_table table = WSP_USER_ROLES; table < WSP_TABLES; table++) {
+  for (wsp_table table = 0; table < WSP_TABLES; table++) {
     int place = call->connection->places.of[table];
-    const char *database = place == WSP_NOWHERE ? NULL : wsp_database_name(call, place);
-    const char *name = wsp_table_name(table);
-    int code = database
-                   ? sqlite3_table_column_metadata(call->db, database, name, NULL, 0, 0, 0, 0, 0)
-                   : SQLITE_ERROR;
-    if (code != SQLITE_ERROR && wsp_sqlite_ok(call, code))
+    if (place == WSP_NOWHERE || wsp_table_is(table, WSP_REQUIRED | WSP_READ_IF_NAMED))
+      continue;
+    const char *database = wsp_database_name(call, place), *name = wsp_table_name(table);
+    if (wsp_is_real_table(call, database, name))
       sqlite3_str_appendf(sql, " + ifnull((SELECT 0 FROM \"%w\".%s), %u)", database, name,
                           1U << table);
   }

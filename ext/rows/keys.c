@@ -1,6 +1,6 @@
 /* Finding an id in a column. 7 and '7' are one id but '07' is another, whatever the column's
  * affinity and collation make of them. */
-#include "read/scan.h"
+#include "rows/scan.h"
 
 bool wsp_bind_id(wsp_call *call, sqlite3_stmt *statement, int parameter, wsp_id id) {
   int64_t integer;

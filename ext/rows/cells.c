@@ -1,5 +1,5 @@
 /* Reads cells, and says which row is at fault when one is wrong. */
-#include "read/scan.h"
+#include "rows/scan.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #ifndef WSP_SEEK_H
 #define WSP_SEEK_H
 
-#include "read/ids.h"
-#include "read/scan.h"
+#include "ids/ids.h"
+#include "rows/scan.h"
 
 enum { WSP_KEY_COLUMNS = 3 };
 

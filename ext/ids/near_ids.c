@@ -1,5 +1,5 @@
 /* Ids that a person would take for the same. */
-#include "read/ids.h"
+#include "ids/ids.h"
 
 /* macOS writes an accented letter as the letter and then a combining mark. Returns the one
  * character that looks the same, or 0. */

@@ -1,50 +1,9 @@
 /* Finds how each table looks in this database. */
 #include "host/databases.h"
 #include "host/statements.h"
-#include "read/scan.h"
+#include "rows/scan.h"
 
 #include <string.h>
-
-const wsp_table_info wsp_table_infos[WSP_TABLES] = {
-    {"wsp_steps", WSP_DEFINITION, 0, 3, 2, {"workflow", "step", "position"}},
-    {"wsp_users", WSP_ORGANIZATION, 0, 1, 1, {"user"}},
-    {"wsp_authorizations", WSP_DEFINITION, 0, 4, 3, {"workflow", "step", "user", "cost"}},
-    {"wsp_constraints",
-     WSP_DEFINITION,
-     0,
-     7,
-     3,
-     {"workflow", "name", "kind", "bound", "grouping", "argument", "weight"}},
-    {"wsp_constraint_steps", WSP_DEFINITION, 0, 4, 3, {"workflow", "name", "step", "position"}},
-    {"wsp_groups", WSP_ORGANIZATION, 0, 3, 3, {"grouping", "name", "user"}},
-    {"wsp_relations", WSP_ORGANIZATION, 0, 3, 3, {"relation", "user", "other"}},
-    {"wsp_user_roles", WSP_ORGANIZATION, 1, 2, 2, {"user", "role"}},
-    {"wsp_step_roles", WSP_DEFINITION, 0, 3, 3, {"workflow", "step", "role"}},
-    {"wsp_role_hierarchy", WSP_ORGANIZATION, 0, 2, 2, {"senior", "junior"}},
-    {"wsp_denials", WSP_DEFINITION, 0, 3, 3, {"workflow", "step", "user"}},
-    {"wsp_absences", WSP_ORGANIZATION, 0, 3, 3, {"user", "starts", "ends"}},
-    {"wsp_delegations", WSP_ORGANIZATION, 0, 4, 4, {"user", "delegate", "starts", "ends"}},
-    {"wsp_deputies", WSP_ORGANIZATION, 0, 5, 4, {"user", "deputy", "starts", "ends", "workflow"}},
-    {"wsp_flows", WSP_DEFINITION, 0, 3, 3, {"workflow", "source", "target"}},
-    {"wsp_nodes", WSP_DEFINITION, 0, 3, 3, {"workflow", "node", "kind"}},
-    {"wsp_labels", WSP_ORGANIZATION, 1, 4, 3, {"kind", "id", "label", "workflow"}},
-    {"wsp_cases", WSP_OF_CASES, 1, 2, 2, {"workflow", "case_id"}},
-    {"wsp_assignments",
-     WSP_OF_CASES,
-     1,
-     6,
-     4,
-     {"workflow", "case_id", "step", "user", "state", "on_behalf_of"}},
-    {"wsp_history",
-     WSP_OF_CASES,
-     1,
-     7,
-     5,
-     {"workflow", "case_id", "sequence", "step", "user", "state", "on_behalf_of"}},
-    {"wsp_case_users", WSP_OF_CASES, 1, 5, 5, {"workflow", "case_id", "step", "user", "allowed"}},
-    {"wsp_waivers", WSP_OF_CASES, 1, 4, 3, {"workflow", "case_id", "name", "reason"}},
-    {"wsp_decisions", WSP_OF_CASES, 1, 4, 4, {"workflow", "case_id", "node", "target"}},
-};
 
 /* The usual reason why a table whose first column is `first` lacks one of ours. */
 static const char *likely_cause(const char *first, int count) {
@@ -219,7 +178,7 @@ wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table) {
   const char *name = wsp_table_name(table);
   if (layout && layout->complaint)
     wsp_data_fault(call, name, "%s", layout->complaint);
-  else if (layout && !layout->exists && table < WSP_GROUPS)
+  else if (layout && !layout->exists && wsp_table_is(table, WSP_REQUIRED))
     wsp_data_fault(
         call, name, "there is no table %s%s; run SELECT wsp_init(), or define it as a view", name,
         call->options.database ? wsp_format(call, " in database '%s'", call->options.database)

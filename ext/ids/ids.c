@@ -1,4 +1,4 @@
-#include "read/ids.h"
+#include "ids/ids.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The other ways in which programs write one case's or user's id: a UUID with or without its
  * dashes, and a number with other zeros, a sign, a point or an exponent. */
-#include "read/ids.h"
+#include "ids/ids.h"
 
 #include <stdio.h>
 

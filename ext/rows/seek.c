@@ -1,4 +1,4 @@
-#include "read/seek.h"
+#include "rows/seek.h"
 
 /* Generous counts of the instructions that SQLite runs for a seek in an index, and for each row. */
 enum { STEPS_PER_SEEK = 100, STEPS_PER_ROW = 50 };

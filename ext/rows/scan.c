@@ -1,6 +1,6 @@
 /* Rows reach us as calls of an aggregate function. That is about twice as fast as stepping through
  * them, since SQLite neither leaves its loop nor takes a mutex for each cell. */
-#include "read/scan.h"
+#include "rows/scan.h"
 
 /* A column's affinity can make several spellings of an integer match one row, and a list of them
  * then finds it once. But SQLite builds a table for a list, which costs more than a second run. */

@@ -1,5 +1,5 @@
 /* Puts ids in one order, so that no result depends on the order of the rows. */
-#include "read/ids.h"
+#include "ids/ids.h"
 
 #include <string.h>
 
