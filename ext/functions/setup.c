@@ -4,23 +4,27 @@
 #include "write/transaction.h"
 #include "wspext.h"
 
-/* With nothing to create it takes no write lock, so it also runs on a read-only database. */
+static int create_what_is_missing(wsp_call *call) {
+  wsp_transaction transaction;
+  int created = wsp_begin(&transaction, call) ? wsp_create_tables(call, false) : 0;
+  wsp_strings indexes = wsp_missing_indexes(call);
+  for (int i = 0; i < indexes.count; i++)
+    wsp_execute(call, "CREATE INDEX IF NOT EXISTS %s", indexes.items[i] + strlen("CREATE INDEX "));
+  return wsp_finish(&transaction) ? created : 0;
+}
+
+/* With nothing to create it takes no write lock. A read-only database can do without all that is
+ * optional, so a program that calls this at its start keeps working as tables are added. */
 static void run_init(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   (void)arguments;
-  int created = 0;
-  bool missing = wsp_tables_missing(call) || wsp_missing_indexes(call).count;
+  uint32_t missing = wsp_missing_tables(call);
+  bool incomplete = missing || wsp_missing_indexes(call).count, usable = true;
   wsp_release_snapshot(call->connection);
-  if (missing) {
-    wsp_transaction transaction;
-    if (wsp_begin(&transaction, call))
-      created = wsp_create_tables(call, false);
-    wsp_strings indexes = wsp_missing_indexes(call);
-    for (int i = 0; i < indexes.count; i++)
-      wsp_execute(call, "CREATE INDEX IF NOT EXISTS %s",
-                  indexes.items[i] + strlen("CREATE INDEX "));
-    wsp_finish(&transaction);
-  }
-  sqlite3_result_int(context, created);
+  WSP_EACH_TABLE(table, WSP_REQUIRED)
+    usable &= !(missing >> table & 1);
+  sqlite3_result_int(context, incomplete ? create_what_is_missing(call) : 0);
+  if (usable && (call->code & 0xFF) == SQLITE_READONLY)
+    wsp_clear_failure(call);
 }
 
 const wsp_scalar wsp_init_function = {"wsp_init", 0, 0, SQLITE_DIRECTONLY, 0, run_init, NULL};

@@ -64,6 +64,13 @@ static inline bool wsp_call_ok(const wsp_call *call) {
 /* Fails the call over something that the caller asked. Returns false. */
 bool wsp_refuse(wsp_call *call, const char *format, ...) WSP_PRINTF(2, 3);
 
+/* For a failure that the call can do without. */
+static inline void wsp_clear_failure(wsp_call *call) {
+  call->context.status = WSP_OK;
+  call->code = SQLITE_OK;
+  call->wasteful = false;
+}
+
 /* Stops the call if its waste is past the limit. */
 bool wsp_within_waste(wsp_call *call);
 

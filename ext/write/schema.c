@@ -9,10 +9,10 @@ static const char schema_sql[] = {
 #include "schema.inc"
     0};
 
-static int count_missing(const wsp_places *places) {
-  int missing = 0;
+static uint32_t missing_among(const wsp_places *places) {
+  uint32_t missing = 0;
   for (wsp_table table = 0; table < WSP_TABLES; table++)
-    missing += places->of[table] == WSP_NOWHERE;
+    missing |= (uint32_t)(places->of[table] == WSP_NOWHERE) << table;
   return missing;
 }
 
@@ -24,11 +24,11 @@ static bool locate_tables(wsp_call *call, wsp_places *places) {
   return refusal ? wsp_refuse(call, "%s", refusal) : wsp_call_ok(call);
 }
 
-bool wsp_tables_missing(wsp_call *call) {
+uint32_t wsp_missing_tables(wsp_call *call) {
   wsp_places places = {0};
-  return locate_tables(call, &places) &&
-         (count_missing(&places) > 0 ||
-          (wsp_call_snapshot(call) && count_missing(&call->connection->places) > 0));
+  if (!locate_tables(call, &places) || missing_among(&places))
+    return missing_among(&places);
+  return wsp_call_snapshot(call) ? missing_among(&call->connection->places) : 0;
 }
 
 /* Returns SQLite's code. */
@@ -78,7 +78,7 @@ int wsp_create_tables(wsp_call *call, bool then_writes) {
   int created = 0;
   if (locate_tables(call, &places) && then_writes)
     lock_databases(call, &places);
-  for (int round = 0; round < 2 && wsp_call_ok(call) && (round == 0 || count_missing(&places));
+  for (int round = 0; round < 2 && wsp_call_ok(call) && (round == 0 || missing_among(&places));
        round++) {
     for (wsp_table table = 0; table < WSP_TABLES; table++)
       if (places.of[table] == WSP_NOWHERE)

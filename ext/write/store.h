@@ -4,8 +4,8 @@
 
 #include "write/rows.h"
 
-/* schema.c */
-bool wsp_tables_missing(wsp_call *call);
+/* schema.c. A bit for each. */
+uint32_t wsp_missing_tables(wsp_call *call);
 /* Must come first in the transaction, and leaves a snapshot. Returns how many it made. With
  * `then_writes`, it takes the write locks for the tables that exist too. */
 int wsp_create_tables(wsp_call *call, bool then_writes);
