@@ -1,4 +1,6 @@
-/* Many routes as one ordinary workflow. */
+/* Expansion: many routes as one ordinary workflow. A step has a *copy* for each projection of the
+ * routes on its dependencies. A constraint is stated once for each projection on its steps and
+ * theirs. So a plan of the copies is a plan for every route. */
 #ifndef WSP_COPIES_H
 #define WSP_COPIES_H
 
@@ -9,19 +11,20 @@ typedef enum { WSP_TO_RUN, WSP_HAS_RUN, WSP_NEVER_RUNS, WSP_PENDING } wsp_copy_r
 
 typedef struct {
   wsp_workflow workflow;
-  wsp_row_set keys;    /* per copy: its step and role, then what it sees */
-  wsp_ints ties, acts; /* where each constraint and act came from */
-  wsp_ints simplified; /* ties that a stricter rule stands for */
-  const uint64_t *sights;
+  wsp_row_set keys;     /* per copy: its step and role, then the dependencies that ran */
+  wsp_ints parts, acts; /* where each constraint and act came from */
+  wsp_ints stand_ins;   /* the parts that one stricter constraint stands for */
+  const uint64_t *dependencies;
   uint64_t *key;
 } wsp_copies;
 
-/* The workflow that has a plan if the bundle can be staffed on those routes with today's sights. */
+/* The workflow that has a plan if the component can be staffed on those routes, as the dependencies
+ * are now. */
 bool wsp_make_copies(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_strategy_class strategy,
-                     wsp_routes routes, const wsp_flow_component *bundle, wsp_copies *copies);
+                     wsp_routes routes, const wsp_flow_component *component, wsp_copies *copies);
 /* The same on one route. */
 bool wsp_copy_route(wsp_arena *arena, const wsp_lookahead *lookahead, const uint64_t *route,
-                    const wsp_flow_component *bundle, wsp_copies *copies);
+                    const wsp_flow_component *component, wsp_copies *copies);
 /* The copy in that role on the route, or -1. */
 int wsp_find_copy(const wsp_copies *copies, int step, wsp_copy_role role, const uint64_t *route);
 
@@ -33,8 +36,9 @@ static inline wsp_copy_role wsp_role_of_copy(const wsp_copies *copies, int copy)
   return (wsp_copy_role)(*wsp_row_at(&copies->keys, copy) & 3);
 }
 
-/* The projections of the routes on `seen`; too many are a failure. */
-wsp_routes wsp_list_views(const wsp_lookahead *lookahead, wsp_routes routes, const uint64_t *seen);
+/* The projections of the routes on `onto`; too many are a failure. */
+wsp_routes wsp_list_projections(const wsp_lookahead *lookahead, wsp_routes routes,
+                                const uint64_t *onto);
 
 /* Rewrites the workflow's acts for one route, with no copies. */
 bool wsp_follow_route(wsp_arena *arena, const wsp_flow *flow, const uint64_t *route,

@@ -1,36 +1,36 @@
 /* Looks ahead along all of a case's routes at once.
  *
  * Routes are *covered* if each has a plan, and a step's user depends only on which steps ran before
- * it. That is an ordinary workflow, with a *copy* of each step for each past that it can tell
- * apart. What a step can tell apart is its *sight*: the earlier steps that it looks at. Every sight
- * starts empty, which asks for one plan for all routes, and widens only where that fails. */
+ * it. First we look for one plan that works on every route. If there is none, the steps in the
+ * conflict may choose their user by which earlier steps ran, and we solve again. Those earlier
+ * steps are a step's *dependencies*, as in a quantified Boolean formula. */
 #ifndef WSP_LOOKAHEAD_H
 #define WSP_LOOKAHEAD_H
 
 #include "analysis/decide.h"
 #include "flow/routes.h"
 
-/* The most routes that are listed for steps which a conflict ties together. */
-enum { WSP_MAX_VIEWS = 4096 };
+/* The most projections that are listed for the steps of one constraint or conflict. */
+enum { WSP_MAX_PROJECTIONS = 4096 };
 
 /* A hard constraint, or a part of one that can be judged alone. */
 typedef struct {
   int constraint, size;
   const int *steps;
-  bool exact; /* a simpler, stricter rule in its place has failed */
-} wsp_tie;
+  bool exact; /* its stand-in has failed */
+} wsp_constraint_part;
 
-/* Some ties, with their steps and maybe others. */
+/* Some constraint parts, with their steps and maybe others. */
 typedef struct {
-  wsp_ints ties;
+  wsp_ints parts;
   uint64_t *steps;
 } wsp_flow_component;
 
 typedef enum {
-  WSP_AT_A_GLANCE, /* stricter than the next, and quick: as if all branches ran together */
-  WSP_ONE_PLAN,    /* a step has the same user on every route */
-  WSP_COVERED,     /* it may follow what ran before it */
-  WSP_EACH_ALONE   /* it may follow anything, so each route just needs some plan */
+  WSP_ALL_BRANCHES, /* stricter than the next, and quick: as if all branches ran together */
+  WSP_ONE_PLAN,     /* a step has the same user on every route */
+  WSP_COVERED,      /* it may depend on what ran before it */
+  WSP_EACH_ALONE    /* it may depend on anything, so each route just needs some plan */
 } wsp_strategy_class;
 
 /* The act being judged. It is the step's round in hand, and on a route that holds the step again it
@@ -51,17 +51,17 @@ typedef struct {
   const wsp_workflow *workflow;
   const wsp_settings *settings;
   wsp_pending pending;
-  WSP_LIST(wsp_tie) ties;
+  WSP_LIST(wsp_constraint_part) parts;
   wsp_flow_component whole;
-  uint64_t *sights[WSP_EACH_ALONE + 1]; /* per step; NULL while all are empty */
+  uint64_t *dependencies[WSP_EACH_ALONE + 1]; /* a row per step; NULL while all are empty */
 } wsp_lookahead;
 
-/* ties.c. NULL on failure. */
+/* parts.c. NULL on failure. */
 wsp_lookahead *wsp_new_lookahead(wsp_route_store *store, wsp_routes routes,
                                  const wsp_workflow *workflow, const wsp_settings *settings);
-typedef WSP_LIST(wsp_flow_component) wsp_bundles;
-/* Splits the whole into bundles that share no step that is still to be given out. */
-bool wsp_cut_bundles(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_routes routes,
-                     wsp_bundles *bundles);
+typedef WSP_LIST(wsp_flow_component) wsp_flow_components;
+/* Splits the whole into components that share no step that is still to be given out. */
+bool wsp_find_flow_components(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_routes routes,
+                              wsp_flow_components *components);
 
 #endif

@@ -16,7 +16,7 @@ static void trace_back(const wsp_lookahead *lookahead, const wsp_copies *copies,
   wsp_arena *arena = lookahead->arena;
   for (int i = 0; i < found->constraints.count; i++)
     add_once(arena, &conflict->constraints,
-             lookahead->ties.items[copies->ties.items[found->constraints.items[i]]].constraint);
+             lookahead->parts.items[copies->parts.items[found->constraints.items[i]]].constraint);
   for (int i = 0; i < found->acts.count; i++)
     add_once(arena, &conflict->acts, copies->acts.items[found->acts.items[i]]);
   for (int i = 0; i < found->steps.count; i++)
@@ -52,19 +52,19 @@ void wsp_trace_conflict(const wsp_lookahead *lookahead, const wsp_copies *copies
   reopen_repeats(lookahead, copies, found, &risk->workflow);
 }
 
-/* Leaves out each constraint without which the bundle is still not covered. */
+/* Leaves out each constraint without which the component is still not covered. */
 static void shrink_core(wsp_lookahead *lookahead, wsp_routes routes, wsp_flow_component *core) {
-  const wsp_tie *ties = lookahead->ties.items;
-  wsp_sort_ints(core->ties.items, core->ties.count);
-  for (int at = 0; at < core->ties.count && wsp_ok(lookahead->arena->context);) {
+  const wsp_constraint_part *parts = lookahead->parts.items;
+  wsp_sort_ints(core->parts.items, core->parts.count);
+  for (int at = 0; at < core->parts.count && wsp_ok(lookahead->arena->context);) {
     wsp_flow_component trial = {.steps = core->steps};
-    int constraint = ties[core->ties.items[at]].constraint;
-    for (int i = 0; i < core->ties.count; i++)
-      if (ties[core->ties.items[i]].constraint != constraint)
-        (void)WSP_PUSH(lookahead->arena, &trial.ties, core->ties.items[i]);
-    if (wsp_cover_bundle(lookahead, routes, &trial) == WSP_UNSAT)
+    int constraint = parts[core->parts.items[at]].constraint;
+    for (int i = 0; i < core->parts.count; i++)
+      if (parts[core->parts.items[i]].constraint != constraint)
+        (void)WSP_PUSH(lookahead->arena, &trial.parts, core->parts.items[i]);
+    if (wsp_cover_component(lookahead, routes, &trial) == WSP_UNSAT)
       *core = trial;
-    while (at < core->ties.count && ties[core->ties.items[at]].constraint == constraint)
+    while (at < core->parts.count && parts[core->parts.items[at]].constraint == constraint)
       at++;
   }
 }

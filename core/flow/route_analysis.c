@@ -61,7 +61,7 @@ uint64_t *wsp_route_candidates(wsp_lookahead *lookahead) {
 }
 
 /* The copies are at least as easy to block as the routes are. If their blockers do not block the
- * routes, finding that out has widened some sights, and the next copies are closer. */
+ * routes, finding that out has widened some dependencies, and the next copies are closer. */
 static bool find_true_blockers(wsp_arena *arena, wsp_lookahead *lookahead, int most,
                                wsp_ints *users) {
   const wsp_workflow *stated = lookahead->workflow;

@@ -1,35 +1,38 @@
-/* Which steps the constraints tie together. Only those need their routes considered together. */
+/* Takes the constraints apart, and finds the connected components of the parts. Only the steps of
+ * one component need their routes considered together. */
 #include "flow/lookahead.h"
 
 /* A scope with more steps that only some routes hold is taken apart, if its kind allows. */
-enum { WIDEST_WHOLE_SCOPE = 6, MOST_TIES = 200000 };
+enum { WIDEST_WHOLE_SCOPE = 6, MOST_PARTS = 200000 };
 
-static void add_tie(wsp_lookahead *lookahead, int constraint, const int *steps, int size) {
-  if (lookahead->ties.count == MOST_TIES + lookahead->workflow->constraints.count)
+static void add_constraint_part(wsp_lookahead *lookahead, int constraint, const int *steps,
+                                int size) {
+  if (lookahead->parts.count == MOST_PARTS + lookahead->workflow->constraints.count)
     wsp_fail(lookahead->arena->context, WSP_INVALID,
              "constraint '%s' has too many steps on different branches to look ahead; split it",
              lookahead->workflow->constraints.items[constraint].name);
-  (void)(WSP_PUSH(lookahead->arena, &lookahead->whole.ties, lookahead->ties.count) &&
-         WSP_PUSH(lookahead->arena, &lookahead->ties, (wsp_tie){constraint, size, steps, false}));
+  (void)(WSP_PUSH(lookahead->arena, &lookahead->whole.parts, lookahead->parts.count) &&
+         WSP_PUSH(lookahead->arena, &lookahead->parts,
+                  (wsp_constraint_part){constraint, size, steps, false}));
 }
 
-static void tie_constraint(wsp_lookahead *lookahead, int index, const uint64_t *optional) {
+static void take_constraint_apart(wsp_lookahead *lookahead, int index, const uint64_t *optional) {
   const wsp_constraint *constraint = &lookahead->workflow->constraints.items[index];
-  wsp_scope_parts parts = wsp_parts_of(constraint);
+  wsp_scope_parts split = wsp_parts_of(constraint);
   int width = 0;
   for (int i = 0; i < constraint->size; i++)
     width += wsp_has(optional, constraint->steps[i]);
-  bool in_pairs = parts == WSP_PAIRS_APART || parts == WSP_PAIRS_TOGETHER;
-  if (width <= WIDEST_WHOLE_SCOPE || parts == WSP_WHOLE_SCOPE) {
-    add_tie(lookahead, index, constraint->steps, constraint->size);
+  bool in_pairs = split == WSP_PAIRS_APART || split == WSP_PAIRS_TOGETHER;
+  if (width <= WIDEST_WHOLE_SCOPE || split == WSP_WHOLE_SCOPE) {
+    add_constraint_part(lookahead, index, constraint->steps, constraint->size);
     return;
   }
   for (int i = 0; i < constraint->size && wsp_tick(lookahead->arena->context, 20L * i); i++) {
     if (!in_pairs)
-      add_tie(lookahead, index, &constraint->steps[i], 1);
+      add_constraint_part(lookahead, index, &constraint->steps[i], 1);
     for (int j = 0; in_pairs && j < i; j++) {
       const int pair[] = {constraint->steps[j], constraint->steps[i]};
-      add_tie(lookahead, index, WSP_COPY(lookahead->arena, int, pair, 2), 2);
+      add_constraint_part(lookahead, index, WSP_COPY(lookahead->arena, int, pair, 2), 2);
     }
   }
 }
@@ -55,7 +58,7 @@ wsp_lookahead *wsp_new_lookahead(wsp_route_store *store, wsp_routes routes,
   for (int i = 0; i < workflow->constraints.count; i++) {
     const wsp_constraint *constraint = &workflow->constraints.items[i];
     if (!constraint->soft && constraint->size > 0 && wsp_parts_of(constraint) != WSP_NO_PARTS)
-      tie_constraint(lookahead, i, optional);
+      take_constraint_apart(lookahead, i, optional);
   }
   return wsp_ok(arena->context) ? lookahead : NULL;
 }
@@ -66,16 +69,16 @@ static int head_of(int *heads, int step) {
   return step;
 }
 
-/* A tie goes with its first step that is still to be given out, if it has one. */
-static int main_step(const wsp_tie *tie, const uint64_t *open) {
-  for (int i = 0; i < tie->size; i++)
-    if (wsp_has(open, tie->steps[i]))
-      return tie->steps[i];
-  return tie->steps[0];
+/* A part goes with its first step that is still to be given out, if it has one. */
+static int main_step(const wsp_constraint_part *part, const uint64_t *open) {
+  for (int i = 0; i < part->size; i++)
+    if (wsp_has(open, part->steps[i]))
+      return part->steps[i];
+  return part->steps[0];
 }
 
-bool wsp_cut_bundles(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_routes routes,
-                     wsp_bundles *bundles) {
+bool wsp_find_flow_components(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_routes routes,
+                              wsp_flow_components *components) {
   int steps = lookahead->workflow->step_count, words = lookahead->store->words;
   uint64_t *open = WSP_NEW(arena, uint64_t, words), *sure = WSP_NEW(arena, uint64_t, words);
   int *heads = WSP_NEW(arena, int, steps), *numbers = WSP_NEW(arena, int, steps);
@@ -85,26 +88,26 @@ bool wsp_cut_bundles(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_route
     wsp_add(open, lookahead->pending.step);
   for (int step = 0; step < steps; step++)
     heads[step] = step;
-  const wsp_tie *ties = lookahead->ties.items;
-  for (int t = 0; t < lookahead->ties.count; t++)
-    for (int i = 0, head = head_of(heads, main_step(&ties[t], open)); i < ties[t].size; i++)
-      if (wsp_has(open, ties[t].steps[i]))
-        heads[head_of(heads, ties[t].steps[i])] = head;
+  const wsp_constraint_part *parts = lookahead->parts.items;
+  for (int t = 0; t < lookahead->parts.count; t++)
+    for (int i = 0, head = head_of(heads, main_step(&parts[t], open)); i < parts[t].size; i++)
+      if (wsp_has(open, parts[t].steps[i]))
+        heads[head_of(heads, parts[t].steps[i])] = head;
   for (int step = 0; step < steps; step++) {
     int *number = &numbers[head_of(heads, step)];
     if (!*number &&
-        WSP_PUSH(arena, bundles, (wsp_flow_component){.steps = WSP_NEW(arena, uint64_t, words)}))
-      *number = bundles->count;
+        WSP_PUSH(arena, components, (wsp_flow_component){.steps = WSP_NEW(arena, uint64_t, words)}))
+      *number = components->count;
     if (!wsp_ok(arena->context))
       return false;
-    wsp_add(bundles->items[*number - 1].steps, step);
+    wsp_add(components->items[*number - 1].steps, step);
   }
-  for (int t = 0; t < lookahead->ties.count; t++) {
-    wsp_flow_component *bundle =
-        &bundles->items[numbers[head_of(heads, main_step(&ties[t], open))] - 1];
-    (void)WSP_PUSH(arena, &bundle->ties, t);
-    for (int i = 0; i < ties[t].size; i++)
-      wsp_add(bundle->steps, ties[t].steps[i]);
+  for (int t = 0; t < lookahead->parts.count; t++) {
+    wsp_flow_component *component =
+        &components->items[numbers[head_of(heads, main_step(&parts[t], open))] - 1];
+    (void)WSP_PUSH(arena, &component->parts, t);
+    for (int i = 0; i < parts[t].size; i++)
+      wsp_add(component->steps, parts[t].steps[i]);
   }
   return wsp_ok(arena->context);
 }
