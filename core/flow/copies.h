@@ -15,7 +15,8 @@ typedef struct {
   wsp_ints parts, acts; /* where each constraint and act came from */
   wsp_ints stand_ins;   /* the parts that one stricter constraint stands for */
   const uint64_t *dependencies;
-  uint64_t *key;
+  uint64_t *key; /* scratch */
+  float *blame;  /* per constraint, after wsp_blame_copies */
 } wsp_copies;
 
 /* The workflow that has a plan if the component can be staffed on those routes, as the dependencies

@@ -85,4 +85,77 @@ bool wsp_zdd_is_canonical(const wsp_route_store *store) {
   return true;
 }
 
+bool wsp_component_holds_its_steps(const wsp_lookahead *lookahead,
+                                   const wsp_flow_component *component) {
+  for (int i = 0; i < component->parts.count; i++) {
+    const wsp_constraint_part *part = &lookahead->parts.items[component->parts.items[i]];
+    for (int at = 0; at < part->size; at++)
+      if (!wsp_has(component->steps, part->steps[at]))
+        return false;
+  }
+  return true;
+}
+
+bool wsp_components_are_apart(const wsp_flow_components *components, const uint64_t *open,
+                              int words) {
+  for (int w = 0; w < words; w++) {
+    uint64_t taken = 0;
+    for (int i = 0; i < components->count; i++) {
+      if (taken & open[w] & components->items[i].steps[w])
+        return false;
+      taken |= components->items[i].steps[w];
+    }
+    if (open[w] & ~taken)
+      return false;
+  }
+  return true;
+}
+
+static bool copy_depends_rightly(const wsp_flow *flow, wsp_strategy_class strategy,
+                                 const wsp_copies *copies, int copy) {
+  const uint64_t *ran = wsp_row_at(&copies->keys, copy) + 1;
+  int step = wsp_copied_step(copies, copy), words = copies->keys.words - 1;
+  WSP_EACH_BIT(other, ran, words) {
+    if (!wsp_has(WSP_ROW(copies->dependencies, step, words), other))
+      return false;
+    if (strategy != WSP_EACH_ALONE &&
+        (strategy != WSP_COVERED || !wsp_is_before(flow, other, step)))
+      return false;
+  }
+  return true;
+}
+
+bool wsp_copies_are_valid(const wsp_lookahead *lookahead, wsp_strategy_class strategy,
+                          const wsp_copies *copies) {
+  const wsp_workflow *workflow = &copies->workflow;
+  for (int copy = 0; copy < copies->keys.count; copy++)
+    if (!copy_depends_rightly(lookahead->store->flow, strategy, copies, copy))
+      return false;
+  for (int i = 0; i < workflow->constraints.count; i++) {
+    const wsp_constraint *constraint = &workflow->constraints.items[i];
+    for (int at = 0; at < constraint->size; at++)
+      if (constraint->steps[at] < 0 || constraint->steps[at] >= workflow->step_count)
+        return false;
+  }
+  for (int i = 0; i < copies->stand_ins.count; i++)
+    if (strategy != WSP_ALL_BRANCHES && lookahead->parts.items[copies->stand_ins.items[i]].exact)
+      return false;
+  return workflow->step_count == copies->keys.count &&
+         workflow->constraints.count == copies->parts.count &&
+         workflow->acts.count == copies->acts.count;
+}
+
+bool wsp_dependencies_are_full(const wsp_lookahead *lookahead, const wsp_flow_component *component,
+                               const uint64_t *relevant) {
+  int words = lookahead->store->words;
+  WSP_EACH_BIT(step, component->steps, words) {
+    const uint64_t *own = WSP_ROW(lookahead->dependencies[WSP_COVERED], step, words);
+    WSP_EACH_BIT(other, relevant, words) {
+      if (wsp_is_before(lookahead->store->flow, other, step) && !wsp_has(own, other))
+        return false;
+    }
+  }
+  return true;
+}
+
 #endif

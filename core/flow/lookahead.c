@@ -1,19 +1,21 @@
 /* Takes the constraints apart, and finds the connected components of the parts. Only the steps of
  * one component need their routes considered together. */
 #include "flow/lookahead.h"
+#include "base/union_find.h"
+#include "flow/invariants.h"
 
 /* A scope with more steps that only some routes hold is taken apart, if its kind allows. */
 enum { WIDEST_WHOLE_SCOPE = 6, MOST_PARTS = 200000 };
 
 static void add_constraint_part(wsp_lookahead *lookahead, int constraint, const int *steps,
                                 int size) {
+  wsp_arena *arena = lookahead->arena;
   if (lookahead->parts.count == MOST_PARTS + lookahead->workflow->constraints.count)
-    wsp_fail(lookahead->arena->context, WSP_INVALID,
+    wsp_fail(arena->context, WSP_INVALID,
              "constraint '%s' has too many steps on different branches to look ahead; split it",
              lookahead->workflow->constraints.items[constraint].name);
-  (void)(WSP_PUSH(lookahead->arena, &lookahead->whole.parts, lookahead->parts.count) &&
-         WSP_PUSH(lookahead->arena, &lookahead->parts,
-                  (wsp_constraint_part){constraint, size, steps, false}));
+  if (WSP_PUSH(arena, &lookahead->whole.parts, lookahead->parts.count))
+    (void)WSP_PUSH(arena, &lookahead->parts, (wsp_constraint_part){constraint, size, steps, false});
 }
 
 static void take_constraint_apart(wsp_lookahead *lookahead, int index, const uint64_t *optional) {
@@ -22,15 +24,16 @@ static void take_constraint_apart(wsp_lookahead *lookahead, int index, const uin
   int width = 0;
   for (int i = 0; i < constraint->size; i++)
     width += wsp_has(optional, constraint->steps[i]);
-  bool in_pairs = split == WSP_PAIRS_APART || split == WSP_PAIRS_TOGETHER;
   if (width <= WIDEST_WHOLE_SCOPE || split == WSP_WHOLE_SCOPE) {
     add_constraint_part(lookahead, index, constraint->steps, constraint->size);
     return;
   }
   for (int i = 0; i < constraint->size && wsp_tick(lookahead->arena->context, 20L * i); i++) {
-    if (!in_pairs)
+    if (split == WSP_SINGLE_STEPS) {
       add_constraint_part(lookahead, index, &constraint->steps[i], 1);
-    for (int j = 0; in_pairs && j < i; j++) {
+      continue;
+    }
+    for (int j = 0; j < i; j++) {
       const int pair[] = {constraint->steps[j], constraint->steps[i]};
       add_constraint_part(lookahead, index, WSP_COPY(lookahead->arena, int, pair, 2), 2);
     }
@@ -40,21 +43,16 @@ static void take_constraint_apart(wsp_lookahead *lookahead, int index, const uin
 wsp_lookahead *wsp_new_lookahead(wsp_route_store *store, wsp_routes routes,
                                  const wsp_workflow *workflow, const wsp_settings *settings) {
   wsp_arena *arena = store->arena;
-  uint64_t *optional = WSP_NEW(arena, uint64_t, store->words);
+  const uint64_t *optional = wsp_optional_steps(arena, store, routes);
   uint64_t *steps = WSP_NEW(arena, uint64_t, store->words);
   wsp_lookahead *lookahead = WSP_NEW(arena, wsp_lookahead, 1);
-  if (!lookahead || !wsp_survey_routes(store, routes, optional, steps))
+  if (!lookahead)
     return NULL;
-  wsp_subtract(optional, steps, store->words);
   for (int w = 0; w < store->words; w++)
     steps[w] = wsp_low_bits(workflow->step_count - 64 * w);
-  *lookahead = (wsp_lookahead){.arena = arena,
-                               .store = store,
-                               .routes = routes,
-                               .workflow = workflow,
-                               .settings = settings,
-                               .pending.step = -1,
-                               .whole.steps = steps};
+  *lookahead = (wsp_lookahead){arena, store, routes, workflow, settings, .pending.step = -1};
+  lookahead->whole.steps = steps;
+  lookahead->route = WSP_NEW(arena, uint64_t, store->words);
   for (int i = 0; i < workflow->constraints.count; i++) {
     const wsp_constraint *constraint = &workflow->constraints.items[i];
     if (!constraint->soft && constraint->size > 0 && wsp_parts_of(constraint) != WSP_NO_PARTS)
@@ -63,10 +61,11 @@ wsp_lookahead *wsp_new_lookahead(wsp_route_store *store, wsp_routes routes,
   return wsp_ok(arena->context) ? lookahead : NULL;
 }
 
-static int head_of(int *heads, int step) {
-  while (heads[step] != step)
-    step = heads[step] = heads[heads[step]];
-  return step;
+void wsp_add_part(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_flow_component *component,
+                  int index) {
+  (void)WSP_PUSH(arena, &component->parts, index);
+  for (int i = 0; i < lookahead->parts.items[index].size; i++)
+    wsp_add(component->steps, lookahead->parts.items[index].steps[i]);
 }
 
 /* A part goes with its first step that is still to be given out, if it has one. */
@@ -89,12 +88,14 @@ bool wsp_find_flow_components(wsp_arena *arena, const wsp_lookahead *lookahead, 
   for (int step = 0; step < steps; step++)
     heads[step] = step;
   const wsp_constraint_part *parts = lookahead->parts.items;
-  for (int t = 0; t < lookahead->parts.count; t++)
-    for (int i = 0, head = head_of(heads, main_step(&parts[t], open)); i < parts[t].size; i++)
+  for (int t = 0; t < lookahead->parts.count; t++) {
+    int head = wsp_find_root(heads, main_step(&parts[t], open));
+    for (int i = 0; i < parts[t].size; i++)
       if (wsp_has(open, parts[t].steps[i]))
-        heads[head_of(heads, parts[t].steps[i])] = head;
+        heads[wsp_find_root(heads, parts[t].steps[i])] = head;
+  }
   for (int step = 0; step < steps; step++) {
-    int *number = &numbers[head_of(heads, step)];
+    int *number = &numbers[wsp_find_root(heads, step)];
     if (!*number &&
         WSP_PUSH(arena, components, (wsp_flow_component){.steps = WSP_NEW(arena, uint64_t, words)}))
       *number = components->count;
@@ -103,11 +104,9 @@ bool wsp_find_flow_components(wsp_arena *arena, const wsp_lookahead *lookahead, 
     wsp_add(components->items[*number - 1].steps, step);
   }
   for (int t = 0; t < lookahead->parts.count; t++) {
-    wsp_flow_component *component =
-        &components->items[numbers[head_of(heads, main_step(&parts[t], open))] - 1];
-    (void)WSP_PUSH(arena, &component->parts, t);
-    for (int i = 0; i < parts[t].size; i++)
-      wsp_add(component->steps, parts[t].steps[i]);
+    int number = numbers[wsp_find_root(heads, main_step(&parts[t], open))];
+    wsp_add_part(arena, lookahead, &components->items[number - 1], t);
   }
+  WSP_ASSERT(!wsp_ok(arena->context) || wsp_components_are_apart(components, open, words));
   return wsp_ok(arena->context);
 }

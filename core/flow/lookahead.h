@@ -53,12 +53,18 @@ typedef struct {
   wsp_pending pending;
   WSP_LIST(wsp_constraint_part) parts;
   wsp_flow_component whole;
+  uint64_t *route;                            /* scratch */
   uint64_t *dependencies[WSP_EACH_ALONE + 1]; /* a row per step; NULL while all are empty */
 } wsp_lookahead;
 
-/* parts.c. NULL on failure. */
+/* NULL on failure. */
 wsp_lookahead *wsp_new_lookahead(wsp_route_store *store, wsp_routes routes,
                                  const wsp_workflow *workflow, const wsp_settings *settings);
+
+/* Adds a part and its steps. */
+void wsp_add_part(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_flow_component *component,
+                  int index);
+
 typedef WSP_LIST(wsp_flow_component) wsp_flow_components;
 /* Splits the whole into components that share no step that is still to be given out. */
 bool wsp_find_flow_components(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_routes routes,

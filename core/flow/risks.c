@@ -4,16 +4,31 @@
 enum { BRANCHES_NAMED = 6 };
 
 static void add_once(wsp_arena *arena, wsp_ints *list, int item) {
-  int at = 0;
-  while (at < list->count && list->items[at] != item)
-    at++;
-  if (at == list->count)
+  if (!wsp_among(list->items, list->count, item))
     (void)WSP_PUSH(arena, list, item);
 }
 
-static void trace_back(const wsp_lookahead *lookahead, const wsp_copies *copies,
-                       const wsp_conflict *found, wsp_conflict *conflict) {
+static void reopen_repeats(const wsp_lookahead *lookahead, const wsp_copies *copies,
+                           const wsp_conflict *found, wsp_workflow *workflow) {
+  *workflow = *lookahead->workflow;
+  int count = workflow->acts.capacity = workflow->acts.count;
+  wsp_act *acts = workflow->acts.items =
+      WSP_COPY(lookahead->arena, wsp_act, workflow->acts.items, count);
+  if (!acts)
+    return;
+  for (int i = 0; i < copies->acts.count; i++) {
+    const wsp_act *copy = &copies->workflow.acts.items[i];
+    bool involved = wsp_among(found->steps.items, found->steps.count, copy->step) ||
+                    wsp_among(found->acts.items, found->acts.count, i);
+    if (involved && copy->state == WSP_REOPENED)
+      acts[copies->acts.items[i]].state = WSP_REOPENED;
+  }
+}
+
+void wsp_trace_conflict(const wsp_lookahead *lookahead, const wsp_copies *copies,
+                        const wsp_conflict *found, wsp_risk *risk) {
   wsp_arena *arena = lookahead->arena;
+  wsp_conflict *conflict = &risk->conflict;
   for (int i = 0; i < found->constraints.count; i++)
     add_once(arena, &conflict->constraints,
              lookahead->parts.items[copies->parts.items[found->constraints.items[i]]].constraint);
@@ -26,29 +41,6 @@ static void trace_back(const wsp_lookahead *lookahead, const wsp_copies *copies,
   if (conflict->short_steps.count < found->short_steps.count)
     conflict->short_steps.count = 0; /* it counted some step twice */
   conflict->short_users = found->short_users;
-}
-
-static void reopen_repeats(const wsp_lookahead *lookahead, const wsp_copies *copies,
-                           const wsp_conflict *found, wsp_workflow *workflow) {
-  *workflow = *lookahead->workflow;
-  int count = workflow->acts.capacity = workflow->acts.count;
-  wsp_act *acts = workflow->acts.items =
-      WSP_COPY(lookahead->arena, wsp_act, workflow->acts.items, count);
-  for (int i = 0; acts && i < copies->acts.count; i++) {
-    const wsp_act *copy = &copies->workflow.acts.items[i];
-    bool involved = false;
-    for (int at = 0; at < found->steps.count; at++)
-      involved |= found->steps.items[at] == copy->step;
-    for (int at = 0; at < found->acts.count; at++)
-      involved |= found->acts.items[at] == i;
-    if (involved && copy->state == WSP_REOPENED)
-      acts[copies->acts.items[i]].state = WSP_REOPENED;
-  }
-}
-
-void wsp_trace_conflict(const wsp_lookahead *lookahead, const wsp_copies *copies,
-                        const wsp_conflict *found, wsp_risk *risk) {
-  trace_back(lookahead, copies, found, &risk->conflict);
   reopen_repeats(lookahead, copies, found, &risk->workflow);
 }
 
@@ -73,11 +65,9 @@ static void shrink_core(wsp_lookahead *lookahead, wsp_routes routes, wsp_flow_co
 static void find_branches(const wsp_lookahead *lookahead, wsp_routes routes,
                           const uint64_t *involved, const uint64_t *route, wsp_risk *risk) {
   int words = lookahead->store->words;
-  uint64_t *optional = WSP_NEW(lookahead->arena, uint64_t, words);
-  uint64_t *sure = WSP_NEW(lookahead->arena, uint64_t, words);
-  if (!sure || !wsp_survey_routes(lookahead->store, routes, optional, sure))
+  uint64_t *optional = wsp_optional_steps(lookahead->arena, lookahead->store, routes);
+  if (!optional)
     return;
-  wsp_subtract(optional, sure, words);
   wsp_intersect(optional, involved, words);
   WSP_EACH_BIT(step, optional, words) {
     wsp_ints *list = !route || wsp_has(route, step) ? &risk->through : &risk->around;
@@ -89,7 +79,7 @@ wsp_outcome wsp_explain_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_
   wsp_arena *arena = lookahead->arena;
   wsp_routes dead =
       wsp_routes_except(lookahead->store, routes, wsp_staffable_routes(lookahead, routes));
-  uint64_t *route = dead ? WSP_NEW(arena, uint64_t, lookahead->store->words) : NULL;
+  uint64_t *route = dead != WSP_NO_ROUTE ? lookahead->route : NULL;
   wsp_copies copies;
   wsp_flow_component core;
   wsp_conflict found;

@@ -26,7 +26,7 @@ static bool harvest_route(wsp_lookahead *lookahead, wsp_routes routes, int step,
   const wsp_workflow *stated = lookahead->workflow;
   wsp_workflow narrowed = *stated, followed = *stated;
   wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
-  uint64_t *route = WSP_NEW(&scratch, uint64_t, lookahead->store->words);
+  uint64_t *route = lookahead->route;
   lookahead->workflow = &narrowed;
   bool more =
       take_users_away(&scratch, &narrowed, WSP_ROW(found, step, stated->user_words), step,
@@ -38,8 +38,8 @@ static bool harvest_route(wsp_lookahead *lookahead, wsp_routes routes, int step,
       wsp_follow_route(&scratch, lookahead->store->flow, route, &followed);
   lookahead->workflow = stated;
   const uint64_t *own = more ? wsp_candidates(&scratch, &followed, lookahead->settings) : NULL;
-  for (size_t w = 0; own && w < wsp_rights_size(stated); w++)
-    found[w] |= own[w];
+  if (own)
+    wsp_unite(found, own, (int)wsp_rights_size(stated));
   wsp_arena_free(&scratch);
   return own != NULL;
 }
@@ -47,11 +47,13 @@ static bool harvest_route(wsp_lookahead *lookahead, wsp_routes routes, int step,
 uint64_t *wsp_route_candidates(wsp_lookahead *lookahead) {
   const wsp_workflow *workflow = lookahead->workflow;
   uint64_t *found = WSP_NEW(lookahead->arena, uint64_t, wsp_rights_size(workflow));
-  wsp_routes routes = found ? wsp_staffable_routes(lookahead, lookahead->routes) : WSP_NO_ROUTE;
-  for (int step = 0; routes && step < workflow->step_count; step++)
+  wsp_routes routes = wsp_staffable_routes(lookahead, lookahead->routes);
+  if (routes == WSP_NO_ROUTE)
+    return wsp_ok(lookahead->arena->context) ? found : NULL;
+  for (int step = 0; step < workflow->step_count; step++)
     while (harvest_route(lookahead, routes, step, true, found)) {
     }
-  for (int i = 0; routes && i < workflow->acts.count; i++) {
+  for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (act->state == WSP_DONE &&
         !wsp_has(WSP_ROW(found, act->step, workflow->user_words), act->user))
@@ -86,12 +88,13 @@ bool wsp_route_blockers(wsp_lookahead *lookahead, int most, wsp_ints *users) {
   if (wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_UNSAT)
     wsp_fail(scratch.context, WSP_INVALID,
              "the workflow is unsatisfiable with nobody absent; wsp_explain says why");
-  for (bool settled = false; !settled;) {
-    wsp_ints found = {0};
-    settled = find_true_blockers(&scratch, lookahead, most, &found);
-    for (int i = 0; settled && i < found.count; i++)
-      (void)WSP_PUSH(lookahead->arena, users, found.items[i]);
+  wsp_ints found = {0};
+  while (!find_true_blockers(&scratch, lookahead, most, &found)) {
+    found = (wsp_ints){0};
     wsp_arena_free(&scratch);
   }
+  for (int i = 0; i < found.count; i++)
+    (void)WSP_PUSH(lookahead->arena, users, found.items[i]);
+  wsp_arena_free(&scratch);
   return wsp_ok(scratch.context);
 }

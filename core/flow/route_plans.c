@@ -21,12 +21,10 @@ static bool keep_past_users(wsp_arena *arena, const wsp_copies *copies, wsp_work
 
 static wsp_answer solve_the_only_route(const wsp_lookahead *lookahead) {
   wsp_workflow followed = *lookahead->workflow;
-  uint64_t *route = WSP_NEW(lookahead->arena, uint64_t, lookahead->store->words);
-  if (route)
-    wsp_get_route(lookahead->store, lookahead->routes, 0, route);
-  return route && wsp_follow_route(lookahead->arena, lookahead->store->flow, route, &followed)
-             ? wsp_solve(lookahead->arena, &followed, lookahead->settings)
-             : (wsp_answer){0};
+  wsp_get_route(lookahead->store, lookahead->routes, 0, lookahead->route);
+  if (!wsp_follow_route(lookahead->arena, lookahead->store->flow, lookahead->route, &followed))
+    return (wsp_answer){0};
+  return wsp_solve(lookahead->arena, &followed, lookahead->settings);
 }
 
 wsp_answer wsp_solve_routes(wsp_lookahead *lookahead) {
@@ -97,12 +95,14 @@ static void fill_route_plan(wsp_arena *arena, const wsp_route_plans *plans, cons
     return;
   const int *start = plans->cover ? wsp_pinned_plan(arena, &followed)
                                   : wsp_solve(arena, &followed, lookahead->settings).plan;
-  for (int place = 0; start && place < wsp_plan_size(&followed); place++)
-    plan[place] = start[place];
+  if (start)
+    for (int place = 0; place < wsp_plan_size(&followed); place++)
+      plan[place] = start[place];
   if (plans->cover) {
     WSP_EACH_BIT(step, route, lookahead->store->words) {
-      take_from_copy(lookahead, &plans->copies, plans->cover,
-                     wsp_find_copy(&plans->copies, step, WSP_TO_RUN, route), plan);
+      int copy = wsp_find_copy(&plans->copies, step, WSP_TO_RUN, route);
+      WSP_ASSERT(copy >= 0);
+      take_from_copy(lookahead, &plans->copies, plans->cover, copy, plan);
     }
   }
   wsp_vouch(arena, &followed, plan);
