@@ -24,8 +24,7 @@ wsp_outcome wsp_blame_copies(wsp_arena *arena, const wsp_cover_goal *goal,
   if (!wsp_make_copies(arena, goal->lookahead, goal->strategy, goal->routes, component, copies))
     return WSP_UNKNOWN;
   copies->blame = WSP_NEW(arena, float, copies->parts.count);
-  return wsp_staff_copies(arena, goal->lookahead, copies, (wsp_effort){.blame = copies->blame},
-                          NULL);
+  return wsp_staff_copies(copies, (wsp_effort){.blame = copies->blame});
 }
 
 static int compare_blame(const void *left, const void *right) {

@@ -329,14 +329,14 @@ static bool start_copies(copier *work) {
   const uint64_t *dependencies = work->lookahead->dependencies[work->strategy];
   int words = work->words = work->lookahead->store->words;
   *work->copies =
-      (wsp_copies){.workflow = {.user_count = stated->user_count,
+      (wsp_copies){work->lookahead,
+                   .workflow = {.user_count = stated->user_count,
                                 .user_words = stated->user_words,
                                 .listed_count = stated->listed_count,
                                 .name = stated->name,
                                 .user_names = stated->user_names},
                    .keys = {.arena = work->arena, .words = dependencies ? words + 1 : 1},
-                   .dependencies = dependencies,
-                   .key = WSP_NEW(work->arena, uint64_t, words + 1)};
+                   .dependencies = dependencies, .key = WSP_NEW(work->arena, uint64_t, words + 1)};
   uint64_t **sets[] = {&work->optional, &work->sure,  &work->done,
                        &work->relevant, &work->light, &work->projection};
   for (int i = 0; i < WSP_COUNT_OF(sets); i++)
@@ -362,8 +362,7 @@ static bool copy_component(copier *work, const wsp_flow_component *component) {
   }
   if (copy_rights(work))
     copy_acts(work);
-  WSP_ASSERT(!wsp_ok(work->arena->context) ||
-             wsp_copies_are_valid(work->lookahead, work->strategy, work->copies));
+  WSP_ASSERT(!wsp_ok(work->arena->context) || wsp_copies_are_valid(work->copies, work->strategy));
   return wsp_ok(work->arena->context);
 }
 

@@ -10,17 +10,18 @@
 typedef enum { WSP_TO_RUN, WSP_HAS_RUN, WSP_NEVER_RUNS, WSP_PENDING } wsp_copy_role;
 
 typedef struct {
+  const wsp_lookahead *lookahead;
   wsp_workflow workflow;
   wsp_row_set keys;     /* per copy: its step and role, then the dependencies that ran */
   wsp_ints parts, acts; /* where each constraint and act came from */
   wsp_ints stand_ins;   /* the parts that one stricter constraint stands for */
   const uint64_t *dependencies;
   uint64_t *key; /* scratch */
+  int *plan;     /* after wsp_staff_copies */
   float *blame;  /* per constraint, after wsp_blame_copies */
 } wsp_copies;
 
-/* The workflow that has a plan if the component can be staffed on those routes, as the dependencies
- * are now. */
+/* A workflow that has a plan if today's dependencies suffice to staff the component. */
 bool wsp_make_copies(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_strategy_class strategy,
                      wsp_routes routes, const wsp_flow_component *component, wsp_copies *copies);
 /* The same on one route. */

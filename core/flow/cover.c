@@ -8,27 +8,24 @@ enum { NODES_FOR_A_TRY = 500, PASSES_BEFORE_NEIGHBOURS = 3, PROBES_PER_PASS = 16
 /* A component with no more projections is not narrowed: in the first pass, and in later ones. */
 enum { FEW_PROJECTIONS = 16, PROJECTIONS_AFTER_A_MISS = 64 };
 
-wsp_outcome wsp_staff_copies(wsp_arena *arena, const wsp_lookahead *lookahead,
-                             const wsp_copies *copies, wsp_effort effort, const int **plan) {
+wsp_outcome wsp_staff_copies(wsp_copies *copies, wsp_effort effort) {
+  wsp_arena *arena = copies->keys.arena;
   const wsp_workflow *workflow = &copies->workflow;
-  int *found = WSP_NEW(arena, int, wsp_plan_size(workflow));
-  if (plan)
-    *plan = found;
-  if (!found)
+  const wsp_settings *settings = copies->lookahead->settings;
+  if (!(copies->plan = WSP_NEW(arena, int, wsp_plan_size(workflow))))
     return WSP_UNKNOWN;
   if (workflow->step_count == 0 ||
-      wsp_plan_in_own_names(arena->context, workflow, lookahead->settings, found))
+      wsp_plan_in_own_names(arena->context, workflow, settings, copies->plan))
     return WSP_SAT;
-  return wsp_decide_workflow(arena->context, workflow, lookahead->settings, effort, found);
+  return wsp_decide_workflow(arena->context, workflow, settings, effort, copies->plan);
 }
 
 /* The same, where finding no plan is going to be relied on. */
-static wsp_outcome judge_copies(wsp_arena *arena, const wsp_lookahead *lookahead,
-                                const wsp_copies *copies, int64_t max_nodes, const int **plan) {
-  wsp_outcome outcome =
-      wsp_staff_copies(arena, lookahead, copies, (wsp_effort){.max_nodes = max_nodes}, plan);
+static wsp_outcome judge_copies(wsp_copies *copies, int64_t max_nodes) {
+  wsp_outcome outcome = wsp_staff_copies(copies, (wsp_effort){.max_nodes = max_nodes});
   if (outcome == WSP_UNSAT)
-    wsp_check_refutation(arena->context, &copies->workflow, lookahead->settings);
+    wsp_check_refutation(copies->keys.arena->context, &copies->workflow,
+                         copies->lookahead->settings);
   return outcome;
 }
 
@@ -57,27 +54,27 @@ static wsp_outcome judge_route(const wsp_lookahead *lookahead, const uint64_t *r
                                wsp_act *claim) {
   wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   wsp_copies copies;
-  const int *plan = NULL;
   wsp_outcome outcome = WSP_UNKNOWN;
   if (wsp_copy_route(&scratch, lookahead, route, component, &copies))
-    outcome = judge_copies(&scratch, lookahead, &copies, max_nodes, &plan);
+    outcome = judge_copies(&copies, max_nodes);
   if (outcome == WSP_SAT && claim) {
     int step = lookahead->pending.step, copy = wsp_find_copy(&copies, step, WSP_PENDING, NULL);
     *claim = (wsp_act){WSP_FIXED, step, WSP_NOBODY, WSP_NOBODY};
-    if (copy >= 0)
-      *claim = (wsp_act){WSP_FIXED, step, plan[copy], wsp_principal(&copies.workflow, plan, copy)};
+    if (copy >= 0) {
+      claim->user = copies.plan[copy];
+      claim->principal = wsp_principal(&copies.workflow, copies.plan, copy);
+    }
   }
   wsp_arena_free(&scratch);
   return outcome;
 }
 
 /* Has the candidate's parts that had stand-ins stated exactly from now on. */
-static bool drop_stand_ins(wsp_lookahead *lookahead, const wsp_copies *copies,
-                           const wsp_flow_component *candidate) {
+static bool drop_stand_ins(const wsp_copies *copies, const wsp_flow_component *candidate) {
   bool dropped = false;
   for (int i = 0; i < copies->stand_ins.count; i++)
     if (wsp_among(candidate->parts.items, candidate->parts.count, copies->stand_ins.items[i]))
-      dropped = lookahead->parts.items[copies->stand_ins.items[i]].exact = true;
+      dropped = copies->lookahead->parts.items[copies->stand_ins.items[i]].exact = true;
   return dropped;
 }
 
@@ -127,7 +124,7 @@ static wsp_outcome cover_pass(wsp_arena *arena, wsp_cover_goal *goal, wsp_flow_c
       a_probe_has_no_plan(goal, candidate, pass))
     return WSP_UNSAT;
   if ((!whole && !wsp_narrow_core(arena, goal, &copies, candidate)) ||
-      drop_stand_ins(lookahead, &copies, candidate))
+      drop_stand_ins(&copies, candidate))
     return WSP_UNKNOWN;
   if (goal->strategy == WSP_EACH_ALONE) {
     wsp_routes before = goal->routes;
@@ -174,6 +171,24 @@ static wsp_outcome cover_in_passes(wsp_cover_goal *goal, const wsp_flow_componen
   return wsp_ok(scratch.context) ? outcome : WSP_UNKNOWN;
 }
 
+/* Leaves out each constraint without which the component is still not covered. */
+static void shrink_core(wsp_cover_goal *goal, wsp_flow_component *core) {
+  const wsp_lookahead *lookahead = goal->lookahead;
+  const wsp_constraint_part *parts = lookahead->parts.items;
+  wsp_sort_ints(core->parts.items, core->parts.count);
+  for (int at = 0; at < core->parts.count && wsp_ok(lookahead->arena->context);) {
+    wsp_flow_component trial = {.steps = core->steps};
+    int constraint = parts[core->parts.items[at]].constraint;
+    for (int i = 0; i < core->parts.count; i++)
+      if (parts[core->parts.items[i]].constraint != constraint)
+        (void)WSP_PUSH(lookahead->arena, &trial.parts, core->parts.items[i]);
+    if (cover_in_passes(goal, &trial, NULL) == WSP_UNSAT)
+      *core = trial;
+    while (at < core->parts.count && parts[core->parts.items[at]].constraint == constraint)
+      at++;
+  }
+}
+
 /* Most flows are served by the first try, on the whole. For one route, that is exact. */
 static wsp_outcome cover_whole(wsp_cover_goal *goal, wsp_flow_component *core) {
   wsp_lookahead *lookahead = goal->lookahead;
@@ -185,10 +200,9 @@ static wsp_outcome cover_whole(wsp_cover_goal *goal, wsp_flow_component *core) {
                        &copies))
     outcome = WSP_UNKNOWN;
   else if (several)
-    outcome = wsp_staff_copies(&scratch, lookahead, &copies,
-                               (wsp_effort){.max_nodes = NODES_FOR_A_TRY}, NULL);
+    outcome = wsp_staff_copies(&copies, (wsp_effort){.max_nodes = NODES_FOR_A_TRY});
   else
-    outcome = judge_copies(&scratch, lookahead, &copies, 0, NULL);
+    outcome = judge_copies(&copies, 0);
   wsp_arena_free(&scratch);
   wsp_flow_components components = {0};
   if (outcome != WSP_SAT && (core || several) &&
@@ -197,17 +211,14 @@ static wsp_outcome cover_whole(wsp_cover_goal *goal, wsp_flow_component *core) {
   for (int i = 0; i < components.count && outcome == WSP_SAT; i++)
     outcome = cover_in_passes(goal, &components.items[i], core);
   wsp_arena_free(&scratch);
+  if (outcome == WSP_UNSAT && core && wsp_ok(scratch.context))
+    shrink_core(goal, core);
   return wsp_ok(scratch.context) ? outcome : WSP_UNKNOWN;
 }
 
 wsp_outcome wsp_cover(wsp_lookahead *lookahead, wsp_strategy_class strategy, wsp_routes routes,
                       wsp_flow_component *core) {
   return cover_whole(&(wsp_cover_goal){lookahead, strategy, routes}, core);
-}
-
-wsp_outcome wsp_cover_component(wsp_lookahead *lookahead, wsp_routes routes,
-                                const wsp_flow_component *component) {
-  return cover_in_passes(&(wsp_cover_goal){lookahead, WSP_COVERED, routes}, component, NULL);
 }
 
 wsp_routes wsp_staffable_routes(wsp_lookahead *lookahead, wsp_routes routes) {

@@ -64,10 +64,6 @@ int wsp_find_arc(const wsp_flow *flow, int source, int target);
 /* ranks.c. Fills in all that follows from the arcs. */
 bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow);
 
-static inline bool wsp_joins_inclusively(const wsp_point *point) {
-  return point->kind == WSP_AUTOMATIC || point->kind == WSP_INCLUSIVE || point->kind == WSP_STEP;
-}
-
 static inline bool wsp_is_start(const wsp_flow *flow, int arc) {
   wsp_arc own = flow->arcs.items[arc];
   return own.source == WSP_OUTSIDE && own.target != WSP_OUTSIDE &&

@@ -80,7 +80,9 @@ static void add_gates_and_starts(wsp_arena *arena, wsp_flow *flow) {
     (void)WSP_PUSH(arena, &flow->arcs, (wsp_arc){arc.source, gate});
   }
   for (int point = 0; point < stated_points; point++) {
-    if (entries[point] > 2 && wsp_joins_inclusively(&flow->points[point]))
+    wsp_point_kind kind = flow->points[point].kind;
+    bool joins = entries[point] > 1 && (kind <= WSP_INCLUSIVE || kind == WSP_STEP);
+    if (joins && WSP_PUSH(arena, &flow->joins, point) && entries[point] > 2)
       flow->points[point].waiting_arc = flow->arcs.count;
     if (entries[point] == 0 || flow->points[point].waiting_arc >= 0)
       (void)WSP_PUSH(arena, &flow->arcs, (wsp_arc){WSP_OUTSIDE, point});
@@ -111,12 +113,8 @@ wsp_flow *wsp_build_flow(wsp_arena *arena, const wsp_workflow *workflow, const w
   add_stated_arcs(arena, flow, arcs);
   if (flow->stated_count > WSP_MAX_ARCS)
     wsp_fail(arena->context, WSP_INVALID, "too many flows: the limit is %d", WSP_MAX_ARCS);
-  int gates = 0;
-  for (int i = 0; i < arcs->count; i++) {
-    int node = arcs->items[i].source - steps;
-    gates += node >= 0 && nodes[node].kind == WSP_INCLUSIVE;
-  }
-  if (!(flow->points = WSP_NEW(arena, wsp_point, steps + node_count + gates)))
+  /* Each arc may need a gate. */
+  if (!(flow->points = WSP_NEW(arena, wsp_point, steps + node_count + flow->stated_count)))
     return NULL;
   flow->step_count = steps;
   flow->node_count = node_count;

@@ -125,8 +125,8 @@ static bool copy_depends_rightly(const wsp_flow *flow, wsp_strategy_class strate
   return true;
 }
 
-bool wsp_copies_are_valid(const wsp_lookahead *lookahead, wsp_strategy_class strategy,
-                          const wsp_copies *copies) {
+bool wsp_copies_are_valid(const wsp_copies *copies, wsp_strategy_class strategy) {
+  const wsp_lookahead *lookahead = copies->lookahead;
   const wsp_workflow *workflow = &copies->workflow;
   for (int copy = 0; copy < copies->keys.count; copy++)
     if (!copy_depends_rightly(lookahead->store->flow, strategy, copies, copy))

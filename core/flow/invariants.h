@@ -22,8 +22,7 @@ bool wsp_components_are_apart(const wsp_flow_components *components, const uint6
                               int words);
 /* Each constraint and act can be traced back, no part that must be exact has a stand-in, and a copy
  * depends on no more than the strategy class allows. */
-bool wsp_copies_are_valid(const wsp_lookahead *lookahead, wsp_strategy_class strategy,
-                          const wsp_copies *copies);
+bool wsp_copies_are_valid(const wsp_copies *copies, wsp_strategy_class strategy);
 /* With WSP_COVERED, each of the component's steps depends on all the `relevant` ones before it. */
 bool wsp_dependencies_are_full(const wsp_lookahead *lookahead, const wsp_flow_component *component,
                                const uint64_t *relevant);

@@ -6,8 +6,6 @@
 #include "flow/flow.h"
 #include "flow/invariants.h"
 
-#include <stdlib.h>
-
 /* The point that a token goes on to by an arc out; a terminate node takes none. */
 static int successor(const wsp_flow *flow, int point, int index) {
   const wsp_point *from = &flow->points[point];
@@ -67,11 +65,6 @@ static bool spread_reach(wsp_context *context, wsp_flow *flow, uint64_t *ends) {
   return true;
 }
 
-static int compare_order_keys(const void *left, const void *right) {
-  int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;
-  return (a > b) - (a < b);
-}
-
 static bool always_terminates(const wsp_flow *flow, const wsp_point *point) {
   int count = 0;
   for (int i = 0; i < point->out.count; i++) {
@@ -85,8 +78,10 @@ static bool always_terminates(const wsp_flow *flow, const wsp_point *point) {
 
 /* What ends the case goes after the rest, and a loop with no exit goes last of all. */
 static bool keep_loops_together(wsp_arena *arena, wsp_flow *flow, const uint64_t *ends) {
-  int64_t count = flow->point_count, *keys = WSP_NEW(arena, int64_t, count);
-  if (!keys)
+  int count = flow->point_count, *keys = WSP_NEW(arena, int, count);
+  const int *old = WSP_COPY(arena, int, flow->by_rank, count);
+  WSP_ASSERT(3 * (int64_t)count * count <= INT32_MAX);
+  if (!old)
     return false;
   bool moved = false;
   for (int rank = 0; rank < count; rank++) {
@@ -99,16 +94,15 @@ static bool keep_loops_together(wsp_arena *arena, wsp_flow *flow, const uint64_t
     if (own->loops)
       for (int other = rank - 1; head == rank && other >= 0; other--)
         if (wsp_has(reach, flow->by_rank[other]) && wsp_leads_to(flow, flow->by_rank[other], point))
-          head = (int)(keys[other] / count / count % count);
+          head = keys[other] / count % count;
     int tier = own->endless ? 2 : always_terminates(flow, own);
-    keys[rank] = ((tier * count + head) * count + rank) * count + point;
+    keys[rank] = (tier * count + head) * count + rank;
     moved |= rank > 0 && keys[rank] < keys[rank - 1];
   }
-  if (!moved)
-    return true;
-  qsort(keys, (size_t)count, sizeof *keys, compare_order_keys);
+  if (moved)
+    wsp_sort_ints(keys, count);
   for (int rank = 0; rank < count; rank++)
-    flow->points[flow->by_rank[rank] = (int)(keys[rank] % count)].rank = rank;
+    flow->points[flow->by_rank[rank] = old[keys[rank] % count]].rank = rank;
   return true;
 }
 
@@ -143,7 +137,7 @@ static bool find_awaited_arcs(wsp_arena *arena, wsp_flow *flow, int join, int *s
   for (int w = 0; w < words; w++)
     for (int i = 1; i < count; i++)
       point->awaits[w] |= WSP_ROW(rows, i, words)[w] ^ rows[w];
-  return WSP_PUSH(arena, &flow->joins, join);
+  return true;
 }
 
 bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow) {
@@ -166,9 +160,8 @@ bool wsp_rank_points(wsp_arena *arena, wsp_flow *flow) {
     return false;
   WSP_ASSERT(wsp_reach_is_transitive(flow));
   WSP_ASSERT(wsp_ranks_follow_arcs(flow));
-  for (int point = 0; point < count; point++)
-    if (flow->points[point].in.count > 1 && wsp_joins_inclusively(&flow->points[point]) &&
-        !find_awaited_arcs(arena, flow, point, stack))
+  for (int j = 0; j < flow->joins.count; j++)
+    if (!find_awaited_arcs(arena, flow, flow->joins.items[j], stack))
       return false;
   return true;
 }

@@ -8,12 +8,12 @@ static void add_once(wsp_arena *arena, wsp_ints *list, int item) {
     (void)WSP_PUSH(arena, list, item);
 }
 
-static void reopen_repeats(const wsp_lookahead *lookahead, const wsp_copies *copies,
-                           const wsp_conflict *found, wsp_workflow *workflow) {
-  *workflow = *lookahead->workflow;
+static void reopen_repeats(const wsp_copies *copies, const wsp_conflict *found,
+                           wsp_workflow *workflow) {
+  *workflow = *copies->lookahead->workflow;
   int count = workflow->acts.capacity = workflow->acts.count;
   wsp_act *acts = workflow->acts.items =
-      WSP_COPY(lookahead->arena, wsp_act, workflow->acts.items, count);
+      WSP_COPY(copies->lookahead->arena, wsp_act, workflow->acts.items, count);
   if (!acts)
     return;
   for (int i = 0; i < copies->acts.count; i++) {
@@ -41,24 +41,7 @@ void wsp_trace_conflict(const wsp_lookahead *lookahead, const wsp_copies *copies
   if (conflict->short_steps.count < found->short_steps.count)
     conflict->short_steps.count = 0; /* it counted some step twice */
   conflict->short_users = found->short_users;
-  reopen_repeats(lookahead, copies, found, &risk->workflow);
-}
-
-/* Leaves out each constraint without which the component is still not covered. */
-static void shrink_core(wsp_lookahead *lookahead, wsp_routes routes, wsp_flow_component *core) {
-  const wsp_constraint_part *parts = lookahead->parts.items;
-  wsp_sort_ints(core->parts.items, core->parts.count);
-  for (int at = 0; at < core->parts.count && wsp_ok(lookahead->arena->context);) {
-    wsp_flow_component trial = {.steps = core->steps};
-    int constraint = parts[core->parts.items[at]].constraint;
-    for (int i = 0; i < core->parts.count; i++)
-      if (parts[core->parts.items[i]].constraint != constraint)
-        (void)WSP_PUSH(lookahead->arena, &trial.parts, core->parts.items[i]);
-    if (wsp_cover_component(lookahead, routes, &trial) == WSP_UNSAT)
-      *core = trial;
-    while (at < core->parts.count && parts[core->parts.items[at]].constraint == constraint)
-      at++;
-  }
+  reopen_repeats(copies, found, &risk->workflow);
 }
 
 /* `route` is NULL if the conflict spans several. */
@@ -91,7 +74,6 @@ wsp_outcome wsp_explain_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_
     wsp_outcome outcome = wsp_cover(lookahead, WSP_COVERED, routes, &core);
     if (outcome != WSP_UNSAT)
       return outcome;
-    shrink_core(lookahead, routes, &core);
     wsp_make_copies(arena, lookahead, WSP_COVERED, routes, &core, &copies);
   }
   if (!wsp_ok(arena->context) ||

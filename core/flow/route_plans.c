@@ -1,5 +1,6 @@
-#include "flow/route_plans.h"
+/* Plans for a case's routes, in the workflow's own steps. */
 #include "flow/cover.h"
+#include "flow/route_analysis.h"
 
 static void take_from_copy(const wsp_lookahead *lookahead, const wsp_copies *copies,
                            const int *found, int copy, int *plan) {

@@ -26,9 +26,9 @@ int wsp_note_marking(const wsp_semantics *semantics, wsp_row_set *markings,
              "choice before parallel branches join",
              markings->count);
   WSP_ASSERT(wsp_marking_is_valid(semantics->flow, marking));
-  return wsp_tick(semantics->context, 100 + 10L * semantics->words)
-             ? wsp_intern_row(markings, marking)
-             : -1;
+  if (!wsp_tick(semantics->context, 100 + 10L * semantics->words))
+    return -1;
+  return wsp_intern_row(markings, marking);
 }
 
 void wsp_place_starts(const wsp_semantics *semantics, uint64_t *marking) {
@@ -188,8 +188,8 @@ static void fill_waiting_arcs(const wsp_semantics *semantics, uint64_t *marking)
 int wsp_fire(const wsp_semantics *semantics, uint64_t *marking, int point, int move) {
   const wsp_flow *flow = semantics->flow;
   const wsp_point *own = &flow->points[point];
-  uint64_t *fresh = wsp_layer(flow, marking, WSP_FRESH),
-           *owing = wsp_layer(flow, marking, WSP_OWING);
+  uint64_t *fresh = wsp_layer(flow, marking, WSP_FRESH);
+  uint64_t *owing = wsp_layer(flow, marking, WSP_OWING);
   WSP_ASSERT(wsp_is_enabled(semantics, marking, point));
   WSP_ASSERT(move >= 0 && move < wsp_move_count(semantics, marking, point));
   bool stays_fresh = take_tokens(semantics, marking, own) && own->kind != WSP_STEP;

@@ -1,6 +1,5 @@
 /* The token semantics, as for a safe Petri net: an arc holds at most one token, and an *enabled*
- * point *fires*. A *marking* is one array of words, so that it can be copied and looked up whole.
- */
+ * point *fires*. A *marking* is one array of words, to be copied and looked up whole. */
 #ifndef WSP_TOKENS_H
 #define WSP_TOKENS_H
 
@@ -28,8 +27,7 @@ typedef struct {
   const wsp_flow *flow;
   wsp_decisions decisions;
   int words; /* of a marking */
-  /* The results of wsp_follow_tokens: the arcs that can get a token, and the points that can fire.
-   */
+  /* From wsp_follow_tokens: the arcs that can get a token, and the points that can fire. */
   uint64_t *open_arcs, *open_points;
   uint64_t *spare_arcs, *spare_points, *next; /* scratch; `next` is a marking */
   int *stack;
@@ -45,8 +43,7 @@ static inline uint64_t *wsp_layer(const wsp_flow *flow, uint64_t *marking,
   return marking + 2 * flow->arc_words + ((int)layer - 1) * flow->point_words;
 }
 
-/* Adds the marking to a search. Returns its number, or -1 on failure, which too many markings are.
- */
+/* Adds the marking to a search. Returns its number, or -1 on failure. Too many are a failure. */
 int wsp_note_marking(const wsp_semantics *semantics, wsp_row_set *markings,
                      const uint64_t *marking);
 

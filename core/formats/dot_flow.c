@@ -1,6 +1,6 @@
 /* A flow from left to right: what is done, what is ready, and which branch is at risk. */
 #include "cases/cases.h"
-#include "flow/route_plans.h"
+#include "flow/route_analysis.h"
 #include "formats/picture.h"
 
 #include <stdio.h>

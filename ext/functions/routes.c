@@ -1,5 +1,5 @@
 /* wsp_routes, whose rows are made as they are asked for. */
-#include "flow/route_plans.h"
+#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 typedef struct {

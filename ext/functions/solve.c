@@ -1,6 +1,6 @@
 /* wsp_solve and wsp_satisfiable. */
 #include "flow/cover.h"
-#include "flow/route_plans.h"
+#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan,
