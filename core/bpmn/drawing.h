@@ -54,6 +54,7 @@ struct wsp_shape {
 
 typedef struct {
   wsp_arena *arena;
+  wsp_context *context;
   const wsp_element *root;
   wsp_shape *shapes; /* by the number of the element */
   wsp_shapes by_id, processes;
@@ -66,8 +67,9 @@ const wsp_element *wsp_child_named(const wsp_element *element, const char *name)
 /* "" if there is none. */
 const char *wsp_attribute(const wsp_element *element, const char *name);
 bool wsp_flag(const wsp_element *element, const char *name, bool otherwise);
-/* NULL if there is none. */
+/* By an id, or by the text of an element that has this name. NULL if there is none. */
 wsp_shape *wsp_find_shape(const wsp_drawing *drawing, const char *reference);
+wsp_shape *wsp_referent(const wsp_drawing *drawing, const wsp_element *element, const char *name);
 /* Such as: userTask 'Approve' (id 'a1'). */
 const char *wsp_describe_shape(const wsp_drawing *drawing, const wsp_shape *shape);
 /* For what has no meaning as a flow. Returns false. */
@@ -78,8 +80,9 @@ static inline bool wsp_is_activity(const wsp_shape *shape) {
 }
 
 static inline int wsp_steps_in(const wsp_shape *shape) {
-  return shape->type == WSP_NESTED_WORK && shape->target ? shape->target->steps
-                                                         : shape->type == WSP_HUMAN_TASK;
+  if (shape->type == WSP_NESTED_WORK && shape->target)
+    return shape->target->steps;
+  return shape->type == WSP_HUMAN_TASK;
 }
 
 /* shapes.c */
@@ -98,6 +101,7 @@ typedef struct {
 } wsp_naming;
 
 /* diagram.c */
+const char *wsp_concat(wsp_arena *arena, const char *a, const char *b, const char *c);
 wsp_naming wsp_naming_inside(const wsp_drawing *drawing, wsp_naming outer,
                              const wsp_shape *activity);
 /* Adds the element's own point, or with a suffix a node beside it. Returns 0 on failure. */

@@ -37,12 +37,13 @@ static wsp_shape *find_by_id(const wsp_shapes *shapes, const char *id, size_t le
   int low = 0;
   for (int high = shapes->count; low < high;) {
     int middle = low + (high - low) / 2;
-    bool less = compare_to_reference(shapes->items[middle]->id, id, length) < 0;
-    *(less ? &low : &high) = middle + less;
+    if (compare_to_reference(shapes->items[middle]->id, id, length) < 0)
+      low = middle + 1;
+    else
+      high = middle;
   }
-  return low < shapes->count && compare_to_reference(shapes->items[low]->id, id, length) == 0
-             ? shapes->items[low]
-             : NULL;
+  bool found = low < shapes->count && compare_to_reference(shapes->items[low]->id, id, length) == 0;
+  return found ? shapes->items[low] : NULL;
 }
 
 /* Some references may have a namespace's prefix. */
@@ -51,9 +52,13 @@ wsp_shape *wsp_find_shape(const wsp_drawing *drawing, const char *reference) {
   wsp_trim(&reference, &length);
   wsp_shape *found = find_by_id(&drawing->by_id, reference, length);
   const char *colon = memchr(reference, ':', length);
-  return found || !colon
-             ? found
-             : find_by_id(&drawing->by_id, colon + 1, length - (size_t)(colon + 1 - reference));
+  if (found || !colon)
+    return found;
+  return find_by_id(&drawing->by_id, colon + 1, length - (size_t)(colon + 1 - reference));
+}
+
+wsp_shape *wsp_referent(const wsp_drawing *drawing, const wsp_element *element, const char *name) {
+  return wsp_is_element(element, name) ? wsp_find_shape(drawing, wsp_string(&element->text)) : NULL;
 }
 
 const char *wsp_describe_shape(const wsp_drawing *drawing, const wsp_shape *shape) {
@@ -69,7 +74,7 @@ const char *wsp_describe_shape(const wsp_drawing *drawing, const wsp_shape *shap
 }
 
 bool wsp_refuse_shape(const wsp_drawing *drawing, const wsp_shape *shape, const char *reason) {
-  return wsp_fail(drawing->arena->context, WSP_INVALID,
+  return wsp_fail(drawing->context, WSP_INVALID,
                   "%s %s; change the diagram, or pass {\"flow\":false} to take the steps and roles "
                   "alone",
                   wsp_describe_shape(drawing, shape), reason);

@@ -9,11 +9,9 @@ static const struct {
 const wsp_element *wsp_definition_of(const wsp_drawing *drawing, const wsp_shape *event,
                                      const char *name) {
   WSP_EACH_CHILD(child, event->element) {
-    const wsp_shape *shared = wsp_is_element(child, "eventDefinitionRef")
-                                  ? wsp_find_shape(drawing, wsp_string(&child->text))
-                                  : NULL;
+    const wsp_shape *shared = wsp_referent(drawing, child, "eventDefinitionRef");
     const wsp_element *definition = shared ? shared->element : child;
-    if (wsp_tick(drawing->arena->context, 30) && wsp_is_element(definition, name))
+    if (wsp_tick(drawing->context, 30) && wsp_is_element(definition, name))
       return definition;
   }
   return NULL;
@@ -22,18 +20,26 @@ const wsp_element *wsp_definition_of(const wsp_drawing *drawing, const wsp_shape
 /* "" for any, and NULL if the event is not of that sort. */
 static const char *fault_code(const wsp_drawing *drawing, const wsp_shape *event, int sort) {
   const wsp_element *definition = wsp_definition_of(drawing, event, thrown_sorts[sort].definition);
-  const char *reference =
-      definition ? wsp_attribute(definition, thrown_sorts[sort].reference) : NULL;
-  const wsp_shape *fault = reference ? wsp_find_shape(drawing, reference) : NULL;
-  const char *code = fault ? wsp_attribute(fault->element, thrown_sorts[sort].code) : reference;
-  return fault && !*code ? fault->id : code;
+  if (!definition)
+    return NULL;
+  const char *reference = wsp_attribute(definition, thrown_sorts[sort].reference);
+  const wsp_shape *fault = wsp_find_shape(drawing, reference);
+  if (!fault)
+    return reference;
+  const char *code = wsp_attribute(fault->element, thrown_sorts[sort].code);
+  return *code ? code : fault->id;
 }
 
 bool wsp_raises(const wsp_drawing *drawing, const wsp_shape *event) {
-  for (int sort = 0; event->type >= WSP_THROW_EVENT && sort < WSP_COUNT_OF(thrown_sorts); sort++)
-    if (fault_code(drawing, event, sort))
+  for (int sort = 0; sort < WSP_COUNT_OF(thrown_sorts); sort++)
+    if (event->type >= WSP_THROW_EVENT && fault_code(drawing, event, sort))
       return true;
   return false;
+}
+
+bool wsp_terminates(const wsp_drawing *drawing, const wsp_shape *event) {
+  return event->type == WSP_END_EVENT &&
+         wsp_definition_of(drawing, event, "terminateEventDefinition");
 }
 
 bool wsp_interrupts(const wsp_shape *event) {
@@ -42,8 +48,9 @@ bool wsp_interrupts(const wsp_shape *event) {
 }
 
 wsp_shape *wsp_trigger_of(const wsp_shape *shape) {
-  bool triggered = shape->target == shape && wsp_flag(shape->element, "triggeredByEvent", false);
-  for (int i = 0; triggered && i < shape->members.count; i++)
+  if (shape->target != shape || !wsp_flag(shape->element, "triggeredByEvent", false))
+    return NULL;
+  for (int i = 0; i < shape->members.count; i++)
     if (shape->members.items[i]->type == WSP_START_EVENT)
       return shape->members.items[i];
   return NULL;
@@ -51,7 +58,7 @@ wsp_shape *wsp_trigger_of(const wsp_shape *shape) {
 
 wsp_shapes wsp_triggers_in(const wsp_drawing *drawing, const wsp_shape *body) {
   wsp_shapes triggers = {0};
-  for (int i = 0; i < body->members.count && wsp_tick(drawing->arena->context, 20); i++) {
+  for (int i = 0; i < body->members.count && wsp_tick(drawing->context, 20); i++) {
     wsp_shape *trigger = wsp_trigger_of(body->members.items[i]);
     if (trigger)
       (void)WSP_PUSH(drawing->arena, &triggers, trigger);
@@ -64,7 +71,9 @@ wsp_shape *wsp_catcher_of(const wsp_drawing *drawing, const wsp_shapes *events,
   wsp_shape *catches_all = NULL;
   for (int sort = 0; sort < WSP_COUNT_OF(thrown_sorts); sort++) {
     const char *code = fault_code(drawing, thrown, sort);
-    for (int i = 0; code && i < events->count && wsp_tick(drawing->arena->context, 100); i++) {
+    if (!code)
+      continue;
+    for (int i = 0; i < events->count && wsp_tick(drawing->context, 100); i++) {
       const char *caught = fault_code(drawing, events->items[i], sort);
       if (caught && strcmp(code, caught) == 0)
         return events->items[i];

@@ -9,6 +9,7 @@ const wsp_element *wsp_definition_of(const wsp_drawing *drawing, const wsp_shape
                                      const char *name);
 /* Whether the event throws an error, an escalation or a cancellation. */
 bool wsp_raises(const wsp_drawing *drawing, const wsp_shape *event);
+bool wsp_terminates(const wsp_drawing *drawing, const wsp_shape *event);
 bool wsp_interrupts(const wsp_shape *event);
 /* The start event of an event sub-process; NULL for any other shape. */
 wsp_shape *wsp_trigger_of(const wsp_shape *shape);

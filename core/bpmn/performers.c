@@ -23,7 +23,9 @@ static void read_entry(staffed_task task, wsp_performer_kind kind, const char *t
                        size_t length) {
   static const char *const wrappers[] = {[WSP_BY_ROLE] = "group(", [WSP_BY_USER] = "user("};
   const char *name = wsp_tidy_name(task.drawing->arena, text, length);
-  for (int i = 0; name && i < WSP_COUNT_OF(wrappers); i++) {
+  if (!name)
+    return;
+  for (int i = 0; i < WSP_COUNT_OF(wrappers); i++) {
     size_t start = strlen(wrappers[i]), end = strlen(name) - 1;
     if (strncmp(name, wrappers[i], start) == 0 && name[end] == ')') {
       name = wsp_tidy_name(task.drawing->arena, name + start, end - start);
@@ -59,7 +61,7 @@ static void read_vendor_attributes(staffed_task task, const wsp_element *element
 
 static bool is_from_jbpm(const wsp_drawing *drawing) {
   for (const char *const *at = drawing->root->attributes; *at; at += 2)
-    if (strstr(at[1], "jboss.org/drools") && wsp_tick(drawing->arena->context, 50))
+    if (strstr(at[1], "jboss.org/drools") && wsp_tick(drawing->context, 50))
       return true;
   return false;
 }
@@ -68,9 +70,7 @@ static bool is_from_jbpm(const wsp_drawing *drawing) {
 static void read_resource_role(staffed_task task, const wsp_element *role) {
   bool owner = wsp_is_element(role, "potentialOwner") && !is_from_jbpm(task.drawing);
   WSP_EACH_CHILD(child, role) {
-    const wsp_shape *resource = wsp_is_element(child, "resourceRef")
-                                    ? wsp_find_shape(task.drawing, wsp_string(&child->text))
-                                    : NULL;
+    const wsp_shape *resource = wsp_referent(task.drawing, child, "resourceRef");
     if (resource && resource->label)
       add_performer(task, strchr(resource->label, '{') ? WSP_BY_EXPRESSION : WSP_BY_ROLE,
                     resource->label);
@@ -106,11 +106,11 @@ static void read_task_element(staffed_task task, const wsp_element *element) {
       read_resource_role(task, child);
     else if (wsp_is_element(child, "dataInputAssociation"))
       read_data_input(task, child);
-    for (const wsp_element *extension = child->first;
-         extension && wsp_is_element(child, "extensionElements"); extension = extension->next)
-      if (strcmp(extension->name, "assignmentDefinition") == 0) /* Zeebe's */
-        read_vendor_attributes(task, extension);
-    wsp_tick(task.drawing->arena->context, 200);
+    else if (wsp_is_element(child, "extensionElements"))
+      for (const wsp_element *extension = child->first; extension; extension = extension->next)
+        if (strcmp(extension->name, "assignmentDefinition") == 0) /* Zeebe's */
+          read_vendor_attributes(task, extension);
+    wsp_tick(task.drawing->context, 200);
   }
 }
 

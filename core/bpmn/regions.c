@@ -4,15 +4,12 @@
 
 wsp_region wsp_open_region(wsp_drawing *drawing, wsp_region *outer, const wsp_shape *owner,
                            wsp_shapes catchers, const char *suffix) {
-  return (wsp_region){.outer = outer,
-                      .owner = owner,
-                      .naming = outer->naming,
-                      .end = wsp_add_point(drawing, outer->naming, owner, suffix, WSP_AUTOMATIC),
-                      .catchers = catchers};
+  int end = wsp_add_point(drawing, outer->naming, owner, suffix, WSP_AUTOMATIC);
+  return (wsp_region){outer, owner, outer->naming, .end = end, .catchers = catchers};
 }
 
 void wsp_close_region(wsp_drawing *drawing, const wsp_region *region, int entry) {
-  if (region->exits.count && wsp_ok(drawing->arena->context) &&
+  if (region->exits.count && wsp_ok(drawing->context) &&
       !wsp_leaves_once(drawing, entry, region->end, &region->exits))
     wsp_refuse_shape(drawing, region->owner,
                      "can be cut short while several branches inside it are under way, and a flow "
@@ -37,15 +34,10 @@ void wsp_offer_interruptions(wsp_drawing *drawing, wsp_region *region, int choic
       leave_region(drawing, region, choice, region->interruptions.items[i]);
 }
 
-static bool terminates(const wsp_drawing *drawing, const wsp_shape *event) {
-  return event->type == WSP_END_EVENT &&
-         wsp_definition_of(drawing, event, "terminateEventDefinition");
-}
-
 /* An escalation that nothing catches is only a notice. */
 bool wsp_ends_the_case(const wsp_drawing *drawing, const wsp_region *region,
                        const wsp_shape *event) {
-  bool ends_its_body = terminates(drawing, event);
+  bool ends_its_body = wsp_terminates(drawing, event);
   for (; region->outer; region = region->outer)
     if (ends_its_body ? region->is_body : wsp_catcher_of(drawing, &region->catchers, event) != NULL)
       return false;
@@ -56,7 +48,7 @@ bool wsp_ends_the_case(const wsp_drawing *drawing, const wsp_region *region,
 bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event) {
   if (event->type == WSP_END_EVENT && wsp_ends_the_case(drawing, region, event))
     return false;
-  if (terminates(drawing, event)) {
+  if (wsp_terminates(drawing, event)) {
     while (!region->is_body)
       region = region->outer;
     leave_region(drawing, region, event->point, region->end);
@@ -71,7 +63,7 @@ bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event)
     if (catcher)
       return wsp_add_arc(drawing, event->point, catcher->entry);
   }
-  if (event->type == WSP_END_EVENT && wsp_ok(drawing->arena->context))
+  if (event->type == WSP_END_EVENT && wsp_ok(drawing->context))
     drawing->diagram->points.items[event->point].merges = false; /* it only takes tokens away */
   return true;
 }

@@ -56,7 +56,7 @@ static void classify(wsp_drawing *drawing, const wsp_element *element, wsp_shape
     (void)WSP_PUSH(drawing->arena, &drawing->processes, shape);
   WSP_EACH_CHILD(child, element) {
     if (wsp_is_element(child, NULL) && strcmp(child->name, "extensionElements") != 0 &&
-        wsp_tick(drawing->arena->context, 300))
+        wsp_tick(drawing->context, 300))
       classify(drawing, child, shape->type == WSP_PROCESS || shape->target ? shape : container);
   }
 }
@@ -111,9 +111,7 @@ static void fill_lane(wsp_drawing *drawing, const wsp_shape *lane) {
   for (const wsp_element *outer = lane->element; outer; outer = outer->parent)
     depth++;
   WSP_EACH_CHILD(child, lane->element) {
-    wsp_shape *shape = wsp_is_element(child, "flowNodeRef")
-                           ? wsp_find_shape(drawing, wsp_string(&child->text))
-                           : NULL;
+    wsp_shape *shape = wsp_referent(drawing, child, "flowNodeRef");
     if (shape && depth > shape->lane_depth) {
       shape->lane = lane->label;
       shape->lane_depth = depth;
@@ -143,14 +141,20 @@ static void join_sequence_flow(wsp_drawing *drawing, wsp_shape *flow) {
 
 static const char *link_name(wsp_drawing *drawing, const wsp_shape *event) {
   const wsp_element *link = wsp_definition_of(drawing, event, "linkEventDefinition");
-  const char *name = link ? drawing->shapes[link->number].label : NULL;
-  return name || !link ? name : event->label ? event->label : "";
+  if (!link)
+    return NULL;
+  const char *name = drawing->shapes[link->number].label;
+  if (name)
+    return name;
+  return event->label ? event->label : "";
 }
 
 static void follow_link(wsp_drawing *drawing, wsp_shape *event) {
   const char *name = link_name(drawing, event);
   const wsp_shapes *members = &event->container->members;
-  for (int i = 0; name && i < members->count && wsp_tick(drawing->arena->context, 20); i++) {
+  if (!name)
+    return;
+  for (int i = 0; i < members->count && wsp_tick(drawing->context, 20); i++) {
     wsp_shape *other = members->items[i];
     const char *other_name = other->type == WSP_CATCH_EVENT ? link_name(drawing, other) : NULL;
     if (other_name && strcmp(name, other_name) == 0) {
@@ -159,13 +163,12 @@ static void follow_link(wsp_drawing *drawing, wsp_shape *event) {
       return;
     }
   }
-  event->fault = name ? "links to no catch event of that name" : event->fault;
+  event->fault = "links to no catch event of that name";
 }
 
 bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml) {
-  wsp_context *context = drawing->arena->context;
   if (!wsp_is_element(xml->root, "definitions"))
-    return wsp_fail(context, WSP_INVALID,
+    return wsp_fail(drawing->context, WSP_INVALID,
                     "this XML is not BPMN 2.0: it starts with '%s' in the namespace '%s'",
                     xml->root->name, xml->root->space);
   drawing->root = xml->root;
@@ -174,7 +177,8 @@ bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml) {
   classify(drawing, xml->root, NULL);
   sort_shapes_by_id(drawing);
   wsp_shape *end = drawing->shapes + xml->count;
-  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(context, 200); shape++) {
+  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(drawing->context, 200);
+       shape++) {
     if (shape->type == WSP_MACHINE_TASK && wsp_is_element(shape->element, "callActivity"))
       resolve_call(drawing, shape);
     else if (shape->type == WSP_BOUNDARY_EVENT)
@@ -182,14 +186,15 @@ bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml) {
     else if (shape->element && shape->label && wsp_is_element(shape->element, "lane"))
       fill_lane(drawing, shape);
   }
-  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(context, 200); shape++) {
+  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(drawing->context, 200);
+       shape++) {
     if (shape->type == WSP_SEQUENCE_FLOW)
       join_sequence_flow(drawing, shape);
     if (shape->type >= WSP_SEQUENCE_FLOW)
       (void)WSP_PUSH(drawing->arena, &shape->container->members, shape);
   }
-  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_ok(context); shape++)
+  for (wsp_shape *shape = drawing->shapes; shape < end && wsp_ok(drawing->context); shape++)
     if (shape->type == WSP_THROW_EVENT)
       follow_link(drawing, shape);
-  return wsp_ok(context);
+  return wsp_ok(drawing->context);
 }

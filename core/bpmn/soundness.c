@@ -14,7 +14,7 @@ static wsp_diagram copy_graph(wsp_arena *arena, const wsp_diagram *diagram) {
 
 static bool *find_reachable(wsp_arena *arena, const wsp_diagram *graph) {
   bool *reached = WSP_NEW(arena, bool, graph->points.count);
-  for (bool grown = reached != NULL; grown && wsp_tick(arena->context, 2L * graph->arcs.count);) {
+  for (bool grown = true; grown && wsp_tick(arena->context, 2L * graph->arcs.count);) {
     grown = false;
     for (int i = 0; i < graph->arcs.count; i++) {
       wsp_arc arc = graph->arcs.items[i];
@@ -52,31 +52,27 @@ static int keep_points(wsp_arena *arena, wsp_diagram *graph, const bool *kept) {
   return steps;
 }
 
-static const char *with_suffix(wsp_arena *arena, const char *name, const char *suffix) {
-  wsp_text text = wsp_text_in(arena);
-  wsp_print(&text, "%s%s", name, suffix);
-  return wsp_string(&text);
-}
-
 static void spell_out_merges(wsp_arena *arena, wsp_diagram *graph) {
   int count = graph->points.count, arcs = graph->arcs.count;
   int *entries = WSP_NEW(arena, int, count), *merges = WSP_NEW(arena, int, count);
-  for (int i = 0; merges && i < arcs; i++)
+  if (!merges)
+    return;
+  for (int i = 0; i < arcs; i++)
     if (graph->arcs.items[i].target != WSP_OUTSIDE)
       entries[graph->arcs.items[i].target]++;
-  for (int i = 0; merges && i < count; i++) {
+  for (int i = 0; i < count; i++) {
     wsp_diagram_point merge = graph->points.items[i];
     if (!merge.merges || entries[i] < 2)
       continue;
-    merge.id = with_suffix(arena, merge.id, ":merge");
-    merge.label = merge.label ? with_suffix(arena, "the merge before ", merge.label) : NULL;
+    merge.id = wsp_concat(arena, merge.id, ":merge", "");
+    merge.label = merge.label ? wsp_concat(arena, "the merge before ", merge.label, "") : NULL;
     merge.kind = WSP_EXCLUSIVE;
     merges[i] = graph->points.count;
     if (!WSP_PUSH(arena, &graph->points, merge) ||
         !WSP_PUSH(arena, &graph->arcs, (wsp_arc){merges[i], i}))
       return;
   }
-  for (wsp_arc *arc = graph->arcs.items; merges && arc < graph->arcs.items + arcs; arc++)
+  for (wsp_arc *arc = graph->arcs.items; arc < graph->arcs.items + arcs; arc++)
     if (arc->target != WSP_OUTSIDE && merges[arc->target])
       arc->target = merges[arc->target];
 }
@@ -87,24 +83,25 @@ static const wsp_flow *sound_flow(wsp_arena *arena, const wsp_diagram *graph, in
   wsp_arcs arcs = copy_graph(arena, graph).arcs;
   const char **names = WSP_NEW(arena, const char *, graph->points.count);
   wsp_point *points = WSP_NEW(arena, wsp_point, graph->points.count);
-  for (int i = 0; points && i < graph->points.count; i++) {
+  if (!points)
+    return NULL;
+  for (int i = 0; i < graph->points.count; i++) {
     const wsp_diagram_point *point = &graph->points.items[i];
-    wsp_text name = wsp_text_in(arena);
-    wsp_print(&name, point->label ? "%s [%s]" : "%.0s%s", point->label ? point->label : "",
-              point->id);
-    points[i] = (wsp_point){.kind = point->kind, .name = names[i] = wsp_string(&name)};
+    names[i] = point->id;
+    if (point->label)
+      names[i] = wsp_concat(arena, point->label, " [", wsp_concat(arena, point->id, "]", ""));
+    points[i] = (wsp_point){.kind = point->kind, .name = names[i]};
   }
+  WSP_ASSERT(steps == 0 || points[steps - 1].kind == WSP_STEP);
   wsp_workflow workflow = {.step_count = steps, .step_names = names};
   const wsp_flow *flow =
-      points && wsp_ok(arena->context)
-          ? wsp_build_flow(arena, &workflow, points + steps, graph->points.count - steps, &arcs)
-          : NULL;
+      wsp_build_flow(arena, &workflow, points + steps, graph->points.count - steps, &arcs);
   return flow && wsp_flow_is_sound(arena->context, flow, fault) ? flow : NULL;
 }
 
 /* Every exit is led to one place, where two tokens would meet. */
 bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits) {
-  wsp_arena scratch = wsp_arena_on(drawing->arena->context);
+  wsp_arena scratch = wsp_arena_on(drawing->context);
   wsp_diagram graph = copy_graph(&scratch, drawing->diagram);
   int probe = graph.points.count;
   wsp_diagram_point node = {.id = "", .kind = WSP_AUTOMATIC, .merges = true};
@@ -131,7 +128,9 @@ bool wsp_finish_flow(wsp_drawing *drawing) {
   wsp_arena *arena = drawing->arena;
   wsp_diagram *diagram = drawing->diagram;
   const bool *reached = find_reachable(arena, diagram);
-  for (int i = 0; reached && i < diagram->points.count; i++)
+  if (!reached)
+    return false;
+  for (int i = 0; i < diagram->points.count; i++)
     if (!reached[i] && diagram->points.items[i].kind == WSP_STEP)
       return wsp_refuse_shape(drawing, &drawing->shapes[diagram->points.items[i].element->number],
                               "cannot be reached from a start");

@@ -10,12 +10,13 @@ typedef struct {
 bool wsp_add_arc(wsp_drawing *drawing, int source, int target) {
   wsp_diagram *diagram = drawing->diagram;
   if (diagram->arcs.count >= 4 * WSP_MAX_ARCS)
-    wsp_fail(drawing->arena->context, WSP_INVALID,
+    wsp_fail(drawing->context, WSP_INVALID,
              "too many flows: the limit is %d; pass {\"flow\":false} to take the steps and roles "
              "alone",
              WSP_MAX_ARCS);
-  if (!wsp_ok(drawing->arena->context))
+  if (!wsp_ok(drawing->context))
     return false;
+  WSP_ASSERT(source < diagram->points.count && target < diagram->points.count);
   /* Only a choice needs to be told that ending is one of its branches. */
   wsp_point_kind kind = source == WSP_OUTSIDE ? WSP_AUTOMATIC : diagram->points.items[source].kind;
   return (target == WSP_OUTSIDE && kind != WSP_EXCLUSIVE && kind != WSP_INCLUSIVE) ||
@@ -60,8 +61,8 @@ static split_targets sort_targets(wsp_drawing *drawing, const wsp_region *region
   return targets;
 }
 
-static int node_after(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape,
-                      int last, const char *suffix, wsp_point_kind kind) {
+int wsp_add_node_after(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape,
+                       int last, const char *suffix, wsp_point_kind kind) {
   int node = wsp_add_point(drawing, region->naming, shape, suffix, kind);
   wsp_add_arc(drawing, last, node);
   return node;
@@ -69,12 +70,12 @@ static int node_after(wsp_drawing *drawing, const wsp_region *region, const wsp_
 
 void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape, int last) {
   split_targets targets = sort_targets(drawing, region, shape);
-  if (!wsp_ok(drawing->arena->context))
+  if (!wsp_ok(drawing->context))
     return;
   bool optional = targets.has_default || targets.always.count;
   if (last != shape->point && drawing->diagram->points.items[last].kind == WSP_EXCLUSIVE &&
       targets.always.count + (targets.maybe.count > 0) > 1)
-    last = node_after(drawing, region, shape, last, "out", WSP_AUTOMATIC);
+    last = wsp_add_node_after(drawing, region, shape, last, "out", WSP_AUTOMATIC);
   lead_to_each(drawing, last, &targets.always);
   if (!targets.maybe.count)
     return;
@@ -85,10 +86,10 @@ void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *
   if (itself)
     drawing->diagram->points.items[last].kind = kind;
   else
-    last = node_after(drawing, region, shape, last, "choice", kind);
+    last = wsp_add_node_after(drawing, region, shape, last, "choice", kind);
   if (optional)
     wsp_add_arc(drawing, last, targets.otherwise);
   if (optional && targets.maybe.count > 1)
-    last = node_after(drawing, region, shape, last, "some", WSP_INCLUSIVE);
+    last = wsp_add_node_after(drawing, region, shape, last, "some", WSP_INCLUSIVE);
   lead_to_each(drawing, last, &targets.maybe);
 }

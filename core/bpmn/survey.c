@@ -3,12 +3,8 @@
 
 enum { MOST_NESTING = 40, MOST_SHAPES = 200000 };
 
-static int add_up(int a, int b) {
-  return a + b > MOST_SHAPES ? MOST_SHAPES + 1 : a + b;
-}
-
 static void note_raised(wsp_drawing *drawing, wsp_shape *body, wsp_shape *thrown) {
-  for (int i = 0; i < body->raised.count && wsp_tick(drawing->arena->context, 2); i++)
+  for (int i = 0; i < body->raised.count && wsp_tick(drawing->context, 2); i++)
     if (body->raised.items[i] == thrown)
       return;
   (void)WSP_PUSH(drawing->arena, &body->raised, thrown);
@@ -18,8 +14,7 @@ static bool matters_in_itself(const wsp_drawing *drawing, const wsp_shape *shape
   return wsp_steps_in(shape) || wsp_raises(drawing, shape) ||
          (shape->type == WSP_NESTED_WORK && shape->target->raised.count) ||
          (shape->type == WSP_PARALLEL_GATEWAY && shape->sources.count > 1) ||
-         (shape->type == WSP_END_EVENT &&
-          wsp_definition_of(drawing, shape, "terminateEventDefinition"));
+         wsp_terminates(drawing, shape);
 }
 
 static void note_that_it_matters(wsp_drawing *drawing, wsp_shapes *pending, wsp_shape *shape) {
@@ -44,13 +39,13 @@ static void find_what_matters(wsp_drawing *drawing, const wsp_shape *body) {
 /* A call that closes a circle is made a plain task with a fault, so no later walk goes round. */
 static void survey_body(wsp_drawing *drawing, wsp_shape *body, int depth) {
   body->entered = true;
-  for (int i = 0; i < body->members.count && wsp_tick(drawing->arena->context, 100); i++) {
+  for (int i = 0; i < body->members.count && wsp_tick(drawing->context, 100); i++) {
     wsp_shape *member = body->members.items[i];
     wsp_shape *inner = member->type == WSP_NESTED_WORK ? member->target : NULL;
     if (inner && !inner->entered && depth < MOST_NESTING)
       survey_body(drawing, inner, depth + 1);
     if (inner && (inner->surveyed ? depth + inner->height >= MOST_NESTING : !inner->entered)) {
-      wsp_fail(drawing->arena->context, WSP_INVALID, "%s is nested more than %d deep",
+      wsp_fail(drawing->context, WSP_INVALID, "%s is nested more than %d deep",
                wsp_describe_shape(drawing, member), MOST_NESTING);
       return;
     }
@@ -58,12 +53,12 @@ static void survey_body(wsp_drawing *drawing, wsp_shape *body, int depth) {
       member->type = WSP_MACHINE_TASK;
       member->fault = "calls a process that it is itself a part of";
     } else if (inner) {
-      body->size = add_up(body->size, inner->size);
-      body->height = inner->height >= body->height ? inner->height + 1 : body->height;
+      body->size = WSP_MIN(body->size + inner->size, MOST_SHAPES + 1);
+      body->height = WSP_MAX(body->height, inner->height + 1);
       inner->calls++;
     }
-    body->size = add_up(body->size, 1);
-    body->steps = add_up(body->steps, wsp_steps_in(member));
+    body->size = WSP_MIN(body->size + 1, MOST_SHAPES + 1);
+    body->steps = WSP_MIN(body->steps + wsp_steps_in(member), MOST_SHAPES + 1);
     wsp_shapes raised = wsp_raised_by(drawing, member);
     for (int at = 0; at < raised.count; at++)
       if (!wsp_catcher_of(drawing, &member->boundaries, raised.items[at]))
@@ -79,9 +74,9 @@ static void survey_body(wsp_drawing *drawing, wsp_shape *body, int depth) {
 static void name_after_pools(wsp_drawing *drawing) {
   for (int i = 0; i < drawing->by_id.count; i++) {
     const wsp_shape *pool = drawing->by_id.items[i];
-    wsp_shape *process = pool->label && wsp_is_element(pool->element, "participant")
-                             ? wsp_find_shape(drawing, wsp_attribute(pool->element, "processRef"))
-                             : NULL;
+    if (!pool->label || !wsp_is_element(pool->element, "participant"))
+      continue;
+    wsp_shape *process = wsp_find_shape(drawing, wsp_attribute(pool->element, "processRef"));
     if (process && process->type == WSP_PROCESS && !process->label)
       process->label = pool->label;
   }
@@ -104,13 +99,13 @@ static void refuse_choice(const wsp_drawing *drawing, const char *wanted, int ma
       wsp_print(&list, " (%s)", process->label);
   }
   if (!list.length)
-    wsp_fail(drawing->arena->context, WSP_INVALID,
+    wsp_fail(drawing->context, WSP_INVALID,
              "the diagram has no user, manual or plain task, so it has no steps");
   else if (wanted && !matches)
-    wsp_fail(drawing->arena->context, WSP_INVALID,
-             "no process '%s' has steps; those that do are %s", wanted, wsp_string(&list));
+    wsp_fail(drawing->context, WSP_INVALID, "no process '%s' has steps; those that do are %s",
+             wanted, wsp_string(&list));
   else
-    wsp_fail(drawing->arena->context, WSP_INVALID,
+    wsp_fail(drawing->context, WSP_INVALID,
              "several processes have steps; give the option 'process' one of %s",
              wsp_string(&list));
 }
@@ -136,20 +131,22 @@ wsp_shape *wsp_choose_process(wsp_drawing *drawing, const char *wanted) {
   int matches = 0;
   for (int i = 0; i < processes->count; i++) {
     wsp_shape *process = processes->items[i];
-    bool fits = named && named->type == WSP_PROCESS ? process == named
-                : wanted                            ? same_but_for_case(process->label, wanted)
-                                                    : process->calls == 0;
-    chosen = fits && process->steps ? process : chosen;
-    matches += fits && process->steps;
+    bool fits = wanted ? same_but_for_case(process->label, wanted) : process->calls == 0;
+    if (named && named->type == WSP_PROCESS)
+      fits = process == named;
+    if (fits && process->steps) {
+      chosen = process;
+      matches++;
+    }
     process->calls = 0;
   }
   if (matches != 1 || !chosen)
     refuse_choice(drawing, wanted, matches);
   else if (chosen->size > MOST_SHAPES)
-    wsp_fail(drawing->arena->context, WSP_INVALID,
+    wsp_fail(drawing->context, WSP_INVALID,
              "%s is too large: with its calls, it has over %d elements",
              wsp_describe_shape(drawing, chosen), MOST_SHAPES);
-  else if (wsp_ok(drawing->arena->context))
+  else if (wsp_ok(drawing->context))
     count_calls(chosen);
-  return wsp_ok(drawing->arena->context) ? chosen : NULL;
+  return wsp_ok(drawing->context) ? chosen : NULL;
 }

@@ -80,7 +80,7 @@ static void place_shape(wsp_drawing *drawing, const wsp_region *region, wsp_shap
   shape->point = shape->entry = wsp_add_point(drawing, region->naming, shape, "", kind);
   shape->choice = -1;
   /* Where nothing follows, tokens that meet may as well be joined. */
-  if (wsp_ok(drawing->arena->context))
+  if (wsp_ok(drawing->context))
     drawing->diagram->points.items[shape->point].merges =
         (kind == WSP_STEP || kind == WSP_AUTOMATIC) && shape->matters &&
         shape->type != WSP_INCLUSIVE_GATEWAY;
@@ -106,8 +106,7 @@ static void mark_repeats(const wsp_drawing *drawing, wsp_shape *event) {
 /* An event that does not interrupt may or may not happen. */
 static void offer_side_event(wsp_drawing *drawing, const wsp_region *region, int fork,
                              const wsp_shape *shape) {
-  int choice = wsp_add_point(drawing, region->naming, shape, "if", WSP_EXCLUSIVE);
-  wsp_add_arc(drawing, fork, choice);
+  int choice = wsp_add_node_after(drawing, region, shape, fork, "if", WSP_EXCLUSIVE);
   wsp_add_arc(drawing, choice, shape->entry);
   wsp_add_arc(drawing, choice, WSP_OUTSIDE);
 }
@@ -132,7 +131,8 @@ static void place_boundaries(wsp_drawing *drawing, const wsp_region *region, wsp
           activity->choice = put_before(drawing, region, activity, "in", WSP_EXCLUSIVE);
         wsp_add_arc(drawing, activity->choice, event->entry);
       } else if (event->matters) {
-        fork = fork < 0 ? put_before(drawing, region, activity, "fork", WSP_AUTOMATIC) : fork;
+        if (fork < 0)
+          fork = put_before(drawing, region, activity, "fork", WSP_AUTOMATIC);
         offer_side_event(drawing, region, fork, event);
         mark_repeats(drawing, event);
       }
@@ -162,14 +162,12 @@ static void connect_activity(wsp_drawing *drawing, wsp_region *region, wsp_shape
   bool repeats = wsp_steps_in(activity) && (activity->repeats || loop_of(activity));
   bool interruptible = activity->type == WSP_HUMAN_TASK && wsp_can_be_interrupted(region);
   if (repeats || interruptible) {
-    int then = wsp_add_point(drawing, region->naming, activity, "then", WSP_EXCLUSIVE);
-    wsp_add_arc(drawing, last, then);
+    int then = wsp_add_node_after(drawing, region, activity, last, "then", WSP_EXCLUSIVE);
     if (may_run_no_times(activity))
       wsp_add_arc(drawing, activity->choice, then);
+    bool chooses = activity->choice >= 0 && activity->boundaries.count;
     if (repeats)
-      wsp_add_arc(drawing, then,
-                  activity->choice >= 0 && activity->boundaries.count ? activity->choice
-                                                                      : activity->point);
+      wsp_add_arc(drawing, then, chooses ? activity->choice : activity->point);
     if (interruptible)
       wsp_offer_interruptions(drawing, region, then);
     last = then;
@@ -198,11 +196,9 @@ static void lead_to_starts(wsp_drawing *drawing, const wsp_region *region, const
     else
       others += wsp_add_arc(drawing, from, shape->entry);
   }
-  int choice = events.count > 1
-                   ? wsp_add_point(drawing, region->naming, body, "start", WSP_EXCLUSIVE)
-                   : from;
+  int choice = from;
   if (events.count > 1)
-    wsp_add_arc(drawing, from, choice);
+    choice = wsp_add_node_after(drawing, region, body, from, "start", WSP_EXCLUSIVE);
   for (int i = 0; i < events.count; i++)
     wsp_add_arc(drawing, choice, events.items[i]);
   if (events.count + others == 0)
@@ -215,11 +211,11 @@ static void translate_main_part(wsp_drawing *drawing, wsp_region *region, const 
   for (int i = 0; i < body->members.count; i++)
     if (is_main_part(members[i]))
       place_shape(drawing, region, members[i]);
-  for (int i = 0; i < body->members.count && wsp_ok(drawing->arena->context); i++)
+  for (int i = 0; i < body->members.count && wsp_ok(drawing->context); i++)
     if (is_main_part(members[i]) && wsp_is_activity(members[i]))
       place_boundaries(drawing, region, members[i]);
   lead_to_starts(drawing, region, body, from);
-  for (int i = 0; i < body->members.count && wsp_ok(drawing->arena->context); i++) {
+  for (int i = 0; i < body->members.count && wsp_ok(drawing->context); i++) {
     wsp_shape *shape = members[i];
     if (!is_main_part(shape))
       continue;
@@ -238,13 +234,13 @@ static void place_handler(wsp_drawing *drawing, const wsp_region *region, wsp_sh
   bool ends_the_case = wsp_interrupts(trigger) && !region->outer && !handler->steps;
   handler->point = handler->entry = trigger->entry = wsp_add_point(
       drawing, region->naming, handler, "", ends_the_case ? WSP_TERMINATE : WSP_AUTOMATIC);
-  if (wsp_ok(drawing->arena->context))
+  if (wsp_ok(drawing->context))
     drawing->diagram->points.items[handler->point].merges = !ends_the_case;
 }
 
 static void connect_handler(wsp_drawing *drawing, wsp_region *region, const wsp_shape *trigger) {
   wsp_shape *handler = trigger->container;
-  if (!wsp_ok(drawing->arena->context) ||
+  if (!wsp_ok(drawing->context) ||
       drawing->diagram->points.items[handler->point].kind == WSP_TERMINATE)
     return;
   int last = is_unfolded(drawing, handler) ? unfold(drawing, region, handler) : handler->point;
@@ -259,10 +255,8 @@ static void translate_with_handlers(wsp_drawing *drawing, wsp_region *outer, wsp
     if (wsp_interrupts(triggers.items[i]))
       place_handler(drawing, outer, triggers.items[i]);
   wsp_region region = wsp_open_region(drawing, outer, body, triggers, "done");
-  int choice = wsp_add_point(drawing, outer->naming, body, "open", WSP_EXCLUSIVE);
-  int fork = wsp_add_point(drawing, outer->naming, body, "run", WSP_AUTOMATIC);
-  wsp_add_arc(drawing, from, choice);
-  wsp_add_arc(drawing, choice, fork);
+  int choice = wsp_add_node_after(drawing, outer, body, from, "open", WSP_EXCLUSIVE);
+  int fork = wsp_add_node_after(drawing, outer, body, choice, "run", WSP_AUTOMATIC);
   for (int i = 0; i < triggers.count; i++) {
     wsp_shape *trigger = triggers.items[i];
     bool thrown = is_thrown(drawing, &body->raised, &triggers, trigger);
@@ -305,5 +299,5 @@ static void translate_body(wsp_drawing *drawing, wsp_region *region, wsp_shape *
 bool wsp_translate_process(wsp_drawing *drawing, wsp_shape *process) {
   wsp_region whole = {.owner = process, .naming = {"", NULL}, .end = WSP_OUTSIDE, .is_body = true};
   translate_body(drawing, &whole, process, WSP_OUTSIDE);
-  return wsp_ok(drawing->arena->context);
+  return wsp_ok(drawing->context);
 }

@@ -30,6 +30,8 @@ bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event)
 
 /* splits.c. False on failure. */
 bool wsp_add_arc(wsp_drawing *drawing, int source, int target);
+int wsp_add_node_after(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape,
+                       int last, const char *suffix, wsp_point_kind kind);
 /* Leads from `last`, at which the shape has finished, along its sequence flows. */
 void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape, int last);
 
