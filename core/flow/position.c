@@ -312,7 +312,7 @@ wsp_routes wsp_routes_from(wsp_route_store *store, const wsp_semantics *semantic
   wsp_arena scratch = wsp_arena_on(semantics->context);
   wsp_reachability graph;
   wsp_routes all = WSP_NO_ROUTE;
-  if (wsp_explore(&scratch, semantics, position, &graph) && graph.doubled >= 0)
+  if (wsp_find_reachability(&scratch, semantics, position, &graph) && graph.doubled >= 0)
     wsp_fail(semantics->context, WSP_INVALID,
              "the flow can carry two tokens at once to '%s'; join the parallel branches before it",
              semantics->flow->points[semantics->flow->arcs.items[graph.doubled].target].name);

@@ -158,8 +158,8 @@ static void add_vertex(const wsp_semantics *semantics, wsp_reachability *graph, 
   (void)WSP_PUSH(graph->markings.arena, &graph->vertices, vertex);
 }
 
-bool wsp_explore(wsp_arena *arena, const wsp_semantics *semantics, const wsp_row_set *first,
-                 wsp_reachability *graph) {
+bool wsp_find_reachability(wsp_arena *arena, const wsp_semantics *semantics,
+                           const wsp_row_set *first, wsp_reachability *graph) {
   *graph = (wsp_reachability){{.arena = arena, .words = semantics->words}, .doubled = -1};
   for (int i = 0; i < first->count; i++)
     wsp_note_marking(semantics, &graph->markings, wsp_row_at(first, i));

@@ -22,8 +22,8 @@ typedef struct {
 } wsp_reachability;
 
 /* The first markings keep their numbers. */
-bool wsp_explore(wsp_arena *arena, const wsp_semantics *semantics, const wsp_row_set *first,
-                 wsp_reachability *graph);
+bool wsp_find_reachability(wsp_arena *arena, const wsp_semantics *semantics,
+                           const wsp_row_set *first, wsp_reachability *graph);
 /* Each vertex's number, after those that follow it, as far as loops allow. */
 int *wsp_postorder(wsp_arena *arena, const wsp_reachability *graph);
 

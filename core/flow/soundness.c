@@ -141,7 +141,7 @@ bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fau
   wsp_row_set start = {.words = semantics.words, .count = 1};
   if ((start.rows = WSP_NEW(&scratch, uint64_t, semantics.words))) {
     wsp_place_starts(&semantics, start.rows);
-    if (wsp_explore(&scratch, &semantics, &start, &graph))
+    if (wsp_find_reachability(&scratch, &semantics, &start, &graph))
       find_flaw(&scratch, flow, &graph, fault);
   }
   wsp_arena_free(&scratch);
