@@ -55,8 +55,7 @@ struct wsp_shape {
 typedef struct {
   wsp_arena *arena;
   wsp_context *context;
-  const wsp_element *root;
-  wsp_shape *shapes; /* by the number of the element */
+  wsp_shape *shapes; /* by the number of the element, the root first */
   wsp_shapes by_id, processes;
   wsp_diagram *diagram;
 } wsp_drawing;

@@ -60,7 +60,7 @@ static void read_vendor_attributes(staffed_task task, const wsp_element *element
 }
 
 static bool is_from_jbpm(const wsp_drawing *drawing) {
-  for (const char *const *at = drawing->root->attributes; *at; at += 2)
+  for (const char *const *at = drawing->shapes[0].element->attributes; *at; at += 2)
     if (strstr(at[1], "jboss.org/drools") && wsp_tick(drawing->context, 50))
       return true;
   return false;

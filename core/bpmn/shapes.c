@@ -171,7 +171,6 @@ bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml) {
     return wsp_fail(drawing->context, WSP_INVALID,
                     "this XML is not BPMN 2.0: it starts with '%s' in the namespace '%s'",
                     xml->root->name, xml->root->space);
-  drawing->root = xml->root;
   if (!(drawing->shapes = WSP_NEW(drawing->arena, wsp_shape, xml->count)))
     return false;
   classify(drawing, xml->root, NULL);

@@ -103,19 +103,18 @@ static const wsp_flow *sound_flow(wsp_arena *arena, const wsp_diagram *graph, in
 bool wsp_leaves_once(const wsp_drawing *drawing, int entry, int end, const wsp_ints *exits) {
   wsp_arena scratch = wsp_arena_on(drawing->context);
   wsp_diagram graph = copy_graph(&scratch, drawing->diagram);
-  int probe = graph.points.count;
+  int probe = graph.points.count, arcs = graph.arcs.count;
   wsp_diagram_point node = {.id = "", .kind = WSP_AUTOMATIC, .merges = true};
-  if (WSP_PUSH(&scratch, &graph.points, node) && wsp_ok(scratch.context)) {
-    for (wsp_arc *arc = graph.arcs.items; arc < graph.arcs.items + graph.arcs.count; arc++)
+  wsp_text fault = wsp_text_in(&scratch);
+  bool once = false;
+  if (WSP_PUSH(&scratch, &graph.points, node) &&
+      WSP_PUSH(&scratch, &graph.arcs, (wsp_arc){WSP_OUTSIDE, entry}) &&
+      WSP_PUSH(&scratch, &graph.arcs, (wsp_arc){end, probe}) && wsp_ok(scratch.context)) {
+    for (wsp_arc *arc = graph.arcs.items; arc < graph.arcs.items + arcs; arc++)
       if (arc->target < end || (arc->source < end && arc->source != entry))
         arc->target = WSP_OUTSIDE;
     for (int i = 0; i < exits->count; i++)
       graph.arcs.items[exits->items[i]].target = probe;
-  }
-  wsp_text fault = wsp_text_in(&scratch);
-  bool once = false;
-  if (WSP_PUSH(&scratch, &graph.arcs, (wsp_arc){WSP_OUTSIDE, entry}) &&
-      WSP_PUSH(&scratch, &graph.arcs, (wsp_arc){end, probe}) && wsp_ok(scratch.context)) {
     int steps = keep_points(&scratch, &graph, find_reachable(&scratch, &graph));
     spell_out_merges(&scratch, &graph);
     once = sound_flow(&scratch, &graph, steps, &fault);
