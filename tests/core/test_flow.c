@@ -2,7 +2,7 @@
 #include "fixture.h"
 
 #include "flow/cover.h"
-#include "flow/lookahead.h"
+#include "flow/invariants.h"
 
 #include <string.h>
 
@@ -57,6 +57,7 @@ static void check_listing(wsp_route_store *store, uint64_t word) {
   assert_true(wsp_survey_routes(store, routes, &some, &all));
   assert_int_equal(some, expected_some);
   assert_int_equal(all, expected_all);
+  assert_int_equal(*wsp_optional_steps(store->arena, store, routes), expected_some & ~expected_all);
   for (route = 0; route < 64; route++)
     assert_int_equal(wsp_has_route(store, routes, &route), word >> route & 1);
 }
@@ -66,26 +67,30 @@ static void diagrams_agree_with_lists(void **state) {
   wsp_route_store *store =
       wsp_new_route_store(*state, flow_of(*state, WSP_AUTOMATIC, WSP_AUTOMATIC, arcs, 7));
   for (uint64_t seed = 1; seed < 300; seed++) {
-    uint64_t a = wsp_mix(seed), b = wsp_mix(a), seen = wsp_mix(b) & 63;
+    uint64_t a = wsp_mix(seed), b = wsp_mix(a), onto = wsp_mix(b) & 63;
     for (uint64_t thinning = 0; thinning < seed % 6; thinning++)
       a &= wsp_mix(a + thinning);
-    uint64_t added = 0, projected = 0, selected = 0;
+    uint64_t added = 0, projected = 0, selected = 0, holding = 0;
     int step = (int)(seed % STEPS);
     WSP_EACH_IN_WORD(route, a, 0) {
+      holding |= (uint64_t)(route.at >> step & 1) << route.at;
       added |= wsp_bit(route.at | 1 << step);
-      projected |= wsp_bit(route.at & (int)seen);
-      selected |= (b >> (route.at & (int)seen) & 1) << route.at;
+      projected |= wsp_bit(route.at & (int)onto);
+      selected |= (b >> (route.at & (int)onto) & 1) << route.at;
     }
     wsp_routes left = routes_of(store, a), right = routes_of(store, b);
-    wsp_routes views = routes_of(store, b & projected);
+    wsp_routes projections = routes_of(store, b & projected);
     assert_int_equal(wsp_routes_in_either(store, left, right), routes_of(store, a | b));
     assert_int_equal(wsp_routes_except(store, left, right), routes_of(store, a & ~b));
     assert_int_equal(wsp_add_step_to_routes(store, left, step), routes_of(store, added));
-    assert_int_equal(wsp_project_routes(store, left, &seen), routes_of(store, projected));
-    assert_int_equal(wsp_routes_projecting_to(store, left, &seen, views),
+    assert_int_equal(wsp_project_routes(store, left, &onto), routes_of(store, projected));
+    assert_int_equal(wsp_routes_projecting_to(store, left, &onto, projections),
                      routes_of(store, selected));
+    assert_int_equal(wsp_routes_holding(store, left, step, true), routes_of(store, holding));
+    assert_int_equal(wsp_routes_holding(store, left, step, false), routes_of(store, a & ~holding));
     check_listing(store, a);
   }
+  WSP_ASSERT(wsp_zdd_is_canonical(store));
 }
 
 /* Step a, then b or c, then d. Only user 0 may do b, and only user 1 may do c. */
