@@ -2,66 +2,66 @@
 #include "flow/route_analysis.h"
 #include "functions/functions.h"
 
-static void add_cause(wsp_output *output, const wsp_stored_case *history, const char *cause,
+static void add_cause(wsp_output *output, const wsp_stored_case *stored, const char *cause,
                       int constraint, int step, int user, const wsp_text *message) {
-  wsp_add_row(output, (wsp_id[]){wsp_text_id(cause), wsp_constraint_cell(history, constraint),
-                                 wsp_step_cell(history, step), wsp_user_cell(history, user),
+  wsp_add_row(output, (wsp_id[]){wsp_text_id(cause), wsp_constraint_cell(stored, constraint),
+                                 wsp_step_cell(stored, step), wsp_user_cell(stored, user),
                                  wsp_text_id(wsp_string(message))});
 }
 
 /* Adds the row that names the branches, if the conflict lies on some. */
-static wsp_outcome find_conflict(wsp_output *output, wsp_stored_case *history,
+static wsp_outcome find_conflict(wsp_output *output, wsp_stored_case *stored,
                                  wsp_conflict *conflict) {
   wsp_call *call = output->call;
-  const wsp_workflow *workflow = &history->the_case.workflow;
-  const wsp_act *spoiling = history->the_case.flow ? wsp_spoiling_act(workflow) : NULL;
+  const wsp_workflow *workflow = &stored->the_case.workflow;
+  const wsp_act *spoiling = stored->the_case.flow ? wsp_spoiling_act(workflow) : NULL;
   wsp_risk risk = {.workflow = *workflow};
-  if (!spoiling && !history->lookahead)
+  if (!spoiling && !stored->lookahead)
     return wsp_explain(&call->arena, workflow, &call->options.settings, conflict);
   if (spoiling) /* then there are no routes for any other conflict to lie on */
     (void)WSP_PUSH(&call->arena, &risk.conflict.acts, (int)(spoiling - workflow->acts.items));
-  else if (wsp_explain_routes(history->lookahead, history->lookahead->routes, &risk) != WSP_UNSAT)
+  else if (wsp_explain_routes(stored->lookahead, stored->lookahead->routes, &risk) != WSP_UNSAT)
     return WSP_UNKNOWN;
   wsp_text message = wsp_text_in(&call->arena);
   wsp_say_branches(&message, &risk);
   if (message.length)
-    add_cause(output, history, "route", -1, risk.through.count == 1 ? risk.through.items[0] : -1,
-              -1, &message);
+    add_cause(output, stored, "route", -1, risk.through.count == 1 ? risk.through.items[0] : -1, -1,
+              &message);
   *conflict = risk.conflict;
-  history->the_case.workflow = risk.workflow;
+  stored->the_case.workflow = risk.workflow;
   return WSP_UNSAT;
 }
 
 static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   call->uses_labels = true;
-  wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
   wsp_conflict conflict;
-  if (!history || find_conflict(output, history, &conflict) != WSP_UNSAT)
+  if (!stored || find_conflict(output, stored, &conflict) != WSP_UNSAT)
     return;
-  const wsp_workflow *workflow = &history->the_case.workflow;
+  const wsp_workflow *workflow = &stored->the_case.workflow;
   for (int i = 0; i < conflict.constraints.count; i++) {
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_constraint(&message, workflow, conflict.constraints.items[i]);
-    add_cause(output, history, "constraint", conflict.constraints.items[i], -1, -1, &message);
+    add_cause(output, stored, "constraint", conflict.constraints.items[i], -1, -1, &message);
   }
   for (int i = 0; i < conflict.acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[conflict.acts.items[i]];
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_act(&message, workflow, act);
-    add_cause(output, history, "assignment", -1, act->step, act->user, &message);
+    add_cause(output, stored, "assignment", -1, act->step, act->user, &message);
   }
   if (conflict.short_steps.count > 0) {
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_shortage(&message, workflow, &conflict);
-    add_cause(output, history, "authorization", -1, -1, -1, &message);
+    add_cause(output, stored, "authorization", -1, -1, -1, &message);
   }
   for (int i = 0; i < conflict.steps.count; i++) {
     int step = conflict.steps.items[i], words = workflow->user_words;
     const uint64_t *rights = wsp_rights_of(workflow, step);
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_rights(&message, workflow, step);
-    add_cause(output, history, "authorization", -1, step,
+    add_cause(output, stored, "authorization", -1, step,
               wsp_count(rights, words) == 1 &&
                       !(workflow->deputies && workflow->deputies[step].pairs.count)
                   ? wsp_next(rights, words, 0)
@@ -90,17 +90,16 @@ static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workfl
 
 static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  wsp_stored_case *history = wsp_load_one_route(call, arguments[0], false);
-  if (!history)
+  wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], false);
+  if (!stored)
     return;
   int only = call->options.only;
-  wsp_workflow *workflow = &history->the_case.workflow;
+  wsp_workflow *workflow = &stored->the_case.workflow;
   wsp_remedies remedies = {
-      only == WSP_ONLY_DROPS
-          ? NULL
-          : wsp_eligible_users(&call->arena, &history->the_case.policy, workflow),
+      only == WSP_ONLY_DROPS ? NULL
+                             : wsp_eligible_users(&call->arena, &stored->the_case.policy, workflow),
       active_users(&call->arena, workflow), only != WSP_ONLY_GRANTS,
-      history->catalog->company.deputies.pairs};
+      stored->catalog->company.deputies.pairs};
   if (remedies.deputies.count && !wsp_copy_deputies(&call->arena, workflow))
     return;
   wsp_faults changes = {0};
@@ -114,13 +113,13 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
                                         : "grants or drops");
   for (int i = 0; answer.plan && i < changes.count; i++) {
     wsp_fault change = changes.items[i];
-    wsp_add_row(output, (wsp_id[]){wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
-                                   wsp_constraint_cell(history, change.constraint),
-                                   wsp_step_cell(history, change.step),
-                                   wsp_user_cell(history, change.step < 0
-                                                              ? -1
-                                                              : wsp_principal(workflow, answer.plan,
-                                                                              change.step))});
+    wsp_add_row(
+        output,
+        (wsp_id[]){
+            wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
+            wsp_constraint_cell(stored, change.constraint), wsp_step_cell(stored, change.step),
+            wsp_user_cell(
+                stored, change.step < 0 ? -1 : wsp_principal(workflow, answer.plan, change.step))});
   }
 }
 
@@ -135,16 +134,15 @@ static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
   int64_t most = 0;
   if (wsp_value_whole(call, arguments[1], 0, INT64_MAX, &most) != WSP_PRESENT)
     wsp_refuse(call, "t, the most users to count on losing, must be a whole number, 0 or more");
-  const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
+  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
   int budget = most < WSP_MAX_USERS ? (int)most : WSP_MAX_USERS;
   wsp_ints users = {0};
-  if (history && history->lookahead)
-    wsp_route_blockers(history->lookahead, budget, &users);
-  else if (history)
-    wsp_blockers(&call->arena, &history->the_case.workflow, &call->options.settings, budget,
-                 &users);
+  if (stored && stored->lookahead)
+    wsp_route_blockers(stored->lookahead, budget, &users);
+  else if (stored)
+    wsp_blockers(&call->arena, &stored->the_case.workflow, &call->options.settings, budget, &users);
   for (int i = 0; i < users.count; i++)
-    wsp_add_row(output, (wsp_id[]){wsp_user_cell(history, users.items[i])});
+    wsp_add_row(output, (wsp_id[]){wsp_user_cell(stored, users.items[i])});
 }
 
 const wsp_table_function wsp_blockers_function = {.name = "wsp_blockers",

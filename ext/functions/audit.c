@@ -6,19 +6,19 @@ enum { REASON_COLUMN = 2 };
 static bool more_verdicts(wsp_output *output) {
   wsp_case_walk *walk = output->state;
   wsp_call *call = output->call;
-  wsp_stored_case history;
-  if (!wsp_walk_to_next_case(walk, &history))
+  wsp_stored_case stored;
+  if (!wsp_walk_to_next_case(walk, &stored))
     return false;
   if (walk->fault) {
-    wsp_add_row(output, (wsp_id[]){history.id, wsp_text_id("faulty"), wsp_text_id(walk->fault)});
+    wsp_add_row(output, (wsp_id[]){stored.id, wsp_text_id("faulty"), wsp_text_id(walk->fault)});
     return true;
   }
   /* Finding out why a case is stuck takes many searches, so that is done only when asked. */
   bool explains = output->columns_used & wsp_bit(REASON_COLUMN);
   wsp_text reason = wsp_text_in(&call->arena);
-  wsp_case_status status = wsp_audit_case(&call->arena, &history.the_case, &call->options.settings,
+  wsp_case_status status = wsp_audit_case(&call->arena, &stored.the_case, &call->options.settings,
                                           walk->hint, explains ? &reason : NULL);
-  wsp_add_row(output, (wsp_id[]){history.id, wsp_text_id(wsp_case_status_names[status]),
+  wsp_add_row(output, (wsp_id[]){stored.id, wsp_text_id(wsp_case_status_names[status]),
                                  wsp_text_id(reason.bytes)});
   return true;
 }

@@ -14,9 +14,9 @@ static void read_lookalikes(wsp_case_walk *walk) {
   int count = walk->lookalikes.list.count;
   walk->lookalike_faults = WSP_NEW(&call->arena, const char *, count);
   for (int i = 0; i < count && wsp_call_ok(call); i++) {
-    wsp_stored_case history = wsp_start_case(walk->catalog, walk->lookalikes.list.items[i]);
+    wsp_stored_case stored = wsp_start_case(walk->catalog, walk->lookalikes.list.items[i]);
     walk->fault = NULL;
-    wsp_read_case(&history);
+    wsp_read_case(&stored);
     walk->lookalike_faults[i] = walk->fault;
   }
 }
@@ -38,30 +38,30 @@ bool wsp_start_walk(wsp_case_walk *walk, wsp_output *output, wsp_catalog *catalo
   return wsp_call_ok(call);
 }
 
-static bool read_next_case(wsp_case_walk *walk, wsp_stored_case *history, bool *audited) {
+static bool read_next_case(wsp_case_walk *walk, wsp_stored_case *stored, bool *audited) {
   wsp_id only = walk->only;
   if (!only.text)
-    return walk->cases.catalog && wsp_next_case(&walk->cases, history, audited);
+    return walk->cases.catalog && wsp_next_case(&walk->cases, stored, audited);
   walk->only.text = NULL;
-  *history = wsp_start_case(walk->catalog, only);
-  bool read = wsp_read_listed_case(history, audited);
+  *stored = wsp_start_case(walk->catalog, only);
+  bool read = wsp_read_listed_case(stored, audited);
   *audited |= walk->unlisted_too;
   wsp_release_snapshot(walk->catalog->call->connection);
   return read;
 }
 
-bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *history) {
+bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *stored) {
   wsp_call *call = walk->catalog->call;
   for (bool audited = false; !audited;) {
     wsp_arena_rewind(&call->arena, &walk->mark);
     walk->fault = NULL;
-    if (!read_next_case(walk, history, &audited))
+    if (!read_next_case(walk, stored, &audited))
       return false;
   }
-  int lookalike = history->id.text ? wsp_find_id(&walk->lookalikes, history->id) : -1;
+  int lookalike = stored->id.text ? wsp_find_id(&walk->lookalikes, stored->id) : -1;
   if (lookalike >= 0 && !walk->fault)
     walk->fault = walk->lookalike_faults[lookalike];
   if (!walk->fault)
-    wsp_finish_case(history);
+    wsp_finish_case(stored);
   return wsp_call_ok(call);
 }

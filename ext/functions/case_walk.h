@@ -22,6 +22,6 @@ bool wsp_start_walk(wsp_case_walk *walk, wsp_output *output, wsp_catalog *catalo
 
 /* Frees the last case, and reads the next. It is finished, unless it has a fault. False at the end
  * and on failure. */
-bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *history);
+bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *stored);
 
 #endif

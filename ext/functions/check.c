@@ -1,20 +1,20 @@
 /* wsp_check and wsp_pattern. */
 #include "functions/functions.h"
 
-static void add_problem(wsp_output *output, const wsp_stored_case *history, const int *plan,
+static void add_problem(wsp_output *output, const wsp_stored_case *stored, const int *plan,
                         wsp_fault fault, const wsp_text *message) {
   static const char *const problems[] = {"unauthorized", "violated", "unassigned"};
   wsp_add_row(output, (wsp_id[]){wsp_text_id(problems[fault.type]),
-                                 wsp_constraint_cell(history, fault.constraint),
-                                 wsp_step_cell(history, fault.step),
-                                 wsp_user_cell(history, fault.step < 0 ? -1 : plan[fault.step]),
+                                 wsp_constraint_cell(stored, fault.constraint),
+                                 wsp_step_cell(stored, fault.step),
+                                 wsp_user_cell(stored, fault.step < 0 ? -1 : plan[fault.step]),
                                  wsp_text_id(wsp_string(message))});
 }
 
 /* The acts fill the plan's gaps. Where the plan contradicts one, its user cannot have that step. */
-static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *plan) {
+static void merge_acts(wsp_output *output, const wsp_stored_case *stored, int *plan) {
   wsp_arena *arena = &output->call->arena;
-  const wsp_workflow *workflow = &history->the_case.workflow;
+  const wsp_workflow *workflow = &stored->the_case.workflow;
   const int *given = WSP_COPY(arena, int, plan, wsp_plan_size(workflow));
   const int *pinned = wsp_pinned_plan(arena, workflow);
   wsp_ints against = {0};
@@ -32,29 +32,29 @@ static void merge_acts(wsp_output *output, const wsp_stored_case *history, int *
       wsp_put(&message, ": ");
     }
     wsp_say_act(&message, workflow, act);
-    add_problem(output, history, by_plan ? given : pinned, fault, &message);
+    add_problem(output, stored, by_plan ? given : pinned, fault, &message);
   }
 }
 
 static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   call->uses_labels = true;
-  wsp_stored_case *history = wsp_load_one_route(call, arguments[0], true);
-  int *plan = history
-                  ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
+  wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], true);
+  int *plan = stored
+                  ? wsp_read_plan(stored, wsp_argument_text(call, arguments[1]), "the plan", true)
                   : NULL;
   if (!plan)
     return;
-  wsp_workflow *workflow = &history->the_case.workflow;
+  wsp_workflow *workflow = &stored->the_case.workflow;
   for (int i = 0; i < workflow->constraints.count; i++)
     workflow->constraints.items[i].soft &= call->options.settings.goal != WSP_LEAST_COST;
-  merge_acts(output, history, plan);
+  merge_acts(output, stored, plan);
   wsp_faults faults = {0};
   wsp_check(&call->arena, workflow, plan, &faults);
   for (int i = 0; i < faults.count; i++) {
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_fault(&message, workflow, plan, &faults.items[i]);
-    add_problem(output, history, plan, faults.items[i], &message);
+    add_problem(output, stored, plan, faults.items[i], &message);
   }
 }
 
@@ -66,18 +66,18 @@ const wsp_table_function wsp_check_function = {
     .produce = produce_problems};
 
 static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
-  wsp_stored_case *history = wsp_load(call, arguments[0], true);
-  int *plan = history
-                  ? wsp_read_plan(history, wsp_argument_text(call, arguments[1]), "the plan", true)
+  wsp_stored_case *stored = wsp_load(call, arguments[0], true);
+  int *plan = stored
+                  ? wsp_read_plan(stored, wsp_argument_text(call, arguments[1]), "the plan", true)
                   : NULL;
-  int *vector = plan ? WSP_NEW(&call->arena, int, history->the_case.workflow.step_count) : NULL;
+  int *vector = plan ? WSP_NEW(&call->arena, int, stored->the_case.workflow.step_count) : NULL;
   if (!vector)
     return;
-  for (int step = 0; step < history->the_case.workflow.step_count; step++)
-    plan[step] = wsp_principal(&history->the_case.workflow, plan, step);
-  wsp_min_vector(plan, history->the_case.workflow.step_count, vector);
+  for (int step = 0; step < stored->the_case.workflow.step_count; step++)
+    plan[step] = wsp_principal(&stored->the_case.workflow, plan, step);
+  wsp_min_vector(plan, stored->the_case.workflow.step_count, vector);
   sqlite3_str *json = sqlite3_str_new(call->db);
-  for (int step = 0; step < history->the_case.workflow.step_count; step++)
+  for (int step = 0; step < stored->the_case.workflow.step_count; step++)
     sqlite3_str_appendf(json, "%s%d", step ? "," : "[", vector[step]);
   sqlite3_str_appendall(json, "]");
   wsp_result_string(call, context, json);

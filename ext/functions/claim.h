@@ -11,7 +11,7 @@ typedef struct {
   bool explains;
   bool allowed;
   wsp_refusal refusal; /* only if it explains */
-  wsp_stored_case history;
+  wsp_stored_case stored;
   wsp_sampler sampler;
 } wsp_claim;
 

@@ -15,12 +15,12 @@ static export_format read_format(wsp_call *call, sqlite3_value *argument) {
   return (export_format)format;
 }
 
-static bool write_export(wsp_text *text, export_format format, wsp_stored_case *history) {
-  const wsp_workflow *workflow = &history->the_case.workflow;
-  if (format == AS_DOT && history->the_case.flow)
-    return wsp_write_flow_dot(text, &history->the_case, history->lookahead);
+static bool write_export(wsp_text *text, export_format format, wsp_stored_case *stored) {
+  const wsp_workflow *workflow = &stored->the_case.workflow;
+  if (format == AS_DOT && stored->the_case.flow)
+    return wsp_write_flow_dot(text, &stored->the_case, stored->lookahead);
   if (format == AS_DOT)
-    return wsp_write_dot(text, workflow, &history->catalog->call->options.settings);
+    return wsp_write_dot(text, workflow, &stored->catalog->call->options.settings);
   return format == AS_TEXT
              ? wsp_write_text(text, workflow)
              : wsp_write_encoding(text, workflow, format == AS_OPB ? WSP_OPB : WSP_CNF);
@@ -44,10 +44,10 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
     return;
   }
   call->uses_labels = format == AS_DOT;
-  wsp_stored_case *history =
+  wsp_stored_case *stored =
       (format == AS_DOT ? wsp_load_lookahead : wsp_load_one_route)(call, arguments[0], false);
   wsp_text text = wsp_text_in(&call->arena);
-  if (history && write_export(&text, format, history))
+  if (stored && write_export(&text, format, stored))
     sqlite3_result_text64(context, text.bytes, text.length, SQLITE_TRANSIENT, SQLITE_UTF8);
 }
 
@@ -61,12 +61,12 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
   const char *printed = wsp_argument_text(call, arguments[2]);
   if (!printed)
     wsp_refuse(call, "the solver's output is NULL; if it comes from readfile, check the path");
-  const wsp_stored_case *history = wsp_load_one_route(call, arguments[0], false);
-  if (!history)
+  const wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], false);
+  if (!stored)
     return;
-  wsp_answer answer = wsp_read_solution(&call->arena, &history->the_case.workflow, printed);
+  wsp_answer answer = wsp_read_solution(&call->arena, &stored->the_case.workflow, printed);
   if (answer.outcome == WSP_SAT)
-    wsp_add_plan(output, history, answer.plan, (wsp_id){0});
+    wsp_add_plan(output, stored, answer.plan, (wsp_id){0});
 }
 
 const wsp_table_function wsp_decode_function = {

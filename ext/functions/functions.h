@@ -2,7 +2,7 @@
 #ifndef WSP_FUNCTIONS_H
 #define WSP_FUNCTIONS_H
 
-#include "read/history.h"
+#include "read/stored_case.h"
 
 enum { WSP_MAX_ARGUMENTS = 5 };
 
@@ -79,7 +79,7 @@ void wsp_add_row(wsp_output *output, const wsp_id *cells);
 
 /* Adds a row for each step that runs: `lead` if its text is not NULL, then step, user and
  * principal. */
-void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan, wsp_id lead);
+void wsp_add_plan(wsp_output *output, const wsp_stored_case *stored, const int *plan, wsp_id lead);
 
 /* lint_rules.c */
 void wsp_lint_rules(wsp_catalog *catalog);

@@ -6,33 +6,33 @@ enum { ROWS_PER_LOOKUP = 12 };
 
 /* In an AFTER trigger the act's own row is there already, and is no history. */
 static bool read_claimed_case(wsp_claim *claim, wsp_act *act) {
-  wsp_stored_case *history = &claim->history;
-  if (!wsp_read_case(history))
+  wsp_stored_case *stored = &claim->stored;
+  if (!wsp_read_case(stored))
     return false;
   if (claim->user_id.text && act->user == WSP_UNLISTED)
-    act->user = wsp_stranger_number(history, claim->user_id, false);
-  const wsp_record *record = wsp_only_row(history);
+    act->user = wsp_stranger_number(stored, claim->user_id, false);
+  const wsp_record *record = wsp_only_row(stored);
   bool only_own = record && (claim->state != WSP_FIXED ||
                              (record->act.step == act->step && record->act.user == act->user &&
-                              wsp_inside_a_write(history->catalog->call->db)));
-  return !only_own || wsp_check_fresh_case(history);
+                              wsp_inside_a_write(stored->catalog->call->db)));
+  return !only_own || wsp_check_fresh_case(stored);
 }
 
-static bool find_principal(wsp_stored_case *history, wsp_act *act) {
-  wsp_catalog *catalog = history->catalog;
+static bool find_principal(wsp_stored_case *stored, wsp_act *act) {
+  wsp_catalog *catalog = stored->catalog;
   wsp_id id = catalog->call->options.principal;
   int principal = id.text ? wsp_named_user(catalog, id, "option 'on_behalf_of'") : act->user;
   act->principal =
-      id.text && principal == WSP_UNLISTED ? wsp_stranger_number(history, id, true) : principal;
+      id.text && principal == WSP_UNLISTED ? wsp_stranger_number(stored, id, true) : principal;
   return wsp_call_ok(catalog->call);
 }
 
 static bool judge_act(wsp_catalog *catalog, wsp_claim *claim, int *hint) {
   wsp_call *call = catalog->call;
-  wsp_case *the_case = &claim->history.the_case;
+  wsp_case *the_case = &claim->stored.the_case;
   wsp_refusal *refusal = claim->explains ? &claim->refusal : NULL;
   wsp_act *act = &claim->refusal.act;
-  claim->history = wsp_start_case(catalog, claim->case_id);
+  claim->stored = wsp_start_case(catalog, claim->case_id);
   act->user = act->principal =
       claim->user_id.text ? wsp_named_user(catalog, claim->user_id, "the user") : WSP_NOBODY;
   if (!wsp_call_ok(call) || !read_claimed_case(claim, act))
@@ -41,10 +41,10 @@ static bool judge_act(wsp_catalog *catalog, wsp_claim *claim, int *hint) {
   if (!catalog->workflow->sample)
     wsp_release_snapshot(call->connection);
   if (claim->state != WSP_FIXED)
-    return wsp_finish_case(&claim->history) &&
+    return wsp_finish_case(&claim->stored) &&
            wsp_judge_fact(&call->arena, the_case, *act, &call->options.settings, refusal);
-  return wsp_make_way_for(the_case, *act, refusal) && wsp_finish_case(&claim->history) &&
-         find_principal(&claim->history, act) &&
+  return wsp_make_way_for(the_case, *act, refusal) && wsp_finish_case(&claim->stored) &&
+         find_principal(&claim->stored, act) &&
          wsp_judge_claim(&call->arena, the_case, *act, &call->options.settings, hint, refusal);
 }
 
@@ -74,7 +74,7 @@ bool wsp_judge(wsp_cached *loaded, wsp_claim *claim) {
   if (step < 0)
     return false;
   if (!claim->case_id.text || (claim->state == WSP_FIXED && !claim->user_id.text)) {
-    claim->history = wsp_start_case(catalog, claim->case_id);
+    claim->stored = wsp_start_case(catalog, claim->case_id);
     wsp_refuse_act(&claim->refusal, catalog->workflow,
                    claim->user_id.text ? WSP_NO_CASE : WSP_NO_USER, -1);
     return true;

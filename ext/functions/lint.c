@@ -84,27 +84,27 @@ static void lint_columns(wsp_call *call) {
 static void lint_cases(wsp_catalog *catalog) {
   wsp_call *call = catalog->call;
   wsp_case_stream stream;
-  wsp_stored_case history;
+  wsp_stored_case stored;
   bool audited;
   wsp_ids lookalikes = {.arena = &call->lasting};
   wsp_find_lookalike_cases(catalog, &lookalikes);
   wsp_arena mark = call->arena;
   for (int i = 0; i < lookalikes.list.count; i++, wsp_arena_rewind(&call->arena, &mark)) {
-    history = wsp_start_case(catalog, lookalikes.list.items[i]);
+    stored = wsp_start_case(catalog, lookalikes.list.items[i]);
     wsp_near_case near;
-    if (wsp_read_case(&history) && (wsp_has_acts(&history) || history.has_case_users) &&
-        wsp_find_near_case(&history, &near))
+    if (wsp_read_case(&stored) && (wsp_has_acts(&stored) || stored.has_case_users) &&
+        wsp_find_near_case(&stored, &near))
       wsp_data_warning(call, wsp_table_name(near.table),
-                       "the rows of case '%s' do not count for case '%s', %s", history.id.text,
+                       "the rows of case '%s' do not count for case '%s', %s", stored.id.text,
                        near.id.text, wsp_near_case_advice);
   }
   wsp_open_cases(&stream, catalog);
-  for (; wsp_next_case(&stream, &history, &audited); wsp_arena_rewind(&call->arena, &mark)) {
-    if (!audited && wsp_has_acts(&history))
+  for (; wsp_next_case(&stream, &stored, &audited); wsp_arena_rewind(&call->arena, &mark)) {
+    if (!audited && wsp_has_acts(&stored))
       wsp_data_warning(call, "wsp_cases",
                        "case '%s' has %s but is not in wsp_cases, so wsp_audit passes it over",
-                       history.id.text, history.the_case.ordered ? "a history" : "assignments");
-    wsp_finish_case(&history);
+                       stored.id.text, stored.the_case.ordered ? "a history" : "assignments");
+    wsp_finish_case(&stored);
   }
   sqlite3_finalize(stream.statement);
 }

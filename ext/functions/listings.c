@@ -3,7 +3,7 @@
 #include "functions/functions.h"
 
 typedef struct {
-  const wsp_stored_case *history;
+  const wsp_stored_case *stored;
   wsp_plans *plans;
   wsp_digits number;
 } plan_listing;
@@ -14,16 +14,16 @@ static bool more_plans(wsp_output *output) {
   wsp_id number = wsp_text_id(wsp_spell_number(listing->number, ++output->progress));
   number.integer = true;
   if (plan)
-    wsp_add_plan(output, listing->history, plan, number);
+    wsp_add_plan(output, listing->stored, plan, number);
   return plan != NULL;
 }
 
 static void produce_plans(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   plan_listing *listing = output->state = WSP_NEW(&call->arena, plan_listing, 1);
-  if (listing && (listing->history = wsp_load_one_route(call, arguments[0], false)))
-    listing->plans = wsp_plans_start(&call->arena, &listing->history->the_case.workflow,
-                                     &call->options.settings);
+  if (listing && (listing->stored = wsp_load_one_route(call, arguments[0], false)))
+    listing->plans =
+        wsp_plans_start(&call->arena, &listing->stored->the_case.workflow, &call->options.settings);
   output->more = more_plans;
 }
 
@@ -35,20 +35,20 @@ const wsp_table_function wsp_plans_function = {.name = "wsp_plans",
                                                .hidden_column = "on_behalf_of"};
 
 typedef struct {
-  const wsp_stored_case *history;
+  const wsp_stored_case *stored;
   const uint64_t *users; /* per step */
 } candidate_listing;
 
 /* A batch is a few words of the sets, so that memory does not grow with the rows. */
 static bool more_candidates(wsp_output *output) {
   const candidate_listing *listing = output->state;
-  const wsp_workflow *workflow = &listing->history->the_case.workflow;
+  const wsp_workflow *workflow = &listing->stored->the_case.workflow;
   int64_t end = (int64_t)wsp_rights_size(workflow);
   for (; output->progress < end && output->cells.count < 1024; output->progress++) {
-    wsp_id step = wsp_step_cell(listing->history, (int)(output->progress / workflow->user_words));
+    wsp_id step = wsp_step_cell(listing->stored, (int)(output->progress / workflow->user_words));
     WSP_EACH_IN_WORD(user, listing->users[output->progress],
                      (int)(output->progress % workflow->user_words) * 64) {
-      wsp_add_row(output, (wsp_id[]){step, wsp_user_cell(listing->history, user.at)});
+      wsp_add_row(output, (wsp_id[]){step, wsp_user_cell(listing->stored, user.at)});
     }
   }
   return output->cells.count > 0;
@@ -57,10 +57,10 @@ static bool more_candidates(wsp_output *output) {
 static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   candidate_listing *listing = output->state = WSP_NEW(&call->arena, candidate_listing, 1);
-  if (listing && (listing->history = wsp_load_routes(call, arguments[0], false)))
-    listing->users = listing->history->lookahead
-                         ? wsp_route_candidates(listing->history->lookahead)
-                         : wsp_candidates(&call->arena, &listing->history->the_case.workflow,
+  if (listing && (listing->stored = wsp_load_routes(call, arguments[0], false)))
+    listing->users = listing->stored->lookahead
+                         ? wsp_route_candidates(listing->stored->lookahead)
+                         : wsp_candidates(&call->arena, &listing->stored->the_case.workflow,
                                           &call->options.settings);
   output->more = more_candidates;
   output->replayable = true;

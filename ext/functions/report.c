@@ -1,21 +1,21 @@
 /* wsp_report. */
 #include "functions/functions.h"
 
-static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_stored_case *history,
+static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_stored_case *stored,
                         const int *plan) {
   const char *joint = "";
   sqlite3_str_appendall(json, plan ? "{" : "null");
-  for (int step = 0; plan && step < history->the_case.workflow.step_count; step++) {
+  for (int step = 0; plan && step < stored->the_case.workflow.step_count; step++) {
     if (plan[step] == WSP_NOBODY)
       continue;
     sqlite3_str_appendall(json, joint);
-    wsp_append_json(call, json, wsp_text_id(history->the_case.workflow.step_names[step]));
-    int principal = wsp_principal(&history->the_case.workflow, plan, step);
+    wsp_append_json(call, json, wsp_text_id(stored->the_case.workflow.step_names[step]));
+    int principal = wsp_principal(&stored->the_case.workflow, plan, step);
     sqlite3_str_appendall(json, principal == plan[step] ? ":" : ":[");
-    wsp_append_json(call, json, wsp_user_cell(history, plan[step]));
+    wsp_append_json(call, json, wsp_user_cell(stored, plan[step]));
     if (principal != plan[step]) {
       sqlite3_str_appendall(json, ",");
-      wsp_append_json(call, json, wsp_user_cell(history, principal));
+      wsp_append_json(call, json, wsp_user_cell(stored, principal));
       sqlite3_str_appendall(json, "]");
     }
     joint = ",";
@@ -53,15 +53,15 @@ static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value *
   static const char *const statuses[] = {"unknown", "sat", "unsat"};
   const wsp_settings *settings = &call->options.settings;
   double started = wsp_now();
-  const wsp_stored_case *history = wsp_load_one_route(call, arguments[0], false);
+  const wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], false);
   double loaded = wsp_now();
   wsp_answer answer =
-      history ? wsp_solve(&call->arena, &history->the_case.workflow, settings) : (wsp_answer){0};
+      stored ? wsp_solve(&call->arena, &stored->the_case.workflow, settings) : (wsp_answer){0};
   double solved = wsp_now();
   const char *limit = lift_limits(&call->context);
   sqlite3_str *json = sqlite3_str_new(call->db);
   sqlite3_str_appendf(json, "{\"status\":\"%s\",\"plan\":", statuses[answer.outcome]);
-  append_plan(call, json, history, answer.plan);
+  append_plan(call, json, stored, answer.plan);
   if (limit)
     sqlite3_str_appendf(json, ",\"limit\":\"%s\"", limit);
   if (settings->goal != WSP_ANY_PLAN && answer.plan)

@@ -3,7 +3,7 @@
 #include "functions/functions.h"
 
 typedef struct {
-  const wsp_stored_case *history;
+  const wsp_stored_case *stored;
   wsp_route_plans *plans;
   uint64_t *route;
   int *plan;
@@ -13,8 +13,8 @@ typedef struct {
 
 /* `plan` is NULL for a route that has none. */
 static void add_route(wsp_output *output, route_listing *listing, const int *plan) {
-  const wsp_stored_case *history = listing->history;
-  const wsp_workflow *workflow = &history->the_case.workflow;
+  const wsp_stored_case *stored = listing->stored;
+  const wsp_workflow *workflow = &stored->the_case.workflow;
   int words = wsp_words_for(workflow->step_count);
   listing->listed += !wsp_empty(listing->route, words);
   wsp_id number = wsp_text_id(wsp_spell_number(listing->number, listing->listed));
@@ -22,15 +22,14 @@ static void add_route(wsp_output *output, route_listing *listing, const int *pla
   WSP_EACH_BIT(step, listing->route, words) {
     int user = plan ? plan[step] : WSP_NOBODY;
     int principal = plan ? wsp_principal(workflow, plan, step) : WSP_NOBODY;
-    wsp_add_row(output,
-                (wsp_id[]){number, wsp_step_cell(history, step), wsp_user_cell(history, user),
-                           wsp_user_cell(history, principal == user ? -1 : principal)});
+    wsp_add_row(output, (wsp_id[]){number, wsp_step_cell(stored, step), wsp_user_cell(stored, user),
+                                   wsp_user_cell(stored, principal == user ? -1 : principal)});
   }
 }
 
 static bool more_routes(wsp_output *output) {
   route_listing *listing = output->state;
-  const wsp_lookahead *lookahead = listing->history->lookahead;
+  const wsp_lookahead *lookahead = listing->stored->lookahead;
   if (output->progress == wsp_route_count(lookahead->store, lookahead->routes))
     return false;
   bool staffed = wsp_plan_route(listing->plans, output->progress++, listing->route, listing->plan);
@@ -41,7 +40,7 @@ static bool more_routes(wsp_output *output) {
 /* With no flow, the one route is all the steps that are not over. */
 static void add_the_only_route(wsp_output *output, route_listing *listing) {
   wsp_call *call = output->call;
-  const wsp_workflow *workflow = &listing->history->the_case.workflow;
+  const wsp_workflow *workflow = &listing->stored->the_case.workflow;
   for (int step = 0; step < workflow->step_count; step++)
     wsp_add(listing->route, step);
   for (int i = 0; i < workflow->acts.count; i++)
@@ -53,15 +52,15 @@ static void add_the_only_route(wsp_output *output, route_listing *listing) {
 static void produce_routes(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   route_listing *listing = output->state = WSP_NEW(&call->arena, route_listing, 1);
-  if (!listing || !(listing->history = wsp_load_lookahead(call, arguments[0], false)))
+  if (!listing || !(listing->stored = wsp_load_lookahead(call, arguments[0], false)))
     return;
-  const wsp_case *the_case = &listing->history->the_case;
+  const wsp_case *the_case = &listing->stored->the_case;
   listing->route = WSP_NEW(&call->arena, uint64_t, wsp_words_for(the_case->workflow.step_count));
   listing->plan = WSP_NEW(&call->arena, int, wsp_plan_size(&the_case->workflow));
   if (listing->plan && !the_case->flow)
     add_the_only_route(output, listing);
-  if (listing->history->lookahead &&
-      (listing->plans = wsp_route_plans_start(listing->history->lookahead)))
+  if (listing->stored->lookahead &&
+      (listing->plans = wsp_route_plans_start(listing->stored->lookahead)))
     output->more = more_routes;
 }
 

@@ -3,16 +3,15 @@
 #include "flow/route_analysis.h"
 #include "functions/functions.h"
 
-void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int *plan,
-                  wsp_id lead) {
-  int steps = history->the_case.workflow.step_count, running = 0;
+void wsp_add_plan(wsp_output *output, const wsp_stored_case *stored, const int *plan, wsp_id lead) {
+  int steps = stored->the_case.workflow.step_count, running = 0;
   for (int step = 0; step < steps; step++)
     running += plan[step] != WSP_NOBODY;
   /* No rows would mean unsatisfiable, so a case that skips every step lists them with no user. */
   for (int step = 0; step < steps; step++) {
-    int principal = wsp_principal(&history->the_case.workflow, plan, step);
-    wsp_id cells[] = {lead, wsp_step_cell(history, step), wsp_user_cell(history, plan[step]),
-                      wsp_user_cell(history, principal == plan[step] ? WSP_NOBODY : principal)};
+    int principal = wsp_principal(&stored->the_case.workflow, plan, step);
+    wsp_id cells[] = {lead, wsp_step_cell(stored, step), wsp_user_cell(stored, plan[step]),
+                      wsp_user_cell(stored, principal == plan[step] ? WSP_NOBODY : principal)};
     if (plan[step] != WSP_NOBODY || running == 0)
       wsp_add_row(output, lead.text ? cells : cells + 1);
   }
@@ -20,15 +19,15 @@ void wsp_add_plan(wsp_output *output, const wsp_stored_case *history, const int 
 
 static void produce_solution(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
-  if (!history)
+  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
+  if (!stored)
     return;
-  wsp_lookahead *lookahead = history->lookahead;
+  wsp_lookahead *lookahead = stored->lookahead;
   wsp_answer answer =
       lookahead ? wsp_solve_routes(lookahead)
-                : wsp_solve(&call->arena, &history->the_case.workflow, &call->options.settings);
+                : wsp_solve(&call->arena, &stored->the_case.workflow, &call->options.settings);
   if (answer.outcome == WSP_SAT)
-    wsp_add_plan(output, history, answer.plan, (wsp_id){0});
+    wsp_add_plan(output, stored, answer.plan, (wsp_id){0});
   else if (lookahead && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT)
     wsp_refuse(call, "every route can be staffed, but no one plan serves them all, since some user "
                      "must follow the branch; wsp_routes gives a plan for each");
@@ -43,14 +42,14 @@ const wsp_table_function wsp_solve_function = {.name = "wsp_solve",
 
 static void run_satisfiable(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   call->options.settings.goal = WSP_ANY_PLAN;
-  const wsp_stored_case *history = wsp_load_routes(call, arguments[0], false);
-  if (!history)
+  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
+  if (!stored)
     return;
-  wsp_lookahead *lookahead = history->lookahead;
+  wsp_lookahead *lookahead = stored->lookahead;
   wsp_outcome outcome =
       lookahead
           ? wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL)
-          : wsp_solve(&call->arena, &history->the_case.workflow, &call->options.settings).outcome;
+          : wsp_solve(&call->arena, &stored->the_case.workflow, &call->options.settings).outcome;
   sqlite3_result_int(context, outcome == WSP_SAT);
 }
 

@@ -12,20 +12,19 @@ typedef struct {
 static bool more_tasks(wsp_output *output) {
   task_listing *listing = output->state;
   wsp_call *call = output->call;
-  wsp_stored_case history;
+  wsp_stored_case stored;
   wsp_acts claims = {0};
-  if (!wsp_walk_to_next_case(&listing->walk, &history))
+  if (!wsp_walk_to_next_case(&listing->walk, &stored))
     return false;
-  for (int step = 0; !listing->walk.fault && step < history.the_case.workflow.step_count; step++)
-    if (!wsp_list_claims(&call->arena, &history.the_case, step, listing->only_user,
+  for (int step = 0; !listing->walk.fault && step < stored.the_case.workflow.step_count; step++)
+    if (!wsp_list_claims(&call->arena, &stored.the_case, step, listing->only_user,
                          &call->options.settings, listing->walk.hint, &claims))
       return false;
   for (const wsp_act *act = claims.items; act && act < claims.items + claims.count; act++)
     wsp_add_row(
         output,
-        (wsp_id[]){history.id, wsp_step_cell(&history, act->step),
-                   wsp_user_cell(&history, act->user),
-                   wsp_user_cell(&history, act->principal == act->user ? -1 : act->principal)});
+        (wsp_id[]){stored.id, wsp_step_cell(&stored, act->step), wsp_user_cell(&stored, act->user),
+                   wsp_user_cell(&stored, act->principal == act->user ? -1 : act->principal)});
   return true;
 }
 

@@ -3,17 +3,17 @@
 
 static wsp_id id_at_stake(const wsp_claim *claim, wsp_named kind, int number) {
   if (kind == WSP_A_USER)
-    return number < 0 ? claim->user_id : wsp_user_cell(&claim->history, number);
-  return (kind == WSP_A_STEP ? wsp_step_cell : wsp_constraint_cell)(&claim->history, number);
+    return number < 0 ? claim->user_id : wsp_user_cell(&claim->stored, number);
+  return (kind == WSP_A_STEP ? wsp_step_cell : wsp_constraint_cell)(&claim->stored, number);
 }
 
 static const char *label_at_stake(void *data, wsp_named kind, int number) {
   const wsp_claim *claim = data;
-  return wsp_label_of(claim->history.catalog, kind, id_at_stake(claim, kind, number));
+  return wsp_label_of(claim->stored.catalog, kind, id_at_stake(claim, kind, number));
 }
 
 const char *wsp_refusal_message(wsp_claim *claim) {
-  wsp_call *call = claim->history.catalog->call;
+  wsp_call *call = claim->stored.catalog->call;
   wsp_text message = wsp_text_in(&call->arena);
   call->most_waste = 0; /* the verdict is in, so labels are worth any wait */
   if (!claim->allowed)
@@ -23,7 +23,7 @@ const char *wsp_refusal_message(wsp_claim *claim) {
 
 sqlite3_str *wsp_write_verdict(wsp_claim *claim) {
   static const char *const keys[WSP_NAMED_KINDS] = {"users", "steps", NULL, "constraints"};
-  wsp_call *call = claim->history.catalog->call;
+  wsp_call *call = claim->stored.catalog->call;
   const char *message = wsp_refusal_message(claim);
   wsp_ints stakes[WSP_NAMED_KINDS] = {{0}};
   if (!claim->allowed && claim->user_id.text && claim->refusal.act.user < 0)

@@ -1,5 +1,5 @@
 /* A case's users, who may be strangers to the catalog, and its numbers as ids again. */
-#include "read/history.h"
+#include "read/stored_case.h"
 
 wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
   const wsp_options *options = &catalog->call->options;
@@ -15,62 +15,62 @@ wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
                            .user_names = catalog->user_names};
 }
 
-static bool make_room_for_strangers(wsp_stored_case *history) {
-  wsp_arena *arena = &history->catalog->call->arena;
-  wsp_workflow *workflow = &history->the_case.workflow;
-  int known = workflow->user_count, count = known + history->strangers.list.count + 64;
+static bool make_room_for_strangers(wsp_stored_case *stored) {
+  wsp_arena *arena = &stored->catalog->call->arena;
+  wsp_workflow *workflow = &stored->the_case.workflow;
+  int known = workflow->user_count, count = known + stored->strangers.list.count + 64;
   const char **names = WSP_NEW(arena, const char *, count);
   if (!names || !wsp_widen_workflow(arena, workflow, count))
     return false;
   for (int user = 0; user < count; user++)
     names[user] = user < known ? workflow->user_names[user] : "";
-  workflow->user_names = history->user_names = names;
+  workflow->user_names = stored->user_names = names;
   return true;
 }
 
-int wsp_stranger_number(wsp_stored_case *history, wsp_id id, bool add) {
-  int first = history->catalog->users.list.count;
-  int at = add ? wsp_add_id(&history->strangers, id) : wsp_find_id(&history->strangers, id);
+int wsp_stranger_number(wsp_stored_case *stored, wsp_id id, bool add) {
+  int first = stored->catalog->users.list.count;
+  int at = add ? wsp_add_id(&stored->strangers, id) : wsp_find_id(&stored->strangers, id);
   if (at < 0 ||
-      (first + at == history->the_case.workflow.user_count && !make_room_for_strangers(history)))
+      (first + at == stored->the_case.workflow.user_count && !make_room_for_strangers(stored)))
     return WSP_UNLISTED;
-  history->user_names[first + at] = history->strangers.list.items[at].text;
+  stored->user_names[first + at] = stored->strangers.list.items[at].text;
   return first + at;
 }
 
-bool wsp_sort_strangers(wsp_stored_case *history) {
-  wsp_arena *arena = &history->catalog->call->arena;
-  int first = history->catalog->users.list.count, count = history->strangers.list.count;
+bool wsp_sort_strangers(wsp_stored_case *stored) {
+  wsp_arena *arena = &stored->catalog->call->arena;
+  int first = stored->catalog->users.list.count, count = stored->strangers.list.count;
   if (count < 2)
     return true;
-  const int *old = wsp_sort_ids(&history->strangers, NULL, arena);
+  const int *old = wsp_sort_ids(&stored->strangers, NULL, arena);
   int *numbers = WSP_NEW(arena, int, count);
   if (!old || !numbers)
     return false;
   for (int i = 0; i < count; i++) {
     numbers[old[i]] = first + i;
-    history->user_names[first + i] = history->strangers.list.items[i].text;
+    stored->user_names[first + i] = stored->strangers.list.items[i].text;
   }
-  for (int i = 0; i < history->the_case.records.count; i++) {
-    wsp_act *act = &history->the_case.records.items[i].act;
+  for (int i = 0; i < stored->the_case.records.count; i++) {
+    wsp_act *act = &stored->the_case.records.items[i].act;
     act->user = act->user < first ? act->user : numbers[act->user - first];
     act->principal = act->principal < first ? act->principal : numbers[act->principal - first];
   }
   return true;
 }
 
-wsp_id wsp_user_cell(const wsp_stored_case *history, int user) {
-  const wsp_ids *users = &history->catalog->users;
+wsp_id wsp_user_cell(const wsp_stored_case *stored, int user) {
+  const wsp_ids *users = &stored->catalog->users;
   if (user < 0)
     return (wsp_id){0};
   return user < users->list.count ? users->list.items[user]
-                                  : history->strangers.list.items[user - users->list.count];
+                                  : stored->strangers.list.items[user - users->list.count];
 }
 
-wsp_id wsp_step_cell(const wsp_stored_case *history, int step) {
-  return step < 0 ? (wsp_id){0} : history->catalog->steps.list.items[step];
+wsp_id wsp_step_cell(const wsp_stored_case *stored, int step) {
+  return step < 0 ? (wsp_id){0} : stored->catalog->steps.list.items[step];
 }
 
-wsp_id wsp_constraint_cell(const wsp_stored_case *history, int constraint) {
-  return constraint < 0 ? (wsp_id){0} : history->catalog->constraints.list.items[constraint];
+wsp_id wsp_constraint_cell(const wsp_stored_case *stored, int constraint) {
+  return constraint < 0 ? (wsp_id){0} : stored->catalog->constraints.list.items[constraint];
 }

@@ -1,5 +1,5 @@
 /* Reads the rows that belong to a case. */
-#include "read/history.h"
+#include "read/stored_case.h"
 
 #include <float.h>
 
@@ -37,19 +37,19 @@ static bool read_state(wsp_row *row, int column, wsp_act_state *state) {
 }
 
 /* Someone who has acted may be in no other table. Negative after a fault. */
-static int cell_person(wsp_stored_case *history, wsp_row *row, int column) {
+static int cell_person(wsp_stored_case *stored, wsp_row *row, int column) {
   wsp_id id;
-  int user = wsp_cell_user(history->catalog, row, column, &id);
-  return user == WSP_UNLISTED ? wsp_stranger_number(history, id, true) : user;
+  int user = wsp_cell_user(stored->catalog, row, column, &id);
+  return user == WSP_UNLISTED ? wsp_stranger_number(stored, id, true) : user;
 }
 
-static bool read_people(wsp_stored_case *history, wsp_row *row, int first, wsp_act *act) {
+static bool read_people(wsp_stored_case *stored, wsp_row *row, int first, wsp_act *act) {
   wsp_id user, principal;
   if (!wsp_optional_id(row, first + ACT_PRINCIPAL, &principal))
     return false;
   if (wsp_act_pins(act) || (act->state == WSP_REOPENED && row->table == WSP_ASSIGNMENTS)) {
-    act->user = cell_person(history, row, first + ACT_USER);
-    act->principal = principal.text ? cell_person(history, row, first + ACT_PRINCIPAL) : act->user;
+    act->user = cell_person(stored, row, first + ACT_USER);
+    act->principal = principal.text ? cell_person(stored, row, first + ACT_PRINCIPAL) : act->user;
     return act->user >= 0 && act->principal >= 0;
   }
   return wsp_optional_id(row, first + ACT_USER, &user) &&
@@ -58,39 +58,38 @@ static bool read_people(wsp_stored_case *history, wsp_row *row, int first, wsp_a
                         user.text ? "user" : "'on_behalf_of'"));
 }
 
-static bool read_act(wsp_stored_case *history, wsp_row *row, int first, wsp_sequence sequence) {
-  wsp_act act = {WSP_DONE, wsp_cell_step(history->catalog, row, first), WSP_NOBODY, WSP_NOBODY};
-  return read_state(row, first + ACT_DETAIL, &act.state) &&
-         read_people(history, row, first, &act) && act.step >= 0 &&
-         WSP_PUSH(&row->call->arena, &history->the_case.records, (wsp_record){act, sequence});
+static bool read_act(wsp_stored_case *stored, wsp_row *row, int first, wsp_sequence sequence) {
+  wsp_act act = {WSP_DONE, wsp_cell_step(stored->catalog, row, first), WSP_NOBODY, WSP_NOBODY};
+  return read_state(row, first + ACT_DETAIL, &act.state) && read_people(stored, row, first, &act) &&
+         act.step >= 0 &&
+         WSP_PUSH(&row->call->arena, &stored->the_case.records, (wsp_record){act, sequence});
 }
 
 /* In a table of tasks, a claim has no time of finishing yet. */
-static bool place_claim_last(wsp_stored_case *history, wsp_row *row, wsp_sequence *sequence) {
+static bool place_claim_last(wsp_stored_case *stored, wsp_row *row, wsp_sequence *sequence) {
   wsp_act_state state = WSP_DONE;
-  *sequence = (wsp_sequence){DBL_MAX, wsp_cell_step(history->catalog, row, AFTER_CASE + 1)};
+  *sequence = (wsp_sequence){DBL_MAX, wsp_cell_step(stored->catalog, row, AFTER_CASE + 1)};
   return read_state(row, AFTER_CASE + 1 + ACT_DETAIL, &state) && state == WSP_CLAIMED;
 }
 
-static void read_history_row(wsp_stored_case *history, wsp_row *row) {
-  const wsp_sequence *before = history->the_case.before;
+static void read_history_row(wsp_stored_case *stored, wsp_row *row) {
+  const wsp_sequence *before = stored->the_case.before;
   wsp_sequence sequence;
-  history->the_case.ordered = true;
+  stored->the_case.ordered = true;
   wsp_presence presence =
-      wsp_value_sequence(row->call, wsp_cell(row, AFTER_CASE), &sequence, &history->scales);
+      wsp_value_sequence(row->call, wsp_cell(row, AFTER_CASE), &sequence, &stored->scales);
   if (presence != WSP_PRESENT &&
-      !(presence == WSP_ABSENT && place_claim_last(history, row, &sequence)))
-    history->has_faulty_row =
-        !wsp_row_fault(row, "'sequence' must be a number or an ISO 8601 time");
+      !(presence == WSP_ABSENT && place_claim_last(stored, row, &sequence)))
+    stored->has_faulty_row = !wsp_row_fault(row, "'sequence' must be a number or an ISO 8601 time");
   else if (!before || wsp_compare_sequences(sequence, *before) <= 0) /* a tie may be a fault */
-    history->has_faulty_row |= !read_act(history, row, AFTER_CASE + 1, sequence);
+    stored->has_faulty_row |= !read_act(stored, row, AFTER_CASE + 1, sequence);
 }
 
-static void read_case_user(wsp_stored_case *history, wsp_row *row) {
-  wsp_policy *policy = &history->the_case.policy;
-  history->has_case_users = true;
-  int step = wsp_cell_step(history->catalog, row, AFTER_CASE);
-  int user = wsp_cell_listed_user(history->catalog, row, AFTER_CASE + ACT_USER);
+static void read_case_user(wsp_stored_case *stored, wsp_row *row) {
+  wsp_policy *policy = &stored->the_case.policy;
+  stored->has_case_users = true;
+  int step = wsp_cell_step(stored->catalog, row, AFTER_CASE);
+  int user = wsp_cell_listed_user(stored->catalog, row, AFTER_CASE + ACT_USER);
   int64_t allowed = 0;
   if (wsp_value_whole(row->call, wsp_cell(row, AFTER_CASE + ACT_DETAIL), 0, 1, &allowed) !=
       WSP_PRESENT)
@@ -100,25 +99,25 @@ static void read_case_user(wsp_stored_case *history, wsp_row *row) {
                    (wsp_link){user, step});
 }
 
-static void read_waiver(wsp_stored_case *history, wsp_row *row) {
+static void read_waiver(wsp_stored_case *stored, wsp_row *row) {
   wsp_id name;
   int constraint =
-      wsp_cell_id(row, AFTER_CASE, &name) ? wsp_cell_constraint(history->catalog, row, name) : -1;
+      wsp_cell_id(row, AFTER_CASE, &name) ? wsp_cell_constraint(stored->catalog, row, name) : -1;
   if (constraint >= 0)
-    (void)WSP_PUSH(&row->call->arena, &history->the_case.waivers, constraint);
+    (void)WSP_PUSH(&row->call->arena, &stored->the_case.waivers, constraint);
 }
 
 void wsp_read_case_row(wsp_row *row, void *state) {
-  wsp_stored_case *history = state;
-  history->has_assignments |= row->table == WSP_ASSIGNMENTS;
+  wsp_stored_case *stored = state;
+  stored->has_assignments |= row->table == WSP_ASSIGNMENTS;
   if (row->table == WSP_ASSIGNMENTS)
-    read_act(history, row, AFTER_CASE, (wsp_sequence){0});
+    read_act(stored, row, AFTER_CASE, (wsp_sequence){0});
   else if (row->table == WSP_HISTORY)
-    read_history_row(history, row);
+    read_history_row(stored, row);
   else if (row->table == WSP_CASE_USERS)
-    read_case_user(history, row);
+    read_case_user(stored, row);
   else if (row->table == WSP_WAIVERS)
-    read_waiver(history, row);
+    read_waiver(stored, row);
   else
-    wsp_read_decision(history, row);
+    wsp_read_decision(stored, row);
 }

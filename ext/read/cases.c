@@ -1,5 +1,5 @@
 /* Every case of a workflow, from one query that sorts their tables together. */
-#include "read/history.h"
+#include "read/stored_case.h"
 
 enum { SORT_KEY, SOURCE, FIRST_CELL, CELLS = WSP_MAX_COLUMNS };
 
@@ -81,20 +81,20 @@ bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog) {
 }
 
 /* Under the option `before`: whether it has an earlier row, or that cannot be told. */
-static bool has_begun(const wsp_stored_case *history) {
-  const wsp_case *the_case = &history->the_case;
+static bool has_begun(const wsp_stored_case *stored) {
+  const wsp_case *the_case = &stored->the_case;
   for (int i = 0; the_case->before && i < the_case->records.count; i++)
     if (wsp_compare_sequences(the_case->records.items[i].sequence, *the_case->before) < 0)
       return true;
-  return history->has_faulty_row || history->scales == (WSP_A_COUNT | WSP_A_TIME);
+  return stored->has_faulty_row || stored->scales == (WSP_A_COUNT | WSP_A_TIME);
 }
 
-bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audited) {
+bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audited) {
   wsp_call *call = stream->catalog->call;
   sqlite3_value *values[CELLS] = {0};
   wsp_row row = {.call = call, .keys = {stream->catalog->id}, .values = values};
   bool any = stream->has_row, alone = false;
-  *history = wsp_start_case(stream->catalog, (wsp_id){0});
+  *stored = wsp_start_case(stream->catalog, (wsp_id){0});
   *audited = false;
   for (; stream->has_row && !alone; stream->has_row = wsp_step(call, stream->statement)) {
     row.table = (wsp_table)sqlite3_column_int(stream->statement, SOURCE);
@@ -103,7 +103,7 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audi
       values[i] = sqlite3_column_value(stream->statement, FIRST_CELL + i);
     wsp_id id;
     bool named = wsp_value_id(call, values[1], row.digits[1], &id) == WSP_PRESENT;
-    if (history->id.text && !(named && wsp_same_id(history->id, id)))
+    if (stored->id.text && !(named && wsp_same_id(stored->id, id)))
       break;
     *audited |= !named || row.table == (stream->has_list ? WSP_CASES : WSP_ASSIGNMENTS) ||
                 (!stream->has_list && row.table == WSP_HISTORY && !call->options.has_before);
@@ -112,11 +112,11 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audi
       continue;
     }
     /* The id is returned as wsp_cases stores it, if that has it. */
-    if (!history->id.text || row.table == WSP_CASES)
-      history->id = wsp_copy_id(&call->arena, id);
+    if (!stored->id.text || row.table == WSP_CASES)
+      stored->id = wsp_copy_id(&call->arena, id);
     if (wsp_row_has_key(&row, 0) && row.table != WSP_CASES)
-      wsp_read_case_row(&row, history);
+      wsp_read_case_row(&row, stored);
   }
-  *audited |= !stream->has_list && has_begun(history);
+  *audited |= !stream->has_list && has_begun(stored);
   return any && wsp_call_ok(call);
 }

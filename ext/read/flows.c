@@ -1,5 +1,5 @@
 /* Reads a workflow's nodes and flows, and a case's decisions. */
-#include "read/history.h"
+#include "read/stored_case.h"
 
 typedef struct {
   wsp_catalog *catalog;
@@ -108,11 +108,11 @@ static const char *target_name(const wsp_flow *flow, int arc) {
   return target == WSP_OUTSIDE ? "the end" : flow->points[target].name;
 }
 
-void wsp_read_decision(wsp_stored_case *history, wsp_row *row) {
-  wsp_catalog *catalog = history->catalog;
+void wsp_read_decision(wsp_stored_case *stored, wsp_row *row) {
+  wsp_catalog *catalog = stored->catalog;
   const wsp_flow *flow = catalog->flow;
   wsp_id id;
-  history->has_decisions = true;
+  stored->has_decisions = true;
   int node = wsp_cell_id(row, 2, &id) ? cell_point(catalog, row, 2) : NO_SUCH_POINT;
   int target = cell_point(catalog, row, 3);
   if (node == NO_SUCH_POINT || target == NO_SUCH_POINT ||
@@ -131,7 +131,7 @@ void wsp_read_decision(wsp_stored_case *history, wsp_row *row) {
     wsp_row_fault(row, "wsp_flows has no flow from '%s' to '%s'", id.text,
                   flow->points[target].name);
   int other =
-      arc < 0 ? -1 : wsp_add_decision(&row->call->arena, flow, &history->the_case.decisions, arc);
+      arc < 0 ? -1 : wsp_add_decision(&row->call->arena, flow, &stored->the_case.decisions, arc);
   if (other >= 0)
     wsp_row_fault(row, "another row sends this exclusive node to '%s'; keep one",
                   target_name(flow, other));

@@ -1,5 +1,5 @@
 /* Reads wsp_labels: what messages and pictures call things. */
-#include "read/history.h"
+#include "read/stored_case.h"
 #include "rows/seek.h"
 
 enum { LABEL_KIND, LABEL_ID, LABEL_TEXT, LABEL_WORKFLOW };

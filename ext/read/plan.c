@@ -1,5 +1,5 @@
 /* Reads a plan from JSON. */
-#include "read/history.h"
+#include "read/stored_case.h"
 
 /* An array cannot be read while the object around it is. */
 typedef struct {
@@ -8,7 +8,7 @@ typedef struct {
 } pair_text;
 
 typedef struct {
-  wsp_stored_case *history;
+  wsp_stored_case *stored;
   const char *what;
   bool strangers;
   int *plan;
@@ -21,16 +21,16 @@ static int read_person(wsp_call *call, const plan_reading *reading, sqlite3_valu
   wsp_id id;
   if (!wsp_argument_id(call, value, "user in a plan", true, &id) || !id.text)
     return WSP_NOBODY;
-  int user = wsp_named_user(reading->history->catalog, id, reading->what);
+  int user = wsp_named_user(reading->stored->catalog, id, reading->what);
   if (user == WSP_UNLISTED)
-    user = wsp_stranger_number(reading->history, id, reading->strangers);
+    user = wsp_stranger_number(reading->stored, id, reading->strangers);
   if (user < 0)
     wsp_refuse(call, "%s: user '%s' is not in wsp_users", reading->what, id.text);
   return user < 0 ? WSP_NOBODY : user;
 }
 
 static bool place_people(wsp_call *call, plan_reading *reading, int step, int user, int principal) {
-  wsp_workflow *workflow = &reading->history->the_case.workflow;
+  wsp_workflow *workflow = &reading->stored->the_case.workflow;
   wsp_act act = {WSP_FIXED, step, user, principal == WSP_NOBODY ? user : principal};
   if (user == WSP_NOBODY ||
       (act.principal != user && !workflow->deputies && !wsp_copy_deputies(&call->arena, workflow)))
@@ -45,12 +45,12 @@ static bool place_people(wsp_call *call, plan_reading *reading, int step, int us
 static bool refuse_shape(wsp_call *call, const plan_reading *reading, int step) {
   return wsp_refuse(call,
                     "%s: the user of step '%s' must be text or an integer, or [user, principal]",
-                    reading->what, reading->history->the_case.workflow.step_names[step]);
+                    reading->what, reading->stored->the_case.workflow.step_names[step]);
 }
 
 static bool read_plan_member(wsp_call *call, const wsp_member *member, void *state) {
   plan_reading *reading = state;
-  int step = wsp_named_step(reading->history->catalog, wsp_text_id(member->key), reading->what);
+  int step = wsp_named_step(reading->stored->catalog, wsp_text_id(member->key), reading->what);
   if (step < 0)
     return false;
   if (member->type == 'a')
@@ -69,15 +69,15 @@ static bool read_pair_member(wsp_call *call, const wsp_member *member, void *sta
   return true;
 }
 
-int *wsp_read_plan(wsp_stored_case *history, const char *json, const char *what, bool strangers) {
-  wsp_call *call = history->catalog->call;
+int *wsp_read_plan(wsp_stored_case *stored, const char *json, const char *what, bool strangers) {
+  wsp_call *call = stored->catalog->call;
   if (!json || !wsp_json_is(call, json, "object"))
     wsp_refuse(call, "%s must be a JSON object, such as {\"review\":\"ann\"}", what);
   plan_reading reading = {
-      .history = history,
+      .stored = stored,
       .what = what,
       .strangers = strangers,
-      .plan = wsp_empty_plan(&call->arena, 2 * history->the_case.workflow.step_count)};
+      .plan = wsp_empty_plan(&call->arena, 2 * stored->the_case.workflow.step_count)};
   if (!reading.plan || !wsp_each_member(call, json, read_plan_member, &reading))
     return NULL;
   for (int i = 0; i < reading.pairs.count && wsp_call_ok(call); i++) {

@@ -1,5 +1,5 @@
 /* The option `route`, and which routes a function gets. */
-#include "read/history.h"
+#include "read/stored_case.h"
 
 typedef struct {
   wsp_catalog *catalog;
@@ -19,24 +19,24 @@ static bool read_route_member(wsp_call *call, const wsp_member *member, void *st
   return step >= 0;
 }
 
-bool wsp_read_route(wsp_stored_case *history) {
-  wsp_call *call = history->catalog->call;
+bool wsp_read_route(wsp_stored_case *stored) {
+  wsp_call *call = stored->catalog->call;
   route_reading reading = {
-      history->catalog,
-      WSP_NEW(&call->arena, uint64_t, wsp_words_for(history->the_case.workflow.step_count))};
-  history->the_case.route = reading.steps;
+      stored->catalog,
+      WSP_NEW(&call->arena, uint64_t, wsp_words_for(stored->the_case.workflow.step_count))};
+  stored->the_case.route = reading.steps;
   return reading.steps && wsp_each_member(call, call->options.route, read_route_member, &reading);
 }
 
 wsp_stored_case *wsp_load_lookahead(wsp_call *call, sqlite3_value *workflow, bool strangers) {
-  wsp_stored_case *history = wsp_load(call, workflow, strangers);
-  if (!history)
+  wsp_stored_case *stored = wsp_load(call, workflow, strangers);
+  if (!stored)
     return NULL;
-  history->lookahead = wsp_look_ahead(&call->arena, &history->the_case, &call->options.settings);
-  if (history->lookahead ? history->lookahead->routes == WSP_NO_ROUTE
-                         : !wsp_keeps_to_route(&history->the_case))
+  stored->lookahead = wsp_look_ahead(&call->arena, &stored->the_case, &call->options.settings);
+  if (stored->lookahead ? stored->lookahead->routes == WSP_NO_ROUTE
+                        : !wsp_keeps_to_route(&stored->the_case))
     wsp_refuse(call, "%s", wsp_not_a_route);
-  return wsp_call_ok(call) ? history : NULL;
+  return wsp_call_ok(call) ? stored : NULL;
 }
 
 static bool refuse_several_routes(wsp_call *call, const char *what) {
@@ -47,25 +47,25 @@ static bool refuse_several_routes(wsp_call *call, const char *what) {
 }
 
 wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers) {
-  wsp_stored_case *history = wsp_load_lookahead(call, workflow, strangers);
-  const wsp_lookahead *lookahead = history ? history->lookahead : NULL;
+  wsp_stored_case *stored = wsp_load_lookahead(call, workflow, strangers);
+  const wsp_lookahead *lookahead = stored ? stored->lookahead : NULL;
   if (!lookahead)
-    return history;
+    return stored;
   if (wsp_route_count(lookahead->store, lookahead->routes) > 1)
-    return call->options.settings.parts <= 1 || refuse_several_routes(call, "a slice") ? history
+    return call->options.settings.parts <= 1 || refuse_several_routes(call, "a slice") ? stored
                                                                                        : NULL;
   uint64_t *route = WSP_NEW(&call->arena, uint64_t, lookahead->store->words);
   if (!route)
     return NULL;
   wsp_get_route(lookahead->store, lookahead->routes, 0, route);
-  history->lookahead = NULL;
-  return wsp_follow_route(&call->arena, history->the_case.flow, route, &history->the_case.workflow)
-             ? history
+  stored->lookahead = NULL;
+  return wsp_follow_route(&call->arena, stored->the_case.flow, route, &stored->the_case.workflow)
+             ? stored
              : NULL;
 }
 
 wsp_stored_case *wsp_load_one_route(wsp_call *call, sqlite3_value *workflow, bool strangers) {
-  wsp_stored_case *history = wsp_load_routes(call, workflow, strangers);
-  return history && (!history->lookahead || refuse_several_routes(call, "this function")) ? history
-                                                                                          : NULL;
+  wsp_stored_case *stored = wsp_load_routes(call, workflow, strangers);
+  return stored && (!stored->lookahead || refuse_several_routes(call, "this function")) ? stored
+                                                                                        : NULL;
 }

@@ -6,7 +6,7 @@
 #define WSP_SAMPLER_H
 
 #include "model/sample.h"
-#include "read/history.h"
+#include "read/stored_case.h"
 #include "rows/seek.h"
 
 typedef struct {

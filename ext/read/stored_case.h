@@ -1,7 +1,7 @@
 /* A case as it is read from the tables. All of it lives in the call's `arena`, so that a loop over
  * cases can rewind that. */
-#ifndef WSP_HISTORY_H
-#define WSP_HISTORY_H
+#ifndef WSP_STORED_CASE_H
+#define WSP_STORED_CASE_H
 
 #include "read/catalog.h"
 
@@ -23,24 +23,24 @@ typedef struct {
 wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id);
 
 /* The number of someone whom the catalog does not know; new if `add`, else maybe WSP_UNLISTED. */
-int wsp_stranger_number(wsp_stored_case *history, wsp_id id, bool add);
+int wsp_stranger_number(wsp_stored_case *stored, wsp_id id, bool add);
 /* Renumbers them, so that no result depends on the order of the rows. */
-bool wsp_sort_strangers(wsp_stored_case *history);
+bool wsp_sort_strangers(wsp_stored_case *stored);
 
 /* As stored; NULL text for -1. */
-wsp_id wsp_user_cell(const wsp_stored_case *history, int user);
-wsp_id wsp_step_cell(const wsp_stored_case *history, int step);
-wsp_id wsp_constraint_cell(const wsp_stored_case *history, int constraint);
+wsp_id wsp_user_cell(const wsp_stored_case *stored, int user);
+wsp_id wsp_step_cell(const wsp_stored_case *stored, int step);
+wsp_id wsp_constraint_cell(const wsp_stored_case *stored, int constraint);
 
-static inline bool wsp_has_acts(const wsp_stored_case *history) {
-  return history->has_assignments || history->the_case.ordered;
+static inline bool wsp_has_acts(const wsp_stored_case *stored) {
+  return stored->has_assignments || stored->the_case.ordered;
 }
 
 /* case_rows.c. Reads a row of any table that is WSP_TELLS_OF_CASE. The state is the case. */
 void wsp_read_case_row(wsp_row *row, void *state);
 
 /* flows.c */
-void wsp_read_decision(wsp_stored_case *history, wsp_row *row);
+void wsp_read_decision(wsp_stored_case *stored, wsp_row *row);
 
 /* An empty word is WSP_DONE. False for an unknown one. */
 bool wsp_find_state(wsp_id word, wsp_act_state *state);
@@ -52,27 +52,27 @@ typedef struct {
   wsp_id id;
 } wsp_near_case;
 
-bool wsp_find_near_case(wsp_stored_case *history, wsp_near_case *found);
+bool wsp_find_near_case(wsp_stored_case *stored, wsp_near_case *found);
 extern const char wsp_near_case_advice[];
 /* For a case with no history, finding one is a fault. */
-bool wsp_check_fresh_case(wsp_stored_case *history);
+bool wsp_check_fresh_case(wsp_stored_case *stored);
 
 /* So it is for one with no decisions, since a lost decision lets a case go any way. */
-bool wsp_check_undecided_case(wsp_stored_case *history);
+bool wsp_check_undecided_case(wsp_stored_case *stored);
 
 /* plan.c. Reads {"step": "user"} or {"step": ["user", "principal"]}, called `what` in messages.
  * Users who are not listed are refused unless `strangers`. NULL on failure. */
-int *wsp_read_plan(wsp_stored_case *history, const char *json, const char *what, bool strangers);
+int *wsp_read_plan(wsp_stored_case *stored, const char *json, const char *what, bool strangers);
 
 /* history.c. Reads the case's rows. If it has none, it must not look like another case. */
-bool wsp_read_case(wsp_stored_case *history);
+bool wsp_read_case(wsp_stored_case *stored);
 /* The same for one case of a listing. Spells its id, and sets `audited`, as wsp_next_case would. */
-bool wsp_read_listed_case(wsp_stored_case *history, bool *audited);
+bool wsp_read_listed_case(wsp_stored_case *stored, bool *audited);
 /* The case's row, if it has just one. In an AFTER trigger, such a case is still fresh. */
-const wsp_record *wsp_only_row(const wsp_stored_case *history);
+const wsp_record *wsp_only_row(const wsp_stored_case *stored);
 
 /* Turns the records and the options into the workflow's acts and rights. */
-bool wsp_finish_case(wsp_stored_case *history);
+bool wsp_finish_case(wsp_stored_case *stored);
 
 /* What most functions start with: the case under all the call's options. NULL on failure. */
 wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);
@@ -84,7 +84,7 @@ wsp_stored_case *wsp_load_lookahead(wsp_call *call, sqlite3_value *workflow, boo
 wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers);
 /* Refuses several routes. */
 wsp_stored_case *wsp_load_one_route(wsp_call *call, sqlite3_value *workflow, bool strangers);
-bool wsp_read_route(wsp_stored_case *history);
+bool wsp_read_route(wsp_stored_case *stored);
 
 /* cases.c: all the cases of a workflow in one pass, in flat memory, whatever indexes there are. */
 typedef struct {
@@ -100,6 +100,6 @@ bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids);
 bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog);
 /* Reads the next case's rows, or one row that names no case. False at the end and on failure. Sets
  * `audited` to whether wsp_cases lists it, or with no list, whether it has acts. */
-bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *history, bool *audited);
+bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audited);
 
 #endif

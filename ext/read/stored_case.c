@@ -1,0 +1,126 @@
+/* Reads a case, and hands it to the core. */
+#include "read/stored_case.h"
+
+bool wsp_read_case(wsp_stored_case *stored) {
+  wsp_catalog *catalog = stored->catalog;
+  WSP_EACH_TABLE(table, WSP_TELLS_OF_CASE)
+    if (!wsp_scan_case(catalog->call, table, catalog->id, stored->id, wsp_read_case_row, stored))
+      return false;
+  if (catalog->flow && catalog->flow->node_count && !stored->has_decisions &&
+      !wsp_check_undecided_case(stored))
+    return false;
+  return wsp_has_acts(stored) || stored->has_case_users || wsp_check_fresh_case(stored);
+}
+
+static void note_stored_id(wsp_row *row, void *state) {
+  wsp_stored_case *stored = state;
+  wsp_id id;
+  if (wsp_cell_id(row, 1, &id))
+    stored->id.integer = id.integer;
+}
+
+static void note_listing(wsp_row *row, void *state) {
+  ((wsp_stored_case *)state)->is_listed = true;
+  note_stored_id(row, state);
+}
+
+bool wsp_read_listed_case(wsp_stored_case *stored, bool *audited) {
+  wsp_catalog *catalog = stored->catalog;
+  wsp_call *call = catalog->call;
+  wsp_read_case(stored);
+  wsp_scan_case(call, WSP_CASES, catalog->id, stored->id, note_listing, stored);
+  *audited =
+      stored->is_listed || (wsp_has_acts(stored) && !wsp_has_rows(call, WSP_CASES, catalog->id));
+  if (*audited && !stored->is_listed)
+    wsp_scan_case(call, stored->has_assignments ? WSP_ASSIGNMENTS : WSP_HISTORY, catalog->id,
+                  stored->id, note_stored_id, stored);
+  return wsp_call_ok(call);
+}
+
+const wsp_record *wsp_only_row(const wsp_stored_case *stored) {
+  return stored->has_case_users ? NULL : wsp_only_record(&stored->the_case);
+}
+
+static void report_clash(const wsp_stored_case *stored, wsp_clash clash) {
+  wsp_call *call = stored->catalog->call;
+  const wsp_workflow *workflow = &stored->the_case.workflow;
+  const wsp_act *a = &clash.first->act, *b = &clash.second->act;
+  if (stored->the_case.ordered) {
+    wsp_data_fault(call, "wsp_history",
+                   "wsp_history: two rows of case '%s', for steps '%s' and '%s', have the same "
+                   "sequence; give each its own",
+                   stored->id.text, workflow->step_names[a->step], workflow->step_names[b->step]);
+    return;
+  }
+  wsp_data_fault(call, "wsp_assignments",
+                 "wsp_assignments: step '%s' of case '%s' is %s by '%s' and also %s%s; keep one "
+                 "row, and mark an earlier round as reopened",
+                 workflow->step_names[a->step], stored->id.text, wsp_state_name(a->state),
+                 workflow->user_names[a->user], wsp_state_name(b->state),
+                 b->user >= 0 ? wsp_format(call, " by '%s'", workflow->user_names[b->user]) : "");
+}
+
+/* False if the case's rows cannot be put in one order. */
+static bool check_order(const wsp_stored_case *stored) {
+  wsp_call *call = stored->catalog->call;
+  const char *id = stored->id.text;
+  if (stored->has_assignments && stored->the_case.ordered)
+    wsp_data_fault(call, "wsp_history",
+                   "case '%s' has rows in both wsp_assignments and wsp_history; keep them in one",
+                   id);
+  else if (stored->has_assignments && stored->the_case.before)
+    wsp_data_fault(call, "wsp_assignments",
+                   "option 'before': case '%s' is in wsp_assignments, which has no order; keep it "
+                   "in wsp_history",
+                   id);
+  else if (stored->scales == (WSP_A_COUNT | WSP_A_TIME))
+    wsp_data_fault(call, "wsp_history",
+                   "wsp_history: the sequences of case '%s'%s mix times with other numbers; use "
+                   "one kind",
+                   id, stored->the_case.before ? " and the option 'before'" : "");
+  else
+    return true;
+  return false;
+}
+
+static bool add_fixed_acts(wsp_stored_case *stored, const char *json) {
+  wsp_call *call = stored->catalog->call;
+  wsp_workflow *workflow = &stored->the_case.workflow;
+  const int *fixed = wsp_read_plan(stored, json, "option 'fix'", false);
+  const bool *skipped = fixed ? wsp_skipped_steps(&call->arena, workflow) : NULL;
+  for (int step = 0; skipped && step < workflow->step_count; step++) {
+    if (fixed[step] != WSP_NOBODY && skipped[step])
+      return wsp_refuse(call, "option 'fix': case '%s' skips step '%s'; leave it out",
+                        stored->id.text, workflow->step_names[step]);
+    if (fixed[step] != WSP_NOBODY)
+      wsp_add_act(&call->arena, workflow,
+                  (wsp_act){WSP_FIXED, step, fixed[step], wsp_principal(workflow, fixed, step)});
+  }
+  return wsp_call_ok(call);
+}
+
+bool wsp_finish_case(wsp_stored_case *stored) {
+  wsp_call *call = stored->catalog->call;
+  wsp_clashes clashes = {0};
+  if (!check_order(stored) || !wsp_sort_strangers(stored) ||
+      !wsp_apply_case(&call->arena, &stored->the_case, &clashes))
+    return false;
+  for (int i = 0; i < clashes.count; i++)
+    report_clash(stored, clashes.items[i]);
+  if (call->options.route && !wsp_read_route(stored))
+    return false;
+  return call->options.fix ? add_fixed_acts(stored, call->options.fix) : wsp_call_ok(call);
+}
+
+wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers) {
+  wsp_catalog *catalog = wsp_load_catalog(call, workflow, strangers);
+  wsp_stored_case *stored = WSP_NEW(&call->arena, wsp_stored_case, 1);
+  if (!catalog || !stored)
+    return NULL;
+  *stored = wsp_start_case(catalog, call->options.case_id);
+  if (stored->id.text)
+    wsp_read_case(stored);
+  /* A long search should not keep writers waiting. */
+  wsp_release_snapshot(call->connection);
+  return wsp_call_ok(call) && wsp_finish_case(stored) ? stored : NULL;
+}
