@@ -1,4 +1,4 @@
-/* The solver library's public header; cases/cases.h adds histories and claims.
+/* The solver library's public header; cases/case.h adds histories and claims.
  *
  * Steps, users and constraints are numbered from 0. A plan is an array with one user per step, or
  * WSP_NOBODY; see wsp_plan_size for deputies. Every call takes an arena, which owns whatever the
@@ -78,6 +78,14 @@ typedef struct {
 /* Fills `conflict` when the outcome is WSP_UNSAT. */
 wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
                         const wsp_settings *settings, wsp_conflict *conflict);
+
+/* A conflict on some routes of a flow. */
+typedef struct {
+  wsp_workflow workflow; /* with the conflict's steps that run again reopened */
+  wsp_conflict conflict;
+  wsp_ints through, around; /* the conflict's steps that only some routes hold: taken, and not */
+  bool unstaffable;         /* one route has no plan, even alone */
+} wsp_risk;
 
 typedef struct {
   const uint64_t *grantable; /* per step, who may be given the right; NULL for no grants */

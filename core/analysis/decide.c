@@ -50,6 +50,6 @@ void wsp_check_refutation(wsp_context *context, const wsp_workflow *workflow,
   const bool *taken_out = wsp_assume_the_best(&scratch, &eased);
   if (taken_out && eased.acts.count > workflow->acts.count &&
       wsp_decide_workflow(context, &eased, settings, (wsp_effort){0}, plan) != WSP_UNSAT)
-    wsp_want_more(&scratch, workflow, taken_out);
+    wsp_add_needs(&scratch, workflow, taken_out, context->needs);
   wsp_arena_free(&scratch);
 }

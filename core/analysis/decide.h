@@ -13,8 +13,8 @@ wsp_outcome wsp_decide(wsp_context *context, const wsp_problem *problem,
 wsp_outcome wsp_decide_workflow(wsp_context *context, const wsp_workflow *workflow,
                                 const wsp_settings *settings, wsp_effort effort, int *plan);
 
-/* For a workflow that has no plan: if it is a sample, and others might give it one, notes the
- * doubt. */
+/* For a workflow that has no plan: if it is a sample, and others might give it one, adds them to
+ * the context's needs. */
 void wsp_check_refutation(wsp_context *context, const wsp_workflow *workflow,
                           const wsp_settings *settings);
 

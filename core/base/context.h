@@ -52,7 +52,8 @@ typedef struct {
   double started, deadline, next_log; /* seconds on wsp_now's clock; no deadline is 0 */
   int64_t work_until_poll, work_at_poll;
   wsp_counters counters;
-  wsp_status status; /* the first failure wins */
+  struct wsp_needs *needs; /* while a claim is judged on a sample; see model/sample.h */
+  wsp_status status;       /* the first failure wins */
   char message[WSP_MESSAGE_SIZE];
 } wsp_context;
 

@@ -4,10 +4,11 @@
  * 1. A claimant *fits* if some route that does not repeat the step then has a plan. Those whose
  *    absence has an end count as available.
  * 2. A route is *live* if it has a plan after some fitting claimant. If any of those leaves the
- * live routes covered, only such claimants remain.
+ *    live routes covered, only such claimants remain.
  * 3. If any that remain leave some route a plan among those who are present, only they do. */
-#include "cases/opening.h"
+#include "cases/vacancy.h"
 #include "flow/cover.h"
+#include "flow/risks.h"
 
 /* Claimants who have not been looked at yet. */
 typedef struct {
@@ -15,37 +16,35 @@ typedef struct {
   wsp_link_list deputies;
 } claimant_pool;
 
-static wsp_lookahead *with_claim(wsp_opening *opening, wsp_workflow *workflow, wsp_act claim) {
-  workflow->acts.items[opening->act_count] = claim;
-  workflow->acts.count = opening->act_count + 1;
-  opening->lookahead->workflow = workflow;
-  opening->lookahead->pending.users = NULL;
-  return opening->lookahead;
+static wsp_lookahead *with_claim(wsp_vacancy *vacancy, wsp_workflow *workflow, wsp_act claim) {
+  vacancy->lookahead->workflow = wsp_with_claim(vacancy, workflow, claim);
+  vacancy->lookahead->pending.users = NULL;
+  return vacancy->lookahead;
 }
 
-static wsp_lookahead *with_anyone(wsp_opening *opening, wsp_workflow *workflow,
+static wsp_lookahead *with_anyone(wsp_vacancy *vacancy, wsp_workflow *workflow,
                                   const claimant_pool *pool) {
-  workflow->acts.count = opening->act_count;
-  opening->lookahead->workflow = workflow;
-  opening->lookahead->pending.users = pool->users;
-  opening->lookahead->pending.deputies = pool->deputies;
-  return opening->lookahead;
+  workflow->acts.count = vacancy->act_count;
+  vacancy->lookahead->workflow = workflow;
+  vacancy->lookahead->pending.users = pool->users;
+  vacancy->lookahead->pending.deputies = pool->deputies;
+  return vacancy->lookahead;
 }
 
-static bool fill_pool(wsp_arena *arena, const wsp_opening *opening, claimant_pool *pool) {
-  const wsp_workflow *workflow = &opening->present;
+static bool fill_pool(wsp_arena *arena, const wsp_vacancy *vacancy, claimant_pool *pool) {
+  const wsp_workflow *workflow = &vacancy->present;
   pool->deputies =
-      workflow->deputies ? workflow->deputies[opening->step].pairs : (wsp_link_list){0};
+      workflow->deputies ? workflow->deputies[vacancy->step].pairs : (wsp_link_list){0};
   pool->deputies.items = WSP_COPY(arena, wsp_link, pool->deputies.items, pool->deputies.count);
   pool->users =
-      WSP_COPY(arena, uint64_t, wsp_rights_of(workflow, opening->step), workflow->user_words);
+      WSP_COPY(arena, uint64_t, wsp_rights_of(workflow, vacancy->step), workflow->user_words);
   return pool->users != NULL;
 }
 
 /* Takes one from the pool after whom one of the routes has a plan. */
-static bool draw_claimant(wsp_opening *opening, wsp_workflow *workflow, wsp_routes routes,
+static bool draw_claimant(wsp_vacancy *vacancy, wsp_workflow *workflow, wsp_routes routes,
                           claimant_pool *pool, wsp_act *claim) {
-  if (!wsp_find_staffable(with_anyone(opening, workflow, pool), routes, NULL, claim) ||
+  if (!wsp_find_staffable(with_anyone(vacancy, workflow, pool), routes, NULL, claim) ||
       claim->user == WSP_NOBODY)
     return false;
   if (claim->user == claim->principal)
@@ -61,36 +60,36 @@ static bool draw_claimant(wsp_opening *opening, wsp_workflow *workflow, wsp_rout
 }
 
 /* The routes that have a plan after the claim; none if the claimant does not fit. */
-static wsp_routes routes_kept_alive(wsp_opening *opening, wsp_act claim) {
-  wsp_lookahead *lookahead = with_claim(opening, &opening->later, claim);
+static wsp_routes routes_kept_alive(wsp_vacancy *vacancy, wsp_act claim) {
+  wsp_lookahead *lookahead = with_claim(vacancy, &vacancy->later, claim);
   wsp_routes alive = wsp_staffable_routes(lookahead, lookahead->routes);
-  return wsp_routes_except(lookahead->store, alive, opening->direct) == alive ? WSP_NO_ROUTE
+  return wsp_routes_except(lookahead->store, alive, vacancy->direct) == alive ? WSP_NO_ROUTE
                                                                               : alive;
 }
 
 /* Starts from one fitting claimant's routes, and looks only at claimants who would add some. */
-static void find_live_routes(wsp_opening *opening, wsp_routes known) {
-  wsp_lookahead *lookahead = opening->lookahead;
+static void find_live_routes(wsp_vacancy *vacancy, wsp_routes known) {
+  wsp_lookahead *lookahead = vacancy->lookahead;
   wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   claimant_pool pool;
   wsp_act claim;
-  for (bool more = fill_pool(&scratch, opening, &pool); more;) {
+  for (bool more = fill_pool(&scratch, vacancy, &pool); more;) {
     wsp_routes rest = wsp_routes_except(lookahead->store, lookahead->routes, known);
-    if ((more = draw_claimant(opening, &opening->later, rest, &pool, &claim)))
-      known = wsp_routes_in_either(lookahead->store, known, routes_kept_alive(opening, claim));
+    if ((more = draw_claimant(vacancy, &vacancy->later, rest, &pool, &claim)))
+      known = wsp_routes_in_either(lookahead->store, known, routes_kept_alive(vacancy, claim));
   }
-  opening->live = known;
+  vacancy->live = known;
   wsp_arena_free(&scratch);
 }
 
-static bool someone_covers(wsp_opening *opening) {
-  wsp_arena scratch = wsp_arena_on(opening->lookahead->arena->context);
+static bool someone_covers(wsp_vacancy *vacancy) {
+  wsp_arena scratch = wsp_arena_on(vacancy->lookahead->arena->context);
   claimant_pool pool;
-  if (opening->live_covered == WSP_UNKNOWN && fill_pool(&scratch, opening, &pool))
-    opening->live_covered =
-        wsp_cover(with_anyone(opening, &opening->later, &pool), WSP_COVERED, opening->live, NULL);
+  if (vacancy->live_covered == WSP_UNKNOWN && fill_pool(&scratch, vacancy, &pool))
+    vacancy->live_covered =
+        wsp_cover(with_anyone(vacancy, &vacancy->later, &pool), WSP_COVERED, vacancy->live, NULL);
   wsp_arena_free(&scratch);
-  return opening->live_covered == WSP_SAT;
+  return vacancy->live_covered == WSP_SAT;
 }
 
 static bool refuse_on_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_cause cause,
@@ -105,52 +104,59 @@ static bool refuse_on_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_ca
 }
 
 /* Rules 1 and 2. With `uncovered`, the claim is known not to leave all routes covered. */
-static bool does_no_harm(wsp_opening *opening, wsp_act claim, bool uncovered,
+static bool does_no_harm(wsp_vacancy *vacancy, wsp_act claim, bool uncovered,
                          wsp_refusal *refusal) {
-  wsp_lookahead *lookahead = with_claim(opening, &opening->later, claim);
+  wsp_lookahead *lookahead = with_claim(vacancy, &vacancy->later, claim);
   if (!uncovered && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT)
     return true;
   wsp_routes alive = wsp_route_count(lookahead->store, lookahead->routes) > 1
-                         ? routes_kept_alive(opening, claim)
+                         ? routes_kept_alive(vacancy, claim)
                          : WSP_NO_ROUTE;
   if (alive == WSP_NO_ROUTE)
-    return refuse_on_routes(lookahead, opening->direct, WSP_STRANDS, refusal);
-  if (opening->live == WSP_NO_ROUTE)
-    find_live_routes(opening, alive);
-  with_claim(opening, &opening->later, claim);
-  if ((alive == opening->live && alive != lookahead->routes &&
+    return refuse_on_routes(lookahead, vacancy->direct, WSP_STRANDS, refusal);
+  if (vacancy->live == WSP_NO_ROUTE)
+    find_live_routes(vacancy, alive);
+  with_claim(vacancy, &vacancy->later, claim);
+  if ((alive == vacancy->live && alive != lookahead->routes &&
        wsp_cover(lookahead, WSP_COVERED, alive, NULL) == WSP_SAT) ||
-      !someone_covers(opening))
+      !someone_covers(vacancy))
     return true;
-  return refuse_on_routes(with_claim(opening, &opening->later, claim), opening->live, WSP_RISKS,
+  return refuse_on_routes(with_claim(vacancy, &vacancy->later, claim), vacancy->live, WSP_RISKS,
                           refusal);
 }
 
-static bool someone_spares_the_wait(wsp_opening *opening) {
-  wsp_arena scratch = wsp_arena_on(opening->lookahead->arena->context);
-  claimant_pool pool;
-  wsp_act claim;
-  if (!opening->wait_judged && fill_pool(&scratch, opening, &pool))
-    while (!opening->wait_avoidable &&
-           draw_claimant(opening, &opening->present, opening->lookahead->routes, &pool, &claim))
-      opening->wait_avoidable = does_no_harm(opening, claim, false, NULL);
-  opening->wait_judged = true;
-  wsp_arena_free(&scratch);
-  return opening->wait_avoidable;
+static bool leaves_routes_covered(wsp_vacancy *vacancy, wsp_act claim) {
+  wsp_lookahead *lookahead = with_claim(vacancy, &vacancy->present, claim);
+  return wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT;
 }
 
-bool wsp_judge_on_routes(wsp_opening *opening, wsp_act claim, wsp_refusal *refusal) {
-  wsp_lookahead *lookahead = with_claim(opening, &opening->present, claim);
-  if (wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT)
-    return true;
-  if (!wsp_prepare_for_returns(opening) ||
-      !does_no_harm(opening, claim, !opening->could_wait, refusal))
-    return false;
-  if (!opening->could_wait ||
-      wsp_find_staffable(with_claim(opening, &opening->present, claim), lookahead->routes, NULL,
-                         NULL) ||
-      !someone_spares_the_wait(opening))
-    return true;
-  return refuse_on_routes(with_claim(opening, &opening->present, claim), opening->direct,
+static bool does_no_harm_later(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
+  return does_no_harm(vacancy, claim, !vacancy->could_wait, refusal);
+}
+
+static bool leaves_some_route(wsp_vacancy *vacancy, wsp_act claim) {
+  wsp_lookahead *lookahead = with_claim(vacancy, &vacancy->present, claim);
+  return wsp_find_staffable(lookahead, lookahead->routes, NULL, NULL);
+}
+
+static bool someone_leaves_a_route(wsp_vacancy *vacancy) {
+  wsp_arena scratch = wsp_arena_on(vacancy->arena->context);
+  claimant_pool pool;
+  wsp_act claim;
+  bool found = false;
+  if (fill_pool(&scratch, vacancy, &pool))
+    while (!found &&
+           draw_claimant(vacancy, &vacancy->present, vacancy->lookahead->routes, &pool, &claim))
+      found = does_no_harm(vacancy, claim, false, NULL);
+  wsp_arena_free(&scratch);
+  return found;
+}
+
+static bool refuse_delay_on_routes(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
+  return refuse_on_routes(with_claim(vacancy, &vacancy->present, claim), vacancy->direct,
                           WSP_DELAYS, refusal);
 }
+
+const wsp_claim_tests wsp_tests_on_routes = {leaves_routes_covered, does_no_harm_later,
+                                             leaves_some_route, someone_leaves_a_route,
+                                             refuse_delay_on_routes};

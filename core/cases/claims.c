@@ -1,12 +1,6 @@
 /* The verdict on a claim. */
-#include "cases/opening.h"
-
-bool wsp_refuse_act(wsp_refusal *refusal, const wsp_workflow *workflow, wsp_cause cause,
-                    int person) {
-  if (refusal)
-    *refusal = (wsp_refusal){cause, refusal->act, person, -1, NULL, {.workflow = *workflow}};
-  return false;
-}
+#include "cases/vacancy.h"
+#include "flow/risks.h"
 
 static bool refuse_finished(const wsp_workflow *workflow, const wsp_act *act,
                             wsp_refusal *refusal) {
@@ -14,19 +8,9 @@ static bool refuse_finished(const wsp_workflow *workflow, const wsp_act *act,
                         act->user);
 }
 
-bool wsp_refuse_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_refusal *refusal) {
-  wsp_conflict conflict;
-  if (!wsp_find_violation(arena, workflow, &conflict))
-    return false;
-  wsp_refuse_act(refusal, workflow, conflict.constraints.count ? WSP_BREAKS_RULE : WSP_SPOILT, -1);
-  refusal->risk.conflict = conflict;
-  return true;
-}
-
-/* An unordered row for the same step and user may be the claim's own, seen from an AFTER trigger.
- */
+/* An unordered record of the same step and user may be the claim's own, already stored. */
 bool wsp_make_way_for(wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
-  if (the_case->ordered)
+  if (the_case->ordered || claim.state != WSP_FIXED)
     return true;
   int kept = 0;
   for (int i = 0; i < the_case->records.count; i++) {
@@ -43,22 +27,22 @@ bool wsp_make_way_for(wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
 }
 
 /* Only an ordered history can hold a step twice, and then the flow says whether it comes round. */
-static bool free_the_step(wsp_opening *opening, wsp_refusal *refusal) {
-  const wsp_case *the_case = opening->the_case;
-  wsp_workflow *workflow = &opening->present;
-  int step = opening->step, count = workflow->acts.count;
+static bool free_the_step(wsp_vacancy *vacancy, wsp_refusal *refusal) {
+  const wsp_case *the_case = vacancy->the_case;
+  wsp_workflow *workflow = &vacancy->present;
+  int step = vacancy->step, count = workflow->acts.count;
   bool may_repeat = the_case->ordered && the_case->flow && the_case->flow->points[step].loops;
-  wsp_act *acts = WSP_NEW(opening->arena, wsp_act, count + 1);
+  wsp_act *acts = WSP_NEW(vacancy->arena, wsp_act, count + 1);
   for (int i = 0; acts && i < count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
     if (act->step == step && ((act->state == WSP_DONE && !may_repeat) || act->state == WSP_SKIPPED))
       return refuse_finished(workflow, act, refusal);
     if (act->step != step || act->state != WSP_CLAIMED)
-      acts[opening->act_count++] = *act;
+      acts[vacancy->act_count++] = *act;
   }
-  opening->is_claimed = opening->act_count < count;
+  vacancy->is_claimed = vacancy->act_count < count;
   workflow->acts.items = acts;
-  workflow->acts.count = workflow->acts.capacity = opening->act_count;
+  workflow->acts.count = workflow->acts.capacity = vacancy->act_count;
   return acts != NULL;
 }
 
@@ -102,82 +86,95 @@ static bool has_the_right(const wsp_case *the_case, wsp_act claim, wsp_refusal *
   return false;
 }
 
-static bool leaves_a_plan(const wsp_opening *opening, const wsp_workflow *workflow, int *hint) {
-  wsp_arena scratch = wsp_arena_on(opening->arena->context);
+static bool has_plan(const wsp_vacancy *vacancy, const wsp_workflow *workflow, int *hint) {
+  wsp_arena scratch = wsp_arena_on(vacancy->arena->context);
   wsp_case_status status;
-  bool judged = wsp_judge_case(&scratch, workflow, opening->settings, hint, &status, NULL);
+  bool judged =
+      wsp_judge_case(&scratch, workflow, vacancy->the_case->settings, hint, &status, NULL);
   wsp_arena_free(&scratch);
   return judged && status <= WSP_CASE_OPEN;
 }
 
-static bool refuse_planless(const wsp_opening *opening, const wsp_workflow *workflow,
+static bool refuse_planless(const wsp_vacancy *vacancy, const wsp_workflow *workflow,
                             wsp_cause cause, wsp_refusal *refusal) {
-  if (refusal && !wsp_refuse_violation(opening->arena, workflow, refusal)) {
+  if (refusal && !wsp_refuse_violation(vacancy->arena, workflow, refusal)) {
     wsp_refuse_act(refusal, workflow, cause, -1);
-    wsp_explain(opening->arena, workflow, opening->settings, &refusal->risk.conflict);
+    wsp_explain(vacancy->arena, workflow, vacancy->the_case->settings, &refusal->risk.conflict);
   }
   return false;
 }
 
-bool wsp_prepare_for_returns(wsp_opening *opening) {
-  const wsp_absences *returns = &opening->the_case->policy.company->returns;
-  if (!opening->later.rights && opening->could_wait)
-    wsp_count_on_returns(opening->arena, opening->the_case, returns->items, returns->count,
-                         &opening->later);
-  if (!opening->could_wait)
-    opening->later = opening->present;
-  opening->later.acts = opening->present.acts;
-  return wsp_ok(opening->arena->context);
+static bool leaves_a_plan_now(wsp_vacancy *vacancy, wsp_act claim) {
+  return has_plan(vacancy, wsp_with_claim(vacancy, &vacancy->present, claim),
+                  vacancy->the_case->hint);
 }
 
-/* The claim, which is the last act, leaves no plan among those who are present. It stands if
- * waiting for others would do, and no other claimant would spare the case that wait. */
-static bool may_make_wait(wsp_opening *opening, wsp_refusal *refusal) {
-  if (!wsp_prepare_for_returns(opening))
+static bool leaves_a_plan_later(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
+  const wsp_workflow *later = wsp_with_claim(vacancy, &vacancy->later, claim);
+  return (vacancy->could_wait && has_plan(vacancy, later, NULL)) ||
+         refuse_planless(vacancy, later, WSP_STRANDS, refusal);
+}
+
+static bool has_plan_unclaimed(wsp_vacancy *vacancy) {
+  vacancy->present.acts.count = vacancy->act_count;
+  return has_plan(vacancy, &vacancy->present, NULL);
+}
+
+static bool refuse_delay(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
+  return refuse_planless(vacancy, wsp_with_claim(vacancy, &vacancy->present, claim), WSP_DELAYS,
+                         refusal);
+}
+
+static const wsp_claim_tests tests_without_flow = {leaves_a_plan_now, leaves_a_plan_later, NULL,
+                                                   has_plan_unclaimed, refuse_delay};
+
+static bool prepare_for_returns(wsp_vacancy *vacancy) {
+  const wsp_absences *returns = &vacancy->the_case->policy.company->returns;
+  if (!vacancy->could_wait)
+    vacancy->later = vacancy->present;
+  else if (!vacancy->later.rights)
+    wsp_count_on_returns(vacancy->arena, vacancy->the_case, returns->items, returns->count,
+                         &vacancy->later);
+  vacancy->later.acts = vacancy->present.acts;
+  return wsp_ok(vacancy->arena->context);
+}
+
+/* For a claimant who has the right. A claim that leaves no plan among those who are present stands
+ * if waiting for others would do, and no other claimant would spare the case that wait. */
+static bool judge_claimant(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
+  const wsp_claim_tests *tests = vacancy->lookahead ? &wsp_tests_on_routes : &tests_without_flow;
+  if (tests->leaves_case_open(vacancy, claim))
+    return true;
+  if (!prepare_for_returns(vacancy) || !tests->does_no_harm(vacancy, claim, refusal))
     return false;
-  if (!opening->could_wait || !leaves_a_plan(opening, &opening->later, NULL))
-    return refuse_planless(opening, &opening->later, WSP_STRANDS, refusal);
-  if (!opening->wait_judged) {
-    wsp_workflow unclaimed = opening->present;
-    unclaimed.acts.count--;
-    opening->wait_avoidable = leaves_a_plan(opening, &unclaimed, NULL);
-    opening->wait_judged = true;
-  }
-  return !opening->wait_avoidable ||
-         refuse_planless(opening, &opening->present, WSP_DELAYS, refusal);
+  if (!vacancy->could_wait || (tests->leaves_some_plan && tests->leaves_some_plan(vacancy, claim)))
+    return true;
+  if (!vacancy->wait_judged)
+    vacancy->wait_avoidable = tests->someone_spares_the_wait(vacancy);
+  vacancy->wait_judged = true;
+  return !vacancy->wait_avoidable || tests->refuse_delay(vacancy, claim, refusal);
 }
 
-/* For a claimant who has the right. */
-static bool judge_claimant(wsp_opening *opening, wsp_act claim, int *hint, wsp_refusal *refusal) {
-  if (opening->lookahead)
-    return wsp_judge_on_routes(opening, claim, refusal) && wsp_ok(opening->arena->context);
-  opening->present.acts.items[opening->act_count] = claim;
-  opening->present.acts.count = opening->act_count + 1;
-  return (leaves_a_plan(opening, &opening->present, hint) || may_make_wait(opening, refusal)) &&
-         wsp_ok(opening->arena->context);
-}
-
-static bool open_step(wsp_opening *opening, wsp_arena *arena, wsp_case *the_case, int step,
-                      const wsp_settings *settings, wsp_refusal *refusal) {
-  *opening = (wsp_opening){.arena = arena,
+static bool open_vacancy(wsp_vacancy *vacancy, wsp_arena *arena, wsp_case *the_case, int step,
+                         wsp_refusal *refusal) {
+  *vacancy = (wsp_vacancy){.arena = arena,
                            .the_case = the_case,
-                           .settings = settings,
+
                            .step = step,
                            .present = the_case->workflow,
                            .could_wait = the_case->policy.company->returns.count > 0};
-  return (wsp_keeps_to_route(the_case) ||
+  return (wsp_keeps_to_route(the_case, NULL) ||
           wsp_refuse_act(refusal, &the_case->workflow, WSP_NO_SUCH_ROUTE, -1)) &&
-         free_the_step(opening, refusal);
+         free_the_step(vacancy, refusal);
 }
 
-bool wsp_judge_claim(wsp_arena *arena, wsp_case *the_case, wsp_act claim,
-                     const wsp_settings *settings, int *hint, wsp_refusal *refusal) {
-  wsp_opening opening;
-  if (!open_step(&opening, arena, the_case, claim.step, settings, refusal) ||
+static bool judge_claim(wsp_arena *arena, wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
+  wsp_vacancy vacancy;
+  if (!open_vacancy(&vacancy, arena, the_case, claim.step, refusal) ||
       !has_the_right(the_case, claim, refusal))
     return false;
-  if (!the_case->flow || wsp_open_routes(&opening))
-    return judge_claimant(&opening, claim, hint, refusal);
+  if (!the_case->flow || wsp_open_routes(&vacancy))
+    return judge_claimant(&vacancy, claim, refusal);
   /* With its own row set aside, later acts no longer fit. */
   const wsp_act *misfit = the_case->set_aside ? wsp_spoiling_act(&the_case->workflow) : NULL;
   if (misfit && wsp_leads_to(the_case->flow, claim.step, misfit->step))
@@ -187,49 +184,60 @@ bool wsp_judge_claim(wsp_arena *arena, wsp_case *the_case, wsp_act claim,
   return false;
 }
 
-bool wsp_judge_fact(wsp_arena *arena, wsp_case *the_case, wsp_act fact,
-                    const wsp_settings *settings, wsp_refusal *refusal) {
+static bool judge_record(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal) {
   const wsp_workflow *workflow = &the_case->workflow;
-  const wsp_act *wrong = wsp_find_act(workflow, fact.step, WSP_WRONGLY_REOPENED);
-  if (fact.state == WSP_REOPENED && wrong) {
+  const wsp_act *wrong = wsp_find_act(workflow, act.step, WSP_WRONGLY_REOPENED);
+  if (act.state == WSP_REOPENED && wrong) {
     wsp_refuse_act(refusal, workflow, WSP_SPOILT, -1);
     (void)WSP_PUSH(arena, &refusal->risk.conflict.acts, (int)(wrong - workflow->acts.items));
     return false;
   }
-  if (fact.state != WSP_SKIPPED)
+  if (act.state != WSP_SKIPPED)
     return true;
-  wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case, settings);
+  wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case);
   if (!lookahead)
     return !wsp_refuse_violation(arena, workflow, refusal);
   wsp_refuse_act(refusal, workflow, WSP_BREAKS_RULE, -1);
   return !wsp_find_route_violation(lookahead, lookahead->routes, &refusal->risk);
 }
 
-static void try_claimant(wsp_opening *opening, int user, int principal, int *hint,
-                         wsp_acts *claims) {
-  wsp_act claim = {WSP_FIXED, opening->step, user, principal};
-  if (judge_claimant(opening, claim, hint, NULL))
-    (void)WSP_PUSH(opening->arena, claims, claim);
+wsp_verdict wsp_judge_act(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal,
+                          wsp_needs *needs) {
+  wsp_context *context = arena->context;
+  WSP_ASSERT(!the_case->workflow.sample == !needs && (refusal || act.state == WSP_FIXED));
+  context->needs = needs;
+  bool allowed = act.state == WSP_FIXED ? judge_claim(arena, the_case, act, refusal)
+                                        : judge_record(arena, the_case, act, refusal);
+  context->needs = NULL;
+  if (needs && needs->any)
+    return WSP_NEEDS_PEOPLE;
+  return allowed && wsp_ok(context) ? WSP_ALLOWED : WSP_REFUSED;
+}
+
+static void try_claimant(wsp_vacancy *vacancy, int user, int principal, wsp_acts *claims) {
+  wsp_act claim = {WSP_FIXED, vacancy->step, user, principal};
+  if (judge_claimant(vacancy, claim, NULL) && wsp_ok(vacancy->arena->context))
+    (void)WSP_PUSH(vacancy->arena, claims, claim);
 }
 
 bool wsp_list_claims(wsp_arena *arena, wsp_case *the_case, int step, int only_user,
-                     const wsp_settings *settings, int *hint, wsp_acts *claims) {
+                     wsp_acts *claims) {
   const wsp_workflow *workflow = &the_case->workflow;
   const uint64_t *rights = wsp_rights_of(workflow, step);
   wsp_link_list deputies = workflow->deputies ? workflow->deputies[step].pairs : (wsp_link_list){0};
   const wsp_link *pairs = deputies.items;
   if (only_user >= 0 && deputies.count)
     pairs = wsp_links_of(&workflow->deputies[step], only_user, &deputies.count);
-  wsp_opening opening;
+  wsp_vacancy vacancy;
   if ((only_user >= 0 && !wsp_has(rights, only_user) && deputies.count == 0) ||
-      !open_step(&opening, arena, the_case, step, settings, NULL) || opening.is_claimed ||
-      (the_case->flow && !wsp_open_routes(&opening)))
+      !open_vacancy(&vacancy, arena, the_case, step, NULL) || vacancy.is_claimed ||
+      (the_case->flow && !wsp_open_routes(&vacancy)))
     return wsp_ok(arena->context);
   for (int user = wsp_next(rights, workflow->user_words, only_user < 0 ? 0 : only_user);
        user >= 0 && (only_user < 0 || user == only_user) && wsp_ok(arena->context);
        user = wsp_next(rights, workflow->user_words, user + 1))
-    try_claimant(&opening, user, user, hint, claims);
+    try_claimant(&vacancy, user, user, claims);
   for (int i = 0; i < deputies.count && wsp_ok(arena->context); i++)
-    try_claimant(&opening, pairs[i].user, pairs[i].target, hint, claims);
+    try_claimant(&vacancy, pairs[i].user, pairs[i].target, claims);
   return wsp_ok(arena->context);
 }

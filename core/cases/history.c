@@ -1,17 +1,7 @@
 /* From a case's records to its acts. */
-#include "cases/cases.h"
+#include "cases/case.h"
 
 #include <stdlib.h>
-
-/* Earlier rounds go last. Within a step, done comes before claimed and that before skipped. */
-int wsp_compare_acts(const wsp_act *a, const wsp_act *b) {
-  int rounds = (a->state == WSP_REOPENED) - (b->state == WSP_REOPENED);
-  if (rounds || a->step != b->step)
-    return rounds ? rounds : a->step - b->step;
-  if (a->state != b->state)
-    return (int)a->state - (int)b->state;
-  return a->user != b->user ? a->user - b->user : a->principal - b->principal;
-}
 
 static int compare_records(const void *left, const void *right) {
   return wsp_compare_acts(&((const wsp_record *)left)->act, &((const wsp_record *)right)->act);
@@ -51,6 +41,86 @@ static void merge_records(wsp_arena *arena, wsp_case *the_case, wsp_clashes *cla
   }
 }
 
+static int compare_by_sequence(const void *left, const void *right) {
+  return wsp_compare_sequences(((const wsp_record *)left)->sequence,
+                               ((const wsp_record *)right)->sequence);
+}
+
+static bool is_finished(const wsp_act *act) {
+  return act && (act->state == WSP_DONE || act->state == WSP_SKIPPED);
+}
+
+/* Returns the step's current act after one more event. Other acts go straight to the workflow. */
+static const wsp_act *play_event(wsp_arena *arena, wsp_workflow *workflow, const wsp_act *current,
+                                 const wsp_act *event) {
+  if (event->state == WSP_REOPENED && current && current->state == WSP_DONE)
+    wsp_add_act(arena, workflow,
+                (wsp_act){WSP_REOPENED, current->step, current->user, current->principal});
+  if (event->state == WSP_REOPENED)
+    return NULL;
+  if (!is_finished(current))
+    return event->state == WSP_RELEASED ? NULL : event;
+  if (event->state != WSP_RELEASED &&
+      (event->state != WSP_SKIPPED || current->state != WSP_SKIPPED))
+    wsp_add_act(arena, workflow,
+                (wsp_act){WSP_OUT_OF_TURN, event->step, event->user, event->principal});
+  return current;
+}
+
+/* The events of a step that stand so far. Only on a loop can it have both. */
+typedef struct {
+  const wsp_act *done, *current;
+} step_events;
+
+/* A step of a flow is done again when that comes round to it, which progress.c checks. */
+static void play_flow_event(wsp_arena *arena, wsp_case *the_case, step_events *events,
+                            const wsp_act *event) {
+  wsp_workflow *workflow = &the_case->workflow;
+  bool loops = the_case->flow->points[event->step].loops;
+  if (event->state == WSP_REOPENED && !loops && events->current &&
+      events->current->state == WSP_DONE) {
+    wsp_add_act(arena, workflow,
+                (wsp_act){WSP_WRONGLY_REOPENED, event->step, WSP_NOBODY, WSP_NOBODY});
+    return;
+  }
+  events->current = play_event(arena, workflow, events->current, event);
+  if (events->current != event || event->state != WSP_DONE ||
+      !WSP_PUSH(arena, &the_case->played, *event) || !loops)
+    return;
+  if (events->done)
+    wsp_add_act(arena, workflow,
+                (wsp_act){WSP_REOPENED, event->step, events->done->user, events->done->principal});
+  *events = (step_events){event, NULL};
+}
+
+static void play_history(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
+  wsp_record *records = the_case->records.items;
+  step_events *steps = WSP_NEW(arena, step_events, the_case->workflow.step_count);
+  if (!steps || the_case->records.count == 0)
+    return;
+  qsort(records, (size_t)the_case->records.count, sizeof *records, compare_by_sequence);
+  for (int i = 0; i < the_case->records.count; i++) {
+    const wsp_act *event = &records[i].act;
+    step_events *events = &steps[event->step];
+    bool tied = i > 0 && compare_by_sequence(&records[i - 1], &records[i]) == 0;
+    if (tied && wsp_compare_acts(&records[i - 1].act, event) != 0)
+      (void)WSP_PUSH(arena, clashes, (wsp_clash){&records[i - 1], &records[i]});
+    if (tied ||
+        (the_case->before && wsp_compare_sequences(records[i].sequence, *the_case->before) >= 0))
+      continue;
+    if (the_case->flow && the_case->flow->points[event->step].named)
+      play_flow_event(arena, the_case, events, event);
+    else
+      events->current = play_event(arena, &the_case->workflow, events->current, event);
+  }
+  for (int step = 0; step < the_case->workflow.step_count; step++) {
+    if (steps[step].done)
+      wsp_add_act(arena, &the_case->workflow, *steps[step].done);
+    if (steps[step].current)
+      wsp_add_act(arena, &the_case->workflow, *steps[step].current);
+  }
+}
+
 /* A waived constraint keeps its number, and loses its steps. */
 static void waive_constraints(wsp_arena *arena, wsp_case *the_case) {
   int count = the_case->workflow.constraints.count;
@@ -65,7 +135,10 @@ static void waive_constraints(wsp_arena *arena, wsp_case *the_case) {
 }
 
 bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
-  (the_case->ordered ? wsp_play_history : merge_records)(arena, the_case, clashes);
+  if (the_case->ordered)
+    play_history(arena, the_case, clashes);
+  else
+    merge_records(arena, the_case, clashes);
   if (the_case->waivers.count)
     waive_constraints(arena, the_case);
   return wsp_adjust_rights(arena, &the_case->policy, &the_case->workflow) && wsp_ok(arena->context);

@@ -1,5 +1,4 @@
-/* How far a case has got along its flow, and which routes are left. */
-#include "cases/cases.h"
+#include "cases/progress.h"
 #include "flow/position.h"
 
 static void add_misfit(wsp_arena *arena, wsp_case *the_case, wsp_act act) {
@@ -83,7 +82,7 @@ static wsp_routes unskipped(const wsp_case_progress *progress, wsp_routes routes
                                         WSP_EMPTY_ROUTE);
 }
 
-wsp_routes wsp_routes_after(const wsp_case *the_case, int step) {
+static wsp_routes routes_after(const wsp_case *the_case, int step) {
   wsp_case_progress *progress = the_case->progress;
   wsp_arena scratch = wsp_arena_on(progress->semantics.context);
   wsp_row_set after = {.arena = &scratch, .words = progress->semantics.words};
@@ -128,18 +127,43 @@ bool wsp_find_routes(wsp_arena *arena, wsp_case *the_case, wsp_routes *routes) {
   return progress->routes != WSP_NO_ROUTE && wsp_ok(arena->context);
 }
 
-wsp_lookahead *wsp_look_ahead(wsp_arena *arena, wsp_case *the_case, const wsp_settings *settings) {
+/* Those of the routes after the step that make the chosen route with it. */
+static wsp_routes keep_to_route(wsp_route_store *store, wsp_routes after, wsp_routes chosen,
+                                int step) {
+  uint64_t *route = WSP_NEW(store->arena, uint64_t, store->words);
+  if (route)
+    wsp_get_route(store, chosen, 0, route);
+  if (!route || !wsp_has(route, step))
+    return WSP_NO_ROUTE;
+  wsp_remove(route, step);
+  wsp_routes both = wsp_routes_in_either(store, chosen, wsp_one_route(store, route));
+  return wsp_routes_except(store, both, wsp_routes_except(store, both, after));
+}
+
+wsp_routes wsp_routes_if_next(wsp_arena *arena, wsp_case *the_case, int step) {
+  wsp_case_progress *progress = the_case->progress;
+  wsp_routes after = wsp_has(progress->skipped, step) ? WSP_NO_ROUTE : routes_after(the_case, step);
+  wsp_routes chosen;
+  if (after && the_case->route && wsp_find_routes(arena, the_case, &chosen))
+    after = keep_to_route(progress->store, after, chosen, step);
+  return after;
+}
+
+wsp_lookahead *wsp_look_ahead(wsp_arena *arena, wsp_case *the_case) {
   wsp_routes routes;
   return wsp_find_routes(arena, the_case, &routes)
-             ? wsp_new_lookahead(the_case->progress->store, routes, &the_case->workflow, settings)
+             ? wsp_new_lookahead(the_case->progress->store, routes, &the_case->workflow,
+                                 the_case->settings)
              : NULL;
 }
 
 const char wsp_not_a_route[] = "the option 'route' is not a way that the case can go; wsp_routes "
                                "lists those";
 
-bool wsp_keeps_to_route(const wsp_case *the_case) {
+bool wsp_keeps_to_route(const wsp_case *the_case, const wsp_lookahead *lookahead) {
   const wsp_workflow *workflow = &the_case->workflow;
+  if (lookahead)
+    return lookahead->routes != WSP_NO_ROUTE;
   if (!the_case->route || the_case->flow)
     return true;
   int unlisted =

@@ -1,50 +1,23 @@
 /* Whether a step of a flow can be taken now, and if not, why. */
-#include "cases/opening.h"
+#include "cases/vacancy.h"
 
 enum { MOST_READY_STEPS_LISTED = 10 };
 
-/* Those of the routes after the step that make the chosen route with it. */
-static wsp_routes keep_to_route(wsp_route_store *store, wsp_routes after, wsp_routes chosen,
-                                int step) {
-  uint64_t *route = WSP_NEW(store->arena, uint64_t, store->words);
-  if (route)
-    wsp_get_route(store, chosen, 0, route);
-  if (!route || !wsp_has(route, step))
-    return WSP_NO_ROUTE;
-  wsp_remove(route, step);
-  wsp_routes both = wsp_routes_in_either(store, chosen, wsp_one_route(store, route));
-  return wsp_routes_except(store, both, wsp_routes_except(store, both, after));
-}
-
-static wsp_routes routes_if_next(wsp_arena *arena, wsp_case *the_case, int step) {
-  wsp_case_progress *progress = the_case->progress;
-  wsp_routes after =
-      wsp_has(progress->skipped, step) ? WSP_NO_ROUTE : wsp_routes_after(the_case, step);
-  wsp_routes chosen;
-  if (after && the_case->route && wsp_find_routes(arena, the_case, &chosen))
-    after = keep_to_route(progress->store, after, chosen, step);
-  return after;
-}
-
-bool wsp_open_routes(wsp_opening *opening) {
-  wsp_arena *arena = opening->arena;
-  wsp_case *the_case = opening->the_case;
+bool wsp_open_routes(wsp_vacancy *vacancy) {
+  wsp_arena *arena = vacancy->arena;
+  wsp_case *the_case = vacancy->the_case;
   if (!wsp_locate_case(arena, the_case))
     return false;
   wsp_route_store *store = the_case->progress->store;
-  wsp_routes routes = routes_if_next(arena, the_case, opening->step);
+  wsp_routes routes = wsp_routes_if_next(arena, the_case, vacancy->step);
   bool ahead = !routes && the_case->ahead && wsp_find_routes(arena, the_case, &routes);
-  opening->direct = wsp_routes_holding(store, routes, opening->step, ahead);
+  vacancy->direct = wsp_routes_holding(store, routes, vacancy->step, ahead);
   /* A step that is sure to come round again must still be open to someone. */
-  opening->direct = opening->direct || ahead ? opening->direct : routes;
-  if (opening->direct &&
-      (opening->lookahead = wsp_new_lookahead(store, routes, &opening->present, opening->settings)))
-    opening->lookahead->pending = (wsp_pending){.step = opening->step, .ahead = ahead};
-  return opening->lookahead != NULL;
-}
-
-bool wsp_is_ready(wsp_arena *arena, wsp_case *the_case, int step) {
-  return routes_if_next(arena, the_case, step) != WSP_NO_ROUTE;
+  vacancy->direct = vacancy->direct || ahead ? vacancy->direct : routes;
+  if (vacancy->direct && (vacancy->lookahead = wsp_new_lookahead(store, routes, &vacancy->present,
+                                                                 the_case->settings)))
+    vacancy->lookahead->pending = (wsp_pending){.step = vacancy->step, .ahead = ahead};
+  return vacancy->lookahead != NULL;
 }
 
 void wsp_explain_unready(wsp_arena *arena, wsp_case *the_case, int step, wsp_refusal *refusal) {
@@ -68,6 +41,6 @@ void wsp_explain_unready(wsp_arena *arena, wsp_case *the_case, int step, wsp_ref
   for (int other = 0; refusal->cause == WSP_TOO_EARLY && other < workflow->step_count &&
                       ready->count < MOST_READY_STEPS_LISTED;
        other++)
-    if (wsp_leads_to(the_case->flow, other, step) && wsp_is_ready(arena, the_case, other))
+    if (wsp_leads_to(the_case->flow, other, step) && wsp_routes_if_next(arena, the_case, other))
       (void)WSP_PUSH(arena, ready, other);
 }

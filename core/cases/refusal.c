@@ -1,8 +1,7 @@
-#include "cases/cases.h"
-#include "model/meaning.h"
+#include "cases/refusal.h"
 #include "model/sample.h"
 
-enum { FACTS_TOLD = 3, RULES_TOLD = 2, NAMES_TOLD = 3 };
+enum { ITEMS_TOLD = 3, CONSTRAINTS_TOLD = 2, NAMES_TOLD = 3 };
 
 /* In a wording, a letter after a % stands for: U the claimant, P the person, T the end of an
  * absence, C the conflict. */
@@ -29,6 +28,13 @@ static const struct {
               [WSP_RISKS] = {"strands_case", "%C"},
               [WSP_DELAYS] = {"strands_case", "%C"}};
 
+bool wsp_refuse_act(wsp_refusal *refusal, const wsp_workflow *workflow, wsp_cause cause,
+                    int person) {
+  if (refusal)
+    *refusal = (wsp_refusal){cause, refusal->act, person, -1, NULL, {.workflow = *workflow}};
+  return false;
+}
+
 const char *wsp_refusal_code(const wsp_refusal *refusal) {
   return causes[refusal->cause].code;
 }
@@ -38,7 +44,7 @@ const char *wsp_refusal_code(const wsp_refusal *refusal) {
 typedef struct {
   wsp_ints acts, open_steps;
   bool has_claim;
-} conflict_facts;
+} conflict_summary;
 
 static void add_new(wsp_arena *arena, wsp_ints *list, int item) {
   int at = 0;
@@ -52,23 +58,23 @@ static bool is_the_claim(const wsp_refusal *refusal, const wsp_act *act) {
   return act->state == WSP_FIXED && wsp_compare_acts(act, &refusal->act) == 0;
 }
 
-static conflict_facts sift_conflict(wsp_arena *arena, const wsp_refusal *refusal) {
+static conflict_summary sift_conflict(wsp_arena *arena, const wsp_refusal *refusal) {
   const wsp_workflow *workflow = &refusal->risk.workflow;
   const wsp_conflict *conflict = &refusal->risk.conflict;
-  conflict_facts the_case = {0};
+  conflict_summary told = {0};
   for (int i = 0; i < conflict->acts.count; i++) {
     bool own = is_the_claim(refusal, &workflow->acts.items[conflict->acts.items[i]]);
-    the_case.has_claim |= own;
-    add_new(arena, &the_case.acts, own ? -1 : conflict->acts.items[i]);
+    told.has_claim |= own;
+    add_new(arena, &told.acts, own ? -1 : conflict->acts.items[i]);
   }
   for (int i = 0; refusal->cause != WSP_TOO_EARLY && i < conflict->steps.count; i++) {
     int step = conflict->steps.items[i];
     const wsp_act *act = wsp_find_act(workflow, step, WSP_DONE);
     int done = act ? (int)(act - workflow->acts.items) : -1;
-    add_new(arena, &the_case.acts, done);
-    add_new(arena, &the_case.open_steps, done < 0 && step != refusal->act.step ? step : -1);
+    add_new(arena, &told.acts, done);
+    add_new(arena, &told.open_steps, done < 0 && step != refusal->act.step ? step : -1);
   }
-  return the_case;
+  return told;
 }
 
 /* The few who can take an open step. False if there are more, or may be. */
@@ -95,11 +101,12 @@ static void list_absent(wsp_arena *arena, const wsp_refusal *refusal, int step, 
   WSP_EACH_BIT(user, WSP_ROW(workflow->away, step, workflow->user_words), workflow->user_words) {
     bool fits = users->count <= NAMES_TOLD;
     for (int i = 0; fits && i < conflict->constraints.count; i++) {
-      const wsp_constraint *rule = &workflow->constraints.items[conflict->constraints.items[i]];
-      for (int at = 0; wsp_pointer_of(rule) == WSP_TO_RELATIVES && at < 2; at++) {
-        int other = wsp_principal(workflow, pinned, rule->steps[1 - at]);
-        if (rule->steps[at] == step && other != WSP_NOBODY)
-          fits &= wsp_linked(rule->relation, at ? other : user, at ? user : other);
+      const wsp_constraint *constraint =
+          &workflow->constraints.items[conflict->constraints.items[i]];
+      for (int at = 0; wsp_pointer_of(constraint) == WSP_TO_RELATIVES && at < 2; at++) {
+        int other = wsp_principal(workflow, pinned, constraint->steps[1 - at]);
+        if (constraint->steps[at] == step && other != WSP_NOBODY)
+          fits &= wsp_linked(constraint->relation, at ? other : user, at ? user : other);
       }
     }
     add_new(arena, users, fits ? user : -1);
@@ -111,26 +118,26 @@ bool wsp_list_stakes(wsp_arena *arena, const wsp_refusal *refusal,
                      wsp_ints stakes[WSP_NAMED_KINDS]) {
   const wsp_workflow *workflow = &refusal->risk.workflow;
   const wsp_conflict *conflict = &refusal->risk.conflict;
-  conflict_facts the_case = sift_conflict(arena, refusal);
+  conflict_summary told = sift_conflict(arena, refusal);
   wsp_ints *users = &stakes[WSP_A_USER], *steps = &stakes[WSP_A_STEP];
   add_new(arena, users, refusal->act.user);
   add_new(arena, users, refusal->act.principal);
   add_new(arena, users, refusal->person);
   add_new(arena, steps, refusal->act.step);
   stakes[WSP_A_CONSTRAINT] = conflict->constraints;
-  for (int i = 0; i < the_case.acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[the_case.acts.items[i]];
+  for (int i = 0; i < told.acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[told.acts.items[i]];
     add_new(arena, steps, act->step);
     add_new(arena, users, act->user);
     add_new(arena, users, act->principal);
   }
   for (int i = 0; i < conflict->steps.count; i++)
     add_new(arena, steps, conflict->steps.items[i]);
-  for (int i = 0; i < the_case.open_steps.count && wsp_tick(arena->context, 100); i++) {
+  for (int i = 0; i < told.open_steps.count && wsp_tick(arena->context, 100); i++) {
     wsp_ints takers = {0}, absent = {0};
     takers.count =
-        list_takers(arena, workflow, the_case.open_steps.items[i], &takers) ? takers.count : 0;
-    list_absent(arena, refusal, the_case.open_steps.items[i], &absent);
+        list_takers(arena, workflow, told.open_steps.items[i], &takers) ? takers.count : 0;
+    list_absent(arena, refusal, told.open_steps.items[i], &absent);
     for (int at = 0; at < takers.count + absent.count; at++)
       add_new(arena, users, at < takers.count ? takers.items[at] : absent.items[at - takers.count]);
   }
@@ -185,11 +192,9 @@ static void tell_act(const teller *out, const wsp_act *act) {
 }
 
 /* An earlier claim whose user has since left or lost the right, if that is all there is to it. */
-static const wsp_act *find_lapsed_claim(const wsp_refusal *refusal,
-                                        const conflict_facts *the_case) {
-  const wsp_act *act = the_case->acts.count == 1
-                           ? &refusal->risk.workflow.acts.items[the_case->acts.items[0]]
-                           : NULL;
+static const wsp_act *find_lapsed_claim(const wsp_refusal *refusal, const conflict_summary *told) {
+  const wsp_act *act =
+      told->acts.count == 1 ? &refusal->risk.workflow.acts.items[told->acts.items[0]] : NULL;
   return act && act->state == WSP_CLAIMED && refusal->risk.conflict.constraints.count == 0 ? act
                                                                                            : NULL;
 }
@@ -208,49 +213,51 @@ static void tell_takers(const teller *out, int step) {
   wsp_put(out->text, absent.count == 0 ? "" : absent.count == 1 ? " is absent" : " are absent");
 }
 
-static void tell_rule(const teller *out, int index) {
-  const wsp_constraint *rule = &out->refusal->risk.workflow.constraints.items[index];
+static void tell_constraint(const teller *out, int index) {
+  const wsp_constraint *constraint = &out->refusal->risk.workflow.constraints.items[index];
 
   const char *nouns[2][2] = {{"people", "person"}, {"groups", "group"}};
   tell_name(out, WSP_A_CONSTRAINT, index);
   wsp_put(out->text, " ");
-  wsp_print(out->text, rule->kind->needs[rule->grouping != NULL], rule->bound,
-            nouns[rule->grouping != NULL][rule->bound == 1]);
+  wsp_print(out->text, constraint->kind->needs[constraint->grouping != NULL], constraint->bound,
+            nouns[constraint->grouping != NULL][constraint->bound == 1]);
 }
 
 static void tell_conflict(const teller *out) {
   const wsp_refusal *refusal = out->refusal;
-  const wsp_ints *rules = &refusal->risk.conflict.constraints;
-  conflict_facts the_case = sift_conflict(out->text->arena, refusal);
-  int count = the_case.acts.count + the_case.open_steps.count + rules->count;
-  if (refusal->cause == WSP_BREAKS_RULE && !the_case.has_claim) {
+  const wsp_ints *constraints = &refusal->risk.conflict.constraints;
+  conflict_summary told = sift_conflict(out->text->arena, refusal);
+  int count = told.acts.count + told.open_steps.count + constraints->count;
+  if (refusal->cause == WSP_BREAKS_RULE && !told.has_claim) {
     wsp_put(out->text,
             refusal->act.user < 0 ? "this case would break " : "this case already breaks ");
-    tell_names(out, WSP_A_CONSTRAINT, rules);
+    tell_names(out, WSP_A_CONSTRAINT, constraints);
     return;
   }
-  const wsp_act *lapsed = find_lapsed_claim(refusal, &the_case);
+  const wsp_act *lapsed = find_lapsed_claim(refusal, &told);
   if (lapsed) {
     tell_act(out, lapsed);
     wsp_put(out->text, " but cannot take it now");
     return;
   }
-  if (count == 0 || count - rules->count > FACTS_TOLD || rules->count > RULES_TOLD) {
+  if (count == 0 || count - constraints->count > ITEMS_TOLD ||
+      constraints->count > CONSTRAINTS_TOLD) {
     wsp_put(out->text, refusal->cause == WSP_BREAKS_RULE ? "that would break "
-                       : rules->count ? "too few people would be left for the other steps under "
-                                      : "too few people would be left for the other steps");
-    tell_names(out, WSP_A_CONSTRAINT, rules);
+                       : constraints->count
+                           ? "too few people would be left for the other steps under "
+                           : "too few people would be left for the other steps");
+    tell_names(out, WSP_A_CONSTRAINT, constraints);
     return;
   }
   for (int i = 0; i < count; i++) {
-    int step = i - the_case.acts.count, rule = step - the_case.open_steps.count;
+    int step = i - told.acts.count, constraint = step - told.open_steps.count;
     wsp_put_joint(out->text, i, count);
     if (step < 0)
-      tell_act(out, &refusal->risk.workflow.acts.items[the_case.acts.items[i]]);
-    else if (rule < 0)
-      tell_takers(out, the_case.open_steps.items[step]);
+      tell_act(out, &refusal->risk.workflow.acts.items[told.acts.items[i]]);
+    else if (constraint < 0)
+      tell_takers(out, told.open_steps.items[step]);
     else
-      tell_rule(out, rules->items[rule]);
+      tell_constraint(out, constraints->items[constraint]);
   }
 }
 

@@ -2,8 +2,7 @@
 #ifndef WSP_REFUSAL_H
 #define WSP_REFUSAL_H
 
-#include "flow/lookahead.h"
-#include "flow/risks.h"
+#include "wsp.h"
 
 typedef enum {
   WSP_NO_CAUSE,
@@ -38,6 +37,10 @@ typedef struct {
   const char *until; /* NULL, or when an absence ends */
   wsp_risk risk;     /* its workflow is always set */
 } wsp_refusal;
+
+/* Sets the cause, unless `refusal` is NULL. Returns false. */
+bool wsp_refuse_act(wsp_refusal *refusal, const wsp_workflow *workflow, wsp_cause cause,
+                    int person);
 
 typedef enum { WSP_A_USER, WSP_A_STEP, WSP_A_NODE, WSP_A_CONSTRAINT, WSP_NAMED_KINDS } wsp_named;
 

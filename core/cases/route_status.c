@@ -1,6 +1,7 @@
 /* Where a case with a flow stands, and why. */
-#include "cases/cases.h"
+#include "cases/status.h"
 #include "flow/cover.h"
+#include "flow/risks.h"
 
 /* Past so many different broken constraints, a case is only called stuck. */
 enum { MOST_VIOLATIONS = 1000 };
@@ -80,11 +81,10 @@ wsp_case_status wsp_judge_routes(wsp_lookahead *lookahead, wsp_text *reason) {
   return WSP_CASE_AT_RISK;
 }
 
-wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, const wsp_settings *settings,
-                               int *hint, wsp_text *reason) {
-  wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case, settings);
+wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *reason) {
+  wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case);
   wsp_case_status status = WSP_CASE_STUCK;
-  if (lookahead ? lookahead->routes == WSP_NO_ROUTE : !wsp_keeps_to_route(the_case)) {
+  if (!wsp_keeps_to_route(the_case, lookahead)) {
     if (reason)
       wsp_put(reason, wsp_not_a_route);
     return status;
@@ -92,9 +92,9 @@ wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, const wsp_s
   if (lookahead)
     status = wsp_judge_routes(lookahead, reason);
   else
-    wsp_judge_case(arena, &the_case->workflow, settings, hint, &status, reason);
+    wsp_judge_case(arena, &the_case->workflow, the_case->settings, the_case->hint, &status, reason);
   if (reason && (status == WSP_CASE_STUCK || status == WSP_CASE_AT_RISK))
-    wsp_say_awaited(arena, reason, the_case, settings, lookahead, status);
+    wsp_say_awaited(arena, reason, the_case, lookahead, status);
   return status;
 }
 

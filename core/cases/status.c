@@ -1,6 +1,6 @@
-/* Where a case stands, and why. */
+#include "cases/status.h"
+
 #include "analysis/decide.h"
-#include "cases/cases.h"
 
 #include <string.h>
 
@@ -93,6 +93,15 @@ bool wsp_find_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_conf
       (void)WSP_PUSH(arena, &conflict->acts, i);
   leave_out_bystanders(arena, workflow, broken, &conflict->acts);
   return WSP_PUSH(arena, &conflict->constraints, broken);
+}
+
+bool wsp_refuse_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_refusal *refusal) {
+  wsp_conflict conflict;
+  if (!wsp_find_violation(arena, workflow, &conflict))
+    return false;
+  wsp_refuse_act(refusal, workflow, conflict.constraints.count ? WSP_BREAKS_RULE : WSP_SPOILT, -1);
+  refusal->risk.conflict = conflict;
+  return true;
 }
 
 static void say_obstruction(wsp_arena *arena, wsp_text *text, const wsp_workflow *workflow,

@@ -1,6 +1,6 @@
 /* A case that cannot go on with those who are present may only have to wait. */
 #include "analysis/decide.h"
-#include "cases/cases.h"
+#include "cases/status.h"
 #include "flow/cover.h"
 
 #include <stdlib.h>
@@ -29,7 +29,6 @@ static int compare_returns(const void *left, const void *right) {
 typedef struct {
   wsp_context *context;
   const wsp_case *the_case;
-  const wsp_settings *settings;
   wsp_lookahead *lookahead;
   bool at_risk;
 } shortfall;
@@ -46,8 +45,8 @@ static bool enough_return(const shortfall *lack, const wsp_absence *returns, int
                            : wsp_find_staffable(lookahead, lookahead->routes, NULL, NULL);
     lookahead->workflow = &lack->the_case->workflow;
   } else if (enough) {
-    enough = wsp_decide_workflow(lack->context, &later, lack->settings, (wsp_effort){0}, plan) ==
-             WSP_SAT;
+    enough = wsp_decide_workflow(lack->context, &later, lack->the_case->settings, (wsp_effort){0},
+                                 plan) == WSP_SAT;
   }
   wsp_arena_free(&scratch);
   return enough;
@@ -57,10 +56,8 @@ static bool enough_return(const shortfall *lack, const wsp_absence *returns, int
  * finds the last one that is needed beside them, who then joins them. So the first found says when
  * the case can be completed at the earliest, and nobody is named in vain. */
 void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *the_case,
-                     const wsp_settings *settings, wsp_lookahead *lookahead,
-                     wsp_case_status status) {
-  const shortfall lack = {arena->context, the_case, settings, lookahead,
-                          status == WSP_CASE_AT_RISK};
+                     wsp_lookahead *lookahead, wsp_case_status status) {
+  const shortfall lack = {arena->context, the_case, lookahead, status == WSP_CASE_AT_RISK};
   const wsp_absences *all = &the_case->policy.company->returns;
   wsp_absence *returns = all->count ? WSP_COPY(arena, wsp_absence, all->items, all->count) : NULL;
   int needed = 0, enough = all->count;

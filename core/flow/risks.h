@@ -4,13 +4,6 @@
 
 #include "flow/copies.h"
 
-typedef struct {
-  wsp_workflow workflow; /* the lookahead's, with the conflict's steps that run again reopened */
-  wsp_conflict conflict;
-  wsp_ints through, around; /* the conflict's steps that only some routes hold: taken, and not */
-  bool unstaffable;         /* one route has no plan, even alone */
-} wsp_risk;
-
 /* Fills `risk` when the outcome is WSP_UNSAT. */
 wsp_outcome wsp_explain_routes(wsp_lookahead *lookahead, wsp_routes routes, wsp_risk *risk);
 /* Restates a conflict among copies. */

@@ -1,5 +1,6 @@
 /* A flow from left to right: what is done, what is ready, and which branch is at risk. */
-#include "cases/cases.h"
+#include "cases/status.h"
+#include "flow/risks.h"
 #include "flow/route_analysis.h"
 #include "formats/picture.h"
 
@@ -94,7 +95,7 @@ static void draw_flow(const flow_picture *drawing) {
       draw_flow_step(drawing, point,
                      wsp_has(drawing->ahead, point) &&
                          wsp_locate_case(out->arena, drawing->the_case) &&
-                         wsp_is_ready(out->arena, drawing->the_case, point));
+                         wsp_routes_if_next(out->arena, drawing->the_case, point));
     else if (flow->points[point].kind != WSP_GATE)
       draw_node(out, flow, point);
   }
@@ -117,8 +118,11 @@ static const int *plan_ahead(const flow_picture *drawing, wsp_lookahead *lookahe
   return plan;
 }
 
-bool wsp_write_flow_dot(wsp_text *out, wsp_case *the_case, wsp_lookahead *lookahead) {
+bool wsp_draw_case(wsp_text *out, wsp_case *the_case) {
+  if (!the_case->flow)
+    return wsp_write_dot(out, &the_case->workflow, the_case->settings);
   wsp_arena *arena = out->arena;
+  wsp_lookahead *lookahead = wsp_chosen_routes(the_case); /* NULL if it has left its flow */
   wsp_workflow shown = the_case->workflow, *workflow = &shown;
   shown.acts.items = WSP_COPY(arena, wsp_act, shown.acts.items, shown.acts.count);
   int words = wsp_words_for(workflow->step_count);

@@ -9,7 +9,7 @@ typedef struct {
   const int *pinned;
   bool *open;
   uint64_t *people;
-  bool asks; /* to note what is missing */
+  wsp_needs *needs; /* NULL, or where to note what is missing */
 } closure;
 
 static void find_principals(const closure *work, int step) {
@@ -24,14 +24,13 @@ static void find_principals(const closure *work, int step) {
     wsp_add(work->people, workflow->deputies[step].pairs.items[i].target);
 }
 
-/* Whether all of `people` are among the `shown`. */
-static bool are_shown(closure *work, const uint64_t *shown, uint64_t *wanted) {
-  bool all = true;
-  for (int w = 0; w < work->workflow->user_words; w++) {
-    all &= !(work->people[w] & ~shown[w]);
-    wanted[w] |= work->asks ? work->people[w] & ~shown[w] : 0;
-  }
-  return all;
+/* Whether the topic is known of all of `people`. */
+static bool are_known(closure *work, int topic) {
+  int words = work->workflow->user_words;
+  wsp_subtract(work->people, WSP_ROW(work->workflow->sample->known, topic, words), words);
+  if (work->needs)
+    wsp_unite(WSP_ROW(work->needs->people, topic, words), work->people, words);
+  return wsp_empty(work->people, words);
 }
 
 static bool has_shown_owner(closure *work, const wsp_constraint *constraint, int step) {
@@ -41,24 +40,24 @@ static bool has_shown_owner(closure *work, const wsp_constraint *constraint, int
     if (act->step == step && wsp_round_counts(constraint, act)) {
       wsp_clear(work->people, workflow->user_words);
       wsp_add(work->people, act->principal);
-      return are_shown(work, workflow->sample->vetted, workflow->sample->wanted_users);
+      return are_known(work, WSP_OWN_RIGHTS);
     }
   }
   return false;
 }
 
 static bool closes(closure *work, const wsp_constraint *constraint, int at, const bool *skipped) {
-  const wsp_sample *sample = work->workflow->sample;
   wsp_pointer points = wsp_pointer_of(constraint);
   bool bound = points == WSP_TO_THE_SAME_PERSON;
   if (points == WSP_TO_THE_EARLIER_OWNER)
     return has_shown_owner(work, constraint, constraint->steps[at]);
-  for (int i = 0; (bound || points == WSP_TO_RELATIVES) && i < constraint->size; i++) {
+  if (!bound && points != WSP_TO_RELATIVES)
+    return false;
+  for (int i = 0; i < constraint->size; i++) {
     if (work->open[constraint->steps[i]] || skipped[constraint->steps[i]])
       continue;
     find_principals(work, constraint->steps[i]);
-    if (bound ? are_shown(work, sample->vetted, sample->wanted_users)
-              : are_shown(work, constraint->relation->shown[i], constraint->relation->wanted[i]))
+    if (are_known(work, bound ? WSP_OWN_RIGHTS : wsp_relatives_topic(constraint->relation, i)))
       return true;
   }
   return false;
@@ -110,11 +109,10 @@ bool *wsp_assume_the_best(wsp_arena *arena, wsp_workflow *workflow) {
   return wsp_ok(arena->context) ? work.open : NULL;
 }
 
-void wsp_want_more(wsp_arena *arena, const wsp_workflow *workflow, const bool *taken_out) {
-  closure work = {.workflow = workflow, .asks = true};
-  workflow->sample->doubted = true;
-  close_steps(arena, &work);
+void wsp_add_needs(wsp_arena *arena, const wsp_workflow *workflow, const bool *taken_out,
+                   wsp_needs *needs) {
+  needs->any = true;
+  close_steps(arena, &(closure){.workflow = workflow, .needs = needs});
   for (int step = 0; step < workflow->step_count; step++)
-    workflow->sample->wanted_steps[workflow->origins ? workflow->origins[step] : step] |=
-        taken_out[step];
+    needs->steps[workflow->origins ? workflow->origins[step] : step] |= taken_out[step];
 }

@@ -85,6 +85,16 @@ bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act) {
          !wsp_among(constraint->forgotten.items, constraint->forgotten.count, act->step);
 }
 
+/* Earlier rounds go last. Within a step, done comes before claimed and that before skipped. */
+int wsp_compare_acts(const wsp_act *a, const wsp_act *b) {
+  int rounds = (a->state == WSP_REOPENED) - (b->state == WSP_REOPENED);
+  if (rounds || a->step != b->step)
+    return rounds ? rounds : a->step - b->step;
+  if (a->state != b->state)
+    return (int)a->state - (int)b->state;
+  return a->user != b->user ? a->user - b->user : a->principal - b->principal;
+}
+
 static int compare_ints(const void *left, const void *right) {
   int a = *(const int *)left, b = *(const int *)right;
   return (a > b) - (a < b);

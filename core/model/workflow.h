@@ -25,9 +25,7 @@ typedef struct {
   const char *name;
   wsp_link_list pairs; /* sorted, with no repeats */
   int group_count;
-  /* For a relation in a sample: the users whose pairs as first, and as second, are all shown, with
-   * the other person vetted; and those of whom that is wanted. */
-  uint64_t *shown[2], *wanted[2];
+  int number; /* among the workflow's groupings, or its relations */
 } wsp_links;
 
 /* Sorts the pairs and drops repeats. */
@@ -100,6 +98,8 @@ typedef struct {
 /* Whether the act is an earlier round of a kind that the constraint counts. */
 bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act);
 
+int wsp_compare_acts(const wsp_act *a, const wsp_act *b);
+
 static inline bool wsp_act_pins(const wsp_act *act) {
   return act->state <= WSP_FIXED;
 }
@@ -119,8 +119,8 @@ typedef struct {
   const wsp_costs *costs; /* NULL if all are 0 */
   WSP_LIST(wsp_constraint) constraints;
   WSP_LIST(wsp_act) acts;
-  struct wsp_sample *sample; /* NULL if it has been shown the whole company */
-  const int *origins;        /* if its steps are copies: the sample's step for each */
+  const struct wsp_sample *sample; /* NULL if it has been shown the whole company */
+  const int *origins;              /* if its steps are copies: the sample's step for each */
   const char *name;
   const char *const *step_names, *const *user_names;
 } wsp_workflow;

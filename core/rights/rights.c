@@ -6,10 +6,10 @@ typedef struct {
   uint64_t *holders, *denied; /* for the step at hand */
 } settlement;
 
-static void gather_users(const settlement *work, wsp_right_sign fact, int step, uint64_t *users) {
+static void gather_users(const settlement *work, wsp_right_sign sign, int step, uint64_t *users) {
   const wsp_company *company = work->policy->company;
-  const wsp_link_list *own = fact == WSP_GRANTED ? &work->policy->grants : &work->policy->denials;
-  const uint64_t *general = company->users_with(company->source, fact, step);
+  const wsp_link_list *own = sign == WSP_GRANTED ? &work->policy->grants : &work->policy->denials;
+  const uint64_t *general = company->users_with(company->source, sign, step);
   wsp_clear(users, work->workflow->user_words);
   if (general)
     wsp_assign(users, general, company->user_words);
@@ -87,8 +87,8 @@ bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
   return settle_steps(arena, policy, changed, workflow);
 }
 
-static bool is_among(const wsp_company *company, wsp_right_sign fact, int step, int user) {
-  const uint64_t *users = company->users_with(company->source, fact, step);
+static bool is_among(const wsp_company *company, wsp_right_sign sign, int step, int user) {
+  const uint64_t *users = company->users_with(company->source, sign, step);
   return users && wsp_has(users, user);
 }
 

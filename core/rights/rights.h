@@ -5,6 +5,8 @@
 
 #include "model/workflow.h"
 
+#include <float.h>
+
 typedef enum { WSP_GRANTED, WSP_DENIED } wsp_right_sign;
 
 typedef struct {
@@ -15,18 +17,22 @@ typedef struct {
 
 typedef WSP_LIST(wsp_absence) wsp_absences;
 
+static inline wsp_absence wsp_endless_absence(int user) {
+  return (wsp_absence){user, -DBL_MAX, DBL_MAX, ""};
+}
+
 /* What is known of the users who have been given numbers. They need not be the whole company: what
  * follows from this holds for them, whoever else there is. Grants and denials are asked for a step
  * at a time, when they are needed. */
 typedef struct {
   /* A set of `user_words` words, or NULL for nobody. It holds only listed users. */
-  const uint64_t *(*users_with)(const void *source, wsp_right_sign fact, int step);
+  const uint64_t *(*users_with)(const void *source, wsp_right_sign sign, int step);
   const void *source;
   int user_words;
-  uint64_t *absent;          /* NULL for nobody */
-  wsp_link_list delegations; /* user, delegate */
-  wsp_links deputies;        /* deputy, principal */
-  wsp_absences returns;      /* for each of the absent who will be back, the last absence before */
+  uint64_t *absent;                              /* NULL for nobody */
+  wsp_link_list delegations, coming_delegations; /* user, delegate; the second are only for lint */
+  wsp_links deputies;                            /* deputy, principal */
+  wsp_absences returns; /* for each of the absent who will be back, the last absence before */
 } wsp_company;
 
 /* absences.c. Sets `absent` and `returns`. Periods that touch or overlap count as one. */

@@ -1,5 +1,4 @@
 /* wsp_explain, wsp_repair and wsp_blockers. */
-#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 static void add_cause(wsp_output *output, const wsp_stored_case *stored, const char *cause,
@@ -9,37 +8,19 @@ static void add_cause(wsp_output *output, const wsp_stored_case *stored, const c
                                  wsp_text_id(wsp_string(message))});
 }
 
-/* Adds the row that names the branches, if the conflict lies on some. */
-static wsp_outcome find_conflict(wsp_output *output, wsp_stored_case *stored,
-                                 wsp_conflict *conflict) {
-  wsp_call *call = output->call;
-  const wsp_workflow *workflow = &stored->the_case.workflow;
-  const wsp_act *spoiling = stored->the_case.flow ? wsp_spoiling_act(workflow) : NULL;
-  wsp_risk risk = {.workflow = *workflow};
-  if (!spoiling && !stored->lookahead)
-    return wsp_explain(&call->arena, workflow, &call->options.settings, conflict);
-  if (spoiling) /* then there are no routes for any other conflict to lie on */
-    (void)WSP_PUSH(&call->arena, &risk.conflict.acts, (int)(spoiling - workflow->acts.items));
-  else if (wsp_explain_routes(stored->lookahead, stored->lookahead->routes, &risk) != WSP_UNSAT)
-    return WSP_UNKNOWN;
-  wsp_text message = wsp_text_in(&call->arena);
-  wsp_say_branches(&message, &risk);
-  if (message.length)
-    add_cause(output, stored, "route", -1, risk.through.count == 1 ? risk.through.items[0] : -1, -1,
-              &message);
-  *conflict = risk.conflict;
-  stored->the_case.workflow = risk.workflow;
-  return WSP_UNSAT;
-}
-
 static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   call->uses_labels = true;
-  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
-  wsp_conflict conflict;
-  if (!stored || find_conflict(output, stored, &conflict) != WSP_UNSAT)
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ANY_ROUTES);
+  wsp_risk risk;
+  wsp_text branches = wsp_text_in(&call->arena);
+  if (!stored || wsp_explain_case(&call->arena, &stored->the_case, &risk, &branches) != WSP_UNSAT)
     return;
-  const wsp_workflow *workflow = &stored->the_case.workflow;
+  if (branches.length)
+    add_cause(output, stored, "route", -1, risk.through.count == 1 ? risk.through.items[0] : -1, -1,
+              &branches);
+  const wsp_workflow *workflow = &risk.workflow;
+  wsp_conflict conflict = risk.conflict;
   for (int i = 0; i < conflict.constraints.count; i++) {
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_constraint(&message, workflow, conflict.constraints.items[i]);
@@ -90,7 +71,7 @@ static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workfl
 
 static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], false);
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ONE_ROUTE);
   if (!stored)
     return;
   int only = call->options.only;
@@ -134,13 +115,10 @@ static void produce_blockers(wsp_output *output, sqlite3_value **arguments) {
   int64_t most = 0;
   if (wsp_value_whole(call, arguments[1], 0, INT64_MAX, &most) != WSP_PRESENT)
     wsp_refuse(call, "t, the most users to count on losing, must be a whole number, 0 or more");
-  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
-  int budget = most < WSP_MAX_USERS ? (int)most : WSP_MAX_USERS;
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ANY_ROUTES);
   wsp_ints users = {0};
-  if (stored && stored->lookahead)
-    wsp_route_blockers(stored->lookahead, budget, &users);
-  else if (stored)
-    wsp_blockers(&call->arena, &stored->the_case.workflow, &call->options.settings, budget, &users);
+  if (stored)
+    wsp_case_blockers(&call->arena, &stored->the_case, (int)WSP_MIN(most, WSP_MAX_USERS), &users);
   for (int i = 0; i < users.count; i++)
     wsp_add_row(output, (wsp_id[]){wsp_user_cell(stored, users.items[i])});
 }

@@ -4,9 +4,6 @@
 
 enum { WORKFLOW, CASE, STEP, USER, OPTIONS, STATE = USER };
 
-/* After reading on demand has not paid, so many claims read everything before it is tried again. */
-enum { CLAIMS_BEFORE_ANOTHER_TRY = 32 };
-
 static bool read_claim(wsp_call *call, const wsp_scalar *self, sqlite3_value **arguments,
                        wsp_claim *claim) {
   bool is_fact = self == &wsp_fact_function;
@@ -41,24 +38,15 @@ static void give_verdict(wsp_call *call, const wsp_scalar *self, sqlite3_context
 
 static void run_claim(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
                       sqlite3_value **arguments) {
-  wsp_extent extent = connection->whole_reads_left > 0 ? WSP_ALL_IF_SOUND : WSP_A_SAMPLE_IF_QUICK;
-  connection->whole_reads_left -= connection->whole_reads_left > 0;
-  for (bool settled = false; !settled;) {
-    wsp_cached *loaded = wsp_borrow_catalog(connection, self, context, arguments[WORKFLOW],
-                                            arguments[OPTIONS], extent);
-    wsp_claim claim;
-    bool judged = loaded && wsp_call_ok(loaded->call) &&
-                  read_claim(loaded->call, self, arguments, &claim) && wsp_judge(loaded, &claim);
-    if (judged)
-      give_verdict(loaded->call, self, context, &claim);
-    settled = judged || !loaded || !(wsp_call_ok(loaded->call) || loaded->call->wasteful);
-    if (settled && (!loaded || !wsp_call_ok(loaded->call)))
-      wsp_result_failure(context, loaded ? loaded->call : NULL);
-    wsp_return_catalog(context, loaded, settled);
-    connection->whole_reads_left =
-        settled ? connection->whole_reads_left : CLAIMS_BEFORE_ANOTHER_TRY;
-    extent = WSP_ALL_IF_SOUND;
-  }
+  wsp_cached *loaded =
+      wsp_borrow_catalog(connection, self, context, arguments[WORKFLOW], arguments[OPTIONS]);
+  wsp_claim claim;
+  if (loaded && wsp_call_ok(loaded->call) && read_claim(loaded->call, self, arguments, &claim) &&
+      wsp_judge(loaded, &claim))
+    give_verdict(loaded->call, self, context, &claim);
+  if (!loaded || !wsp_call_ok(loaded->call))
+    wsp_result_failure(context, loaded ? loaded->call : NULL);
+  wsp_return_catalog(context, loaded);
 }
 
 enum { CLAIM_OPTIONS = WSP_SOLVING | WSP_CLAIMING };

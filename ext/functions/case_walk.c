@@ -61,6 +61,7 @@ bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *stored) {
   int lookalike = stored->id.text ? wsp_find_id(&walk->lookalikes, stored->id) : -1;
   if (lookalike >= 0 && !walk->fault)
     walk->fault = walk->lookalike_faults[lookalike];
+  stored->the_case.hint = walk->hint;
   if (!walk->fault)
     wsp_finish_case(stored);
   return wsp_call_ok(call);

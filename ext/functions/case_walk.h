@@ -13,7 +13,7 @@ typedef struct {
   const char *fault; /* the first in the case at hand */
   wsp_ids lookalikes;
   const char **lookalike_faults;
-  int *hint; /* for wsp_judge_case */
+  int *hint; /* see wsp_case */
   wsp_arena mark;
 } wsp_case_walk;
 

@@ -12,6 +12,9 @@ enum { CACHE_SLOT = -0x575350, MOST_CATALOGS = 128, MOST_CACHED_BYTES = 64 << 20
  * quicker; and how many users can be read for the cost of one claim on a sample. */
 enum { MOST_WASTE = 3000, USERS_PER_CLAIM = 100 };
 
+/* After reading on demand has not paid, so many claims read everything before it is tried again. */
+enum { CLAIMS_BEFORE_ANOTHER_TRY = 32 };
+
 /* The most recently used come first. */
 typedef struct {
   wsp_cached *first;
@@ -88,36 +91,45 @@ static void trim_cache(catalog_cache *cache) {
   *link = NULL;
 }
 
+/* With `all`, the whole company unless that has a fault. The option `read` overrules it. */
+static void load_people(wsp_cached *entry, bool all) {
+  wsp_call *call = entry->call;
+  const wsp_options *given = &call->options;
+  bool must_read_all = given->fix || given->without || given->reading == WSP_READ_ALL;
+  entry->uses = given->reading == WSP_READ_ON_DEMAND ? -1 : 0;
+  entry->catalog = NULL;
+  if (must_read_all || (all && entry->uses == 0))
+    entry->catalog = wsp_load_catalog(call, entry->workflow, true);
+  if (!must_read_all && call->context.status == WSP_INVALID && !call->code) {
+    wsp_clear_failure(call);
+    wsp_arena_free(&call->lasting);
+    entry->uses = -1;
+  }
+  if (entry->catalog)
+    entry->hint = wsp_empty_plan(&call->arena, 2 * entry->catalog->workflow->step_count);
+  else
+    entry->catalog = wsp_load_definition(call, entry->workflow);
+  entry->mark = call->arena;
+  entry->loaded_with = call->options;
+  sqlite3_value_free(entry->options);
+  if (!(entry->options = sqlite3_value_dup(entry->asked_with)) && entry->asked_with)
+    wsp_sqlite_ok(call, SQLITE_NOMEM);
+}
+
 static wsp_cached *load_cached(wsp_connection *connection, const wsp_scalar *function,
-                               sqlite3_value *workflow, sqlite3_value *options, wsp_extent extent) {
+                               sqlite3_value *workflow, sqlite3_value *options, bool all) {
   wsp_cached *entry = sqlite3_malloc(sizeof *entry);
   if (!entry)
     return NULL;
   *entry = (wsp_cached){.workflow = sqlite3_value_dup(workflow),
-                        .options = sqlite3_value_dup(options),
+                        .asked_with = options,
                         .call = wsp_call_new(connection, function->name)};
-  wsp_call *call = entry->call;
-  if (!call || !entry->workflow || (options && !entry->options)) {
+  if (!entry->call || !entry->workflow) {
     free_cached(entry);
     return NULL;
   }
-  const wsp_options *given = &call->options;
-  if (!wsp_read_options(call, options, function->options))
-    return entry;
-  bool must_read_all = given->fix || given->without || given->reading == WSP_READ_ALL;
-  extent = given->reading == WSP_READ_ON_DEMAND ? WSP_A_SAMPLE : extent;
-  bool all = must_read_all || extent == WSP_ALL_IF_SOUND;
-  entry->uses = extent == WSP_A_SAMPLE ? -1 : 0;
-  entry->catalog =
-      all ? wsp_load_catalog(call, workflow, true) : wsp_load_definition(call, workflow);
-  if (all && !must_read_all && call->context.status == WSP_INVALID && !call->code) {
-    free_cached(entry);
-    return load_cached(connection, function, workflow, options, WSP_A_SAMPLE);
-  }
-  if (all && entry->catalog)
-    entry->hint = wsp_empty_plan(&call->arena, 2 * entry->catalog->workflow->step_count);
-  entry->mark = call->arena;
-  entry->loaded_with = call->options;
+  if (wsp_read_options(entry->call, options, function->options))
+    load_people(entry, all);
   return entry;
 }
 
@@ -125,7 +137,7 @@ static wsp_cached *load_cached(wsp_connection *connection, const wsp_scalar *fun
 static bool has_outgrown_samples(wsp_cached *entry) {
   if (entry->uses < 0)
     return false;
-  int uses = entry->uses += entry->uses < INT32_MAX;
+  int uses = entry->uses = WSP_MIN(entry->uses, INT32_MAX - 1) + 1;
   return entry->catalog->is_definition && uses > 1 && (uses & (uses - 1)) == 0 &&
          !wsp_has_more_rows(entry->call, WSP_USERS, (int64_t)uses * USERS_PER_CLAIM) &&
          wsp_call_ok(entry->call);
@@ -146,18 +158,30 @@ static wsp_cached *start_claim(wsp_cached *entry) {
   return entry;
 }
 
+bool wsp_read_everyone(wsp_cached *borrowed) {
+  wsp_clear_failure(borrowed->call);
+  borrowed->call->most_waste = 0;
+  load_people(borrowed, true);
+  borrowed->call->connection->whole_reads_left = CLAIMS_BEFORE_ANOTHER_TRY;
+  return wsp_call_ok(borrowed->call);
+}
+
 wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *function,
                                sqlite3_context *context, sqlite3_value *workflow,
-                               sqlite3_value *options, wsp_extent extent) {
+                               sqlite3_value *options) {
+  bool all = connection->whole_reads_left > 0;
+  if (all)
+    connection->whole_reads_left--;
   catalog_cache *cache = sqlite3_get_auxdata(context, CACHE_SLOT);
   wsp_cached *entry = cache ? take_from_cache(cache, workflow, options) : NULL;
   if (entry) {
     wsp_call *call = entry->call;
     call->function = function->name;
+    entry->asked_with = options;
     bool current = wsp_call_resume(call);
     if (current ? has_outgrown_samples(entry) : has_paid_off(entry)) {
       current = false;
-      extent = WSP_ALL_IF_SOUND;
+      all = true;
     }
     if ((current && (wsp_same_argument(options, entry->options) ||
                      change_options(entry, function, options))) ||
@@ -173,11 +197,11 @@ wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *fun
   }
   if (cache)
     trim_cache(cache);
-  return start_claim(load_cached(connection, function, workflow, options, extent));
+  return start_claim(load_cached(connection, function, workflow, options, all));
 }
 
-void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed, bool keep) {
-  keep &= borrowed && wsp_call_ok(borrowed->call) && borrowed->call->stamp.trusted;
+void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed) {
+  bool keep = borrowed && wsp_call_ok(borrowed->call) && borrowed->call->stamp.trusted;
   catalog_cache *cache = sqlite3_get_auxdata(context, CACHE_SLOT);
   if (keep && !cache && (cache = sqlite3_malloc(sizeof *cache))) {
     cache->first = NULL;

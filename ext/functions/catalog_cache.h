@@ -9,24 +9,24 @@ typedef struct wsp_cached {
   struct wsp_cached *next;
   sqlite3_value *workflow, *options;
   wsp_options loaded_with;
+  sqlite3_value *asked_with; /* the options of the claim at hand */
   wsp_call *call;
   wsp_catalog *catalog;
   int uses;       /* of a definition; -1 once the whole company has been found to have a fault */
-  int *hint;      /* for wsp_judge_case */
+  int *hint;      /* see wsp_case */
   wsp_arena mark; /* the call's arena after loading */
 } wsp_cached;
-
-/* How much to read, unless the option `read` says. A fault that a sample need not see does not make
- * the whole company fail the call. */
-typedef enum { WSP_A_SAMPLE_IF_QUICK, WSP_ALL_IF_SOUND, WSP_A_SAMPLE } wsp_extent;
 
 /* The catalog, with its call entered and under a snapshot, or with its call failed. NULL if out of
  * memory. */
 wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *function,
                                sqlite3_context *context, sqlite3_value *workflow,
-                               sqlite3_value *options, wsp_extent extent);
+                               sqlite3_value *options);
+/* For a definition whose samples do not pay, even if that has stopped the call. It stays one if the
+ * whole company has a fault, which a sample need not see. */
+bool wsp_read_everyone(wsp_cached *borrowed);
 
 /* Leaves the call, and frees what was allocated in its `arena` meanwhile. */
-void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed, bool keep);
+void wsp_return_catalog(sqlite3_context *context, wsp_cached *borrowed);
 
 #endif

@@ -39,7 +39,7 @@ static void merge_acts(wsp_output *output, const wsp_stored_case *stored, int *p
 static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   call->uses_labels = true;
-  wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], true);
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], true, WSP_ONE_ROUTE);
   int *plan = stored
                   ? wsp_read_plan(stored, wsp_argument_text(call, arguments[1]), "the plan", true)
                   : NULL;

@@ -3,20 +3,22 @@
 #define WSP_CLAIM_H
 
 #include "functions/catalog_cache.h"
-#include "read/sampler.h"
+#include "read/on_demand.h"
 
 typedef struct {
   wsp_id case_id, step_id, user_id;
   wsp_act_state state; /* WSP_FIXED for a claim */
   bool explains;
   bool allowed;
-  wsp_refusal refusal; /* only if it explains */
-  wsp_stored_case stored;
-  wsp_sampler sampler;
+  wsp_refusal refusal;    /* only if it explains */
+  wsp_stored_case stored; /* as it was judged */
+
+  /* While it is judged on samples: the case by the directory's numbers. */
+  wsp_on_demand directory;
+  wsp_stored_case unsampled;
 } wsp_claim;
 
-/* judge.c. Sets the rest from the ids, `state` and `explains`. False on failure, and if it would be
- * quicker to read the whole company, which leaves the call sound. */
+/* judge.c. Sets the rest from the ids, `state` and `explains`. False on failure. */
 bool wsp_judge(wsp_cached *loaded, wsp_claim *claim);
 
 /* verdict.c. NULL if the claim is allowed. */

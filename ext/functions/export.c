@@ -17,10 +17,8 @@ static export_format read_format(wsp_call *call, sqlite3_value *argument) {
 
 static bool write_export(wsp_text *text, export_format format, wsp_stored_case *stored) {
   const wsp_workflow *workflow = &stored->the_case.workflow;
-  if (format == AS_DOT && stored->the_case.flow)
-    return wsp_write_flow_dot(text, &stored->the_case, stored->lookahead);
   if (format == AS_DOT)
-    return wsp_write_dot(text, workflow, &stored->catalog->call->options.settings);
+    return wsp_draw_case(text, &stored->the_case);
   return format == AS_TEXT
              ? wsp_write_text(text, workflow)
              : wsp_write_encoding(text, workflow, format == AS_OPB ? WSP_OPB : WSP_CNF);
@@ -44,8 +42,8 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
     return;
   }
   call->uses_labels = format == AS_DOT;
-  wsp_stored_case *stored =
-      (format == AS_DOT ? wsp_load_lookahead : wsp_load_one_route)(call, arguments[0], false);
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false,
+                                            format == AS_DOT ? WSP_KEEP_THE_FLOW : WSP_ONE_ROUTE);
   wsp_text text = wsp_text_in(&call->arena);
   if (stored && write_export(&text, format, stored))
     sqlite3_result_text64(context, text.bytes, text.length, SQLITE_TRANSIENT, SQLITE_UTF8);
@@ -61,7 +59,7 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
   const char *printed = wsp_argument_text(call, arguments[2]);
   if (!printed)
     wsp_refuse(call, "the solver's output is NULL; if it comes from readfile, check the path");
-  const wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], false);
+  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ONE_ROUTE);
   if (!stored)
     return;
   wsp_answer answer = wsp_read_solution(&call->arena, &stored->the_case.workflow, printed);

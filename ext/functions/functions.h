@@ -81,9 +81,6 @@ void wsp_add_row(wsp_output *output, const wsp_id *cells);
  * principal. */
 void wsp_add_plan(wsp_output *output, const wsp_stored_case *stored, const int *plan, wsp_id lead);
 
-/* lint_rules.c */
-void wsp_lint_rules(wsp_catalog *catalog);
-
 extern const wsp_table_function wsp_solve_function, wsp_check_function, wsp_candidates_function,
     wsp_plans_function, wsp_audit_function, wsp_explain_function, wsp_repair_function,
     wsp_blockers_function, wsp_lint_function, wsp_decode_function, wsp_routes_function,

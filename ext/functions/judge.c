@@ -4,83 +4,125 @@
 /* Reading one person by key costs about as much as reading this many in a row. */
 enum { ROWS_PER_LOOKUP = 12 };
 
+/* `what` says where the id comes from. */
+static int meet_named_user(wsp_on_demand *directory, wsp_id id, const char *what) {
+  int person = wsp_meet_id(directory, id);
+  const char *advice = wsp_misspelt_user(directory, person);
+  if (advice)
+    wsp_refuse(directory->people.catalog->call, "%s: %s", what, advice);
+  return person;
+}
+
 /* In an AFTER trigger the act's own row is there already, and is no history. */
-static bool read_claimed_case(wsp_claim *claim, wsp_act *act) {
-  wsp_stored_case *stored = &claim->stored;
-  if (!wsp_read_case(stored))
-    return false;
-  if (claim->user_id.text && act->user == WSP_UNLISTED)
-    act->user = wsp_stranger_number(stored, claim->user_id, false);
+static bool check_if_fresh(wsp_stored_case *stored, wsp_act act) {
   const wsp_record *record = wsp_only_row(stored);
-  bool only_own = record && (claim->state != WSP_FIXED ||
-                             (record->act.step == act->step && record->act.user == act->user &&
+  bool only_own = record && (act.state != WSP_FIXED ||
+                             (record->act.step == act.step && record->act.user == act.user &&
                               wsp_inside_a_write(stored->catalog->call->db)));
   return !only_own || wsp_check_fresh_case(stored);
+}
+
+static void read_first_sample(wsp_catalog *definition, wsp_claim *claim) {
+  wsp_on_demand *directory = &claim->directory;
+  wsp_id principal = definition->call->options.principal;
+  wsp_act act = claim->refusal.act;
+  claim->unsampled = wsp_start_case(definition, claim->case_id);
+  claim->unsampled.directory = directory;
+  if (!wsp_open_directory(directory, definition) || !wsp_read_case(&claim->unsampled))
+    return;
+  if (claim->user_id.text)
+    act.user = act.principal = meet_named_user(directory, claim->user_id, "the user");
+  if (principal.text)
+    act.principal = meet_named_user(directory, principal, "option 'on_behalf_of'");
+  if (wsp_call_ok(definition->call) && check_if_fresh(&claim->unsampled, act) &&
+      wsp_start_sample(&directory->sampler, &claim->unsampled.the_case, act) && claim->user_id.text)
+    wsp_check_claimant(directory, act);
+}
+
+/* Sets `stored` and the act's user from the people who have been read. */
+static bool show_case(wsp_cached *loaded, wsp_claim *claim) {
+  wsp_stored_case *stored = &claim->stored;
+  wsp_act *act = &claim->refusal.act;
+  bool sampled = loaded->catalog->is_definition;
+  if (sampled) {
+    *stored = claim->unsampled;
+    if (!wsp_build_sample(&claim->directory) ||
+        !wsp_show_case(&claim->directory.sampler, &stored->the_case))
+      return false;
+    wsp_move_case(stored, &claim->directory.catalog);
+  } else {
+    *stored = wsp_start_case(loaded->catalog, claim->case_id);
+    stored->the_case.hint = loaded->hint;
+  }
+  if (claim->user_id.text)
+    act->user = act->principal = wsp_named_user(stored->catalog, claim->user_id, "the user");
+  if (sampled || !wsp_read_case(stored))
+    return wsp_call_ok(loaded->call);
+  if (claim->user_id.text && act->user == WSP_UNLISTED)
+    act->user = wsp_stranger_number(stored, claim->user_id, false);
+  check_if_fresh(stored, *act);
+  /* A long search should not keep writers waiting. A sample may have to read on. */
+  wsp_release_snapshot(loaded->call->connection);
+  return wsp_call_ok(loaded->call);
 }
 
 static bool find_principal(wsp_stored_case *stored, wsp_act *act) {
   wsp_catalog *catalog = stored->catalog;
   wsp_id id = catalog->call->options.principal;
-  int principal = id.text ? wsp_named_user(catalog, id, "option 'on_behalf_of'") : act->user;
-  act->principal =
-      id.text && principal == WSP_UNLISTED ? wsp_stranger_number(stored, id, true) : principal;
+  act->principal = id.text ? wsp_named_user(catalog, id, "option 'on_behalf_of'") : act->user;
+  if (id.text && act->principal == WSP_UNLISTED)
+    act->principal = wsp_stranger_number(stored, id, true);
   return wsp_call_ok(catalog->call);
 }
 
-static bool judge_act(wsp_catalog *catalog, wsp_claim *claim, int *hint) {
-  wsp_call *call = catalog->call;
+static wsp_verdict judge_on_people_read(wsp_cached *loaded, wsp_claim *claim) {
   wsp_case *the_case = &claim->stored.the_case;
   wsp_refusal *refusal = claim->explains ? &claim->refusal : NULL;
   wsp_act *act = &claim->refusal.act;
-  claim->stored = wsp_start_case(catalog, claim->case_id);
-  act->user = act->principal =
-      claim->user_id.text ? wsp_named_user(catalog, claim->user_id, "the user") : WSP_NOBODY;
-  if (!wsp_call_ok(call) || !read_claimed_case(claim, act))
-    return false;
-  /* A long search should not keep writers waiting, but a sample may have to read on. */
-  if (!catalog->workflow->sample)
-    wsp_release_snapshot(call->connection);
-  if (claim->state != WSP_FIXED)
-    return wsp_finish_case(&claim->stored) &&
-           wsp_judge_fact(&call->arena, the_case, *act, &call->options.settings, refusal);
-  return wsp_make_way_for(the_case, *act, refusal) && wsp_finish_case(&claim->stored) &&
-         find_principal(&claim->stored, act) &&
-         wsp_judge_claim(&call->arena, the_case, *act, &call->options.settings, hint, refusal);
+  wsp_needs *needs = loaded->catalog->is_definition ? &claim->directory.sampler.needs : NULL;
+  wsp_verdict verdict = WSP_REFUSED;
+  if (wsp_call_ok(loaded->call) && show_case(loaded, claim) &&
+      wsp_make_way_for(the_case, *act, refusal) && wsp_finish_case(&claim->stored) &&
+      find_principal(&claim->stored, act))
+    verdict = wsp_judge_act(&loaded->call->arena, the_case, *act, refusal, needs);
+  if (verdict == WSP_REFUSED && needs && wsp_call_ok(loaded->call))
+    wsp_check_unlisted_holders(&claim->directory);
+  return loaded->call->wasteful ? WSP_NEEDS_PEOPLE : verdict;
 }
 
-static bool judge_on_samples(wsp_cached *loaded, wsp_claim *claim) {
+/* Reads those who are needed by key, or everyone where that is quicker. */
+static void read_more_people(wsp_cached *loaded, wsp_claim *claim) {
   wsp_call *call = loaded->call;
-  wsp_sampler *sampler = &claim->sampler;
-  if (!wsp_start_sampler(sampler, loaded->catalog, claim->case_id, claim->refusal.act.step,
-                         claim->user_id))
-    return false;
-  while (wsp_build_sample(sampler)) {
-    claim->allowed = judge_act(&sampler->catalog, claim, NULL);
-    if (!sampler->sample.doubted)
-      return (claim->allowed || wsp_check_unlisted_holders(sampler)) && wsp_call_ok(call);
-    if ((call->most_waste &&
-         !wsp_has_more_rows(call, WSP_USERS, (int64_t)ROWS_PER_LOOKUP * sampler->admitted)) ||
-        !wsp_widen_sample(sampler))
-      break;
-  }
-  return false;
+  wsp_on_demand *directory = &claim->directory;
+  bool by_key =
+      !call->most_waste ||
+      wsp_has_more_rows(call, WSP_USERS, (int64_t)ROWS_PER_LOOKUP * directory->sampler.admitted);
+  if (by_key && !wsp_widen_sample(&directory->sampler))
+    wsp_refuse(call, "%s",
+               directory->fault ? directory->fault
+                                : "internal error: nothing is left to read; please report this");
+  if (!by_key && (wsp_call_ok(call) || call->wasteful) && wsp_read_everyone(loaded) &&
+      loaded->catalog->is_definition)
+    read_first_sample(loaded->catalog, claim);
 }
 
 bool wsp_judge(wsp_cached *loaded, wsp_claim *claim) {
-  wsp_catalog *catalog = loaded->catalog;
-  int step = wsp_named_step(catalog, claim->step_id, "the step");
+  int step = wsp_named_step(loaded->catalog, claim->step_id, "the step");
   claim->refusal.act = (wsp_act){claim->state, step, WSP_NOBODY, WSP_NOBODY};
   claim->allowed = false;
   if (step < 0)
     return false;
   if (!claim->case_id.text || (claim->state == WSP_FIXED && !claim->user_id.text)) {
-    claim->stored = wsp_start_case(catalog, claim->case_id);
-    wsp_refuse_act(&claim->refusal, catalog->workflow,
+    claim->stored = wsp_start_case(loaded->catalog, claim->case_id);
+    wsp_refuse_act(&claim->refusal, loaded->catalog->workflow,
                    claim->user_id.text ? WSP_NO_CASE : WSP_NO_USER, -1);
     return true;
   }
-  if (catalog->is_definition)
-    return judge_on_samples(loaded, claim);
-  claim->allowed = judge_act(catalog, claim, loaded->hint);
+  if (loaded->catalog->is_definition)
+    read_first_sample(loaded->catalog, claim);
+  wsp_verdict verdict;
+  while ((verdict = judge_on_people_read(loaded, claim)) == WSP_NEEDS_PEOPLE)
+    read_more_people(loaded, claim);
+  claim->allowed = verdict == WSP_ALLOWED;
   return wsp_call_ok(loaded->call);
 }

@@ -109,6 +109,10 @@ static void lint_cases(wsp_catalog *catalog) {
   sqlite3_finalize(stream.statement);
 }
 
+static void note_warning(void *lint, const char *table, const char *message) {
+  note_finding(lint, false, table, message);
+}
+
 static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   linter lint = {.output = output, .seen.arena = &call->lasting};
@@ -127,8 +131,10 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
     wsp_scan_table(call, WSP_LABELS, (wsp_id){0}, wsp_check_label, catalog);
   }
   wsp_release_snapshot(call->connection);
-  if (solvable)
-    wsp_lint_rules(catalog);
+  if (solvable) {
+    wsp_stored_case fresh = wsp_start_case(catalog, (wsp_id){0});
+    wsp_lint_case(&call->arena, &fresh.the_case, note_warning, &lint);
+  }
   call->on_finding = NULL;
   call->linter = NULL;
 }

@@ -1,5 +1,4 @@
 /* wsp_plans and wsp_candidates, whose rows are too many to hold at once. */
-#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 typedef struct {
@@ -21,7 +20,7 @@ static bool more_plans(wsp_output *output) {
 static void produce_plans(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   plan_listing *listing = output->state = WSP_NEW(&call->arena, plan_listing, 1);
-  if (listing && (listing->stored = wsp_load_one_route(call, arguments[0], false)))
+  if (listing && (listing->stored = wsp_load_routes(call, arguments[0], false, WSP_ONE_ROUTE)))
     listing->plans =
         wsp_plans_start(&call->arena, &listing->stored->the_case.workflow, &call->options.settings);
   output->more = more_plans;
@@ -35,7 +34,7 @@ const wsp_table_function wsp_plans_function = {.name = "wsp_plans",
                                                .hidden_column = "on_behalf_of"};
 
 typedef struct {
-  const wsp_stored_case *stored;
+  wsp_stored_case *stored;
   const uint64_t *users; /* per step */
 } candidate_listing;
 
@@ -57,11 +56,8 @@ static bool more_candidates(wsp_output *output) {
 static void produce_candidates(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   candidate_listing *listing = output->state = WSP_NEW(&call->arena, candidate_listing, 1);
-  if (listing && (listing->stored = wsp_load_routes(call, arguments[0], false)))
-    listing->users = listing->stored->lookahead
-                         ? wsp_route_candidates(listing->stored->lookahead)
-                         : wsp_candidates(&call->arena, &listing->stored->the_case.workflow,
-                                          &call->options.settings);
+  if (listing && (listing->stored = wsp_load_routes(call, arguments[0], false, WSP_ANY_ROUTES)))
+    listing->users = wsp_case_candidates(&call->arena, &listing->stored->the_case);
   output->more = more_candidates;
   output->replayable = true;
 }

@@ -53,7 +53,7 @@ static void run_report(wsp_call *call, sqlite3_context *context, sqlite3_value *
   static const char *const statuses[] = {"unknown", "sat", "unsat"};
   const wsp_settings *settings = &call->options.settings;
   double started = wsp_now();
-  const wsp_stored_case *stored = wsp_load_one_route(call, arguments[0], false);
+  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ONE_ROUTE);
   double loaded = wsp_now();
   wsp_answer answer =
       stored ? wsp_solve(&call->arena, &stored->the_case.workflow, settings) : (wsp_answer){0};

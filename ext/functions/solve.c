@@ -1,6 +1,4 @@
 /* wsp_solve and wsp_satisfiable. */
-#include "flow/cover.h"
-#include "flow/route_analysis.h"
 #include "functions/functions.h"
 
 void wsp_add_plan(wsp_output *output, const wsp_stored_case *stored, const int *plan, wsp_id lead) {
@@ -19,18 +17,12 @@ void wsp_add_plan(wsp_output *output, const wsp_stored_case *stored, const int *
 
 static void produce_solution(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ANY_ROUTES);
   if (!stored)
     return;
-  wsp_lookahead *lookahead = stored->lookahead;
-  wsp_answer answer =
-      lookahead ? wsp_solve_routes(lookahead)
-                : wsp_solve(&call->arena, &stored->the_case.workflow, &call->options.settings);
+  wsp_answer answer = wsp_solve_case(&call->arena, &stored->the_case);
   if (answer.outcome == WSP_SAT)
     wsp_add_plan(output, stored, answer.plan, (wsp_id){0});
-  else if (lookahead && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_SAT)
-    wsp_refuse(call, "every route can be staffed, but no one plan serves them all, since some user "
-                     "must follow the branch; wsp_routes gives a plan for each");
 }
 
 const wsp_table_function wsp_solve_function = {.name = "wsp_solve",
@@ -42,15 +34,9 @@ const wsp_table_function wsp_solve_function = {.name = "wsp_solve",
 
 static void run_satisfiable(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   call->options.settings.goal = WSP_ANY_PLAN;
-  const wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false);
-  if (!stored)
-    return;
-  wsp_lookahead *lookahead = stored->lookahead;
-  wsp_outcome outcome =
-      lookahead
-          ? wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL)
-          : wsp_solve(&call->arena, &stored->the_case.workflow, &call->options.settings).outcome;
-  sqlite3_result_int(context, outcome == WSP_SAT);
+  wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ANY_ROUTES);
+  if (stored)
+    sqlite3_result_int(context, wsp_cover_case(&call->arena, &stored->the_case) == WSP_SAT);
 }
 
 const wsp_scalar wsp_satisfiable_function = {

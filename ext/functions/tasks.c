@@ -17,8 +17,7 @@ static bool more_tasks(wsp_output *output) {
   if (!wsp_walk_to_next_case(&listing->walk, &stored))
     return false;
   for (int step = 0; !listing->walk.fault && step < stored.the_case.workflow.step_count; step++)
-    if (!wsp_list_claims(&call->arena, &stored.the_case, step, listing->only_user,
-                         &call->options.settings, listing->walk.hint, &claims))
+    if (!wsp_list_claims(&call->arena, &stored.the_case, step, listing->only_user, &claims))
       return false;
   for (const wsp_act *act = claims.items; act && act < claims.items + claims.count; act++)
     wsp_add_row(

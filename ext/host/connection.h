@@ -90,7 +90,7 @@ typedef struct wsp_connection {
   wsp_places places;
   char *image_schemas; /* NULL until it has run once */
   unsigned schema_generation;
-  int whole_reads_left; /* see assign.c; it bears only on speed */
+  int whole_reads_left; /* see catalog_cache.c; it bears only on speed */
   wsp_layout layouts[WSP_TABLES];
 } wsp_connection;
 

@@ -4,7 +4,8 @@
 
 #include <sqlite3ext.h>
 
-#include "cases/cases.h"
+#include "model/sequence.h"
+#include "wsp.h"
 
 #include <string.h>
 

@@ -1,18 +1,24 @@
 /* A case's users, who may be strangers to the catalog, and its numbers as ids again. */
 #include "read/stored_case.h"
 
+void wsp_move_case(wsp_stored_case *stored, wsp_catalog *catalog) {
+  stored->catalog = catalog;
+  stored->user_names = catalog->user_names;
+  stored->the_case.workflow = *catalog->workflow;
+  stored->the_case.policy.company = &catalog->company;
+}
+
 wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
   const wsp_options *options = &catalog->call->options;
-  return (wsp_stored_case){.scales = options->before_scales,
-                           .catalog = catalog,
-                           .id = id,
-                           .the_case = {.policy.company = &catalog->company,
-                                        .before = options->has_before ? &options->before : NULL,
-                                        .workflow = *catalog->workflow,
-                                        .flow = catalog->flow,
-                                        .ahead = options->ahead},
-                           .strangers.arena = &catalog->call->arena,
-                           .user_names = catalog->user_names};
+  wsp_stored_case stored = {.scales = options->before_scales,
+                            .id = id,
+                            .the_case = {.flow = catalog->flow,
+                                         .settings = &options->settings,
+                                         .before = options->has_before ? &options->before : NULL,
+                                         .ahead = options->ahead},
+                            .strangers.arena = &catalog->call->arena};
+  wsp_move_case(&stored, catalog);
+  return stored;
 }
 
 static bool make_room_for_strangers(wsp_stored_case *stored) {

@@ -1,4 +1,5 @@
 /* Reads the rows that belong to a case. */
+#include "read/on_demand.h"
 #include "read/stored_case.h"
 
 #include <float.h>
@@ -36,8 +37,19 @@ static bool read_state(wsp_row *row, int column, wsp_act_state *state) {
                         word.text, ordered ? "released, " : ""));
 }
 
+static int cell_in_directory(wsp_on_demand *directory, wsp_row *row, int column) {
+  wsp_id id;
+  int person = wsp_cell_id(row, column, &id) ? wsp_meet_id(directory, id) : WSP_FAULTY;
+  const char *advice = wsp_misspelt_user(directory, person);
+  if (advice)
+    wsp_row_fault(row, "%s", advice);
+  return person;
+}
+
 /* Someone who has acted may be in no other table. Negative after a fault. */
 static int cell_person(wsp_stored_case *stored, wsp_row *row, int column) {
+  if (stored->directory)
+    return cell_in_directory(stored->directory, row, column);
   wsp_id id;
   int user = wsp_cell_user(stored->catalog, row, column, &id);
   return user == WSP_UNLISTED ? wsp_stranger_number(stored, id, true) : user;
@@ -89,7 +101,8 @@ static void read_case_user(wsp_stored_case *stored, wsp_row *row) {
   wsp_policy *policy = &stored->the_case.policy;
   stored->has_case_users = true;
   int step = wsp_cell_step(stored->catalog, row, AFTER_CASE);
-  int user = wsp_cell_listed_user(stored->catalog, row, AFTER_CASE + ACT_USER);
+  int user = stored->directory ? cell_in_directory(stored->directory, row, AFTER_CASE + ACT_USER)
+                               : wsp_cell_listed_user(stored->catalog, row, AFTER_CASE + ACT_USER);
   int64_t allowed = 0;
   if (wsp_value_whole(row->call, wsp_cell(row, AFTER_CASE + ACT_DETAIL), 0, 1, &allowed) !=
       WSP_PRESENT)

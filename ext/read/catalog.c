@@ -153,7 +153,7 @@ static wsp_catalog *load_catalog(wsp_call *call, sqlite3_value *workflow_id, int
     return NULL;
   return wsp_make_workflow(catalog, arena, constraints.items, constraints.count, room) &&
                  wsp_read_nodes_and_flows(catalog) &&
-                 (is_definition ? wsp_read_roles : wsp_read_rights)(catalog)
+                 (is_definition ? wsp_read_roles : wsp_read_company)(catalog)
              ? catalog
              : NULL;
 }

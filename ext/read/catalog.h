@@ -2,13 +2,14 @@
 #ifndef WSP_CATALOG_H
 #define WSP_CATALOG_H
 
-#include "cases/cases.h"
+#include "cases/case.h"
 #include "ids/ids.h"
 #include "rows/scan.h"
 
 typedef struct {
   wsp_links *links;
-  bool checked; /* for users in two groups */
+  bool declared; /* the table has a row of that name */
+  bool checked;  /* for users in two groups */
   wsp_ids groups;
 } wsp_named_links;
 
@@ -20,13 +21,14 @@ typedef struct {
 
 typedef struct {
   wsp_ids ids;
-  uint64_t *steps;  /* per role, with those of its juniors; NULL if no role leads to a step */
-  bool *has_senior; /* per role */
+  uint64_t *steps; /* per role, with those of its juniors; NULL if no role leads to a step */
+  bool *in_use;    /* per role: one is above it, or someone is known to hold it */
+  int step_words;
 } wsp_role_table;
 
 typedef struct {
   wsp_call *call;
-  bool is_definition; /* it has no users, for read/sampler.h to add */
+  bool is_definition; /* it has no users, for read/on_demand.h to add */
   wsp_role_table roles;
   wsp_id id;
   wsp_ids steps, users, constraints, nodes;
@@ -38,7 +40,7 @@ typedef struct {
   const char **user_names; /* the workflow's, with room for strangers */
 
   wsp_company company;
-  wsp_link_list coming_delegations;
+
   uint64_t *granted, *denied; /* per step; the second is NULL if it would be empty */
 } wsp_catalog;
 
@@ -89,30 +91,22 @@ bool wsp_read_scopes(wsp_catalog *catalog, wsp_constraint_list *constraints,
 const wsp_links *wsp_read_grouping(wsp_catalog *catalog, const char *constraint, wsp_id name,
                                    bool may_overlap);
 const wsp_links *wsp_read_relation(wsp_catalog *catalog, const char *constraint, wsp_id name);
-/* Sorts the pairs that have been read. Without `declared`, the table has no row of that name. */
-bool wsp_finish_links(wsp_catalog *catalog, wsp_table table, wsp_named_links *entry, bool declared,
+/* Sorts the pairs that have been read. */
+bool wsp_finish_links(wsp_catalog *catalog, wsp_table table, wsp_named_links *entry,
                       const char *constraint);
 void wsp_check_one_group_each(wsp_catalog *catalog, wsp_named_links *entry, const char *constraint);
 
-/* roles.c. Sets `roles`, and unless it is a definition, adds their rights to `granted`. */
+/* roles.c. Sets `roles`. */
 bool wsp_read_roles(wsp_catalog *catalog);
 void wsp_report_unheld_role(wsp_call *call, const char *role, const char *near);
 
 /* flows.c */
 bool wsp_read_nodes_and_flows(wsp_catalog *catalog);
 
-/* periods.c */
-bool wsp_read_periods(wsp_catalog *catalog);
-/* Adds the row's absence, unless it is over. */
-void wsp_read_absence(wsp_row *row, int user, wsp_absences *absences);
-wsp_absence wsp_endless_absence(int user);
-/* Whether a row of wsp_delegations or wsp_deputies holds now, in this workflow. */
-bool wsp_is_in_force(const wsp_catalog *catalog, wsp_row *row);
-
-/* rights.c. The first does all the others, for the whole company. */
-bool wsp_read_rights(wsp_catalog *catalog);
+/* company.c. The first does the others too. */
+bool wsp_read_company(wsp_catalog *catalog);
 void wsp_start_company(wsp_catalog *catalog);
-void wsp_deny(wsp_catalog *catalog, wsp_arena *arena, int step, int user);
+
 bool wsp_finish_company(wsp_catalog *catalog, wsp_arena *arena);
 
 /* labels.c. The id's own text if it has no label. */

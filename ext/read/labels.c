@@ -54,12 +54,11 @@ typedef struct {
   chosen_label *chosen[WSP_NAMED_KINDS];
 } label_reading;
 
-static bool read_one_label(wsp_row *row, void *state) {
+static void read_one_label(wsp_row *row, void *state) {
   const label_reading *reading = state;
   label_row read = read_label_row(reading->catalog, row);
   if (read.kind == reading->kind)
     choose_label(&row->call->arena, reading->chosen[0], &read);
-  return true;
 }
 
 const char *wsp_label_of(wsp_catalog *catalog, wsp_named kind, wsp_id id) {

@@ -1,47 +1,11 @@
 /* Reads wsp_groups and wsp_relations. Rows about someone who has left are kept, because what that
  * person did still counts. */
-#include "read/catalog.h"
+#include "read/people.h"
 
-typedef struct {
-  wsp_catalog *catalog;
-  wsp_named_links *entry;
-  bool declared;
-} link_reading;
-
-static int linked_user(wsp_catalog *catalog, wsp_row *row, int column) {
+static int linked_user(wsp_people *people, wsp_row *row, int column) {
   wsp_id id;
-  int user = wsp_cell_user(catalog, row, column, &id);
-  return user == WSP_UNLISTED ? wsp_add_id(&catalog->users, id) : user;
-}
-
-/* A row with only the name declares the grouping or relation. */
-static bool holds_a_pair(link_reading *reading, wsp_row *row) {
-  wsp_id first, second;
-  reading->declared = true;
-  return wsp_optional_id(row, 1, &first) && wsp_optional_id(row, 2, &second) &&
-         (first.text || second.text);
-}
-
-static void add_link(link_reading *reading, int user, int target) {
-  if (user >= 0 && target >= 0)
-    (void)WSP_PUSH(&reading->catalog->call->lasting, &reading->entry->links->pairs,
-                   (wsp_link){user, target});
-}
-
-static void read_group_row(wsp_row *row, void *state) {
-  link_reading *reading = state;
-  wsp_id group;
-  if (holds_a_pair(reading, row) && wsp_cell_id(row, 1, &group))
-    add_link(reading, linked_user(reading->catalog, row, 2),
-             wsp_add_id(&reading->entry->groups, group));
-}
-
-static void read_relation_row(wsp_row *row, void *state) {
-  link_reading *reading = state;
-  if (!holds_a_pair(reading, row))
-    return;
-  int user = linked_user(reading->catalog, row, 1);
-  add_link(reading, user, linked_user(reading->catalog, row, 2));
+  int user = wsp_cell_user(people->catalog, row, column, &id);
+  return user == WSP_UNLISTED ? wsp_add_id(&people->catalog->users, id) : user;
 }
 
 /* Numbers the groups in natural order. 'Sales' beside 'sales' would count as two departments. */
@@ -65,9 +29,9 @@ static void settle_groups(wsp_catalog *catalog, wsp_named_links *entry) {
   wsp_arena_free(&scratch);
 }
 
-bool wsp_finish_links(wsp_catalog *catalog, wsp_table table, wsp_named_links *entry, bool declared,
+bool wsp_finish_links(wsp_catalog *catalog, wsp_table table, wsp_named_links *entry,
                       const char *constraint) {
-  if (!declared)
+  if (!entry->declared)
     wsp_data_fault(catalog->call, wsp_table_name(table),
                    "%s has no rows for %s '%s', which constraint '%s' names; correct the name, or "
                    "declare it empty with a row that holds only the name",
@@ -82,22 +46,20 @@ bool wsp_finish_links(wsp_catalog *catalog, wsp_table table, wsp_named_links *en
 static wsp_named_links *read_links(wsp_catalog *catalog, wsp_table table, const char *constraint,
                                    wsp_id name) {
   wsp_call *call = catalog->call;
-  bool groups = table == WSP_GROUPS;
-  wsp_link_sets *sets = groups ? &catalog->groupings : &catalog->relations;
+  wsp_link_sets *sets = table == WSP_GROUPS ? &catalog->groupings : &catalog->relations;
   int number = wsp_add_id(&sets->names, name);
   if (number < sets->list.count)
     return number < 0 ? NULL : &sets->list.items[number];
-  wsp_named_links fresh = {WSP_NEW(&call->lasting, wsp_links, 1), false, {.arena = &call->lasting}};
+  wsp_named_links fresh = {WSP_NEW(&call->lasting, wsp_links, 1), .groups.arena = &call->lasting};
   if (!fresh.links || !WSP_PUSH(&call->lasting, &sets->list, fresh))
     return NULL;
-  link_reading reading = {catalog, &sets->list.items[number], false};
-  fresh.links->name = sets->names.list.items[number].text;
+  wsp_people people = {catalog, linked_user, .arena = &call->lasting,
+                       .links = &sets->list.items[number]};
+  *fresh.links = (wsp_links){.name = sets->names.list.items[number].text, .number = number};
   if (catalog->is_definition)
-    return reading.entry;
-  wsp_scan_table(call, table, name, groups ? read_group_row : read_relation_row, &reading);
-  return wsp_finish_links(catalog, table, reading.entry, reading.declared, constraint)
-             ? reading.entry
-             : NULL;
+    return people.links;
+  wsp_scan_table(call, table, name, wsp_decode_link, &people);
+  return wsp_finish_links(catalog, table, people.links, constraint) ? people.links : NULL;
 }
 
 void wsp_check_one_group_each(wsp_catalog *catalog, wsp_named_links *entry,

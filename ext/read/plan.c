@@ -1,4 +1,4 @@
-/* Reads a plan from JSON. */
+/* Reads a plan, or a route, from JSON. */
 #include "read/stored_case.h"
 
 /* An array cannot be read while the object around it is. */
@@ -90,4 +90,31 @@ int *wsp_read_plan(wsp_stored_case *stored, const char *json, const char *what, 
       place_people(call, &reading, pair.step, reading.people[0], reading.people[1]);
   }
   return wsp_call_ok(call) ? reading.plan : NULL;
+}
+
+typedef struct {
+  wsp_catalog *catalog;
+  uint64_t *steps;
+} route_reading;
+
+static bool read_route_member(wsp_call *call, const wsp_member *member, void *state) {
+  route_reading *reading = state;
+  wsp_id id;
+  if (member->type != 'v')
+    return wsp_refuse(call, "option 'route' must be an array of steps, such as [\"ask\",\"pay\"]");
+  int step = wsp_argument_id(call, member->value, "step in option 'route'", false, &id)
+                 ? wsp_named_step(reading->catalog, id, "option 'route'")
+                 : -1;
+  if (step >= 0)
+    wsp_add(reading->steps, step);
+  return step >= 0;
+}
+
+bool wsp_read_route(wsp_stored_case *stored) {
+  wsp_call *call = stored->catalog->call;
+  route_reading reading = {
+      stored->catalog,
+      WSP_NEW(&call->arena, uint64_t, wsp_words_for(stored->the_case.workflow.step_count))};
+  stored->the_case.route = reading.steps;
+  return reading.steps && wsp_each_member(call, call->options.route, read_route_member, &reading);
 }

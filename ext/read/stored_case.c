@@ -124,3 +124,9 @@ wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool stranger
   wsp_release_snapshot(call->connection);
   return wsp_call_ok(call) && wsp_finish_case(stored) ? stored : NULL;
 }
+
+wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers,
+                                 wsp_route_choice choice) {
+  wsp_stored_case *stored = wsp_load(call, workflow, strangers);
+  return stored && wsp_choose_routes(&call->arena, &stored->the_case, choice) ? stored : NULL;
+}

@@ -9,18 +9,20 @@ typedef struct {
   wsp_catalog *catalog;
   wsp_id id; /* NULL text for no case */
   wsp_case the_case;
-  bool has_assignments, has_case_users; /* `facts.ordered` says that it has rows in wsp_history */
+  bool has_assignments, has_case_users; /* `ordered` says that it has rows in wsp_history */
   bool has_decisions;
-  bool is_listed;           /* in wsp_cases, if that has been asked */
-  bool has_faulty_row;      /* in wsp_history */
-  unsigned scales;          /* of its sequences */
-  wsp_ids strangers;        /* users whom only this case knows, numbered after the catalog's */
-  const char **user_names;  /* the workflow's */
-  wsp_lookahead *lookahead; /* see route.c */
+  bool is_listed;          /* in wsp_cases, if that has been asked */
+  bool has_faulty_row;     /* in wsp_history */
+  unsigned scales;         /* of its sequences */
+  wsp_ids strangers;       /* users whom only this case knows, numbered after the catalog's */
+  const char **user_names; /* the workflow's */
+  struct wsp_on_demand *directory; /* if not NULL, its records have these numbers for people */
 } wsp_stored_case;
 
 /* case_ids.c. A case with no rows yet. */
 wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id);
+/* Sets it in another catalog of its workflow. */
+void wsp_move_case(wsp_stored_case *stored, wsp_catalog *catalog);
 
 /* The number of someone whom the catalog does not know; new if `add`, else maybe WSP_UNLISTED. */
 int wsp_stranger_number(wsp_stored_case *stored, wsp_id id, bool add);
@@ -64,7 +66,10 @@ bool wsp_check_undecided_case(wsp_stored_case *stored);
  * Users who are not listed are refused unless `strangers`. NULL on failure. */
 int *wsp_read_plan(wsp_stored_case *stored, const char *json, const char *what, bool strangers);
 
-/* history.c. Reads the case's rows. If it has none, it must not look like another case. */
+/* The option `route`. */
+bool wsp_read_route(wsp_stored_case *stored);
+
+/* stored_case.c. Reads the case's rows. If it has none, it must not look like another case. */
 bool wsp_read_case(wsp_stored_case *stored);
 /* The same for one case of a listing. Spells its id, and sets `audited`, as wsp_next_case would. */
 bool wsp_read_listed_case(wsp_stored_case *stored, bool *audited);
@@ -77,14 +82,9 @@ bool wsp_finish_case(wsp_stored_case *stored);
 /* What most functions start with: the case under all the call's options. NULL on failure. */
 wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);
 
-/* route.c. Each of these does what the one before it does, and more. The first sets `lookahead`, if
- * the case has a flow and has followed it. */
-wsp_stored_case *wsp_load_lookahead(wsp_call *call, sqlite3_value *workflow, bool strangers);
-/* Where there is only one route, that becomes the workflow, and there is no lookahead. */
-wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers);
-/* Refuses several routes. */
-wsp_stored_case *wsp_load_one_route(wsp_call *call, sqlite3_value *workflow, bool strangers);
-bool wsp_read_route(wsp_stored_case *stored);
+/* The same, with its routes chosen. */
+wsp_stored_case *wsp_load_routes(wsp_call *call, sqlite3_value *workflow, bool strangers,
+                                 wsp_route_choice choice);
 
 /* cases.c: all the cases of a workflow in one pass, in flat memory, whatever indexes there are. */
 typedef struct {

@@ -94,11 +94,10 @@ static void compare_stored(const near_search *search, wsp_id stored) {
   (void)WSP_PUSH(&search->call->arena, search->finds, wsp_copy_id(&search->call->arena, stored));
 }
 
-static bool compare_row(wsp_row *row, void *state) {
+static void compare_row(wsp_row *row, void *state) {
   const near_search *search = state;
   compare_stored(search,
                  text_of(row->call, wsp_cell(row, search->column), row->digits[search->column]));
-  return true;
 }
 
 /* The second column is 1 where text sorts as UTF-8. */

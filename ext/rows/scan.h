@@ -58,6 +58,7 @@ struct wsp_row {
   int first, end; /* the columns that `values` holds */
   int keyed;      /* how many of the first columns must hold the keys */
   bool text_case; /* some row has had its case id as text */
+  bool stop;      /* a reader sets this to end a seek */
   sqlite3_value **values;
   wsp_digits digits[WSP_MAX_COLUMNS];
 };

@@ -55,7 +55,7 @@ static bool has_sought_keys(wsp_row *row, const wsp_seek *seek) {
   return true;
 }
 
-bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_seek_reader read, void *state) {
+bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_row_reader read, void *state) {
   wsp_layout *layout = wsp_table_to_read(call, seek.table);
   sqlite3_stmt *statement = layout ? seek_statement(call, layout, &seek) : NULL;
   sqlite3_value *values[WSP_MAX_COLUMNS];
@@ -69,7 +69,11 @@ bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_seek_reader read, void *sta
     for (; go_on && wsp_step(call, statement); allowed += STEPS_PER_ROW) {
       for (int i = 0; i < row.end; i++)
         values[i] = sqlite3_column_value(statement, i);
-      go_on = !has_sought_keys(&row, &seek) || (read && read(&row, state));
+      if (!has_sought_keys(&row, &seek))
+        continue;
+      if (read)
+        read(&row, state);
+      go_on = read && !row.stop;
     }
     sqlite3_reset(statement);
     int64_t spent = (unsigned)sqlite3_stmt_status(statement, SQLITE_STMTSTATUS_VM_STEP, true);

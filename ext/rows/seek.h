@@ -12,12 +12,10 @@ typedef struct {
   wsp_id keys[WSP_KEY_COLUMNS]; /* for the first columns; NULL text for any value */
 } wsp_seek;
 
-/* Returns false to stop. It may seek too, but not by the same columns of the same table. */
-typedef bool (*wsp_seek_reader)(wsp_row *row, void *state);
-
 /* Returns whether it came to the end. A row may come twice. Work beyond what an index would take is
- * added to the call's `waste`. With `read` NULL, it stops at the first row. */
-bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_seek_reader read, void *state);
+ * added to the call's `waste`. With `read` NULL, it stops at the first row. `read` may seek too,
+ * but not by the same columns of the same table. */
+bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_row_reader read, void *state);
 
 static inline bool wsp_seek_finds(wsp_call *call, wsp_seek seek) {
   return !wsp_run_seek(call, seek, NULL, NULL) && wsp_call_ok(call);

@@ -2,7 +2,7 @@
  */
 #include "fixture.h"
 
-#include "cases/cases.h"
+#include "cases/status.h"
 
 #include <float.h>
 #include <string.h>
@@ -18,10 +18,10 @@ typedef struct {
   wsp_case the_case;
 } office;
 
-static const uint64_t *users_in_office(const void *source, wsp_right_sign fact, int step) {
+static const uint64_t *users_in_office(const void *source, wsp_right_sign sign, int step) {
   office *place = (office *)source;
   place->questions++;
-  return fact == WSP_GRANTED ? &place->granted[step] : &place->denied[step];
+  return sign == WSP_GRANTED ? &place->granted[step] : &place->denied[step];
 }
 
 /* Steps a and b are separated. */
@@ -31,7 +31,9 @@ static office *open_office(void **state, uint64_t a, uint64_t b, uint64_t c) {
   *place = (office){.arena = *state, .granted = {a, b, c}};
   place->company = (wsp_company){
       .users_with = users_in_office, .source = place, .user_words = 1, .absent = &place->absent};
+  static const wsp_settings settings;
   place->the_case.policy.company = &place->company;
+  place->the_case.settings = &settings;
   wsp_workflow *workflow = &place->the_case.workflow;
   *workflow = *wsp_workflow_new(*state, STEPS, USERS);
   workflow->user_names = users;
@@ -71,7 +73,7 @@ static const char *refusal_for(office *place, int step, int user, int principal)
   wsp_refusal why = {.act = claim};
   bool allowed = wsp_make_way_for(&the_case, claim, &why) &&
                  wsp_apply_case(place->arena, &the_case, &clashes) &&
-                 wsp_judge_claim(place->arena, &the_case, claim, &(wsp_settings){0}, NULL, &why);
+                 wsp_judge_act(place->arena, &the_case, claim, &why, NULL) == WSP_ALLOWED;
   assert_int_equal(clashes.count, 0);
   if (!allowed)
     wsp_say_refusal(&reason, &why, (wsp_names){name_in_office, &the_case.workflow});
@@ -199,7 +201,7 @@ static void absences_that_touch_are_one(void **state) {
   assert_int_equal(place->company.returns.count, 1);
   assert_string_equal(refusal(place, A, ANN), "");
   wsp_text awaited = wsp_text_in(*state);
-  wsp_say_awaited(*state, &awaited, &place->the_case, &(wsp_settings){0}, NULL, WSP_CASE_STUCK);
+  wsp_say_awaited(*state, &awaited, &place->the_case, NULL, WSP_CASE_STUCK);
   assert_string_equal(wsp_string(&awaited), "; the case awaits 'bob', who is absent until nine");
 }
 

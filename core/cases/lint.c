@@ -1,0 +1,142 @@
+/* The warnings of wsp_lint about a workflow that has no fault: what seems unintended in it. */
+#include "cases/status.h"
+#include "flow/cover.h"
+
+typedef struct {
+  wsp_arena *arena;
+  wsp_case *fresh;
+  void (*warn)(void *data, const char *table, const char *message);
+  void *data;
+} workflow_linter;
+
+WSP_PRINTF(3, 4)
+static void warn_of(const workflow_linter *lint, const char *table, const char *format, ...) {
+  wsp_arena scratch = wsp_arena_on(lint->arena->context);
+  wsp_text message = wsp_text_in(&scratch);
+  va_list arguments;
+  va_start(arguments, format);
+  wsp_print_with(&message, format, arguments);
+  va_end(arguments);
+  lint->warn(lint->data, table, wsp_string(&message));
+  wsp_arena_free(&scratch);
+}
+
+/* Returns the steps that it has warned of, or NULL on failure. */
+static const uint64_t *lint_routes(const workflow_linter *lint, wsp_lookahead *lookahead) {
+  wsp_route_store *store = lookahead->store;
+  uint64_t *runs = WSP_NEW(lint->arena, uint64_t, store->words);
+  uint64_t *staffed = WSP_NEW(lint->arena, uint64_t, store->words);
+  uint64_t *spare = WSP_NEW(lint->arena, uint64_t, store->words);
+  wsp_routes staffable = wsp_staffable_routes(lookahead, lookahead->routes);
+  if (!spare || !wsp_survey_routes(store, lookahead->routes, runs, spare) ||
+      !wsp_survey_routes(store, staffable, staffed, spare))
+    return NULL;
+  wsp_clear(spare, store->words);
+  for (int step = 0; step < lookahead->workflow->step_count; step++) {
+    const char *name = lookahead->workflow->step_names[step];
+    if (!wsp_has(runs, step))
+      warn_of(lint, "wsp_flows", "step '%s' can never run: no way from a start leads to it", name);
+    else if (staffable && !wsp_has(staffed, step))
+      warn_of(lint, "wsp_flows", "nobody can staff the branch through step '%s'", name);
+    else
+      continue;
+    wsp_add(spare, step);
+  }
+  if (staffable && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_UNSAT) {
+    wsp_text risk = wsp_text_in(lint->arena);
+    wsp_say_risk(&risk, lookahead, lookahead->routes);
+    warn_of(lint, "wsp_flows", "every new case is at risk: %s", wsp_string(&risk));
+  }
+  return spare;
+}
+
+static void lint_staffing(const workflow_linter *lint, const wsp_workflow *workflow) {
+  wsp_lookahead *lookahead = wsp_chosen_routes(lint->fresh);
+  const char *table = "wsp_authorizations";
+  int words = workflow->user_words;
+  const uint64_t *warned = lookahead ? lint_routes(lint, lookahead) : NULL;
+  const uint64_t *candidates = wsp_case_candidates(lint->arena, lint->fresh);
+  if (!candidates)
+    return;
+  bool satisfiable = lookahead ? wsp_find_staffable(lookahead, lookahead->routes, NULL, NULL)
+                               : !wsp_empty(candidates, words);
+  if (!satisfiable)
+    warn_of(lint, "wsp_constraints", "the workflow is unsatisfiable; wsp_explain says why");
+  for (int step = 0; step < workflow->step_count; step++) {
+    if (warned && wsp_has(warned, step))
+      continue;
+    const uint64_t *rights = wsp_rights_of(workflow, step);
+    const uint64_t *possible = satisfiable ? WSP_ROW(candidates, step, words) : rights;
+    const char *name = workflow->step_names[step];
+    if (wsp_empty(possible, words))
+      warn_of(lint, table, "step '%s' has no possible user", name);
+    if (wsp_count(possible, words) == 1)
+      warn_of(lint, table, "step '%s' has only one possible user, '%s'", name,
+              workflow->user_names[wsp_next(possible, words, 0)]);
+    WSP_EACH_BIT(user, rights, words) {
+      if (!wsp_has(possible, user))
+        warn_of(lint, table, "no valid plan can use the right of '%s' to step '%s'",
+                workflow->user_names[user], name);
+    }
+  }
+}
+
+/* A minimum that all of its steps meet together may still bind on a route that leaves some out. */
+static void lint_constraints(const workflow_linter *lint, const wsp_workflow *workflow) {
+  wsp_ints idle = {0};
+  wsp_idle_constraints(lint->arena, workflow, &idle);
+  for (int i = 0; i < idle.count; i++) {
+    const wsp_constraint *constraint = &workflow->constraints.items[idle.items[i]];
+    if (!lint->fresh->flow || wsp_holds_for_fewer(constraint))
+      warn_of(lint, "wsp_constraints",
+              "constraint '%s' can never bind: every plan within the rights meets it",
+              constraint->name);
+  }
+}
+
+static void lint_forgetting(const workflow_linter *lint, const wsp_workflow *workflow) {
+  const wsp_constraint *all = workflow->constraints.items;
+  for (const wsp_constraint *one = all; one < all + workflow->constraints.count; one++) {
+    const wsp_constraint *target = &all[one->target];
+    for (int i = 0; i < one->size && wsp_tick(lint->arena->context, target->size); i++) {
+      if (wsp_forgets_in_vain(workflow, one, one->steps[i]))
+        warn_of(lint, "wsp_constraints",
+                "constraint '%s' has no effect on step '%s', since '%s' does not count "
+                "its earlier rounds",
+                one->name, workflow->step_names[one->steps[i]], target->name);
+    }
+  }
+}
+
+static void lint_loans(const workflow_linter *lint, const wsp_link_list *loans) {
+  const wsp_workflow *workflow = &lint->fresh->workflow;
+  for (int c = 0; c < workflow->constraints.count; c++) {
+    const wsp_constraint *constraint = &workflow->constraints.items[c];
+    for (int i = 0; constraint->kind->parts == WSP_PAIRS_APART && i < loans->count &&
+                    wsp_tick(lint->arena->context, 10L * constraint->size);
+         i++) {
+      wsp_link loan = loans->items[i];
+      int steps[2];
+      if (wsp_loan_spans(lint->fresh->policy.company, loan, constraint, steps))
+        warn_of(lint, "wsp_delegations",
+                "the rights of '%s' can cover both '%s' and '%s', which constraint '%s' "
+                "separates, since '%s' borrows them and counts as another person; use "
+                "wsp_deputies, where both people count",
+                workflow->user_names[loan.user], workflow->step_names[steps[1]],
+                workflow->step_names[steps[0]], constraint->name,
+                workflow->user_names[loan.target]);
+    }
+  }
+}
+
+void wsp_lint_case(wsp_arena *arena, wsp_case *fresh,
+                   void (*warn)(void *data, const char *table, const char *message), void *data) {
+  const workflow_linter lint = {arena, fresh, warn, data};
+  if (!wsp_choose_routes(arena, fresh, WSP_KEEP_THE_FLOW))
+    return;
+  lint_staffing(&lint, &fresh->workflow);
+  lint_constraints(&lint, &fresh->workflow);
+  lint_forgetting(&lint, &fresh->workflow);
+  lint_loans(&lint, &fresh->policy.company->delegations);
+  lint_loans(&lint, &fresh->policy.company->coming_delegations);
+}

@@ -1,0 +1,39 @@
+/* How far a case has got along its flow, and which routes are left. */
+#ifndef WSP_PROGRESS_H
+#define WSP_PROGRESS_H
+
+#include "cases/case.h"
+#include "flow/route_analysis.h"
+#include "flow/tokens.h"
+
+typedef struct wsp_case_progress {
+  wsp_semantics semantics;
+  wsp_row_set position;
+  wsp_route_store *store;
+  wsp_routes routes; /* none until they are needed */
+  uint64_t *done, *skipped;
+  wsp_lookahead *chosen;  /* by wsp_choose_routes; NULL once one route has become the workflow */
+  wsp_route_plans *plans; /* these two are for wsp_case_route */
+  int *plan;
+} wsp_case_progress;
+
+/* These give false or NULL also for a case with no flow, and for one that has not followed it,
+ * which gets an act that says so. The option `route` leaves no route at all if it is not one of the
+ * case's. */
+bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case);
+bool wsp_find_routes(wsp_arena *arena, wsp_case *the_case, wsp_routes *routes);
+wsp_lookahead *wsp_look_ahead(wsp_arena *arena, wsp_case *the_case);
+
+/* For a located case: the routes that are left if the step runs next. None if it is not ready. */
+wsp_routes wsp_routes_if_next(wsp_arena *arena, wsp_case *the_case, int step);
+
+/* False if the option `route` is not a way that the case can go. `lookahead` is NULL if it has
+ * none. */
+bool wsp_keeps_to_route(const wsp_case *the_case, const wsp_lookahead *lookahead);
+extern const char wsp_not_a_route[];
+
+static inline wsp_lookahead *wsp_chosen_routes(const wsp_case *the_case) {
+  return the_case->progress ? the_case->progress->chosen : NULL;
+}
+
+#endif
