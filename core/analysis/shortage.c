@@ -12,7 +12,7 @@ static void look_in_component(wsp_arena *arena, wsp_arena *scratch, const wsp_co
   wsp_network network;
   double cost;
   if (!is_short || !wsp_build_network(scratch, formula, NULL, &network) ||
-      wsp_send_flow(scratch, &network, &cost, is_short))
+      wsp_min_cost_flow(scratch, &network, &cost, is_short))
     return;
   for (int i = 0; i < component->rules.count; i++)
     loads |= component->rules.items[i].type == WSP_RULE_MAX_LOAD;

@@ -120,7 +120,7 @@ static bool cheapen_by_turns(const wsp_component *component, const wsp_checker *
     if (!by_staffing)
       proven = cheapen_patterns(&turns, &climb, work, checker, bounds);
     else if (turns.staffing || (turns.staffing = wsp_staffing_new(&arena, component, NULL)))
-      proven = wsp_staffing_cheapen(turns.staffing, work, bounds);
+      proven = wsp_staffing_minimize(turns.staffing, work, bounds);
     wsp_end_turn(&turns, by_staffing, start);
   }
   wsp_staffing_end(turns.staffing);

@@ -13,7 +13,7 @@ enum { FEW_STEPS = 24, WIDE_SEPARATION = 5, MANY_USERS = 8, EVEN_SHARE = 64 };
 static bool limits_loads(const wsp_rule *rule) {
   return rule->type == WSP_RULE_MAX_LOAD ||
          (rule->type == WSP_RULE_AT_LEAST && rule->bound >= MANY_USERS) ||
-         (wsp_rule_is_cap(rule) && rule->size >= WIDE_SEPARATION);
+         (wsp_rule_is_capacity(rule) && rule->size >= WIDE_SEPARATION);
 }
 
 /* Patterns know nothing of who else needs a user, so costs and loads call for staffing. Without
@@ -22,7 +22,7 @@ static bool limits_loads(const wsp_rule *rule) {
 wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const uint64_t *stale) {
   bool only_caps = true, loads = false, names_users = false, merges = false;
   for (int i = 0; i < component->rules.count; i++) {
-    only_caps &= wsp_rule_is_cap(&component->rules.items[i]);
+    only_caps &= wsp_rule_is_capacity(&component->rules.items[i]);
     loads |= limits_loads(&component->rules.items[i]);
     merges |= component->rules.items[i].type == WSP_RULE_AT_MOST;
     names_users |= wsp_rule_names_users(&component->rules.items[i]);

@@ -14,7 +14,7 @@ typedef struct {
 } clique_grower;
 
 static bool separates_by(const wsp_rule *rule, const wsp_links *grouping) {
-  return wsp_rule_is_cap(rule) && rule->size <= WIDEST_SEPARATION && rule->links == grouping &&
+  return wsp_rule_is_capacity(rule) && rule->size <= WIDEST_SEPARATION && rule->links == grouping &&
          rule->type != WSP_RULE_MAX_LOAD && rule->type != WSP_RULE_UNRELATED;
 }
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 typedef struct {
-  int row, outer; /* the cap whose bound is on its arc, and where that leads */
+  int linear, outer; /* the cap whose bound is on its arc, and where that leads */
 } cap_node;
 
 typedef struct {
@@ -23,16 +23,16 @@ typedef struct {
 } network_builder;
 
 typedef struct {
-  int row, steps;
+  int linear, steps;
 } ranked_cap;
 
 static int compare_caps(const void *left, const void *right) {
   const ranked_cap *a = left, *b = right;
-  return a->steps != b->steps ? b->steps - a->steps : a->row - b->row;
+  return a->steps != b->steps ? b->steps - a->steps : a->linear - b->linear;
 }
 
-static int new_node(network_builder *builder, int row, int outer) {
-  (void)WSP_PUSH(builder->scratch, &builder->nodes, (cap_node){row, outer});
+static int new_node(network_builder *builder, int linear, int outer) {
+  (void)WSP_PUSH(builder->scratch, &builder->nodes, (cap_node){linear, outer});
   return builder->nodes.count - 1;
 }
 
@@ -49,13 +49,14 @@ static int add_arc(network_builder *builder, int from, wsp_network_arc arc) {
   return forth;
 }
 
-static double offer_cost(const network_builder *builder, int offer) {
-  return builder->costs ? builder->costs[offer] : 0;
+static double assignment_cost(const network_builder *builder, int x) {
+  return builder->costs ? builder->costs[x] : 0;
 }
 
-static bool all_at(const wsp_formula *formula, const wsp_sum *row, const int *nodes, int node) {
-  for (int i = 0; i < row->count; i++)
-    if (nodes[wsp_terms(formula, row)[i].literal >> 1] != node)
+static bool all_at(const wsp_formula *formula, const wsp_linear *linear, const int *nodes,
+                   int node) {
+  for (int i = 0; i < linear->count; i++)
+    if (nodes[wsp_terms(formula, linear)[i].literal >> 1] != node)
       return false;
   return true;
 }
@@ -63,61 +64,60 @@ static bool all_at(const wsp_formula *formula, const wsp_sum *row, const int *no
 /* Wider caps go first, so a cap nests if all its offers have the same one around them so far. */
 static void place_cap(network_builder *builder, int index) {
   const wsp_formula *formula = builder->formula;
-  const wsp_sum *row = &formula->rows.items[index];
-  bool on_group = row->type == WSP_GROUP_CAP;
+  const wsp_linear *linear = &formula->linears.items[index];
+  bool on_group = linear->type == WSP_GROUP_CAPACITY;
   int *nodes = on_group ? builder->gate : builder->inner;
-  int outer = on_group ? 0 : nodes[wsp_terms(formula, row)[0].literal >> 1];
-  if (!all_at(formula, row, nodes, outer))
+  int outer = on_group ? 0 : nodes[wsp_terms(formula, linear)[0].literal >> 1];
+  if (!all_at(formula, linear, nodes, outer))
     return;
   int node = new_node(builder, index, on_group ? builder->nodes.count + 1 : outer);
   if (on_group)
     new_node(builder, index, -1);
-  for (int i = 0; i < row->count; i++)
-    nodes[wsp_terms(formula, row)[i].literal >> 1] = node;
+  for (int i = 0; i < linear->count; i++)
+    nodes[wsp_terms(formula, linear)[i].literal >> 1] = node;
 }
 
 static void place_caps(network_builder *builder) {
   const wsp_formula *formula = builder->formula;
-  ranked_cap *caps = WSP_NEW(builder->scratch, ranked_cap, formula->rows.count);
+  ranked_cap *capacities = WSP_NEW(builder->scratch, ranked_cap, formula->linears.count);
   int count = 0;
   bool sorted = true;
-  for (int r = 0; caps && r < formula->rows.count; r++) {
-    const wsp_sum *row = &formula->rows.items[r];
-    if (row->type != WSP_USER_CAP && row->type != WSP_GROUP_CAP)
+  for (int r = 0; capacities && r < formula->linears.count; r++) {
+    const wsp_linear *linear = &formula->linears.items[r];
+    if (linear->type != WSP_USER_CAPACITY && linear->type != WSP_GROUP_CAPACITY)
       continue;
-    caps[count] =
-        (ranked_cap){r, row->rule < 0 ? row->count : formula->component->rules.items[row->rule].size};
-    sorted &= count == 0 || caps[count].steps <= caps[count - 1].steps;
+    capacities[count] = (ranked_cap){
+        r, linear->rule < 0 ? linear->count : formula->component->rules.items[linear->rule].size};
+    sorted &= count == 0 || capacities[count].steps <= capacities[count - 1].steps;
     count++;
   }
   if (!sorted)
-    qsort(caps, (size_t)count, sizeof *caps, compare_caps);
+    qsort(capacities, (size_t)count, sizeof *capacities, compare_caps);
   for (int i = 0; i < count && wsp_tick(builder->scratch->context, 100); i++)
-    place_cap(builder, caps[i].row);
+    place_cap(builder, capacities[i].linear);
 }
 
 /* Past a cap on a group, the flow no longer knows its step. So steps that share a user there share
  * the arc, at the least of their costs. */
 static void connect_gate(network_builder *builder, int gate) {
   const wsp_formula *formula = builder->formula;
-  const wsp_sum *row = &formula->rows.items[builder->nodes.items[gate].row];
-  const wsp_term *terms = wsp_terms(formula, row);
+  const wsp_linear *linear = &formula->linears.items[builder->nodes.items[gate].linear];
+  const wsp_term *terms = wsp_terms(formula, linear);
   wsp_network_arc *arcs = builder->network->arcs;
-  for (int i = 0; i < row->count; i++) {
-    int offer = terms[i].literal >> 1, step = formula->step_of[offer],
-        inner = builder->inner[offer];
-    user_arc *known = &builder->user_arcs[formula->user_of[offer]];
-    double cost = offer_cost(builder, offer);
+  for (int i = 0; i < linear->count; i++) {
+    int x = terms[i].literal >> 1, step = formula->step_of[x], inner = builder->inner[x];
+    user_arc *known = &builder->user_arcs[formula->user_of[x]];
+    double cost = assignment_cost(builder, x);
     if (i == 0 || step != formula->step_of[terms[i - 1].literal >> 1])
-      add_arc(builder, step, (wsp_network_arc){.to = gate, .room = 1, .offer = offer});
+      add_arc(builder, step, (wsp_network_arc){.to = gate, .room = 1, .x = x});
     if (known->inner != inner)
-      *known = (user_arc){
-          inner, add_arc(builder, gate + 1,
-                         (wsp_network_arc){.to = inner, .room = 1, .offer = offer, .cost = cost})};
+      *known = (user_arc){inner,
+                          add_arc(builder, gate + 1,
+                                  (wsp_network_arc){.to = inner, .room = 1, .x = x, .cost = cost})};
     else if (arcs && cost < arcs[known->arc].cost)
       arcs[arcs[known->arc].twin].cost = -(arcs[known->arc].cost = cost);
   }
-  for (int i = 0; i < row->count; i++)
+  for (int i = 0; i < linear->count; i++)
     builder->user_arcs[formula->user_of[terms[i].literal >> 1]].inner = 0;
 }
 
@@ -129,31 +129,29 @@ static void draw_arcs(network_builder *builder) {
     if (nodes[node].outer >= 0)
       add_arc(builder, node,
               (wsp_network_arc){.to = nodes[node].outer,
-                                .room = formula->rows.items[nodes[node].row].bound,
-                                .offer = -1});
+                                .room = formula->linears.items[nodes[node].linear].bound,
+                                .x = -1});
   for (int node = formula->step_count + 1; node < builder->nodes.count; node++)
     if (nodes[node].outer < 0)
       connect_gate(builder, node - 1);
-  for (int offer = 0; offer < formula->offer_count; offer++)
-    if (!builder->gate[offer])
-      add_arc(builder, formula->step_of[offer],
-              (wsp_network_arc){.to = builder->inner[offer],
-                                .room = 1,
-                                .offer = offer,
-                                .cost = offer_cost(builder, offer)});
-  wsp_tick(builder->scratch->context, 20L * formula->offer_count);
+  for (int x = 0; x < formula->assignment_count; x++)
+    if (!builder->gate[x])
+      add_arc(builder, formula->step_of[x],
+              (wsp_network_arc){
+                  .to = builder->inner[x], .room = 1, .x = x, .cost = assignment_cost(builder, x)});
+  wsp_tick(builder->scratch->context, 20L * formula->assignment_count);
 }
 
 static bool lay_out_arcs(wsp_arena *arena, network_builder *builder) {
   wsp_network *network = builder->network;
   int nodes = network->node_count = builder->nodes.count;
   network->starts = WSP_NEW(arena, int, nodes + 2);
-  if (!(network->row_of = WSP_NEW(arena, int, nodes)))
+  if (!(network->linear_of = WSP_NEW(arena, int, nodes)))
     return false;
   draw_arcs(builder);
   for (int node = 0; node < nodes; node++) {
     network->starts[node + 2] += network->starts[node + 1];
-    network->row_of[node] = builder->nodes.items[node].row;
+    network->linear_of[node] = builder->nodes.items[node].linear;
   }
   if (!(network->arcs = WSP_NEW(arena, wsp_network_arc, network->starts[nodes + 1])))
     return false;
@@ -164,20 +162,20 @@ static bool lay_out_arcs(wsp_arena *arena, network_builder *builder) {
 bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const double *costs,
                        wsp_network *network) {
   wsp_arena scratch = wsp_arena_on(arena->context);
-  int offers = formula->offer_count, sink = formula->step_count;
+  int xs = formula->assignment_count, sink = formula->step_count;
   network_builder builder = {
       .scratch = &scratch,
       .formula = formula,
       .costs = costs,
       .network = network,
-      .inner = WSP_NEW(&scratch, int, offers),
-      .gate = WSP_NEW(&scratch, int, offers),
+      .inner = WSP_NEW(&scratch, int, xs),
+      .gate = WSP_NEW(&scratch, int, xs),
       .user_arcs = WSP_NEW(&scratch, user_arc, formula->component->problem->workflow->user_count)};
   *network = (wsp_network){.formula = formula, .sink = sink};
   for (int node = 0; node <= sink; node++)
     new_node(&builder, -1, -1);
-  for (int offer = 0; builder.inner && offer < offers; offer++)
-    builder.inner[offer] = sink;
+  for (int x = 0; builder.inner && x < xs; x++)
+    builder.inner[x] = sink;
   bool built = builder.nodes.items && builder.inner && builder.gate && builder.user_arcs;
   if (built)
     place_caps(&builder);
@@ -189,19 +187,19 @@ bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const doubl
 /* The arc out of the node that stands for an offer and carries flow, or NULL. */
 static const wsp_network_arc *arc_in_use(const wsp_network *network, int node) {
   for (int at = network->starts[node]; at < network->starts[node + 1]; at++)
-    if (network->arcs[at].offer >= 0 && network->arcs[at].room == 0)
+    if (network->arcs[at].x >= 0 && network->arcs[at].room == 0)
       return &network->arcs[at];
   return NULL;
 }
 
-void wsp_read_flow(const wsp_network *network, int *choices) {
+void wsp_read_network(const wsp_network *network, int *choices) {
   const wsp_formula *formula = network->formula;
   for (int step = 0; step < formula->step_count; step++) {
     const wsp_network_arc *arc = arc_in_use(network, step);
-    int row = arc ? network->row_of[arc->to] : -1;
-    bool gated = row >= 0 && formula->rows.items[row].type == WSP_GROUP_CAP;
+    int linear = arc ? network->linear_of[arc->to] : -1;
+    bool gated = linear >= 0 && formula->linears.items[linear].type == WSP_GROUP_CAPACITY;
     const wsp_network_arc *beyond = gated ? arc_in_use(network, arc->to + 1) : NULL;
-    int exact = beyond ? wsp_find_offer(formula, step, formula->user_of[beyond->offer]) : -1;
-    choices[step] = exact >= 0 ? exact : arc ? arc->offer : formula->starts[step];
+    int exact = beyond ? wsp_find_assignment(formula, step, formula->user_of[beyond->x]) : -1;
+    choices[step] = exact >= 0 ? exact : arc ? arc->x : formula->starts[step];
   }
 }

@@ -11,7 +11,7 @@
 
 typedef struct {
   int to, twin, room;
-  int offer; /* that it stands for, or -1 */
+  int x; /* that it stands for, or -1 */
   double cost;
 } wsp_network_arc;
 
@@ -21,7 +21,7 @@ typedef struct {
   int node_count, sink;
   int *starts; /* per node, its first arc */
   wsp_network_arc *arcs;
-  int *row_of; /* per node: the cap whose bound is on its arcs, or -1 */
+  int *linear_of; /* per node: the cap whose bound is on its arcs, or -1 */
 } wsp_network;
 
 /* network.c. `costs` has one for each offer, or is NULL. */
@@ -29,11 +29,11 @@ bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const doubl
                        wsp_network *network);
 /* Writes the offer that the flow gives each step. Behind a cap on a group it may be only the
  * nearest. */
-void wsp_read_flow(const wsp_network *network, int *choices);
+void wsp_read_network(const wsp_network *network, int *choices);
 
 /* max_flow.c. Finds the cheapest flow and sets `cost`. If there is none, it returns false, blames
  * the caps in the way, and marks in `short_steps`, unless NULL, some steps with too few places
  * between them. */
-bool wsp_send_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps);
+bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps);
 
 #endif

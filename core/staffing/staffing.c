@@ -8,9 +8,9 @@ static bool plainly_impossible(const wsp_formula *formula) {
   for (int step = 0; step < formula->step_count; step++)
     if (formula->starts[step] == formula->starts[step + 1])
       return true;
-  for (int r = 0; r < formula->rows.count; r++) {
-    if (formula->rows.items[r].bound < 0) {
-      wsp_blame_row(formula, &formula->rows.items[r]);
+  for (int r = 0; r < formula->linears.count; r++) {
+    if (formula->linears.items[r].bound < 0) {
+      wsp_blame_linear(formula, &formula->linears.items[r]);
       return true;
     }
   }
@@ -20,11 +20,11 @@ static bool plainly_impossible(const wsp_formula *formula) {
 static const double *flow_costs(wsp_arena *scratch, const wsp_formula *formula,
                                 const uint64_t *stale) {
   const wsp_component *component = formula->component;
-  double *costs = stale ? WSP_NEW(scratch, double, formula->offer_count) : NULL;
-  for (int offer = 0; costs && offer < formula->offer_count; offer++)
-    costs[offer] = wsp_has(
-        WSP_ROW(stale, component->steps[formula->step_of[offer]], component->problem->user_words),
-        formula->user_of[offer]);
+  double *costs = stale ? WSP_NEW(scratch, double, formula->assignment_count) : NULL;
+  for (int x = 0; costs && x < formula->assignment_count; x++)
+    costs[x] = wsp_has(
+        WSP_ROW(stale, component->steps[formula->step_of[x]], component->problem->user_words),
+        formula->user_of[x]);
   return stale ? costs : formula->costs.items;
 }
 
@@ -33,9 +33,9 @@ static bool flow_exists(wsp_staffing *staffing, const uint64_t *stale) {
   wsp_network network;
   bool exists = wsp_build_network(&scratch, staffing->formula,
                                   flow_costs(&scratch, staffing->formula, stale), &network) &&
-                wsp_send_flow(&scratch, &network, &staffing->floor, NULL);
+                wsp_min_cost_flow(&scratch, &network, &staffing->floor, NULL);
   if (exists)
-    wsp_read_flow(&network, staffing->choices);
+    wsp_read_network(&network, staffing->choices);
   wsp_arena_free(&scratch);
   return exists;
 }
@@ -52,29 +52,29 @@ wsp_staffing *wsp_staffing_new(wsp_arena *arena, const wsp_component *component,
     return NULL;
   if (!flow_exists(staffing, stale) || plainly_impossible(staffing->formula))
     staffing->outcome = WSP_UNSAT;
-  else if ((staffing->walk = wsp_walk_new(arena, staffing->formula, staffing->choices)) &&
-           staffing->formula->only_caps && wsp_walk_on(staffing->walk, 0))
+  else if ((staffing->local = wsp_local_search_new(arena, staffing->formula, staffing->choices)) &&
+           staffing->formula->only_capacities && wsp_local_search_run(staffing->local, 0))
     staffing->outcome = WSP_SAT;
   return wsp_ok(arena->context) ? staffing : NULL;
 }
 
-void wsp_take_choices(wsp_staffing *staffing, const wsp_learner *learner) {
+void wsp_take_choices(wsp_staffing *staffing, const wsp_cdcl *cdcl) {
   const wsp_formula *formula = staffing->formula;
-  for (int offer = 0; offer < formula->offer_count; offer++)
-    if (learner->values[wsp_yes(offer)] > 0)
-      staffing->choices[formula->step_of[offer]] = offer;
+  for (int x = 0; x < formula->assignment_count; x++)
+    if (cdcl->values[wsp_yes(x)] > 0)
+      staffing->choices[formula->step_of[x]] = x;
 }
 
 static wsp_outcome learn(wsp_staffing *staffing, int64_t work) {
-  if (!staffing->learner) {
-    staffing->learner = wsp_learner_new(staffing->arena, staffing->formula, 0);
-    if (!staffing->learner || !wsp_learner_start(staffing->learner))
+  if (!staffing->cdcl) {
+    staffing->cdcl = wsp_cdcl_new(staffing->arena, staffing->formula, 0);
+    if (!staffing->cdcl || !wsp_cdcl_start(staffing->cdcl))
       return WSP_UNKNOWN;
-    wsp_learner_suggest(staffing->learner, staffing->choices);
+    wsp_cdcl_suggest(staffing->cdcl, staffing->choices);
   }
-  wsp_outcome outcome = wsp_learner_run(staffing->learner, work);
+  wsp_outcome outcome = wsp_cdcl_run(staffing->cdcl, work);
   if (outcome == WSP_SAT)
-    wsp_take_choices(staffing, staffing->learner);
+    wsp_take_choices(staffing, staffing->cdcl);
   for (int rule = 0; outcome == WSP_UNSAT && rule < staffing->formula->component->rules.count;
        rule++)
     staffing->formula->blamed[rule] = true;
@@ -83,22 +83,22 @@ static wsp_outcome learn(wsp_staffing *staffing, int64_t work) {
 
 static wsp_outcome count_places(wsp_staffing *staffing, int64_t work) {
   const wsp_formula *formula = staffing->formula;
-  wsp_prices *prices = &staffing->prices;
-  if (!prices->relaxation && !wsp_prices_start(staffing->arena, formula, prices))
+  wsp_dual_bound *dual = &staffing->dual;
+  if (!dual->pdhg && !wsp_dual_start(staffing->arena, formula, dual))
     return WSP_UNKNOWN;
-  wsp_prices_improve(prices, work, 0);
-  for (int r = 0; prices->bound > 0 && r < formula->rows.count; r++)
-    if (prices->of_rows[r] > 0)
-      wsp_blame_row(formula, &formula->rows.items[r]);
-  return prices->bound > 0 ? WSP_UNSAT : WSP_UNKNOWN;
+  wsp_dual_improve(dual, work, 0);
+  for (int r = 0; dual->bound > 0 && r < formula->linears.count; r++)
+    if (dual->multipliers[r] > 0)
+      wsp_blame_linear(formula, &formula->linears.items[r]);
+  return dual->bound > 0 ? WSP_UNSAT : WSP_UNKNOWN;
 }
 
 wsp_outcome wsp_staffing_turn(wsp_staffing *staffing, int64_t work) {
   int turn = staffing->turns++;
   /* With other rules beside the caps, the walk only gives the learner its start. */
-  int64_t walk_work = staffing->formula->only_caps || turn == 0 ? work / 2 : 0;
-  if (staffing->outcome == WSP_UNKNOWN && wsp_walk_on(staffing->walk, walk_work) &&
-      staffing->formula->only_caps)
+  int64_t walk_work = staffing->formula->only_capacities || turn == 0 ? work / 2 : 0;
+  if (staffing->outcome == WSP_UNKNOWN && wsp_local_search_run(staffing->local, walk_work) &&
+      staffing->formula->only_capacities)
     staffing->outcome = WSP_SAT;
   if (staffing->outcome == WSP_UNKNOWN)
     staffing->outcome = learn(staffing, work / 2);

@@ -60,9 +60,9 @@ static void bid(const wsp_staffing *staffing, double cost, wsp_cost_bounds *boun
   }
 }
 
-static void close_round(wsp_round *round) {
-  wsp_arena_free(&round->arena);
-  round->learner = NULL;
+static void close_round(wsp_probe *probe) {
+  wsp_arena_free(&probe->arena);
+  probe->cdcl = NULL;
 }
 
 static wsp_term scaled_term(int literal, double cost, double scale) {
@@ -74,133 +74,133 @@ static double scale_for(double slack) {
   return SLACK_UNITS / (slack > 1e-200 ? slack : 1e-200);
 }
 
-static void limit_cost(const wsp_staffing *staffing, wsp_round *round) {
+static void limit_cost(const wsp_staffing *staffing, wsp_probe *probe) {
   const wsp_formula *formula = staffing->formula;
-  wsp_term *terms = round->terms;
+  wsp_term *terms = probe->terms;
   int count = 0;
-  round->scales[0] = scale_for(round->limit);
+  probe->scales[0] = scale_for(probe->limit);
   for (int v = 0; v < formula->variable_count; v++)
     count +=
-        (terms[count] = scaled_term(wsp_yes(v), formula->costs.items[v], round->scales[0])).weight >
+        (terms[count] = scaled_term(wsp_yes(v), formula->costs.items[v], probe->scales[0])).weight >
         0;
-  round->sums[0] = wsp_learner_add(round->learner, terms, count, (int64_t)SLACK_UNITS + 1, true);
+  probe->sums[0] = wsp_cdcl_add(probe->cdcl, terms, count, (int64_t)SLACK_UNITS + 1, true);
 }
 
 /* A row that is not full also adds its price, so each priced row has a variable that says so.
  * Under a wide limit those would only get in the way, so the high round leaves them free. */
-static void limit_extras(const wsp_staffing *staffing, wsp_round *round) {
+static void limit_extras(const wsp_staffing *staffing, wsp_probe *probe) {
   const wsp_formula *formula = staffing->formula;
-  wsp_term *terms = round->terms;
-  const wsp_prices *prices = &staffing->prices;
-  double scale = round->scales[1] = scale_for(round->limit - round->base);
+  wsp_term *terms = probe->terms;
+  const wsp_dual_bound *dual = &staffing->dual;
+  double scale = probe->scales[1] = scale_for(probe->limit - probe->base);
   int count = 0, variable = formula->variable_count;
   for (int literal = 0; literal < 2 * formula->variable_count; literal++)
-    count += (terms[count] = scaled_term(literal, prices->extras[literal], scale)).weight > 0;
-  for (int r = 0; r < formula->rows.count; r++)
-    if (prices->of_rows[r] > 0)
+    count += (terms[count] = scaled_term(literal, dual->reduced_costs[literal], scale)).weight > 0;
+  for (int r = 0; r < formula->linears.count; r++)
+    if (dual->multipliers[r] > 0)
       count +=
-          (terms[count] = scaled_term(wsp_yes(variable++), prices->of_rows[r], scale)).weight > 0;
-  round->sums[1] = wsp_learner_add(round->learner, terms, count, (int64_t)SLACK_UNITS + 1, true);
+          (terms[count] = scaled_term(wsp_yes(variable++), dual->multipliers[r], scale)).weight > 0;
+  probe->sums[1] = wsp_cdcl_add(probe->cdcl, terms, count, (int64_t)SLACK_UNITS + 1, true);
   variable = formula->variable_count;
-  for (int r = 0; r < formula->rows.count; r++) {
-    const wsp_sum *row = &formula->rows.items[r];
+  for (int r = 0; r < formula->linears.count; r++) {
+    const wsp_linear *linear = &formula->linears.items[r];
     int64_t total = 0;
-    if (prices->of_rows[r] <= 0 || round == &staffing->high)
+    if (dual->multipliers[r] <= 0 || probe == &staffing->high)
       continue;
-    for (int i = 0; i < row->count; i++) {
-      terms[i] = wsp_terms(formula, row)[i];
+    for (int i = 0; i < linear->count; i++) {
+      terms[i] = wsp_terms(formula, linear)[i];
       terms[i].literal ^= 1;
       total += terms[i].weight;
     }
-    terms[row->count] = (wsp_term){wsp_no(variable++), row->bound};
-    if (row->bound > 0)
-      wsp_learner_add(round->learner, terms, row->count + 1, total, false);
+    terms[linear->count] = (wsp_term){wsp_no(variable++), linear->bound};
+    if (linear->bound > 0)
+      wsp_cdcl_add(probe->cdcl, terms, linear->count + 1, total, false);
   }
 }
 
 /* The learner starts from the relaxation, rounded, and decides its surest variables first. */
-static void follow_shares(wsp_staffing *staffing, wsp_learner *learner) {
+static void follow_shares(wsp_staffing *staffing, wsp_cdcl *cdcl) {
   const wsp_formula *formula = staffing->formula;
-  const double *shares = staffing->prices.shares;
+  const double *primal = staffing->dual.primal;
   for (int step = 0; step < formula->step_count; step++) {
     int *best = &staffing->choices[step];
-    for (int offer = *best = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
-      *best = shares[offer] > shares[*best] ? offer : *best;
+    for (int x = *best = formula->starts[step]; x < formula->starts[step + 1]; x++)
+      *best = primal[x] > primal[*best] ? x : *best;
   }
-  wsp_learner_suggest(learner, staffing->choices);
+  wsp_cdcl_suggest(cdcl, staffing->choices);
   for (int v = 0; v < formula->variable_count; v++) {
-    learner->phase[v] |= v >= formula->offer_count && shares[v] > 0.5;
-    learner->bump = (float)shares[v];
-    wsp_order_bump(learner, v);
+    cdcl->phase[v] |= v >= formula->assignment_count && primal[v] > 0.5;
+    cdcl->bump = (float)primal[v];
+    wsp_order_bump(cdcl, v);
   }
-  learner->bump = 1;
-  learner->extras = staffing->prices.extras;
+  cdcl->bump = 1;
+  cdcl->reduced_costs = staffing->dual.reduced_costs;
 }
 
-static void open_round(wsp_staffing *staffing, wsp_round *round, double limit) {
+static void open_round(wsp_staffing *staffing, wsp_probe *probe, double limit) {
   const wsp_formula *formula = staffing->formula;
   int priced_rows = 0;
-  for (int r = 0; r < formula->rows.count; r++)
-    priced_rows += staffing->prices.of_rows[r] > 0;
-  close_round(round);
-  round->limit = limit;
-  round->base = staffing->prices.bound;
-  round->terms = WSP_NEW(&round->arena, wsp_term, formula->variable_count + priced_rows + 1);
-  if (!(round->learner = wsp_learner_new(&round->arena, formula, priced_rows)))
+  for (int r = 0; r < formula->linears.count; r++)
+    priced_rows += staffing->dual.multipliers[r] > 0;
+  close_round(probe);
+  probe->limit = limit;
+  probe->base = staffing->dual.bound;
+  probe->terms = WSP_NEW(&probe->arena, wsp_term, formula->variable_count + priced_rows + 1);
+  if (!(probe->cdcl = wsp_cdcl_new(&probe->arena, formula, priced_rows)))
     return;
-  limit_extras(staffing, round);
-  limit_cost(staffing, round);
-  if (wsp_learner_start(round->learner))
-    follow_shares(staffing, round->learner);
-  round->learner->greedy = round == &staffing->high;
+  limit_extras(staffing, probe);
+  limit_cost(staffing, probe);
+  if (wsp_cdcl_start(probe->cdcl))
+    follow_shares(staffing, probe->cdcl);
+  probe->cdcl->greedy = probe == &staffing->high;
 }
 
-static void lower_limit(wsp_round *round, double limit) {
-  for (int i = 0; i < 2 && limit < round->limit && !round->learner->refuted; i++) {
-    double by = (round->limit - limit) * round->scales[i];
-    wsp_learner_tighten(round->learner, round->sums[i],
-                        (int64_t)(by < 2 * SLACK_UNITS ? by : 2 * SLACK_UNITS));
+static void lower_limit(wsp_probe *probe, double limit) {
+  for (int i = 0; i < 2 && limit < probe->limit && !probe->cdcl->refuted; i++) {
+    double by = (probe->limit - limit) * probe->scales[i];
+    wsp_cdcl_tighten(probe->cdcl, probe->sums[i],
+                     (int64_t)(by < 2 * SLACK_UNITS ? by : 2 * SLACK_UNITS));
   }
-  round->limit = limit < round->limit ? limit : round->limit;
+  probe->limit = limit < probe->limit ? limit : probe->limit;
 }
 
 /* Rounding may let the plan pass under the next limit too, so what it pays for is ruled out. */
-static void take_plan(wsp_staffing *staffing, const wsp_round *round, wsp_cost_bounds *bounds) {
+static void take_plan(wsp_staffing *staffing, const wsp_probe *probe, wsp_cost_bounds *bounds) {
   const wsp_formula *formula = staffing->formula;
   double cost = 0;
   int count = 0;
   for (int v = 0; v < formula->variable_count; v++) {
-    if (round->learner->values[wsp_yes(v)] > 0 && formula->costs.items[v] > 0) {
+    if (probe->cdcl->values[wsp_yes(v)] > 0 && formula->costs.items[v] > 0) {
       cost += formula->costs.items[v];
-      round->terms[count++] = (wsp_term){wsp_yes(v), 1};
+      probe->terms[count++] = (wsp_term){wsp_yes(v), 1};
     }
   }
-  wsp_take_choices(staffing, round->learner);
+  wsp_take_choices(staffing, probe->cdcl);
   bid(staffing, cost, bounds);
-  wsp_learner_undo(round->learner, 0);
-  wsp_learner_add(round->learner, round->terms, count, count - 1, false);
+  wsp_cdcl_backtrack(probe->cdcl, 0);
+  wsp_cdcl_add(probe->cdcl, probe->terms, count, count - 1, false);
 }
 
 /* Returns whether the round has seen all its plans. */
-static bool play_round(wsp_staffing *staffing, wsp_round *round, double limit, int64_t end,
+static bool play_round(wsp_staffing *staffing, wsp_probe *probe, double limit, int64_t end,
                        wsp_cost_bounds *bounds) {
   wsp_context *context = staffing->arena->context;
   /* A round begun with a much wider slack holds many literals that are now too dear. */
-  if (!round->learner || (limit - staffing->prices.bound) * round->scales[1] < SLACK_UNITS / 2)
-    open_round(staffing, round, limit);
+  if (!probe->cdcl || (limit - staffing->dual.bound) * probe->scales[1] < SLACK_UNITS / 2)
+    open_round(staffing, probe, limit);
   wsp_outcome outcome = WSP_SAT;
   while (outcome == WSP_SAT && wsp_ok(context)) {
-    lower_limit(round, limit_below(staffing, bounds->best));
-    outcome = wsp_learner_run(round->learner, end - wsp_work(context));
+    lower_limit(probe, limit_below(staffing, bounds->best));
+    outcome = wsp_cdcl_run(probe->cdcl, end - wsp_work(context));
     if (outcome == WSP_SAT)
-      take_plan(staffing, round, bounds);
+      take_plan(staffing, probe, bounds);
   }
   if (outcome != WSP_UNSAT)
     return false;
-  bounds->bound = round->limit >= limit_below(staffing, bounds->best) ? bounds->best
-                  : round->limit > bounds->bound                      ? round->limit
+  bounds->bound = probe->limit >= limit_below(staffing, bounds->best) ? bounds->best
+                  : probe->limit > bounds->bound                      ? probe->limit
                                                                       : bounds->bound;
-  close_round(round);
+  close_round(probe);
   return true;
 }
 
@@ -218,47 +218,46 @@ static double low_limit(const wsp_staffing *staffing, const wsp_cost_bounds *bou
 
 static void play_rounds(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
   wsp_context *context = staffing->arena->context;
-  wsp_round *low = &staffing->low, *high = &staffing->high;
+  wsp_probe *low = &staffing->low, *high = &staffing->high;
   int64_t end = wsp_work(context) + work;
   if (staffing->reach == 0)
     staffing->reach = (bounds->bound > 0 ? bounds->bound : bounds->best) / 1000;
-  if (low->learner && low->limit <= bounds->bound)
+  if (low->cdcl && low->limit <= bounds->bound)
     close_round(low);
   bool apart = true;
   for (bool seen = true; seen && !is_proven(staffing, bounds) && wsp_ok(context);) {
-    double limit = low->learner ? low->limit : low_limit(staffing, bounds),
+    double limit = low->cdcl ? low->limit : low_limit(staffing, bounds),
            most = limit_below(staffing, bounds->best);
     apart = limit < most;
     seen = play_round(staffing, low, apart ? limit : most, end - (apart ? work / 3 : 0), bounds);
     if (seen)
-      staffing->reach = (bounds->bound - staffing->prices.bound) / 4;
+      staffing->reach = (bounds->bound - staffing->dual.bound) / 4;
   }
   if (apart && !is_proven(staffing, bounds) && wsp_ok(context))
     play_round(staffing, high, limit_below(staffing, bounds->best), wsp_work(context) + work / 3,
                bounds);
 }
 
-bool wsp_staffing_cheapen(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
-  wsp_prices *prices = &staffing->prices;
+bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
+  wsp_dual_bound *dual = &staffing->dual;
   if (staffing->outcome == WSP_UNSAT)
     return true;
   if (staffing->turns++ == 0) {
     staffing->grain = common_grain(staffing->formula);
     bounds->bound = staffing->floor > bounds->bound ? staffing->floor : bounds->bound;
-    if (staffing->formula->only_caps && wsp_walk_on(staffing->walk, work))
+    if (staffing->formula->only_capacities && wsp_local_search_run(staffing->local, work))
       bid(staffing, cost_of_choices(staffing), bounds);
   }
   if (is_proven(staffing, bounds))
     return true;
-  if (!prices->relaxation && !wsp_prices_start(staffing->arena, staffing->formula, prices))
+  if (!dual->pdhg && !wsp_dual_start(staffing->arena, staffing->formula, dual))
     return false;
-  double before = prices->bound;
-  wsp_prices_improve(prices, work, limit_below(staffing, bounds->best));
-  bounds->bound = prices->bound > bounds->bound ? prices->bound : bounds->bound;
+  double before = dual->bound;
+  wsp_dual_improve(dual, work, limit_below(staffing, bounds->best));
+  bounds->bound = dual->bound > bounds->bound ? dual->bound : bounds->bound;
   /* Rounds are of little use while the bound is still climbing. */
   if (!is_proven(staffing, bounds) &&
-      (prices->settled || prices->bound - before < prices->bound / 100 + 1e-9 ||
-       prices->bound <= 0))
+      (dual->converged || dual->bound - before < dual->bound / 100 + 1e-9 || dual->bound <= 0))
     play_rounds(staffing, work, bounds);
   return is_proven(staffing, bounds) && wsp_ok(staffing->arena->context);
 }

@@ -1,7 +1,7 @@
 /* A complete search over a formula, which learns a clause from each conflict. It is the usual
  * conflict-driven method, with sums as constraints of their own. */
-#ifndef WSP_LEARNER_H
-#define WSP_LEARNER_H
+#ifndef WSP_CDCL_H
+#define WSP_CDCL_H
 
 #include "staffing/formula.h"
 #include "wsp.h"
@@ -62,9 +62,10 @@ typedef struct {
   /* order.c */
   float *activity, bump;
   int *heap, *heap_place, heap_count;
-  bool *phase;          /* per variable, the value to try */
-  const double *extras; /* NULL, or per literal: of two offers, the one with less is tried first */
-  bool greedy;          /* every other run goes by `extras` alone */
+  bool *phase; /* per variable, the value to try */
+  const double
+      *reduced_costs; /* NULL, or per literal: of two offers, the one with less is tried first */
+  bool greedy;        /* every other run goes by `reduced_costs` alone */
 
   /* analyze.c */
   char *seen;
@@ -72,41 +73,40 @@ typedef struct {
   wsp_ints learnt, touched, pending, explanation;
 
   int64_t conflicts, next_restart, next_reduction, restarts, reductions;
-} wsp_learner;
+} wsp_cdcl;
 
 /* learner.c. It has the formula's variables and `extra` more. Add constraints, and then start. */
-wsp_learner *wsp_learner_new(wsp_arena *arena, const wsp_formula *formula, int extra);
+wsp_cdcl *wsp_cdcl_new(wsp_arena *arena, const wsp_formula *formula, int extra);
 /* Returns the sum's number, or -1 if it needs none. With `lasting`, it always gets one. */
-int wsp_learner_add(wsp_learner *learner, const wsp_term *terms, int count, int64_t bound,
-                    bool lasting);
+int wsp_cdcl_add(wsp_cdcl *cdcl, const wsp_term *terms, int count, int64_t bound, bool lasting);
 /* Adds the formula itself. */
-bool wsp_learner_start(wsp_learner *learner);
+bool wsp_cdcl_start(wsp_cdcl *cdcl);
 /* Makes these offers the first to be tried. */
-void wsp_learner_suggest(wsp_learner *learner, const int *choices);
+void wsp_cdcl_suggest(wsp_cdcl *cdcl, const int *choices);
 /* Goes on from where it stopped. WSP_SAT leaves every variable with a value. */
-wsp_outcome wsp_learner_run(wsp_learner *learner, int64_t work);
+wsp_outcome wsp_cdcl_run(wsp_cdcl *cdcl, int64_t work);
 /* Lowers a lasting sum's bound, and starts again from the top. */
-void wsp_learner_tighten(wsp_learner *learner, int sum, int64_t by);
+void wsp_cdcl_tighten(wsp_cdcl *cdcl, int sum, int64_t by);
 
 /* trail.c */
-void wsp_learner_assign(wsp_learner *learner, int literal, wsp_reason reason);
+void wsp_cdcl_assign(wsp_cdcl *cdcl, int literal, wsp_reason reason);
 /* False on a conflict. */
-bool wsp_learner_propagate(wsp_learner *learner);
-bool wsp_learner_enforce(wsp_learner *learner, int sum);
-void wsp_learner_undo(wsp_learner *learner, int level);
+bool wsp_cdcl_propagate(wsp_cdcl *cdcl);
+bool wsp_cdcl_enforce(wsp_cdcl *cdcl, int sum);
+void wsp_cdcl_backtrack(wsp_cdcl *cdcl, int level);
 /* Stores a clause of two literals or more, and returns it as the reason for the first. */
-wsp_reason wsp_learner_store(wsp_learner *learner, const int *literals, int count, int glue);
+wsp_reason wsp_cdcl_store(wsp_cdcl *cdcl, const int *literals, int count, int glue);
 /* At level 0: forgets the less useful half of what was learnt. */
-void wsp_learner_reduce(wsp_learner *learner);
+void wsp_cdcl_reduce(wsp_cdcl *cdcl);
 
 /* analyze.c. Learns from the conflict, goes back, and asserts what follows. Returns the glue. */
-int wsp_learner_analyze(wsp_learner *learner);
+int wsp_cdcl_analyze(wsp_cdcl *cdcl);
 
 /* order.c */
-void wsp_order_add(wsp_learner *learner, int variable);
-void wsp_order_bump(wsp_learner *learner, int variable);
-void wsp_order_age(wsp_learner *learner);
+void wsp_order_add(wsp_cdcl *cdcl, int variable);
+void wsp_order_bump(wsp_cdcl *cdcl, int variable);
+void wsp_order_age(wsp_cdcl *cdcl);
 /* The most active variable with no value, or -1. */
-int wsp_order_next(wsp_learner *learner);
+int wsp_order_next(wsp_cdcl *cdcl);
 
 #endif

@@ -18,21 +18,21 @@ typedef struct {
   int *share_of;    /* per user or group: 1 + its place in `shares`, while they are gathered */
   const wsp_links *grouping;
   int *group_of; /* per user, in that grouping; -1 for none */
-} row_writer;
+} linearizer;
 
-static int new_variables(row_writer *writer, int count) {
+static int new_variables(linearizer *writer, int count) {
   wsp_formula *formula = writer->formula;
   for (int i = 0; formula->component->priced && i < count; i++)
     (void)WSP_PUSH(formula->arena, &formula->costs, 0);
   return (formula->variable_count += count) - count;
 }
 
-WSP_INLINE void put(row_writer *writer, int literal) {
+WSP_INLINE void put(linearizer *writer, int literal) {
   (void)WSP_PUSH(writer->formula->arena, &writer->formula->terms, (wsp_term){literal, 1});
 }
 
 /* At most `bound` of the literals that were put hold. */
-static void end_row(row_writer *writer, int bound, wsp_row_type type, bool implied) {
+static void end_row(linearizer *writer, int bound, wsp_linear_type type, bool implied) {
   wsp_formula *formula = writer->formula;
   int excess = formula->terms.count - writer->open - bound;
   if (excess <= 0)
@@ -42,39 +42,39 @@ static void end_row(row_writer *writer, int bound, wsp_row_type type, bool impli
     bound += excess;
   }
   if (bound < 0 || writer->broken >= 0)
-    type = WSP_OTHER_ROW;
+    type = WSP_GENERAL;
   if (excess > 0) {
-    formula->only_caps &= type != WSP_OTHER_ROW || implied;
-    (void)WSP_PUSH(formula->arena, &formula->rows,
-                   (wsp_sum){writer->open, formula->terms.count - writer->open, bound,
-                             writer->index, type, implied});
+    formula->only_capacities &= type != WSP_GENERAL || implied;
+    (void)WSP_PUSH(formula->arena, &formula->linears,
+                   (wsp_linear){writer->open, formula->terms.count - writer->open, bound,
+                                writer->index, type, implied});
   }
   wsp_tick(formula->arena->context, 10 + 3L * (formula->terms.count - writer->open));
   writer->open = formula->terms.count;
 }
 
 /* At least `count` of the literals that were put hold. */
-static void end_demand(row_writer *writer, int count, bool implied) {
+static void end_demand(linearizer *writer, int count, bool implied) {
   wsp_formula *formula = writer->formula;
   for (int i = writer->open; i < formula->terms.count; i++)
     formula->terms.items[i].literal ^= 1;
-  end_row(writer, formula->terms.count - writer->open - count, WSP_OTHER_ROW, implied);
+  end_row(writer, formula->terms.count - writer->open - count, WSP_GENERAL, implied);
 }
 
-static void end_clause(row_writer *writer) {
+static void end_clause(linearizer *writer) {
   end_demand(writer, 1, false);
 }
 
-static int step_at(const row_writer *writer, int position) {
+static int step_at(const linearizer *writer, int position) {
   return writer->formula->component->local_step[writer->rule->steps[position]];
 }
 
-// NOLINTBEGIN(bugprone-macro-parentheses): `offer` is declared here.
-#define EACH_OFFER(offer, formula, step)                                                           \
-  for (int offer = (formula)->starts[step]; (offer) < (formula)->starts[(step) + 1]; (offer)++)
+// NOLINTBEGIN(bugprone-macro-parentheses): `x` is declared here.
+#define EACH_ASSIGNMENT(x, formula, step)                                                          \
+  for (int x = (formula)->starts[step]; (x) < (formula)->starts[(step) + 1]; (x)++)
 // NOLINTEND(bugprone-macro-parentheses)
 
-static void look_up_groups(row_writer *writer) {
+static void look_up_groups(linearizer *writer) {
   const wsp_links *grouping = writer->rule->links;
   int users = writer->formula->component->problem->workflow->user_count;
   if (!grouping || grouping == writer->grouping)
@@ -87,21 +87,21 @@ static void look_up_groups(row_writer *writer) {
   wsp_tick(writer->scratch->context, users + grouping->pairs.count);
 }
 
-WSP_INLINE int key_of(const row_writer *writer, int offer) {
-  int user = writer->formula->user_of[offer];
+WSP_INLINE int key_of(const linearizer *writer, int x) {
+  int user = writer->formula->user_of[x];
   return writer->rule->links ? writer->group_of[user] : user;
 }
 
 /* Also forbids the users who are in no group. False on failure. */
-static bool gather_shares(row_writer *writer) {
+static bool gather_shares(linearizer *writer) {
   const wsp_formula *formula = writer->formula;
   look_up_groups(writer);
   writer->shares.count = writer->members.count = 0;
   for (int i = 0; i < writer->rule->size; i++) {
-    EACH_OFFER(offer, formula, step_at(writer, i)) {
-      int key = key_of(writer, offer);
+    EACH_ASSIGNMENT(x, formula, step_at(writer, i)) {
+      int key = key_of(writer, x);
       if (key < 0) {
-        put(writer, wsp_yes(offer));
+        put(writer, wsp_yes(x));
         continue;
       }
       if (!writer->share_of[key] &&
@@ -115,14 +115,14 @@ static bool gather_shares(row_writer *writer) {
       own->count++;
     }
   }
-  end_row(writer, 0, WSP_PAIR_CAP, false);
+  end_row(writer, 0, WSP_PAIR_CAPACITY, false);
   for (int i = 0, end = 0; i < writer->shares.count; i++)
     writer->shares.items[i].first = end += writer->shares.items[i].count;
   for (int i = writer->rule->size - 1; i >= 0; i--) {
-    EACH_OFFER(offer, formula, step_at(writer, i)) {
-      int key = key_of(writer, offer);
+    EACH_ASSIGNMENT(x, formula, step_at(writer, i)) {
+      int key = key_of(writer, x);
       if (key >= 0)
-        writer->members.items[--writer->shares.items[writer->share_of[key] - 1].first] = offer;
+        writer->members.items[--writer->shares.items[writer->share_of[key] - 1].first] = x;
     }
   }
   for (int i = 0; i < writer->shares.count; i++)
@@ -130,13 +130,13 @@ static bool gather_shares(row_writer *writer) {
   return wsp_tick(writer->scratch->context, 10L * writer->members.count);
 }
 
-static void put_share(row_writer *writer, const share *own) {
+static void put_share(linearizer *writer, const share *own) {
   for (int i = 0; i < own->count; i++)
     put(writer, wsp_yes(writer->members.items[own->first + i]));
 }
 
 /* Where there are few places to spare, each user must also take nearly all that they can. */
-static void write_caps(row_writer *writer, int bound) {
+static void write_caps(linearizer *writer, int bound) {
   int64_t spare = -writer->rule->size;
   for (int i = 0; i < writer->shares.count; i++)
     spare += writer->shares.items[i].steps < bound ? writer->shares.items[i].steps : bound;
@@ -145,7 +145,8 @@ static void write_caps(row_writer *writer, int bound) {
     int most = own->steps < bound ? own->steps : bound;
     if (own->steps > bound) {
       put_share(writer, own);
-      end_row(writer, bound, writer->rule->links ? WSP_GROUP_CAP : WSP_USER_CAP, writer->index < 0);
+      end_row(writer, bound, writer->rule->links ? WSP_GROUP_CAPACITY : WSP_USER_CAPACITY,
+              writer->index < 0);
     }
     if (spare >= 0 && most > spare) {
       put_share(writer, own);
@@ -157,25 +158,25 @@ static void write_caps(row_writer *writer, int bound) {
 }
 
 /* A variable per share says that it is used. */
-static void write_at_most(row_writer *writer) {
+static void write_at_most(linearizer *writer) {
   const int *step_of = writer->formula->step_of;
   int count = writer->shares.count, first = new_variables(writer, count);
   for (int i = 0; i < count; i++) {
-    const int *offers = writer->members.items + writer->shares.items[i].first;
+    const int *xs = writer->members.items + writer->shares.items[i].first;
     for (int at = 0, size = writer->shares.items[i].count; at < size; at++) {
-      put(writer, wsp_yes(offers[at]));
-      if (at + 1 == size || step_of[offers[at + 1]] != step_of[offers[at]]) {
+      put(writer, wsp_yes(xs[at]));
+      if (at + 1 == size || step_of[xs[at + 1]] != step_of[xs[at]]) {
         put(writer, wsp_no(first + i));
-        end_row(writer, 1, WSP_OTHER_ROW, false);
+        end_row(writer, 1, WSP_GENERAL, false);
       }
     }
   }
   for (int i = 0; i < count; i++)
     put(writer, wsp_yes(first + i));
-  end_row(writer, writer->rule->bound, WSP_OTHER_ROW, false);
+  end_row(writer, writer->rule->bound, WSP_GENERAL, false);
 }
 
-static void write_at_least(row_writer *writer) {
+static void write_at_least(linearizer *writer) {
   int count = writer->shares.count, first = new_variables(writer, count);
   for (int i = 0; i < count; i++) {
     put_share(writer, &writer->shares.items[i]);
@@ -188,28 +189,28 @@ static void write_at_least(row_writer *writer) {
 }
 
 /* If `when` holds, or is -1, step `b` has the user of step `a`. */
-static void write_follows(row_writer *writer, int when, int a, int b) {
-  EACH_OFFER(offer, writer->formula, a) {
-    int twin = wsp_find_offer(writer->formula, b, writer->formula->user_of[offer]);
+static void write_follows(linearizer *writer, int when, int a, int b) {
+  EACH_ASSIGNMENT(x, writer->formula, a) {
+    int twin = wsp_find_assignment(writer->formula, b, writer->formula->user_of[x]);
     if (when >= 0)
       put(writer, when ^ 1);
     if (twin >= 0)
       put(writer, wsp_yes(twin));
-    put(writer, wsp_no(offer));
+    put(writer, wsp_no(x));
     end_clause(writer);
   }
 }
 
 /* Returns a variable that says whether the two steps have one user. */
-static int write_sameness(row_writer *writer, int a, int b) {
+static int write_sameness(linearizer *writer, int a, int b) {
   int same = new_variables(writer, 1);
   write_follows(writer, wsp_yes(same), a, b);
   write_follows(writer, wsp_yes(same), b, a);
-  EACH_OFFER(offer, writer->formula, a) {
-    int twin = wsp_find_offer(writer->formula, b, writer->formula->user_of[offer]);
+  EACH_ASSIGNMENT(x, writer->formula, a) {
+    int twin = wsp_find_assignment(writer->formula, b, writer->formula->user_of[x]);
     if (twin < 0)
       continue;
-    put(writer, wsp_no(offer));
+    put(writer, wsp_no(x));
     put(writer, wsp_no(twin));
     put(writer, wsp_yes(same));
     end_clause(writer);
@@ -217,7 +218,7 @@ static int write_sameness(row_writer *writer, int a, int b) {
   return same;
 }
 
-static void write_patterns(row_writer *writer) {
+static void write_patterns(linearizer *writer) {
   const wsp_rule *rule = writer->rule;
   int first = new_variables(writer, rule->bound);
   for (int i = 1; i < rule->size; i++) {
@@ -237,48 +238,48 @@ static void write_patterns(row_writer *writer) {
 }
 
 /* A variable per group, of which one is chosen. Groups may overlap. */
-static void write_one_group(row_writer *writer) {
+static void write_one_group(linearizer *writer) {
   const wsp_links *grouping = writer->rule->links;
   int first = new_variables(writer, grouping->group_count), count;
   for (int i = 0; i < writer->rule->size; i++) {
-    EACH_OFFER(offer, writer->formula, step_at(writer, i)) {
-      const wsp_link *groups = wsp_links_of(grouping, writer->formula->user_of[offer], &count);
+    EACH_ASSIGNMENT(x, writer->formula, step_at(writer, i)) {
+      const wsp_link *groups = wsp_links_of(grouping, writer->formula->user_of[x], &count);
       for (int g = 0; g < count; g++)
         put(writer, wsp_yes(first + groups[g].target));
-      put(writer, wsp_no(offer));
+      put(writer, wsp_no(x));
       end_clause(writer);
     }
   }
   for (int group = 0; group < grouping->group_count; group++)
     put(writer, wsp_yes(first + group));
-  end_row(writer, 1, WSP_OTHER_ROW, false);
+  end_row(writer, 1, WSP_GENERAL, false);
 }
 
 /* Each user of step `a` needs one of their relatives on step `b`, or bars them all from it.
  * `reversed`, unless NULL, receives the pairs of users the other way round. */
-static void write_relatives(row_writer *writer, const wsp_links *relation, int a, int b,
+static void write_relatives(linearizer *writer, const wsp_links *relation, int a, int b,
                             wsp_links *reversed) {
   bool related = writer->rule->type == WSP_RULE_RELATED;
-  EACH_OFFER(offer, writer->formula, a) {
+  EACH_ASSIGNMENT(x, writer->formula, a) {
     int count;
-    const wsp_link *links = wsp_links_of(relation, writer->formula->user_of[offer], &count);
+    const wsp_link *links = wsp_links_of(relation, writer->formula->user_of[x], &count);
     for (int i = 0; i < count; i++) {
-      int relative = wsp_find_offer(writer->formula, b, links[i].target);
+      int relative = wsp_find_assignment(writer->formula, b, links[i].target);
       if (relative >= 0)
         put(writer, wsp_yes(relative));
       if (relative >= 0 && reversed)
         (void)WSP_PUSH(writer->scratch, &reversed->pairs,
                        (wsp_link){links[i].target, links[i].user});
     }
-    put(writer, related ? wsp_no(offer) : wsp_yes(offer));
+    put(writer, related ? wsp_no(x) : wsp_yes(x));
     if (related)
       end_clause(writer);
     else
-      end_row(writer, 1, WSP_PAIR_CAP, false);
+      end_row(writer, 1, WSP_PAIR_CAPACITY, false);
   }
 }
 
-static void write_relation(row_writer *writer) {
+static void write_relation(linearizer *writer) {
   wsp_links reversed = {0};
   bool related = writer->rule->type == WSP_RULE_RELATED;
   write_relatives(writer, writer->rule->links, step_at(writer, 0), step_at(writer, 1),
@@ -294,12 +295,12 @@ static bool separates(const wsp_rule *rule) {
           rule->bound == rule->size);
 }
 
-bool wsp_rule_is_cap(const wsp_rule *rule) {
+bool wsp_rule_is_capacity(const wsp_rule *rule) {
   return !rule->soft &&
          (separates(rule) || rule->type == WSP_RULE_MAX_LOAD || rule->type == WSP_RULE_UNRELATED);
 }
 
-static void write_rule(row_writer *writer) {
+static void write_rule(linearizer *writer) {
   const wsp_rule *rule = writer->rule;
   int barred;
   switch (rule->type) {
@@ -318,9 +319,9 @@ static void write_rule(row_writer *writer) {
     write_relation(writer);
     break;
   case WSP_RULE_BARRED:
-    if ((barred = wsp_find_offer(writer->formula, step_at(writer, 0), rule->bound)) >= 0)
+    if ((barred = wsp_find_assignment(writer->formula, step_at(writer, 0), rule->bound)) >= 0)
       put(writer, wsp_yes(barred));
-    end_row(writer, 0, WSP_USER_CAP, false);
+    end_row(writer, 0, WSP_USER_CAPACITY, false);
     break;
   default:
     if (!gather_shares(writer))
@@ -335,7 +336,7 @@ static void write_rule(row_writer *writer) {
 }
 
 /* The rules of one soft constraint follow each other, and it is paid for once. */
-static void choose_rule(row_writer *writer, const wsp_rule *rule, int index) {
+static void choose_rule(linearizer *writer, const wsp_rule *rule, int index) {
   wsp_formula *formula = writer->formula;
   bool continues = writer->broken >= 0 && writer->rule->origin == rule->origin;
   writer->rule = rule;
@@ -352,10 +353,10 @@ static void choose_rule(row_writer *writer, const wsp_rule *rule, int index) {
 
 static void start_variables(wsp_formula *formula) {
   const wsp_component *component = formula->component;
-  formula->rows.count = formula->terms.count = formula->costs.count = 0;
-  formula->variable_count = formula->offer_count;
-  formula->only_caps = true;
-  int64_t mentions = formula->offer_count;
+  formula->linears.count = formula->terms.count = formula->costs.count = 0;
+  formula->variable_count = formula->assignment_count;
+  formula->only_capacities = true;
+  int64_t mentions = formula->assignment_count;
   for (int r = 0; r < component->rules.count; r++) {
     for (int i = 0; i < component->rules.items[r].size; i++) {
       int step = component->local_step[component->rules.items[r].steps[i]];
@@ -363,21 +364,22 @@ static void start_variables(wsp_formula *formula) {
     }
   }
   (void)WSP_RESERVE(formula->arena, &formula->terms, mentions);
-  (void)WSP_RESERVE(formula->arena, &formula->costs, component->priced ? formula->offer_count : 0);
-  for (int offer = 0; component->priced && offer < formula->offer_count; offer++)
+  (void)WSP_RESERVE(formula->arena, &formula->costs,
+                    component->priced ? formula->assignment_count : 0);
+  for (int x = 0; component->priced && x < formula->assignment_count; x++)
     (void)WSP_PUSH(formula->arena, &formula->costs,
-                   wsp_cost_of(component->problem->costs, component->steps[formula->step_of[offer]],
-                               formula->user_of[offer]));
+                   wsp_cost_of(component->problem->costs, component->steps[formula->step_of[x]],
+                               formula->user_of[x]));
 }
 
-bool wsp_write_rows(wsp_formula *formula) {
+bool wsp_linearize(wsp_formula *formula) {
   const wsp_component *component = formula->component;
   wsp_arena scratch = wsp_arena_on(formula->arena->context);
   int users = component->problem->workflow->user_count, keys = users;
   for (int i = 0; i < component->rules.count; i++)
     if (component->rules.items[i].links && component->rules.items[i].links->group_count > keys)
       keys = component->rules.items[i].links->group_count;
-  row_writer writer = {.formula = formula,
+  linearizer writer = {.formula = formula,
                        .scratch = &scratch,
                        .broken = -1,
                        .share_of = WSP_NEW(&scratch, int, keys),

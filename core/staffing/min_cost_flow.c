@@ -122,17 +122,17 @@ static void blame_caps(const path_finder *finder, int stamp) {
   const wsp_network *network = finder->network;
   const wsp_formula *formula = network->formula;
   for (int node = network->sink + 1; node < network->node_count; node++) {
-    bool behind = network->row_of[node] == network->row_of[node - 1], binds = false;
+    bool behind = network->linear_of[node] == network->linear_of[node - 1], binds = false;
     for (int at = network->starts[node];
          at < (behind ? network->starts[node + 1] : network->starts[node] + 1); at++)
-      binds |= (!behind || network->arcs[at].offer >= 0) &&
+      binds |= (!behind || network->arcs[at].x >= 0) &&
                finder->nodes[network->arcs[at].to].seen != stamp;
     if (binds && finder->nodes[node].seen == stamp)
-      wsp_blame_row(formula, &formula->rows.items[network->row_of[node]]);
+      wsp_blame_linear(formula, &formula->linears.items[network->linear_of[node]]);
   }
 }
 
-bool wsp_send_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps) {
+bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps) {
   path_finder finder = {.arena = arena,
                         .network = network,
                         .nodes = WSP_NEW(arena, node_state, network->node_count),

@@ -2,9 +2,9 @@
 #include "staffing/formula.h"
 
 /* So that every count of literals and arcs fits an int. */
-enum { MOST_OFFERS = 1 << 27 };
+enum { MOST_ASSIGNMENTS = 1 << 27 };
 
-int wsp_find_offer(const wsp_formula *formula, int step, int user) {
+int wsp_find_assignment(const wsp_formula *formula, int step, int user) {
   int low = formula->starts[step], high = formula->starts[step + 1];
   while (low < high) {
     int middle = low + (high - low) / 2;
@@ -31,7 +31,7 @@ static const uint64_t *needed_users(wsp_arena *scratch, const wsp_component *com
   return needed;
 }
 
-static bool list_offers(wsp_arena *scratch, wsp_formula *formula) {
+static bool list_assignments(wsp_arena *scratch, wsp_formula *formula) {
   const wsp_component *component = formula->component;
   const uint64_t *needed = needed_users(scratch, component);
   int words = component->problem->user_words;
@@ -40,20 +40,20 @@ static bool list_offers(wsp_arena *scratch, wsp_formula *formula) {
        step++) {
     const uint64_t *domain = wsp_domain(component->problem, component->steps[step]);
     for (int w = 0; w < words; w++)
-      formula->offer_count +=
+      formula->assignment_count +=
           domain[w] ? wsp_popcount(needed ? domain[w] & needed[w] : domain[w]) : 0;
-    if ((starts[step + 1] = formula->offer_count) > MOST_OFFERS)
+    if ((starts[step + 1] = formula->assignment_count) > MOST_ASSIGNMENTS)
       wsp_fail(scratch->context, WSP_MEMORY_LIMIT,
                "memory limit reached: there are too many rights");
   }
-  formula->user_of = WSP_NEW(formula->arena, int, formula->offer_count);
-  formula->step_of = WSP_NEW(formula->arena, int, formula->offer_count);
-  for (int step = 0, offer = 0; formula->step_of && step < component->step_count; step++) {
+  formula->user_of = WSP_NEW(formula->arena, int, formula->assignment_count);
+  formula->step_of = WSP_NEW(formula->arena, int, formula->assignment_count);
+  for (int step = 0, x = 0; formula->step_of && step < component->step_count; step++) {
     const uint64_t *domain = wsp_domain(component->problem, component->steps[step]);
     for (int w = 0; w < words; w++) {
       WSP_EACH_IN_WORD(user, needed ? domain[w] & needed[w] : domain[w], w * 64) {
-        formula->user_of[offer] = user.at;
-        formula->step_of[offer++] = step;
+        formula->user_of[x] = user.at;
+        formula->step_of[x++] = step;
       }
     }
   }
@@ -61,22 +61,23 @@ static bool list_offers(wsp_arena *scratch, wsp_formula *formula) {
 }
 
 static bool index_caps(wsp_formula *formula) {
-  int *starts = formula->cap_starts = WSP_NEW(formula->arena, int, formula->offer_count + 2);
+  int *starts = formula->capacity_starts =
+      WSP_NEW(formula->arena, int, formula->assignment_count + 2);
   for (int pass = 0; starts && pass < 2; pass++) {
-    for (int r = 0; r < formula->rows.count; r++) {
-      const wsp_sum *row = &formula->rows.items[r];
-      for (int i = 0; row->type != WSP_OTHER_ROW && i < row->count; i++) {
-        int offer = wsp_terms(formula, row)[i].literal >> 1;
+    for (int r = 0; r < formula->linears.count; r++) {
+      const wsp_linear *linear = &formula->linears.items[r];
+      for (int i = 0; linear->type != WSP_GENERAL && i < linear->count; i++) {
+        int x = wsp_terms(formula, linear)[i].literal >> 1;
         if (pass == 0)
-          starts[offer + 2]++;
+          starts[x + 2]++;
         else
-          formula->caps[starts[offer + 1]++] = r;
+          formula->capacities[starts[x + 1]++] = r;
       }
     }
-    for (int offer = 0; pass == 0 && offer < formula->offer_count; offer++)
-      starts[offer + 2] += starts[offer + 1];
-    if (pass == 0 &&
-        !(formula->caps = WSP_NEW(formula->arena, int, starts[formula->offer_count + 1])))
+    for (int x = 0; pass == 0 && x < formula->assignment_count; x++)
+      starts[x + 2] += starts[x + 1];
+    if (pass == 0 && !(formula->capacities =
+                           WSP_NEW(formula->arena, int, starts[formula->assignment_count + 1])))
       return false;
   }
   return wsp_tick(formula->arena->context, 4L * formula->terms.count);
@@ -91,73 +92,73 @@ typedef struct {
   int settled_count, dead_count;
 } sieve;
 
-void wsp_blame_row(const wsp_formula *formula, const wsp_sum *row) {
-  for (int rule = 0; row->rule < 0 && rule < formula->component->rules.count; rule++)
+void wsp_blame_linear(const wsp_formula *formula, const wsp_linear *linear) {
+  for (int rule = 0; linear->rule < 0 && rule < formula->component->rules.count; rule++)
     formula->blamed[rule] = true;
-  if (row->rule >= 0)
-    formula->blamed[row->rule] = true;
+  if (linear->rule >= 0)
+    formula->blamed[linear->rule] = true;
 }
 
 /* The cap is full, and the offers that have filled it are `taken`. */
-static void close_cap(sieve *state, const wsp_sum *row, const bool *taken) {
+static void close_cap(sieve *state, const wsp_linear *linear, const bool *taken) {
   const wsp_formula *formula = state->formula;
   int before = state->dead_count;
-  for (int i = 0; i < row->count; i++) {
-    int offer = wsp_terms(formula, row)[i].literal >> 1, step = formula->step_of[offer];
-    if (state->dead[offer] || taken[offer])
+  for (int i = 0; i < linear->count; i++) {
+    int x = wsp_terms(formula, linear)[i].literal >> 1, step = formula->step_of[x];
+    if (state->dead[x] || taken[x])
       continue;
-    state->dead[offer] = true;
+    state->dead[x] = true;
     state->dead_count++;
     if (--state->left[step] == 1)
       state->settled[state->settled_count++] = step;
   }
   if (state->dead_count > before)
-    wsp_blame_row(formula, row);
+    wsp_blame_linear(formula, linear);
 }
 
-static void sift_offers(sieve *state, bool *taken) {
+static void sift_assignments(sieve *state, bool *taken) {
   const wsp_formula *formula = state->formula;
   for (int step = 0; step < formula->step_count; step++)
     if ((state->left[step] = formula->starts[step + 1] - formula->starts[step]) == 1)
       state->settled[state->settled_count++] = step;
-  for (int r = 0; r < formula->rows.count; r++)
-    if (formula->rows.items[r].type != WSP_OTHER_ROW && formula->rows.items[r].bound == 0)
-      close_cap(state, &formula->rows.items[r], taken);
+  for (int r = 0; r < formula->linears.count; r++)
+    if (formula->linears.items[r].type != WSP_GENERAL && formula->linears.items[r].bound == 0)
+      close_cap(state, &formula->linears.items[r], taken);
   for (int i = 0; i < state->settled_count && state->left[state->settled[i]] > 0; i++) {
-    int offer = formula->starts[state->settled[i]];
-    while (state->dead[offer])
-      offer++;
-    taken[offer] = true;
-    for (int at = formula->cap_starts[offer]; at < formula->cap_starts[offer + 1]; at++) {
-      const wsp_sum *row = &formula->rows.items[formula->caps[at]];
-      if (++state->loads[formula->caps[at]] == row->bound)
-        close_cap(state, row, taken);
+    int x = formula->starts[state->settled[i]];
+    while (state->dead[x])
+      x++;
+    taken[x] = true;
+    for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++) {
+      const wsp_linear *linear = &formula->linears.items[formula->capacities[at]];
+      if (++state->loads[formula->capacities[at]] == linear->bound)
+        close_cap(state, linear, taken);
     }
   }
 }
 
 /* Returns whether it has dropped any, and so left the rows out of date. */
-static bool drop_dead_offers(wsp_arena *scratch, wsp_formula *formula) {
+static bool drop_dead_assignments(wsp_arena *scratch, wsp_formula *formula) {
   sieve state = {.formula = formula,
-                 .dead = WSP_NEW(scratch, bool, formula->offer_count),
+                 .dead = WSP_NEW(scratch, bool, formula->assignment_count),
                  .left = WSP_NEW(scratch, int, formula->step_count),
-                 .loads = WSP_NEW(scratch, int, formula->rows.count),
+                 .loads = WSP_NEW(scratch, int, formula->linears.count),
                  .settled = WSP_NEW(scratch, int, formula->step_count)};
-  bool *taken = WSP_NEW(scratch, bool, formula->offer_count);
+  bool *taken = WSP_NEW(scratch, bool, formula->assignment_count);
   if (!taken)
     return false;
-  sift_offers(&state, taken);
+  sift_assignments(&state, taken);
   if (state.dead_count == 0)
     return false;
   int kept = 0;
-  for (int offer = 0; offer < formula->offer_count; offer++) {
-    formula->step_of[kept] = formula->step_of[offer];
-    formula->user_of[kept] = formula->user_of[offer];
-    kept += !state.dead[offer];
+  for (int x = 0; x < formula->assignment_count; x++) {
+    formula->step_of[kept] = formula->step_of[x];
+    formula->user_of[kept] = formula->user_of[x];
+    kept += !state.dead[x];
   }
   for (int step = 0; step < formula->step_count; step++)
     formula->starts[step + 1] = formula->starts[step] + state.left[step];
-  formula->offer_count = kept;
+  formula->assignment_count = kept;
   return true;
 }
 
@@ -171,8 +172,8 @@ wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_component *component, b
                            .component = component,
                            .step_count = component->step_count,
                            .blamed = blamed};
-  if (list_offers(&scratch, formula) && wsp_write_rows(formula) && index_caps(formula) && sift &&
-      drop_dead_offers(&scratch, formula) && wsp_write_rows(formula))
+  if (list_assignments(&scratch, formula) && wsp_linearize(formula) && index_caps(formula) &&
+      sift && drop_dead_assignments(&scratch, formula) && wsp_linearize(formula))
     index_caps(formula);
   wsp_arena_free(&scratch);
   return wsp_ok(arena->context) ? formula : NULL;

@@ -2,14 +2,14 @@
  * their charges, and prices with their rows' excess. Each run is drawn back towards its start
  * (Halpern's iteration) and then restarted, which damps the circling that the plain method does.
  * Nothing here need converge for a bound to be true. */
-#include "staffing/prices.h"
+#include "staffing/dual_bound.h"
 
 #include <string.h>
 
 enum { MOVES_PER_LOOK = 16 };
 
 /* Shares first, then the rows' prices, then the steps'. */
-struct wsp_relaxation {
+struct wsp_pdhg {
   wsp_context *context;
   const wsp_formula *formula;
   int size;
@@ -35,47 +35,47 @@ static double square_root(double value) {
 }
 
 /* Sets each variable's charge, and returns the part that no choice changes. */
-static double charge_variables(const wsp_relaxation *state, const double *of_rows, double *scale) {
+static double charge_variables(const wsp_pdhg *state, const double *multipliers, double *scale) {
   const wsp_formula *formula = state->formula;
   double fixed = 0;
   for (int variable = 0; variable < formula->variable_count; variable++)
     state->charges[variable] = formula->costs.count ? formula->costs.items[variable] : 0;
-  for (int r = 0; r < formula->rows.count; r++) {
-    const wsp_sum *row = &formula->rows.items[r];
-    const wsp_term *terms = wsp_terms(formula, row);
-    int64_t refund = row->bound;
-    for (int i = 0; of_rows[r] > 0 && i < row->count; i++) {
+  for (int r = 0; r < formula->linears.count; r++) {
+    const wsp_linear *linear = &formula->linears.items[r];
+    const wsp_term *terms = wsp_terms(formula, linear);
+    int64_t refund = linear->bound;
+    for (int i = 0; multipliers[r] > 0 && i < linear->count; i++) {
       int negated = terms[i].literal & 1;
       state->charges[terms[i].literal >> 1] +=
-          of_rows[r] * (negated ? -terms[i].weight : terms[i].weight);
+          multipliers[r] * (negated ? -terms[i].weight : terms[i].weight);
       refund -= negated ? terms[i].weight : 0;
     }
-    if (of_rows[r] > 0) {
-      fixed -= of_rows[r] * (double)refund;
-      *scale += of_rows[r] * (row->count + absolute((double)refund));
+    if (multipliers[r] > 0) {
+      fixed -= multipliers[r] * (double)refund;
+      *scale += multipliers[r] * (linear->count + absolute((double)refund));
     }
   }
   return fixed;
 }
 
-static void move_once(wsp_relaxation *state) {
+static void move_once(wsp_pdhg *state) {
   const wsp_formula *formula = state->formula;
-  int variables = formula->variable_count, steps = variables + formula->rows.count;
+  int variables = formula->variable_count, steps = variables + formula->linears.count;
   const double *point = state->point, *strides = state->strides;
   double *next = state->next, *ahead = state->ahead, unused = 0, pace = 1 / state->balance;
   charge_variables(state, point + variables, &unused);
   for (int v = 0; v < variables; v++) {
-    double charge =
-        state->charges[v] + (v < formula->offer_count ? point[steps + formula->step_of[v]] : 0);
+    double charge = state->charges[v] +
+                    (v < formula->assignment_count ? point[steps + formula->step_of[v]] : 0);
     double share = point[v] - charge * strides[v] * pace;
     next[v] = share < 0 ? 0 : share > 1 ? 1 : share;
     ahead[v] = 2 * next[v] - point[v];
   }
-  for (int r = 0; r < formula->rows.count; r++) {
-    const wsp_sum *row = &formula->rows.items[r];
-    const wsp_term *terms = wsp_terms(formula, row);
-    double excess = -row->bound;
-    for (int i = 0; i < row->count; i++) {
+  for (int r = 0; r < formula->linears.count; r++) {
+    const wsp_linear *linear = &formula->linears.items[r];
+    const wsp_term *terms = wsp_terms(formula, linear);
+    double excess = -linear->bound;
+    for (int i = 0; i < linear->count; i++) {
       double share = ahead[terms[i].literal >> 1];
       excess += terms[i].weight * (terms[i].literal & 1 ? 1 - share : share);
     }
@@ -84,52 +84,51 @@ static void move_once(wsp_relaxation *state) {
   }
   for (int step = 0; step < formula->step_count; step++) {
     double excess = -1;
-    for (int offer = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
-      excess += ahead[offer];
+    for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++)
+      excess += ahead[x];
     next[steps + step] = point[steps + step] + excess * strides[steps + step] * state->balance;
   }
 }
 
 /* How far apart two points are in the coordinates from `first` to `end`, squared. */
-static double spread(const wsp_relaxation *state, const double *a, const double *b, int first,
-                     int end) {
+static double spread(const wsp_pdhg *state, const double *a, const double *b, int first, int end) {
   double sum = 0;
   for (int i = first; i < end; i++)
     sum += (a[i] - b[i]) * (a[i] - b[i]) / state->strides[i];
   return sum;
 }
 
-static void note_bound(wsp_prices *prices) {
-  const wsp_relaxation *state = prices->relaxation;
+static void note_bound(wsp_dual_bound *dual) {
+  const wsp_pdhg *state = dual->pdhg;
   const wsp_formula *formula = state->formula;
-  const double *of_rows = state->next + formula->variable_count;
-  double scale = 0, bound = charge_variables(state, of_rows, &scale), *charges = state->charges;
+  const double *multipliers = state->next + formula->variable_count;
+  double scale = 0, bound = charge_variables(state, multipliers, &scale), *charges = state->charges;
   for (int step = 0; step < formula->step_count; step++) {
     double least = charges[formula->starts[step]];
-    for (int offer = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
-      least = charges[offer] < least ? charges[offer] : least;
-    for (int offer = formula->starts[step]; offer < formula->starts[step + 1]; offer++)
-      charges[offer] -= least;
+    for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++)
+      least = charges[x] < least ? charges[x] : least;
+    for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++)
+      charges[x] -= least;
     bound += least;
   }
-  for (int v = formula->offer_count; v < formula->variable_count; v++)
+  for (int v = formula->assignment_count; v < formula->variable_count; v++)
     bound += charges[v] < 0 ? charges[v] : 0;
   bound -= (scale + absolute(bound)) * 1e-11;
-  memcpy(prices->shares, state->next, (size_t)formula->variable_count * sizeof *prices->shares);
-  if (!(bound > prices->bound))
+  memcpy(dual->primal, state->next, (size_t)formula->variable_count * sizeof *dual->primal);
+  if (!(bound > dual->bound))
     return;
-  prices->bound = bound;
-  memcpy(prices->of_rows, of_rows, (size_t)formula->rows.count * sizeof *of_rows);
+  dual->bound = bound;
+  memcpy(dual->multipliers, multipliers, (size_t)formula->linears.count * sizeof *multipliers);
   for (int v = 0; v < formula->variable_count; v++) {
-    prices->extras[wsp_yes(v)] = charges[v] > 0 ? charges[v] : 0;
-    prices->extras[wsp_no(v)] = charges[v] < 0 ? -charges[v] : 0;
+    dual->reduced_costs[wsp_yes(v)] = charges[v] > 0 ? charges[v] : 0;
+    dual->reduced_costs[wsp_no(v)] = charges[v] < 0 ? -charges[v] : 0;
   }
 }
 
 /* A run ends once the moves have shrunk enough, or it has been long. The balance then goes half-way
  * to the ratio of how far prices and shares have come. */
-static void review_run(wsp_prices *prices) {
-  wsp_relaxation *state = prices->relaxation;
+static void review_run(wsp_dual_bound *dual) {
+  wsp_pdhg *state = dual->pdhg;
   int variables = state->formula->variable_count;
   double motion = spread(state, state->next, state->point, 0, variables) * state->balance +
                   spread(state, state->next, state->point, variables, state->size) / state->balance;
@@ -137,29 +136,29 @@ static void review_run(wsp_prices *prices) {
     state->first_motion = motion;
   if (state->run == 1 || (motion > state->first_motion / 25 && 3 * state->run < state->moves))
     return;
-  double shares = spread(state, state->next, state->anchor, 0, variables);
-  double of_rows = spread(state, state->next, state->anchor, variables, state->size);
-  if (shares > 1e-12 && of_rows > 1e-12 * state->balance * state->balance &&
+  double primal = spread(state, state->next, state->anchor, 0, variables);
+  double multipliers = spread(state, state->next, state->anchor, variables, state->size);
+  if (primal > 1e-12 && multipliers > 1e-12 * state->balance * state->balance &&
       state->formula->costs.count)
-    state->balance = square_root(state->balance * square_root(of_rows / shares));
-  prices->settled = motion < 1e-7 * state->balance;
+    state->balance = square_root(state->balance * square_root(multipliers / primal));
+  dual->converged = motion < 1e-7 * state->balance;
   memcpy(state->anchor, state->next, (size_t)state->size * sizeof *state->next);
   memcpy(state->point, state->next, (size_t)state->size * sizeof *state->next);
   state->run = 0;
 }
 
-void wsp_prices_improve(wsp_prices *prices, int64_t work, double enough) {
-  wsp_relaxation *state = prices->relaxation;
+void wsp_dual_improve(wsp_dual_bound *dual, int64_t work, double enough) {
+  wsp_pdhg *state = dual->pdhg;
   int64_t end = wsp_work(state->context) + work;
-  while (!prices->settled && prices->bound <= enough && wsp_work(state->context) < end &&
+  while (!dual->converged && dual->bound <= enough && wsp_work(state->context) < end &&
          wsp_tick(state->context, 2L * state->formula->terms.count + 4L * state->size)) {
     move_once(state);
     state->moves++;
     state->run++;
     if (state->run % MOVES_PER_LOOK == 0)
-      note_bound(prices);
+      note_bound(dual);
     if (state->run % MOVES_PER_LOOK == 0 || state->run == 1)
-      review_run(prices);
+      review_run(dual);
     double pull = 1 / (double)(state->run + 1);
     for (int i = 0; state->run > 0 && i < state->size; i++)
       state->point[i] =
@@ -167,20 +166,20 @@ void wsp_prices_improve(wsp_prices *prices, int64_t work, double enough) {
   }
 }
 
-static void set_strides(wsp_relaxation *state) {
+static void set_strides(wsp_pdhg *state) {
   const wsp_formula *formula = state->formula;
   int variables = formula->variable_count;
   double *weights = state->strides, total_cost = 0;
-  for (int r = 0; r < formula->rows.count; r++) {
-    for (int i = 0; i < formula->rows.items[r].count; i++) {
-      wsp_term term = wsp_terms(formula, &formula->rows.items[r])[i];
+  for (int r = 0; r < formula->linears.count; r++) {
+    for (int i = 0; i < formula->linears.items[r].count; i++) {
+      wsp_term term = wsp_terms(formula, &formula->linears.items[r])[i];
       weights[term.literal >> 1] += term.weight;
       weights[variables + r] += term.weight;
     }
   }
-  for (int offer = 0; offer < formula->offer_count; offer++) {
-    weights[offer]++;
-    weights[variables + formula->rows.count + formula->step_of[offer]]++;
+  for (int x = 0; x < formula->assignment_count; x++) {
+    weights[x]++;
+    weights[variables + formula->linears.count + formula->step_of[x]]++;
   }
   for (int i = 0; i < state->size; i++)
     state->strides[i] = weights[i] > 0 ? 1 / weights[i] : 1;
@@ -189,25 +188,25 @@ static void set_strides(wsp_relaxation *state) {
   state->balance = total_cost > 0 ? total_cost / variables : 1;
 }
 
-bool wsp_prices_start(wsp_arena *arena, const wsp_formula *formula, wsp_prices *prices) {
+bool wsp_dual_start(wsp_arena *arena, const wsp_formula *formula, wsp_dual_bound *dual) {
   int variables = formula->variable_count,
-      size = variables + formula->rows.count + formula->step_count;
-  wsp_relaxation start = {.context = arena->context,
-                          .formula = formula,
-                          .size = size,
-                          .point = WSP_NEW(arena, double, size),
-                          .anchor = WSP_NEW(arena, double, size),
-                          .next = WSP_NEW(arena, double, size),
-                          .strides = WSP_NEW(arena, double, size),
-                          .charges = WSP_NEW(arena, double, variables),
-                          .ahead = WSP_NEW(arena, double, variables)};
-  *prices = (wsp_prices){.bound = -1,
-                         .of_rows = WSP_NEW(arena, double, formula->rows.count),
-                         .extras = WSP_NEW(arena, double, 2 * variables),
-                         .shares = WSP_NEW(arena, double, variables)};
-  if (!(prices->relaxation = WSP_COPY(arena, wsp_relaxation, &start, 1)))
+      size = variables + formula->linears.count + formula->step_count;
+  wsp_pdhg start = {.context = arena->context,
+                    .formula = formula,
+                    .size = size,
+                    .point = WSP_NEW(arena, double, size),
+                    .anchor = WSP_NEW(arena, double, size),
+                    .next = WSP_NEW(arena, double, size),
+                    .strides = WSP_NEW(arena, double, size),
+                    .charges = WSP_NEW(arena, double, variables),
+                    .ahead = WSP_NEW(arena, double, variables)};
+  *dual = (wsp_dual_bound){.bound = -1,
+                           .multipliers = WSP_NEW(arena, double, formula->linears.count),
+                           .reduced_costs = WSP_NEW(arena, double, 2 * variables),
+                           .primal = WSP_NEW(arena, double, variables)};
+  if (!(dual->pdhg = WSP_COPY(arena, wsp_pdhg, &start, 1)))
     return false;
-  set_strides(prices->relaxation);
-  note_bound(prices);
+  set_strides(dual->pdhg);
+  note_bound(dual);
   return true;
 }

@@ -1,0 +1,143 @@
+/* Each move takes an overfull cap and moves one of its steps to the offer that does least harm.
+ * Where none does any good the cap gains weight, so that in the end it pushes the excess on to
+ * another. */
+#include "staffing/local_search.h"
+
+/* A step stays off an offer that it has left for this many moves, or up to twice as many. */
+enum { TENURE = 4, RAISES_PER_FADE = 10 };
+
+typedef struct {
+  int room; /* negative when it is overfull */
+  int weight;
+  int place; /* in `overfull` */
+} cap_state;
+
+struct wsp_local_search {
+  const wsp_formula *formula;
+  wsp_context *context;
+  int *choices;
+  cap_state *capacities; /* per row */
+  int *overfull, overfull_count;
+  int64_t *free_at; /* per offer: the move from which it may be taken again */
+  int64_t moves, raises;
+  uint64_t random;
+};
+
+static int random_below(wsp_local_search *local, int limit) {
+  return (int)((wsp_mix(local->random += 0x9E3779B97F4A7C15U) >> 32) * (uint64_t)limit >> 32);
+}
+
+WSP_INLINE void take_assignment(wsp_local_search *local, int x) {
+  const wsp_formula *formula = local->formula;
+  local->choices[formula->step_of[x]] = x;
+  for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++) {
+    cap_state *cap = &local->capacities[formula->capacities[at]];
+    if (--cap->room == -1)
+      local->overfull[cap->place = local->overfull_count++] = formula->capacities[at];
+  }
+}
+
+WSP_INLINE void leave_assignment(wsp_local_search *local, int x) {
+  const wsp_formula *formula = local->formula;
+  for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++) {
+    cap_state *cap = &local->capacities[formula->capacities[at]];
+    if (++cap->room == 0) {
+      int last = local->overfull[--local->overfull_count];
+      local->overfull[local->capacities[last].place = cap->place] = last;
+    }
+  }
+}
+
+WSP_INLINE void shift_room(const wsp_local_search *local, int x, int change) {
+  const wsp_formula *formula = local->formula;
+  for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++)
+    local->capacities[formula->capacities[at]].room += change;
+}
+
+/* The weight of the offer's caps that have no room for it. */
+WSP_INLINE int harm_of(const wsp_local_search *local, int x) {
+  const wsp_formula *formula = local->formula;
+  int harm = 0;
+  for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++) {
+    const cap_state *cap = &local->capacities[formula->capacities[at]];
+    harm += cap->room <= 0 ? cap->weight : 0;
+  }
+  return harm;
+}
+
+typedef struct {
+  int x, change, ties;
+} walk_move;
+
+static void weigh_moves(wsp_local_search *local, int old, walk_move *best) {
+  const wsp_formula *formula = local->formula;
+  int step = formula->step_of[old];
+  shift_room(local, old, 1);
+  int relief = harm_of(local, old);
+  for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++) {
+    if (x == old || local->free_at[x] > local->moves)
+      continue;
+    int change = harm_of(local, x) - relief;
+    if (best->x < 0 || change < best->change)
+      *best = (walk_move){x, change, 1};
+    else if (change == best->change && random_below(local, ++best->ties) == 0)
+      best->x = x;
+  }
+  shift_room(local, old, -1);
+  wsp_tick(local->context, formula->capacity_starts[formula->starts[step + 1]] -
+                               formula->capacity_starts[formula->starts[step]]);
+}
+
+/* Weights that only grew would soon all be too large to matter. */
+static void raise_weight(wsp_local_search *local, int linear) {
+  local->capacities[linear].weight++;
+  if (++local->raises % ((int64_t)local->formula->linears.count * RAISES_PER_FADE) == 0)
+    for (int r = 0; r < local->formula->linears.count; r++)
+      local->capacities[r].weight -= local->capacities[r].weight / 2;
+}
+
+static void make_move(wsp_local_search *local) {
+  const wsp_formula *formula = local->formula;
+  int index = local->overfull[random_below(local, local->overfull_count)];
+  const wsp_linear *linear = &formula->linears.items[index];
+  walk_move best = {-1, 0, 0};
+  for (int i = 0; i < linear->count; i++) {
+    int x = wsp_terms(formula, linear)[i].literal >> 1;
+    if (local->choices[formula->step_of[x]] == x)
+      weigh_moves(local, x, &best);
+  }
+  local->moves++;
+  if (best.x < 0 || best.change >= 0)
+    raise_weight(local, index);
+  if (best.x < 0 || best.change > 0)
+    return;
+  int old = local->choices[formula->step_of[best.x]];
+  local->free_at[old] = local->moves + TENURE + random_below(local, 1 + TENURE);
+  leave_assignment(local, old);
+  take_assignment(local, best.x);
+}
+
+wsp_local_search *wsp_local_search_new(wsp_arena *arena, const wsp_formula *formula, int *choices) {
+  wsp_local_search start = {.formula = formula,
+                            .context = arena->context,
+                            .choices = choices,
+                            .capacities = WSP_NEW(arena, cap_state, formula->linears.count),
+                            .overfull = WSP_NEW(arena, int, formula->linears.count),
+                            .free_at = WSP_NEW(arena, int64_t, formula->assignment_count)};
+  wsp_local_search *local = WSP_COPY(arena, wsp_local_search, &start, 1);
+  if (!local)
+    return NULL;
+  for (int r = 0; r < formula->linears.count; r++)
+    local->capacities[r] = (cap_state){formula->linears.items[r].bound, 1, 0};
+  for (int step = 0; step < formula->step_count; step++)
+    take_assignment(local, choices[step]);
+  return local;
+}
+
+bool wsp_local_search_run(wsp_local_search *local, int64_t work) {
+  int64_t end = wsp_work(local->context) + work;
+  while (local->overfull_count > 0 && wsp_work(local->context) < end &&
+         wsp_tick(local->context, 60))
+    make_move(local);
+  return local->overfull_count == 0;
+}
