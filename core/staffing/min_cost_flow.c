@@ -128,7 +128,7 @@ static void blame_caps(const path_finder *finder, int stamp) {
       binds |= (!behind || network->arcs[at].x >= 0) &&
                finder->nodes[network->arcs[at].to].seen != stamp;
     if (binds && finder->nodes[node].seen == stamp)
-      wsp_blame_linear(formula, &formula->linears.items[network->linear_of[node]]);
+      wsp_blame_rule(formula, formula->linears.items[network->linear_of[node]].rule);
   }
 }
 

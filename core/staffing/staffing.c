@@ -10,7 +10,7 @@ static bool plainly_impossible(const wsp_formula *formula) {
       return true;
   for (int r = 0; r < formula->linears.count; r++) {
     if (formula->linears.items[r].bound < 0) {
-      wsp_blame_linear(formula, &formula->linears.items[r]);
+      wsp_blame_rule(formula, formula->linears.items[r].rule);
       return true;
     }
   }
@@ -89,7 +89,7 @@ static wsp_outcome count_places(wsp_staffing *staffing, int64_t work) {
   wsp_dual_improve(dual, work, 0);
   for (int r = 0; dual->bound > 0 && r < formula->linears.count; r++)
     if (dual->multipliers[r] > 0)
-      wsp_blame_linear(formula, &formula->linears.items[r]);
+      wsp_blame_rule(formula, formula->linears.items[r].rule);
   return dual->bound > 0 ? WSP_UNSAT : WSP_UNKNOWN;
 }
 
