@@ -1,15 +1,16 @@
-/* Successive shortest paths: each step in turn sends its unit the cheapest way, which may move
- * other steps on. Node prices keep every arc's cost from being negative, so Dijkstra's method finds
- * the way, and it stops at the sink, which is usually near. */
+/* Min-cost flow by successive shortest paths: each step in turn sends its unit along the cheapest
+ * augmenting path, which may move other steps on. Node potentials keep every arc's cost from being
+ * negative, so Dijkstra's method finds the path, and it stops at the sink, which is usually near.
+ */
 #include "staffing/network.h"
 
 typedef struct {
   double distance;
   int node;
-} far_node;
+} heap_node;
 
 typedef struct {
-  double price, distance;
+  double potential, distance;
   int seen;  /* 1 + the last step whose search reached it */
   int entry; /* the arc by which it did */
   bool done;
@@ -20,24 +21,25 @@ typedef struct {
   wsp_network *network;
   node_state *nodes;
   int *settled, settled_count; /* in order; also the queue of those as near as the last */
-  WSP_LIST(far_node) heap;
+  WSP_LIST(heap_node) heap;
 } path_finder;
 
-static void push_far(path_finder *finder, far_node item) {
+static void push_node(path_finder *finder, heap_node item) {
   if (!WSP_PUSH(finder->arena, &finder->heap, item))
     return;
-  far_node *heap = finder->heap.items;
+  heap_node *heap = finder->heap.items;
   int at = finder->heap.count - 1;
   for (; at > 0 && heap[(at - 1) / 2].distance > item.distance; at = (at - 1) / 2)
     heap[at] = heap[(at - 1) / 2];
   heap[at] = item;
 }
 
-static int pop_far(path_finder *finder) {
-  far_node *heap = finder->heap.items, last = heap[--finder->heap.count];
+static int pop_nearest(path_finder *finder) {
+  heap_node *heap = finder->heap.items, last = heap[--finder->heap.count];
   int nearest = heap[0].node, count = finder->heap.count, at = 0;
   for (int child; (child = 2 * at + 1) < count; at = child) {
-    child += child + 1 < count && heap[child + 1].distance < heap[child].distance;
+    if (child + 1 < count && heap[child + 1].distance < heap[child].distance)
+      child++;
     if (heap[child].distance >= last.distance)
       break;
     heap[at] = heap[child];
@@ -57,16 +59,16 @@ static void relax_arcs(path_finder *finder, int node, int stamp) {
   for (int at = network->starts[node]; at < network->starts[node + 1]; at++) {
     const wsp_network_arc *arc = &network->arcs[at];
     node_state *to = &finder->nodes[arc->to];
-    if (arc->room == 0 || (to->seen == stamp && to->done))
+    if (arc->residual == 0 || (to->seen == stamp && to->done))
       continue;
-    double extra = arc->cost + from->price - to->price;
-    double distance = from->distance + (extra > 0 ? extra : 0);
+    double reduced = arc->cost + from->potential - to->potential;
+    double distance = from->distance + WSP_MAX(reduced, 0);
     if ((to->seen == stamp && distance >= to->distance) ||
         (sink->seen == stamp && distance >= sink->distance))
       continue;
-    *to = (node_state){to->price, distance, stamp, at, false};
-    if (extra > 0)
-      push_far(finder, (far_node){distance, arc->to});
+    *to = (node_state){to->potential, distance, stamp, at, false};
+    if (reduced > 0)
+      push_node(finder, (heap_node){distance, arc->to});
     else
       settle(finder, arc->to);
     if (to == sink && to->done)
@@ -74,12 +76,12 @@ static void relax_arcs(path_finder *finder, int node, int stamp) {
   }
 }
 
-/* If there is no way, `settled` holds all that the step can reach. */
-static bool find_way(path_finder *finder, int step) {
+/* If there is no path, `settled` holds all that the step can reach. */
+static bool find_path(path_finder *finder, int step) {
   const wsp_network *network = finder->network;
   node_state *sink = &finder->nodes[network->sink];
   finder->settled_count = finder->heap.count = 0;
-  finder->nodes[step] = (node_state){finder->nodes[step].price, 0, step + 1, -1, false};
+  finder->nodes[step] = (node_state){finder->nodes[step].potential, 0, step + 1, -1, false};
   sink->done = false;
   settle(finder, step);
   for (int next = 0; !sink->done;) {
@@ -92,7 +94,7 @@ static bool find_way(path_finder *finder, int step) {
     } else if (finder->heap.count == 0) {
       return false;
     } else {
-      int node = pop_far(finder);
+      int node = pop_nearest(finder);
       if (!finder->nodes[node].done)
         settle(finder, node);
     }
@@ -100,39 +102,38 @@ static bool find_way(path_finder *finder, int step) {
   return true;
 }
 
-static double take_way(path_finder *finder) {
+static double augment(path_finder *finder) {
   const wsp_network *network = finder->network;
   double cost = 0, length = finder->nodes[network->sink].distance;
-  for (int i = 0; i < finder->settled_count; i++)
-    finder->nodes[finder->settled[i]].price += finder->nodes[finder->settled[i]].distance - length;
+  for (int i = 0; i < finder->settled_count; i++) {
+    node_state *node = &finder->nodes[finder->settled[i]];
+    node->potential += node->distance - length;
+  }
   for (int node = network->sink; finder->nodes[node].entry >= 0;) {
-    wsp_network_arc *arc = &network->arcs[finder->nodes[node].entry],
-                    *back = &network->arcs[arc->twin];
-    arc->room--;
-    back->room++;
+    wsp_network_arc *arc = &network->arcs[finder->nodes[node].entry];
+    wsp_network_arc *back = &network->arcs[arc->reverse];
+    arc->residual--;
+    back->residual++;
     cost += arc->cost;
     node = back->to;
   }
   return cost;
 }
 
-/* Blames the caps on the way out of what a step could reach. A cap's own arc is its node's first.
- * Behind a cap on a group, it is also that cap which keeps each shared arc to one unit. */
-static void blame_caps(const path_finder *finder, int stamp) {
+/* A capacity's own arc is its node's first. At a group's exit, it is also that capacity which keeps
+ * each shared arc to one unit. */
+static bool is_in_cut(const path_finder *finder, int node, int stamp) {
   const wsp_network *network = finder->network;
-  const wsp_formula *formula = network->formula;
-  for (int node = network->sink + 1; node < network->node_count; node++) {
-    bool behind = network->linear_of[node] == network->linear_of[node - 1], binds = false;
-    for (int at = network->starts[node];
-         at < (behind ? network->starts[node + 1] : network->starts[node] + 1); at++)
-      binds |= (!behind || network->arcs[at].x >= 0) &&
-               finder->nodes[network->arcs[at].to].seen != stamp;
-    if (binds && finder->nodes[node].seen == stamp)
-      wsp_blame_rule(formula, formula->linears.items[network->linear_of[node]].rule);
-  }
+  if (network->linear_of[node] != network->linear_of[node - 1])
+    return finder->nodes[network->arcs[network->starts[node]].to].seen != stamp;
+  for (int at = network->starts[node]; at < network->starts[node + 1]; at++)
+    if (network->arcs[at].x >= 0 && finder->nodes[network->arcs[at].to].seen != stamp)
+      return true;
+  return false;
 }
 
 bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps) {
+  const wsp_formula *formula = network->formula;
   path_finder finder = {.arena = arena,
                         .network = network,
                         .nodes = WSP_NEW(arena, node_state, network->node_count),
@@ -140,15 +141,18 @@ bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, boo
   *cost = 0;
   if (!finder.settled)
     return false;
-  for (int step = 0; step < network->sink; step++) {
-    if (find_way(&finder, step)) {
-      *cost += take_way(&finder);
-      continue;
-    }
-    for (int other = 0; short_steps && other < network->sink; other++)
-      short_steps[other] = finder.nodes[other].seen == step + 1;
-    blame_caps(&finder, step + 1);
-    return false;
+  int sent = 0;
+  while (sent < network->sink && find_path(&finder, sent)) {
+    *cost += augment(&finder);
+    sent++;
   }
-  return true;
+  if (sent == network->sink)
+    return true;
+  if (short_steps)
+    for (int step = 0; step < network->sink; step++)
+      short_steps[step] = finder.nodes[step].seen == sent + 1;
+  for (int node = network->sink + 1; node < network->node_count; node++)
+    if (finder.nodes[node].seen == sent + 1 && is_in_cut(&finder, node, sent + 1))
+      wsp_blame_rule(formula, formula->linears.items[network->linear_of[node]].rule);
+  return false;
 }

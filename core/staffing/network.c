@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 typedef struct {
-  int linear, outer; /* the cap whose bound is on its arc, and where that leads */
-} cap_node;
+  int linear, outer; /* the constraint whose bound is on its arc, and where that leads */
+} capacity_node;
 
 typedef struct {
   int inner, arc;
@@ -16,35 +16,33 @@ typedef struct {
   const wsp_formula *formula;
   const double *costs;
   wsp_network *network;
-  WSP_LIST(cap_node) nodes;
-  int *inner,
-      *gate; /* per offer: the node of its innermost cap on a user; of that on a group, or 0 */
-  user_arc *user_arcs; /* per user, for one gate at a time */
+  WSP_LIST(capacity_node) nodes;
+  int *inner;          /* per x: the node of its user's innermost capacity */
+  int *group;          /* per x: the entry of its group's capacity, or 0 */
+  int *next_arc;       /* per node */
+  user_arc *user_arcs; /* per user, for one group at a time */
 } network_builder;
 
 typedef struct {
   int linear, steps;
-} ranked_cap;
+} ranked_capacity;
 
-static int compare_caps(const void *left, const void *right) {
-  const ranked_cap *a = left, *b = right;
+static int compare_capacities(const void *left, const void *right) {
+  const ranked_capacity *a = left, *b = right;
   return a->steps != b->steps ? b->steps - a->steps : a->linear - b->linear;
 }
 
 static int new_node(network_builder *builder, int linear, int outer) {
-  (void)WSP_PUSH(builder->scratch, &builder->nodes, (cap_node){linear, outer});
+  (void)WSP_PUSH(builder->scratch, &builder->nodes, (capacity_node){linear, outer});
   return builder->nodes.count - 1;
 }
 
 /* Returns its place, once arcs have places. */
-static int add_arc(network_builder *builder, int from, wsp_network_arc arc) {
-  int *starts = builder->network->starts;
-  wsp_network_arc *arcs = builder->network->arcs;
-  int forth = starts[from + 2 - (arcs != NULL)]++;
-  arc.twin = starts[arc.to + 2 - (arcs != NULL)]++;
-  if (arcs) {
-    arcs[forth] = arc;
-    arcs[arc.twin] = (wsp_network_arc){from, forth, 0, -1, -arc.cost};
+static int add_arc(network_builder *builder, int from, int to, int capacity, int x, double cost) {
+  int forth = builder->next_arc[from]++, back = builder->next_arc[to]++;
+  if (builder->network->arcs) {
+    builder->network->arcs[forth] = (wsp_network_arc){to, back, capacity, x, cost};
+    builder->network->arcs[back] = (wsp_network_arc){from, forth, 0, -1, -cost};
   }
   return forth;
 }
@@ -53,55 +51,55 @@ static double assignment_cost(const network_builder *builder, int x) {
   return builder->costs ? builder->costs[x] : 0;
 }
 
-static bool all_at(const wsp_formula *formula, const wsp_linear *linear, const int *nodes,
-                   int node) {
-  for (int i = 0; i < linear->count; i++)
-    if (nodes[wsp_terms(formula, linear)[i].literal >> 1] != node)
-      return false;
-  return true;
-}
-
-/* Wider caps go first, so a cap nests if all its offers have the same one around them so far. */
-static void place_cap(network_builder *builder, int index) {
-  const wsp_formula *formula = builder->formula;
-  const wsp_linear *linear = &formula->linears.items[index];
+/* Wider ones go first, so one nests if all its variables have the same one around them so far. */
+static void place_capacity(network_builder *builder, int index) {
+  const wsp_linear *linear = &builder->formula->linears.items[index];
+  const wsp_term *terms = wsp_terms(builder->formula, linear);
   bool on_group = linear->type == WSP_GROUP_CAPACITY;
-  int *nodes = on_group ? builder->gate : builder->inner;
-  int outer = on_group ? 0 : nodes[wsp_terms(formula, linear)[0].literal >> 1];
-  if (!all_at(formula, linear, nodes, outer))
-    return;
+  int *nodes = on_group ? builder->group : builder->inner;
+  int outer = on_group ? 0 : nodes[terms[0].literal >> 1];
+  for (int i = 0; i < linear->count; i++)
+    if (nodes[terms[i].literal >> 1] != outer)
+      return;
   int node = new_node(builder, index, on_group ? builder->nodes.count + 1 : outer);
   if (on_group)
     new_node(builder, index, -1);
   for (int i = 0; i < linear->count; i++)
-    nodes[wsp_terms(formula, linear)[i].literal >> 1] = node;
+    nodes[terms[i].literal >> 1] = node;
 }
 
-static void place_caps(network_builder *builder) {
+static bool place_nodes(network_builder *builder) {
   const wsp_formula *formula = builder->formula;
-  ranked_cap *capacities = WSP_NEW(builder->scratch, ranked_cap, formula->linears.count);
+  for (int node = 0; node <= builder->network->sink; node++)
+    new_node(builder, -1, -1);
+  ranked_capacity *ranked = WSP_NEW(builder->scratch, ranked_capacity, formula->linears.count);
+  if (!ranked)
+    return false;
+  for (int x = 0; x < formula->assignment_count; x++)
+    builder->inner[x] = builder->network->sink;
   int count = 0;
   bool sorted = true;
-  for (int r = 0; capacities && r < formula->linears.count; r++) {
-    const wsp_linear *linear = &formula->linears.items[r];
+  for (int l = 0; l < formula->linears.count; l++) {
+    const wsp_linear *linear = &formula->linears.items[l];
     if (linear->type != WSP_USER_CAPACITY && linear->type != WSP_GROUP_CAPACITY)
       continue;
-    capacities[count] = (ranked_cap){
-        r, linear->rule < 0 ? linear->count : formula->component->rules.items[linear->rule].size};
-    sorted &= count == 0 || capacities[count].steps <= capacities[count - 1].steps;
-    count++;
+    const wsp_rule *rules = formula->component->rules.items;
+    int steps = linear->rule < 0 ? linear->count : rules[linear->rule].size;
+    sorted &= count == 0 || steps <= ranked[count - 1].steps;
+    ranked[count++] = (ranked_capacity){l, steps};
   }
   if (!sorted)
-    qsort(capacities, (size_t)count, sizeof *capacities, compare_caps);
+    qsort(ranked, (size_t)count, sizeof *ranked, compare_capacities);
   for (int i = 0; i < count && wsp_tick(builder->scratch->context, 100); i++)
-    place_cap(builder, capacities[i].linear);
+    place_capacity(builder, ranked[i].linear);
+  return true;
 }
 
-/* Past a cap on a group, the flow no longer knows its step. So steps that share a user there share
+/* Past a group's capacity, a unit no longer knows its step. So steps that share a user there share
  * the arc, at the least of their costs. */
-static void connect_gate(network_builder *builder, int gate) {
+static void connect_group(network_builder *builder, int entry) {
   const wsp_formula *formula = builder->formula;
-  const wsp_linear *linear = &formula->linears.items[builder->nodes.items[gate].linear];
+  const wsp_linear *linear = &formula->linears.items[builder->nodes.items[entry].linear];
   const wsp_term *terms = wsp_terms(formula, linear);
   wsp_network_arc *arcs = builder->network->arcs;
   for (int i = 0; i < linear->count; i++) {
@@ -109,36 +107,31 @@ static void connect_gate(network_builder *builder, int gate) {
     user_arc *known = &builder->user_arcs[formula->user_of[x]];
     double cost = assignment_cost(builder, x);
     if (i == 0 || step != formula->step_of[terms[i - 1].literal >> 1])
-      add_arc(builder, step, (wsp_network_arc){.to = gate, .room = 1, .x = x});
+      add_arc(builder, step, entry, 1, x, 0);
     if (known->inner != inner)
-      *known = (user_arc){inner,
-                          add_arc(builder, gate + 1,
-                                  (wsp_network_arc){.to = inner, .room = 1, .x = x, .cost = cost})};
+      *known = (user_arc){inner, add_arc(builder, entry + 1, inner, 1, x, cost)};
     else if (arcs && cost < arcs[known->arc].cost)
-      arcs[arcs[known->arc].twin].cost = -(arcs[known->arc].cost = cost);
+      arcs[arcs[known->arc].reverse].cost = -(arcs[known->arc].cost = cost);
   }
   for (int i = 0; i < linear->count; i++)
     builder->user_arcs[formula->user_of[terms[i].literal >> 1]].inner = 0;
 }
 
-/* A cap's own arc is drawn before any other of its node's, so it comes first there. */
-static void draw_arcs(network_builder *builder) {
+/* A capacity's own arc is drawn before any other of its node's, so it comes first there. */
+static void draw_arcs(network_builder *builder, int *next_arc) {
   const wsp_formula *formula = builder->formula;
-  const cap_node *nodes = builder->nodes.items;
+  const wsp_linear *linears = formula->linears.items;
+  const capacity_node *nodes = builder->nodes.items;
+  builder->next_arc = next_arc;
   for (int node = formula->step_count + 1; node < builder->nodes.count; node++)
     if (nodes[node].outer >= 0)
-      add_arc(builder, node,
-              (wsp_network_arc){.to = nodes[node].outer,
-                                .room = formula->linears.items[nodes[node].linear].bound,
-                                .x = -1});
+      add_arc(builder, node, nodes[node].outer, linears[nodes[node].linear].bound, -1, 0);
   for (int node = formula->step_count + 1; node < builder->nodes.count; node++)
     if (nodes[node].outer < 0)
-      connect_gate(builder, node - 1);
+      connect_group(builder, node - 1);
   for (int x = 0; x < formula->assignment_count; x++)
-    if (!builder->gate[x])
-      add_arc(builder, formula->step_of[x],
-              (wsp_network_arc){
-                  .to = builder->inner[x], .room = 1, .x = x, .cost = assignment_cost(builder, x)});
+    if (!builder->group[x])
+      add_arc(builder, formula->step_of[x], builder->inner[x], 1, x, assignment_cost(builder, x));
   wsp_tick(builder->scratch->context, 20L * formula->assignment_count);
 }
 
@@ -148,46 +141,38 @@ static bool lay_out_arcs(wsp_arena *arena, network_builder *builder) {
   network->starts = WSP_NEW(arena, int, nodes + 2);
   if (!(network->linear_of = WSP_NEW(arena, int, nodes)))
     return false;
-  draw_arcs(builder);
+  draw_arcs(builder, network->starts + 2);
   for (int node = 0; node < nodes; node++) {
     network->starts[node + 2] += network->starts[node + 1];
     network->linear_of[node] = builder->nodes.items[node].linear;
   }
   if (!(network->arcs = WSP_NEW(arena, wsp_network_arc, network->starts[nodes + 1])))
     return false;
-  draw_arcs(builder);
+  draw_arcs(builder, network->starts + 1);
   return wsp_ok(arena->context);
 }
 
 bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const double *costs,
                        wsp_network *network) {
   wsp_arena scratch = wsp_arena_on(arena->context);
-  int xs = formula->assignment_count, sink = formula->step_count;
-  network_builder builder = {
-      .scratch = &scratch,
-      .formula = formula,
-      .costs = costs,
-      .network = network,
-      .inner = WSP_NEW(&scratch, int, xs),
-      .gate = WSP_NEW(&scratch, int, xs),
-      .user_arcs = WSP_NEW(&scratch, user_arc, formula->component->problem->workflow->user_count)};
-  *network = (wsp_network){.formula = formula, .sink = sink};
-  for (int node = 0; node <= sink; node++)
-    new_node(&builder, -1, -1);
-  for (int x = 0; builder.inner && x < xs; x++)
-    builder.inner[x] = sink;
-  bool built = builder.nodes.items && builder.inner && builder.gate && builder.user_arcs;
-  if (built)
-    place_caps(&builder);
-  built = built && lay_out_arcs(arena, &builder);
+  int users = formula->component->problem->workflow->user_count;
+  network_builder builder = {&scratch,
+                             formula,
+                             costs,
+                             network,
+                             .inner = WSP_NEW(&scratch, int, formula->assignment_count),
+                             .group = WSP_NEW(&scratch, int, formula->assignment_count),
+                             .user_arcs = WSP_NEW(&scratch, user_arc, users)};
+  *network = (wsp_network){.formula = formula, .sink = formula->step_count};
+  bool built = place_nodes(&builder) && lay_out_arcs(arena, &builder);
   wsp_arena_free(&scratch);
   return built;
 }
 
-/* The arc out of the node that stands for an offer and carries flow, or NULL. */
+/* The arc out of the node that stands for a variable and carries a unit, or NULL. */
 static const wsp_network_arc *arc_in_use(const wsp_network *network, int node) {
   for (int at = network->starts[node]; at < network->starts[node + 1]; at++)
-    if (network->arcs[at].x >= 0 && network->arcs[at].room == 0)
+    if (network->arcs[at].x >= 0 && network->arcs[at].residual == 0)
       return &network->arcs[at];
   return NULL;
 }
@@ -196,10 +181,11 @@ void wsp_read_network(const wsp_network *network, int *choices) {
   const wsp_formula *formula = network->formula;
   for (int step = 0; step < formula->step_count; step++) {
     const wsp_network_arc *arc = arc_in_use(network, step);
-    int linear = arc ? network->linear_of[arc->to] : -1;
-    bool gated = linear >= 0 && formula->linears.items[linear].type == WSP_GROUP_CAPACITY;
-    const wsp_network_arc *beyond = gated ? arc_in_use(network, arc->to + 1) : NULL;
-    int exact = beyond ? wsp_find_assignment(formula, step, formula->user_of[beyond->x]) : -1;
-    choices[step] = exact >= 0 ? exact : arc ? arc->x : formula->starts[step];
+    int linear = network->linear_of[arc->to], exact = -1;
+    if (linear >= 0 && formula->linears.items[linear].type == WSP_GROUP_CAPACITY) {
+      const wsp_network_arc *beyond = arc_in_use(network, arc->to + 1);
+      exact = wsp_find_assignment(formula, step, formula->user_of[beyond->x]);
+    }
+    choices[step] = exact >= 0 ? exact : arc->x;
   }
 }
