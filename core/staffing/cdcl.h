@@ -1,15 +1,16 @@
-/* A complete search over a formula, which learns a clause from each conflict. It is the usual
- * conflict-driven method, with sums as constraints of their own. */
+/* Conflict-driven clause learning (CDCL), with linear constraints propagated by their slack. It is
+ * complete: each conflict gives a clause that follows from the constraints and bars its cause. */
 #ifndef WSP_CDCL_H
 #define WSP_CDCL_H
 
 #include "staffing/formula.h"
+#include "staffing/vsids.h"
 #include "wsp.h"
 
-/* Why a literal holds, or what a conflict broke. */
+/* Why a literal holds, or what a conflict broke. Decisions have no reason, nor need level 0. */
 typedef struct {
-  enum { WSP_CHOSEN, WSP_BY_LITERAL, WSP_BY_CLAUSE, WSP_BY_SUM } type;
-  int at; /* the false literal, the clause's place, or the sum's number */
+  enum { WSP_NO_REASON, WSP_BY_LITERAL, WSP_BY_CLAUSE, WSP_BY_LINEAR } type;
+  int at; /* the false literal, the clause's place, or the linear constraint's number */
 } wsp_reason;
 
 typedef struct {
@@ -19,24 +20,21 @@ typedef struct {
 
 typedef WSP_LIST(wsp_watch) wsp_watches;
 
-/* A clause is a run of numbers: this header, and then its literals, the watched two first. */
-enum { WSP_CLAUSE_SIZE, WSP_CLAUSE_GLUE, WSP_CLAUSE_USED, WSP_CLAUSE_HEADER };
-
 typedef struct {
   wsp_term *terms; /* heaviest first */
   int count;
-  bool at_most_one; /* then it needs no counting */
-  int64_t bound, slack;
-} wsp_tally;
+  bool at_most_one;     /* then it needs no counting */
+  int64_t bound, slack; /* the bound, less the true terms that have been propagated */
+} wsp_cdcl_linear;
 
 typedef struct {
-  int sum, weight;
-} wsp_mention;
+  int linear, weight;
+} wsp_occurrence;
 
 typedef struct {
   wsp_reason reason;
   int level, position; /* on the trail */
-} wsp_fact;
+} wsp_assigned;
 
 typedef struct {
   wsp_arena *arena;
@@ -45,68 +43,42 @@ typedef struct {
   int variable_count;
   bool refuted;
 
-  signed char *values; /* per literal: 1, -1 or 0 */
-  wsp_fact *the_case;  /* per variable */
+  signed char *values;    /* per literal: 1, -1 or 0 */
+  wsp_assigned *assigned; /* per variable that has a value */
   int *trail, trail_count, propagated;
   int *level_starts, level;
 
   wsp_ints clauses;
-  int first_learnt;
+  int first_learned;
   wsp_watches *watches; /* per literal, to be seen when it becomes false */
-  WSP_LIST(wsp_tally) sums;
-  int *mention_starts; /* per literal, its places in the sums */
-  wsp_mention *mentions;
+  WSP_LIST(wsp_cdcl_linear) linears;
+  int *occurrence_starts; /* per literal, its places in the linear constraints */
+  wsp_occurrence *occurrences;
   wsp_reason conflict;
   int conflict_literal; /* for WSP_BY_LITERAL, the other false one */
 
-  /* order.c */
-  float *activity, bump;
-  int *heap, *heap_place, heap_count;
-  bool *phase; /* per variable, the value to try */
-  const double
-      *reduced_costs; /* NULL, or per literal: of two offers, the one with less is tried first */
-  bool greedy;        /* every other run goes by `reduced_costs` alone */
+  wsp_vsids vsids;
+  bool *phase;                 /* per variable, the value to try */
+  const double *reduced_costs; /* NULL, or per literal: a step tries its cheapest user first */
+  bool greedy;                 /* every other run goes by `reduced_costs` alone */
 
   /* analyze.c */
   char *seen;
-  int *level_marks;
-  wsp_ints learnt, touched, pending, explanation;
+  int *level_marks, *pending, *explanation;
+  wsp_ints learned, touched;
 
   int64_t conflicts, next_restart, next_reduction, restarts, reductions;
 } wsp_cdcl;
 
-/* learner.c. It has the formula's variables and `extra` more. Add constraints, and then start. */
+/* It has the formula's variables and `extra` more. Add constraints, and then start. */
 wsp_cdcl *wsp_cdcl_new(wsp_arena *arena, const wsp_formula *formula, int extra);
-/* Returns the sum's number, or -1 if it needs none. With `lasting`, it always gets one. */
-int wsp_cdcl_add(wsp_cdcl *cdcl, const wsp_term *terms, int count, int64_t bound, bool lasting);
-/* Adds the formula itself. */
-bool wsp_cdcl_start(wsp_cdcl *cdcl);
-/* Makes these offers the first to be tried. */
-void wsp_cdcl_suggest(wsp_cdcl *cdcl, const int *choices);
-/* Goes on from where it stopped. WSP_SAT leaves every variable with a value. */
-wsp_outcome wsp_cdcl_run(wsp_cdcl *cdcl, int64_t work);
-/* Lowers a lasting sum's bound, and starts again from the top. */
-void wsp_cdcl_tighten(wsp_cdcl *cdcl, int sum, int64_t by);
-
-/* trail.c */
-void wsp_cdcl_assign(wsp_cdcl *cdcl, int literal, wsp_reason reason);
-/* False on a conflict. */
-bool wsp_cdcl_propagate(wsp_cdcl *cdcl);
-bool wsp_cdcl_enforce(wsp_cdcl *cdcl, int sum);
-void wsp_cdcl_backtrack(wsp_cdcl *cdcl, int level);
-/* Stores a clause of two literals or more, and returns it as the reason for the first. */
-wsp_reason wsp_cdcl_store(wsp_cdcl *cdcl, const int *literals, int count, int glue);
-/* At level 0: forgets the less useful half of what was learnt. */
-void wsp_cdcl_reduce(wsp_cdcl *cdcl);
-
-/* analyze.c. Learns from the conflict, goes back, and asserts what follows. Returns the glue. */
-int wsp_cdcl_analyze(wsp_cdcl *cdcl);
-
-/* order.c */
-void wsp_order_add(wsp_cdcl *cdcl, int variable);
-void wsp_order_bump(wsp_cdcl *cdcl, int variable);
-void wsp_order_age(wsp_cdcl *cdcl);
-/* The most active variable with no value, or -1. */
-int wsp_order_next(wsp_cdcl *cdcl);
+/* Returns the constraint's number, or -1 if it needs none. A `tightenable` one always gets one. */
+int wsp_cdcl_add(wsp_cdcl *cdcl, const wsp_term *terms, int count, int64_t bound, bool tightenable);
+/* Adds the formula itself, with `choices` as the first to be tried. Only clauses may follow. */
+bool wsp_cdcl_start(wsp_cdcl *cdcl, const int *choices);
+/* Goes on from where it stopped. WSP_SAT gives every variable a value, and writes `choices`. */
+wsp_outcome wsp_cdcl_run(wsp_cdcl *cdcl, int64_t work, int *choices);
+/* Lowers a constraint's bound, and goes back to level 0. */
+void wsp_cdcl_tighten(wsp_cdcl *cdcl, int linear, int64_t by);
 
 #endif

@@ -189,6 +189,8 @@ static void set_strides(wsp_pdhg *state) {
 }
 
 bool wsp_dual_start(wsp_arena *arena, const wsp_formula *formula, wsp_dual_bound *dual) {
+  if (dual->pdhg)
+    return true;
   int variables = formula->variable_count,
       size = variables + formula->linears.count + formula->step_count;
   wsp_pdhg start = {.context = arena->context,

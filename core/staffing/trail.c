@@ -1,23 +1,11 @@
-/* The learner's assignments, what follows from them, and its store of clauses. */
-#include "staffing/cdcl.h"
-
-#include <string.h>
-
-WSP_INLINE void assign(wsp_cdcl *cdcl, int literal, wsp_reason reason) {
-  cdcl->values[literal] = 1;
-  cdcl->values[literal ^ 1] = -1;
-  cdcl->the_case[literal >> 1] = (wsp_fact){reason, cdcl->level, cdcl->trail_count};
-  cdcl->trail[cdcl->trail_count++] = literal;
-}
-
-void wsp_cdcl_assign(wsp_cdcl *cdcl, int literal, wsp_reason reason) {
-  assign(cdcl, literal, reason);
-}
+/* Unit propagation, and taking it back. A clause can imply nothing while two of its literals are
+ * not false, so only two are watched. A linear constraint bars each term heavier than its slack. */
+#include "staffing/trail.h"
 
 /* `implied` must hold, since `cause` does not. */
 WSP_INLINE bool imply(wsp_cdcl *cdcl, int implied, int cause) {
   if (cdcl->values[implied] == 0)
-    assign(cdcl, implied, (wsp_reason){WSP_BY_LITERAL, cause});
+    wsp_cdcl_assign(cdcl, implied, (wsp_reason){WSP_BY_LITERAL, cause});
   if (cdcl->values[implied] > 0)
     return true;
   cdcl->conflict = (wsp_reason){WSP_BY_LITERAL, cause};
@@ -26,43 +14,41 @@ WSP_INLINE bool imply(wsp_cdcl *cdcl, int implied, int cause) {
 }
 
 bool wsp_cdcl_enforce(wsp_cdcl *cdcl, int index) {
-  const wsp_tally *sum = &cdcl->sums.items[index];
-  if (sum->slack < 0) {
-    cdcl->conflict = (wsp_reason){WSP_BY_SUM, index};
+  const wsp_cdcl_linear *linear = &cdcl->linears.items[index];
+  if (linear->slack < 0) {
+    cdcl->conflict = (wsp_reason){WSP_BY_LINEAR, index};
     return false;
   }
   int i = 0;
-  for (; i < sum->count && sum->terms[i].weight > sum->slack; i++)
-    if (cdcl->values[sum->terms[i].literal] == 0)
-      assign(cdcl, sum->terms[i].literal ^ 1, (wsp_reason){WSP_BY_SUM, index});
+  for (; i < linear->count && linear->terms[i].weight > linear->slack; i++)
+    if (cdcl->values[linear->terms[i].literal] == 0)
+      wsp_cdcl_assign(cdcl, linear->terms[i].literal ^ 1, (wsp_reason){WSP_BY_LINEAR, index});
   cdcl->context->work_until_poll -= i;
   return true;
 }
 
-/* Every sum is counted before any is looked at, so that undoing need not know where a conflict was.
- */
-WSP_INLINE bool propagate_sums(wsp_cdcl *cdcl, int literal) {
-  const wsp_mention *first = cdcl->mentions + cdcl->mention_starts[literal];
-  const wsp_mention *end = cdcl->mentions + cdcl->mention_starts[literal + 1];
-  for (const wsp_mention *mention = first; mention < end; mention++)
-    cdcl->sums.items[mention->sum].slack -= mention->weight;
-  for (const wsp_mention *mention = first; mention < end; mention++) {
-    const wsp_tally *sum = &cdcl->sums.items[mention->sum];
-    if (!sum->at_most_one) {
-      if (sum->slack < sum->terms[0].weight && !wsp_cdcl_enforce(cdcl, mention->sum))
+/* Every slack is lowered first, so that backtracking need not know where a conflict was. */
+WSP_INLINE bool propagate_linears(wsp_cdcl *cdcl, int literal) {
+  const wsp_occurrence *first = cdcl->occurrences + cdcl->occurrence_starts[literal];
+  const wsp_occurrence *end = cdcl->occurrences + cdcl->occurrence_starts[literal + 1];
+  for (const wsp_occurrence *at = first; at < end; at++)
+    cdcl->linears.items[at->linear].slack -= at->weight;
+  for (const wsp_occurrence *at = first; at < end; at++) {
+    const wsp_cdcl_linear *linear = &cdcl->linears.items[at->linear];
+    if (!linear->at_most_one) {
+      if (linear->slack < linear->terms[0].weight && !wsp_cdcl_enforce(cdcl, at->linear))
         return false;
       continue;
     }
-    for (int i = 0; i < sum->count; i++)
-      if (sum->terms[i].literal != literal && !imply(cdcl, sum->terms[i].literal ^ 1, literal ^ 1))
+    for (const wsp_term *term = linear->terms, *last = term + linear->count; term < last; term++)
+      if (term->literal != literal && !imply(cdcl, term->literal ^ 1, literal ^ 1))
         return false;
-    cdcl->context->work_until_poll -= sum->count;
+    cdcl->context->work_until_poll -= linear->count;
   }
   return true;
 }
 
-/* Returns false if the clause has found another literal to watch. Else that is the blocker's job.
- */
+/* False if the clause has found another literal to watch. Else all depends on the new blocker. */
 WSP_INLINE bool keeps_watching(wsp_cdcl *cdcl, wsp_watch *watch, int failed) {
   int *clause = cdcl->clauses.items + watch->clause, *literals = clause + WSP_CLAUSE_HEADER;
   int other = watch->blocker = literals[0] ^ literals[1] ^ failed;
@@ -84,19 +70,19 @@ WSP_INLINE bool keeps_watching(wsp_cdcl *cdcl, wsp_watch *watch, int failed) {
 WSP_INLINE bool propagate_clauses(wsp_cdcl *cdcl, int failed) {
   wsp_watches *list = &cdcl->watches[failed];
   int kept = 0, count = list->count, next = 0;
-  bool sound = true;
-  while (next < count && sound) {
+  bool consistent = true;
+  while (next < count && consistent) {
     wsp_watch watch = list->items[next++];
-    if (cdcl->values[watch.blocker] > 0) {
+    if (cdcl->values[watch.blocker] > 0) { /* the clause is satisfied */
     } else if (watch.clause < 0) {
-      sound = imply(cdcl, watch.blocker, failed);
+      consistent = imply(cdcl, watch.blocker, failed);
     } else if (!keeps_watching(cdcl, &watch, failed)) {
       continue;
     } else if (cdcl->values[watch.blocker] == 0) {
-      assign(cdcl, watch.blocker, (wsp_reason){WSP_BY_CLAUSE, watch.clause});
+      wsp_cdcl_assign(cdcl, watch.blocker, (wsp_reason){WSP_BY_CLAUSE, watch.clause});
     } else if (cdcl->values[watch.blocker] < 0) {
       cdcl->conflict = (wsp_reason){WSP_BY_CLAUSE, watch.clause};
-      sound = false;
+      consistent = false;
     }
     list->items[kept++] = watch;
   }
@@ -104,13 +90,13 @@ WSP_INLINE bool propagate_clauses(wsp_cdcl *cdcl, int failed) {
     list->items[kept++] = list->items[next++];
   list->count = kept;
   cdcl->context->work_until_poll -= 15 + 5L * count;
-  return sound;
+  return consistent;
 }
 
 bool wsp_cdcl_propagate(wsp_cdcl *cdcl) {
   while (cdcl->propagated < cdcl->trail_count) {
     int literal = cdcl->trail[cdcl->propagated++];
-    if (!propagate_sums(cdcl, literal) || !propagate_clauses(cdcl, literal ^ 1))
+    if (!propagate_linears(cdcl, literal) || !propagate_clauses(cdcl, literal ^ 1))
       return false;
   }
   return true;
@@ -122,67 +108,13 @@ void wsp_cdcl_backtrack(wsp_cdcl *cdcl, int level) {
   int keep = cdcl->level_starts[level];
   for (int at = cdcl->trail_count - 1; at >= keep; at--) {
     int literal = cdcl->trail[at];
-    for (int i = cdcl->mention_starts[literal];
-         at < cdcl->propagated && i < cdcl->mention_starts[literal + 1]; i++)
-      cdcl->sums.items[cdcl->mentions[i].sum].slack += cdcl->mentions[i].weight;
+    if (at < cdcl->propagated)
+      for (int i = cdcl->occurrence_starts[literal]; i < cdcl->occurrence_starts[literal + 1]; i++)
+        cdcl->linears.items[cdcl->occurrences[i].linear].slack += cdcl->occurrences[i].weight;
     cdcl->values[literal] = cdcl->values[literal ^ 1] = 0;
     cdcl->phase[literal >> 1] = !(literal & 1);
-    wsp_order_add(cdcl, literal >> 1);
+    wsp_vsids_insert(&cdcl->vsids, literal >> 1);
   }
   cdcl->trail_count = cdcl->propagated = keep;
   cdcl->level = level;
-}
-
-static void watch_clause(wsp_cdcl *cdcl, const int *literals, int place) {
-  for (int i = 0; i < 2; i++)
-    (void)WSP_PUSH(cdcl->arena, &cdcl->watches[literals[i]], (wsp_watch){literals[1 - i], place});
-}
-
-wsp_reason wsp_cdcl_store(wsp_cdcl *cdcl, const int *literals, int count, int glue) {
-  int place = cdcl->clauses.count, header[WSP_CLAUSE_HEADER] = {count, glue, true};
-  for (int i = -WSP_CLAUSE_HEADER; count > 2 && i < count; i++)
-    if (!WSP_PUSH(cdcl->arena, &cdcl->clauses, i < 0 ? header[i + WSP_CLAUSE_HEADER] : literals[i]))
-      return (wsp_reason){WSP_CHOSEN, 0};
-  watch_clause(cdcl, literals, count > 2 ? place : -1);
-  return count > 2 ? (wsp_reason){WSP_BY_CLAUSE, place} : (wsp_reason){WSP_BY_LITERAL, literals[1]};
-}
-
-/* A clause's glue is how many levels it spanned. Low glue, or use since last time, saves it. */
-enum { LASTING_GLUE = 3, HIGHEST_GLUE = 63 };
-
-static int rank_of(const int *clause) {
-  int glue = clause[WSP_CLAUSE_GLUE] < HIGHEST_GLUE ? clause[WSP_CLAUSE_GLUE] : HIGHEST_GLUE;
-  return glue <= LASTING_GLUE ? 0 : clause[WSP_CLAUSE_USED] ? glue : glue + HIGHEST_GLUE;
-}
-
-void wsp_cdcl_reduce(wsp_cdcl *cdcl) {
-  int counts[2 * HIGHEST_GLUE + 1] = {0}, total = 0, worst = 0, *store = cdcl->clauses.items;
-  for (int at = cdcl->first_learnt; at < cdcl->clauses.count;
-       at += WSP_CLAUSE_HEADER + store[at], total++)
-    counts[rank_of(store + at)]++;
-  int places = (total - counts[0]) / 2;
-  while (worst < 2 * HIGHEST_GLUE && places >= 0)
-    places -= counts[++worst];
-  places += counts[worst];
-  for (int literal = 0; literal < 2 * cdcl->variable_count; literal++) {
-    wsp_watches *list = &cdcl->watches[literal];
-    int kept = 0;
-    for (int i = 0; i < list->count; i++)
-      if (list->items[i].clause < cdcl->first_learnt)
-        list->items[kept++] = list->items[i];
-    list->count = kept;
-  }
-  int end = cdcl->first_learnt;
-  for (int at = end, size; at < cdcl->clauses.count; at += size) {
-    int rank = rank_of(store + at);
-    size = WSP_CLAUSE_HEADER + store[at];
-    if (rank > worst || (rank == worst && counts[worst]-- > places))
-      continue;
-    store[at + WSP_CLAUSE_USED] = false;
-    memmove(store + end, store + at, (size_t)size * sizeof *store);
-    watch_clause(cdcl, store + end + WSP_CLAUSE_HEADER, end);
-    end += size;
-  }
-  wsp_tick(cdcl->context, cdcl->clauses.count + 10L * cdcl->variable_count);
-  cdcl->clauses.count = end;
 }

@@ -1,54 +1,53 @@
-/* The learner decides first the variables that had most part in recent conflicts. */
-#include "staffing/cdcl.h"
+#include "staffing/vsids.h"
 
-static void sift_up(wsp_cdcl *cdcl, int variable, int at) {
-  float activity = cdcl->activity[variable];
-  for (; at > 0 && cdcl->activity[cdcl->heap[(at - 1) / 2]] < activity; at = (at - 1) / 2)
-    cdcl->heap_place[cdcl->heap[at] = cdcl->heap[(at - 1) / 2]] = at;
-  cdcl->heap_place[cdcl->heap[at] = variable] = at;
+bool wsp_vsids_start(wsp_arena *arena, wsp_vsids *vsids, int count) {
+  *vsids = (wsp_vsids){count, count, WSP_NEW(arena, float, count), .increment = 1};
+  vsids->heap = WSP_NEW(arena, int, count);
+  if (!(vsids->place = WSP_NEW(arena, int, count)))
+    return false;
+  for (int variable = 0; variable < count; variable++)
+    vsids->heap[variable] = vsids->place[variable] = variable;
+  return true;
 }
 
-static void remove_top(wsp_cdcl *cdcl) {
-  int *heap = cdcl->heap, last = heap[--cdcl->heap_count], at = 0;
-  cdcl->heap_place[heap[0]] = -1;
-  if (cdcl->heap_count == 0)
+static void sift_up(wsp_vsids *vsids, int variable, int at) {
+  float activity = vsids->activity[variable];
+  for (; at > 0 && vsids->activity[vsids->heap[(at - 1) / 2]] < activity; at = (at - 1) / 2)
+    vsids->place[vsids->heap[at] = vsids->heap[(at - 1) / 2]] = at;
+  vsids->place[vsids->heap[at] = variable] = at;
+}
+
+void wsp_vsids_pop(wsp_vsids *vsids) {
+  int *heap = vsids->heap, count = --vsids->heap_count, last = heap[count], at = 0;
+  vsids->place[heap[0]] = -1;
+  if (count == 0)
     return;
-  for (int child; (child = 2 * at + 1) < cdcl->heap_count; at = child) {
-    child += child + 1 < cdcl->heap_count &&
-             cdcl->activity[heap[child + 1]] > cdcl->activity[heap[child]];
-    if (cdcl->activity[heap[child]] <= cdcl->activity[last])
+  for (int child; (child = 2 * at + 1) < count; at = child) {
+    if (child + 1 < count && vsids->activity[heap[child + 1]] > vsids->activity[heap[child]])
+      child++;
+    if (vsids->activity[heap[child]] <= vsids->activity[last])
       break;
-    cdcl->heap_place[heap[at] = heap[child]] = at;
+    vsids->place[heap[at] = heap[child]] = at;
   }
-  cdcl->heap_place[heap[at] = last] = at;
+  vsids->place[heap[at] = last] = at;
 }
 
-void wsp_order_add(wsp_cdcl *cdcl, int variable) {
-  if (cdcl->heap_place[variable] < 0)
-    sift_up(cdcl, variable, cdcl->heap_count++);
+void wsp_vsids_insert(wsp_vsids *vsids, int variable) {
+  if (vsids->place[variable] < 0)
+    sift_up(vsids, variable, vsids->heap_count++);
 }
 
-void wsp_order_bump(wsp_cdcl *cdcl, int variable) {
-  cdcl->activity[variable] += cdcl->bump;
-  if (cdcl->heap_place[variable] >= 0)
-    sift_up(cdcl, variable, cdcl->heap_place[variable]);
+void wsp_vsids_bump(wsp_vsids *vsids, int variable, float amount) {
+  vsids->activity[variable] += amount;
+  if (vsids->place[variable] >= 0)
+    sift_up(vsids, variable, vsids->place[variable]);
 }
 
-/* Old conflicts fade, by making new ones count for more. */
-void wsp_order_age(wsp_cdcl *cdcl) {
-  cdcl->bump /= 0.94F;
-  if (cdcl->bump < 1e20F)
+void wsp_vsids_decay(wsp_vsids *vsids) {
+  vsids->increment /= 0.94F;
+  if (vsids->increment < 1e20F)
     return;
-  for (int variable = 0; variable < cdcl->variable_count; variable++)
-    cdcl->activity[variable] =
-        cdcl->activity[variable] > 1e-10F ? cdcl->activity[variable] / cdcl->bump : 0;
-  cdcl->bump = 1;
-}
-
-int wsp_order_next(wsp_cdcl *cdcl) {
-  if (cdcl->trail_count == cdcl->variable_count)
-    return -1;
-  while (cdcl->values[wsp_yes(cdcl->heap[0])])
-    remove_top(cdcl);
-  return cdcl->heap[0];
+  for (int v = 0; v < vsids->variable_count; v++)
+    vsids->activity[v] = vsids->activity[v] > 1e-10F ? vsids->activity[v] / vsids->increment : 0;
+  vsids->increment = 1;
 }
