@@ -1,35 +1,29 @@
-/* The relaxation is solved roughly, by the primal-dual hybrid gradient method: shares move against
- * their charges, and prices with their rows' excess. Each run is drawn back towards its start
- * (Halpern's iteration) and then restarted, which damps the circling that the plain method does.
- * Nothing here need converge for a bound to be true. */
+/* The linear relaxation is solved roughly, by the primal-dual hybrid gradient method (PDHG): primal
+ * values move against their charges, and multipliers with their constraints' excess. Each run is
+ * drawn back towards its start (Halpern's iteration) and then restarted, which damps the circling
+ * that the plain method does. Nothing here need converge for a bound to be true. */
 #include "staffing/dual_bound.h"
 
 #include <string.h>
 
 enum { MOVES_PER_LOOK = 16 };
 
-/* Shares first, then the rows' prices, then the steps'. */
-struct wsp_pdhg {
-  wsp_context *context;
+/* A point has the primal values first, then the constraints' multipliers, then the steps'. */
+typedef struct wsp_pdhg {
   const wsp_formula *formula;
   int size;
   double *point, *anchor, *next;
-  double *strides;         /* per coordinate: 1 over the weight of its column or row */
+  double *strides;         /* per coordinate: 1 over the weight of its variable or constraint */
   double *charges, *ahead; /* per variable */
-  double balance;          /* how far prices move, against shares */
-  double first_motion, last_bound;
+  double balance;          /* how far multipliers move, against primal values */
+  double first_motion;
   int64_t moves, run;
-  int idle_runs;
-};
-
-static double absolute(double value) {
-  return value < 0 ? -value : value;
-}
+} wsp_pdhg;
 
 /* By Newton's method, to do without the maths library. */
 static double square_root(double value) {
   double root = 1;
-  for (int i = 0; i < 200 && absolute(root * root - value) > value / 1024; i++)
+  for (int i = 0; i < 200 && __builtin_fabs(root * root - value) > value / 1024; i++)
     root = (root + value / root) / 2;
   return root;
 }
@@ -40,20 +34,20 @@ static double charge_variables(const wsp_pdhg *state, const double *multipliers,
   double fixed = 0;
   for (int variable = 0; variable < formula->variable_count; variable++)
     state->charges[variable] = formula->costs.count ? formula->costs.items[variable] : 0;
-  for (int r = 0; r < formula->linears.count; r++) {
-    const wsp_linear *linear = &formula->linears.items[r];
+  for (int l = 0; l < formula->linears.count; l++) {
+    if (!(multipliers[l] > 0))
+      continue;
+    const wsp_linear *linear = &formula->linears.items[l];
     const wsp_term *terms = wsp_terms(formula, linear);
+    double multiplier = multipliers[l];
     int64_t refund = linear->bound;
-    for (int i = 0; multipliers[r] > 0 && i < linear->count; i++) {
-      int negated = terms[i].literal & 1;
-      state->charges[terms[i].literal >> 1] +=
-          multipliers[r] * (negated ? -terms[i].weight : terms[i].weight);
-      refund -= negated ? terms[i].weight : 0;
+    for (int i = 0; i < linear->count; i++) {
+      int weight = terms[i].literal & 1 ? -terms[i].weight : terms[i].weight;
+      state->charges[terms[i].literal >> 1] += multiplier * weight;
+      refund += WSP_MIN(weight, 0);
     }
-    if (multipliers[r] > 0) {
-      fixed -= multipliers[r] * (double)refund;
-      *scale += multipliers[r] * (linear->count + absolute((double)refund));
-    }
+    fixed -= multiplier * (double)refund;
+    *scale += multiplier * (linear->count + __builtin_fabs((double)refund));
   }
   return fixed;
 }
@@ -65,22 +59,23 @@ static void move_once(wsp_pdhg *state) {
   double *next = state->next, *ahead = state->ahead, unused = 0, pace = 1 / state->balance;
   charge_variables(state, point + variables, &unused);
   for (int v = 0; v < variables; v++) {
-    double charge = state->charges[v] +
-                    (v < formula->assignment_count ? point[steps + formula->step_of[v]] : 0);
-    double share = point[v] - charge * strides[v] * pace;
-    next[v] = share < 0 ? 0 : share > 1 ? 1 : share;
+    double charge = state->charges[v];
+    if (v < formula->assignment_count)
+      charge += point[steps + formula->step_of[v]];
+    double value = point[v] - charge * strides[v] * pace;
+    next[v] = WSP_MAX(0, WSP_MIN(1, value));
     ahead[v] = 2 * next[v] - point[v];
   }
-  for (int r = 0; r < formula->linears.count; r++) {
-    const wsp_linear *linear = &formula->linears.items[r];
+  for (int l = 0; l < formula->linears.count; l++) {
+    const wsp_linear *linear = &formula->linears.items[l];
     const wsp_term *terms = wsp_terms(formula, linear);
     double excess = -linear->bound;
     for (int i = 0; i < linear->count; i++) {
-      double share = ahead[terms[i].literal >> 1];
-      excess += terms[i].weight * (terms[i].literal & 1 ? 1 - share : share);
+      double value = ahead[terms[i].literal >> 1];
+      excess += terms[i].weight * (terms[i].literal & 1 ? 1 - value : value);
     }
-    double price = point[variables + r] + excess * strides[variables + r] * state->balance;
-    next[variables + r] = price > 0 ? price : 0;
+    double multiplier = point[variables + l] + excess * strides[variables + l] * state->balance;
+    next[variables + l] = WSP_MAX(multiplier, 0);
   }
   for (int step = 0; step < formula->step_count; step++) {
     double excess = -1;
@@ -106,27 +101,27 @@ static void note_bound(wsp_dual_bound *dual) {
   for (int step = 0; step < formula->step_count; step++) {
     double least = charges[formula->starts[step]];
     for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++)
-      least = charges[x] < least ? charges[x] : least;
+      least = WSP_MIN(charges[x], least);
     for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++)
       charges[x] -= least;
     bound += least;
   }
   for (int v = formula->assignment_count; v < formula->variable_count; v++)
-    bound += charges[v] < 0 ? charges[v] : 0;
-  bound -= (scale + absolute(bound)) * 1e-11;
+    bound += WSP_MIN(charges[v], 0);
+  bound -= (scale + __builtin_fabs(bound)) * 1e-11;
   memcpy(dual->primal, state->next, (size_t)formula->variable_count * sizeof *dual->primal);
   if (!(bound > dual->bound))
     return;
   dual->bound = bound;
   memcpy(dual->multipliers, multipliers, (size_t)formula->linears.count * sizeof *multipliers);
   for (int v = 0; v < formula->variable_count; v++) {
-    dual->reduced_costs[wsp_yes(v)] = charges[v] > 0 ? charges[v] : 0;
-    dual->reduced_costs[wsp_no(v)] = charges[v] < 0 ? -charges[v] : 0;
+    dual->reduced_costs[wsp_yes(v)] = WSP_MAX(charges[v], 0);
+    dual->reduced_costs[wsp_no(v)] = WSP_MAX(-charges[v], 0);
   }
 }
 
 /* A run ends once the moves have shrunk enough, or it has been long. The balance then goes half-way
- * to the ratio of how far prices and shares have come. */
+ * to the ratio of how far multipliers and primal values have come. */
 static void review_run(wsp_dual_bound *dual) {
   wsp_pdhg *state = dual->pdhg;
   int variables = state->formula->variable_count;
@@ -149,9 +144,10 @@ static void review_run(wsp_dual_bound *dual) {
 
 void wsp_dual_improve(wsp_dual_bound *dual, int64_t work, double enough) {
   wsp_pdhg *state = dual->pdhg;
-  int64_t end = wsp_work(state->context) + work;
-  while (!dual->converged && dual->bound <= enough && wsp_work(state->context) < end &&
-         wsp_tick(state->context, 2L * state->formula->terms.count + 4L * state->size)) {
+  wsp_context *context = state->formula->arena->context;
+  int64_t end = wsp_work(context) + work;
+  while (!dual->converged && dual->bound <= enough && wsp_work(context) < end &&
+         wsp_tick(context, 2L * state->formula->terms.count + 4L * state->size)) {
     move_once(state);
     state->moves++;
     state->run++;
@@ -159,8 +155,10 @@ void wsp_dual_improve(wsp_dual_bound *dual, int64_t work, double enough) {
       note_bound(dual);
     if (state->run % MOVES_PER_LOOK == 0 || state->run == 1)
       review_run(dual);
+    if (state->run == 0)
+      continue;
     double pull = 1 / (double)(state->run + 1);
-    for (int i = 0; state->run > 0 && i < state->size; i++)
+    for (int i = 0; i < state->size; i++)
       state->point[i] =
           (1 - pull) * (2 * state->next[i] - state->point[i]) + pull * state->anchor[i];
   }
@@ -170,11 +168,11 @@ static void set_strides(wsp_pdhg *state) {
   const wsp_formula *formula = state->formula;
   int variables = formula->variable_count;
   double *weights = state->strides, total_cost = 0;
-  for (int r = 0; r < formula->linears.count; r++) {
-    for (int i = 0; i < formula->linears.items[r].count; i++) {
-      wsp_term term = wsp_terms(formula, &formula->linears.items[r])[i];
+  for (int l = 0; l < formula->linears.count; l++) {
+    for (int i = 0; i < formula->linears.items[l].count; i++) {
+      wsp_term term = wsp_terms(formula, &formula->linears.items[l])[i];
       weights[term.literal >> 1] += term.weight;
-      weights[variables + r] += term.weight;
+      weights[variables + l] += term.weight;
     }
   }
   for (int x = 0; x < formula->assignment_count; x++) {
@@ -189,12 +187,9 @@ static void set_strides(wsp_pdhg *state) {
 }
 
 bool wsp_dual_start(wsp_arena *arena, const wsp_formula *formula, wsp_dual_bound *dual) {
-  if (dual->pdhg)
-    return true;
-  int variables = formula->variable_count,
-      size = variables + formula->linears.count + formula->step_count;
-  wsp_pdhg start = {.context = arena->context,
-                    .formula = formula,
+  int variables = formula->variable_count;
+  int size = variables + formula->linears.count + formula->step_count;
+  wsp_pdhg start = {.formula = formula,
                     .size = size,
                     .point = WSP_NEW(arena, double, size),
                     .anchor = WSP_NEW(arena, double, size),

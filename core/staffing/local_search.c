@@ -1,24 +1,21 @@
-/* Each move takes an overfull cap and moves one of its steps to the offer that does least harm.
- * Where none does any good the cap gains weight, so that in the end it pushes the excess on to
- * another. */
 #include "staffing/local_search.h"
 
-/* A step stays off an offer that it has left for this many moves, or up to twice as many. */
+/* A step stays off a user whom it has left for this many moves, or up to twice as many. */
 enum { TENURE = 4, RAISES_PER_FADE = 10 };
 
 typedef struct {
-  int room; /* negative when it is overfull */
+  int slack; /* negative when it is overfull */
   int weight;
   int place; /* in `overfull` */
-} cap_state;
+} capacity_state;
 
 struct wsp_local_search {
   const wsp_formula *formula;
   wsp_context *context;
   int *choices;
-  cap_state *capacities; /* per row */
+  capacity_state *capacities; /* per linear constraint */
   int *overfull, overfull_count;
-  int64_t *free_at; /* per offer: the move from which it may be taken again */
+  int64_t *tabu_until; /* per x: the move from which it may be taken again */
   int64_t moves, raises;
   uint64_t random;
 };
@@ -31,59 +28,60 @@ WSP_INLINE void take_assignment(wsp_local_search *local, int x) {
   const wsp_formula *formula = local->formula;
   local->choices[formula->step_of[x]] = x;
   for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++) {
-    cap_state *cap = &local->capacities[formula->capacities[at]];
-    if (--cap->room == -1)
-      local->overfull[cap->place = local->overfull_count++] = formula->capacities[at];
+    capacity_state *capacity = &local->capacities[formula->capacities[at]];
+    if (--capacity->slack == -1)
+      local->overfull[capacity->place = local->overfull_count++] = formula->capacities[at];
   }
 }
 
 WSP_INLINE void leave_assignment(wsp_local_search *local, int x) {
   const wsp_formula *formula = local->formula;
   for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++) {
-    cap_state *cap = &local->capacities[formula->capacities[at]];
-    if (++cap->room == 0) {
+    capacity_state *capacity = &local->capacities[formula->capacities[at]];
+    if (++capacity->slack == 0) {
       int last = local->overfull[--local->overfull_count];
-      local->overfull[local->capacities[last].place = cap->place] = last;
+      local->overfull[local->capacities[last].place = capacity->place] = last;
     }
   }
 }
 
-WSP_INLINE void shift_room(const wsp_local_search *local, int x, int change) {
+WSP_INLINE void shift_slack(const wsp_local_search *local, int x, int change) {
   const wsp_formula *formula = local->formula;
   for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++)
-    local->capacities[formula->capacities[at]].room += change;
+    local->capacities[formula->capacities[at]].slack += change;
 }
 
-/* The weight of the offer's caps that have no room for it. */
+/* The weight of the variable's capacities that have no room for it. */
 WSP_INLINE int harm_of(const wsp_local_search *local, int x) {
   const wsp_formula *formula = local->formula;
   int harm = 0;
   for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++) {
-    const cap_state *cap = &local->capacities[formula->capacities[at]];
-    harm += cap->room <= 0 ? cap->weight : 0;
+    const capacity_state *capacity = &local->capacities[formula->capacities[at]];
+    if (capacity->slack <= 0)
+      harm += capacity->weight;
   }
   return harm;
 }
 
 typedef struct {
   int x, change, ties;
-} walk_move;
+} local_move;
 
-static void weigh_moves(wsp_local_search *local, int old, walk_move *best) {
+static void weigh_moves(wsp_local_search *local, int old, local_move *best) {
   const wsp_formula *formula = local->formula;
   int step = formula->step_of[old];
-  shift_room(local, old, 1);
+  shift_slack(local, old, 1);
   int relief = harm_of(local, old);
   for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++) {
-    if (x == old || local->free_at[x] > local->moves)
+    if (x == old || local->tabu_until[x] > local->moves)
       continue;
     int change = harm_of(local, x) - relief;
     if (best->x < 0 || change < best->change)
-      *best = (walk_move){x, change, 1};
+      *best = (local_move){x, change, 1};
     else if (change == best->change && random_below(local, ++best->ties) == 0)
       best->x = x;
   }
-  shift_room(local, old, -1);
+  shift_slack(local, old, -1);
   wsp_tick(local->context, formula->capacity_starts[formula->starts[step + 1]] -
                                formula->capacity_starts[formula->starts[step]]);
 }
@@ -92,15 +90,15 @@ static void weigh_moves(wsp_local_search *local, int old, walk_move *best) {
 static void raise_weight(wsp_local_search *local, int linear) {
   local->capacities[linear].weight++;
   if (++local->raises % ((int64_t)local->formula->linears.count * RAISES_PER_FADE) == 0)
-    for (int r = 0; r < local->formula->linears.count; r++)
-      local->capacities[r].weight -= local->capacities[r].weight / 2;
+    for (int l = 0; l < local->formula->linears.count; l++)
+      local->capacities[l].weight -= local->capacities[l].weight / 2;
 }
 
 static void make_move(wsp_local_search *local) {
   const wsp_formula *formula = local->formula;
   int index = local->overfull[random_below(local, local->overfull_count)];
   const wsp_linear *linear = &formula->linears.items[index];
-  walk_move best = {-1, 0, 0};
+  local_move best = {-1, 0, 0};
   for (int i = 0; i < linear->count; i++) {
     int x = wsp_terms(formula, linear)[i].literal >> 1;
     if (local->choices[formula->step_of[x]] == x)
@@ -112,7 +110,7 @@ static void make_move(wsp_local_search *local) {
   if (best.x < 0 || best.change > 0)
     return;
   int old = local->choices[formula->step_of[best.x]];
-  local->free_at[old] = local->moves + TENURE + random_below(local, 1 + TENURE);
+  local->tabu_until[old] = local->moves + TENURE + random_below(local, 1 + TENURE);
   leave_assignment(local, old);
   take_assignment(local, best.x);
 }
@@ -121,14 +119,14 @@ wsp_local_search *wsp_local_search_new(wsp_arena *arena, const wsp_formula *form
   wsp_local_search start = {.formula = formula,
                             .context = arena->context,
                             .choices = choices,
-                            .capacities = WSP_NEW(arena, cap_state, formula->linears.count),
+                            .capacities = WSP_NEW(arena, capacity_state, formula->linears.count),
                             .overfull = WSP_NEW(arena, int, formula->linears.count),
-                            .free_at = WSP_NEW(arena, int64_t, formula->assignment_count)};
+                            .tabu_until = WSP_NEW(arena, int64_t, formula->assignment_count)};
   wsp_local_search *local = WSP_COPY(arena, wsp_local_search, &start, 1);
   if (!local)
     return NULL;
-  for (int r = 0; r < formula->linears.count; r++)
-    local->capacities[r] = (cap_state){formula->linears.items[r].bound, 1, 0};
+  for (int l = 0; l < formula->linears.count; l++)
+    local->capacities[l] = (capacity_state){formula->linears.items[l].bound, 1, 0};
   for (int step = 0; step < formula->step_count; step++)
     take_assignment(local, choices[step]);
   return local;

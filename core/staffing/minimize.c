@@ -249,7 +249,7 @@ bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds
   }
   if (is_proven(staffing, bounds))
     return true;
-  if (!wsp_dual_start(staffing->arena, staffing->formula, dual))
+  if (!dual->pdhg && !wsp_dual_start(staffing->arena, staffing->formula, dual))
     return false;
   double before = dual->bound;
   wsp_dual_improve(dual, work, limit_below(staffing, bounds->best));

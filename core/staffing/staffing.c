@@ -71,7 +71,7 @@ static wsp_outcome cdcl_turn(wsp_staffing *staffing, int64_t work) {
 
 static wsp_outcome dual_turn(wsp_staffing *staffing, int64_t work) {
   const wsp_formula *formula = staffing->formula;
-  if (!wsp_dual_start(staffing->arena, formula, &staffing->dual))
+  if (!staffing->dual.pdhg && !wsp_dual_start(staffing->arena, formula, &staffing->dual))
     return WSP_UNKNOWN;
   wsp_dual_improve(&staffing->dual, work, 0);
   if (staffing->dual.bound <= 0)
