@@ -1,6 +1,5 @@
 /* First-UIP learning, with recursive clause minimization. Resolving the conflict with its reasons
- * until one literal of the last level is left gives a clause that implies it at an earlier level.
- */
+ * until one literal of the last level is left gives a clause that implies it sooner. */
 #include "staffing/trail.h"
 
 enum { UNSEEN, IN_CLAUSE, REDUNDANT, NEEDED };

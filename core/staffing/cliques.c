@@ -1,6 +1,5 @@
 /* Greedy clique cover. Steps that are separated pair by pair are separated all together, and only
- * then can their users, or groups, be counted. A clique grows from each step that none holds yet.
- */
+ * then can their users, or groups, be counted. A clique grows from each step not yet in one. */
 #include "staffing/formula.h"
 
 enum { SMALLEST_CLIQUE = 4, WIDEST_SEPARATION = 8, MOST_GROUPINGS = 16 };
@@ -92,13 +91,8 @@ static void add_cliques_by(wsp_arena *arena, const wsp_component *component,
       covered[clique[i]] = true;
       clique[i] = component->steps[clique[i]];
     }
-    wsp_rule rule = {type,
-                     size,
-                     .bound = size,
-                     .steps = WSP_COPY(arena, int, clique, size),
-                     .links = grouping,
-                     .origin = -1};
-    (void)WSP_PUSH(arena, cliques, rule);
+    const int *scope = WSP_COPY(arena, int, clique, size);
+    (void)WSP_PUSH(arena, cliques, (wsp_rule){type, size, size, scope, grouping, .origin = -1});
   }
   wsp_arena_free(&scratch);
 }

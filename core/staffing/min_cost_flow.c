@@ -1,7 +1,6 @@
 /* Min-cost flow by successive shortest paths: each step in turn sends its unit along the cheapest
  * augmenting path, which may move other steps on. Node potentials keep every arc's cost from being
- * negative, so Dijkstra's method finds the path, and it stops at the sink, which is usually near.
- */
+ * negative, so Dijkstra's method finds the path, and stops at the sink, which is usually near. */
 #include "staffing/network.h"
 
 typedef struct {

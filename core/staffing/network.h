@@ -15,8 +15,7 @@ typedef struct {
   double cost;
 } wsp_network_arc;
 
-/* Nodes are the steps, then the sink, then the capacities. A group's has two: its entry and exit.
- */
+/* Nodes are the steps, then the sink, then the capacities. A group's has an entry and an exit. */
 typedef struct {
   const wsp_formula *formula;
   int node_count, sink;
