@@ -1,5 +1,6 @@
 /* First-UIP learning, with recursive clause minimization. Resolving the conflict with its reasons
  * until one literal of the last level is left gives a clause that implies it sooner. */
+#include "staffing/invariants.h"
 #include "staffing/trail.h"
 
 enum { UNSEEN, IN_CLAUSE, REDUNDANT, NEEDED };
@@ -29,11 +30,13 @@ static literal_run explain_linear(wsp_cdcl *cdcl, const wsp_cdcl_linear *linear,
       out[count++] = term.literal ^ 1;
     }
   }
+  WSP_ASSERT(slack < 0);
   cdcl->context->work_until_poll -= 2L * i;
   return (literal_run){out, count};
 }
 
 WSP_INLINE literal_run explain(wsp_cdcl *cdcl, const wsp_reason *reason, int literal) {
+  WSP_ASSERT(reason->type != WSP_NO_REASON);
   if (reason->type == WSP_BY_LITERAL)
     return (literal_run){&reason->at, 1};
   if (reason->type == WSP_BY_LINEAR)
@@ -80,6 +83,7 @@ static void find_first_uip(wsp_cdcl *cdcl) {
     if (reason.type == WSP_BY_CLAUSE)
       cdcl->clauses.items[reason.at + WSP_CLAUSE_USED] = true;
     open += resolve_with(cdcl, explain(cdcl, &reason, literal));
+    WSP_ASSERT(open > 0);
     do
       literal = cdcl->trail[--at];
     while (!cdcl->seen[literal >> 1]);
@@ -153,7 +157,10 @@ void wsp_cdcl_analyze(wsp_cdcl *cdcl) {
   int glue = minimize_clause(cdcl), count = cdcl->learned.count;
   const int *literals = cdcl->learned.items;
   unmark_from(cdcl, 0);
+  WSP_ASSERT(wsp_cdcl_learned_is_first_uip(cdcl));
   wsp_cdcl_backtrack(cdcl, count > 1 ? cdcl->assigned[literals[1] >> 1].level : 0);
+  WSP_ASSERT(wsp_cdcl_learned_is_asserting(cdcl));
+  WSP_SHOW_PRUNING(cdcl->formula, WSP_CLAUSE_LEARNED, cdcl);
   wsp_reason reason = {WSP_NO_REASON, 0};
   if (count > 1)
     reason = wsp_cdcl_store(cdcl, literals, count, glue);

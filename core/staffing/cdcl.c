@@ -1,4 +1,5 @@
 /* Sets CDCL up, and runs its loop: decide, propagate, learn, and restart on Luby's schedule. */
+#include "staffing/invariants.h"
 #include "staffing/trail.h"
 
 #include <stdlib.h>
@@ -36,6 +37,7 @@ static int compare_terms(const void *left, const void *right) {
 /* `open` of the terms have no value yet. They are `uniform` if their weights are and stay alike. */
 static int add_linear(wsp_cdcl *cdcl, const wsp_term *terms, int count, int open, int64_t bound,
                       bool uniform) {
+  WSP_ASSERT(!cdcl->occurrences);
   wsp_cdcl_linear linear = {WSP_NEW(cdcl->arena, wsp_term, open + 1), 0, false, bound, bound};
   if (!linear.terms)
     return -1;
@@ -177,6 +179,8 @@ wsp_outcome wsp_cdcl_run(wsp_cdcl *cdcl, int64_t work, int *choices) {
   int64_t end = wsp_work(context) + work;
   while (!cdcl->refuted && wsp_tick(context, 30)) {
     if (!wsp_cdcl_propagate(cdcl)) {
+      WSP_ASSERT(wsp_cdcl_conflict_is_real(cdcl));
+      WSP_ASSERT(wsp_cdcl_trail_is_sound(cdcl));
       cdcl->conflicts++;
       context->counters.conflicts++;
       cdcl->refuted = cdcl->level == 0;
@@ -187,10 +191,13 @@ wsp_outcome wsp_cdcl_run(wsp_cdcl *cdcl, int64_t work, int *choices) {
     } else if (cdcl->conflicts >= WSP_MIN(cdcl->next_restart, cdcl->next_reduction)) {
       restart(cdcl);
     } else if (cdcl->trail_count < cdcl->variable_count) {
+      WSP_ASSERT(wsp_cdcl_is_at_fixpoint(cdcl));
       context->counters.nodes++;
       cdcl->level_starts[cdcl->level++] = cdcl->trail_count;
       wsp_cdcl_assign(cdcl, choose_literal(cdcl), (wsp_reason){WSP_NO_REASON, 0});
     } else if (wsp_ok(context)) {
+      WSP_ASSERT(wsp_cdcl_trail_is_sound(cdcl));
+      WSP_ASSERT(wsp_cdcl_satisfies_formula(cdcl));
       for (int x = 0; x < cdcl->formula->assignment_count; x++)
         if (cdcl->values[wsp_yes(x)] > 0)
           choices[cdcl->formula->step_of[x]] = x;
@@ -201,6 +208,7 @@ wsp_outcome wsp_cdcl_run(wsp_cdcl *cdcl, int64_t work, int *choices) {
 }
 
 void wsp_cdcl_tighten(wsp_cdcl *cdcl, int index, int64_t by) {
+  WSP_ASSERT(index >= 0 && by >= 0 && !cdcl->linears.items[index].at_most_one);
   wsp_cdcl_backtrack(cdcl, 0);
   cdcl->linears.items[index].bound -= by;
   cdcl->linears.items[index].slack -= by;

@@ -12,6 +12,7 @@ static void watch_clause(wsp_cdcl *cdcl, const int *literals, int place) {
 }
 
 wsp_reason wsp_cdcl_store(wsp_cdcl *cdcl, const int *literals, int count, int glue) {
+  WSP_ASSERT(count >= 2);
   if (count == 2) {
     watch_clause(cdcl, literals, -1);
     return (wsp_reason){WSP_BY_LITERAL, literals[1]};
@@ -34,6 +35,7 @@ static int rank_of(const int *clause) {
 }
 
 void wsp_cdcl_reduce(wsp_cdcl *cdcl) {
+  WSP_ASSERT(cdcl->level == 0);
   int counts[2 * HIGHEST_GLUE + 1] = {0}, total = 0, worst = 0, *store = cdcl->clauses.items;
   int end = cdcl->first_learned;
   for (int at = end; at < cdcl->clauses.count; at += WSP_CLAUSE_HEADER + store[at], total++)

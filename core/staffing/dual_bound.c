@@ -3,6 +3,7 @@
  * drawn back towards its start (Halpern's iteration) and then restarted, which damps the circling
  * that the plain method does. Nothing here need converge for a bound to be true. */
 #include "staffing/dual_bound.h"
+#include "staffing/invariants.h"
 
 #include <string.h>
 
@@ -99,6 +100,7 @@ static void note_bound(wsp_dual_bound *dual) {
   const double *multipliers = state->next + formula->variable_count;
   double scale = 0, bound = charge_variables(state, multipliers, &scale), *charges = state->charges;
   for (int step = 0; step < formula->step_count; step++) {
+    WSP_ASSERT(formula->starts[step] < formula->starts[step + 1]);
     double least = charges[formula->starts[step]];
     for (int x = formula->starts[step]; x < formula->starts[step + 1]; x++)
       least = WSP_MIN(charges[x], least);
@@ -118,6 +120,8 @@ static void note_bound(wsp_dual_bound *dual) {
     dual->reduced_costs[wsp_yes(v)] = WSP_MAX(charges[v], 0);
     dual->reduced_costs[wsp_no(v)] = WSP_MAX(-charges[v], 0);
   }
+  WSP_ASSERT(wsp_dual_is_feasible(formula, dual));
+  WSP_SHOW_PRUNING(formula, WSP_DUAL_BOUND_RAISED, NULL);
 }
 
 /* A run ends once the moves have shrunk enough, or it has been long. The balance then goes half-way

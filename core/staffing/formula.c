@@ -1,5 +1,6 @@
 /* Numbers a component's assignment variables, and puts its formula together. */
 #include "staffing/formula.h"
+#include "staffing/invariants.h"
 
 /* So that every count of literals and arcs fits an int. */
 enum { MOST_ASSIGNMENTS = 1 << 27 };
@@ -106,5 +107,6 @@ wsp_formula *wsp_formula_new(wsp_arena *arena, const wsp_component *component, b
     if (presolve && wsp_presolve(&scratch, formula) && wsp_linearize(formula))
       index_capacities(formula);
   wsp_arena_free(&scratch);
+  WSP_ASSERT(!wsp_ok(arena->context) || wsp_formula_is_well_formed(formula));
   return wsp_ok(arena->context) ? formula : NULL;
 }

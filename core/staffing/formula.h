@@ -49,6 +49,9 @@ typedef struct {
   bool only_capacities; /* a plan that keeps them is valid, and pays only for its assignments */
   int *capacity_starts, *capacities; /* per x, the capacity constraints that hold it */
   bool *blamed; /* per rule: it has ruled out an assignment, or has a part in a proof */
+#ifdef WSP_ASSERTS
+  const struct wsp_pruning_hook *hook; /* NULL but in tests */
+#endif
 } wsp_formula;
 
 /* NULL on failure. `presolve` may leave a step with no user. */

@@ -340,6 +340,7 @@ static void linearize_rule(linearizer *writer, const wsp_rule *rule, int index) 
   if (!rule->soft) {
     writer->broken = -1;
   } else if (!continues) {
+    WSP_ASSERT(formula->component->priced);
     writer->broken = new_variables(writer, 1);
     if (wsp_ok(formula->arena->context))
       formula->costs.items[writer->broken] =

@@ -1,4 +1,5 @@
 #include "staffing/local_search.h"
+#include "staffing/invariants.h"
 
 /* A step stays off a user whom it has left for this many moves, or up to twice as many. */
 enum { TENURE = 4, RAISES_PER_FADE = 10 };
@@ -98,6 +99,7 @@ static void make_move(wsp_local_search *local) {
   const wsp_formula *formula = local->formula;
   int index = local->overfull[random_below(local, local->overfull_count)];
   const wsp_linear *linear = &formula->linears.items[index];
+  WSP_ASSERT(local->capacities[index].slack < 0);
   local_move best = {-1, 0, 0};
   for (int i = 0; i < linear->count; i++) {
     int x = wsp_terms(formula, linear)[i].literal >> 1;
@@ -137,5 +139,7 @@ bool wsp_local_search_run(wsp_local_search *local, int64_t work) {
   while (local->overfull_count > 0 && wsp_work(local->context) < end &&
          wsp_tick(local->context, 60))
     make_move(local);
+  WSP_ASSERT(local->overfull_count > 0 ||
+             wsp_choices_keep_capacities(local->formula, local->choices));
   return local->overfull_count == 0;
 }

@@ -1,6 +1,7 @@
 /* Min-cost flow by successive shortest paths: each step in turn sends its unit along the cheapest
  * augmenting path, which may move other steps on. Node potentials keep every arc's cost from being
  * negative, so Dijkstra's method finds the path, and stops at the sink, which is usually near. */
+#include "staffing/invariants.h"
 #include "staffing/network.h"
 
 typedef struct {
@@ -111,6 +112,7 @@ static double augment(path_finder *finder) {
   for (int node = network->sink; finder->nodes[node].entry >= 0;) {
     wsp_network_arc *arc = &network->arcs[finder->nodes[node].entry];
     wsp_network_arc *back = &network->arcs[arc->reverse];
+    WSP_ASSERT(arc->residual > 0);
     arc->residual--;
     back->residual++;
     cost += arc->cost;
@@ -145,8 +147,11 @@ bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, boo
     *cost += augment(&finder);
     sent++;
   }
+  WSP_ASSERT(wsp_network_carries(network, sent));
   if (sent == network->sink)
     return true;
+  WSP_ASSERT(!wsp_ok(arena->context) ||
+             wsp_cut_is_short(network, finder.settled, finder.settled_count));
   if (short_steps)
     for (int step = 0; step < network->sink; step++)
       short_steps[step] = finder.nodes[step].seen == sent + 1;

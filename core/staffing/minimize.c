@@ -4,6 +4,7 @@
  * the bound most literals are too dear, and what is left is a small search. So the low probe works
  * up from the bound, and the first plan that it finds leads straight to the best. The high probe
  * works down from the best plan so far, so that a time limit leaves something good. */
+#include "staffing/invariants.h"
 #include "staffing/staffing.h"
 
 /* A probe's slack is this many units. Weights are rounded down, which loses no plan. */
@@ -57,6 +58,8 @@ static double cost_of_choices(const wsp_staffing *staffing) {
 }
 
 static void keep_if_cheaper(const wsp_staffing *staffing, double cost, wsp_cost_bounds *bounds) {
+  WSP_ASSERT(wsp_bound_admits(staffing->network_bound, cost));
+  WSP_ASSERT(wsp_bound_admits(staffing->dual.bound, cost));
   if (cost < bounds->best) {
     bounds->best = cost;
     wsp_staffing_plan(staffing, bounds->plan);
@@ -150,6 +153,7 @@ static void open_probe(wsp_staffing *staffing, wsp_probe *probe, double limit) {
   if (!(probe->cdcl = wsp_cdcl_new(&probe->arena, formula, slacks)))
     return;
   limit_reduced_cost(formula, &staffing->dual, probe);
+  WSP_SHOW_PRUNING(formula, WSP_PROBE_OPENED, probe->cdcl);
   /* Under the high probe's wide limit, slack variables would only hinder. */
   if (probe == &staffing->low)
     define_slacks(formula, staffing->dual.multipliers, probe);
@@ -197,6 +201,8 @@ static bool run_probe(wsp_staffing *staffing, wsp_probe *probe, double limit, in
   }
   if (outcome != WSP_UNSAT)
     return false;
+  WSP_ASSERT(probe->cdcl->refuted);
+  WSP_SHOW_PRUNING(staffing->formula, WSP_PROBE_EXHAUSTED, probe->cdcl);
   bool optimal = probe->limit >= limit_below(staffing, bounds->best);
   bounds->bound = optimal ? bounds->best : WSP_MAX(probe->limit, bounds->bound);
   close_probe(probe);
@@ -239,6 +245,7 @@ static void run_probes(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bo
 
 bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
   wsp_dual_bound *dual = &staffing->dual;
+  WSP_ASSERT(staffing->formula->component->priced);
   if (staffing->outcome == WSP_UNSAT)
     return true;
   if (staffing->turns++ == 0) {

@@ -181,9 +181,11 @@ void wsp_read_network(const wsp_network *network, int *choices) {
   const wsp_formula *formula = network->formula;
   for (int step = 0; step < formula->step_count; step++) {
     const wsp_network_arc *arc = arc_in_use(network, step);
+    WSP_ASSERT(arc);
     int linear = network->linear_of[arc->to], exact = -1;
     if (linear >= 0 && formula->linears.items[linear].type == WSP_GROUP_CAPACITY) {
       const wsp_network_arc *beyond = arc_in_use(network, arc->to + 1);
+      WSP_ASSERT(beyond);
       exact = wsp_find_assignment(formula, step, formula->user_of[beyond->x]);
     }
     choices[step] = exact >= 0 ? exact : arc->x;

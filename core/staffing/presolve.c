@@ -42,6 +42,7 @@ static void propagate_units(presolver *state) {
     int x = formula->starts[state->units[i]];
     while (state->dropped[x])
       x++;
+    WSP_ASSERT(formula->step_of[x] == state->units[i]);
     state->forced[x] = true;
     for (int at = formula->capacity_starts[x]; at < formula->capacity_starts[x + 1]; at++)
       if (++state->loads[formula->capacities[at]] == linears[formula->capacities[at]].bound)
@@ -70,6 +71,7 @@ bool wsp_presolve(wsp_arena *scratch, wsp_formula *formula) {
   }
   for (int step = 0; step < formula->step_count; step++)
     formula->starts[step + 1] = formula->starts[step] + state.left[step];
+  WSP_ASSERT(formula->starts[formula->step_count] == kept);
   formula->assignment_count = kept;
   return true;
 }

@@ -1,6 +1,7 @@
 /* Looks for any plan: by max flow, and then by turns of local search, CDCL and the dual bound. */
 #include "staffing/staffing.h"
 
+#include "staffing/invariants.h"
 #include "staffing/network.h"
 
 /* Some rule may be impossible by itself. */
@@ -71,6 +72,7 @@ static wsp_outcome cdcl_turn(wsp_staffing *staffing, int64_t work) {
 
 static wsp_outcome dual_turn(wsp_staffing *staffing, int64_t work) {
   const wsp_formula *formula = staffing->formula;
+  WSP_ASSERT(!formula->component->priced);
   if (!staffing->dual.pdhg && !wsp_dual_start(staffing->arena, formula, &staffing->dual))
     return WSP_UNKNOWN;
   wsp_dual_improve(&staffing->dual, work, 0);
@@ -93,11 +95,13 @@ wsp_outcome wsp_staffing_turn(wsp_staffing *staffing, int64_t work) {
     staffing->outcome = cdcl_turn(staffing, work / 2);
   if (staffing->outcome == WSP_UNKNOWN && turn > 0)
     staffing->outcome = dual_turn(staffing, work / 5);
+  WSP_ASSERT(staffing->outcome != WSP_SAT || staffing->dual.bound <= 0);
   return wsp_ok(staffing->arena->context) ? staffing->outcome : WSP_UNKNOWN;
 }
 
 void wsp_staffing_plan(const wsp_staffing *staffing, int *plan) {
   const wsp_formula *formula = staffing->formula;
+  WSP_ASSERT(wsp_choices_keep_capacities(formula, staffing->choices));
   for (int step = 0; step < formula->step_count; step++)
     plan[formula->component->steps[step]] = formula->user_of[staffing->choices[step]];
 }

@@ -51,6 +51,7 @@ WSP_INLINE bool propagate_linears(wsp_cdcl *cdcl, int literal) {
 /* False if the clause has found another literal to watch. Else all depends on the new blocker. */
 WSP_INLINE bool keeps_watching(wsp_cdcl *cdcl, wsp_watch *watch, int failed) {
   int *clause = cdcl->clauses.items + watch->clause, *literals = clause + WSP_CLAUSE_HEADER;
+  WSP_ASSERT(literals[0] == failed || literals[1] == failed);
   int other = watch->blocker = literals[0] ^ literals[1] ^ failed;
   if (cdcl->values[other] > 0)
     return true;
@@ -106,6 +107,7 @@ void wsp_cdcl_backtrack(wsp_cdcl *cdcl, int level) {
   if (cdcl->level <= level)
     return;
   int keep = cdcl->level_starts[level];
+  WSP_ASSERT(keep <= cdcl->propagated);
   for (int at = cdcl->trail_count - 1; at >= keep; at--) {
     int literal = cdcl->trail[at];
     if (at < cdcl->propagated)

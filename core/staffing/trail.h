@@ -8,6 +8,7 @@
 enum { WSP_CLAUSE_SIZE, WSP_CLAUSE_GLUE, WSP_CLAUSE_USED, WSP_CLAUSE_HEADER };
 
 WSP_INLINE void wsp_cdcl_assign(wsp_cdcl *cdcl, int literal, wsp_reason reason) {
+  WSP_ASSERT(cdcl->values[literal] == 0);
   cdcl->values[literal] = 1;
   cdcl->values[literal ^ 1] = -1;
   cdcl->assigned[literal >> 1] = (wsp_assigned){reason, cdcl->level, cdcl->trail_count};

@@ -11,6 +11,7 @@ bool wsp_vsids_start(wsp_arena *arena, wsp_vsids *vsids, int count) {
 }
 
 static void sift_up(wsp_vsids *vsids, int variable, int at) {
+  WSP_ASSERT(at < vsids->heap_count);
   float activity = vsids->activity[variable];
   for (; at > 0 && vsids->activity[vsids->heap[(at - 1) / 2]] < activity; at = (at - 1) / 2)
     vsids->place[vsids->heap[at] = vsids->heap[(at - 1) / 2]] = at;
@@ -18,6 +19,7 @@ static void sift_up(wsp_vsids *vsids, int variable, int at) {
 }
 
 void wsp_vsids_pop(wsp_vsids *vsids) {
+  WSP_ASSERT(vsids->heap_count > 0);
   int *heap = vsids->heap, count = --vsids->heap_count, last = heap[count], at = 0;
   vsids->place[heap[0]] = -1;
   if (count == 0)
