@@ -23,21 +23,20 @@ static void write_counter(wsp_encoder *encoder, int bound, bool up) {
   const int *literals = WSP_COPY(encoder->arena, int, encoder->pending.items, count);
   int first = wsp_new_variables(encoder, (int64_t)count * bound);
   encoder->pending.count = 0;
-  for (int i = 0; literals && i < count && wsp_ok(encoder->arena->context); i++) {
+  for (int i = 0; i < count && wsp_ok(encoder->arena->context); i++) {
     int here = first + i * bound, before = here - bound;
-    for (int j = 0; up && j < bound; j++) {
-      if (i > 0)
+    for (int j = 0; j < bound; j++) {
+      if (up && i > 0)
         wsp_clause(encoder, -(before + j), here + j, 0);
-      if (i > 0 || j == 0)
+      if (up && (i > 0 || j == 0))
         wsp_clause(encoder, -literals[i], j ? -(before + j - 1) : 0, here + j);
+      if (!up)
+        wsp_clause(encoder, -(here + j), i ? before + j : 0, literals[i]);
+      if (!up && j > 0)
+        wsp_clause(encoder, -(here + j), i ? before + j - 1 : 0, 0);
     }
     if (up && (i > 0 || bound == 0))
       wsp_clause(encoder, -literals[i], bound ? -(before + bound - 1) : 0, 0);
-    for (int j = 0; !up && j < bound; j++) {
-      wsp_clause(encoder, -(here + j), i ? before + j : 0, literals[i]);
-      if (j > 0)
-        wsp_clause(encoder, -(here + j), i ? before + j - 1 : 0, 0);
-    }
   }
   if (!up)
     wsp_clause(encoder, encoder->variables, 0, 0);
@@ -68,10 +67,6 @@ static void cnf_at_most(wsp_encoder *encoder, int bound) {
   encoder->pending.count = 0;
 }
 
-static int cnf_same(wsp_encoder *encoder, int s, int t) {
-  return *wsp_same_slot(encoder, s, t);
-}
-
 static void cnf_start(wsp_encoder *encoder) {
   const wsp_problem *problem = encoder->problem;
   for (int t = 0; t < problem->step_count; t++)
@@ -83,10 +78,10 @@ static void cnf_start(wsp_encoder *encoder) {
     wsp_step_literals(encoder, t);
     wsp_end_clause(encoder);
     for (int s = 0; s < t && wsp_ok(encoder->arena->context); s++) {
-      int st = cnf_same(encoder, s, t);
+      int st = wsp_same_variable(encoder, s, t);
       wsp_define_same(encoder, st, s, t);
       for (int r = 0; r < s; r++) {
-        int rs = cnf_same(encoder, r, s), rt = cnf_same(encoder, r, t);
+        int rs = wsp_same_variable(encoder, r, s), rt = wsp_same_variable(encoder, r, t);
         wsp_clause(encoder, -rs, -st, rt);
         wsp_clause(encoder, -rs, -rt, st);
         wsp_clause(encoder, -st, -rt, rs);
@@ -99,7 +94,7 @@ static int subsets_up_to_limit(int size, int chosen) {
   int64_t count = 1;
   for (int i = 0; i < chosen && i < size - chosen && count <= MOST_SUBSETS; i++)
     count = count * (size - i) / (i + 1);
-  return count > MOST_SUBSETS ? MOST_SUBSETS + 1 : (int)count;
+  return (int)WSP_MIN(count, MOST_SUBSETS + 1);
 }
 
 static bool next_subset(int *subset, int chosen, int size) {
@@ -124,7 +119,7 @@ static void write_subsets(wsp_encoder *encoder, const wsp_rule *rule, int chosen
   do {
     for (int i = 1; i < chosen; i++) {
       for (int j = 0; j < i; j++) {
-        int same = cnf_same(encoder, rule->steps[subset[j]], rule->steps[subset[i]]);
+        int same = wsp_same_variable(encoder, rule->steps[subset[j]], rule->steps[subset[i]]);
         if (selector)
           wsp_clause(encoder, -selector, -same, 0);
         else
@@ -144,13 +139,13 @@ static void write_first_steps(wsp_encoder *encoder, const wsp_rule *rule) {
   int first = wsp_new_variables(encoder, rule->size);
   for (int i = 0; i < rule->size && wsp_ok(encoder->arena->context); i++) {
     for (int j = 0; j < i; j++)
-      wsp_clause(encoder, -(first + i), -cnf_same(encoder, rule->steps[j], rule->steps[i]), 0);
+      wsp_clause(encoder, -(first + i), -wsp_same_variable(encoder, rule->steps[j], rule->steps[i]),
+                 0);
     for (int j = 0; j < i; j++)
-      wsp_literal(encoder, cnf_same(encoder, rule->steps[j], rule->steps[i]));
+      wsp_literal(encoder, wsp_same_variable(encoder, rule->steps[j], rule->steps[i]));
     wsp_clause(encoder, first + i, 0, 0);
   }
-  for (int i = 0; i < rule->size; i++)
-    wsp_literal(encoder, first + i);
+  wsp_range_literals(encoder, first, rule->size);
 }
 
 static void write_count(wsp_encoder *encoder, const wsp_rule *rule) {
@@ -168,8 +163,7 @@ static void write_count(wsp_encoder *encoder, const wsp_rule *rule) {
   } else {
     int first = wsp_new_variables(encoder, subsets);
     write_subsets(encoder, rule, chosen, first);
-    for (int i = 0; i < subsets; i++)
-      wsp_literal(encoder, first + i);
+    wsp_range_literals(encoder, first, subsets);
     wsp_end_clause(encoder);
   }
 }
@@ -181,7 +175,7 @@ static void cnf_rule(wsp_encoder *encoder, const wsp_rule *rule) {
   }
   for (int i = 0; i < rule->size && wsp_ok(encoder->arena->context); i++) {
     for (int j = i + 1; j < rule->size; j++) {
-      int same = cnf_same(encoder, rule->steps[i], rule->steps[j]);
+      int same = wsp_same_variable(encoder, rule->steps[i], rule->steps[j]);
       if (rule->type == WSP_RULE_MAX_LOAD)
         wsp_literal(encoder, same);
       else
@@ -192,5 +186,5 @@ static void cnf_rule(wsp_encoder *encoder, const wsp_rule *rule) {
   }
 }
 
-const wsp_dialect wsp_cnf_dialect = {cnf_at_least, cnf_at_most, cnf_same,
-                                     cnf_start,    cnf_rule,    "p cnf %d %lld\n"};
+const wsp_dialect wsp_cnf_dialect = {cnf_at_least, cnf_at_most, cnf_start, cnf_rule,
+                                     "p cnf %d %lld\n"};

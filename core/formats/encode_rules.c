@@ -7,19 +7,13 @@ static void encode_patterns(wsp_encoder *encoder, const wsp_rule *rule) {
     const int *labels = WSP_ROW(rule->patterns, p, rule->size);
     for (int i = 1; i < rule->size; i++) {
       for (int j = 0; j < i; j++) {
-        int same = encoder->dialect->same(encoder, rule->steps[j], rule->steps[i]);
+        int same = wsp_same_variable(encoder, rule->steps[j], rule->steps[i]);
         wsp_clause(encoder, -(first + p), labels[i] == labels[j] ? same : -same, 0);
       }
     }
   }
-  for (int p = 0; p < rule->bound; p++)
-    wsp_literal(encoder, first + p);
+  wsp_range_literals(encoder, first, rule->bound);
   wsp_end_clause(encoder);
-}
-
-static void group_literals(wsp_encoder *encoder, int first, int count) {
-  for (int i = 0; i < count; i++)
-    wsp_literal(encoder, first + i);
 }
 
 /* One variable per group, of which at most `bound` are true; each of the steps' users needs one of
@@ -37,7 +31,7 @@ static int encode_few_groups(wsp_encoder *encoder, const wsp_links *grouping, co
       wsp_end_clause(encoder);
     }
   }
-  group_literals(encoder, first, grouping->group_count);
+  wsp_range_literals(encoder, first, grouping->group_count);
   encoder->dialect->at_most(encoder, bound);
   return first;
 }
@@ -49,7 +43,7 @@ static void encode_many_groups(wsp_encoder *encoder, const wsp_rule *rule) {
     return;
   for (int i = 0; i < rule->size; i++) {
     firsts[i] = encode_few_groups(encoder, rule->links, &rule->steps[i], 1, 1);
-    group_literals(encoder, firsts[i], groups);
+    wsp_range_literals(encoder, firsts[i], groups);
     wsp_end_clause(encoder);
   }
   /* Separation is said directly, as no two steps in one group, because that propagates better. */
@@ -62,7 +56,7 @@ static void encode_many_groups(wsp_encoder *encoder, const wsp_rule *rule) {
     (all_differ ? encoder->dialect->at_most : encoder->dialect->at_least)(encoder, 1);
   }
   if (!all_differ) {
-    group_literals(encoder, used, groups);
+    wsp_range_literals(encoder, used, groups);
     encoder->dialect->at_least(encoder, rule->bound);
   }
   wsp_rule users_differ = *rule;

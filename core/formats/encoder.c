@@ -22,6 +22,11 @@ void wsp_literal(wsp_encoder *encoder, int literal) {
     (void)WSP_PUSH(encoder->arena, &encoder->pending, literal);
 }
 
+void wsp_range_literals(wsp_encoder *encoder, int first, int count) {
+  for (int i = 0; i < count; i++)
+    wsp_literal(encoder, first + i);
+}
+
 void wsp_step_literals(wsp_encoder *encoder, int step) {
   WSP_EACH_BIT(user, wsp_domain(encoder->problem, step), encoder->problem->user_words) {
     wsp_literal(encoder, wsp_x(encoder, step, user));
@@ -40,8 +45,8 @@ void wsp_clause(wsp_encoder *encoder, int a, int b, int c) {
 }
 
 int *wsp_same_slot(const wsp_encoder *encoder, int s, int t) {
-  int high = s > t ? s : t, low = s + t - high;
-  return &encoder->same[(size_t)high * (size_t)(high - 1) / 2 + (size_t)low];
+  size_t high = (size_t)WSP_MAX(s, t), low = (size_t)WSP_MIN(s, t);
+  return &encoder->same[high * (high - 1) / 2 + low];
 }
 
 void wsp_define_same(wsp_encoder *encoder, int same, int s, int t) {
@@ -57,6 +62,15 @@ void wsp_define_same(wsp_encoder *encoder, int same, int s, int t) {
         wsp_clause(encoder, -first, -second, same);
     }
   }
+}
+
+int wsp_same_variable(wsp_encoder *encoder, int s, int t) {
+  int *same = wsp_same_slot(encoder, s, t);
+  if (!*same) {
+    *same = wsp_new_variables(encoder, 1);
+    wsp_define_same(encoder, *same, s, t);
+  }
+  return *same;
 }
 
 bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encoding encoding) {
@@ -82,8 +96,10 @@ bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encodin
   encoder.dialect->start(&encoder);
   for (int i = 0; i < encoder.problem->rules.count && wsp_ok(arena->context); i++) {
     const wsp_rule *rule = &encoder.problem->rules.items[i];
-    (rule->type <= WSP_RULE_MAX_LOAD ? encoder.dialect->rule : wsp_encode_common_rule)(&encoder,
-                                                                                       rule);
+    if (rule->type <= WSP_RULE_MAX_LOAD)
+      encoder.dialect->rule(&encoder, rule);
+    else
+      wsp_encode_common_rule(&encoder, rule);
   }
   /* Solvers refuse a file with no constraint. */
   if (encoder.constraints == 0)

@@ -12,8 +12,6 @@ typedef struct wsp_encoder wsp_encoder;
 typedef struct {
   void (*at_least)(wsp_encoder *encoder, int bound);
   void (*at_most)(wsp_encoder *encoder, int bound);
-  /* The variable for "the two steps have the same user". */
-  int (*same)(wsp_encoder *encoder, int s, int t);
   /* Writes what holds whatever the rules are. */
   void (*start)(wsp_encoder *encoder);
   /* Writes a rule of a type up to WSP_RULE_MAX_LOAD. */
@@ -44,11 +42,14 @@ int wsp_x(const wsp_encoder *encoder, int step, int user);
 
 /* Adds a literal to the next constraint; 0 stands for false and adds nothing. */
 void wsp_literal(wsp_encoder *encoder, int literal);
+void wsp_range_literals(wsp_encoder *encoder, int first, int count);
 void wsp_step_literals(wsp_encoder *encoder, int step);
 void wsp_end_clause(wsp_encoder *encoder);
 void wsp_clause(wsp_encoder *encoder, int a, int b, int c);
 
 int *wsp_same_slot(const wsp_encoder *encoder, int s, int t);
+/* The variable for "the two steps have the same user". It is defined on first use. */
+int wsp_same_variable(wsp_encoder *encoder, int s, int t);
 
 /* Makes `same` true exactly when the two steps have the same user. */
 void wsp_define_same(wsp_encoder *encoder, int same, int s, int t);

@@ -10,7 +10,8 @@ static void write_inequality(wsp_encoder *encoder, int sign, const char *relatio
     wsp_put(out, (literal > 0) == (sign > 0) ? "+1 x" : "-1 x");
     wsp_put_number(out, literal > 0 ? literal : -literal);
     wsp_put(out, " ");
-    bound -= literal < 0;
+    if (literal < 0)
+      bound--;
   }
   wsp_put(out, relation);
   wsp_put_number(out, sign * bound);
@@ -37,15 +38,6 @@ static void opb_at_most(wsp_encoder *encoder, int bound) {
     write_inequality(encoder, -1, ">= ", bound);
 }
 
-static int opb_same(wsp_encoder *encoder, int s, int t) {
-  int *same = wsp_same_slot(encoder, s, t);
-  if (!*same) {
-    *same = wsp_new_variables(encoder, 1);
-    wsp_define_same(encoder, *same, s, t);
-  }
-  return *same;
-}
-
 /* PB1 */
 static void opb_start(wsp_encoder *encoder) {
   for (int step = 0; step < encoder->problem->step_count; step++) {
@@ -68,8 +60,7 @@ static int users_to_encode(const wsp_workflow *workflow) {
   int count = workflow->listed_count;
   for (int i = 0; i < workflow->acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[i];
-    int last = act->user > act->principal ? act->user : act->principal;
-    count = last >= count ? last + 1 : count;
+    count = WSP_MAX(count, 1 + WSP_MAX(act->user, act->principal));
   }
   return count;
 }
@@ -96,12 +87,11 @@ static void opb_rule(wsp_encoder *encoder, const wsp_rule *rule) {
       encoder->pending.count = 0;
     }
   }
-  for (int user = 0; counts && user < users; user++) /* PB4 or PB6 */
-    wsp_literal(encoder, first + user);
-  if (counts)
-    (rule->type == WSP_RULE_AT_LEAST ? opb_at_least : opb_at_most)(encoder, rule->bound);
+  if (!counts)
+    return;
+  wsp_range_literals(encoder, first, users); /* PB4 or PB6 */
+  (rule->type == WSP_RULE_AT_LEAST ? opb_at_least : opb_at_most)(encoder, rule->bound);
 }
 
-const wsp_dialect wsp_opb_dialect = {opb_at_least, opb_at_most,
-                                     opb_same,     opb_start,
-                                     opb_rule,     "* #variable= %d #constraint= %lld\n"};
+const wsp_dialect wsp_opb_dialect = {opb_at_least, opb_at_most, opb_start, opb_rule,
+                                     "* #variable= %d #constraint= %lld\n"};

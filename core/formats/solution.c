@@ -6,7 +6,8 @@
 static bool read_values(wsp_scanner *scanner, uint64_t *values, int count, bool *closed) {
   while (!wsp_line_over(scanner)) {
     bool negated = *scanner->at == '-' || *scanner->at == '~';
-    scanner->at += negated;
+    if (negated)
+      scanner->at++;
     int variable = 0;
     if (!wsp_expect_number(scanner, *scanner->at == 'x' ? 'x' : '\0', "a variable", 0, INT32_MAX,
                            &variable))
@@ -42,21 +43,23 @@ static wsp_outcome read_output(wsp_scanner *scanner, uint64_t *values, int count
 }
 
 wsp_answer wsp_read_solution(wsp_arena *arena, const wsp_workflow *workflow, const char *output) {
-  wsp_answer answer = {WSP_UNKNOWN, NULL, 0, 0};
+  wsp_answer unknown = {WSP_UNKNOWN, NULL, 0, 0};
   const wsp_problem *problem = wsp_lower(arena, workflow, false);
+  if (!problem)
+    return unknown;
   int64_t count = 0;
-  for (size_t w = 0; problem && w < wsp_domains_size(problem); w++)
+  for (size_t w = 0; w < wsp_domains_size(problem); w++)
     count += wsp_popcount(problem->domains[w]);
   if (count >= INT32_MAX / 2)
     wsp_fail(arena->context, WSP_INVALID, "the workflow is too large to have been exported");
   uint64_t *values = WSP_NEW(arena, uint64_t, count / 64 + 1);
   int *plan = wsp_empty_plan(arena, wsp_plan_size(workflow));
-  if (!problem || !plan)
-    return answer;
+  if (!plan)
+    return unknown;
   wsp_scanner scanner = wsp_scan(arena->context, output);
-  answer.outcome = read_output(&scanner, values, (int)count);
-  if (answer.outcome != WSP_SAT)
-    return answer;
+  wsp_outcome outcome = read_output(&scanner, values, (int)count);
+  if (outcome != WSP_SAT)
+    return (wsp_answer){outcome, NULL, 0, 0};
   /* The CNF may give a step several users. Taking the first keeps steps together and apart. */
   for (int step = 0, variable = 1; step < problem->step_count; step++) {
     WSP_EACH_BIT(user, wsp_domain(problem, step), problem->user_words) {
@@ -72,6 +75,5 @@ wsp_answer wsp_read_solution(wsp_arena *arena, const wsp_workflow *workflow, con
              "the solver's model is not a valid plan (is it for this export, and whole?): %s",
              wsp_string(&fault));
   }
-  return wsp_ok(arena->context) ? (wsp_answer){WSP_SAT, plan, 0, 0}
-                                : (wsp_answer){WSP_UNKNOWN, NULL, 0, 0};
+  return wsp_ok(arena->context) ? (wsp_answer){WSP_SAT, plan, 0, 0} : unknown;
 }
