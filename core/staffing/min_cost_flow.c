@@ -102,7 +102,7 @@ static bool find_path(path_finder *finder, int step) {
   return true;
 }
 
-static double augment(path_finder *finder) {
+static double augment_path(path_finder *finder) {
   const wsp_network *network = finder->network;
   double cost = 0, length = finder->nodes[network->sink].distance;
   for (int i = 0; i < finder->settled_count; i++) {
@@ -144,7 +144,7 @@ bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, boo
     return false;
   int sent = 0;
   while (sent < network->sink && find_path(&finder, sent)) {
-    *cost += augment(&finder);
+    *cost += augment_path(&finder);
     sent++;
   }
   WSP_ASSERT(wsp_network_carries(network, sent));

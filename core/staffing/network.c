@@ -73,7 +73,7 @@ static bool place_nodes(network_builder *builder) {
   for (int node = 0; node <= builder->network->sink; node++)
     new_node(builder, -1, -1);
   ranked_capacity *ranked = WSP_NEW(builder->scratch, ranked_capacity, formula->linears.count);
-  if (!ranked)
+  if (!ranked || !builder->nodes.items)
     return false;
   for (int x = 0; x < formula->assignment_count; x++)
     builder->inner[x] = builder->network->sink;
