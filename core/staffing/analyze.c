@@ -160,7 +160,7 @@ void wsp_cdcl_analyze(wsp_cdcl *cdcl) {
   WSP_ASSERT(wsp_cdcl_learned_is_first_uip(cdcl));
   wsp_cdcl_backtrack(cdcl, count > 1 ? cdcl->assigned[literals[1] >> 1].level : 0);
   WSP_ASSERT(wsp_cdcl_learned_is_asserting(cdcl));
-  WSP_SHOW_PRUNING(cdcl->formula, WSP_CLAUSE_LEARNED, cdcl);
+  WSP_STAFFING_HOOK(cdcl->formula, WSP_CLAUSE_LEARNED, cdcl);
   wsp_reason reason = {WSP_NO_REASON, 0};
   if (count > 1)
     reason = wsp_cdcl_store(cdcl, literals, count, glue);

@@ -121,7 +121,7 @@ static void note_bound(wsp_dual_bound *dual) {
     dual->reduced_costs[wsp_no(v)] = WSP_MAX(-charges[v], 0);
   }
   WSP_ASSERT(wsp_dual_is_feasible(formula, dual));
-  WSP_SHOW_PRUNING(formula, WSP_DUAL_BOUND_RAISED, NULL);
+  WSP_STAFFING_HOOK(formula, WSP_DUAL_BOUND_RAISED, NULL);
 }
 
 /* A run ends once the moves have shrunk enough, or it has been long. The balance then goes half-way

@@ -50,7 +50,7 @@ typedef struct {
   int *capacity_starts, *capacities; /* per x, the capacity constraints that hold it */
   bool *blamed; /* per rule: it has ruled out an assignment, or has a part in a proof */
 #ifdef WSP_ASSERTS
-  const struct wsp_pruning_hook *hook; /* NULL but in tests */
+  const struct wsp_staffing_hook *hook; /* NULL but in tests */
 #endif
 } wsp_formula;
 

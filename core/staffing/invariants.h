@@ -39,18 +39,18 @@ typedef enum {
   WSP_DUAL_BOUND_RAISED, /* with no `cdcl` */
   WSP_PROBE_OPENED,      /* the trail has just what reduced costs have fixed */
   WSP_PROBE_EXHAUSTED
-} wsp_pruning;
+} wsp_staffing_pruning;
 
-typedef struct wsp_pruning_hook {
-  void (*call)(void *data, wsp_pruning pruning, const wsp_cdcl *cdcl);
+typedef struct wsp_staffing_hook {
+  void (*call)(void *data, wsp_staffing_pruning pruning, const wsp_cdcl *cdcl);
   void *data;
-} wsp_pruning_hook;
+} wsp_staffing_hook;
 
 #ifdef WSP_ASSERTS
-#define WSP_SHOW_PRUNING(formula, pruning, cdcl)                                                   \
+#define WSP_STAFFING_HOOK(formula, pruning, cdcl)                                                  \
   ((formula)->hook ? (formula)->hook->call((formula)->hook->data, pruning, cdcl) : (void)0)
 #else
-#define WSP_SHOW_PRUNING(formula, pruning, cdcl) ((void)0)
+#define WSP_STAFFING_HOOK(formula, pruning, cdcl) ((void)0)
 #endif
 
 #endif

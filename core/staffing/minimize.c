@@ -153,7 +153,7 @@ static void open_probe(wsp_staffing *staffing, wsp_probe *probe, double limit) {
   if (!(probe->cdcl = wsp_cdcl_new(&probe->arena, formula, slacks)))
     return;
   limit_reduced_cost(formula, &staffing->dual, probe);
-  WSP_SHOW_PRUNING(formula, WSP_PROBE_OPENED, probe->cdcl);
+  WSP_STAFFING_HOOK(formula, WSP_PROBE_OPENED, probe->cdcl);
   /* Under the high probe's wide limit, slack variables would only hinder. */
   if (probe == &staffing->low)
     define_slacks(formula, staffing->dual.multipliers, probe);
@@ -202,7 +202,7 @@ static bool run_probe(wsp_staffing *staffing, wsp_probe *probe, double limit, in
   if (outcome != WSP_UNSAT)
     return false;
   WSP_ASSERT(probe->cdcl->refuted);
-  WSP_SHOW_PRUNING(staffing->formula, WSP_PROBE_EXHAUSTED, probe->cdcl);
+  WSP_STAFFING_HOOK(staffing->formula, WSP_PROBE_EXHAUSTED, probe->cdcl);
   bool optimal = probe->limit >= limit_below(staffing, bounds->best);
   bounds->bound = optimal ? bounds->best : WSP_MAX(probe->limit, bounds->bound);
   close_probe(probe);

@@ -171,7 +171,7 @@ static void confirm_fixings(oracle *truth, const wsp_cdcl *cdcl) {
   truth->confirmed->fixings += cdcl->trail_count;
 }
 
-static void confirm_pruning(void *data, wsp_pruning pruning, const wsp_cdcl *cdcl) {
+static void confirm_pruning(void *data, wsp_staffing_pruning pruning, const wsp_cdcl *cdcl) {
   oracle *truth = data;
   switch (pruning) {
   case WSP_CLAUSE_LEARNED:
@@ -244,7 +244,7 @@ static void confirm_search(wsp_arena *arena, const wsp_workflow *workflow, bool 
     return;
   confirm_formula(&truth, workflow);
   confirmed->presolved += rights - formula->assignment_count;
-  wsp_pruning_hook hook = {confirm_pruning, &truth};
+  wsp_staffing_hook hook = {confirm_pruning, &truth};
 #ifdef WSP_ASSERTS
   formula->hook = &hook;
 #else
