@@ -27,7 +27,7 @@ bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole
 
 /* What is known of a component's least cost. */
 typedef struct {
-  double bound, best; /* no plan is cheaper, and `plan` costs */
+  double lower, best; /* no plan is cheaper than both; `plan` costs `best` */
   int *plan;          /* by the problem's numbering */
 } wsp_cost_bounds;
 

@@ -34,13 +34,13 @@ typedef struct {
 
 static double next_limit(ascent *climb, const wsp_cost_bounds *bounds) {
   if (climb->reach == 0) {
-    climb->floor = bounds->bound;
-    climb->reach = (bounds->best - bounds->bound) / 64;
+    climb->floor = bounds->lower;
+    climb->reach = (bounds->best - bounds->lower) / 64;
   }
-  while (climb->unit == 0 && climb->floor + climb->reach <= bounds->bound)
+  while (climb->unit == 0 && climb->floor + climb->reach <= bounds->lower)
     climb->reach *= 1.3;
   return climb->unit > 0
-             ? (double)(int64_t)((bounds->bound + 1) / climb->unit + 1) * climb->unit - 1
+             ? (double)(int64_t)((bounds->lower + 1) / climb->unit + 1) * climb->unit - 1
              : climb->floor + climb->reach;
 }
 
@@ -72,10 +72,10 @@ static bool cheapen_patterns(wsp_turns *turns, ascent *climb, int64_t work,
     if (!(turns->search = wsp_search_new(turns->arena, component)))
       return true;
     double least = wsp_least_cost(turns->search);
-    bounds->bound = least > bounds->bound ? least : bounds->bound;
+    bounds->lower = least > bounds->lower ? least : bounds->lower;
   }
   wsp_search *search = turns->search;
-  if (bounds->best <= bounds->bound)
+  if (bounds->best <= bounds->lower)
     return true;
   search->has_plan = false;
   bool finished = search_within(search, climb, work, bounds) && wsp_ok(search->context);
@@ -86,7 +86,7 @@ static bool cheapen_patterns(wsp_turns *turns, ascent *climb, int64_t work,
   if (!finished)
     return false;
   bool proven = climb->limit >= wsp_below(bounds->best);
-  bounds->bound = climb->limit > bounds->bound && !proven ? climb->limit : bounds->bound;
+  bounds->lower = climb->limit > bounds->lower && !proven ? climb->limit : bounds->lower;
   climb->limit = -1;
   return proven;
 }
@@ -138,7 +138,7 @@ static double cheapen_component(wsp_context *context, wsp_component *component,
     if (cheapen_by_turns(component, checker, unit, harden_rules(component, bounds.best), &bounds,
                          context))
       return bounds.best;
-  return bounds.bound < bounds.best ? bounds.bound : bounds.best;
+  return bounds.lower < bounds.best ? bounds.lower : bounds.best;
 }
 
 double wsp_search_cheapest(wsp_context *context, const wsp_problem *problem,

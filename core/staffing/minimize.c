@@ -204,20 +204,20 @@ static bool run_probe(wsp_staffing *staffing, wsp_probe *probe, double limit, in
   WSP_ASSERT(probe->cdcl->refuted);
   WSP_STAFFING_HOOK(staffing->formula, WSP_PROBE_EXHAUSTED, probe->cdcl);
   bool optimal = probe->limit >= limit_below(staffing, bounds->best);
-  bounds->bound = optimal ? bounds->best : WSP_MAX(probe->limit, bounds->bound);
+  bounds->lower = optimal ? bounds->best : WSP_MAX(probe->limit, bounds->lower);
   close_probe(probe);
   return true;
 }
 
 static bool is_proven(const wsp_staffing *staffing, wsp_cost_bounds *bounds) {
-  if (bounds->bound > limit_below(staffing, bounds->best))
-    bounds->bound = bounds->best;
-  return bounds->bound >= bounds->best;
+  if (bounds->lower > limit_below(staffing, bounds->best))
+    bounds->lower = bounds->best;
+  return bounds->lower >= bounds->best;
 }
 
 /* The least cost that a plan could still have, and then `reach` more. */
 static double low_limit(const wsp_staffing *staffing, const wsp_cost_bounds *bounds) {
-  double limit = bounds->bound + staffing->reach, unit = staffing->granularity;
+  double limit = bounds->lower + staffing->reach, unit = staffing->granularity;
   return unit > 0 ? (whole_part(limit / unit) + 1.001) * unit : limit;
 }
 
@@ -226,8 +226,8 @@ static void run_probes(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bo
   wsp_probe *low = &staffing->low, *high = &staffing->high;
   int64_t end = wsp_work(context) + work;
   if (staffing->reach == 0)
-    staffing->reach = (bounds->bound > 0 ? bounds->bound : bounds->best) / 1000;
-  if (low->cdcl && low->limit <= bounds->bound)
+    staffing->reach = (bounds->lower > 0 ? bounds->lower : bounds->best) / 1000;
+  if (low->cdcl && low->limit <= bounds->lower)
     close_probe(low);
   bool apart = true; /* the high probe would have another limit than the low one */
   while (!is_proven(staffing, bounds) && wsp_ok(context)) {
@@ -236,7 +236,7 @@ static void run_probes(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bo
     apart = limit < most;
     if (!run_probe(staffing, low, WSP_MIN(limit, most), apart ? end - work / 3 : end, bounds))
       break;
-    staffing->reach = (bounds->bound - staffing->dual.bound) / 4;
+    staffing->reach = (bounds->lower - staffing->dual.bound) / 4;
   }
   if (apart && !is_proven(staffing, bounds) && wsp_ok(context))
     run_probe(staffing, high, limit_below(staffing, bounds->best), wsp_work(context) + work / 3,
@@ -250,7 +250,7 @@ bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds
     return true;
   if (staffing->turns++ == 0) {
     staffing->granularity = find_granularity(staffing->formula);
-    bounds->bound = WSP_MAX(staffing->network_bound, bounds->bound);
+    bounds->lower = WSP_MAX(staffing->network_bound, bounds->lower);
     if (staffing->formula->only_capacities && wsp_local_search_run(staffing->local, work))
       keep_if_cheaper(staffing, cost_of_choices(staffing), bounds);
   }
@@ -260,7 +260,7 @@ bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds
     return false;
   double before = dual->bound;
   wsp_dual_improve(dual, work, limit_below(staffing, bounds->best));
-  bounds->bound = WSP_MAX(dual->bound, bounds->bound);
+  bounds->lower = WSP_MAX(dual->bound, bounds->lower);
   /* Probes are of little use while the bound is still climbing. */
   if (!is_proven(staffing, bounds) &&
       (dual->converged || dual->bound - before < dual->bound / 100 + 1e-9 || dual->bound <= 0))

@@ -217,7 +217,7 @@ static void confirm_minimizing(oracle *truth, int64_t work) {
   truth->confirmed->network_bounds++;
   for (int turn = 0; !wsp_staffing_minimize(truth->staffing, work, &truth->bounds); turn++) {
     assert_in_range(turn, 0, MOST_TURNS);
-    assert_true(truth->bounds.bound <= truth->least + ROUNDING);
+    assert_true(truth->bounds.lower <= truth->least + ROUNDING);
     truth->confirmed->lower_bounds++;
   }
   assert_true(truth->bounds.best < truth->least + ROUNDING);
