@@ -31,7 +31,7 @@ bool wsp_find_shortage(wsp_arena *arena, const wsp_workflow *workflow, wsp_confl
   wsp_components components = {0};
   wsp_ints *steps = &conflict->short_steps;
   if (problem)
-    wsp_cut_components(&scratch, problem, false, &components);
+    wsp_cut_components(&scratch, problem, 0, false, &components);
   for (int i = 0; i < components.count && steps->count == 0; i++)
     if (components.items[i].rules.count > 0)
       look_in_component(arena, &scratch, &components.items[i], steps);

@@ -36,8 +36,9 @@ static int find_taker(wsp_iteration *iteration, uint64_t steps) {
   if (taker->steps == steps && taker->round == iteration->round)
     return taker->user;
   *taker = (wsp_taker){steps, iteration->round, WSP_NOBODY};
-  int words = separated_from(iteration, steps) & steps ? 0 : iteration->problem->user_words;
-  for (int w = 0; w < words && taker->user == WSP_NOBODY; w++) {
+  if (separated_from(iteration, steps) & steps)
+    return WSP_NOBODY;
+  for (int w = 0; w < iteration->problem->user_words && taker->user == WSP_NOBODY; w++) {
     uint64_t users = iteration->remaining[w];
     WSP_EACH_IN_WORD(step, steps, 0) {
       users &= wsp_domain(iteration->problem, step.at)[w];
@@ -59,13 +60,16 @@ static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
     iteration->critical[count] = rule;
     count += (rule.room == 1) & ((rule.left & (rule.left - 1)) != 0);
   }
-  for (int i = 0; i < count && !(iteration->disabled & WSP_PROPAGATION); i++) {
+  int singles = iteration->disabled & WSP_PROPAGATION ? 0 : count;
+  for (int i = 0; i < singles; i++) {
     int taker = find_taker(iteration, iteration->critical[i].left);
     if (taker == WSP_NOBODY)
       return false;
-    useful = useful == WSP_NOBODY ? taker : useful;
+    if (useful == WSP_NOBODY)
+      useful = taker;
   }
-  for (int i = 1; i < count && !(iteration->disabled & WSP_PAIRS); i++) {
+  int paired = iteration->disabled & WSP_PAIRS ? 0 : count;
+  for (int i = 1; i < paired; i++) {
     for (const wsp_tight_rule *a = &iteration->critical[i], *b = iteration->critical; b < a; b++) {
       uint64_t common = a->scope & b->scope, marked = common & -common;
       if (!(a->left & marked))
@@ -73,7 +77,8 @@ static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
       int taker = find_taker(iteration, a->left | b->left);
       if (taker == WSP_NOBODY)
         return false;
-      super_useful = super_useful == WSP_NOBODY ? taker : super_useful;
+      if (super_useful == WSP_NOBODY)
+        super_useful = taker;
     }
   }
   if (iteration->useful == WSP_NOBODY)
@@ -179,7 +184,8 @@ static int make_bundles(wsp_iteration *iteration, uint64_t open, bundle *bundles
   for (int i = 0; i < iteration->at_most.count; i++) {
     uint64_t scope = iteration->at_most.items[i].scope, left = scope & ~iteration->assigned;
     int room = iteration->at_most.items[i].bound - users_so_far(iteration, scope);
-    open &= room <= 0 ? ~left : open;
+    if (room <= 0)
+      open &= ~left;
     iteration->tight.items[iteration->tight.count] = (wsp_tight_rule){scope, left, room};
     /* With room for two, it matters only if this user could take one of the places. */
     iteration->tight.count +=
@@ -198,9 +204,9 @@ static int make_bundles(wsp_iteration *iteration, uint64_t open, bundle *bundles
         (bundle){steps, separated_from(iteration, steps), rounds_offering(iteration, steps), 0};
     count += !(steps & (~open | bundles[count].separated));
   }
+  uint64_t rest_offered = ~(uint64_t)0;
   for (int i = count - 1; i >= 0; i--)
-    bundles[i].rest_offered =
-        bundles[i].offered & (i + 1 < count ? bundles[i + 1].rest_offered : ~(uint64_t)0);
+    bundles[i].rest_offered = rest_offered &= bundles[i].offered;
   return count;
 }
 

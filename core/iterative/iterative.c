@@ -47,7 +47,8 @@ static uint64_t *start_iteration(wsp_arena *arena, wsp_iteration *iteration) {
   for (int user = 0; user < problem->workflow->listed_count; user++)
     wsp_add(iteration->remaining, user);
   for (int step = 0; step < problem->step_count; step++) {
-    iteration->all_steps |= problem->skipped[step] ? 0 : wsp_bit(step);
+    if (!problem->skipped[step])
+      iteration->all_steps |= wsp_bit(step);
     WSP_EACH_BIT(user, wsp_domain(problem, step), problem->user_words) {
       rights[user] |= wsp_bit(step);
       wsp_add(iteration->remaining, user);
@@ -87,9 +88,10 @@ static int remove_useless_users(wsp_iteration *iteration, const uint64_t *rights
 /* Section 3.5. */
 static int next_user(const wsp_iteration *iteration) {
   const int favourites[] = {iteration->super_useful, iteration->useful};
-  for (int i = 0; i < 2 && !(iteration->disabled & WSP_DYNAMIC_ORDER); i++)
-    if (favourites[i] != WSP_NOBODY && wsp_has(iteration->remaining, favourites[i]))
-      return favourites[i];
+  if (!(iteration->disabled & WSP_DYNAMIC_ORDER))
+    for (int i = 0; i < 2; i++)
+      if (favourites[i] != WSP_NOBODY && wsp_has(iteration->remaining, favourites[i]))
+        return favourites[i];
   return wsp_next(iteration->remaining, iteration->problem->user_words, 0);
 }
 
@@ -109,7 +111,7 @@ static void write_plan(const wsp_iteration *iteration, int *plan) {
 
 static void extend_patterns(wsp_iteration *iteration, int known) {
   wsp_context *context = iteration->context;
-  int age = iteration->round - 1 < 63 ? iteration->round - 1 : 63;
+  int age = WSP_MIN(iteration->round - 1, 63);
   for (int number = 0; number < known && !iteration->last_block && wsp_tick(context, 200);
        number++) {
     while (number >= iteration->known_at[(iteration->round - age) % 64])
@@ -152,11 +154,8 @@ wsp_outcome wsp_iterate(wsp_context *context, const wsp_problem *problem, unsign
     return WSP_UNKNOWN;
   }
   wsp_arena arena = wsp_arena_on(context);
-  wsp_iteration iteration = {.context = context,
-                             .problem = problem,
-                             .disabled = disabled,
-                             .useful = WSP_NOBODY,
-                             .super_useful = WSP_NOBODY};
+  wsp_iteration iteration = {.context = context, .problem = problem, .disabled = disabled};
+  iteration.useful = iteration.super_useful = WSP_NOBODY;
   for (int step = 0; step < problem->step_count; step++)
     plan[step] = WSP_NOBODY;
   bool ready = wsp_patterns_init(&iteration.patterns, &arena, problem->step_count);

@@ -15,13 +15,9 @@ static size_t pattern_size(const wsp_pattern_set *set) {
   return sizeof(wsp_pattern) + (size_t)set->words * sizeof(uint64_t);
 }
 
-static wsp_pattern *pattern_place(const wsp_pattern_set *set, int number) {
+wsp_pattern *wsp_pattern_at(const wsp_pattern_set *set, int number) {
   size_t offset = (size_t)(number & ((1 << PAGE_BITS) - 1)) * pattern_size(set);
   return (void *)(set->pages.items[number >> PAGE_BITS].bytes + offset);
-}
-
-const wsp_pattern *wsp_pattern_at(const wsp_pattern_set *set, int number) {
-  return pattern_place(set, number);
 }
 
 static wsp_pattern *append_pattern(wsp_pattern_set *set) {
@@ -33,7 +29,7 @@ static wsp_pattern *append_pattern(wsp_pattern_set *set) {
     if (!page.bytes || !WSP_PUSH(set->arena, &set->pages, page))
       return NULL;
   }
-  return pattern_place(set, set->count++);
+  return wsp_pattern_at(set, set->count++);
 }
 
 static bool resize_slots(wsp_pattern_set *set, size_t count) {
@@ -81,7 +77,7 @@ int wsp_pattern_blocks(const wsp_pattern_set *set, const wsp_pattern *pattern, u
 }
 
 bool wsp_patterns_extend(wsp_pattern_set *set, int parent, uint64_t block, int user) {
-  const wsp_pattern *old = pattern_place(set, parent);
+  const wsp_pattern *old = wsp_pattern_at(set, parent);
   uint64_t labels[WSP_PATTERN_WORDS], assigned = old->assigned | block, hash = assigned;
   size_t size = (size_t)set->words * sizeof *labels;
   memcpy(labels, old->labels, size);
@@ -95,7 +91,7 @@ bool wsp_patterns_extend(wsp_pattern_set *set, int parent, uint64_t block, int u
   for (; set->slots[at]; at = (at + 1) & set->slot_mask) {
     if (set->slots[at] >> 32 != hash)
       continue;
-    const wsp_pattern *other = pattern_place(set, (int)(set->slots[at] & UINT32_MAX) - 1);
+    const wsp_pattern *other = wsp_pattern_at(set, (int)(set->slots[at] & UINT32_MAX) - 1);
     if (other->assigned == assigned && memcmp(other->labels, labels, size) == 0)
       return true;
   }

@@ -34,7 +34,7 @@ typedef struct {
 bool wsp_patterns_init(wsp_pattern_set *set, wsp_arena *arena, int step_count);
 void wsp_patterns_free(wsp_pattern_set *set);
 
-const wsp_pattern *wsp_pattern_at(const wsp_pattern_set *set, int number);
+wsp_pattern *wsp_pattern_at(const wsp_pattern_set *set, int number);
 
 /* Writes the pattern's blocks and returns how many. */
 int wsp_pattern_blocks(const wsp_pattern_set *set, const wsp_pattern *pattern, uint64_t *blocks);

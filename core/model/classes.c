@@ -1,4 +1,6 @@
-/* Finds the users who are interchangeable. */
+/* Value symmetry: finds the users who are interchangeable. Swapping two of a class turns a valid
+ * plan into another of the same cost, so a search needs only as many of them as one plan can use.
+ */
 #include "model/problem.h"
 
 #include <string.h>
@@ -33,8 +35,10 @@ static bool split_by_groups(wsp_context *context, const wsp_links *grouping, int
   wsp_arena scratch = wsp_arena_on(context);
   size_t mask = slots_for(grouping->pairs.count) - 1;
   membership *slots = WSP_NEW(&scratch, membership, mask + 1);
+  if (!slots)
+    return false;
   const wsp_link *pairs = grouping->pairs.items;
-  for (int first = 0, count; slots && first < grouping->pairs.count; first += count) {
+  for (int first = 0, count; first < grouping->pairs.count; first += count) {
     int user = pairs[first].user;
     for (count = 1; first + count < grouping->pairs.count && pairs[first + count].user == user;)
       count++;
@@ -200,7 +204,9 @@ bool wsp_classify(wsp_arena *arena, const wsp_problem *problem, const int *steps
   if (!steps) {
     step_count = problem->step_count;
     int *all = WSP_NEW(&scratch, int, step_count);
-    for (int step = 0; all && step < step_count; step++)
+    if (!all)
+      return false;
+    for (int step = 0; step < step_count; step++)
       all[step] = step;
     steps = all;
   }
@@ -209,7 +215,7 @@ bool wsp_classify(wsp_arena *arena, const wsp_problem *problem, const int *steps
                        .labels = wsp_label_users(&scratch, problem, rules),
                        .step_count = step_count,
                        .step_words = wsp_words_for(step_count)};
-  bool done = steps && sort_users(arena, &scratch, &sorter, classes);
+  bool done = sort_users(arena, &scratch, &sorter, classes);
   wsp_arena_free(&scratch);
   return done;
 }

@@ -4,25 +4,21 @@
 
 #include "model/problem.h"
 
-/* The default engine has two searches. Tests set one against the other. */
-typedef enum { WSP_EITHER_SEARCH, WSP_BY_PATTERNS, WSP_BY_STAFFING } wsp_method;
-
 typedef struct {
   const wsp_problem *problem;
   int *steps;
   int step_count;
   const int *local_step; /* by the problem's numbering */
   wsp_rules rules;
-  wsp_method method;
-  bool portable; /* keeps to the baseline processor */
-  bool priced;   /* its cost is being minimized */
+  unsigned disabled; /* as in wsp_settings */
+  bool priced;       /* its cost is being minimized */
 } wsp_component;
 
 typedef WSP_LIST(wsp_component) wsp_components;
 
 /* Splits a problem into components that share no rule, smallest first. With `whole`, all the steps
  * are one component. */
-bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole,
+bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, unsigned disabled, bool whole,
                         wsp_components *components);
 
 /* What is known of a component's least cost. */

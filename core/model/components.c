@@ -1,32 +1,31 @@
-/* Steps that no chain of rules connects cannot affect each other, since one user may do any number
- * of them. Solving them apart makes their costs add up instead of multiply. */
+/* Decomposition into connected components. Steps that no chain of rules connects cannot affect each
+ * other, since one user may do any number of them. Solving them apart makes their costs add up
+ * instead of multiply. */
 #include "model/component.h"
 
-#include <stdlib.h>
+#include "base/union_find.h"
 
-static int leader_of(int *leaders, int step) {
-  while (leaders[step] != step)
-    step = leaders[step] = leaders[leaders[step]];
-  return step;
-}
+#include <stdlib.h>
 
 static void connect_steps(const wsp_problem *problem, bool whole, int *leaders) {
   for (int step = 0; step < problem->step_count; step++)
     leaders[step] = whole ? 0 : step;
   for (int r = 0; r < problem->rules.count; r++) {
     const wsp_rule *rule = &problem->rules.items[r];
-    int leader = leader_of(leaders, rule->steps[0]);
+    int leader = wsp_find_root(leaders, rule->steps[0]);
     for (int i = 1; i < rule->size; i++)
-      leaders[leader_of(leaders, rule->steps[i])] = leader;
+      leaders[wsp_find_root(leaders, rule->steps[i])] = leader;
   }
 }
 
 static int compare_components(const void *left, const void *right) {
   const wsp_component *a = left, *b = right;
-  return a->step_count != b->step_count ? a->step_count - b->step_count : a->steps[0] - b->steps[0];
+  if (a->step_count != b->step_count)
+    return a->step_count - b->step_count;
+  return a->steps[0] - b->steps[0];
 }
 
-bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole,
+bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, unsigned disabled, bool whole,
                         wsp_components *components) {
   int steps = problem->step_count, count = 0;
   int *leaders = WSP_NEW(arena, int, steps), *component_of = WSP_NEW(arena, int, steps);
@@ -37,7 +36,7 @@ bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole
     return false;
   connect_steps(problem, whole, leaders);
   for (int step = 0; step < steps; step++) {
-    int *number = &component_of[leader_of(leaders, step)];
+    int *number = &component_of[wsp_find_root(leaders, step)];
     if (problem->skipped[step])
       continue;
     if (!*number)
@@ -45,9 +44,11 @@ bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole
     local[step] = all[*number - 1].step_count++;
   }
   for (int r = 0; r < problem->rules.count; r++)
-    all[component_of[leader_of(leaders, problem->rules.items[r].steps[0])] - 1].rules.capacity++;
+    all[component_of[wsp_find_root(leaders, problem->rules.items[r].steps[0])] - 1]
+        .rules.capacity++;
   for (wsp_component *component = all; component < all + count; component++) {
     component->problem = problem;
+    component->disabled = disabled;
     component->local_step = local;
     component->steps = step_space;
     component->rules.items = rule_space;
@@ -56,10 +57,10 @@ bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, bool whole
   }
   for (int step = 0; step < steps; step++)
     if (!problem->skipped[step])
-      all[component_of[leader_of(leaders, step)] - 1].steps[local[step]] = step;
+      all[component_of[wsp_find_root(leaders, step)] - 1].steps[local[step]] = step;
   for (int r = 0; r < problem->rules.count; r++) {
     const wsp_rule *rule = &problem->rules.items[r];
-    wsp_rules *rules = &all[component_of[leader_of(leaders, rule->steps[0])] - 1].rules;
+    wsp_rules *rules = &all[component_of[wsp_find_root(leaders, rule->steps[0])] - 1].rules;
     rules->items[rules->count++] = *rule;
   }
   qsort(all, (size_t)count, sizeof *all, compare_components);

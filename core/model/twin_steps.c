@@ -1,5 +1,8 @@
-/* Finds the steps that can trade places, such as the three reviews of one paper. */
+/* Variable symmetry, by partition refinement: finds the steps that can trade places, such as the
+ * three reviews of one paper. */
 #include "model/problem.h"
+
+#include <string.h>
 
 static bool is_ordered(const wsp_rule *rule) {
   return rule->type == WSP_RULE_PATTERNS || rule->type == WSP_RULE_RELATED ||
@@ -43,11 +46,11 @@ int *wsp_twin_steps(wsp_arena *arena, const wsp_problem *problem) {
   int *labels = WSP_NEW(&scratch, int, steps), *last = WSP_NEW(&scratch, int, steps + 1);
   label_by_rules(&scratch, problem, labels);
   for (int step = 0; step < steps && wsp_tick(arena->context, problem->user_words); step++) {
-    int other = last[labels[step]] - 1, w = 0;
-    while (other >= 0 && w < problem->user_words &&
-           wsp_domain(problem, step)[w] == wsp_domain(problem, other)[w])
-      w++;
-    leaders[step] = other >= 0 && w == problem->user_words ? leaders[other] : step;
+    int other = last[labels[step]] - 1;
+    size_t size = (size_t)problem->user_words * sizeof(uint64_t);
+    leaders[step] = step;
+    if (other >= 0 && memcmp(wsp_domain(problem, step), wsp_domain(problem, other), size) == 0)
+      leaders[step] = leaders[other];
     last[labels[step]] = step + 1;
   }
   wsp_arena_free(&scratch);

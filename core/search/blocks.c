@@ -12,7 +12,7 @@ WSP_INLINE void unite_trailed(wsp_search *search, uint64_t *set, const uint64_t 
     wsp_store(search, &set[w], set[w] | other[w]);
 }
 
-WSP_INLINE bool wsp_merge_body(bool avx2, wsp_search *search, int a, int b) {
+WSP_DISPATCH(extern, bool, wsp_merge, (wsp_search * search, int a, int b), (search, a, b)) {
   if (a == b)
     return true;
   if (!wsp_can_merge(search, avx2, a, b))
@@ -25,10 +25,8 @@ WSP_INLINE bool wsp_merge_body(bool avx2, wsp_search *search, int a, int b) {
     b = a;
     a = larger;
   }
-  for (int w = 0; w < steps; w++) {
-    WSP_EACH_IN_WORD(step, wsp_members(search, b)[w], w * 64) {
-      wsp_store(search, &search->root[step.at], (uint64_t)a);
-    }
+  WSP_EACH_MEMBER(step, wsp_members(search, b), steps) {
+    wsp_store(search, &search->root[step.at], (uint64_t)a);
   }
   unite_trailed(search, wsp_members(search, a), wsp_members(search, b), steps);
   unite_trailed(search, wsp_apart(search, a), wsp_apart(search, b), steps);
@@ -45,7 +43,6 @@ WSP_INLINE bool wsp_merge_body(bool avx2, wsp_search *search, int a, int b) {
   wsp_add(search->dirty, a);
   return true;
 }
-WSP_DISPATCH(bool, wsp_merge, (wsp_search * search, int a, int b), (search, a, b))
 
 /* If `single` is down to one user, that user is lost to `other`. */
 static bool deny_only_user(wsp_search *search, int single, int other) {

@@ -1,5 +1,6 @@
 /* Finds the cheapest plan, component by component. The two searches share the best plan and the
  * bound. */
+#include "search/budget.h"
 #include "search/engine.h"
 
 #include "model/check.h"
@@ -12,7 +13,7 @@ static double component_cost(const wsp_component *component, const wsp_checker *
                              const int *plan) {
   const wsp_workflow *workflow = component->problem->workflow;
   double cost = 0;
-  for (int i = 0; component->problem->costs && i < component->step_count; i++)
+  for (int i = 0; i < component->step_count; i++)
     cost += wsp_cost_of(component->problem->costs, component->steps[i], plan[component->steps[i]]);
   for (int i = 0; i < component->rules.count; i++) {
     const wsp_rule *rule = &component->rules.items[i];
@@ -37,11 +38,11 @@ static double next_limit(ascent *climb, const wsp_cost_bounds *bounds) {
     climb->floor = bounds->lower;
     climb->reach = (bounds->best - bounds->lower) / 64;
   }
-  while (climb->unit == 0 && climb->floor + climb->reach <= bounds->lower)
+  if (climb->unit > 0)
+    return (double)(int64_t)((bounds->lower + 1) / climb->unit + 1) * climb->unit - 1;
+  while (climb->floor + climb->reach <= bounds->lower)
     climb->reach *= 1.3;
-  return climb->unit > 0
-             ? (double)(int64_t)((bounds->lower + 1) / climb->unit + 1) * climb->unit - 1
-             : climb->floor + climb->reach;
+  return climb->floor + climb->reach;
 }
 
 /* Returns whether the round has seen all its plans. */
@@ -50,15 +51,15 @@ static bool search_within(wsp_search *search, ascent *climb, int64_t work,
   double most = wsp_below(bounds->best);
   if (climb->limit < 0) {
     climb->limit = climb->nodes > 0 ? most : next_limit(climb, bounds);
-    search->budget->limit = climb->limit < most ? climb->limit : most;
+    search->budget->limit = WSP_MIN(climb->limit, most);
     wsp_backtrack(search, 0);
     wsp_restart(search);
     if (!wsp_propagate(search))
       return true;
   }
-  search->budget->limit = search->budget->limit < most ? search->budget->limit : most;
+  search->budget->limit = WSP_MIN(search->budget->limit, most);
   int64_t before = search->context->counters.nodes;
-  wsp_outcome outcome = wsp_explore_on(search, climb->nodes, work);
+  wsp_outcome outcome = wsp_explore(search, climb->nodes, work);
   if (climb->nodes > 0 && outcome != WSP_UNSAT &&
       (climb->nodes -= search->context->counters.nodes - before) == 0)
     climb->limit = -1;
@@ -72,21 +73,22 @@ static bool cheapen_patterns(wsp_turns *turns, ascent *climb, int64_t work,
     if (!(turns->search = wsp_search_new(turns->arena, component)))
       return true;
     double least = wsp_least_cost(turns->search);
-    bounds->lower = least > bounds->lower ? least : bounds->lower;
+    bounds->lower = WSP_MAX(least, bounds->lower);
   }
   wsp_search *search = turns->search;
   if (bounds->best <= bounds->lower)
     return true;
   search->has_plan = false;
   bool finished = search_within(search, climb, work, bounds) && wsp_ok(search->context);
-  for (int i = 0; search->has_plan && i < component->step_count; i++)
-    bounds->plan[component->steps[i]] = search->plan[i];
-  if (search->has_plan)
+  if (search->has_plan) {
+    wsp_copy_plan(search, bounds->plan);
     bounds->best = component_cost(component, checker, bounds->plan);
+  }
   if (!finished)
     return false;
   bool proven = climb->limit >= wsp_below(bounds->best);
-  bounds->lower = climb->limit > bounds->lower && !proven ? climb->limit : bounds->lower;
+  if (!proven)
+    bounds->lower = WSP_MAX(climb->limit, bounds->lower);
   climb->limit = -1;
   return proven;
 }
@@ -96,12 +98,14 @@ static bool cheapen_patterns(wsp_turns *turns, ascent *climb, int64_t work,
  * left, or 0 for none. */
 static double harden_rules(wsp_component *component, double best) {
   double lightest = 0;
-  for (wsp_rule *rule = component->rules.items;
-       rule < component->rules.items + component->rules.count; rule++) {
-    double weight =
-        rule->soft ? component->problem->workflow->constraints.items[rule->origin].weight : 0;
-    rule->soft &= weight < best;
-    lightest = rule->soft && (lightest == 0 || weight < lightest) ? weight : lightest;
+  for (int i = 0; i < component->rules.count; i++) {
+    wsp_rule *rule = &component->rules.items[i];
+    if (!rule->soft)
+      continue;
+    double weight = component->problem->workflow->constraints.items[rule->origin].weight;
+    rule->soft = weight < best;
+    if (rule->soft && (lightest == 0 || weight < lightest))
+      lightest = weight;
   }
   return lightest;
 }
@@ -128,8 +132,7 @@ static bool cheapen_by_turns(const wsp_component *component, const wsp_checker *
   return proven && wsp_ok(context);
 }
 
-/* Returns a lower bound for the component, which is its least cost unless the context has failed.
- */
+/* Returns a lower bound, which is the least cost unless the context has failed. */
 static double cheapen_component(wsp_context *context, wsp_component *component,
                                 const wsp_checker *checker, double unit, int *plan) {
   wsp_cost_bounds bounds = {0, component_cost(component, checker, plan), plan};
@@ -138,7 +141,7 @@ static double cheapen_component(wsp_context *context, wsp_component *component,
     if (cheapen_by_turns(component, checker, unit, harden_rules(component, bounds.best), &bounds,
                          context))
       return bounds.best;
-  return bounds.lower < bounds.best ? bounds.lower : bounds.best;
+  return WSP_MIN(bounds.lower, bounds.best);
 }
 
 double wsp_search_cheapest(wsp_context *context, const wsp_problem *problem,
@@ -148,7 +151,7 @@ double wsp_search_cheapest(wsp_context *context, const wsp_problem *problem,
   wsp_checker checker;
   double bound = 0;
   if (wsp_checker_init(&checker, &arena, problem->workflow))
-    wsp_components_for(&arena, problem, settings, false, &components);
+    wsp_cut_components(&arena, problem, settings->disabled, false, &components);
   for (int i = 0; i < components.count && wsp_ok(context); i++)
     bound += cheapen_component(context, &components.items[i], &checker, unit, plan);
   wsp_arena_free(&arena);

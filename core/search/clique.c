@@ -4,6 +4,8 @@
  * `bound` of them is a conflict. Each other block must join an anchor or become one, and as in
  * DSATUR the block with fewest such options goes first. The state is the number of anchors, then a
  * step of each. */
+#include "search/pigeonholes.h"
+#include "search/post.h"
 #include "search/ways.h"
 
 /* How many anchors the block could join, or -1 if it is one. Sets `last` to one of them. */
@@ -22,7 +24,8 @@ WSP_INLINE int count_options(bool avx2, const wsp_search *search, const wsp_prop
   return options;
 }
 
-WSP_INLINE bool wsp_propagate_clique_body(bool avx2, wsp_search *search, wsp_propagator *self) {
+WSP_DISPATCH(static, bool, propagate_clique, (wsp_search * search, wsp_propagator *self),
+             (search, self)) {
   int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
   if (count <= self->bound)
     return wsp_retire(search, self);
@@ -44,11 +47,10 @@ WSP_INLINE bool wsp_propagate_clique_body(bool avx2, wsp_search *search, wsp_pro
   }
   return true;
 }
-WSP_DISPATCH(bool, wsp_propagate_clique, (wsp_search * search, wsp_propagator *self),
-             (search, self))
 
 /* The anchor with which the block keeps most users. */
-WSP_INLINE int roomiest_anchor(const wsp_search *search, const wsp_propagator *self, int block) {
+WSP_INLINE
+int roomiest_anchor(const wsp_search *search, const wsp_propagator *self, int block) {
   int best = 0, most = 0;
   for (uint64_t i = 1; i <= self->state[0]; i++) {
     int anchor = wsp_root(search, (int)self->state[i]), common = 0;
@@ -62,8 +64,9 @@ WSP_INLINE int roomiest_anchor(const wsp_search *search, const wsp_propagator *s
   return best;
 }
 
-WSP_INLINE float wsp_propose_clique_body(bool avx2, wsp_search *search, wsp_propagator *self,
-                                         wsp_choice *choice) {
+WSP_DISPATCH(static, float, propose_clique,
+             (wsp_search * search, wsp_propagator *self, wsp_choice *choice),
+             (search, self, choice)) {
   int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
   int best = 0, fewest = 0, spare = (int)self->state[0] < self->bound;
   float best_score = -1;
@@ -82,19 +85,11 @@ WSP_INLINE float wsp_propose_clique_body(bool avx2, wsp_search *search, wsp_prop
   /* One block's options settle far less than a table's ways do. */
   return (float)(8 * (fewest + spare));
 }
-WSP_DISPATCH(float, wsp_propose_clique,
-             (wsp_search * search, wsp_propagator *self, wsp_choice *choice),
-             (search, self, choice))
 
-static const wsp_handler clique_handler = {true, wsp_propagate_clique, wsp_propose_clique, NULL};
+static const wsp_handler clique_handler = {true, propagate_clique, propose_clique, NULL};
 
 bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule) {
-  if (wsp_rule_blocks(search, rule, search->list) <= rule->bound)
-    return true;
-  bool listed;
-  if (!wsp_post_ways(search, rule, &listed))
-    return false;
-  if (listed)
+  if (wsp_rule_blocks(search, rule, search->list) <= rule->bound || wsp_post_ways(search, rule))
     return true;
   wsp_propagator *self = wsp_attach(search, rule, &clique_handler, rule->bound, rule->bound + 1);
   /* Anchors are taken in the order of the steps, so start from a large clique. */

@@ -1,6 +1,7 @@
 /* At-least and max-load rules. Neither ever needs a merge: both hold as long as the blocks stay as
  * they are and get different users, so they only have to stop the merges that would break them. */
-#include "search/search.h"
+#include "search/pigeonholes.h"
+#include "search/post.h"
 
 static bool propagate_at_least(wsp_search *search, wsp_propagator *self) {
   int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
@@ -34,7 +35,9 @@ static bool propagate_max_load(wsp_search *search, wsp_propagator *self) {
       return false;
   for (int i = 0; i < count; i++) {
     int load = loads[blocks[i]];
-    for (int j = 0; 2 * load > self->bound && j < count; j++)
+    if (2 * load <= self->bound)
+      continue;
+    for (int j = 0; j < count; j++)
       if (i != j && load + loads[blocks[j]] > self->bound &&
           !wsp_separate(search, blocks[i], blocks[j]))
         return false;
@@ -48,7 +51,7 @@ bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule) {
   if (rule->bound >= rule->size)
     return true;
   for (int i = 0; i < rule->size; i++)
-    search->list[i] = wsp_root(search, search->component->local_step[rule->steps[i]]);
+    search->list[i] = wsp_root(search, wsp_rule_step(search, rule, i));
   return (rule->soft ||
           wsp_places_suffice(search, search->list, rule->size, rule->bound, rule->size)) &&
          wsp_attach(search, rule, &max_load_handler, rule->bound, 0);

@@ -63,8 +63,10 @@ static void halve_cube(wsp_search *search, wsp_cubes *cubes, int index) {
     return;
   }
   cubes->items[index] = cubes->items[--cubes->count];
+  if (!alive)
+    return;
   int mark = search->trail.count;
-  for (int together = 1; alive && together >= 0; together--) {
+  for (int together = 1; together >= 0; together--) {
     wsp_cube half = {WSP_NEW(search->arena, wsp_pairing, whole.count + 1), whole.count + 1, 0};
     if (half.pairings && wsp_take(search, &choice, together)) {
       for (int i = 0; i < whole.count; i++)
@@ -114,7 +116,9 @@ static bool add_to_slice(wsp_arena *arena, const wsp_component *component, const
                          wsp_slice *slice) {
   int *steps = WSP_NEW(arena, int, 2 * cube->count);
   wsp_rule *rules = WSP_NEW(arena, wsp_rule, cube->count);
-  for (int i = 0; rules && i < cube->count; i++, steps += 2) {
+  if (!rules)
+    return false;
+  for (int i = 0; i < cube->count; i++, steps += 2) {
     bool together = cube->pairings[i].together;
     steps[0] = component->steps[cube->pairings[i].a];
     steps[1] = component->steps[cube->pairings[i].b];
@@ -124,7 +128,7 @@ static bool add_to_slice(wsp_arena *arena, const wsp_component *component, const
                           .steps = steps,
                           .origin = -1};
   }
-  return rules && WSP_PUSH(arena, slice, (wsp_rules){rules, cube->count, cube->count});
+  return WSP_PUSH(arena, slice, (wsp_rules){rules, cube->count, cube->count});
 }
 
 /* Every process must cut the same cubes, so nothing here looks at a clock or a limit. */
@@ -136,14 +140,15 @@ bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_setti
   wsp_arena scratch = wsp_arena_on(arena->context);
   wsp_components components = {0};
   wsp_cubes cubes = {0};
-  wsp_components_for(&scratch, problem, settings, true, &components);
+  wsp_cut_components(&scratch, problem, settings->disabled, true, &components);
   wsp_search *search = components.count ? wsp_search_new(&scratch, components.items) : NULL;
   /* A short search first shows which steps fight over users. */
-  if (search && wsp_explore(search, NODES_BEFORE_SLICING) != WSP_UNSAT && wsp_ok(arena->context))
+  if (search && wsp_explore(search, NODES_BEFORE_SLICING, INT64_MAX / 2) != WSP_UNSAT &&
+      wsp_ok(arena->context))
     wsp_cut_cubes(search, CUBES_PER_SLICE * settings->parts, &cubes);
   if (components.count == 0 && settings->part == 0)
     (void)WSP_PUSH(arena, slice, (wsp_rules){0});
-  for (int i = settings->part; cubes.items && i < cubes.count; i += settings->parts)
+  for (int i = settings->part; i < cubes.count; i += settings->parts)
     add_to_slice(arena, components.items, &cubes.items[i], slice);
   wsp_arena_free(&scratch);
   return wsp_ok(arena->context);

@@ -4,21 +4,9 @@
 /* Some 10 ms of search. Whatever is over by then is not worth a thread. */
 enum { NODES_BEFORE_THREADS = 2000 };
 
-bool wsp_components_for(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
-                        bool whole, wsp_components *components) {
-  bool cut = wsp_cut_components(arena, problem, whole, components);
-  for (int i = 0; cut && i < components->count; i++) {
-    components->items[i].portable = settings->disabled & WSP_VECTORS;
-    components->items[i].method = settings->disabled & WSP_PATTERN_SEARCH    ? WSP_BY_STAFFING
-                                  : settings->disabled & WSP_STAFFING_SEARCH ? WSP_BY_PATTERNS
-                                                                             : WSP_EITHER_SEARCH;
-  }
-  return cut;
-}
-
 static void share_blame(const wsp_turns *turns, bool by_staffing, float *blame) {
   const wsp_component *component = turns->component;
-  const wsp_search *search = by_staffing ? NULL : turns->search;
+  const wsp_search *search = turns->search;
   for (int i = 0; i < component->problem->workflow->constraints.count; i++)
     blame[i] = -1;
   for (int i = 0; i < component->rules.count; i++) {
@@ -28,7 +16,9 @@ static void share_blame(const wsp_turns *turns, bool by_staffing, float *blame) 
     if (rule->origin >= 0 && (!by_staffing || narrows || turns->staffing->formula->blamed[i]))
       blame[rule->origin] = 0;
   }
-  for (int i = 0; search && i < search->rule_count; i++)
+  if (by_staffing || !search)
+    return;
+  for (int i = 0; i < search->rule_count; i++)
     if (search->propagators[i].rule->origin >= 0)
       blame[search->propagators[i].rule->origin] += search->propagators[i].weight / search->bump;
 }
@@ -68,7 +58,7 @@ wsp_outcome wsp_search_plan(wsp_context *context, const wsp_problem *problem,
   wsp_outcome outcome = WSP_SAT;
   for (int step = 0; step < problem->step_count; step++)
     plan[step] = WSP_NOBODY;
-  wsp_components_for(&arena, problem, settings, false, &components);
+  wsp_cut_components(&arena, problem, settings->disabled, false, &components);
   wsp_arena mark = arena;
   for (int i = 0; i < components.count && outcome == WSP_SAT; i++) {
     outcome = solve_component(&arena, &components.items[i], settings->threads, effort, plan);

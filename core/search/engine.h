@@ -11,11 +11,7 @@ typedef struct {
   const uint64_t *stale; /* NULL, or per step: users whom the plan had better not give it */
 } wsp_effort;
 
-/* engine.c. wsp_cut_components, under the settings. */
-bool wsp_components_for(wsp_arena *arena, const wsp_problem *problem, const wsp_settings *settings,
-                        bool whole, wsp_components *components);
-
-/* Looks for any plan. */
+/* engine.c. Looks for any plan. */
 wsp_outcome wsp_search_plan(wsp_context *context, const wsp_problem *problem,
                             const wsp_settings *settings, wsp_effort effort, int *plan);
 

@@ -1,5 +1,7 @@
 /* The depth-first search: choose, say yes, and on a conflict go back and say no. */
-#include "search/search.h"
+#include "search/explore.h"
+#include "search/budget.h"
+#include "search/pigeonholes.h"
 
 /* Takes the branch with most conflicts per alternative. Users come last, when a matching usually
  * settles them all at once, unless they have been the trouble before. False if there is
@@ -59,11 +61,6 @@ static void age_weights(wsp_search *search) {
   search->bump = 1;
 }
 
-static bool demand_better(wsp_search *search) {
-  search->budget->limit = wsp_below(search->budget->found);
-  return wsp_propagate(search);
-}
-
 /* Restarting throws work away, so it is only for a run that is getting nowhere: one stuck deep
  * below early decisions that the weights would no longer make. Reviews grow rarer, so the search
  * stays complete. */
@@ -96,12 +93,7 @@ void wsp_restart(wsp_search *search) {
   search->progress = (wsp_progress){.share = 1, .next_review = 200};
 }
 
-wsp_outcome wsp_explore(wsp_search *search, int64_t nodes) {
-  wsp_restart(search);
-  return wsp_explore_on(search, nodes, INT64_MAX / 2);
-}
-
-wsp_outcome wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work) {
+wsp_outcome wsp_explore(wsp_search *search, int64_t nodes, int64_t work) {
   wsp_counters *counters = &search->context->counters;
   int64_t last_node = nodes ? counters->nodes + nodes : INT64_MAX,
           end = wsp_work(search->context) + work;
@@ -123,7 +115,8 @@ wsp_outcome wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work) {
     if (!choose(search, &choice)) {
       if (!search->budget)
         return wsp_ok(search->context) ? WSP_SAT : WSP_UNKNOWN;
-      consistent = demand_better(search);
+      search->budget->limit = wsp_below(search->budget->found);
+      consistent = wsp_propagate(search);
       continue;
     }
     run->share /= 2;

@@ -1,5 +1,7 @@
 /* At most, or at least, so many groups, where no user is in two. Both rules branch on the group of
  * a block. Their state is only working space: a set of groups for each block, and two more. */
+#include "search/pigeonholes.h"
+#include "search/post.h"
 #include "search/rows.h"
 
 typedef struct {
@@ -32,18 +34,9 @@ static census take_census(wsp_search *search, wsp_propagator *self) {
   return seen;
 }
 
-static bool confine_all(wsp_search *search, const wsp_propagator *self, const census *seen,
-                        const uint64_t *groups) {
-  const uint64_t *members = wsp_rows_union(search, self->rows, groups);
-  for (int i = 0; i < seen->count; i++)
-    if (!wsp_keep_users(search, seen->blocks[i], members))
-      return false;
-  return true;
-}
-
 static bool propagate_few_groups(wsp_search *search, wsp_propagator *self) {
   census seen = take_census(search, self);
-  if (!confine_all(search, self, &seen, seen.any))
+  if (!wsp_confine(search, seen.blocks, seen.count, self->rows, seen.any))
     return false;
   int needed = wsp_count(seen.certain, seen.words);
   if (needed + seen.unsettled <= self->bound || wsp_count(seen.any, seen.words) <= self->bound)
@@ -55,20 +48,21 @@ static bool propagate_few_groups(wsp_search *search, wsp_propagator *self) {
       needed++;
     }
   }
-  return needed < self->bound ||
-         (needed == self->bound && confine_all(search, self, &seen, seen.certain));
+  if (needed != self->bound)
+    return needed < self->bound;
+  return wsp_confine(search, seen.blocks, seen.count, self->rows, seen.certain);
 }
 
 static bool propagate_many_groups(wsp_search *search, wsp_propagator *self) {
   census seen = take_census(search, self);
-  if (!confine_all(search, self, &seen, seen.any))
+  if (!wsp_confine(search, seen.blocks, seen.count, self->rows, seen.any))
     return false;
   int certain = wsp_count(seen.certain, seen.words);
   if (certain >= self->bound)
     return wsp_retire(search, self);
   for (int i = 0; i < seen.count; i++)
-    search->sets[i] = groups_at(self, &seen, i);
-  if (wsp_match(search, seen.count, seen.words, self->bound, false) < self->bound)
+    search->matching.sets[i] = groups_at(self, &seen, i);
+  if (wsp_match(&search->matching, seen.count, seen.words, self->bound, false) < self->bound)
     return false;
   if (certain + seen.unsettled > self->bound)
     return true;
@@ -89,10 +83,10 @@ static float propose_group(wsp_search *search, wsp_propagator *self, wsp_choice 
   const uint64_t *members = self->price < 0 ? NULL : wsp_rows_union(search, self->rows, seen.any);
   int best = 0, fewest = INT32_MAX, most = -1;
   for (int i = 0; i < seen.count; i++) {
-    uint64_t outside = 0;
-    for (int w = 0; members && w < search->user_words; w++)
-      outside |= wsp_users(search, seen.blocks[i])[w] & ~members[w];
-    int options = wsp_count(groups_at(self, &seen, i), seen.words) + (outside != 0);
+    int options = wsp_count(groups_at(self, &seen, i), seen.words);
+    if (members &&
+        wsp_first_outside(wsp_users(search, seen.blocks[i]), members, search->user_words) >= 0)
+      options++;
     if (options > 1 && options < fewest) {
       fewest = options;
       best = i;
@@ -101,7 +95,8 @@ static float propose_group(wsp_search *search, wsp_propagator *self, wsp_choice 
   bool wants_few = self->handler->propagate == propagate_few_groups;
   WSP_EACH_BIT(group, groups_at(self, &seen, best), seen.words) {
     int appeal = wsp_row_count(self->rows, group, wsp_users(search, seen.blocks[best]));
-    appeal += wsp_has(seen.certain, group) == wants_few ? search->user_count : 0;
+    if (wsp_has(seen.certain, group) == wants_few)
+      appeal += search->user_count;
     if (appeal > most) {
       most = appeal;
       *choice = (wsp_choice){WSP_CHOOSE_OWN, seen.blocks[best], group, 0};
@@ -124,13 +119,8 @@ static const wsp_handler many_groups_handler = {true, propagate_many_groups, pro
 
 static bool post_groups(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler) {
   const wsp_rows *rows = wsp_rows_for(search, rule);
-  if (!rows)
-    return false;
-  int words = (rule->size + 2) * wsp_words_for(rows->count);
-  wsp_propagator *self = wsp_attach(search, rule, handler, rule->bound, words);
-  if (self)
-    self->rows = rows;
-  return self != NULL;
+  return rows && wsp_attach(search, rule, handler, rule->bound,
+                            (rule->size + 2) * wsp_words_for(rows->count));
 }
 
 bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule) {

@@ -10,6 +10,7 @@
  * - A merge that loses many users rules out further merges, which decides among close rivals.
  * Only tables and pairs within reach of the best are looked at closely; the rest almost never win.
  */
+#include "search/explore.h"
 #include "search/ways.h"
 
 /* A table's conflicts count against this many that every table is credited with. */
@@ -17,7 +18,7 @@ enum { CREDITED_CONFLICTS = 20 };
 
 /* For up to 362 steps every pair has a slot of its own. Beyond, sharing one only blurs a score. */
 WSP_INLINE int slot_of(const wsp_search *search, unsigned a, unsigned b) {
-  unsigned high = a < b ? b : a, low = a ^ b ^ high;
+  unsigned high = WSP_MAX(b, a), low = a ^ b ^ high;
   return (int)(high * (high - 1) / 2 + low) & search->pair_mask;
 }
 
@@ -42,9 +43,9 @@ WSP_INLINE float peak_heat(wsp_search *search, const wsp_propagator *table, int 
   for (int p = 0; p < size; p++) {
     float heat =
         search->heat[wsp_root(search, table->steps[p])] * (float)(int)(wsp_heads(table) >> p & 1);
-    float lower = heat < first ? heat : first;
-    second = lower > second ? lower : second;
-    first = heat > first ? heat : first;
+    float lower = WSP_MIN(heat, first);
+    second = WSP_MAX(lower, second);
+    first = WSP_MAX(heat, first);
   }
   return first * second;
 }
@@ -86,7 +87,7 @@ WSP_INLINE void pick_pair(wsp_search *search, int count, wsp_choice *choice) {
     int a = search->pair_list[i] >> 16, b = search->pair_list[i] & 0xFFFF;
     float *score = &search->pair_scores[slot_of(search, a, b)];
     merits[i] = *score * search->heat[a] * search->heat[b];
-    top = merits[i] > top ? merits[i] : top;
+    top = WSP_MAX(merits[i], top);
     *score = 0;
   }
   double best = -1;
@@ -114,15 +115,14 @@ WSP_INLINE int front_tight_tables(const wsp_search *search, int *open, int count
   return tight;
 }
 
-/* Scores the pairs of the tables whose promise is at least `share` of the best. Returns how many.
- */
+/* Scores the pairs of the tables with at least `share` of the best promise. Returns how many. */
 WSP_INLINE int score_tables(wsp_search *search, const int *open, int count, float share) {
   float top = 0;
   int pairs = 0;
   for (int i = 0; i < count; i++) {
     wsp_propagator *table = &search->propagators[open[i]];
     table->promise = table->tightness * WSP_BY_SHAPE(table, peak_heat, search, table);
-    top = table->promise > top ? table->promise : top;
+    top = WSP_MAX(table->promise, top);
   }
   for (int i = 0; i < count; i++) {
     const wsp_propagator *table = &search->propagators[open[i]];
@@ -132,17 +132,17 @@ WSP_INLINE int score_tables(wsp_search *search, const int *open, int count, floa
   return pairs;
 }
 
-WSP_INLINE float wsp_propose_pair_body(bool avx2, wsp_search *search, wsp_choice *choice) {
-  (void)avx2;
+WSP_DISPATCH(extern, float, wsp_propose_pair, (wsp_search * search, wsp_choice *choice),
+             (search, choice)) {
   int *open = search->table_list, count = 0;
   float most_urgent = 0, tightest = 0;
   for (int w = 0; w < search->rule_words; w++) {
     WSP_EACH_IN_WORD(index, search->active[w] & search->tables[w], w * 64) {
       wsp_propagator *table = &search->propagators[open[count++] = index.at];
       table->tightness = WSP_BY_SHAPE(table, heat_blocks, search, table);
-      tightest = table->tightness > tightest ? table->tightness : tightest;
+      tightest = WSP_MAX(table->tightness, tightest);
       float urgency = (table->weight + search->bump) * table->per_way;
-      most_urgent = urgency > most_urgent ? urgency : most_urgent;
+      most_urgent = WSP_MAX(urgency, most_urgent);
     }
   }
   if (count == 0)
@@ -156,4 +156,3 @@ WSP_INLINE float wsp_propose_pair_body(bool avx2, wsp_search *search, wsp_choice
     search->heat[step] = 0;
   return pairs ? most_urgent : 0;
 }
-WSP_DISPATCH(float, wsp_propose_pair, (wsp_search * search, wsp_choice *choice), (search, choice))

@@ -90,8 +90,10 @@ static void work(void *argument) {
   turns.search = wsp_search_new(&arena, component);
   if (!self->leads)
     turns.lead = turns.share = 0;
-  for (int next;
-       turns.search && (next = atomic_fetch_add(&all->next_cube, 1)) < all->cubes.count;) {
+  while (turns.search) {
+    int next = atomic_fetch_add(&all->next_cube, 1);
+    if (next >= all->cubes.count)
+      break;
     wsp_outcome outcome = search_cube(self, &turns, &all->cubes.items[next], plan);
     if (outcome == WSP_SAT && !atomic_exchange(&all->solved, true))
       for (int i = 0; i < component->step_count; i++)
@@ -127,7 +129,7 @@ static void gather_workers(wsp_context *context, const worker *workers, int coun
       wsp_fail(context, self->context.status, "%s", self->context.message);
   }
   context->counters.threads_started += count - 1;
-  context->memory_peak = peak > context->memory_peak ? peak : context->memory_peak;
+  context->memory_peak = WSP_MAX(peak, context->memory_peak);
 }
 
 wsp_outcome wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
@@ -159,6 +161,6 @@ wsp_outcome wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
   gather_workers(context, workers, started);
   if (atomic_load(&all.solved))
     return WSP_SAT;
-  return atomic_load(&all.impossible) || atomic_load(&all.refuted) == all.cubes.count ? WSP_UNSAT
-                                                                                      : WSP_UNKNOWN;
+  bool refuted = atomic_load(&all.impossible) || atomic_load(&all.refuted) == all.cubes.count;
+  return refuted ? WSP_UNSAT : WSP_UNKNOWN;
 }

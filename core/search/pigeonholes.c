@@ -1,6 +1,6 @@
-/* Counting arguments. Each sees at a glance what branching would take exponential time to find,
- * by trying every way to put n + 1 things into n places. */
-#include "search/search.h"
+#include "search/pigeonholes.h"
+
+#include <string.h>
 
 /* Clique searches start from at most this many blocks, and stop when they have grown this much. */
 enum { CLIQUE_BUDGET = 2000, FIRST_WAIT = 32, LONGEST_WAIT = 1 << 16 };
@@ -14,14 +14,16 @@ typedef struct {
   int count, budget, next_start;
 } clique_finder;
 
-static bool start_finder(clique_finder *finder, wsp_search *search, const int *blocks, int count) {
+static void start_finder(clique_finder *finder, wsp_search *search, const int *blocks, int count) {
   int words = search->step_words;
   *finder = (clique_finder){
       .arena = wsp_arena_on(search->context), .count = count, .budget = CLIQUE_BUDGET};
   finder->rivals = WSP_NEW(&finder->arena, uint64_t, search->step_count * words);
   finder->blocks = WSP_COPY(&finder->arena, int, blocks, count);
   finder->clique = WSP_NEW(&finder->arena, int, count);
-  for (int i = 0; finder->clique && i < count && wsp_tick(search->context, 10L * count); i++) {
+  if (!finder->clique)
+    return;
+  for (int i = 0; i < count && wsp_tick(search->context, 10L * count); i++) {
     for (int j = 0; j < i; j++) {
       if (!wsp_can_merge(search, false, blocks[i], blocks[j])) {
         wsp_add(WSP_ROW(finder->rivals, blocks[i], words), blocks[j]);
@@ -29,14 +31,13 @@ static bool start_finder(clique_finder *finder, wsp_search *search, const int *b
       }
     }
   }
-  return wsp_ok(search->context);
 }
 
 /* Grows a clique from the next start, always by the block that leaves most others to choose from.
  * Leaves all the blocks in `clique` with the clique first. Returns its size; 0 when done. */
 static int next_clique(clique_finder *finder, wsp_search *search) {
   int words = search->step_words, count = finder->count, *blocks = finder->clique, size = 1;
-  if (finder->next_start == count || finder->budget <= 0)
+  if (finder->next_start == count || finder->budget <= 0 || !wsp_ok(search->context))
     return 0;
   for (int i = 0; i < count; i++)
     blocks[i] = finder->blocks[(finder->next_start + i) % count];
@@ -46,8 +47,10 @@ static int next_clique(clique_finder *finder, wsp_search *search) {
   for (; !wsp_empty(open, words) && wsp_tick(search->context, (int64_t)count * words); size++) {
     int best = size, most = -1;
     for (int i = size; i < count; i++) {
-      int degree = wsp_has(open, blocks[i]) ? 0 : -1;
-      for (int w = 0; degree >= 0 && w < words; w++)
+      if (!wsp_has(open, blocks[i]))
+        continue;
+      int degree = 0;
+      for (int w = 0; w < words; w++)
         degree += wsp_popcount(open[w] & WSP_ROW(finder->rivals, blocks[i], words)[w]);
       if (degree > most) {
         most = degree;
@@ -66,11 +69,11 @@ static int next_clique(clique_finder *finder, wsp_search *search) {
 bool wsp_front_clique(wsp_search *search, int *blocks, int count) {
   clique_finder finder;
   int largest = 0;
-  bool ready = start_finder(&finder, search, blocks, count);
-  for (int size; ready && (size = next_clique(&finder, search)) > 0;) {
-    for (int i = 0; size > largest && i < count; i++)
-      blocks[i] = finder.clique[i];
-    largest = size > largest ? size : largest;
+  start_finder(&finder, search, blocks, count);
+  for (int size; (size = next_clique(&finder, search)) > 0;) {
+    if (size > largest)
+      memcpy(blocks, finder.clique, (size_t)count * sizeof *blocks);
+    largest = WSP_MAX(size, largest);
   }
   wsp_arena_free(&finder.arena);
   return wsp_ok(search->context);
@@ -95,11 +98,11 @@ bool wsp_pigeonholed(wsp_search *search) {
     return false;
   clique_finder finder;
   bool found = false;
-  bool ready = start_finder(&finder, search, search->list, list_by_blame(search, search->list));
-  for (int size; ready && !found && (size = next_clique(&finder, search)) > 0;) {
+  start_finder(&finder, search, search->list, list_by_blame(search, search->list));
+  for (int size; !found && (size = next_clique(&finder, search)) > 0;) {
     for (int i = 0; i < size; i++)
-      search->sets[i] = wsp_users(search, finder.clique[i]);
-    found = wsp_match(search, size, search->user_words, size, false) < size;
+      search->matching.sets[i] = wsp_users(search, finder.clique[i]);
+    found = wsp_match(&search->matching, size, search->user_words, size, false) < size;
   }
   wsp_arena_free(&finder.arena);
   if (!found && search->clique_delay < LONGEST_WAIT)
@@ -108,18 +111,22 @@ bool wsp_pigeonholed(wsp_search *search) {
   return found;
 }
 
+static int steps_within(const wsp_search *search, const wsp_rule *rule, const uint64_t *scope) {
+  int inside = 0;
+  for (int i = 0; i < rule->size; i++)
+    inside += wsp_has(scope, wsp_rule_step(search, rule, i));
+  return inside;
+}
+
 /* The fewest users, or groups, that `other` alone needs among the steps in `scope`. */
 static int needed_within(const wsp_search *search, const wsp_rule *other, const wsp_links *grouping,
                          const uint64_t *scope) {
-  bool counts =
-      other->type == WSP_RULE_GROUPS_AT_LEAST
-          ? !grouping || grouping == other->links
-          : !grouping && (other->type == WSP_RULE_AT_LEAST || other->type == WSP_RULE_MAX_LOAD);
-  int inside = 0;
+  bool counts = !grouping && (other->type == WSP_RULE_AT_LEAST || other->type == WSP_RULE_MAX_LOAD);
+  if (other->type == WSP_RULE_GROUPS_AT_LEAST)
+    counts = !grouping || grouping == other->links;
   if (!counts || other->soft)
     return 0;
-  for (int i = 0; i < other->size; i++)
-    inside += wsp_has(scope, search->component->local_step[other->steps[i]]);
+  int inside = steps_within(search, other, scope);
   if (other->type == WSP_RULE_MAX_LOAD)
     return other->bound ? (inside + other->bound - 1) / other->bound : 0;
   return other->bound - (other->size - inside);
@@ -127,11 +134,11 @@ static int needed_within(const wsp_search *search, const wsp_rule *other, const 
 
 bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule) {
   const wsp_rules *rules = &search->component->rules;
-  wsp_clear(search->step_set, search->step_words);
-  for (int i = 0; i < rule->size; i++)
-    wsp_add(search->step_set, search->component->local_step[rule->steps[i]]);
-  for (int i = 0; !rule->soft && i < rules->count && wsp_tick(search->context, 10); i++)
-    if (needed_within(search, &rules->items[i], rule->links, search->step_set) > rule->bound)
+  if (rule->soft)
+    return false;
+  const uint64_t *scope = wsp_rule_scope(search, rule);
+  for (int i = 0; i < rules->count && wsp_tick(search->context, 10); i++)
+    if (needed_within(search, &rules->items[i], rule->links, scope) > rule->bound)
       return true;
   return false;
 }
@@ -143,34 +150,31 @@ static int saving_within(const wsp_search *search, const wsp_rule *other, const 
   bool counts = other->type == WSP_RULE_AT_MOST || other->type == WSP_RULE_SAME ||
                 (grouping && other->links == grouping &&
                  (other->type == WSP_RULE_GROUPS_AT_MOST || other->type == WSP_RULE_ONE_GROUP));
-  int inside = 0;
-  for (int i = 0; counts && !other->soft && i < other->size; i++)
-    inside += wsp_has(open, search->component->local_step[other->steps[i]]);
-  return inside ? inside - other->bound : 0;
+  if (!counts || other->soft)
+    return 0;
+  return steps_within(search, other, open) - other->bound;
 }
 
 /* Covers the steps greedily, each time by the rule that saves most. Narrow rules are left to the
  * search, which is soon done with them. */
 bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule) {
   const wsp_rules *rules = &search->component->rules;
-  uint64_t *open = search->step_set;
+  uint64_t *open = wsp_rule_scope(search, rule);
   int most = rule->size;
-  wsp_clear(open, search->step_words);
-  for (int i = 0; i < rule->size; i++)
-    wsp_add(open, search->component->local_step[rule->steps[i]]);
   while (rule->size > NARROW_RULE && most >= rule->bound &&
          wsp_tick(search->context, 10L * rules->count)) {
     int best = 0, saving = 0;
     for (int i = 0; i < rules->count; i++) {
       int own = saving_within(search, &rules->items[i], rule->links, open);
-      best = own > saving ? i : best;
-      saving = own > saving ? own : saving;
+      if (own > saving)
+        best = i;
+      saving = WSP_MAX(own, saving);
     }
     if (saving == 0)
       break;
     most -= saving;
     for (int i = 0; i < rules->items[best].size; i++)
-      wsp_remove(open, search->component->local_step[rules->items[best].steps[i]]);
+      wsp_remove(open, wsp_rule_step(search, &rules->items[best], i));
   }
   return most < rule->bound;
 }
@@ -182,21 +186,20 @@ bool wsp_places_suffice(wsp_search *search, const int *blocks, int count, int co
   if ((int64_t)words * copies * count > MOST_PLACE_WORDS && copies > 1)
     return true;
   wsp_arena scratch = wsp_arena_on(search->context);
-  wsp_matching own = search->matching;
-  uint64_t *places = copies > 1 ? WSP_NEW(&scratch, uint64_t, words * copies * count) : NULL;
-  if (places) {
-    search->matching.holder = WSP_NEW(&scratch, int, 64 * words * copies);
-    search->matching.taken = WSP_NEW(&scratch, uint64_t, words * copies);
-    search->matching.met = WSP_NEW(&scratch, uint64_t, words * copies);
+  wsp_matching matching = search->matching;
+  uint64_t *places = NULL;
+  if (copies > 1 &&
+      wsp_matching_init(&matching, &scratch, count, 64 * words * copies, words * copies))
+    places = WSP_NEW(&scratch, uint64_t, words * copies * count);
+  bool suffice = false;
+  if (wsp_ok(search->context)) {
+    for (int i = 0; i < count; i++)
+      matching.sets[i] = places ? WSP_ROW(places, i * copies, words) : wsp_users(search, blocks[i]);
+    if (places)
+      for (int i = 0; i < count * copies; i++)
+        wsp_assign(WSP_ROW(places, i, words), wsp_users(search, blocks[i / copies]), words);
+    suffice = wsp_match(&matching, count, words * copies, needed, false) >= needed;
   }
-  for (int i = 0; i < count; i++) {
-    search->sets[i] = places ? WSP_ROW(places, i * copies, words) : wsp_users(search, blocks[i]);
-    for (int copy = 0; places && copy < copies; copy++)
-      wsp_assign(WSP_ROW(places, i * copies + copy, words), wsp_users(search, blocks[i]), words);
-  }
-  bool suffice =
-      wsp_ok(search->context) && wsp_match(search, count, words * copies, needed, false) >= needed;
-  search->matching = own;
   wsp_arena_free(&scratch);
   return suffice;
 }

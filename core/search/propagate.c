@@ -1,4 +1,5 @@
 /* Draws every consequence of a change, and notes who is to blame for a conflict. */
+#include "search/budget.h"
 #include "search/ways.h"
 
 void wsp_blame_block(wsp_search *search, int block) {
@@ -9,11 +10,9 @@ void wsp_blame_block(wsp_search *search, int block) {
 /* A block that is down to one user takes that user from the blocks that it must differ from. */
 WSP_INLINE bool claim_user(wsp_search *search, int block, int user) {
   int *holders = search->list, count = 0;
-  for (int w = 0; w < search->step_words; w++) {
-    WSP_EACH_IN_WORD(step, wsp_apart(search, block)[w], w * 64) {
-      holders[count] = wsp_root(search, step.at);
-      count += wsp_has(wsp_users(search, holders[count]), user);
-    }
+  WSP_EACH_MEMBER(step, wsp_apart(search, block), search->step_words) {
+    holders[count] = wsp_root(search, step.at);
+    count += wsp_has(wsp_users(search, holders[count]), user);
   }
   for (int i = 0; i < count; i++) {
     uint64_t *word = &wsp_users(search, holders[i])[user >> 6], rest = *word & ~wsp_bit(user);
@@ -61,7 +60,7 @@ WSP_INLINE bool review_block(wsp_search *search, int block) {
 }
 
 static bool run_soft(wsp_search *search, wsp_propagator *propagator) {
-  uint64_t *fate = &search->budget->fates[propagator->price];
+  uint64_t *fate = &search->budget->soft[propagator->price].state;
   if (*fate == WSP_PAID)
     return wsp_retire(search, propagator);
   search->observing = *fate == WSP_UNDECIDED;
@@ -94,8 +93,7 @@ WSP_INLINE int take_first(uint64_t *set, const uint64_t *among, int words) {
 }
 
 /* Tables go first: they are cheap, and a block is best looked at once all its merges are done. */
-WSP_INLINE bool wsp_propagate_body(bool avx2, wsp_search *search) {
-  (void)avx2;
+WSP_DISPATCH(extern, bool, wsp_propagate, (wsp_search * search), (search)) {
   while (wsp_tick(search->context, 50 + search->user_words)) {
     int block = -1, rule = take_first(search->pending, search->tables, search->rule_words);
     if (rule < 0)
@@ -117,4 +115,3 @@ WSP_INLINE bool wsp_propagate_body(bool avx2, wsp_search *search) {
   }
   return false;
 }
-WSP_DISPATCH(bool, wsp_propagate, (wsp_search * search), (search))

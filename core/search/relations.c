@@ -1,5 +1,8 @@
 /* Rules about particular users: two steps' users are, or are not, related; a user is barred. */
+#include "search/post.h"
 #include "search/rows.h"
+
+#include <stdlib.h>
 
 static bool wants_link(const wsp_propagator *self) {
   return self->rule->type == WSP_RULE_RELATED;
@@ -26,8 +29,8 @@ static bool intersect_row(const wsp_rows *rows, int row, uint64_t *set, int word
 }
 
 /* Arc consistency, both ways in one pass over the first block's users. */
-WSP_INLINE bool wsp_propagate_relation_body(bool avx2, wsp_search *search, wsp_propagator *self) {
-  (void)avx2;
+WSP_DISPATCH(static, bool, propagate_relation, (wsp_search * search, wsp_propagator *self),
+             (search, self)) {
   int a = wsp_root(search, self->steps[0]), b = wsp_root(search, self->steps[1]);
   if (a == b)
     return propagate_one_block(search, self, a);
@@ -41,21 +44,19 @@ WSP_INLINE bool wsp_propagate_relation_body(bool avx2, wsp_search *search, wsp_p
     firsts[w] = 0;
     seconds[w] = related ? 0 : targets[w];
   }
-  for (int w = 0; w < words; w++) {
-    WSP_EACH_IN_WORD(user, wsp_users(search, a)[w], w * 64) {
-      int linked = wsp_row_count(self->rows, user.at, targets);
-      int fitting = related ? linked : target_count - linked;
-      all_fit &= fitting == target_count || fitting == 0;
-      if (fitting == 0)
-        continue;
-      wsp_add(firsts, user.at);
-      can_share = can_share || (wsp_has(targets, user.at) &&
-                                wsp_row_has(self->rows, user.at, user.at) == related);
-      if (related)
-        wsp_row_unite(self->rows, user.at, seconds);
-      else if (shunned)
-        shunned = intersect_row(self->rows, user.at, seconds, words);
-    }
+  WSP_EACH_MEMBER(user, wsp_users(search, a), words) {
+    int linked = wsp_row_count(self->rows, user.at, targets);
+    int fitting = related ? linked : target_count - linked;
+    all_fit &= fitting == target_count || fitting == 0;
+    if (fitting == 0)
+      continue;
+    wsp_add(firsts, user.at);
+    can_share = can_share ||
+                (wsp_has(targets, user.at) && wsp_row_has(self->rows, user.at, user.at) == related);
+    if (related)
+      wsp_row_unite(self->rows, user.at, seconds);
+    else if (shunned)
+      shunned = intersect_row(self->rows, user.at, seconds, words);
   }
   wsp_tick(search->context, 5 * (int64_t)search->user_count);
   return wsp_keep_users(search, a, firsts) &&
@@ -63,11 +64,8 @@ WSP_INLINE bool wsp_propagate_relation_body(bool avx2, wsp_search *search, wsp_p
          (can_share || search->observing || wsp_separate(search, a, b)) &&
          (!all_fit || wsp_retire(search, self));
 }
-WSP_DISPATCH(bool, wsp_propagate_relation, (wsp_search * search, wsp_propagator *self),
-             (search, self))
 
-/* The block with fewest users, short of one. Fixing one end of `related` narrows the other a lot.
- */
+/* The block with fewest users, short of one. Fixing one end of `related` prunes the other. */
 static float propose_end(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
   int fewest = INT32_MAX;
   for (int i = 0; i < self->size; i++) {
@@ -81,14 +79,10 @@ static float propose_end(wsp_search *search, wsp_propagator *self, wsp_choice *c
   return (float)fewest / (wants_link(self) ? 4.0F : 1.0F);
 }
 
-static const wsp_handler relation_handler = {true, wsp_propagate_relation, propose_end, NULL};
+static const wsp_handler relation_handler = {true, propagate_relation, propose_end, NULL};
 
 bool wsp_post_relation(wsp_search *search, const wsp_rule *rule) {
-  const wsp_rows *rows = wsp_rows_for(search, rule);
-  wsp_propagator *self = rows ? wsp_attach(search, rule, &relation_handler, 0, 0) : NULL;
-  if (self)
-    self->rows = rows;
-  return self != NULL;
+  return wsp_attach(search, rule, &relation_handler, 0, 0) != NULL;
 }
 
 static bool propagate_barred(wsp_search *search, wsp_propagator *self) {
@@ -98,7 +92,14 @@ static bool propagate_barred(wsp_search *search, wsp_propagator *self) {
 
 static const wsp_handler barred_handler = {true, propagate_barred, propose_end, NULL};
 
+static int compare_user_ids(const void *left, const void *right) {
+  return *(const int *)left - *(const int *)right;
+}
+
+/* The rule names the user, so the search has renumbered its users. */
 bool wsp_post_barred(wsp_search *search, const wsp_rule *rule) {
-  int user = wsp_local_user(search, rule->bound);
-  return user < 0 || wsp_attach(search, rule, &barred_handler, user, 0);
+  const int *ids = search->user_ids;
+  const int *user =
+      bsearch(&rule->bound, ids, (size_t)search->user_count, sizeof *ids, compare_user_ids);
+  return !user || wsp_attach(search, rule, &barred_handler, (int)(user - ids), 0);
 }

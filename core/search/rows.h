@@ -4,6 +4,15 @@
 
 #include "search/search.h"
 
+/* Each row lists only its words that are not 0. */
+struct wsp_rows {
+  int count;
+  int *starts, *words;
+  uint64_t *masks;
+  const wsp_links *source;
+  const wsp_rows *next;
+};
+
 /* A row for each group that has one of the search's users, or for each user of a relation. Rules
  * over the same links share their rows. */
 const wsp_rows *wsp_rows_for(wsp_search *search, const wsp_rule *rule);
@@ -39,7 +48,8 @@ WSP_INLINE void wsp_row_unite(const wsp_rows *rows, int row, uint64_t *set) {
 /* The users of some rows, in the search's first scratch set. */
 const uint64_t *wsp_rows_union(wsp_search *search, const wsp_rows *rows, const uint64_t *which);
 
-/* The search's number for one of the problem's users, or -1. */
-int wsp_local_user(const wsp_search *search, int id);
+/* Keeps the blocks to the users of those rows. False on a conflict. */
+bool wsp_confine(wsp_search *search, const int *blocks, int count, const wsp_rows *rows,
+                 const uint64_t *which);
 
 #endif

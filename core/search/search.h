@@ -7,11 +7,14 @@
 #define WSP_SEARCH_H
 
 #include "model/component.h"
+#include "search/matching.h"
 #include "search/vectors.h"
 #include "wsp.h"
 
 typedef struct wsp_search wsp_search;
 typedef struct wsp_propagator wsp_propagator;
+typedef struct wsp_rows wsp_rows;
+typedef struct wsp_budget wsp_budget;
 
 /* A two-way branch. */
 typedef struct {
@@ -26,8 +29,7 @@ typedef struct {
 
 /* How the engine enforces one type of rule. Functions return false on a conflict. */
 typedef struct {
-  bool
-      watches_users; /* woken by any change to one of its blocks, not only when two of them merge */
+  bool watches_users; /* woken by any change to one of its blocks, not only by their merging */
   bool (*propagate)(wsp_search *search, wsp_propagator *self);
   /* For rules that may not hold yet though propagation is done: offers a branch, and returns how
    * many alternatives it has, in terms of a table's ways. Such a rule must retire before a plan is
@@ -35,18 +37,6 @@ typedef struct {
   float (*propose)(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
   bool (*decide)(wsp_search *search, wsp_propagator *self, const wsp_choice *choice, bool yes);
 } wsp_handler;
-
-/* User sets that are too many to hold in full: each row lists only its words that are not 0. */
-typedef struct {
-  int count;
-  int *starts, *words;
-  uint64_t *masks;
-  const wsp_links *source;
-} wsp_rows;
-
-typedef struct {
-  const wsp_rows *rows;
-} wsp_shared_rows;
 
 struct wsp_propagator {
   const wsp_handler *handler;
@@ -72,28 +62,6 @@ typedef struct {
   int mark;
   double share; /* of the whole tree that each of its branches counts for */
 } wsp_frame;
-
-/* Working space for matching.c. */
-typedef struct {
-  int *chosen;           /* per row */
-  int *queue, *parent;   /* per row */
-  int *holder;           /* per column that is taken */
-  uint64_t *taken, *met; /* column sets */
-} wsp_matching;
-
-/* What minimizing cost adds; see budget.c. */
-typedef struct {
-  double limit;                /* plans that cost more are of no interest */
-  double found;                /* what the last plan cost */
-  double *costs;               /* per step, one for each user; NULL if all are 0 */
-  uint64_t *floors, *ceilings; /* per block, the cheapest and dearest user's cost, as bits */
-  int soft_count;
-  double *weights;
-  int *origins;
-  uint64_t *fates; /* per soft constraint */
-} wsp_budget;
-
-enum { WSP_UNDECIDED, WSP_ENFORCED, WSP_PAID };
 
 /* How far a run has got, counting the two branches of each decision as equal halves. */
 typedef struct {
@@ -132,7 +100,7 @@ struct wsp_search {
   uint64_t *dirty;                         /* blocks that changed since they were looked at */
   uint64_t *pending;                       /* propagators to run */
   size_t way_bytes;
-  WSP_LIST(wsp_shared_rows) rows;
+  const wsp_rows *matrices; /* a linked list */
   wsp_budget *budget;
 
   float bump;          /* what a conflict adds to a weight */
@@ -146,11 +114,15 @@ struct wsp_search {
   /* Scratch, valid only within one function of this folder. */
   int *list, *second_list, *pair_list, *table_list;
   uint64_t *step_set, *user_set, *second_user_set, *way_set;
-  const uint64_t **sets;
   wsp_matching matching;
 
   int *plan; /* the last one found, by local step, in the problem's users */
 };
+
+/* WSP_EACH_IN_WORD over a whole set. It is faster than WSP_EACH_BIT, but `break` cannot end it. */
+#define WSP_EACH_MEMBER(index, set, words)                                                         \
+  for (int index##_word = 0; index##_word < (words); index##_word++)                               \
+    WSP_EACH_IN_WORD(index, (set)[index##_word], index##_word * 64)
 
 WSP_INLINE int wsp_root(const wsp_search *search, int step) {
   return (int)search->root[step];
@@ -180,13 +152,18 @@ WSP_INLINE bool wsp_are_apart(const wsp_search *search, int a, int b) {
 
 /* Whether two different blocks could merge. */
 WSP_INLINE bool wsp_can_merge(const wsp_search *search, bool avx2, int a, int b) {
-  const uint64_t *users = wsp_users(search, a);
-  bool shared = wsp_vectors_meet(avx2, users, users, wsp_users(search, b), search->user_words);
+  bool shared =
+      wsp_vectors_meet(avx2, wsp_users(search, a), wsp_users(search, b), search->user_words);
   return shared & !wsp_are_apart(search, a, b);
 }
 
 WSP_INLINE int wsp_user_id(const wsp_search *search, int user) {
   return search->user_ids ? search->user_ids[user] : user;
+}
+
+/* The search's number for a rule's step. */
+WSP_INLINE int wsp_rule_step(const wsp_search *search, const wsp_rule *rule, int position) {
+  return search->component->local_step[rule->steps[position]];
 }
 
 /* Changes a trailed word. If the trail cannot grow, the context fails and the search's next tick
@@ -205,9 +182,11 @@ WSP_INLINE bool wsp_reserve_trail(wsp_search *search, int count) {
 }
 
 WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
-  bool same = *word == value;
-  wsp_store(search, word, value);
-  search->trail.count -= same && search->trail.count > 0; /* cheaper than a branch */
+  if (wsp_reserve_trail(search, 1)) {
+    search->trail.items[search->trail.count] = (wsp_undo){word, *word};
+    search->trail.count += *word != value; /* cheaper than a branch */
+  }
+  *word = value;
 }
 
 /* Says that the rule holds whatever else happens on this branch. */
@@ -221,11 +200,11 @@ WSP_INLINE bool wsp_retire(wsp_search *search, const wsp_propagator *propagator)
 /* setup.c. Returns the search with its first propagation done; NULL if that refutes the component,
  * and on failure. */
 wsp_search *wsp_search_new(wsp_arena *arena, const wsp_component *component);
-wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,
-                           int bound, int state_words);
 
 /* Writes the distinct blocks of a rule's steps and returns how many. */
 int wsp_rule_blocks(wsp_search *search, const wsp_rule *rule, int *blocks);
+/* A rule's steps, in `step_set`. */
+uint64_t *wsp_rule_scope(wsp_search *search, const wsp_rule *rule);
 
 /* blocks.c: narrowing. `a`, `b` and `block` are roots. False on a conflict. */
 bool wsp_merge(wsp_search *search, int a, int b);
@@ -240,71 +219,5 @@ int wsp_list_blocks(wsp_search *search, const wsp_propagator *propagator, int *b
 /* propagate.c */
 bool wsp_propagate(wsp_search *search);
 void wsp_blame_block(wsp_search *search, int block);
-
-/* The posting functions give a rule to the search. False on a conflict or a failure. */
-bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule);  /* clique.c */
-bool wsp_post_patterns(wsp_search *search, const wsp_rule *rule); /* ways.c */
-bool wsp_post_at_least(wsp_search *search, const wsp_rule *rule); /* counting.c */
-bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule);
-bool wsp_post_one_group(wsp_search *search, const wsp_rule *rule);      /* teams.c */
-bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule); /* groups.c */
-bool wsp_post_groups_at_least(wsp_search *search, const wsp_rule *rule);
-bool wsp_post_relation(wsp_search *search, const wsp_rule *rule); /* relations.c */
-bool wsp_post_barred(wsp_search *search, const wsp_rule *rule);
-
-/* pigeonholes.c. Moves to the front many blocks of which no two can merge. False on failure. */
-bool wsp_front_clique(wsp_search *search, int *blocks, int count);
-/* Whether some blocks that must all differ are seen to have too few users between them. */
-bool wsp_pigeonholed(wsp_search *search);
-/* Whether one other rule needs more users, or groups, than an at-most rule allows. */
-bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule);
-/* Whether at-most rules over parts of an at-least rule's steps add up to less than it needs. */
-bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule);
-/* Whether `needed` of the blocks can get a user, with no user taken more than `copies` times. */
-bool wsp_places_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed);
-
-/* Handlers' functions that are compiled twice, and so cannot be static. */
-bool wsp_propagate_clique(wsp_search *search, wsp_propagator *self);
-float wsp_propose_clique(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
-bool wsp_propagate_relation(wsp_search *search, wsp_propagator *self); /* relations.c */
-
-/* matching.c. Gives as many of `sets` as it can a different member each, and returns how many;
- * it gives up once fewer than `needed` can have one. With `seeded`, matching.chosen holds wishes.
- */
-int wsp_match(wsp_search *search, int count, int words, int needed, bool seeded);
-
-/* users.c. The first completes the plan, or else offers a branch and returns false. */
-bool wsp_assign_users(wsp_search *search, wsp_choice *choice);
-float wsp_propose_user(wsp_search *search, wsp_choice *choice);
-int wsp_pick_user(wsp_search *search, int block);
-bool wsp_decide_user(wsp_search *search, int block, int user, bool yes);
-
-/* pairs.c. Returns how urgent the best pair is; 0 if no table is open. */
-float wsp_propose_pair(wsp_search *search, wsp_choice *choice);
-
-/* The limit under which only plans cheaper than `cost` count. The margin covers rounding. */
-static inline double wsp_below(double cost) {
-  return cost > 0 ? cost * (1 - 1e-12) : -1;
-}
-
-/* budget.c */
-bool wsp_budget_init(wsp_search *search);
-void wsp_price_block(wsp_search *search, int block);
-bool wsp_propagate_budget(wsp_search *search);
-double wsp_block_cost(const wsp_search *search, int block, int user);
-int wsp_cheapest_user(const wsp_search *search, int block);
-double wsp_paid(const wsp_search *search);
-double wsp_least_cost(const wsp_search *search);
-int wsp_price_of(wsp_search *search, const wsp_rule *rule);
-
-/* explore.c */
-bool wsp_take(wsp_search *search, const wsp_choice *choice, bool yes);
-/* Searches below the present state for at most `nodes` nodes (0: no limit) and leaves the state
- * narrowed: the caller backtracks. WSP_SAT leaves a plan. With a budget it goes on after each plan,
- * and WSP_UNSAT means that none within the limit is left. */
-wsp_outcome wsp_explore(wsp_search *search, int64_t nodes);
-/* The same in parts: the second goes on from where it stopped, for about so much `work`. */
-void wsp_restart(wsp_search *search);
-wsp_outcome wsp_explore_on(wsp_search *search, int64_t nodes, int64_t work);
 
 #endif

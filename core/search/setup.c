@@ -1,4 +1,8 @@
 /* Builds the search for one component of a problem. */
+#include "search/budget.h"
+#include "search/explore.h"
+#include "search/post.h"
+#include "search/rows.h"
 #include "search/ways.h"
 
 static bool tells_users_apart(const wsp_component *component) {
@@ -79,15 +83,9 @@ static bool allocate_state(wsp_search *search) {
   search->step_set = WSP_NEW(arena, uint64_t, step_words);
   search->user_set = WSP_NEW(arena, uint64_t, user_words);
   search->second_user_set = WSP_NEW(arena, uint64_t, user_words);
-  search->sets = WSP_NEW(arena, const uint64_t *, steps);
   /* Matchings to groups fit too: every group that they see has a user of its own. */
-  search->matching.chosen = WSP_NEW(arena, int, steps);
-  search->matching.queue = WSP_NEW(arena, int, steps);
-  search->matching.parent = WSP_NEW(arena, int, steps);
-  search->matching.holder = WSP_NEW(arena, int, search->user_count);
-  search->matching.taken = WSP_NEW(arena, uint64_t, user_words);
-  search->matching.met = WSP_NEW(arena, uint64_t, user_words);
-  return wsp_ok(search->context);
+  return wsp_matching_init(&search->matching, arena, search->step_count, search->user_count,
+                           search->user_words);
 }
 
 /* The scratch that depends on the tables. */
@@ -96,7 +94,7 @@ static bool allocate_for_tables(wsp_search *search) {
   size_t pairs = 0;
   WSP_EACH_BIT(index, search->tables, search->rule_words) {
     const wsp_propagator *table = &search->propagators[index];
-    widest = table->way_words > widest ? table->way_words : widest;
+    widest = WSP_MAX(table->way_words, widest);
     pairs += (size_t)(table->size * (table->size - 1) / 2);
   }
   while (pairs && slots < search->step_count * search->step_count / 2 && slots < 1 << 16)
@@ -116,10 +114,11 @@ static bool start_blocks(wsp_search *search) {
   for (int step = 0; step < search->step_count; step++) {
     const uint64_t *domain = wsp_domain(component->problem, component->steps[step]);
     uint64_t *users = wsp_users(search, step);
-    if (!search->user_ids)
+    if (search->user_ids)
+      for (int user = 0; user < search->user_count; user++)
+        users[user >> 6] |= (uint64_t)wsp_has(domain, search->user_ids[user]) << (user & 63);
+    else
       wsp_assign(users, domain, component->problem->user_words);
-    for (int user = 0; search->user_ids && user < search->user_count; user++)
-      users[user >> 6] |= (uint64_t)wsp_has(domain, search->user_ids[user]) << (user & 63);
     if (wsp_empty(users, search->user_words) || !wsp_tick(search->context, search->user_count))
       return false;
     search->root[step] = (uint64_t)step;
@@ -132,14 +131,22 @@ static bool start_blocks(wsp_search *search) {
 
 int wsp_rule_blocks(wsp_search *search, const wsp_rule *rule, int *blocks) {
   for (int i = 0; i < rule->size; i++)
-    blocks[i] = search->component->local_step[rule->steps[i]];
+    blocks[i] = wsp_rule_step(search, rule, i);
   return wsp_list_blocks(search, &(wsp_propagator){.size = rule->size, .steps = blocks}, blocks);
+}
+
+uint64_t *wsp_rule_scope(wsp_search *search, const wsp_rule *rule) {
+  wsp_clear(search->step_set, search->step_words);
+  for (int i = 0; i < rule->size; i++)
+    wsp_add(search->step_set, wsp_rule_step(search, rule, i));
+  return search->step_set;
 }
 
 /* Where the rule counts users or groups, steps that are bound already stand as one. */
 wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,
                            int bound, int state_words) {
   int index = search->rule_count, size = rule->size;
+  const wsp_rows *rows = rule->links ? wsp_rows_for(search, rule) : NULL;
   int *steps = WSP_NEW(search->arena, int, size);
   uint64_t *state = WSP_NEW(search->arena, uint64_t, state_words);
   if (!state)
@@ -148,7 +155,7 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
     size = wsp_rule_blocks(search, rule, steps);
   else
     for (int i = 0; i < size; i++)
-      steps[i] = search->component->local_step[rule->steps[i]];
+      steps[i] = wsp_rule_step(search, rule, i);
   for (int i = 0; i < size; i++) {
     wsp_add(wsp_touched(search, wsp_root(search, steps[i])), index);
     wsp_add(WSP_ROW(search->scopes, index, search->step_words), steps[i]);
@@ -168,31 +175,31 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
                        .steps = steps,
                        .price = rule->soft ? wsp_price_of(search, rule) : -1,
                        .state = state,
+                       .rows = rows,
                        .rule = rule};
   return &search->propagators[index];
 }
 
 static bool post_plain_rules(wsp_search *search) {
   const wsp_rules *rules = &search->component->rules;
-  const int *local = search->component->local_step;
   for (int r = 0; r < rules->count; r++) {
     const wsp_rule *rule = &rules->items[r];
     if (!separates_all(rule))
       continue;
-    wsp_clear(search->step_set, search->step_words);
-    for (int i = 0; i < rule->size; i++)
-      wsp_add(search->step_set, local[rule->steps[i]]);
+    const uint64_t *scope = wsp_rule_scope(search, rule);
     for (int i = 0; i < rule->size; i++) {
-      int step = local[rule->steps[i]];
-      wsp_unite(wsp_apart(search, step), search->step_set, search->step_words);
+      int step = wsp_rule_step(search, rule, i);
+      wsp_unite(wsp_apart(search, step), scope, search->step_words);
       wsp_remove(wsp_apart(search, step), step);
     }
   }
   for (int r = 0; r < rules->count; r++) {
     const wsp_rule *rule = &rules->items[r];
-    for (int i = 1; binds_all(rule) && i < rule->size; i++)
-      if (!wsp_merge(search, wsp_root(search, local[rule->steps[0]]),
-                     wsp_root(search, local[rule->steps[i]])))
+    if (!binds_all(rule))
+      continue;
+    for (int i = 1; i < rule->size; i++)
+      if (!wsp_merge(search, wsp_root(search, wsp_rule_step(search, rule, 0)),
+                     wsp_root(search, wsp_rule_step(search, rule, i))))
         return false;
   }
   return true;
@@ -220,7 +227,7 @@ wsp_search *wsp_search_new(wsp_arena *arena, const wsp_component *component) {
   search->arena = arena;
   search->context = arena->context;
   search->component = component;
-  search->avx2 = !component->portable && wsp_has_avx2();
+  search->avx2 = !(component->disabled & WSP_VECTORS) && wsp_has_avx2();
   search->step_count = component->step_count;
   search->step_words = wsp_words_for(component->step_count);
   search->bump = 1;

@@ -121,8 +121,7 @@ WSP_INLINE void find_rivals(bool avx2, wsp_search *search, int block, int step_w
     WSP_EACH_IN_WORD(step, near & ~rivals & ~WSP_ROW(search->members, block, step_words)[w],
                      w * 64) {
       int other = wsp_root(search, step.at);
-      bool shared =
-          wsp_vectors_meet(avx2, users, users, wsp_users(search, other), search->user_words);
+      bool shared = wsp_vectors_meet(avx2, users, wsp_users(search, other), search->user_words);
       bool separated = wsp_meet(apart, WSP_ROW(search->members, other, step_words), step_words);
       rivals |= (uint64_t)(separated | !shared) << (step.at & 63);
     }
@@ -144,11 +143,10 @@ WSP_INLINE bool filter_block(bool avx2, wsp_search *search, int block, int step_
   return true;
 }
 
-WSP_INLINE bool wsp_filter_tables_body(bool avx2, wsp_search *search, int block) {
+WSP_DISPATCH(extern, bool, wsp_filter_tables, (wsp_search * search, int block), (search, block)) {
   return search->step_words == 1 ? filter_block(avx2, search, block, 1)
                                  : filter_block(avx2, search, block, search->step_words);
 }
-WSP_DISPATCH(bool, wsp_filter_tables, (wsp_search * search, int block), (search, block))
 
 WSP_INLINE bool filter_pair(wsp_search *search, int index, int a, int b, int words, int size) {
   wsp_propagator *table = &search->propagators[index];
@@ -157,12 +155,10 @@ WSP_INLINE bool filter_pair(wsp_search *search, int index, int a, int b, int wor
                    heads_in(table, size, wsp_members(search, b), search->step_words), words, size);
 }
 
-WSP_INLINE bool wsp_filter_apart_body(bool avx2, wsp_search *search, int index, int a, int b) {
-  (void)avx2;
+WSP_DISPATCH(extern, bool, wsp_filter_apart, (wsp_search * search, int index, int a, int b),
+             (search, index, a, b)) {
   return WSP_BY_SHAPE(&search->propagators[index], filter_pair, search, index, a, b);
 }
-WSP_DISPATCH(bool, wsp_filter_apart, (wsp_search * search, int index, int a, int b),
-             (search, index, a, b))
 
 /* Lists the pairs of heads that every way of the first and the last busy word joins. */
 WSP_INLINE int list_likely_pairs(const wsp_propagator *table, int *pairs, int words, int size) {
@@ -171,19 +167,22 @@ WSP_INLINE int list_likely_pairs(const wsp_propagator *table, int *pairs, int wo
   const uint64_t *early = wsp_together(table, words, size, first),
                  *late = wsp_together(table, words, size, last);
   uint64_t early_ways = wsp_live(table)[first], late_ways = wsp_live(table)[last];
-  WSP_UNROLL
-  for (int p = 1; words == 1 && p < size; p++) {
+  if (words == 1) {
     WSP_UNROLL
-    for (int q = 0; q < p; q++) {
-      pairs[count] = p << 8 | q;
-      count += !(early_ways & ~early[p * size + q]);
+    for (int p = 1; p < size; p++) {
+      WSP_UNROLL
+      for (int q = 0; q < p; q++) {
+        pairs[count] = p << 8 | q;
+        count += !(early_ways & ~early[p * size + q]);
+      }
     }
+    return count;
   }
-  WSP_EACH_IN_WORD(p, words > 1 ? wsp_heads(table) : 0, 0) {
-    int row = p.at * (p.at - 1) / 2;
+  WSP_EACH_IN_WORD(p, wsp_heads(table), 0) {
+    int base = p.at * (p.at - 1) / 2;
     WSP_EACH_IN_WORD(q, wsp_heads(table) ^ p.rest, 0) {
       pairs[count] = p.at << 8 | q.at;
-      count += !((early_ways & ~early[row + q.at]) | (late_ways & ~late[row + q.at]));
+      count += !((early_ways & ~early[base + q.at]) | (late_ways & ~late[base + q.at]));
     }
   }
   return count;
@@ -230,12 +229,10 @@ static bool enforce_last_pattern(wsp_search *search, wsp_propagator *table) {
   return wsp_retire(search, table);
 }
 
-WSP_INLINE bool wsp_propagate_table_body(bool avx2, wsp_search *search, wsp_propagator *table) {
-  (void)avx2;
+WSP_DISPATCH(static, bool, propagate_table, (wsp_search * search, wsp_propagator *table),
+             (search, table)) {
   return WSP_BY_SHAPE(table, deduce, search, table) &&
          (table->rule->type != WSP_RULE_PATTERNS || enforce_last_pattern(search, table));
 }
-WSP_DISPATCH(bool, wsp_propagate_table, (wsp_search * search, wsp_propagator *table),
-             (search, table))
 
-const wsp_handler wsp_table_handler = {.propagate = wsp_propagate_table};
+const wsp_handler wsp_table_handler = {.propagate = propagate_table};

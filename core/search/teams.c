@@ -1,5 +1,6 @@
 /* One group must hold all the users of some steps. Groups may overlap, so the rule branches on the
  * group itself. Its state is the set of groups that are still possible. */
+#include "search/post.h"
 #include "search/rows.h"
 
 static bool propagate_team(wsp_search *search, wsp_propagator *self) {
@@ -15,10 +16,8 @@ static bool propagate_team(wsp_search *search, wsp_propagator *self) {
       wsp_store(search, &self->state[team >> 6], self->state[team >> 6] & ~wsp_bit(team));
   }
   wsp_tick(search->context, 10 * (int64_t)left * count);
-  const uint64_t *members = wsp_rows_union(search, self->rows, self->state);
-  for (int i = 0; i < count; i++)
-    if (!wsp_keep_users(search, blocks[i], members))
-      return false;
+  if (!wsp_confine(search, blocks, count, self->rows, self->state))
+    return false;
   return (left > 1 && count > 1) || wsp_retire(search, self);
 }
 
@@ -37,11 +36,8 @@ static bool decide_team(wsp_search *search, wsp_propagator *self, const wsp_choi
     wsp_update(search, &self->state[w], self->state[w] & (yes ? team : ~team));
   }
   /* Done here because a soft rule's propagation would hold back. */
-  for (int i = 0; yes && i < self->size; i++)
-    if (!wsp_keep_users(search, wsp_root(search, self->steps[i]),
-                        wsp_rows_union(search, self->rows, self->state)))
-      return false;
-  return true;
+  return !yes || wsp_confine(search, search->list, wsp_list_blocks(search, self, search->list),
+                             self->rows, self->state);
 }
 
 static const wsp_handler team_handler = {true, propagate_team, propose_team, decide_team};
@@ -52,7 +48,6 @@ bool wsp_post_one_group(wsp_search *search, const wsp_rule *rule) {
       rows ? wsp_attach(search, rule, &team_handler, 1, wsp_words_for(rows->count)) : NULL;
   if (!self)
     return false;
-  self->rows = rows;
   for (int team = 0; team < rows->count; team++)
     wsp_add(self->state, team);
   return true;

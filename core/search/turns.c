@@ -35,11 +35,15 @@ wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const u
     turns.share = (only_caps ? 8 : 3) * EVEN_SHARE;
     turns.lead = only_caps && component->step_count > FEW_STEPS ? HEAD_START : -FIRST_TURN;
   } else {
-    turns.share = merges ? 1 : names_users ? EVEN_SHARE / 4 : EVEN_SHARE / 16;
+    turns.share = EVEN_SHARE / (names_users ? 4 : 16);
+    if (merges)
+      turns.share = 1;
     turns.lead = names_users && only_caps ? -FIRST_TURN : -HEAD_START;
   }
-  if (component->method != WSP_EITHER_SEARCH)
-    turns.lead = component->method == WSP_BY_STAFFING ? INT64_MAX / 2 : INT64_MIN / 2;
+  if (component->disabled & WSP_PATTERN_SEARCH)
+    turns.lead = INT64_MAX / 2;
+  else if (component->disabled & WSP_STAFFING_SEARCH)
+    turns.lead = INT64_MIN / 2;
   return turns;
 }
 
@@ -52,10 +56,11 @@ static int64_t count_mentions(const wsp_search *search) {
     for (int i = 0; i < rule->size; i++) {
       int users =
           wsp_count(wsp_domain(component->problem, rule->steps[i]), component->problem->user_words);
-      mentions += (users < search->user_count ? users : search->user_count) *
+      mentions += WSP_MIN(users, search->user_count) *
                   (int64_t)(rule->type == WSP_RULE_PATTERNS ? rule->size : 1);
     }
-    mentions += rule->links ? rule->links->pairs.count : 0;
+    if (rule->links)
+      mentions += rule->links->pairs.count;
   }
   return mentions;
 }
@@ -72,7 +77,8 @@ static void charge_for_setup(wsp_turns *turns) {
 }
 
 bool wsp_staffing_is_next(wsp_turns *turns, int64_t *work) {
-  turns->length += turns->length < LONGEST_TURN ? turns->length / 8 : 0;
+  if (turns->length < LONGEST_TURN)
+    turns->length += turns->length / 8;
   *work = turns->length;
   if (turns->lead > 0 && turns->search && !turns->staffing && !turns->charged)
     charge_for_setup(turns);
@@ -98,9 +104,9 @@ static wsp_outcome staffing_turn(wsp_turns *turns, int64_t work, int *plan) {
 static wsp_outcome pattern_turn(wsp_turns *turns, int64_t work, int *plan) {
   if (!turns->search && !(turns->search = wsp_search_new(turns->arena, turns->component)))
     return WSP_UNSAT;
-  wsp_outcome outcome = wsp_explore_on(turns->search, 0, work);
-  for (int i = 0; outcome == WSP_SAT && i < turns->component->step_count; i++)
-    plan[turns->component->steps[i]] = turns->search->plan[i];
+  wsp_outcome outcome = wsp_explore(turns->search, 0, work);
+  if (outcome == WSP_SAT)
+    wsp_copy_plan(turns->search, plan);
   return outcome;
 }
 

@@ -2,7 +2,7 @@
 #ifndef WSP_TURNS_H
 #define WSP_TURNS_H
 
-#include "search/search.h"
+#include "search/explore.h"
 #include "staffing/staffing.h"
 
 /* The search over patterns keeps a bit for each pair of steps. */

@@ -1,5 +1,6 @@
 /* Gives the blocks their users, once no rule needs another branch. */
-#include "search/search.h"
+#include "search/budget.h"
+#include "search/explore.h"
 
 /* Of the block's users, the one whom fewest of its rivals could use: that leaves them most room. */
 int wsp_pick_user(wsp_search *search, int block) {
@@ -7,50 +8,46 @@ int wsp_pick_user(wsp_search *search, int block) {
   if (search->budget && search->budget->costs)
     return wsp_cheapest_user(search, block);
   int users[USERS_TRIED], demands[USERS_TRIED], count = 0, best = 0;
-  WSP_EACH_BIT(user, wsp_users(search, block), count < USERS_TRIED ? search->user_words : 0) {
+  WSP_EACH_BIT(user, wsp_users(search, block), search->user_words) {
     demands[count] = 0;
     users[count++] = user;
+    if (count == USERS_TRIED)
+      break;
   }
-  for (int w = 0; w < search->step_words; w++) {
-    WSP_EACH_IN_WORD(step, wsp_apart(search, block)[w], w * 64) {
-      const uint64_t *rival = wsp_users(search, wsp_root(search, step.at));
-      for (int i = 0; i < count; i++)
-        demands[i] += wsp_has(rival, users[i]);
-    }
+  WSP_EACH_MEMBER(step, wsp_apart(search, block), search->step_words) {
+    const uint64_t *rival = wsp_users(search, wsp_root(search, step.at));
+    for (int i = 0; i < count; i++)
+      demands[i] += wsp_has(rival, users[i]);
   }
   for (int i = 1; i < count; i++)
-    best = demands[i] < demands[best] ? i : best;
+    if (demands[i] < demands[best])
+      best = i;
   return count ? users[best] : -1;
 }
 
 /* Finds the block with most past conflicts per user. A block with as many users as there are blocks
  * can always be matched, so it is passed over; that keeps the search exponential in the steps
  * alone. */
-WSP_INLINE float wsp_propose_user_body(bool avx2, wsp_search *search, wsp_choice *choice) {
-  (void)avx2;
+WSP_DISPATCH(extern, float, wsp_propose_user, (wsp_search * search, wsp_choice *choice),
+             (search, choice)) {
   int blocks = wsp_count(search->blocks, search->step_words);
   float best = 0;
-  for (int w = 0; w < search->step_words; w++) {
-    WSP_EACH_IN_WORD(block, search->blocks[w], w * 64) {
-      int users = wsp_count(wsp_users(search, block.at), search->user_words);
-      if (users < 2 || users >= blocks)
-        continue;
-      float weight = 0;
-      for (int at = 0; at < search->step_words; at++) {
-        WSP_EACH_IN_WORD(step, wsp_members(search, block.at)[at], at * 64) {
-          weight += search->step_weights[step.at];
-        }
-      }
-      float urgency = (weight + search->bump / 10) / (float)users;
-      if (urgency > best) {
-        best = urgency;
-        *choice = (wsp_choice){WSP_CHOOSE_USER, block.at, -1, 0};
-      }
+  WSP_EACH_MEMBER(block, search->blocks, search->step_words) {
+    int users = wsp_count(wsp_users(search, block.at), search->user_words);
+    if (users < 2 || users >= blocks)
+      continue;
+    float weight = 0;
+    WSP_EACH_MEMBER(step, wsp_members(search, block.at), search->step_words) {
+      weight += search->step_weights[step.at];
+    }
+    float urgency = (weight + search->bump / 10) / (float)users;
+    if (urgency > best) {
+      best = urgency;
+      *choice = (wsp_choice){WSP_CHOOSE_USER, block.at, -1, 0};
     }
   }
   return best;
 }
-WSP_DISPATCH(float, wsp_propose_user, (wsp_search * search, wsp_choice *choice), (search, choice))
 
 /* Writes the users who are in exactly the same blocks' sets as `user`, and of the same kin. */
 static void find_twins(wsp_search *search, int user, uint64_t *twins) {
@@ -65,8 +62,8 @@ static void find_twins(wsp_search *search, int user, uint64_t *twins) {
     if (!others)
       return;
   }
-  WSP_EACH_BIT(twin, twins, search->kin ? words : 0) {
-    if (search->kin[twin] != search->kin[user])
+  WSP_EACH_BIT(twin, twins, words) {
+    if (search->kin && search->kin[twin] != search->kin[user])
       wsp_remove(twins, twin);
   }
 }
@@ -89,18 +86,18 @@ static bool match_blocks(wsp_search *search, const int *blocks, int count) {
   if (count > search->user_count)
     return false;
   for (int i = 0; i < count; i++) {
-    search->sets[i] = wsp_users(search, blocks[i]);
+    search->matching.sets[i] = wsp_users(search, blocks[i]);
     if (cheaply)
       search->matching.chosen[i] = wsp_cheapest_user(search, blocks[i]);
   }
-  return wsp_match(search, count, search->user_words, count, cheaply) == count;
+  return wsp_match(&search->matching, count, search->user_words, count, cheaply) == count;
 }
 
 /* With costs, a matching is good enough only if it is within the limit. If it is not, this picks
  * the block that pays most above its cheapest user. */
 static bool within_budget(wsp_search *search, const int *blocks, int count, wsp_choice *choice) {
   double cost = wsp_paid(search), worst = 0;
-  for (int i = 0; search->budget->costs && i < count; i++) {
+  for (int i = 0; i < count; i++) {
     double own = wsp_block_cost(search, blocks[i], search->matching.chosen[i]);
     double extra = own - wsp_block_cost(search, blocks[i], wsp_cheapest_user(search, blocks[i]));
     cost += own;
@@ -117,17 +114,17 @@ static bool within_budget(wsp_search *search, const int *blocks, int count, wsp_
 
 bool wsp_assign_users(wsp_search *search, wsp_choice *choice) {
   int *blocks = search->list, count = 0;
-  for (int w = 0; w < search->step_words; w++) {
-    WSP_EACH_IN_WORD(block, search->blocks[w], w * 64) {
-      blocks[count++] = block.at;
-    }
+  WSP_EACH_MEMBER(block, search->blocks, search->step_words) {
+    blocks[count++] = block.at;
   }
   if (!match_blocks(search, blocks, count)) {
     /* Blocks with one user each differ in it, so a Hall set has a block to branch on. */
     wsp_propose_user(search, choice);
     return false;
   }
-  if (search->budget && !within_budget(search, blocks, count, choice))
+  if (search->budget && !search->budget->costs)
+    search->budget->found = wsp_paid(search);
+  else if (search->budget && !within_budget(search, blocks, count, choice))
     return false;
   for (int i = 0; i < count; i++) {
     WSP_EACH_BIT(step, wsp_members(search, blocks[i]), search->step_words) {
@@ -136,4 +133,9 @@ bool wsp_assign_users(wsp_search *search, wsp_choice *choice) {
   }
   search->has_plan = true;
   return true;
+}
+
+void wsp_copy_plan(const wsp_search *search, int *plan) {
+  for (int i = 0; i < search->step_count; i++)
+    plan[search->component->steps[i]] = search->plan[i];
 }

@@ -1,7 +1,7 @@
 /* User sets, 256 bits at a time.
  *
- * The build targets the baseline processor. A hot function is written once, as an inline body whose
- * first parameter says whether AVX2 may be used, and WSP_DISPATCH compiles it both ways. */
+ * The build targets the baseline processor. A hot function is written once, under WSP_DISPATCH, and
+ * compiled both with AVX2 and without. Within it the constant `avx2` says which. */
 #ifndef WSP_VECTORS_H
 #define WSP_VECTORS_H
 
@@ -26,33 +26,29 @@ static inline bool wsp_has_avx2(void) {
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
 }
 
-WSP_AVX2 static inline __m256i wsp_common_avx2(const uint64_t *a, const uint64_t *b,
-                                               const uint64_t *c, int at) {
-  __m256i both = _mm256_and_si256(_mm256_loadu_si256((const void *)(a + at)),
-                                  _mm256_loadu_si256((const void *)(b + at)));
-  return _mm256_and_si256(both, _mm256_loadu_si256((const void *)(c + at)));
+WSP_AVX2 static inline __m256i wsp_common_avx2(const uint64_t *a, const uint64_t *b, int at) {
+  return _mm256_and_si256(_mm256_loadu_si256((const void *)(a + at)),
+                          _mm256_loadu_si256((const void *)(b + at)));
 }
 
-WSP_AVX2 static inline bool wsp_meet_avx2(const uint64_t *a, const uint64_t *b, const uint64_t *c,
-                                          int words) {
+WSP_AVX2 static inline bool wsp_meet_avx2(const uint64_t *a, const uint64_t *b, int words) {
   /* The first and last vectors cover up to 512 users with no branch to mispredict. */
   int last = words - WSP_VECTOR_WORDS;
-  __m256i common = _mm256_or_si256(wsp_common_avx2(a, b, c, 0), wsp_common_avx2(a, b, c, last));
+  __m256i common = _mm256_or_si256(wsp_common_avx2(a, b, 0), wsp_common_avx2(a, b, last));
   for (int w = WSP_VECTOR_WORDS; w < last && _mm256_testz_si256(common, common);
        w += WSP_VECTOR_WORDS)
-    common = wsp_common_avx2(a, b, c, w);
+    common = wsp_common_avx2(a, b, w);
   return !_mm256_testz_si256(common, common);
 }
 
-/* Defines `name`, whose parameters include `search`, from the inline `name`_body. */
-#define WSP_DISPATCH(type, name, parameters, arguments)                                            \
+#define WSP_VARIANTS(linkage, type, name, parameters, arguments)                                   \
   WSP_AVX2 __attribute__((flatten)) static type name##_avx2 parameters {                           \
     return name##_body(true, WSP_UNBRACKET arguments);                                             \
   }                                                                                                \
   __attribute__((noinline)) static type name##_portable parameters {                               \
     return name##_body(false, WSP_UNBRACKET arguments);                                            \
   }                                                                                                \
-  type name parameters {                                                                           \
+  linkage type name parameters {                                                                   \
     return (search->avx2 ? name##_avx2 : name##_portable)(WSP_UNBRACKET arguments);                \
   }
 
@@ -62,25 +58,30 @@ static inline bool wsp_has_avx2(void) {
   return false;
 }
 
-#define WSP_DISPATCH(type, name, parameters, arguments)                                            \
-  type name parameters {                                                                           \
+#define WSP_VARIANTS(linkage, type, name, parameters, arguments)                                   \
+  linkage type name parameters {                                                                   \
     return name##_body(false, WSP_UNBRACKET arguments);                                            \
   }
 
 #endif
 
-/* Whether three sets have a member in common. `words` is a whole number of vectors. */
-WSP_INLINE bool wsp_vectors_meet(bool avx2, const uint64_t *a, const uint64_t *b, const uint64_t *c,
-                                 int words) {
+/* The head of a function whose parameters include `search`. */
+#define WSP_DISPATCH(linkage, type, name, parameters, arguments)                                   \
+  WSP_INLINE type name##_body(bool avx2, WSP_UNBRACKET parameters);                                \
+  WSP_VARIANTS(linkage, type, name, parameters, arguments)                                         \
+  WSP_INLINE type name##_body(bool avx2 __attribute__((unused)), WSP_UNBRACKET parameters)
+
+/* Whether two sets have a member in common. `words` is a whole number of vectors. */
+WSP_INLINE bool wsp_vectors_meet(bool avx2, const uint64_t *a, const uint64_t *b, int words) {
 #ifdef WSP_AVX2
   if (avx2)
-    return wsp_meet_avx2(a, b, c, words);
+    return wsp_meet_avx2(a, b, words);
 #endif
   (void)avx2;
   for (int w = 0; w < words; w += WSP_VECTOR_WORDS) {
     uint64_t common = 0;
     for (int i = w; i < w + WSP_VECTOR_WORDS; i++)
-      common |= a[i] & b[i] & c[i];
+      common |= a[i] & b[i];
     if (common)
       return true;
   }

@@ -1,10 +1,12 @@
 /* Lists the ways of an at-most or a patterns rule. */
 #include "search/ways.h"
+#include "search/post.h"
 
 #include <string.h>
 
 /* Past these, listing costs more than it saves and the clique bound serves instead. */
 enum { MAX_LISTED_BLOCKS = 12, MAX_WAYS = 1 << 15, MAX_WAY_BYTES = 24 << 20 };
+enum { MAX_TRIES = 8 * MAX_WAYS };
 /* Up to this, the ways fit in one word. */
 enum { ALWAYS_LISTED_BLOCKS = 5 };
 
@@ -12,11 +14,11 @@ typedef struct {
   wsp_search *search;
   const int *blocks;
   int size, bound;
+  signed char *outcomes; /* per set of positions: 1, -1, or 0 if not known */
   unsigned parts[MAX_LISTED_BLOCKS];
   int count;
-  int steps_left;                               /* of the walk, before it gives up */
-  wsp_propagator *table;                        /* NULL while counting */
-  signed char outcomes[1 << MAX_LISTED_BLOCKS]; /* per set of positions: 1, -1, or 0 if not known */
+  int steps_left;        /* before it gives up */
+  wsp_propagator *table; /* NULL while counting */
 } lister;
 
 /* Whether the part's blocks can be one, given that they can without the block at `last`. */
@@ -71,7 +73,9 @@ static void place(lister *walk, int next, int used) {
     walk->parts[i] = part;
     place(walk, next + 1, used);
     walk->parts[i] = old;
-    WSP_EACH_IN_WORD(p, walk->table ? old : 0, 0) {
+    if (!walk->table)
+      continue;
+    WSP_EACH_IN_WORD(p, old, 0) {
       join_ways(walk->table, p.at, next, first, walk->count);
     }
   }
@@ -83,7 +87,7 @@ static void place(lister *walk, int next, int used) {
 
 /* Attaches a table with all `count` ways live and no pair marked yet. */
 static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int bound, int count) {
-  int words = count > 64 ? wsp_words_for(count) : 1;
+  int words = WSP_MAX(wsp_words_for(count), 1);
   wsp_propagator *table =
       wsp_attach(search, rule, &wsp_table_handler, bound, 2 + words + rule->size);
   if (!table)
@@ -104,31 +108,22 @@ static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int b
   return table;
 }
 
-bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed) {
+bool wsp_post_ways(wsp_search *search, const wsp_rule *rule) {
   int size = wsp_rule_blocks(search, rule, search->second_list);
-  *listed = false;
   if (size > (search->way_bytes > MAX_WAY_BYTES ? ALWAYS_LISTED_BLOCKS : MAX_LISTED_BLOCKS))
-    return true;
-  lister walk; /* too large to clear whole for every small table */
-  walk.search = search;
-  walk.blocks = search->second_list;
-  walk.size = size;
-  walk.bound = rule->bound;
-  walk.count = 0;
-  walk.steps_left = 8 * MAX_WAYS;
-  walk.table = NULL;
-  memset(walk.outcomes, 0, (size_t)1 << size);
-  place(&walk, 0, 0);
-  if (!wsp_tick(search->context, 10 * (int64_t)(8 * MAX_WAYS - walk.steps_left)))
     return false;
-  if (walk.steps_left == 0 || walk.count > MAX_WAYS)
-    return true;
-  *listed = true;
+  signed char outcomes[1 << MAX_LISTED_BLOCKS]; /* too large to clear whole for every table */
+  memset(outcomes, 0, (size_t)1 << size);
+  lister walk = {search, search->second_list, size, rule->bound, outcomes, .steps_left = MAX_TRIES};
+  place(&walk, 0, 0);
+  if (!wsp_tick(search->context, 10 * (int64_t)(MAX_TRIES - walk.steps_left)) ||
+      walk.steps_left == 0 || walk.count > MAX_WAYS)
+    return false;
   walk.table = new_table(search, rule, rule->bound, walk.count);
   if (!walk.table)
     return false;
   walk.count = 0;
-  walk.steps_left = 8 * MAX_WAYS;
+  walk.steps_left = MAX_TRIES;
   place(&walk, 0, 0);
   return true;
 }

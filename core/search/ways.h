@@ -32,7 +32,7 @@ WSP_INLINE uint64_t *wsp_parted(const wsp_propagator *table) {
 
 /* A table of one word has each pair both ways round, which saves comparing them. */
 WSP_INLINE int wsp_pair_at(int words, int size, int p, int q) {
-  int high = p > q ? p : q;
+  int high = WSP_MAX(p, q);
   return words == 1 ? p * size + q : high * (high - 1) / 2 + (p ^ q ^ high);
 }
 
@@ -65,12 +65,11 @@ WSP_INLINE int wsp_count_ways(const wsp_propagator *table, int words) {
                           : function(__VA_ARGS__, 1, (table)->size))
 #define WSP_UNROLL _Pragma("GCC unroll 5")
 
-/* Lists an at-most rule's ways. Sets `listed` to false, and adds nothing, if they are too many. */
-bool wsp_post_ways(wsp_search *search, const wsp_rule *rule, bool *listed);
+/* Lists an at-most rule's ways. False, with nothing added, if they are too many, and on failure. */
+bool wsp_post_ways(wsp_search *search, const wsp_rule *rule);
 
 /* tables.c: kill the ways that a change rules out. False on a conflict. */
 bool wsp_filter_tables(wsp_search *search, int block);
 bool wsp_filter_apart(wsp_search *search, int index, int a, int b);
-bool wsp_propagate_table(wsp_search *search, wsp_propagator *table);
 
 #endif
