@@ -27,7 +27,7 @@ void wsp_relieve_deputies(wsp_arena *arena, const wsp_workflow *workflow, int *p
 /* shortage.c. Fills in the conflict's short steps, given a workflow that holds only its items. */
 bool wsp_find_shortage(wsp_arena *arena, const wsp_workflow *workflow, wsp_conflict *conflict);
 
-/* Improves the answer's plan to the cheapest; see wsp_search_cheapest for `unit`. */
+/* Improves the answer's plan to the cheapest; see wsp_search_minimize for `unit`. */
 void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                        const wsp_slice *slice, double unit, wsp_answer *answer);
 

@@ -72,7 +72,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
                                 trial) != WSP_SAT)
       continue;
     const wsp_problem *problem = wsp_with_rules(arena, priced, cube.items, cube.count);
-    double bound = problem ? wsp_search_cheapest(context, problem, settings, unit, trial) : 0;
+    double bound = problem ? wsp_search_minimize(context, problem, settings, unit, trial) : 0;
     answer->bound = cubes > 1 ? 0 : bound;
     if (!wsp_plan_valid(&checker, trial)) {
       wsp_vouch(arena, workflow, trial);

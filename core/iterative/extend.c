@@ -1,11 +1,11 @@
 #include "iterative/extend.h"
 
-/* Steps that the user must take all of or none of, and the steps separated from them. */
+/* Steps that the user must take all or none of, and the steps separated from them. */
 typedef struct {
   uint64_t steps, separated;
-  uint64_t offered;      /* the rounds whose user could take them all */
-  uint64_t rest_offered; /* the same for this bundle and all later ones */
-} bundle;
+  uint64_t able;      /* the stages whose user could take them all */
+  uint64_t rest_able; /* the same for this atom and all later ones */
+} atom;
 
 static uint64_t separated_from(const wsp_iteration *iteration, uint64_t steps) {
   uint64_t separated = 0;
@@ -15,12 +15,12 @@ static uint64_t separated_from(const wsp_iteration *iteration, uint64_t steps) {
   return separated;
 }
 
-static uint64_t rounds_offering(const wsp_iteration *iteration, uint64_t steps) {
-  uint64_t rounds = ~(uint64_t)0;
+static uint64_t stages_able(const wsp_iteration *iteration, uint64_t steps) {
+  uint64_t stages = ~(uint64_t)0;
   WSP_EACH_IN_WORD(step, steps, 0) {
-    rounds &= iteration->offered[step.at];
+    stages &= iteration->able[step.at];
   }
-  return rounds;
+  return stages;
 }
 
 static int users_so_far(const wsp_iteration *iteration, uint64_t scope) {
@@ -33,9 +33,9 @@ static int users_so_far(const wsp_iteration *iteration, uint64_t scope) {
 /* A user still to come who can take all the steps, or WSP_NOBODY. */
 static int find_taker(wsp_iteration *iteration, uint64_t steps) {
   wsp_taker *taker = &iteration->takers[wsp_mix(steps) % WSP_REMEMBERED_TAKERS];
-  if (taker->steps == steps && taker->round == iteration->round)
+  if (taker->steps == steps && taker->stage == iteration->stage)
     return taker->user;
-  *taker = (wsp_taker){steps, iteration->round, WSP_NOBODY};
+  *taker = (wsp_taker){steps, iteration->stage, WSP_NOBODY};
   if (separated_from(iteration, steps) & steps)
     return WSP_NOBODY;
   for (int w = 0; w < iteration->problem->user_words && taker->user == WSP_NOBODY; w++) {
@@ -88,30 +88,30 @@ static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
   return true;
 }
 
-/* Section 3.1, per pattern: keeps the caps that this user could exceed. */
-static void list_caps(wsp_iteration *iteration) {
+/* Section 3.1, per pattern: keeps the quotas that this user could exceed. */
+static void list_quotas(wsp_iteration *iteration) {
   uint64_t open = iteration->rights & ~iteration->assigned;
-  iteration->has_caps = true;
+  iteration->has_quotas = true;
   bool preprocess = !(iteration->disabled & WSP_PREPROCESSING);
-  iteration->caps.count = 0;
+  iteration->quotas.count = 0;
   for (int i = 0; i < iteration->user_limits.count; i++) {
-    wsp_scoped_rule cap = iteration->user_limits.items[i];
-    if (preprocess && !(cap.scope & open))
+    wsp_scoped_rule quota = iteration->user_limits.items[i];
+    if (preprocess && !(quota.scope & open))
       continue;
-    if (cap.rule->type == WSP_RULE_AT_LEAST)
-      cap.bound = users_so_far(iteration, cap.scope) + 1 +
-                  wsp_popcount(cap.scope & ~iteration->assigned) - cap.bound;
-    if (!preprocess || wsp_popcount(cap.scope & open) > cap.bound)
-      iteration->caps.items[iteration->caps.count++] = cap;
+    if (quota.rule->type == WSP_RULE_AT_LEAST)
+      quota.bound = users_so_far(iteration, quota.scope) + 1 +
+                    wsp_popcount(quota.scope & ~iteration->assigned) - quota.bound;
+    if (!preprocess || wsp_popcount(quota.scope & open) > quota.bound)
+      iteration->quotas.items[iteration->quotas.count++] = quota;
   }
 }
 
-static bool within_caps(wsp_iteration *iteration, uint64_t block) {
-  if (!iteration->has_caps)
-    list_caps(iteration);
-  for (int i = 0; i < iteration->caps.count; i++) {
-    uint64_t share = block & iteration->caps.items[i].scope;
-    if (share && wsp_popcount(share) > iteration->caps.items[i].bound)
+static bool within_quotas(wsp_iteration *iteration, uint64_t block) {
+  if (!iteration->has_quotas)
+    list_quotas(iteration);
+  for (int i = 0; i < iteration->quotas.count; i++) {
+    uint64_t share = block & iteration->quotas.items[i].scope;
+    if (share && wsp_popcount(share) > iteration->quotas.items[i].bound)
       return false;
   }
   return true;
@@ -152,34 +152,34 @@ static bool keep_extension(wsp_iteration *iteration, uint64_t block) {
   return false;
 }
 
-/* Adds each later bundle to `block` in turn. Not-equals rules and caps stay broken when steps are
+/* Adds each later atom to `block` in turn. Not-equals rules and quotas stay broken when steps are
  * added, so they prune whole branches. A block that an earlier user could have taken from this very
  * pattern has been judged already, so it is passed over. Returns false to stop. The depth is at
  * most the number of steps. */
-static bool try_subsets(wsp_iteration *iteration, const bundle *bundles, int count, bundle block) {
-  for (int i = 0; i < count && !(block.offered & bundles[i].rest_offered); i++) {
-    if (bundles[i].steps & block.separated)
+static bool try_subsets(wsp_iteration *iteration, const atom *atoms, int count, atom block) {
+  for (int i = 0; i < count && !(block.able & atoms[i].rest_able); i++) {
+    if (atoms[i].steps & block.separated)
       continue;
-    bundle larger = {block.steps | bundles[i].steps, block.separated | bundles[i].separated,
-                     block.offered & bundles[i].offered, 0};
+    atom larger = {block.steps | atoms[i].steps, block.separated | atoms[i].separated,
+                   block.able & atoms[i].able, 0};
     if (!wsp_tick(iteration->context, 50))
       return false;
-    if (!larger.offered && propagate_at_most(iteration, larger.steps)) {
-      if (!within_caps(iteration, larger.steps))
+    if (!larger.able && propagate_at_most(iteration, larger.steps)) {
+      if (!within_quotas(iteration, larger.steps))
         continue;
       if (fits_listed_patterns(iteration, larger.steps) && !keep_extension(iteration, larger.steps))
         return false;
     }
-    if (i + 1 < count && !try_subsets(iteration, bundles + i + 1, count - i - 1, larger))
+    if (i + 1 < count && !try_subsets(iteration, atoms + i + 1, count - i - 1, larger))
       return false;
   }
   return true;
 }
 
-/* A user who takes the last place in an at-most rule must take all its remaining steps. Bundling
- * those steps means that no subset breaks such a rule. Returns how many bundles the user can take.
+/* A user who takes the last place in an at-most rule must take all its remaining steps. With those
+ * steps as one atom, no subset breaks such a rule. Returns how many atoms the user can take.
  */
-static int make_bundles(wsp_iteration *iteration, uint64_t open, bundle *bundles) {
+static int make_atoms(wsp_iteration *iteration, uint64_t open, atom *atoms) {
   iteration->tight.count = 0;
   for (int i = 0; i < iteration->at_most.count; i++) {
     uint64_t scope = iteration->at_most.items[i].scope, left = scope & ~iteration->assigned;
@@ -200,26 +200,26 @@ static int make_bundles(wsp_iteration *iteration, uint64_t open, bundle *bundles
            rule < iteration->tight.items + iteration->tight.count; rule++)
         steps |= rule->left & -(uint64_t)((rule->room == 1) & ((rule->left & steps) != 0));
     }
-    bundles[count] =
-        (bundle){steps, separated_from(iteration, steps), rounds_offering(iteration, steps), 0};
-    count += !(steps & (~open | bundles[count].separated));
+    atoms[count] =
+        (atom){steps, separated_from(iteration, steps), stages_able(iteration, steps), 0};
+    count += !(steps & (~open | atoms[count].separated));
   }
-  uint64_t rest_offered = ~(uint64_t)0;
+  uint64_t rest_able = ~(uint64_t)0;
   for (int i = count - 1; i >= 0; i--)
-    bundles[i].rest_offered = rest_offered &= bundles[i].offered;
+    atoms[i].rest_able = rest_able &= atoms[i].able;
   return count;
 }
 
-void wsp_extend_pattern(wsp_iteration *iteration, int number, uint64_t rounds_seen) {
+void wsp_extend_pattern(wsp_iteration *iteration, int number, uint64_t stages_seen) {
   const wsp_pattern *pattern = wsp_pattern_at(&iteration->patterns, number);
   uint64_t open = iteration->rights & ~pattern->assigned;
-  if (!open || (rounds_offering(iteration, open) & rounds_seen))
+  if (!open || (stages_able(iteration, open) & stages_seen))
     return;
   iteration->number = number;
   iteration->assigned = pattern->assigned;
   iteration->block_count = wsp_pattern_blocks(&iteration->patterns, pattern, iteration->blocks);
-  bundle bundles[WSP_ITERATIVE_STEPS];
-  int count = make_bundles(iteration, open, bundles);
-  iteration->has_caps = false;
-  try_subsets(iteration, bundles, count, (bundle){.offered = rounds_seen});
+  atom atoms[WSP_ITERATIVE_STEPS];
+  int count = make_atoms(iteration, open, atoms);
+  iteration->has_quotas = false;
+  try_subsets(iteration, atoms, count, (atom){.able = stages_seen});
 }

@@ -1,4 +1,4 @@
-/* Lines 10 to 27 of Algorithm 1: all the ways in which one user can extend one pattern. */
+/* Lines 10 to 27 of Algorithm 1: every extension of one pattern by one user. */
 #ifndef WSP_EXTEND_H
 #define WSP_EXTEND_H
 
@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
   uint64_t steps;
-  int round, user;
+  int stage, user;
 } wsp_taker;
 
 enum { WSP_REMEMBERED_TAKERS = 1 << 12 };
@@ -33,34 +33,34 @@ typedef struct {
   uint64_t all_steps;
   uint64_t separated[WSP_ITERATIVE_STEPS];
   wsp_scoped_rules at_most, listed;
-  wsp_scoped_rules limits; /* at-least and max-load: both cap a user's share of the scope */
+  wsp_scoped_rules limits; /* at-least and max-load: both limit a user's share of the scope */
   uint64_t *remaining;     /* users still to come */
 
-  /* The round: one user against every pattern. */
-  int round, user;
+  /* The stage: one user against every pattern. */
+  int stage, user;
   uint64_t rights;
   wsp_scoped_rules user_limits;
   int useful, super_useful; /* the first of each kind that was seen, or WSP_NOBODY */
   wsp_taker *takers;
-  /* Per step, the last 64 rounds whose user could take it, the latest lowest; and by round, how
+  /* Per step, the last 64 stages whose user could take it, the latest lowest; and by stage, how
    * many patterns there were at its start. */
-  uint64_t offered[WSP_ITERATIVE_STEPS];
+  uint64_t able[WSP_ITERATIVE_STEPS];
   int known_at[64];
 
   /* The pattern at hand. */
   int number;
   uint64_t assigned, blocks[WSP_ITERATIVE_STEPS];
   int block_count;
-  bool has_caps;
-  wsp_scoped_rules caps; /* `bound` is how many more steps of the scope the user may take */
+  bool has_quotas;
+  wsp_scoped_rules quotas; /* `bound` is how many more steps of the scope the user may take */
   WSP_LIST(wsp_tight_rule) tight;
   wsp_tight_rule *critical;
 
   uint64_t last_block; /* when not 0, pattern `number` and this block are a complete plan */
 } wsp_iteration;
 
-/* Stops early on a complete plan and on failure. `rounds_seen` marks, as in `offered`, the rounds
+/* Stops early on a complete plan and on failure. `stages_seen` marks, as in `able`, the stages
  * that have had this pattern already. */
-void wsp_extend_pattern(wsp_iteration *iteration, int number, uint64_t rounds_seen);
+void wsp_extend_pattern(wsp_iteration *iteration, int number, uint64_t stages_seen);
 
 #endif

@@ -1,4 +1,5 @@
-/* The outer loop of Algorithm 1: user by user. */
+/* The outer loop of Algorithm 1: dynamic programming over patterns, with a *stage* for each user.
+ * Rules see only who shares steps, so one partial plan can stand for all that have its pattern. */
 #include "iterative/extend.h"
 
 static bool take_rule(wsp_arena *arena, wsp_iteration *iteration, const wsp_rule *rule) {
@@ -36,7 +37,7 @@ static uint64_t *start_iteration(wsp_arena *arena, wsp_iteration *iteration) {
     if (!take_rule(arena, iteration, &problem->rules.items[i]))
       return NULL;
   iteration->user_limits.items = WSP_NEW(arena, wsp_scoped_rule, iteration->limits.count);
-  iteration->caps.items = WSP_NEW(arena, wsp_scoped_rule, iteration->limits.count);
+  iteration->quotas.items = WSP_NEW(arena, wsp_scoped_rule, iteration->limits.count);
   iteration->tight.items = WSP_NEW(arena, wsp_tight_rule, iteration->at_most.count);
   iteration->critical = WSP_NEW(arena, wsp_tight_rule, iteration->at_most.count);
   iteration->takers = WSP_NEW(arena, wsp_taker, WSP_REMEMBERED_TAKERS);
@@ -58,10 +59,10 @@ static uint64_t *start_iteration(wsp_arena *arena, wsp_iteration *iteration) {
 }
 
 /* Section 3.1, per user. Not-equals rules need nothing here: they are masks already. */
-static void start_round(wsp_iteration *iteration, int user, uint64_t rights) {
+static void start_stage(wsp_iteration *iteration, int user, uint64_t rights) {
   for (int step = 0; step < iteration->problem->step_count; step++)
-    iteration->offered[step] = iteration->offered[step] << 1 | (iteration->rights >> step & 1);
-  iteration->known_at[++iteration->round % 64] = iteration->patterns.count;
+    iteration->able[step] = iteration->able[step] << 1 | (iteration->rights >> step & 1);
+  iteration->known_at[++iteration->stage % 64] = iteration->patterns.count;
   iteration->user = user;
   iteration->rights = rights;
   iteration->useful = iteration->super_useful = WSP_NOBODY;
@@ -111,25 +112,25 @@ static void write_plan(const wsp_iteration *iteration, int *plan) {
 
 static void extend_patterns(wsp_iteration *iteration, int known) {
   wsp_context *context = iteration->context;
-  int age = WSP_MIN(iteration->round - 1, 63);
+  int age = WSP_MIN(iteration->stage - 1, 63);
   for (int number = 0; number < known && !iteration->last_block && wsp_tick(context, 200);
        number++) {
-    while (number >= iteration->known_at[(iteration->round - age) % 64])
+    while (number >= iteration->known_at[(iteration->stage - age) % 64])
       age--;
     wsp_extend_pattern(iteration, number, wsp_low_bits(age));
     if (number % 256 == 0 && wsp_log_due(context))
       wsp_log(context, "iterating for %.0f s: user %d, %d patterns", wsp_now() - context->started,
-              iteration->round, iteration->patterns.count);
+              iteration->stage, iteration->patterns.count);
   }
 }
 
-static void run_rounds(wsp_iteration *iteration, const uint64_t *rights) {
+static void run_stages(wsp_iteration *iteration, const uint64_t *rights) {
   wsp_context *context = iteration->context;
   wsp_counters *counters = &context->counters;
   int useless = 0;
   for (int user; !iteration->last_block && wsp_ok(context) && (user = next_user(iteration)) >= 0;) {
     int known = iteration->patterns.count;
-    start_round(iteration, user, rights[user]);
+    start_stage(iteration, user, rights[user]);
     counters->users_considered++;
     extend_patterns(iteration, known);
     if (iteration->patterns.count > known || iteration->last_block || !wsp_ok(context))
@@ -161,7 +162,7 @@ wsp_outcome wsp_iterate(wsp_context *context, const wsp_problem *problem, unsign
   bool ready = wsp_patterns_init(&iteration.patterns, &arena, problem->step_count);
   const uint64_t *rights = ready ? start_iteration(&arena, &iteration) : NULL;
   if (rights && iteration.all_steps)
-    run_rounds(&iteration, rights);
+    run_stages(&iteration, rights);
   if (iteration.last_block)
     write_plan(&iteration, plan);
   wsp_patterns_free(&iteration.patterns);

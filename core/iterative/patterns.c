@@ -17,7 +17,7 @@ static size_t pattern_size(const wsp_pattern_set *set) {
 
 wsp_pattern *wsp_pattern_at(const wsp_pattern_set *set, int number) {
   size_t offset = (size_t)(number & ((1 << PAGE_BITS) - 1)) * pattern_size(set);
-  return (void *)(set->pages.items[number >> PAGE_BITS].bytes + offset);
+  return (void *)(set->pages.items[number >> PAGE_BITS] + offset);
 }
 
 static wsp_pattern *append_pattern(wsp_pattern_set *set) {
@@ -25,8 +25,8 @@ static wsp_pattern *append_pattern(wsp_pattern_set *set) {
     wsp_fail(set->arena->context, WSP_MEMORY_LIMIT,
              "memory limit reached: the iterative engine holds at most %d patterns", MOST_PATTERNS);
   if (set->count >> PAGE_BITS == set->pages.count) {
-    wsp_pattern_page page = {wsp_alloc(set->arena, 1 << PAGE_BITS, pattern_size(set))};
-    if (!page.bytes || !WSP_PUSH(set->arena, &set->pages, page))
+    char *page = wsp_alloc(set->arena, 1 << PAGE_BITS, pattern_size(set));
+    if (!page || !WSP_PUSH(set->arena, &set->pages, page))
       return NULL;
   }
   return wsp_pattern_at(set, set->count++);

@@ -17,14 +17,10 @@ typedef struct {
 } wsp_pattern;
 
 typedef struct {
-  char *bytes;
-} wsp_pattern_page;
-
-typedef struct {
   wsp_arena *arena;
   int words, count;
   unsigned char word_of[WSP_ITERATIVE_STEPS], shift_of[WSP_ITERATIVE_STEPS];
-  WSP_LIST(wsp_pattern_page) pages;
+  WSP_LIST(char *) pages;
   wsp_arena slot_arena;
   uint64_t *slots; /* the upper half of the hash, then the pattern's number plus 1 */
   size_t slot_mask;

@@ -1,5 +1,5 @@
-/* The three ways to narrow the state, and the way back. */
-#include "search/ways.h"
+/* Narrows the state by merging, separating or dropping users, and undoes that from the trail. */
+#include "search/tables.h"
 
 /* A soft rule that is not enforced yet may notice that it is broken, but may not narrow. */
 WSP_INLINE bool withhold(wsp_search *search) {
@@ -47,8 +47,8 @@ WSP_DISPATCH(extern, bool, wsp_merge, (wsp_search * search, int a, int b), (sear
 /* If `single` is down to one user, that user is lost to `other`. */
 static bool deny_only_user(wsp_search *search, int single, int other) {
   int user = wsp_next(wsp_users(search, single), search->user_words, 0);
-  int owner = (int)search->owner[user] - 1;
-  return owner < 0 || wsp_root(search, owner) != single || wsp_drop_user(search, other, user);
+  int holder = (int)search->fixed_to[user] - 1;
+  return holder < 0 || wsp_root(search, holder) != single || wsp_drop_user(search, other, user);
 }
 
 bool wsp_separate(wsp_search *search, int a, int b) {

@@ -27,12 +27,12 @@ bool wsp_budget_init(wsp_search *search) {
 }
 
 /* The rules of one constraint are posted one after the other, and it is paid for once. */
-int wsp_price_of(wsp_search *search, const wsp_rule *rule) {
+int wsp_soft_index(wsp_search *search, const wsp_rule *rule) {
   wsp_budget *budget = search->budget;
   if (budget->soft_count == 0 || budget->soft[budget->soft_count - 1].origin != rule->origin) {
     const wsp_workflow *workflow = search->component->problem->workflow;
     budget->soft[budget->soft_count++] = (wsp_soft_constraint){
-        rule->origin, workflow->constraints.items[rule->origin].weight, WSP_UNDECIDED};
+        rule->origin, workflow->constraints.items[rule->origin].weight, WSP_SOFT_OPEN};
   }
   return budget->soft_count - 1;
 }
@@ -56,7 +56,7 @@ int wsp_cheapest_user(const wsp_search *search, int block) {
   return last;
 }
 
-void wsp_price_block(wsp_search *search, int block) {
+void wsp_update_costs(wsp_search *search, int block) {
   wsp_budget *budget = search->budget;
   if (!budget->costs)
     return;
@@ -71,36 +71,36 @@ void wsp_price_block(wsp_search *search, int block) {
   wsp_tick(search->context, search->user_count);
 }
 
-double wsp_paid(const wsp_search *search) {
+double wsp_penalty(const wsp_search *search) {
   const wsp_budget *budget = search->budget;
-  double paid = 0;
+  double penalty = 0;
   for (int i = 0; i < budget->soft_count; i++)
-    if (budget->soft[i].state == WSP_PAID)
-      paid += budget->soft[i].weight;
-  return paid;
+    if (budget->soft[i].state == WSP_SOFT_BROKEN)
+      penalty += budget->soft[i].weight;
+  return penalty;
 }
 
 double wsp_least_cost(const wsp_search *search) {
-  double least = wsp_paid(search);
+  double least = wsp_penalty(search);
   WSP_EACH_BIT(block, search->blocks, search->step_words) {
     least += search->budget->least[block].cost;
   }
   return least;
 }
 
-static void enforce_dear_constraints(wsp_search *search, double slack) {
+static void enforce_heavy_constraints(wsp_search *search, double slack) {
   wsp_budget *budget = search->budget;
   bool changed = false;
   for (int i = 0; i < budget->soft_count; i++) {
-    if (budget->soft[i].state == WSP_UNDECIDED && budget->soft[i].weight > slack) {
-      wsp_store(search, &budget->soft[i].state, WSP_ENFORCED);
+    if (budget->soft[i].state == WSP_SOFT_OPEN && budget->soft[i].weight > slack) {
+      wsp_store(search, &budget->soft[i].state, WSP_SOFT_ENFORCED);
       changed = true;
     }
   }
   if (!changed)
     return;
-  for (int i = 0; i < search->rule_count; i++)
-    if (search->propagators[i].price >= 0)
+  for (int i = 0; i < search->propagator_count; i++)
+    if (search->propagators[i].soft_index >= 0)
       wsp_add(search->pending, i);
 }
 
@@ -109,7 +109,7 @@ bool wsp_propagate_budget(wsp_search *search) {
   double slack = budget->limit - wsp_least_cost(search);
   if (slack < 0)
     return false;
-  enforce_dear_constraints(search, slack);
+  enforce_heavy_constraints(search, slack);
   WSP_EACH_BIT(block, search->blocks, search->step_words) {
     double least = budget->least[block].cost;
     if (budget->most[block].cost - least <= slack)

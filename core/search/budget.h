@@ -14,7 +14,7 @@ typedef union {
   uint64_t bits;
 } wsp_cost_word;
 
-enum { WSP_UNDECIDED, WSP_ENFORCED, WSP_PAID };
+enum { WSP_SOFT_OPEN, WSP_SOFT_ENFORCED, WSP_SOFT_BROKEN };
 
 typedef struct {
   int origin;
@@ -37,12 +37,12 @@ static inline double wsp_below(double cost) {
 }
 
 bool wsp_budget_init(wsp_search *search);
-int wsp_price_of(wsp_search *search, const wsp_rule *rule);
-void wsp_price_block(wsp_search *search, int block);
+int wsp_soft_index(wsp_search *search, const wsp_rule *rule);
+void wsp_update_costs(wsp_search *search, int block);
 bool wsp_propagate_budget(wsp_search *search);
 double wsp_block_cost(const wsp_search *search, int block, int user);
 int wsp_cheapest_user(const wsp_search *search, int block);
-double wsp_paid(const wsp_search *search);
+double wsp_penalty(const wsp_search *search);
 double wsp_least_cost(const wsp_search *search);
 
 #endif

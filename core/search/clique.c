@@ -6,7 +6,7 @@
  * step of each. */
 #include "search/pigeonholes.h"
 #include "search/post.h"
-#include "search/ways.h"
+#include "search/tables.h"
 
 /* How many anchors the block could join, or -1 if it is one. Sets `last` to one of them. */
 WSP_INLINE int count_options(bool avx2, const wsp_search *search, const wsp_propagator *self,
@@ -28,7 +28,7 @@ WSP_DISPATCH(static, bool, propagate_clique, (wsp_search * search, wsp_propagato
              (search, self)) {
   int *blocks = search->list, count = wsp_list_blocks(search, self, blocks);
   if (count <= self->bound)
-    return wsp_retire(search, self);
+    return wsp_entail(search, self);
   wsp_tick(search->context, (int64_t)count * self->bound);
   for (int i = 0; i < count; i++) {
     int block = wsp_root(search, blocks[i]), anchor = 0, anchors = (int)self->state[0];
@@ -82,17 +82,17 @@ WSP_DISPATCH(static, float, propose_clique,
     }
   }
   *choice = (wsp_choice){WSP_CHOOSE_PAIR, best, roomiest_anchor(search, self, best), 0};
-  /* One block's options settle far less than a table's ways do. */
+  /* One block's options settle far less than a table's tuples do. */
   return (float)(8 * (fewest + spare));
 }
 
 static const wsp_handler clique_handler = {true, propagate_clique, propose_clique, NULL};
 
 bool wsp_post_at_most(wsp_search *search, const wsp_rule *rule) {
-  if (wsp_rule_blocks(search, rule, search->list) <= rule->bound || wsp_post_ways(search, rule))
+  if (wsp_rule_blocks(search, rule, search->list) <= rule->bound || wsp_post_table(search, rule))
     return true;
   wsp_propagator *self = wsp_attach(search, rule, &clique_handler, rule->bound, rule->bound + 1);
   /* Anchors are taken in the order of the steps, so start from a large clique. */
-  return self && !wsp_bound_too_low(search, rule) &&
+  return self && !wsp_at_most_too_low(search, rule) &&
          wsp_front_clique(search, self->steps, self->size);
 }

@@ -11,7 +11,7 @@ static bool propagate_at_least(wsp_search *search, wsp_propagator *self) {
     for (int j = 0; j < i; j++)
       if (!wsp_separate(search, blocks[i], blocks[j]))
         return false;
-  return wsp_retire(search, self);
+  return wsp_entail(search, self);
 }
 
 static const wsp_handler at_least_handler = {.propagate = propagate_at_least};
@@ -20,8 +20,8 @@ bool wsp_post_at_least(wsp_search *search, const wsp_rule *rule) {
   if (rule->bound <= 1)
     return true;
   int count = wsp_rule_blocks(search, rule, search->list);
-  return (rule->soft || (wsp_places_suffice(search, search->list, count, 1, rule->bound) &&
-                         !wsp_bound_too_high(search, rule))) &&
+  return (rule->soft || (wsp_users_suffice(search, search->list, count, 1, rule->bound) &&
+                         !wsp_at_least_too_high(search, rule))) &&
          wsp_attach(search, rule, &at_least_handler, rule->bound, 0);
 }
 
@@ -53,6 +53,6 @@ bool wsp_post_max_load(wsp_search *search, const wsp_rule *rule) {
   for (int i = 0; i < rule->size; i++)
     search->list[i] = wsp_root(search, wsp_rule_step(search, rule, i));
   return (rule->soft ||
-          wsp_places_suffice(search, search->list, rule->size, rule->bound, rule->size)) &&
+          wsp_users_suffice(search, search->list, rule->size, rule->bound, rule->size)) &&
          wsp_attach(search, rule, &max_load_handler, rule->bound, 0);
 }

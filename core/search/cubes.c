@@ -1,10 +1,10 @@
-/* Cuts a search into cubes, for threads and for slices.
+/* Cube and conquer: cuts a search into cubes, for threads and for slices.
  *
  * A cube only says which steps share a user. That names no user, so it is as true of the users whom
  * the search has set aside as of those it kept, and the cubes divide the plans exactly. */
 #include "search/engine.h"
 
-#include "search/ways.h"
+#include "search/tables.h"
 
 #include <stdlib.h>
 
@@ -14,8 +14,8 @@ bool wsp_enter_cube(wsp_search *search, const wsp_cube *cube) {
   wsp_backtrack(search, 0);
   for (int i = 0; i < cube->count; i++) {
     const wsp_pairing *pairing = &cube->pairings[i];
-    if (!wsp_take(search, &(wsp_choice){WSP_CHOOSE_PAIR, pairing->a, pairing->b, 0},
-                  pairing->together))
+    if (!wsp_branch(search, &(wsp_choice){WSP_CHOOSE_PAIR, pairing->a, pairing->b, 0},
+                    pairing->together))
       return false;
   }
   return true;
@@ -32,7 +32,7 @@ static float guess_size(const wsp_search *search) {
   WSP_EACH_BIT(index, search->active, search->rule_words) {
     const wsp_propagator *table = &search->propagators[index];
     if (wsp_has(search->tables, index))
-      size += rough_log(wsp_count_ways(table, table->way_words));
+      size += rough_log(wsp_count_tuples(table, table->tuple_words));
   }
   return size + (float)wsp_count(search->blocks, search->step_words);
 }
@@ -68,7 +68,7 @@ static void halve_cube(wsp_search *search, wsp_cubes *cubes, int index) {
   int mark = search->trail.count;
   for (int together = 1; together >= 0; together--) {
     wsp_cube half = {WSP_NEW(search->arena, wsp_pairing, whole.count + 1), whole.count + 1, 0};
-    if (half.pairings && wsp_take(search, &choice, together)) {
+    if (half.pairings && wsp_branch(search, &choice, together)) {
       for (int i = 0; i < whole.count; i++)
         half.pairings[i] = whole.pairings[i];
       half.pairings[whole.count] = (wsp_pairing){choice.a, choice.b, together};
@@ -94,7 +94,7 @@ bool wsp_cut_cubes(wsp_search *search, int wanted, wsp_cubes *cubes) {
   *cubes = (wsp_cubes){0};
   /* The rules' weights speak of the corner that the search was last in. Cutting by them makes the
    * cubes add up to a fifth more nodes. */
-  for (int i = 0; i < search->rule_count; i++)
+  for (int i = 0; i < search->propagator_count; i++)
     search->propagators[i].weight = 0;
   if (!WSP_PUSH(search->arena, cubes, (wsp_cube){NULL, 0, 0}))
     return false;

@@ -18,7 +18,7 @@ static void share_blame(const wsp_turns *turns, bool by_staffing, float *blame) 
   }
   if (by_staffing || !search)
     return;
-  for (int i = 0; i < search->rule_count; i++)
+  for (int i = 0; i < search->propagator_count; i++)
     if (search->propagators[i].rule->origin >= 0)
       blame[search->propagators[i].rule->origin] += search->propagators[i].weight / search->bump;
 }

@@ -15,10 +15,10 @@ typedef struct {
 wsp_outcome wsp_search_plan(wsp_context *context, const wsp_problem *problem,
                             const wsp_settings *settings, wsp_effort effort, int *plan);
 
-/* cheapest.c. Improves a valid plan of a priced problem to the cheapest, or as far as the limits
+/* minimize.c. Improves a valid plan of a priced problem to the cheapest, or as far as the limits
  * allow, and returns a lower bound. A `unit` that is not 0 says that each cost is a whole number of
  * units plus a remainder, and that remainders never add up to a unit. */
-double wsp_search_cheapest(wsp_context *context, const wsp_problem *problem,
+double wsp_search_minimize(wsp_context *context, const wsp_problem *problem,
                            const wsp_settings *settings, double unit, int *plan);
 
 /* cubes.c. A cube is a list of decisions about pairs of steps. */

@@ -1,30 +1,30 @@
-/* The depth-first search: choose, say yes, and on a conflict go back and say no. */
+/* Choose, say yes, and on a conflict go back and say no. Choices follow dom/wdeg: what has failed
+ * most per alternative is likely to fail again, and failing early keeps the tree small. */
 #include "search/explore.h"
 #include "search/budget.h"
 #include "search/pigeonholes.h"
 
-/* Takes the branch with most conflicts per alternative. Users come last, when a matching usually
- * settles them all at once, unless they have been the trouble before. False if there is
- * nothing to choose, because there is a plan. */
+/* Users come last, when a matching usually settles them all at once, unless they have been the
+ * trouble before. False if there is nothing to choose, because there is a plan. */
 static bool choose(wsp_search *search, wsp_choice *choice) {
   float best = wsp_propose_pair(search, choice);
   for (int w = 0; w < search->rule_words; w++) {
     WSP_EACH_IN_WORD(index, search->active[w] & search->proposers[w], w * 64) {
       wsp_propagator *propagator = &search->propagators[index.at];
-      wsp_choice offer;
-      float options = propagator->handler->propose(search, propagator, &offer);
+      wsp_choice candidate;
+      float options = propagator->handler->propose(search, propagator, &candidate);
       float urgency = (propagator->weight + search->bump) / options;
       if (urgency > best) {
         best = urgency;
-        *choice = offer;
-        choice->owner = index.at;
+        *choice = candidate;
+        choice->propagator = index.at;
       }
     }
   }
   if (best > 0 && search->users_blamed) {
-    wsp_choice offer;
-    if (wsp_propose_user(search, &offer) > best)
-      *choice = offer;
+    wsp_choice candidate;
+    if (wsp_propose_user(search, &candidate) > best)
+      *choice = candidate;
   }
   if (best == 0 && wsp_assign_users(search, choice))
     return false;
@@ -34,10 +34,10 @@ static bool choose(wsp_search *search, wsp_choice *choice) {
 }
 
 static bool decide(wsp_search *search, const wsp_choice *choice, bool yes) {
-  if (choice->type == WSP_CHOOSE_OWN) {
-    wsp_propagator *owner = &search->propagators[choice->owner];
-    wsp_add(search->pending, choice->owner);
-    return owner->handler->decide(search, owner, choice, yes);
+  if (choice->type == WSP_CHOOSE_CUSTOM) {
+    wsp_propagator *self = &search->propagators[choice->propagator];
+    wsp_add(search->pending, choice->propagator);
+    return self->handler->decide(search, self, choice, yes);
   }
   int block = wsp_root(search, choice->a);
   if (choice->type == WSP_CHOOSE_USER)
@@ -45,7 +45,7 @@ static bool decide(wsp_search *search, const wsp_choice *choice, bool yes) {
   return (yes ? wsp_merge : wsp_separate)(search, block, wsp_root(search, choice->b));
 }
 
-bool wsp_take(wsp_search *search, const wsp_choice *choice, bool yes) {
+bool wsp_branch(wsp_search *search, const wsp_choice *choice, bool yes) {
   return decide(search, choice, yes) && wsp_propagate(search);
 }
 
@@ -54,7 +54,7 @@ static void age_weights(wsp_search *search) {
   search->bump *= 1.001F;
   if (search->bump < 1e6F)
     return;
-  for (int i = 0; i < search->rule_count; i++)
+  for (int i = 0; i < search->propagator_count; i++)
     search->propagators[i].weight /= search->bump;
   for (int step = 0; step < search->step_count; step++)
     search->step_weights[step] /= search->bump;
@@ -64,7 +64,7 @@ static void age_weights(wsp_search *search) {
 /* Restarting throws work away, so it is only for a run that is getting nowhere: one stuck deep
  * below early decisions that the weights would no longer make. Reviews grow rarer, so the search
  * stays complete. */
-static bool hopeless(wsp_progress *run) {
+static bool restart_is_due(wsp_tree_estimate *run) {
   if (++run->conflicts < run->next_review)
     return false;
   run->next_review += run->next_review / 2;
@@ -72,10 +72,10 @@ static bool hopeless(wsp_progress *run) {
 }
 
 /* Leaves a conflict. Returns whether the state that it reaches is consistent. */
-static bool retreat(wsp_search *search, wsp_progress *run) {
+static bool leave_conflict(wsp_search *search, wsp_tree_estimate *run) {
   age_weights(search);
   run->done += run->share;
-  if (hopeless(run)) {
+  if (restart_is_due(run)) {
     wsp_backtrack(search, search->frames.items[0].mark);
     search->frames.count = 0;
     run->share = 1;
@@ -85,26 +85,26 @@ static bool retreat(wsp_search *search, wsp_progress *run) {
   wsp_frame frame = search->frames.items[--search->frames.count];
   wsp_backtrack(search, frame.mark);
   run->share = frame.share;
-  return wsp_take(search, &frame.choice, false);
+  return wsp_branch(search, &frame.choice, false);
 }
 
 void wsp_restart(wsp_search *search) {
   search->frames.count = 0;
-  search->progress = (wsp_progress){.share = 1, .next_review = 200};
+  search->estimate = (wsp_tree_estimate){.share = 1, .next_review = 200};
 }
 
 wsp_outcome wsp_explore(wsp_search *search, int64_t nodes, int64_t work) {
   wsp_counters *counters = &search->context->counters;
   int64_t last_node = nodes ? counters->nodes + nodes : INT64_MAX,
           end = wsp_work(search->context) + work;
-  wsp_progress *run = &search->progress;
+  wsp_tree_estimate *run = &search->estimate;
   bool consistent = true;
   while (wsp_tick(search->context, 10 * (int64_t)search->step_count)) {
     if (!consistent) {
       counters->conflicts++;
       if (search->frames.count == 0)
         return WSP_UNSAT;
-      consistent = retreat(search, run) && !wsp_pigeonholed(search);
+      consistent = leave_conflict(search, run) && !wsp_clique_lacks_users(search);
       continue;
     }
     if (counters->nodes >= last_node || wsp_work(search->context) >= end)
@@ -122,7 +122,7 @@ wsp_outcome wsp_explore(wsp_search *search, int64_t nodes, int64_t work) {
     run->share /= 2;
     if (WSP_PUSH(search->arena, &search->frames,
                  (wsp_frame){choice, search->trail.count, run->share}))
-      consistent = wsp_take(search, &choice, true);
+      consistent = wsp_branch(search, &choice, true);
   }
   return WSP_UNKNOWN;
 }

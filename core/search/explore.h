@@ -5,7 +5,7 @@
 #include "search/search.h"
 
 /* Takes one branch, and propagates. False on a conflict. */
-bool wsp_take(wsp_search *search, const wsp_choice *choice, bool yes);
+bool wsp_branch(wsp_search *search, const wsp_choice *choice, bool yes);
 /* Goes on from where it stopped, for at most `nodes` nodes (0: no limit) and about so much `work`,
  * and leaves the state narrowed: the caller backtracks. WSP_SAT leaves a plan. With a budget it
  * goes on after each plan, and WSP_UNSAT means that none within the limit is left. */
@@ -16,7 +16,7 @@ void wsp_restart(wsp_search *search);
 /* pairs.c. Returns how urgent the best pair is; 0 if no table is open. */
 float wsp_propose_pair(wsp_search *search, wsp_choice *choice);
 
-/* users.c. The first completes the plan, or else offers a branch and returns false. */
+/* users.c. The first completes the plan, or else proposes a branch and returns false. */
 bool wsp_assign_users(wsp_search *search, wsp_choice *choice);
 float wsp_propose_user(wsp_search *search, wsp_choice *choice);
 int wsp_pick_user(wsp_search *search, int block);

@@ -1,17 +1,17 @@
 /* Chooses the pair of blocks to branch on.
  *
- * A refutation is short when each decision, either way, brings several tables close to failing. So:
- * - A table is *tight* by the merges it still needs per way it has left. In a wide table the ways
- *   grow so fast with the merges that those count twice.
- * - A pair scores the tightness of each table that holds it, times the share of that table's ways
- *   that join it. Keeping such a pair apart kills many ways.
+ * A refutation is short when each decision, yes or no, brings several tables close to failing. So:
+ * - A table is *tight* by the merges it still needs per tuple it has left. In a wide table the
+ * tuples grow so fast with the merges that those count twice.
+ * - A pair scores the tightness of each table that holds it, times the share of that table's tuples
+ *   that join it. Keeping such a pair apart kills many tuples.
  * - A block's *heat* adds up the tightness of its tables, more so for those that have failed
  *   lately. Merging hot blocks tightens all of them at once.
- * - A merge that loses many users rules out further merges, which decides among close rivals.
+ * - A merge that loses many users rules out further merges, which decides among close pairs.
  * Only tables and pairs within reach of the best are looked at closely; the rest almost never win.
  */
 #include "search/explore.h"
-#include "search/ways.h"
+#include "search/tables.h"
 
 /* A table's conflicts count against this many that every table is credited with. */
 enum { CREDITED_CONFLICTS = 20 };
@@ -25,9 +25,9 @@ WSP_INLINE int slot_of(const wsp_search *search, unsigned a, unsigned b) {
 /* Adds to the heat of the table's blocks. Returns its tightness. */
 WSP_INLINE float heat_blocks(wsp_search *search, wsp_propagator *table, int words, int size) {
   uint64_t heads = wsp_heads(table);
-  table->per_way = 1 / (float)wsp_count_ways(table, words);
+  table->per_tuple = 1 / (float)wsp_count_tuples(table, words);
   float merges = (float)(wsp_popcount(heads) - table->bound);
-  float tightness = (size > 5 ? merges : 1) * merges * table->per_way;
+  float tightness = (size > 5 ? merges : 1) * merges * table->per_tuple;
   float heat = tightness * merges * (table->weight + (float)CREDITED_CONFLICTS * search->bump);
   WSP_UNROLL
   for (int p = 0; p < size; p++)
@@ -53,17 +53,17 @@ WSP_INLINE float peak_heat(wsp_search *search, const wsp_propagator *table, int 
 /* Adds to the scores of the table's open pairs, and lists them. Returns the list's length. */
 WSP_INLINE int score_pairs(wsp_search *search, const wsp_propagator *table, int count, int words,
                            int size) {
-  float per_way = table->tightness * table->per_way;
+  float per_tuple = table->tightness * table->per_tuple;
   WSP_EACH_IN_WORD(p, wsp_heads(table), 0) {
     int a = wsp_root(search, table->steps[p.at]);
     WSP_EACH_IN_WORD(q, p.rest & (p.rest - 1), 0) {
       int b = wsp_root(search, table->steps[q.at]);
       int joined = 0, at = wsp_pair_at(words, size, p.at, q.at);
-      for (int i = wsp_busy_words(table, words) - 1; i >= 0; i--) {
-        int word = wsp_busy_word(table, words, i);
+      for (int i = wsp_nonzero_words(table, words) - 1; i >= 0; i--) {
+        int word = wsp_nonzero_word(table, words, i);
         joined += wsp_popcount(wsp_live(table)[word] & wsp_together(table, words, size, word)[at]);
       }
-      search->pair_scores[slot_of(search, a, b)] += per_way * (float)joined;
+      search->pair_scores[slot_of(search, a, b)] += per_tuple * (float)joined;
       search->pair_list[count] = a << 16 | b;
       count += joined != 0;
     }
@@ -141,14 +141,14 @@ WSP_DISPATCH(extern, float, wsp_propose_pair, (wsp_search * search, wsp_choice *
       wsp_propagator *table = &search->propagators[open[count++] = index.at];
       table->tightness = WSP_BY_SHAPE(table, heat_blocks, search, table);
       tightest = WSP_MAX(table->tightness, tightest);
-      float urgency = (table->weight + search->bump) * table->per_way;
+      float urgency = (table->weight + search->bump) * table->per_tuple;
       most_urgent = WSP_MAX(urgency, most_urgent);
     }
   }
   if (count == 0)
     return 0;
   int pairs = score_tables(search, open, front_tight_tables(search, open, count, tightest), 0.25F);
-  /* A patterns rule can be open with no pair to offer; then every table is asked. */
+  /* A patterns rule can be open with no pair to propose; then every table is asked. */
   if (pairs == 0)
     pairs = score_tables(search, open, count, 0);
   pick_pair(search, pairs, choice);

@@ -17,53 +17,53 @@ typedef struct {
   atomic_int next_cube, refuted, running;
   atomic_bool stop, solved, impossible;
   int *plan; /* written by whoever sets `solved` */
-} crew;
+} thread_pool;
 
 typedef struct {
-  crew *crew;
+  thread_pool *pool;
   bool leads;     /* runs on the calling thread */
-  bool dismissed; /* its context failed only because the crew had stopped */
+  bool dismissed; /* its context failed only because the pool had stopped */
   wsp_context context;
   wsp_thread thread;
   char padding[64]; /* keeps the next worker's counters off this one's cache lines */
 } worker;
 
-static void lock_host(crew *all) {
-  while (atomic_flag_test_and_set(&all->host_busy))
+static void lock_host(thread_pool *pool) {
+  while (atomic_flag_test_and_set(&pool->host_busy))
     wsp_nap();
 }
 
 static void *allocate_in_turn(void *data, size_t size) {
-  crew *all = ((worker *)data)->crew;
-  lock_host(all);
-  void *memory = all->host.allocate(all->host.data, size);
-  atomic_flag_clear(&all->host_busy);
+  thread_pool *pool = ((worker *)data)->pool;
+  lock_host(pool);
+  void *memory = pool->host.allocate(pool->host.data, size);
+  atomic_flag_clear(&pool->host_busy);
   return memory;
 }
 
 static void release_in_turn(void *data, void *memory) {
-  crew *all = ((worker *)data)->crew;
-  lock_host(all);
-  all->host.release(all->host.data, memory);
-  atomic_flag_clear(&all->host_busy);
+  thread_pool *pool = ((worker *)data)->pool;
+  lock_host(pool);
+  pool->host.release(pool->host.data, memory);
+  atomic_flag_clear(&pool->host_busy);
 }
 
 static void log_in_turn(void *data, const char *line) {
-  crew *all = ((worker *)data)->crew;
-  lock_host(all);
-  all->host.log(all->host.data, line);
-  atomic_flag_clear(&all->host_busy);
+  thread_pool *pool = ((worker *)data)->pool;
+  lock_host(pool);
+  pool->host.log(pool->host.data, line);
+  atomic_flag_clear(&pool->host_busy);
 }
 
 static bool worker_interrupted(void *data) {
   worker *self = data;
-  crew *all = self->crew;
-  self->dismissed = atomic_load(&all->stop);
-  if (self->dismissed || !self->leads || !all->host.interrupted)
+  thread_pool *pool = self->pool;
+  self->dismissed = atomic_load(&pool->stop);
+  if (self->dismissed || !self->leads || !pool->host.interrupted)
     return self->dismissed;
-  lock_host(all);
-  bool interrupted = all->host.interrupted(all->host.data);
-  atomic_flag_clear(&all->host_busy);
+  lock_host(pool);
+  bool interrupted = pool->host.interrupted(pool->host.data);
+  atomic_flag_clear(&pool->host_busy);
   return interrupted;
 }
 
@@ -76,14 +76,14 @@ static wsp_outcome search_cube(worker *self, wsp_turns *turns, const wsp_cube *c
     outcome = wsp_take_turn(turns, plan, &by_staffing);
   if (outcome != WSP_UNSAT || !by_staffing)
     return outcome;
-  atomic_store(&self->crew->impossible, true);
+  atomic_store(&self->pool->impossible, true);
   return WSP_UNKNOWN;
 }
 
 static void work(void *argument) {
   worker *self = argument;
-  crew *all = self->crew;
-  const wsp_component *component = all->component;
+  thread_pool *pool = self->pool;
+  const wsp_component *component = pool->component;
   wsp_arena arena = wsp_arena_on(&self->context);
   wsp_turns turns = wsp_turns_on(&arena, component, NULL);
   int *plan = WSP_NEW(&arena, int, component->problem->step_count);
@@ -91,27 +91,28 @@ static void work(void *argument) {
   if (!self->leads)
     turns.lead = turns.share = 0;
   while (turns.search) {
-    int next = atomic_fetch_add(&all->next_cube, 1);
-    if (next >= all->cubes.count)
+    int next = atomic_fetch_add(&pool->next_cube, 1);
+    if (next >= pool->cubes.count)
       break;
-    wsp_outcome outcome = search_cube(self, &turns, &all->cubes.items[next], plan);
-    if (outcome == WSP_SAT && !atomic_exchange(&all->solved, true))
+    wsp_outcome outcome = search_cube(self, &turns, &pool->cubes.items[next], plan);
+    if (outcome == WSP_SAT && !atomic_exchange(&pool->solved, true))
       for (int i = 0; i < component->step_count; i++)
-        all->plan[component->steps[i]] = plan[component->steps[i]];
+        pool->plan[component->steps[i]] = plan[component->steps[i]];
     if (outcome != WSP_UNSAT)
       break;
-    atomic_fetch_add(&all->refuted, 1);
+    atomic_fetch_add(&pool->refuted, 1);
   }
-  if (atomic_load(&all->solved) || atomic_load(&all->impossible) || !wsp_ok(&self->context))
-    atomic_store(&all->stop, true);
+  if (atomic_load(&pool->solved) || atomic_load(&pool->impossible) || !wsp_ok(&self->context))
+    atomic_store(&pool->stop, true);
   wsp_arena_free(&arena);
-  atomic_fetch_sub(&all->running, 1);
+  atomic_fetch_sub(&pool->running, 1);
 }
 
-static void prepare_worker(worker *self, crew *all, const wsp_context *parent, int threads) {
+static void prepare_worker(worker *self, thread_pool *pool, const wsp_context *parent,
+                           int threads) {
   wsp_host host = {allocate_in_turn, release_in_turn, worker_interrupted,
-                   self->leads && all->host.log ? log_in_turn : NULL, self};
-  self->crew = all;
+                   self->leads && pool->host.log ? log_in_turn : NULL, self};
+  self->pool = pool;
   wsp_context_init(&self->context, &host);
   self->context.memory_limit = (parent->memory_limit - parent->memory_used) / (size_t)threads;
   self->context.started = parent->started;
@@ -135,32 +136,32 @@ static void gather_workers(wsp_context *context, const worker *workers, int coun
 wsp_outcome wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
   wsp_search *search = turns->search;
   wsp_context *context = search->context;
-  crew all = {.host = context->host,
-              .host_busy = ATOMIC_FLAG_INIT,
-              .component = search->component,
-              .plan = plan};
+  thread_pool pool = {.host = context->host,
+                      .host_busy = ATOMIC_FLAG_INIT,
+                      .component = search->component,
+                      .plan = plan};
   wsp_backtrack(search, 0);
   worker *workers = WSP_NEW(search->arena, worker, threads);
-  if (!workers || !wsp_cut_cubes(search, CUBES_PER_THREAD * threads, &all.cubes))
+  if (!workers || !wsp_cut_cubes(search, CUBES_PER_THREAD * threads, &pool.cubes))
     return WSP_UNKNOWN;
   workers[0].leads = true;
   for (int i = 0; i < threads; i++)
-    prepare_worker(&workers[i], &all, context, threads);
-  atomic_store(&all.running, threads);
+    prepare_worker(&workers[i], &pool, context, threads);
+  atomic_store(&pool.running, threads);
   /* If the system has no more threads to give, those that there are do all the work. */
   int started = 1;
   while (started < threads && wsp_thread_start(&workers[started].thread, work, &workers[started]))
     started++;
-  atomic_fetch_sub(&all.running, threads - started);
+  atomic_fetch_sub(&pool.running, threads - started);
   work(&workers[0]);
-  while (atomic_load(&all.running) > 0 && wsp_poll(&workers[0].context))
+  while (atomic_load(&pool.running) > 0 && wsp_poll(&workers[0].context))
     wsp_nap();
-  atomic_store(&all.stop, true);
+  atomic_store(&pool.stop, true);
   for (int i = 1; i < started; i++)
     wsp_thread_join(&workers[i].thread);
   gather_workers(context, workers, started);
-  if (atomic_load(&all.solved))
+  if (atomic_load(&pool.solved))
     return WSP_SAT;
-  bool refuted = atomic_load(&all.impossible) || atomic_load(&all.refuted) == all.cubes.count;
+  bool refuted = atomic_load(&pool.impossible) || atomic_load(&pool.refuted) == pool.cubes.count;
   return refuted ? WSP_UNSAT : WSP_UNKNOWN;
 }

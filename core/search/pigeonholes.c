@@ -9,7 +9,7 @@ enum { NARROW_RULE = 6 };
 
 typedef struct {
   wsp_arena arena;
-  uint64_t *rivals; /* per block, the given blocks that it cannot merge with */
+  uint64_t *neighbours; /* per block, the given blocks that it cannot merge with */
   int *blocks, *clique;
   int count, budget, next_start;
 } clique_finder;
@@ -18,7 +18,7 @@ static void start_finder(clique_finder *finder, wsp_search *search, const int *b
   int words = search->step_words;
   *finder = (clique_finder){
       .arena = wsp_arena_on(search->context), .count = count, .budget = CLIQUE_BUDGET};
-  finder->rivals = WSP_NEW(&finder->arena, uint64_t, search->step_count * words);
+  finder->neighbours = WSP_NEW(&finder->arena, uint64_t, search->step_count * words);
   finder->blocks = WSP_COPY(&finder->arena, int, blocks, count);
   finder->clique = WSP_NEW(&finder->arena, int, count);
   if (!finder->clique)
@@ -26,8 +26,8 @@ static void start_finder(clique_finder *finder, wsp_search *search, const int *b
   for (int i = 0; i < count && wsp_tick(search->context, 10L * count); i++) {
     for (int j = 0; j < i; j++) {
       if (!wsp_can_merge(search, false, blocks[i], blocks[j])) {
-        wsp_add(WSP_ROW(finder->rivals, blocks[i], words), blocks[j]);
-        wsp_add(WSP_ROW(finder->rivals, blocks[j], words), blocks[i]);
+        wsp_add(WSP_ROW(finder->neighbours, blocks[i], words), blocks[j]);
+        wsp_add(WSP_ROW(finder->neighbours, blocks[j], words), blocks[i]);
       }
     }
   }
@@ -43,7 +43,7 @@ static int next_clique(clique_finder *finder, wsp_search *search) {
     blocks[i] = finder->blocks[(finder->next_start + i) % count];
   finder->next_start++;
   uint64_t *open = search->step_set;
-  wsp_assign(open, WSP_ROW(finder->rivals, blocks[0], words), words);
+  wsp_assign(open, WSP_ROW(finder->neighbours, blocks[0], words), words);
   for (; !wsp_empty(open, words) && wsp_tick(search->context, (int64_t)count * words); size++) {
     int best = size, most = -1;
     for (int i = size; i < count; i++) {
@@ -51,7 +51,7 @@ static int next_clique(clique_finder *finder, wsp_search *search) {
         continue;
       int degree = 0;
       for (int w = 0; w < words; w++)
-        degree += wsp_popcount(open[w] & WSP_ROW(finder->rivals, blocks[i], words)[w]);
+        degree += wsp_popcount(open[w] & WSP_ROW(finder->neighbours, blocks[i], words)[w]);
       if (degree > most) {
         most = degree;
         best = i;
@@ -60,7 +60,7 @@ static int next_clique(clique_finder *finder, wsp_search *search) {
     int block = blocks[best];
     blocks[best] = blocks[size];
     blocks[size] = block;
-    wsp_intersect(open, WSP_ROW(finder->rivals, block, words), words);
+    wsp_intersect(open, WSP_ROW(finder->neighbours, block, words), words);
   }
   finder->budget -= size;
   return wsp_ok(search->context) ? size : 0;
@@ -93,7 +93,7 @@ static int list_by_blame(const wsp_search *search, int *blocks) {
 
 /* Looking is dear, so each miss doubles the wait. After a hit the parent is looked at straight
  * away, which unwinds every decision that had no part in it. */
-bool wsp_pigeonholed(wsp_search *search) {
+bool wsp_clique_lacks_users(wsp_search *search) {
   if (!search->users_blamed || search->clique_wait++ < search->clique_delay + FIRST_WAIT)
     return false;
   clique_finder finder;
@@ -132,7 +132,7 @@ static int needed_within(const wsp_search *search, const wsp_rule *other, const 
   return other->bound - (other->size - inside);
 }
 
-bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule) {
+bool wsp_at_most_too_low(wsp_search *search, const wsp_rule *rule) {
   const wsp_rules *rules = &search->component->rules;
   if (rule->soft)
     return false;
@@ -157,7 +157,7 @@ static int saving_within(const wsp_search *search, const wsp_rule *other, const 
 
 /* Covers the steps greedily, each time by the rule that saves most. Narrow rules are left to the
  * search, which is soon done with them. */
-bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule) {
+bool wsp_at_least_too_high(wsp_search *search, const wsp_rule *rule) {
   const wsp_rules *rules = &search->component->rules;
   uint64_t *open = wsp_rule_scope(search, rule);
   int most = rule->size;
@@ -180,7 +180,7 @@ bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule) {
 }
 
 /* Each user stands for `copies` places. */
-bool wsp_places_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed) {
+bool wsp_users_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed) {
   enum { MOST_PLACE_WORDS = 1 << 20 };
   int words = search->user_words;
   if ((int64_t)words * copies * count > MOST_PLACE_WORDS && copies > 1)

@@ -8,12 +8,12 @@
 /* Moves to the front many blocks of which no two can merge. False on failure. */
 bool wsp_front_clique(wsp_search *search, int *blocks, int count);
 /* Whether some blocks that must all differ are seen to have too few users between them. */
-bool wsp_pigeonholed(wsp_search *search);
+bool wsp_clique_lacks_users(wsp_search *search);
 /* Whether one other rule needs more users, or groups, than an at-most rule allows. */
-bool wsp_bound_too_low(wsp_search *search, const wsp_rule *rule);
+bool wsp_at_most_too_low(wsp_search *search, const wsp_rule *rule);
 /* Whether at-most rules over parts of an at-least rule's steps add up to less than it needs. */
-bool wsp_bound_too_high(wsp_search *search, const wsp_rule *rule);
+bool wsp_at_least_too_high(wsp_search *search, const wsp_rule *rule);
 /* Whether `needed` of the blocks can get a user, with no user taken more than `copies` times. */
-bool wsp_places_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed);
+bool wsp_users_suffice(wsp_search *search, const int *blocks, int count, int copies, int needed);
 
 #endif

@@ -1,6 +1,6 @@
-/* Draws every consequence of a change, and notes who is to blame for a conflict. */
+/* Propagation to a fixpoint. A conflict adds weight to the rule or the blocks that caused it. */
 #include "search/budget.h"
-#include "search/ways.h"
+#include "search/tables.h"
 
 void wsp_blame_block(wsp_search *search, int block) {
   search->step_weights[block] += search->bump;
@@ -8,7 +8,7 @@ void wsp_blame_block(wsp_search *search, int block) {
 }
 
 /* A block that is down to one user takes that user from the blocks that it must differ from. */
-WSP_INLINE bool claim_user(wsp_search *search, int block, int user) {
+WSP_INLINE bool take_from_neighbours(wsp_search *search, int block, int user) {
   int *holders = search->list, count = 0;
   WSP_EACH_MEMBER(step, wsp_apart(search, block), search->step_words) {
     holders[count] = wsp_root(search, step.at);
@@ -30,51 +30,52 @@ WSP_INLINE bool claim_user(wsp_search *search, int block, int user) {
 
 /* It also becomes one with any other block that is down to the same user. Returns its root then, or
  * -1 on a conflict. */
-WSP_INLINE int join_owner(wsp_search *search, int block, int user) {
-  if (!search->owner[user])
-    wsp_store(search, &search->owner[user], (uint64_t)block + 1);
-  int owner = wsp_root(search, (int)search->owner[user] - 1);
-  bool both_claimed = !wsp_has(search->dirty, owner);
-  if (!wsp_merge(search, owner, block))
+WSP_INLINE int join_same_user(wsp_search *search, int block, int user) {
+  if (!search->fixed_to[user])
+    wsp_store(search, &search->fixed_to[user], (uint64_t)block + 1);
+  int holder = wsp_root(search, (int)search->fixed_to[user] - 1);
+  bool both_propagated = !wsp_has(search->dirty, holder);
+  if (!wsp_merge(search, holder, block))
     return -1;
-  if (both_claimed)
+  if (both_propagated)
     wsp_remove(search->dirty, wsp_root(search, block));
   return wsp_root(search, block);
 }
 
-WSP_INLINE bool review_block(wsp_search *search, int block) {
+WSP_INLINE bool propagate_block(wsp_search *search, int block) {
   const uint64_t *users = wsp_users(search, block);
   int count = 0;
   for (int w = 0; w < search->user_words && count < 2; w += WSP_VECTOR_WORDS)
     count += wsp_count(users + w, WSP_VECTOR_WORDS);
   if (count == 1) {
     int user = wsp_next(users, search->user_words, 0);
-    if (!claim_user(search, block, user) || (block = join_owner(search, block, user)) < 0)
+    if (!take_from_neighbours(search, block, user) ||
+        (block = join_same_user(search, block, user)) < 0)
       return false;
   }
   if (search->budget)
-    wsp_price_block(search, block);
+    wsp_update_costs(search, block);
   for (int w = 0; w < search->rule_words; w++)
     search->pending[w] |= wsp_touched(search, block)[w] & search->watchers[w] & search->active[w];
-  return !search->way_bytes || wsp_filter_tables(search, block);
+  return !search->tuple_bytes || wsp_filter_tables(search, block);
 }
 
 static bool run_soft(wsp_search *search, wsp_propagator *propagator) {
-  uint64_t *fate = &search->budget->soft[propagator->price].state;
-  if (*fate == WSP_PAID)
-    return wsp_retire(search, propagator);
-  search->observing = *fate == WSP_UNDECIDED;
+  uint64_t *state = &search->budget->soft[propagator->soft_index].state;
+  if (*state == WSP_SOFT_BROKEN)
+    return wsp_entail(search, propagator);
+  search->observing = *state == WSP_SOFT_OPEN;
   bool holds = propagator->handler->propagate(search, propagator);
   search->observing = search->withheld = false;
-  if (holds || *fate == WSP_ENFORCED)
+  if (holds || *state == WSP_SOFT_ENFORCED)
     return holds;
-  wsp_store(search, fate, WSP_PAID);
-  return wsp_retire(search, propagator);
+  wsp_store(search, state, WSP_SOFT_BROKEN);
+  return wsp_entail(search, propagator);
 }
 
 WSP_INLINE bool run_propagator(wsp_search *search, wsp_propagator *propagator) {
-  if (propagator->price < 0 ? propagator->handler->propagate(search, propagator)
-                            : run_soft(search, propagator))
+  if (propagator->soft_index < 0 ? propagator->handler->propagate(search, propagator)
+                                 : run_soft(search, propagator))
     return true;
   propagator->weight += search->bump;
   return false;
@@ -104,7 +105,7 @@ WSP_DISPATCH(extern, bool, wsp_propagate, (wsp_search * search), (search)) {
       if (wsp_has(search->active, rule) && !run_propagator(search, &search->propagators[rule]))
         return false;
     } else if (block >= 0) {
-      if (!review_block(search, block))
+      if (!propagate_block(search, block))
         return false;
     } else if (search->budget && !wsp_propagate_budget(search)) {
       return false;

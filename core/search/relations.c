@@ -1,6 +1,6 @@
 /* Rules about particular users: two steps' users are, or are not, related; a user is barred. */
 #include "search/post.h"
-#include "search/rows.h"
+#include "search/sparse.h"
 
 #include <stdlib.h>
 
@@ -12,23 +12,23 @@ static bool propagate_one_block(wsp_search *search, wsp_propagator *self, int bl
   uint64_t *fitting = search->user_set;
   wsp_clear(fitting, search->user_words);
   WSP_EACH_BIT(user, wsp_users(search, block), search->user_words) {
-    if (wsp_row_has(self->rows, user, user) == wants_link(self))
+    if (wsp_sparse_has(self->matrix, user, user) == wants_link(self))
       wsp_add(fitting, user);
   }
-  return wsp_keep_users(search, block, fitting) && wsp_retire(search, self);
+  return wsp_keep_users(search, block, fitting) && wsp_entail(search, self);
 }
 
 /* Leaves in `set` only the row's users. Returns whether any are left. */
-static bool intersect_row(const wsp_rows *rows, int row, uint64_t *set, int words) {
+static bool intersect_row(const wsp_sparse *matrix, int row, uint64_t *set, int words) {
   uint64_t left = 0;
-  for (int w = 0, i = rows->starts[row]; w < words; w++) {
-    set[w] &= i < rows->starts[row + 1] && rows->words[i] == w ? rows->masks[i++] : 0;
+  for (int w = 0, i = matrix->starts[row]; w < words; w++) {
+    set[w] &= i < matrix->starts[row + 1] && matrix->words[i] == w ? matrix->masks[i++] : 0;
     left |= set[w];
   }
   return left != 0;
 }
 
-/* Arc consistency, both ways in one pass over the first block's users. */
+/* Arc consistency, for both ends in one pass over the first block's users. */
 WSP_DISPATCH(static, bool, propagate_relation, (wsp_search * search, wsp_propagator *self),
              (search, self)) {
   int a = wsp_root(search, self->steps[0]), b = wsp_root(search, self->steps[1]);
@@ -45,24 +45,24 @@ WSP_DISPATCH(static, bool, propagate_relation, (wsp_search * search, wsp_propaga
     seconds[w] = related ? 0 : targets[w];
   }
   WSP_EACH_MEMBER(user, wsp_users(search, a), words) {
-    int linked = wsp_row_count(self->rows, user.at, targets);
+    int linked = wsp_sparse_count(self->matrix, user.at, targets);
     int fitting = related ? linked : target_count - linked;
     all_fit &= fitting == target_count || fitting == 0;
     if (fitting == 0)
       continue;
     wsp_add(firsts, user.at);
-    can_share = can_share ||
-                (wsp_has(targets, user.at) && wsp_row_has(self->rows, user.at, user.at) == related);
+    can_share = can_share || (wsp_has(targets, user.at) &&
+                              wsp_sparse_has(self->matrix, user.at, user.at) == related);
     if (related)
-      wsp_row_unite(self->rows, user.at, seconds);
+      wsp_sparse_unite(self->matrix, user.at, seconds);
     else if (shunned)
-      shunned = intersect_row(self->rows, user.at, seconds, words);
+      shunned = intersect_row(self->matrix, user.at, seconds, words);
   }
   wsp_tick(search->context, 5 * (int64_t)search->user_count);
   return wsp_keep_users(search, a, firsts) &&
          (related ? wsp_keep_users : wsp_drop_users)(search, b, seconds) &&
          (can_share || search->observing || wsp_separate(search, a, b)) &&
-         (!all_fit || wsp_retire(search, self));
+         (!all_fit || wsp_entail(search, self));
 }
 
 /* The block with fewest users, short of one. Fixing one end of `related` prunes the other. */
@@ -87,7 +87,7 @@ bool wsp_post_relation(wsp_search *search, const wsp_rule *rule) {
 
 static bool propagate_barred(wsp_search *search, wsp_propagator *self) {
   return wsp_drop_user(search, wsp_root(search, self->steps[0]), self->bound) &&
-         wsp_retire(search, self);
+         wsp_entail(search, self);
 }
 
 static const wsp_handler barred_handler = {true, propagate_barred, propose_end, NULL};

@@ -1,4 +1,4 @@
-/* The default engine's state. docs/architecture.md tells the story; this is its vocabulary.
+/* The state of the search over patterns: pattern backtracking, with constraint propagation.
  *
  * The steps are partitioned into blocks. A block's steps get one user, and the block is named by
  * one of them, its root. The search only ever narrows: it merges two blocks, keeps two apart, or
@@ -13,27 +13,27 @@
 
 typedef struct wsp_search wsp_search;
 typedef struct wsp_propagator wsp_propagator;
-typedef struct wsp_rows wsp_rows;
+typedef struct wsp_sparse wsp_sparse;
 typedef struct wsp_budget wsp_budget;
 
 /* A two-way branch. */
 typedef struct {
   enum {
-    WSP_CHOOSE_PAIR, /* the blocks of steps `a` and `b` merge, or stay apart */
-    WSP_CHOOSE_USER, /* the block of step `a` gets user `b`, or does not */
-    WSP_CHOOSE_OWN   /* whatever `a` and `b` mean to `owner` */
+    WSP_CHOOSE_PAIR,  /* the blocks of steps `a` and `b` merge, or stay apart */
+    WSP_CHOOSE_USER,  /* the block of step `a` gets user `b`, or does not */
+    WSP_CHOOSE_CUSTOM /* whatever `a` and `b` mean to `propagator` */
   } type;
   int a, b;
-  int owner;
+  int propagator;
 } wsp_choice;
 
 /* How the engine enforces one type of rule. Functions return false on a conflict. */
 typedef struct {
   bool watches_users; /* woken by any change to one of its blocks, not only by their merging */
   bool (*propagate)(wsp_search *search, wsp_propagator *self);
-  /* For rules that may not hold yet though propagation is done: offers a branch, and returns how
-   * many alternatives it has, in terms of a table's ways. Such a rule must retire before a plan is
-   * accepted. */
+  /* For rules that may not hold yet though propagation is done: proposes a branch, and returns how
+   * many alternatives it has, in terms of a table's tuples. Such a rule must be entailed before a
+   * plan is accepted. */
   float (*propose)(wsp_search *search, wsp_propagator *self, wsp_choice *choice);
   bool (*decide)(wsp_search *search, wsp_propagator *self, const wsp_choice *choice, bool yes);
 } wsp_handler;
@@ -42,14 +42,14 @@ struct wsp_propagator {
   const wsp_handler *handler;
   int size, bound;
   int *steps;
-  int way_words;
-  int price;                         /* index in the budget, or -1 for a hard rule */
-  float weight;                      /* grows with each conflict that it causes */
-  float per_way, tightness, promise; /* scratch for pairs.c */
-  uint64_t *state;                   /* trailed; the layout is the handler's */
-  int *busy;
-  uint64_t *together; /* see ways.h */
-  const wsp_rows *rows;
+  int tuple_words;
+  int soft_index;                      /* index in the budget, or -1 for a hard rule */
+  float weight;                        /* grows with each conflict that it causes */
+  float per_tuple, tightness, promise; /* scratch for pairs.c */
+  uint64_t *state;                     /* trailed; the layout is the handler's */
+  int *nonzero;
+  uint64_t *together; /* see tables.h */
+  const wsp_sparse *matrix;
   const wsp_rule *rule;
 };
 
@@ -63,11 +63,11 @@ typedef struct {
   double share; /* of the whole tree that each of its branches counts for */
 } wsp_frame;
 
-/* How far a run has got, counting the two branches of each decision as equal halves. */
+/* How much of the tree a run has refuted, counting the two branches of a decision as halves. */
 typedef struct {
   double share, done; /* below the present node, and refuted */
   int64_t conflicts, next_review;
-} wsp_progress;
+} wsp_tree_estimate;
 
 struct wsp_search {
   wsp_arena *arena;
@@ -79,19 +79,19 @@ struct wsp_search {
   bool has_plan;
   int step_count, step_words;
   int user_count, user_words; /* words are a whole number of vectors */
-  int rule_count, rule_words;
+  int propagator_count, rule_words;
   int *user_ids; /* the problem's numbers; NULL if they are the same */
-  int *kin;      /* per user: only users of equal kin can trade places; NULL if all can */
+  int *class_of; /* per user: only those of one class can trade places; NULL if all can */
 
   /* Trailed. */
-  uint64_t *root;    /* per step */
-  uint64_t *blocks;  /* the set of roots */
-  uint64_t *members; /* per block, its steps */
-  uint64_t *apart;   /* per block, a step of every block that it must differ from, or more */
-  uint64_t *users;   /* per block, who may do all its steps */
-  uint64_t *touched; /* per block, the propagators that have one of its steps */
-  uint64_t *active;  /* the propagators that have not retired */
-  uint64_t *owner;   /* per user, 1 + a step of the block that is down to that user, or 0 */
+  uint64_t *root;     /* per step */
+  uint64_t *blocks;   /* the set of roots */
+  uint64_t *members;  /* per block, its steps */
+  uint64_t *apart;    /* per block, a step of each block that it must differ from, or more */
+  uint64_t *users;    /* per block, who may do all its steps */
+  uint64_t *touched;  /* per block, the propagators that have one of its steps */
+  uint64_t *active;   /* the propagators that are not entailed */
+  uint64_t *fixed_to; /* per user, 1 + a step of the block that is down to that user, or 0 */
   WSP_LIST(wsp_undo) trail;
 
   wsp_propagator *propagators;
@@ -99,21 +99,21 @@ struct wsp_search {
   uint64_t *scopes;                        /* per propagator, its steps */
   uint64_t *dirty;                         /* blocks that changed since they were looked at */
   uint64_t *pending;                       /* propagators to run */
-  size_t way_bytes;
-  const wsp_rows *matrices; /* a linked list */
+  size_t tuple_bytes;
+  const wsp_sparse *matrices; /* a linked list */
   wsp_budget *budget;
 
   float bump;          /* what a conflict adds to a weight */
   float *step_weights; /* conflicts over users */
   float *heat, *pair_scores, *pair_merits;
   int pair_mask;
-  int clique_delay, clique_wait; /* see wsp_pigeonholed */
+  int clique_delay, clique_wait; /* see wsp_clique_lacks_users */
   WSP_LIST(wsp_frame) frames;
-  wsp_progress progress;
+  wsp_tree_estimate estimate;
 
   /* Scratch, valid only within one function of this folder. */
   int *list, *second_list, *pair_list, *table_list;
-  uint64_t *step_set, *user_set, *second_user_set, *way_set;
+  uint64_t *step_set, *user_set, *second_user_set, *tuple_set;
   wsp_matching matching;
 
   int *plan; /* the last one found, by local step, in the problem's users */
@@ -189,8 +189,8 @@ WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
   *word = value;
 }
 
-/* Says that the rule holds whatever else happens on this branch. */
-WSP_INLINE bool wsp_retire(wsp_search *search, const wsp_propagator *propagator) {
+/* Marks the rule as entailed: it holds whatever else happens on this branch. */
+WSP_INLINE bool wsp_entail(wsp_search *search, const wsp_propagator *propagator) {
   int index = (int)(propagator - search->propagators);
   if (!search->withheld)
     wsp_store(search, &search->active[index >> 6], search->active[index >> 6] & ~wsp_bit(index));

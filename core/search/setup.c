@@ -2,8 +2,8 @@
 #include "search/budget.h"
 #include "search/explore.h"
 #include "search/post.h"
-#include "search/rows.h"
-#include "search/ways.h"
+#include "search/sparse.h"
+#include "search/tables.h"
 
 static bool tells_users_apart(const wsp_component *component) {
   for (int i = 0; i < component->rules.count; i++)
@@ -16,9 +16,9 @@ static bool tells_users_apart(const wsp_component *component) {
  * in fifty roles become a few hundred. */
 static bool select_users(wsp_search *search) {
   const wsp_component *component = search->component;
-  bool has_kin = tells_users_apart(component);
+  bool has_classes = tells_users_apart(component);
   search->user_count = component->problem->workflow->user_count;
-  if (!has_kin && component->problem->user_words <= WSP_VECTOR_WORDS)
+  if (!has_classes && component->problem->user_words <= WSP_VECTOR_WORDS)
     return true;
   wsp_classes classes;
   if (!wsp_classify(search->arena, component->problem, component->steps, component->step_count,
@@ -33,7 +33,7 @@ static bool select_users(wsp_search *search) {
   }
   search->user_count = kept;
   search->user_ids = classes.users;
-  search->kin = has_kin ? classes.class_of : NULL;
+  search->class_of = has_classes ? classes.class_of : NULL;
   return true;
 }
 
@@ -67,7 +67,7 @@ static bool allocate_state(wsp_search *search) {
   search->apart = WSP_NEW(arena, uint64_t, steps * step_words);
   search->users = WSP_NEW(arena, uint64_t, steps * user_words);
   search->touched = WSP_NEW(arena, uint64_t, steps * rule_words);
-  search->owner = WSP_NEW(arena, uint64_t, search->user_count);
+  search->fixed_to = WSP_NEW(arena, uint64_t, search->user_count);
   search->propagators = WSP_NEW(arena, wsp_propagator, propagators);
   search->scopes = WSP_NEW(arena, uint64_t, (size_t)propagators * step_words);
   search->active = WSP_NEW(arena, uint64_t, rule_words);
@@ -94,7 +94,7 @@ static bool allocate_for_tables(wsp_search *search) {
   size_t pairs = 0;
   WSP_EACH_BIT(index, search->tables, search->rule_words) {
     const wsp_propagator *table = &search->propagators[index];
-    widest = WSP_MAX(table->way_words, widest);
+    widest = WSP_MAX(table->tuple_words, widest);
     pairs += (size_t)(table->size * (table->size - 1) / 2);
   }
   while (pairs && slots < search->step_count * search->step_count / 2 && slots < 1 << 16)
@@ -103,8 +103,8 @@ static bool allocate_for_tables(wsp_search *search) {
   search->pair_scores = WSP_NEW(search->arena, float, slots);
   search->pair_list = WSP_NEW(search->arena, int, pairs + 1);
   search->pair_merits = WSP_NEW(search->arena, float, pairs + 1);
-  search->table_list = WSP_NEW(search->arena, int, search->rule_count);
-  search->way_set = WSP_NEW(search->arena, uint64_t, widest);
+  search->table_list = WSP_NEW(search->arena, int, search->propagator_count);
+  search->tuple_set = WSP_NEW(search->arena, uint64_t, widest);
   search->heat = WSP_NEW(search->arena, float, search->step_count);
   return wsp_ok(search->context);
 }
@@ -145,8 +145,8 @@ uint64_t *wsp_rule_scope(wsp_search *search, const wsp_rule *rule) {
 /* Where the rule counts users or groups, steps that are bound already stand as one. */
 wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,
                            int bound, int state_words) {
-  int index = search->rule_count, size = rule->size;
-  const wsp_rows *rows = rule->links ? wsp_rows_for(search, rule) : NULL;
+  int index = search->propagator_count, size = rule->size;
+  const wsp_sparse *matrix = rule->links ? wsp_sparse_for(search, rule) : NULL;
   int *steps = WSP_NEW(search->arena, int, size);
   uint64_t *state = WSP_NEW(search->arena, uint64_t, state_words);
   if (!state)
@@ -168,14 +168,14 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
     wsp_add(search->watchers, index);
   if (handler->propose)
     wsp_add(search->proposers, index);
-  search->propagators[search->rule_count++] =
+  search->propagators[search->propagator_count++] =
       (wsp_propagator){.handler = handler,
                        .size = size,
                        .bound = bound,
                        .steps = steps,
-                       .price = rule->soft ? wsp_price_of(search, rule) : -1,
+                       .soft_index = rule->soft ? wsp_soft_index(search, rule) : -1,
                        .state = state,
-                       .rows = rows,
+                       .matrix = matrix,
                        .rule = rule};
   return &search->propagators[index];
 }

@@ -1,8 +1,8 @@
-/* Keeps each table's live ways in step with the blocks, and does what all of them agree on.
+/* Keeps each table's live tuples in step with the blocks, and does what all of them agree on.
  *
- * Whether a way lives is as good as random, so with one word of ways it is faster to compute every
- * case than to branch on any. With many words, work is worth skipping. */
-#include "search/ways.h"
+ * Whether a tuple lives is as good as random, so with one word of tuples it is faster to compute
+ * every case than to branch on any. With many words, work is worth skipping. */
+#include "search/tables.h"
 
 /* The table's heads whose steps are in the set. */
 WSP_INLINE uint64_t heads_in(const wsp_propagator *table, int size, const uint64_t *steps,
@@ -16,9 +16,9 @@ WSP_INLINE uint64_t heads_in(const wsp_propagator *table, int size, const uint64
   return positions & wsp_heads(table);
 }
 
-/* Returns the ways that are left, all ORed together, and sets `lost` if any has gone. */
-WSP_INLINE uint64_t sift_one_word(wsp_search *search, wsp_propagator *table, int p, uint64_t joined,
-                                  uint64_t parted, int size, uint64_t *lost) {
+/* Returns the tuples that are left, all ORed together, and sets `lost` if any has gone. */
+WSP_INLINE uint64_t filter_one_word(wsp_search *search, wsp_propagator *table, int p,
+                                    uint64_t joined, uint64_t parted, int size, uint64_t *lost) {
   uint64_t *live = wsp_live(table), kept = *live;
   const uint64_t *together = table->together + p * size;
   WSP_EACH_IN_WORD(q, joined, 0) {
@@ -32,61 +32,61 @@ WSP_INLINE uint64_t sift_one_word(wsp_search *search, wsp_propagator *table, int
   return kept;
 }
 
-WSP_INLINE uint64_t sift_words(wsp_search *search, wsp_propagator *table, int p, uint64_t joined,
-                               uint64_t parted, uint64_t *lost) {
-  int words = table->way_words, size = table->size, count = wsp_busy_words(table, words),
+WSP_INLINE uint64_t filter_words(wsp_search *search, wsp_propagator *table, int p, uint64_t joined,
+                                 uint64_t parted, uint64_t *lost) {
+  int words = table->tuple_words, size = table->size, count = wsp_nonzero_words(table, words),
       kept_count = 0;
-  uint64_t *live = wsp_live(table), *kept = search->way_set;
-  int *busy = table->busy;
+  uint64_t *live = wsp_live(table), *kept = search->tuple_set;
+  int *nonzero = table->nonzero;
   if (!wsp_reserve_trail(search, count))
     return 0;
   for (int i = 0; i < count; i++)
-    kept[i] = live[busy[i]];
+    kept[i] = live[nonzero[i]];
   WSP_EACH_IN_WORD(q, joined | parted, 0) {
     const uint64_t *together = table->together + wsp_pair_at(2, size, p, q.at);
     uint64_t flip = -(parted >> q.at & 1);
     for (int i = 0; i < count; i++)
-      kept[i] &= together[busy[i] * (size * (size - 1) / 2)] ^ flip;
+      kept[i] &= together[nonzero[i] * (size * (size - 1) / 2)] ^ flip;
   }
   wsp_undo *first = search->trail.items + search->trail.count, *undo = first;
   for (int i = 0; i < count; i++) {
-    int word = busy[i];
+    int word = nonzero[i];
     *undo = (wsp_undo){&live[word], live[word]};
     undo += kept[i] != live[word];
     live[word] = kept[i];
-    busy[i] = busy[kept_count];
-    busy[kept_count] = word;
+    nonzero[i] = nonzero[kept_count];
+    nonzero[kept_count] = word;
     kept_count += kept[i] != 0;
   }
   search->trail.count += (int)(*lost = (uint64_t)(undo - first));
   search->context->work_until_poll -= 4L * count;
-  wsp_update(search, wsp_busy_count(table), (uint64_t)kept_count);
+  wsp_update(search, wsp_nonzero_count(table), (uint64_t)kept_count);
   return (uint64_t)kept_count;
 }
 
-/* Keeps the ways that join position `p` to all of `joined` and to none of `parted`. */
-WSP_INLINE bool keep_ways(wsp_search *search, int index, int p, uint64_t joined, uint64_t parted,
-                          int words, int size) {
+/* Keeps the tuples that join position `p` to all of `joined` and to none of `parted`. */
+WSP_INLINE bool keep_tuples(wsp_search *search, int index, int p, uint64_t joined, uint64_t parted,
+                            int words, int size) {
   wsp_propagator *table = &search->propagators[index];
   uint64_t lost = 0;
-  uint64_t left = words == 1 ? sift_one_word(search, table, p, joined, parted, size, &lost)
-                             : sift_words(search, table, p, joined, parted, &lost);
+  uint64_t left = words == 1 ? filter_one_word(search, table, p, joined, parted, size, &lost)
+                             : filter_words(search, table, p, joined, parted, &lost);
   search->pending[index >> 6] |= (uint64_t)((lost | joined) != 0) << (index & 63);
-  if (left || table->price >= 0)
+  if (left || table->soft_index >= 0)
     return true;
   table->weight += search->bump;
   return false;
 }
 
-/* Kills the ways that part the block's own steps, or join it to one of its rivals. */
+/* Kills the tuples that part the block's steps, or join it to one that it must differ from. */
 WSP_INLINE bool filter_table(wsp_search *search, int index, const uint64_t *members,
-                             const uint64_t *rivals, int step_words, int words, int size) {
+                             const uint64_t *apart_from, int step_words, int words, int size) {
   wsp_propagator *table = &search->propagators[index];
   uint64_t own = heads_in(table, size, members, step_words), joined = own & (own - 1);
-  uint64_t parted = heads_in(table, size, rivals, step_words), *known = wsp_parted(table);
+  uint64_t parted = heads_in(table, size, apart_from, step_words), *known = wsp_parted(table);
   int p = wsp_lowest(own);
   if (joined && wsp_popcount(wsp_heads(table) & ~joined) <= table->bound)
-    return wsp_retire(search, table);
+    return wsp_entail(search, table);
   if (joined)
     wsp_store(search, table->state, wsp_heads(table) & ~joined);
   if (words > 1) {
@@ -98,7 +98,7 @@ WSP_INLINE bool filter_table(wsp_search *search, int index, const uint64_t *memb
       wsp_store(search, &known[q.at], known[q.at] | wsp_bit(p));
     }
   }
-  return keep_ways(search, index, p, joined, parted, words, size);
+  return keep_tuples(search, index, p, joined, parted, words, size);
 }
 
 WSP_INLINE uint64_t open_tables(const wsp_search *search, int block, int word) {
@@ -108,35 +108,35 @@ WSP_INLINE uint64_t open_tables(const wsp_search *search, int block, int word) {
 /* Adds to the block's `apart` every step that shares an open table with it but cannot join it.
  * Three blocks that could merge in pairs but share no user are caught when two of them do merge;
  * looking for them sooner saves too few nodes to pay. */
-WSP_INLINE void find_rivals(bool avx2, wsp_search *search, int block, int step_words) {
+WSP_INLINE void extend_apart(bool avx2, wsp_search *search, int block, int step_words) {
   const uint64_t *users = wsp_users(search, block);
   uint64_t *apart = WSP_ROW(search->apart, block, step_words);
   for (int w = 0; w < step_words; w++) {
-    uint64_t near = 0, rivals = apart[w];
+    uint64_t near = 0, apart_from = apart[w];
     for (int r = 0; r < search->rule_words; r++) {
       WSP_EACH_IN_WORD(index, open_tables(search, block, r), r * 64) {
         near |= WSP_ROW(search->scopes, index.at, step_words)[w];
       }
     }
-    WSP_EACH_IN_WORD(step, near & ~rivals & ~WSP_ROW(search->members, block, step_words)[w],
+    WSP_EACH_IN_WORD(step, near & ~apart_from & ~WSP_ROW(search->members, block, step_words)[w],
                      w * 64) {
       int other = wsp_root(search, step.at);
       bool shared = wsp_vectors_meet(avx2, users, wsp_users(search, other), search->user_words);
       bool separated = wsp_meet(apart, WSP_ROW(search->members, other, step_words), step_words);
-      rivals |= (uint64_t)(separated | !shared) << (step.at & 63);
+      apart_from |= (uint64_t)(separated | !shared) << (step.at & 63);
     }
-    wsp_update(search, &apart[w], rivals);
+    wsp_update(search, &apart[w], apart_from);
   }
 }
 
 WSP_INLINE bool filter_block(bool avx2, wsp_search *search, int block, int step_words) {
-  find_rivals(avx2, search, block, step_words);
+  extend_apart(avx2, search, block, step_words);
   const uint64_t *members = WSP_ROW(search->members, block, step_words);
-  const uint64_t *rivals = WSP_ROW(search->apart, block, step_words);
+  const uint64_t *apart_from = WSP_ROW(search->apart, block, step_words);
   for (int w = 0; w < search->rule_words; w++) {
     WSP_EACH_IN_WORD(index, open_tables(search, block, w), w * 64) {
       if (!WSP_BY_SHAPE(&search->propagators[index.at], filter_table, search, index.at, members,
-                        rivals, step_words))
+                        apart_from, step_words))
         return false;
     }
   }
@@ -151,8 +151,9 @@ WSP_DISPATCH(extern, bool, wsp_filter_tables, (wsp_search * search, int block), 
 WSP_INLINE bool filter_pair(wsp_search *search, int index, int a, int b, int words, int size) {
   wsp_propagator *table = &search->propagators[index];
   int p = wsp_lowest(heads_in(table, size, wsp_members(search, a), search->step_words));
-  return keep_ways(search, index, p, 0,
-                   heads_in(table, size, wsp_members(search, b), search->step_words), words, size);
+  return keep_tuples(search, index, p, 0,
+                     heads_in(table, size, wsp_members(search, b), search->step_words), words,
+                     size);
 }
 
 WSP_DISPATCH(extern, bool, wsp_filter_apart, (wsp_search * search, int index, int a, int b),
@@ -160,20 +161,20 @@ WSP_DISPATCH(extern, bool, wsp_filter_apart, (wsp_search * search, int index, in
   return WSP_BY_SHAPE(&search->propagators[index], filter_pair, search, index, a, b);
 }
 
-/* Lists the pairs of heads that every way of the first and the last busy word joins. */
+/* Lists the pairs of heads that every tuple of the first and the last nonzero word joins. */
 WSP_INLINE int list_likely_pairs(const wsp_propagator *table, int *pairs, int words, int size) {
-  int count = 0, first = wsp_busy_word(table, words, 0),
-      last = wsp_busy_word(table, words, wsp_busy_words(table, words) - 1);
+  int count = 0, first = wsp_nonzero_word(table, words, 0),
+      last = wsp_nonzero_word(table, words, wsp_nonzero_words(table, words) - 1);
   const uint64_t *early = wsp_together(table, words, size, first),
                  *late = wsp_together(table, words, size, last);
-  uint64_t early_ways = wsp_live(table)[first], late_ways = wsp_live(table)[last];
+  uint64_t early_live = wsp_live(table)[first], late_live = wsp_live(table)[last];
   if (words == 1) {
     WSP_UNROLL
     for (int p = 1; p < size; p++) {
       WSP_UNROLL
       for (int q = 0; q < p; q++) {
         pairs[count] = p << 8 | q;
-        count += !(early_ways & ~early[p * size + q]);
+        count += !(early_live & ~early[p * size + q]);
       }
     }
     return count;
@@ -182,33 +183,33 @@ WSP_INLINE int list_likely_pairs(const wsp_propagator *table, int *pairs, int wo
     int base = p.at * (p.at - 1) / 2;
     WSP_EACH_IN_WORD(q, wsp_heads(table) ^ p.rest, 0) {
       pairs[count] = p.at << 8 | q.at;
-      count += !((early_ways & ~early[base + q.at]) | (late_ways & ~late[base + q.at]));
+      count += !((early_live & ~early[base + q.at]) | (late_live & ~late[base + q.at]));
     }
   }
   return count;
 }
 
-/* Whether some live way joins the pair, or with `flip` all ones, parts it. */
-WSP_INLINE bool some_way(const wsp_propagator *table, int p, int q, uint64_t flip, int words,
-                         int size) {
+/* Whether some live tuple joins the pair, or with `flip` all ones, parts it. */
+WSP_INLINE bool some_tuple(const wsp_propagator *table, int p, int q, uint64_t flip, int words,
+                           int size) {
   int at = wsp_pair_at(words, size, p, q);
-  for (int i = wsp_busy_words(table, words) - 1; i >= 0; i--) {
-    int word = wsp_busy_word(table, words, i);
+  for (int i = wsp_nonzero_words(table, words) - 1; i >= 0; i--) {
+    int word = wsp_nonzero_word(table, words, i);
     if (wsp_live(table)[word] & (wsp_together(table, words, size, word)[at] ^ flip))
       return true;
   }
   return false;
 }
 
-/* Merges the blocks that every live way joins. */
-WSP_INLINE bool deduce(wsp_search *search, wsp_propagator *table, int words, int size) {
-  if (words == 1 ? !*wsp_live(table) : !*wsp_busy_count(table))
+/* Merges the blocks that every live tuple joins. */
+WSP_INLINE bool merge_forced_pairs(wsp_search *search, wsp_propagator *table, int words, int size) {
+  if (words == 1 ? !*wsp_live(table) : !*wsp_nonzero_count(table))
     return false;
   int *pairs = search->pair_list, count = list_likely_pairs(table, pairs, words, size);
   for (int i = 0; i < count; i++) {
     int p = pairs[i] >> 8, q = pairs[i] & 0xFF;
     int a = wsp_root(search, table->steps[p]), b = wsp_root(search, table->steps[q]);
-    if (a != b && (words == 1 || !some_way(table, p, q, ~(uint64_t)0, words, size)) &&
+    if (a != b && (words == 1 || !some_tuple(table, p, q, ~(uint64_t)0, words, size)) &&
         !wsp_merge(search, a, b))
       return false;
   }
@@ -217,21 +218,21 @@ WSP_INLINE bool deduce(wsp_search *search, wsp_propagator *table, int words, int
 
 /* An at-most rule does not mind further merges, but a pattern also says who must differ. */
 static bool enforce_last_pattern(wsp_search *search, wsp_propagator *table) {
-  int words = table->way_words;
-  if (wsp_count_ways(table, words) > 1)
+  int words = table->tuple_words;
+  if (wsp_count_tuples(table, words) > 1)
     return true;
   for (int p = 1; p < table->size; p++)
     for (int q = 0; q < p; q++)
-      if (!some_way(table, p, q, 0, words, table->size) &&
+      if (!some_tuple(table, p, q, 0, words, table->size) &&
           !wsp_separate(search, wsp_root(search, table->steps[p]),
                         wsp_root(search, table->steps[q])))
         return false;
-  return wsp_retire(search, table);
+  return wsp_entail(search, table);
 }
 
 WSP_DISPATCH(static, bool, propagate_table, (wsp_search * search, wsp_propagator *table),
              (search, table)) {
-  return WSP_BY_SHAPE(table, deduce, search, table) &&
+  return WSP_BY_SHAPE(table, merge_forced_pairs, search, table) &&
          (table->rule->type != WSP_RULE_PATTERNS || enforce_last_pattern(search, table));
 }
 

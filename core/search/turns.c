@@ -3,11 +3,11 @@
 
 /* Test builds change turns so often that even a tiny workflow meets both searches. */
 #ifdef WSP_TESTING
-enum { FIRST_TURN = 200, WORK_PER_MENTION = 1 };
+enum { FIRST_TURN = 200, WORK_PER_LITERAL = 1 };
 #else
-enum { FIRST_TURN = 100000, WORK_PER_MENTION = 50 };
+enum { FIRST_TURN = 100000, WORK_PER_LITERAL = 50 };
 #endif
-enum { LONGEST_TURN = 20000000, HEAD_START = 20 * FIRST_TURN, BYTES_PER_MENTION = 200 };
+enum { LONGEST_TURN = 20000000, HEAD_START = 20 * FIRST_TURN, BYTES_PER_LITERAL = 200 };
 enum { FEW_STEPS = 24, WIDE_SEPARATION = 5, MANY_USERS = 8, EVEN_SHARE = 64 };
 
 static bool limits_loads(const wsp_rule *rule) {
@@ -48,31 +48,31 @@ wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const u
 }
 
 /* Roughly the size of the component's formula. */
-static int64_t count_mentions(const wsp_search *search) {
+static int64_t count_literals(const wsp_search *search) {
   const wsp_component *component = search->component;
-  int64_t mentions = 0;
+  int64_t literals = 0;
   for (int r = 0; r < component->rules.count; r++) {
     const wsp_rule *rule = &component->rules.items[r];
     for (int i = 0; i < rule->size; i++) {
       int users =
           wsp_count(wsp_domain(component->problem, rule->steps[i]), component->problem->user_words);
-      mentions += WSP_MIN(users, search->user_count) *
+      literals += WSP_MIN(users, search->user_count) *
                   (int64_t)(rule->type == WSP_RULE_PATTERNS ? rule->size : 1);
     }
     if (rule->links)
-      mentions += rule->links->pairs.count;
+      literals += rule->links->pairs.count;
   }
-  return mentions;
+  return literals;
 }
 
 /* Where the patterns are under way, staffing first has to earn what setting it up costs, and stays
  * out if that would use up the memory. */
 static void charge_for_setup(wsp_turns *turns) {
   const wsp_context *context = turns->arena->context;
-  int64_t mentions = count_mentions(turns->search);
+  int64_t literals = count_literals(turns->search);
   turns->charged = true;
-  turns->lead -= mentions * WORK_PER_MENTION;
-  if ((uint64_t)mentions > (context->memory_limit - context->memory_used) / 2 / BYTES_PER_MENTION)
+  turns->lead -= literals * WORK_PER_LITERAL;
+  if ((uint64_t)literals > (context->memory_limit - context->memory_used) / 2 / BYTES_PER_LITERAL)
     turns->lead = turns->share = 0;
 }
 

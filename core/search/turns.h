@@ -1,4 +1,4 @@
-/* The two searches take turns on a component, since no look at it says which will be done first. */
+/* A portfolio: the two searches take turns, since no look at a component says which will win. */
 #ifndef WSP_TURNS_H
 #define WSP_TURNS_H
 

@@ -1,8 +1,8 @@
-/* Gives the blocks their users, once no rule needs another branch. */
+/* Gives the blocks their users by a matching, once no rule needs another branch. */
 #include "search/budget.h"
 #include "search/explore.h"
 
-/* Of the block's users, the one whom fewest of its rivals could use: that leaves them most room. */
+/* Of the block's users, the one whom fewest of its neighbours could use: the least constraining. */
 int wsp_pick_user(wsp_search *search, int block) {
   enum { USERS_TRIED = 32 };
   if (search->budget && search->budget->costs)
@@ -15,9 +15,9 @@ int wsp_pick_user(wsp_search *search, int block) {
       break;
   }
   WSP_EACH_MEMBER(step, wsp_apart(search, block), search->step_words) {
-    const uint64_t *rival = wsp_users(search, wsp_root(search, step.at));
+    const uint64_t *neighbour = wsp_users(search, wsp_root(search, step.at));
     for (int i = 0; i < count; i++)
-      demands[i] += wsp_has(rival, users[i]);
+      demands[i] += wsp_has(neighbour, users[i]);
   }
   for (int i = 1; i < count; i++)
     if (demands[i] < demands[best])
@@ -49,7 +49,7 @@ WSP_DISPATCH(extern, float, wsp_propose_user, (wsp_search * search, wsp_choice *
   return best;
 }
 
-/* Writes the users who are in exactly the same blocks' sets as `user`, and of the same kin. */
+/* Writes the users who are in exactly the same blocks' sets as `user`, and of the same class. */
 static void find_twins(wsp_search *search, int user, uint64_t *twins) {
   int words = search->user_words;
   WSP_EACH_BIT(block, search->blocks, search->step_words) {
@@ -63,12 +63,12 @@ static void find_twins(wsp_search *search, int user, uint64_t *twins) {
       return;
   }
   WSP_EACH_BIT(twin, twins, words) {
-    if (search->kin && search->kin[twin] != search->kin[user])
+    if (search->class_of && search->class_of[twin] != search->class_of[user])
       wsp_remove(twins, twin);
   }
 }
 
-/* "No" is only ever decided after "yes" has failed, and then every twin would fail as well. */
+/* Dynamic symmetry breaking: "no" comes only after "yes" has failed, and so would every twin. */
 bool wsp_decide_user(wsp_search *search, int block, int user, bool yes) {
   uint64_t *set = search->user_set;
   if (yes) {
@@ -96,7 +96,7 @@ static bool match_blocks(wsp_search *search, const int *blocks, int count) {
 /* With costs, a matching is good enough only if it is within the limit. If it is not, this picks
  * the block that pays most above its cheapest user. */
 static bool within_budget(wsp_search *search, const int *blocks, int count, wsp_choice *choice) {
-  double cost = wsp_paid(search), worst = 0;
+  double cost = wsp_penalty(search), worst = 0;
   for (int i = 0; i < count; i++) {
     double own = wsp_block_cost(search, blocks[i], search->matching.chosen[i]);
     double extra = own - wsp_block_cost(search, blocks[i], wsp_cheapest_user(search, blocks[i]));
@@ -123,7 +123,7 @@ bool wsp_assign_users(wsp_search *search, wsp_choice *choice) {
     return false;
   }
   if (search->budget && !search->budget->costs)
-    search->budget->found = wsp_paid(search);
+    search->budget->found = wsp_penalty(search);
   else if (search->budget && !within_budget(search, blocks, count, choice))
     return false;
   for (int i = 0; i < count; i++) {

@@ -7,8 +7,8 @@ static const wsp_settings plain = {0};
 
 static void agrees_with_the_iterative_engine(void **state) {
   wsp_arena *arena = *state, mark = *arena;
-  int satisfiable = 0, rounds = 400;
-  for (uint64_t round = 0, seed = 1; round < (uint64_t)rounds; round++) {
+  int satisfiable = 0, trials = 400;
+  for (uint64_t trial = 0, seed = 1; trial < (uint64_t)trials; trial++) {
     int steps = 10 + draw(&seed, 6), users = 3 + draw(&seed, 8);
     wsp_workflow *workflow = random_rights(arena, &seed, steps, users, 45 + draw(&seed, 30));
     constrain_randomly(arena, workflow, &seed, steps + draw(&seed, steps), &wsp_separation, 0, 2,
@@ -25,7 +25,7 @@ static void agrees_with_the_iterative_engine(void **state) {
     satisfiable += expected == WSP_SAT;
     wsp_arena_rewind(arena, &mark);
   }
-  assert_in_range(satisfiable, rounds / 5, rounds * 4 / 5);
+  assert_in_range(satisfiable, trials / 5, trials * 4 / 5);
 }
 
 /* More steps and users than a word or two vectors hold, all of them beside the point. */
@@ -53,19 +53,19 @@ static wsp_workflow *padded(wsp_arena *arena, const wsp_workflow *small) {
   return large;
 }
 
-static void spreading_a_workflow_over_many_words_keeps_its_verdict(void **state) {
+static void spreading_a_workflow_over_many_words_keeps_its_outcome(void **state) {
   wsp_arena *arena = *state, mark = *arena;
-  int satisfiable = 0, rounds = 60;
-  for (int round = 0; round < rounds; round++) {
+  int satisfiable = 0, trials = 60;
+  for (int trial = 0; trial < trials; trial++) {
     wsp_testbed testbed = {
-        20, 200, 30, 16, 16, 3 + round % 2, 5 + 3 * (round % 2), 0, (uint64_t)round};
+        20, 200, 30, 16, 16, 3 + trial % 2, 5 + 3 * (trial % 2), 0, (uint64_t)trial};
     const wsp_workflow *small = wsp_generate(arena, &testbed);
     wsp_outcome expected = outcome_of(arena, small, plain);
     assert_int_equal(outcome_of(arena, padded(arena, small), plain), expected);
     satisfiable += expected == WSP_SAT;
     wsp_arena_rewind(arena, &mark);
   }
-  assert_in_range(satisfiable, rounds / 5, rounds * 4 / 5);
+  assert_in_range(satisfiable, trials / 5, trials * 4 / 5);
 }
 
 static void the_portable_path_takes_the_same_steps(void **state) {
@@ -195,7 +195,7 @@ static void a_thousand_steps_on_a_small_stack(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(agrees_with_the_iterative_engine),
-      ARENA_TEST(spreading_a_workflow_over_many_words_keeps_its_verdict),
+      ARENA_TEST(spreading_a_workflow_over_many_words_keeps_its_outcome),
       ARENA_TEST(the_portable_path_takes_the_same_steps),
       ARENA_TEST(more_separated_steps_than_users),
       ARENA_TEST(a_wide_bound_below_what_other_rules_need),

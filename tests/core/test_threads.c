@@ -9,7 +9,7 @@ static const wsp_workflow *near_the_threshold(wsp_arena *arena, uint64_t seed) {
   return wsp_generate(arena, &(wsp_testbed){steps, 10 * steps, 10, steps, steps, 3, 5, 0, seed});
 }
 
-static void threads_and_slices_give_the_verdict_of_one_thread(void **state) {
+static void threads_and_slices_give_the_outcome_of_one_thread(void **state) {
   wsp_arena *arena = *state;
   int shared[3] = {0};
   for (uint64_t seed = 1; !shared[WSP_SAT] || !shared[WSP_UNSAT]; seed++) {
@@ -51,7 +51,7 @@ static void *run_out_later(void *data, size_t size) {
                                                                                  : malloc(size);
 }
 
-static void a_failure_in_any_thread_is_never_a_verdict(void **state) {
+static void a_failure_in_any_thread_is_never_an_outcome(void **state) {
   wsp_arena *arena = *state;
   const wsp_workflow *workflow =
       wsp_generate(arena, &(wsp_testbed){70, 700, 4, 70, 70, 3, 5, 0, 1});
@@ -76,9 +76,9 @@ static void a_failure_in_any_thread_is_never_a_verdict(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      ARENA_TEST(threads_and_slices_give_the_verdict_of_one_thread),
+      ARENA_TEST(threads_and_slices_give_the_outcome_of_one_thread),
       ARENA_TEST(an_easy_instance_starts_no_thread),
-      ARENA_TEST(a_failure_in_any_thread_is_never_a_verdict),
+      ARENA_TEST(a_failure_in_any_thread_is_never_an_outcome),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

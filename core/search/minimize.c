@@ -1,5 +1,4 @@
-/* Finds the cheapest plan, component by component. The two searches share the best plan and the
- * bound. */
+/* Minimizes cost, component by component. The two searches share the best plan and the bound. */
 #include "search/budget.h"
 #include "search/engine.h"
 
@@ -24,34 +23,34 @@ static double component_cost(const wsp_component *component, const wsp_checker *
   return cost;
 }
 
-/* The search over patterns goes in rounds, each for the plans within a limit. A tight limit prunes
- * so much that it pays to start too low and raise it: the rounds that find nothing are short, and
- * each proves a bound. */
+/* Iterative deepening on cost: each *probe* looks for the plans within a limit. A tight limit
+ * prunes so much that it pays to start too low and raise it: the probes that find nothing are
+ * short, and each proves a bound. */
 typedef struct {
   double unit, floor, reach;
-  double limit;  /* of the round under way; negative if there is none */
-  int64_t nodes; /* left for the first round, which works from above */
-} ascent;
+  double limit;  /* of the probe under way; negative if there is none */
+  int64_t nodes; /* left for the first probe, which works from above */
+} deepening;
 
-static double next_limit(ascent *climb, const wsp_cost_bounds *bounds) {
-  if (climb->reach == 0) {
-    climb->floor = bounds->lower;
-    climb->reach = (bounds->best - bounds->lower) / 64;
+static double next_limit(deepening *probe, const wsp_cost_bounds *bounds) {
+  if (probe->reach == 0) {
+    probe->floor = bounds->lower;
+    probe->reach = (bounds->best - bounds->lower) / 64;
   }
-  if (climb->unit > 0)
-    return (double)(int64_t)((bounds->lower + 1) / climb->unit + 1) * climb->unit - 1;
-  while (climb->floor + climb->reach <= bounds->lower)
-    climb->reach *= 1.3;
-  return climb->floor + climb->reach;
+  if (probe->unit > 0)
+    return (double)(int64_t)((bounds->lower + 1) / probe->unit + 1) * probe->unit - 1;
+  while (probe->floor + probe->reach <= bounds->lower)
+    probe->reach *= 1.3;
+  return probe->floor + probe->reach;
 }
 
-/* Returns whether the round has seen all its plans. */
-static bool search_within(wsp_search *search, ascent *climb, int64_t work,
+/* Returns whether the probe has seen all its plans. */
+static bool search_within(wsp_search *search, deepening *probe, int64_t work,
                           const wsp_cost_bounds *bounds) {
   double most = wsp_below(bounds->best);
-  if (climb->limit < 0) {
-    climb->limit = climb->nodes > 0 ? most : next_limit(climb, bounds);
-    search->budget->limit = WSP_MIN(climb->limit, most);
+  if (probe->limit < 0) {
+    probe->limit = probe->nodes > 0 ? most : next_limit(probe, bounds);
+    search->budget->limit = WSP_MIN(probe->limit, most);
     wsp_backtrack(search, 0);
     wsp_restart(search);
     if (!wsp_propagate(search))
@@ -59,15 +58,15 @@ static bool search_within(wsp_search *search, ascent *climb, int64_t work,
   }
   search->budget->limit = WSP_MIN(search->budget->limit, most);
   int64_t before = search->context->counters.nodes;
-  wsp_outcome outcome = wsp_explore(search, climb->nodes, work);
-  if (climb->nodes > 0 && outcome != WSP_UNSAT &&
-      (climb->nodes -= search->context->counters.nodes - before) == 0)
-    climb->limit = -1;
+  wsp_outcome outcome = wsp_explore(search, probe->nodes, work);
+  if (probe->nodes > 0 && outcome != WSP_UNSAT &&
+      (probe->nodes -= search->context->counters.nodes - before) == 0)
+    probe->limit = -1;
   return outcome == WSP_UNSAT;
 }
 
-static bool cheapen_patterns(wsp_turns *turns, ascent *climb, int64_t work,
-                             const wsp_checker *checker, wsp_cost_bounds *bounds) {
+static bool minimize_by_patterns(wsp_turns *turns, deepening *probe, int64_t work,
+                                 const wsp_checker *checker, wsp_cost_bounds *bounds) {
   const wsp_component *component = turns->component;
   if (!turns->search) {
     if (!(turns->search = wsp_search_new(turns->arena, component)))
@@ -79,22 +78,22 @@ static bool cheapen_patterns(wsp_turns *turns, ascent *climb, int64_t work,
   if (bounds->best <= bounds->lower)
     return true;
   search->has_plan = false;
-  bool finished = search_within(search, climb, work, bounds) && wsp_ok(search->context);
+  bool finished = search_within(search, probe, work, bounds) && wsp_ok(search->context);
   if (search->has_plan) {
     wsp_copy_plan(search, bounds->plan);
     bounds->best = component_cost(component, checker, bounds->plan);
   }
   if (!finished)
     return false;
-  bool proven = climb->limit >= wsp_below(bounds->best);
+  bool proven = probe->limit >= wsp_below(bounds->best);
   if (!proven)
-    bounds->lower = WSP_MAX(climb->limit, bounds->lower);
-  climb->limit = -1;
+    bounds->lower = WSP_MAX(probe->limit, bounds->lower);
+  probe->limit = -1;
   return proven;
 }
 
 /* No plan that beats `best` can pay for a constraint that weighs as much, so that one is as good as
- * hard, and then it counts in flows and in counting arguments. Returns the least weight that is
+ * hard, and then it counts in max flows and in counting arguments. Returns the least weight that is
  * left, or 0 for none. */
 static double harden_rules(wsp_component *component, double best) {
   double lightest = 0;
@@ -111,18 +110,18 @@ static double harden_rules(wsp_component *component, double best) {
 }
 
 /* Returns whether the best is proven; if not, it has come down to `enough`. */
-static bool cheapen_by_turns(const wsp_component *component, const wsp_checker *checker,
-                             double unit, double enough, wsp_cost_bounds *bounds,
-                             wsp_context *context) {
+static bool minimize_by_turns(const wsp_component *component, const wsp_checker *checker,
+                              double unit, double enough, wsp_cost_bounds *bounds,
+                              wsp_context *context) {
   wsp_arena arena = wsp_arena_on(context);
   wsp_turns turns = wsp_turns_on(&arena, component, NULL);
-  ascent climb = {.unit = unit, .limit = -1, .nodes = NODES_FROM_ABOVE};
+  deepening probe = {.unit = unit, .limit = -1, .nodes = NODES_FROM_ABOVE};
   bool proven = false;
   while (!proven && bounds->best > enough && wsp_ok(context)) {
     int64_t work, start = wsp_work(context);
     bool by_staffing = wsp_staffing_is_next(&turns, &work);
     if (!by_staffing)
-      proven = cheapen_patterns(&turns, &climb, work, checker, bounds);
+      proven = minimize_by_patterns(&turns, &probe, work, checker, bounds);
     else if (turns.staffing || (turns.staffing = wsp_staffing_new(&arena, component, NULL)))
       proven = wsp_staffing_minimize(turns.staffing, work, bounds);
     wsp_end_turn(&turns, by_staffing, start);
@@ -133,18 +132,18 @@ static bool cheapen_by_turns(const wsp_component *component, const wsp_checker *
 }
 
 /* Returns a lower bound, which is the least cost unless the context has failed. */
-static double cheapen_component(wsp_context *context, wsp_component *component,
-                                const wsp_checker *checker, double unit, int *plan) {
+static double minimize_component(wsp_context *context, wsp_component *component,
+                                 const wsp_checker *checker, double unit, int *plan) {
   wsp_cost_bounds bounds = {0, component_cost(component, checker, plan), plan};
   component->priced = true;
   while (bounds.best > 0 && wsp_ok(context))
-    if (cheapen_by_turns(component, checker, unit, harden_rules(component, bounds.best), &bounds,
-                         context))
+    if (minimize_by_turns(component, checker, unit, harden_rules(component, bounds.best), &bounds,
+                          context))
       return bounds.best;
   return WSP_MIN(bounds.lower, bounds.best);
 }
 
-double wsp_search_cheapest(wsp_context *context, const wsp_problem *problem,
+double wsp_search_minimize(wsp_context *context, const wsp_problem *problem,
                            const wsp_settings *settings, double unit, int *plan) {
   wsp_arena arena = wsp_arena_on(context);
   wsp_components components = {0};
@@ -153,7 +152,7 @@ double wsp_search_cheapest(wsp_context *context, const wsp_problem *problem,
   if (wsp_checker_init(&checker, &arena, problem->workflow))
     wsp_cut_components(&arena, problem, settings->disabled, false, &components);
   for (int i = 0; i < components.count && wsp_ok(context); i++)
-    bound += cheapen_component(context, &components.items[i], &checker, unit, plan);
+    bound += minimize_component(context, &components.items[i], &checker, unit, plan);
   wsp_arena_free(&arena);
   return bound;
 }

@@ -1,4 +1,4 @@
-#include "search/rows.h"
+#include "search/sparse.h"
 
 /* A link as a row and a member of it, in the search's numbers. False if it concerns other users. */
 static bool locate_link(const int *local, wsp_link link, bool by_group, int *row, int *member) {
@@ -8,14 +8,14 @@ static bool locate_link(const int *local, wsp_link link, bool by_group, int *row
 }
 
 /* A counting sort by row. The links are sorted, so each row's members arrive in order. */
-static wsp_rows *build_rows(wsp_arena *scratch, wsp_search *search, const wsp_links *links,
-                            bool by_group) {
+static wsp_sparse *build_matrix(wsp_arena *scratch, wsp_search *search, const wsp_links *links,
+                                bool by_group) {
   int row_count = by_group ? links->group_count : search->user_count;
   int *local = WSP_NEW(scratch, int, search->component->problem->workflow->user_count);
   int *ends = WSP_NEW(scratch, int, row_count + 1),
       *members = WSP_NEW(scratch, int, links->pairs.count);
-  wsp_rows *rows = WSP_NEW(search->arena, wsp_rows, 1);
-  if (!rows)
+  wsp_sparse *matrix = WSP_NEW(search->arena, wsp_sparse, 1);
+  if (!matrix)
     return NULL;
   for (int user = 0; user < search->user_count; user++)
     local[wsp_user_id(search, user)] = user + 1;
@@ -27,49 +27,50 @@ static wsp_rows *build_rows(wsp_arena *scratch, wsp_search *search, const wsp_li
   for (int i = 0, row, member; i < links->pairs.count; i++)
     if (locate_link(local, links->pairs.items[i], by_group, &row, &member))
       members[ends[row]++] = member;
-  *rows = (wsp_rows){.source = links, .next = search->matrices};
-  rows->starts = WSP_NEW(search->arena, int, row_count + 1);
-  rows->words = WSP_NEW(search->arena, int, ends[row_count]);
-  rows->masks = WSP_NEW(search->arena, uint64_t, ends[row_count]);
-  if (!rows->masks)
+  *matrix = (wsp_sparse){.source = links, .next = search->matrices};
+  matrix->starts = WSP_NEW(search->arena, int, row_count + 1);
+  matrix->words = WSP_NEW(search->arena, int, ends[row_count]);
+  matrix->masks = WSP_NEW(search->arena, uint64_t, ends[row_count]);
+  if (!matrix->masks)
     return NULL;
   for (int row = 0, at = 0, used = 0; row < row_count; row++) {
     int first = used;
     for (; at < ends[row]; at++) {
-      if (used == first || rows->words[used - 1] != members[at] >> 6)
-        rows->words[used++] = members[at] >> 6;
-      rows->masks[used - 1] |= wsp_bit(members[at]);
+      if (used == first || matrix->words[used - 1] != members[at] >> 6)
+        matrix->words[used++] = members[at] >> 6;
+      matrix->masks[used - 1] |= wsp_bit(members[at]);
     }
     if (used > first || !by_group)
-      rows->starts[++rows->count] = used;
+      matrix->starts[++matrix->count] = used;
   }
-  search->matrices = rows;
-  return rows;
+  search->matrices = matrix;
+  return matrix;
 }
 
-const wsp_rows *wsp_rows_for(wsp_search *search, const wsp_rule *rule) {
-  for (const wsp_rows *known = search->matrices; known; known = known->next)
+const wsp_sparse *wsp_sparse_for(wsp_search *search, const wsp_rule *rule) {
+  for (const wsp_sparse *known = search->matrices; known; known = known->next)
     if (known->source == rule->links)
       return known;
   wsp_arena scratch = wsp_arena_on(search->context);
   bool by_group = rule->type != WSP_RULE_RELATED && rule->type != WSP_RULE_UNRELATED;
-  wsp_rows *rows = build_rows(&scratch, search, rule->links, by_group);
+  wsp_sparse *matrix = build_matrix(&scratch, search, rule->links, by_group);
   wsp_arena_free(&scratch);
   wsp_tick(search->context, 10 * (int64_t)rule->links->pairs.count);
-  return rows;
+  return matrix;
 }
 
-const uint64_t *wsp_rows_union(wsp_search *search, const wsp_rows *rows, const uint64_t *which) {
+const uint64_t *wsp_union_of_rows(wsp_search *search, const wsp_sparse *matrix,
+                                  const uint64_t *which) {
   wsp_clear(search->user_set, search->user_words);
-  WSP_EACH_BIT(row, which, wsp_words_for(rows->count)) {
-    wsp_row_unite(rows, row, search->user_set);
+  WSP_EACH_BIT(row, which, wsp_words_for(matrix->count)) {
+    wsp_sparse_unite(matrix, row, search->user_set);
   }
   return search->user_set;
 }
 
-bool wsp_confine(wsp_search *search, const int *blocks, int count, const wsp_rows *rows,
+bool wsp_confine(wsp_search *search, const int *blocks, int count, const wsp_sparse *matrix,
                  const uint64_t *which) {
-  const uint64_t *members = wsp_rows_union(search, rows, which);
+  const uint64_t *members = wsp_union_of_rows(search, matrix, which);
   for (int i = 0; i < count; i++)
     if (!wsp_keep_users(search, blocks[i], members))
       return false;

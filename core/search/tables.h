@@ -1,0 +1,78 @@
+/* Table constraints, filtered as in Compact-Table. Each *tuple* is a partition of the rule's steps
+ * that the rule allows, and is *live* while the blocks could still come to it.
+ *
+ * A table's state is a word that marks its *heads*, one position for each block, and then the set
+ * of live tuples. `together` says, for each word of tuples and each pair of positions, which of
+ * those tuples put the two in one part. So merging or separating two blocks is one AND per word.
+ *
+ * Deep in the search most words of a large table are 0. So it also keeps how many are not, with
+ * their numbers at the front of `nonzero`, and per position those that it is known to be parted
+ * from.
+ */
+#ifndef WSP_TABLES_H
+#define WSP_TABLES_H
+
+#include "search/search.h"
+
+extern const wsp_handler wsp_table_handler;
+
+WSP_INLINE uint64_t wsp_heads(const wsp_propagator *table) {
+  return table->state[0];
+}
+
+WSP_INLINE uint64_t *wsp_live(const wsp_propagator *table) {
+  return table->state + 1;
+}
+
+WSP_INLINE uint64_t *wsp_nonzero_count(const wsp_propagator *table) {
+  return table->state + 1 + table->tuple_words;
+}
+
+WSP_INLINE uint64_t *wsp_parted(const wsp_propagator *table) {
+  return wsp_nonzero_count(table) + 1;
+}
+
+/* A table of one word has each pair in both orders, which saves comparing them. */
+WSP_INLINE int wsp_pair_at(int words, int size, int p, int q) {
+  int high = WSP_MAX(p, q);
+  return words == 1 ? p * size + q : high * (high - 1) / 2 + (p ^ q ^ high);
+}
+
+WSP_INLINE uint64_t *wsp_together(const wsp_propagator *table, int words, int size, int word) {
+  return words == 1 ? table->together : WSP_ROW(table->together, word, size * (size - 1) / 2);
+}
+
+/* How many of the words are not 0, and the number of each. */
+WSP_INLINE int wsp_nonzero_words(const wsp_propagator *table, int words) {
+  return words == 1 ? 1 : (int)*wsp_nonzero_count(table);
+}
+
+WSP_INLINE int wsp_nonzero_word(const wsp_propagator *table, int words, int index) {
+  return words == 1 ? 0 : table->nonzero[index];
+}
+
+WSP_INLINE int wsp_count_tuples(const wsp_propagator *table, int words) {
+  int count = 0;
+  for (int i = wsp_nonzero_words(table, words) - 1; i >= 0; i--)
+    count += wsp_popcount(wsp_live(table)[wsp_nonzero_word(table, words, i)]);
+  return count;
+}
+
+/* Calls an inline function with the table's words and size as its last arguments. Where those are
+ * constants the compiler removes every loop, so the commonest small shapes get their own copy. */
+#define WSP_BY_SHAPE(table, function, ...)                                                         \
+  ((table)->tuple_words > 1 ? function(__VA_ARGS__, (table)->tuple_words, (table)->size)           \
+   : (table)->size == 5     ? function(__VA_ARGS__, 1, 5)                                          \
+   : (table)->size == 4     ? function(__VA_ARGS__, 1, 4)                                          \
+                            : function(__VA_ARGS__, 1, (table)->size))
+#define WSP_UNROLL _Pragma("GCC unroll 5")
+
+/* Lists an at-most rule's tuples. False, with nothing added, if they are too many, and on failure.
+ */
+bool wsp_post_table(wsp_search *search, const wsp_rule *rule);
+
+/* tables.c: kill the tuples that a change rules out. False on a conflict. */
+bool wsp_filter_tables(wsp_search *search, int block);
+bool wsp_filter_apart(wsp_search *search, int index, int a, int b);
+
+#endif
