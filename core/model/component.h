@@ -10,6 +10,7 @@ typedef struct {
   int step_count;
   const int *local_step; /* by the problem's numbering */
   wsp_rules rules;
+  bool names_users;  /* one of the rules does */
   unsigned disabled; /* as in wsp_settings */
   bool priced;       /* its cost is being minimized */
 } wsp_component;

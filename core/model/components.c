@@ -60,8 +60,9 @@ bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, unsigned d
       all[component_of[wsp_find_root(leaders, step)] - 1].steps[local[step]] = step;
   for (int r = 0; r < problem->rules.count; r++) {
     const wsp_rule *rule = &problem->rules.items[r];
-    wsp_rules *rules = &all[component_of[wsp_find_root(leaders, rule->steps[0])] - 1].rules;
-    rules->items[rules->count++] = *rule;
+    wsp_component *component = &all[component_of[wsp_find_root(leaders, rule->steps[0])] - 1];
+    component->rules.items[component->rules.count++] = *rule;
+    component->names_users |= wsp_rule_names_users(rule);
   }
   qsort(all, (size_t)count, sizeof *all, compare_components);
   *components = (wsp_components){all, count, steps};

@@ -30,9 +30,8 @@ bool wsp_budget_init(wsp_search *search) {
 int wsp_soft_index(wsp_search *search, const wsp_rule *rule) {
   wsp_budget *budget = search->budget;
   if (budget->soft_count == 0 || budget->soft[budget->soft_count - 1].origin != rule->origin) {
-    const wsp_workflow *workflow = search->component->problem->workflow;
-    budget->soft[budget->soft_count++] = (wsp_soft_constraint){
-        rule->origin, workflow->constraints.items[rule->origin].weight, WSP_SOFT_OPEN};
+    double weight = search->component->problem->workflow->constraints.items[rule->origin].weight;
+    budget->soft[budget->soft_count++] = (wsp_soft_constraint){rule->origin, weight, WSP_SOFT_OPEN};
   }
   return budget->soft_count - 1;
 }

@@ -12,12 +12,9 @@ enum { CUBES_PER_SLICE = 8, NODES_BEFORE_SLICING = 500 };
 
 bool wsp_enter_cube(wsp_search *search, const wsp_cube *cube) {
   wsp_backtrack(search, 0);
-  for (int i = 0; i < cube->count; i++) {
-    const wsp_pairing *pairing = &cube->pairings[i];
-    if (!wsp_branch(search, &(wsp_choice){WSP_CHOOSE_PAIR, pairing->a, pairing->b, 0},
-                    pairing->together))
+  for (int i = 0; i < cube->count; i++)
+    if (!wsp_branch(search, &cube->pairings[i].pair, cube->pairings[i].together))
       return false;
-  }
   return true;
 }
 
@@ -71,7 +68,7 @@ static void halve_cube(wsp_search *search, wsp_cubes *cubes, int index) {
     if (half.pairings && wsp_branch(search, &choice, together)) {
       for (int i = 0; i < whole.count; i++)
         half.pairings[i] = whole.pairings[i];
-      half.pairings[whole.count] = (wsp_pairing){choice.a, choice.b, together};
+      half.pairings[whole.count] = (wsp_pairing){choice, together};
       half.size = guess_size(search);
       (void)WSP_PUSH(search->arena, cubes, half);
     }
@@ -91,7 +88,6 @@ static int compare_cubes(const void *left, const void *right) {
 }
 
 bool wsp_cut_cubes(wsp_search *search, int wanted, wsp_cubes *cubes) {
-  *cubes = (wsp_cubes){0};
   /* The rules' weights speak of the corner that the search was last in. Cutting by them makes the
    * cubes add up to a fifth more nodes. */
   for (int i = 0; i < search->propagator_count; i++)
@@ -120,8 +116,8 @@ static bool add_to_slice(wsp_arena *arena, const wsp_component *component, const
     return false;
   for (int i = 0; i < cube->count; i++, steps += 2) {
     bool together = cube->pairings[i].together;
-    steps[0] = component->steps[cube->pairings[i].a];
-    steps[1] = component->steps[cube->pairings[i].b];
+    steps[0] = component->steps[cube->pairings[i].pair.a];
+    steps[1] = component->steps[cube->pairings[i].pair.b];
     rules[i] = (wsp_rule){.type = together ? WSP_RULE_SAME : WSP_RULE_APART,
                           .size = 2,
                           .bound = together ? 1 : 2,

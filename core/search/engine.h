@@ -23,7 +23,7 @@ double wsp_search_minimize(wsp_context *context, const wsp_problem *problem,
 
 /* cubes.c. A cube is a list of decisions about pairs of steps. */
 typedef struct {
-  int a, b;
+  wsp_choice pair;
   bool together;
 } wsp_pairing;
 
@@ -35,7 +35,7 @@ typedef struct {
 
 typedef WSP_LIST(wsp_cube) wsp_cubes;
 
-/* Cuts the search into up to `wanted` cubes, largest first, so that each plan is in exactly one. */
+/* Fills an empty list with up to `wanted` cubes, largest first. Each plan is in exactly one. */
 bool wsp_cut_cubes(wsp_search *search, int wanted, wsp_cubes *cubes);
 bool wsp_enter_cube(wsp_search *search, const wsp_cube *cube);
 

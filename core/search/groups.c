@@ -36,7 +36,7 @@ static group_domains find_group_domains(wsp_search *search, wsp_propagator *self
 
 static bool propagate_few_groups(wsp_search *search, wsp_propagator *self) {
   group_domains seen = find_group_domains(search, self);
-  if (!wsp_confine(search, seen.blocks, seen.count, self->matrix, seen.any))
+  if (!wsp_confine(search, self, seen.count, seen.any))
     return false;
   int needed = wsp_count(seen.certain, seen.words);
   if (needed + seen.unsettled <= self->bound || wsp_count(seen.any, seen.words) <= self->bound)
@@ -50,12 +50,12 @@ static bool propagate_few_groups(wsp_search *search, wsp_propagator *self) {
   }
   if (needed != self->bound)
     return needed < self->bound;
-  return wsp_confine(search, seen.blocks, seen.count, self->matrix, seen.certain);
+  return wsp_confine(search, self, seen.count, seen.certain);
 }
 
 static bool propagate_many_groups(wsp_search *search, wsp_propagator *self) {
   group_domains seen = find_group_domains(search, self);
-  if (!wsp_confine(search, seen.blocks, seen.count, self->matrix, seen.any))
+  if (!wsp_confine(search, self, seen.count, seen.any))
     return false;
   int certain = wsp_count(seen.certain, seen.words);
   if (certain >= self->bound)
@@ -75,9 +75,8 @@ static bool propagate_many_groups(wsp_search *search, wsp_propagator *self) {
   return seen.unsettled > 1 || wsp_entail(search, self);
 }
 
-/* The block with fewest groups, and of those groups the one that helps the rule and keeps most of
- * the block's users. A soft rule's block may also have users in no group; they count as one more.
- */
+/* The block with fewest groups, and of those the one that helps the rule and keeps most of the
+ * block's users. A soft rule's block may also have users in no group; they count as one more. */
 static float propose_group(wsp_search *search, wsp_propagator *self, wsp_choice *choice) {
   group_domains seen = find_group_domains(search, self);
   const uint64_t *members =
@@ -113,10 +112,8 @@ static bool decide_group(wsp_search *search, wsp_propagator *self, const wsp_cho
   return (yes ? wsp_keep_users : wsp_drop_users)(search, choice->a, search->user_set);
 }
 
-static const wsp_handler few_groups_handler = {true, propagate_few_groups, propose_group,
-                                               decide_group};
-static const wsp_handler many_groups_handler = {true, propagate_many_groups, propose_group,
-                                                decide_group};
+static const wsp_handler few_groups = {true, propagate_few_groups, propose_group, decide_group};
+static const wsp_handler many_groups = {true, propagate_many_groups, propose_group, decide_group};
 
 static bool post_groups(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler) {
   const wsp_sparse *matrix = wsp_sparse_for(search, rule);
@@ -128,10 +125,10 @@ bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule) {
   if (wsp_at_most_too_low(search, rule))
     return false;
   return rule->bound == 1 ? wsp_post_one_group(search, rule)
-                          : post_groups(search, rule, &few_groups_handler);
+                          : post_groups(search, rule, &few_groups);
 }
 
 /* Different groups mean different users, and the tables learn much from that. */
 bool wsp_post_groups_at_least(wsp_search *search, const wsp_rule *rule) {
-  return wsp_post_at_least(search, rule) && post_groups(search, rule, &many_groups_handler);
+  return wsp_post_at_least(search, rule) && post_groups(search, rule, &many_groups);
 }

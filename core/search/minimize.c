@@ -109,10 +109,10 @@ static double harden_rules(wsp_component *component, double best) {
   return lightest;
 }
 
-/* Returns whether the best is proven; if not, it has come down to `enough`. */
-static bool minimize_by_turns(const wsp_component *component, const wsp_checker *checker,
-                              double unit, double enough, wsp_cost_bounds *bounds,
-                              wsp_context *context) {
+/* Returns whether the best is proven; if not, it has come down so far that more rules harden. */
+static bool minimize_by_turns(wsp_context *context, wsp_component *component,
+                              const wsp_checker *checker, double unit, wsp_cost_bounds *bounds) {
+  double enough = harden_rules(component, bounds->best);
   wsp_arena arena = wsp_arena_on(context);
   wsp_turns turns = wsp_turns_on(&arena, component, NULL);
   deepening probe = {.unit = unit, .limit = -1, .nodes = NODES_FROM_ABOVE};
@@ -137,8 +137,7 @@ static double minimize_component(wsp_context *context, wsp_component *component,
   wsp_cost_bounds bounds = {0, component_cost(component, checker, plan), plan};
   component->priced = true;
   while (bounds.best > 0 && wsp_ok(context))
-    if (minimize_by_turns(component, checker, unit, harden_rules(component, bounds.best), &bounds,
-                          context))
+    if (minimize_by_turns(context, component, checker, unit, &bounds))
       return bounds.best;
   return WSP_MIN(bounds.lower, bounds.best);
 }

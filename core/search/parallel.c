@@ -140,7 +140,6 @@ wsp_outcome wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
                       .host_busy = ATOMIC_FLAG_INIT,
                       .component = search->component,
                       .plan = plan};
-  wsp_backtrack(search, 0);
   worker *workers = WSP_NEW(search->arena, worker, threads);
   if (!workers || !wsp_cut_cubes(search, CUBES_PER_THREAD * threads, &pool.cubes))
     return WSP_UNKNOWN;

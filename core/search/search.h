@@ -181,6 +181,7 @@ WSP_INLINE bool wsp_reserve_trail(wsp_search *search, int count) {
   return true;
 }
 
+/* The same, for a word that often stays as it is. */
 WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
   if (wsp_reserve_trail(search, 1)) {
     search->trail.items[search->trail.count] = (wsp_undo){word, *word};

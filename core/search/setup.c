@@ -5,18 +5,11 @@
 #include "search/sparse.h"
 #include "search/tables.h"
 
-static bool tells_users_apart(const wsp_component *component) {
-  for (int i = 0; i < component->rules.count; i++)
-    if (wsp_rule_names_users(&component->rules.items[i]))
-      return true;
-  return component->problem->costs != NULL;
-}
-
 /* Of users who can trade places, keeps only as many as a plan could use. A hundred thousand users
  * in fifty roles become a few hundred. */
 static bool select_users(wsp_search *search) {
   const wsp_component *component = search->component;
-  bool has_classes = tells_users_apart(component);
+  bool has_classes = component->names_users || component->problem->costs;
   search->user_count = component->problem->workflow->user_count;
   if (!has_classes && component->problem->user_words <= WSP_VECTOR_WORDS)
     return true;
@@ -234,7 +227,8 @@ wsp_search *wsp_search_new(wsp_arena *arena, const wsp_component *component) {
   wsp_restart(search);
   if (!select_users(search))
     return NULL;
-  search->user_words = wsp_whole_vectors(wsp_words_for(search->user_count));
+  int vectors = (wsp_words_for(search->user_count) + WSP_VECTOR_WORDS - 1) / WSP_VECTOR_WORDS;
+  search->user_words = WSP_MAX(vectors, 1) * WSP_VECTOR_WORDS;
   if (!allocate_state(search) || !start_blocks(search) ||
       (component->priced && !wsp_budget_init(search)) || !post_plain_rules(search))
     return NULL;

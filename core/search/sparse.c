@@ -12,8 +12,8 @@ static wsp_sparse *build_matrix(wsp_arena *scratch, wsp_search *search, const ws
                                 bool by_group) {
   int row_count = by_group ? links->group_count : search->user_count;
   int *local = WSP_NEW(scratch, int, search->component->problem->workflow->user_count);
-  int *ends = WSP_NEW(scratch, int, row_count + 1),
-      *members = WSP_NEW(scratch, int, links->pairs.count);
+  int *ends = WSP_NEW(scratch, int, row_count + 1);
+  int *members = WSP_NEW(scratch, int, links->pairs.count);
   wsp_sparse *matrix = WSP_NEW(search->arena, wsp_sparse, 1);
   if (!matrix)
     return NULL;
@@ -68,11 +68,10 @@ const uint64_t *wsp_union_of_rows(wsp_search *search, const wsp_sparse *matrix,
   return search->user_set;
 }
 
-bool wsp_confine(wsp_search *search, const int *blocks, int count, const wsp_sparse *matrix,
-                 const uint64_t *which) {
-  const uint64_t *members = wsp_union_of_rows(search, matrix, which);
+bool wsp_confine(wsp_search *search, const wsp_propagator *self, int count, const uint64_t *which) {
+  const uint64_t *members = wsp_union_of_rows(search, self->matrix, which);
   for (int i = 0; i < count; i++)
-    if (!wsp_keep_users(search, blocks[i], members))
+    if (!wsp_keep_users(search, search->list[i], members))
       return false;
   return true;
 }

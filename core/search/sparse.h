@@ -49,8 +49,7 @@ WSP_INLINE void wsp_sparse_unite(const wsp_sparse *matrix, int row, uint64_t *se
 const uint64_t *wsp_union_of_rows(wsp_search *search, const wsp_sparse *matrix,
                                   const uint64_t *which);
 
-/* Keeps the blocks to the users of those rows. False on a conflict. */
-bool wsp_confine(wsp_search *search, const int *blocks, int count, const wsp_sparse *matrix,
-                 const uint64_t *which);
+/* Keeps the first `count` blocks of `list` to the users of those rows. False on a conflict. */
+bool wsp_confine(wsp_search *search, const wsp_propagator *self, int count, const uint64_t *which);
 
 #endif

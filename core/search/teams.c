@@ -17,7 +17,7 @@ static bool propagate_team(wsp_search *search, wsp_propagator *self) {
       wsp_store(search, &self->state[team >> 6], self->state[team >> 6] & ~wsp_bit(team));
   }
   wsp_tick(search->context, 10 * (int64_t)left * count);
-  if (!wsp_confine(search, blocks, count, self->matrix, self->state))
+  if (!wsp_confine(search, self, count, self->state))
     return false;
   return (left > 1 && count > 1) || wsp_entail(search, self);
 }
@@ -37,8 +37,8 @@ static bool decide_team(wsp_search *search, wsp_propagator *self, const wsp_choi
     wsp_update(search, &self->state[w], self->state[w] & (yes ? team : ~team));
   }
   /* Done here because a soft rule's propagation would hold back. */
-  return !yes || wsp_confine(search, search->list, wsp_list_blocks(search, self, search->list),
-                             self->matrix, self->state);
+  return !yes ||
+         wsp_confine(search, self, wsp_list_blocks(search, self, search->list), self->state);
 }
 
 static const wsp_handler team_handler = {true, propagate_team, propose_team, decide_team};

@@ -20,12 +20,11 @@ static bool limits_loads(const wsp_rule *rule) {
  * them, or where a few steps must share users anyway, it seldom wins, and gets just enough to catch
  * what the patterns would never finish. */
 wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const uint64_t *stale) {
-  bool only_caps = true, loads = false, names_users = false, merges = false;
+  bool only_caps = true, loads = false, merges = false;
   for (int i = 0; i < component->rules.count; i++) {
     only_caps &= wsp_rule_is_capacity(&component->rules.items[i]);
     loads |= limits_loads(&component->rules.items[i]);
     merges |= component->rules.items[i].type == WSP_RULE_AT_MOST;
-    names_users |= wsp_rule_names_users(&component->rules.items[i]);
   }
   wsp_turns turns = {arena, component, stale, .length = FIRST_TURN};
   if (component->priced && !loads && merges && component->step_count <= FEW_STEPS) {
@@ -35,10 +34,10 @@ wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const u
     turns.share = (only_caps ? 8 : 3) * EVEN_SHARE;
     turns.lead = only_caps && component->step_count > FEW_STEPS ? HEAD_START : -FIRST_TURN;
   } else {
-    turns.share = EVEN_SHARE / (names_users ? 4 : 16);
+    turns.share = EVEN_SHARE / (component->names_users ? 4 : 16);
     if (merges)
       turns.share = 1;
-    turns.lead = names_users && only_caps ? -FIRST_TURN : -HEAD_START;
+    turns.lead = component->names_users && only_caps ? -FIRST_TURN : -HEAD_START;
   }
   if (component->disabled & WSP_PATTERN_SEARCH)
     turns.lead = INT64_MAX / 2;

@@ -9,11 +9,6 @@
 
 enum { WSP_VECTOR_WORDS = 4 };
 
-/* Rounds a number of words up, to one vector at least. */
-WSP_INLINE int wsp_whole_vectors(int words) {
-  return words ? (words + WSP_VECTOR_WORDS - 1) & -WSP_VECTOR_WORDS : WSP_VECTOR_WORDS;
-}
-
 #define WSP_UNBRACKET(...) __VA_ARGS__
 
 /* On Windows gcc does not align the stack for AVX, and only MinGW has the table of features. */
