@@ -183,10 +183,8 @@ WSP_INLINE bool wsp_reserve_trail(wsp_search *search, int count) {
 
 /* The same, for a word that often stays as it is. */
 WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
-  if (wsp_reserve_trail(search, 1)) {
-    search->trail.items[search->trail.count] = (wsp_undo){word, *word};
-    search->trail.count += *word != value; /* cheaper than a branch */
-  }
+  if (WSP_PUSH(search->arena, &search->trail, (wsp_undo){word, *word}))
+    search->trail.count -= *word == value; /* cheaper than a branch */
   *word = value;
 }
 
