@@ -146,6 +146,8 @@ static bool fits_listed_patterns(const wsp_iteration *iteration, uint64_t block)
 
 /* Returns false to stop. */
 static bool keep_extension(wsp_iteration *iteration, uint64_t block) {
+  WSP_ASSERT(block && !(block & (iteration->assigned | ~iteration->rights)));
+  WSP_ASSERT(!(block & separated_from(iteration, block)));
   if ((iteration->assigned | block) != iteration->all_steps)
     return wsp_patterns_extend(&iteration->patterns, iteration->number, block, iteration->user);
   iteration->last_block = block;
@@ -184,6 +186,7 @@ static int make_atoms(wsp_iteration *iteration, uint64_t open, atom *atoms) {
   for (int i = 0; i < iteration->at_most.count; i++) {
     uint64_t scope = iteration->at_most.items[i].scope, left = scope & ~iteration->assigned;
     int room = iteration->at_most.items[i].bound - users_so_far(iteration, scope);
+    WSP_ASSERT(room >= 0 || iteration->at_most.items[i].bound < 0);
     if (room <= 0)
       open &= ~left;
     iteration->tight.items[iteration->tight.count] = (wsp_tight_rule){scope, left, room};
@@ -200,6 +203,7 @@ static int make_atoms(wsp_iteration *iteration, uint64_t open, atom *atoms) {
            rule < iteration->tight.items + iteration->tight.count; rule++)
         steps |= rule->left & -(uint64_t)((rule->room == 1) & ((rule->left & steps) != 0));
     }
+    WSP_ASSERT(steps & rest);
     atoms[count] =
         (atom){steps, separated_from(iteration, steps), stages_able(iteration, steps), 0};
     count += !(steps & (~open | atoms[count].separated));
@@ -220,6 +224,7 @@ void wsp_extend_pattern(wsp_iteration *iteration, int number, uint64_t stages_se
   iteration->block_count = wsp_pattern_blocks(&iteration->patterns, pattern, iteration->blocks);
   atom atoms[WSP_ITERATIVE_STEPS];
   int count = make_atoms(iteration, open, atoms);
+  WSP_ASSERT(count <= wsp_popcount(open));
   iteration->has_quotas = false;
   try_subsets(iteration, atoms, count, (atom){.able = stages_seen});
 }

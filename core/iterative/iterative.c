@@ -60,6 +60,7 @@ static uint64_t *start_iteration(wsp_arena *arena, wsp_iteration *iteration) {
 
 /* Section 3.1, per user. Not-equals rules need nothing here: they are masks already. */
 static void start_stage(wsp_iteration *iteration, int user, uint64_t rights) {
+  WSP_ASSERT(wsp_has(iteration->remaining, user));
   for (int step = 0; step < iteration->problem->step_count; step++)
     iteration->able[step] = iteration->able[step] << 1 | (iteration->rights >> step & 1);
   iteration->known_at[++iteration->stage % 64] = iteration->patterns.count;
@@ -102,6 +103,7 @@ static void write_plan(const wsp_iteration *iteration, int *plan) {
   }
   for (int number = iteration->number; number > 0;) {
     const wsp_pattern *pattern = wsp_pattern_at(&iteration->patterns, number);
+    WSP_ASSERT(pattern->parent < number);
     number = pattern->parent;
     uint64_t earlier = wsp_pattern_at(&iteration->patterns, number)->assigned;
     WSP_EACH_IN_WORD(step, pattern->assigned & ~earlier, 0) {
@@ -117,6 +119,7 @@ static void extend_patterns(wsp_iteration *iteration, int known) {
        number++) {
     while (number >= iteration->known_at[(iteration->stage - age) % 64])
       age--;
+    WSP_ASSERT(age >= 0);
     wsp_extend_pattern(iteration, number, wsp_low_bits(age));
     if (number % 256 == 0 && wsp_log_due(context))
       wsp_log(context, "iterating for %.0f s: user %d, %d patterns", wsp_now() - context->started,

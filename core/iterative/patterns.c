@@ -54,6 +54,7 @@ bool wsp_patterns_init(wsp_pattern_set *set, wsp_arena *arena, int step_count) {
     set->word_of[step] = (unsigned char)(set->words - 1);
     set->shift_of[step] = (unsigned char)used;
   }
+  WSP_ASSERT(set->words <= WSP_PATTERN_WORDS);
   return resize_slots(set, 1024) && append_pattern(set);
 }
 
@@ -67,6 +68,7 @@ int wsp_pattern_blocks(const wsp_pattern_set *set, const wsp_pattern *pattern, u
   WSP_EACH_IN_WORD(step, pattern->assigned, 0) {
     uint64_t word = pattern->labels[set->word_of[step.at]];
     int first = (int)(word >> set->shift_of[step.at] & wsp_low_bits(label_bits(step.at)));
+    WSP_ASSERT(first <= step.at && (pattern->assigned & wsp_bit(first)));
     if (first == step.at) {
       rank[first] = (unsigned char)count;
       blocks[count++] = 0;
@@ -78,6 +80,7 @@ int wsp_pattern_blocks(const wsp_pattern_set *set, const wsp_pattern *pattern, u
 
 bool wsp_patterns_extend(wsp_pattern_set *set, int parent, uint64_t block, int user) {
   const wsp_pattern *old = wsp_pattern_at(set, parent);
+  WSP_ASSERT(parent < set->count && !(old->assigned & block));
   uint64_t labels[WSP_PATTERN_WORDS], assigned = old->assigned | block, hash = assigned;
   size_t size = (size_t)set->words * sizeof *labels;
   memcpy(labels, old->labels, size);

@@ -13,6 +13,9 @@ typedef struct {
   bool names_users;  /* one of the rules does */
   unsigned disabled; /* as in wsp_settings */
   bool priced;       /* its cost is being minimized */
+#ifdef WSP_ASSERTS
+  struct wsp_referee *referee; /* NULL, or see search/invariants.h */
+#endif
 } wsp_component;
 
 typedef WSP_LIST(wsp_component) wsp_components;

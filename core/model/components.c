@@ -61,6 +61,7 @@ bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, unsigned d
   for (int r = 0; r < problem->rules.count; r++) {
     const wsp_rule *rule = &problem->rules.items[r];
     wsp_component *component = &all[component_of[wsp_find_root(leaders, rule->steps[0])] - 1];
+    WSP_ASSERT(component->rules.count < component->rules.capacity);
     component->rules.items[component->rules.count++] = *rule;
     component->names_users |= wsp_rule_names_users(rule);
   }

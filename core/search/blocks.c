@@ -1,4 +1,5 @@
 /* Narrows the state by merging, separating or dropping users, and undoes that from the trail. */
+#include "search/invariants.h"
 #include "search/tables.h"
 
 /* A soft rule that is not enforced yet may notice that it is broken, but may not narrow. */
@@ -13,6 +14,7 @@ WSP_INLINE void unite_trailed(wsp_search *search, uint64_t *set, const uint64_t 
 }
 
 WSP_DISPATCH(extern, bool, wsp_merge, (wsp_search * search, int a, int b), (search, a, b)) {
+  WSP_ASSERT(wsp_is_block(search, a) && wsp_is_block(search, b));
   if (a == b)
     return true;
   if (!wsp_can_merge(search, avx2, a, b))
@@ -41,6 +43,7 @@ WSP_DISPATCH(extern, bool, wsp_merge, (wsp_search * search, int a, int b), (sear
   }
   wsp_remove(search->dirty, b);
   wsp_add(search->dirty, a);
+  WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_BY_MERGE));
   return true;
 }
 
@@ -52,6 +55,7 @@ static bool deny_only_user(wsp_search *search, int single, int other) {
 }
 
 bool wsp_separate(wsp_search *search, int a, int b) {
+  WSP_ASSERT(wsp_is_block(search, a) && wsp_is_block(search, b));
   if (a == b)
     return false;
   if (wsp_are_apart(search, a, b) || withhold(search))
@@ -59,6 +63,7 @@ bool wsp_separate(wsp_search *search, int a, int b) {
   uint64_t *word_a = &wsp_apart(search, a)[b >> 6], *word_b = &wsp_apart(search, b)[a >> 6];
   wsp_store(search, word_a, *word_a | wsp_bit(b));
   wsp_store(search, word_b, *word_b | wsp_bit(a));
+  WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_BY_SEPARATION));
   for (int w = 0; w < search->rule_words; w++) {
     uint64_t shared = wsp_touched(search, a)[w] & wsp_touched(search, b)[w] & search->active[w];
     search->pending[w] |= shared & search->watchers[w];
@@ -72,6 +77,7 @@ bool wsp_separate(wsp_search *search, int a, int b) {
 
 /* Keeps the block's users that are in `users`, or with `flip` all ones, that are not. */
 static bool mask_users(wsp_search *search, int block, const uint64_t *users, uint64_t flip) {
+  WSP_ASSERT(wsp_is_block(search, block));
   uint64_t *own = wsp_users(search, block), kept = 0, lost = 0;
   for (int w = 0; w < search->user_words; w++) {
     kept |= own[w] & (users[w] ^ flip);
@@ -84,6 +90,7 @@ static bool mask_users(wsp_search *search, int block, const uint64_t *users, uin
   for (int w = 0; w < search->user_words; w++)
     wsp_update(search, &own[w], own[w] & (users[w] ^ flip));
   wsp_add(search->dirty, block);
+  WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_USERS));
   return true;
 }
 
@@ -96,6 +103,7 @@ bool wsp_drop_users(wsp_search *search, int block, const uint64_t *users) {
 }
 
 bool wsp_drop_user(wsp_search *search, int block, int user) {
+  WSP_ASSERT(wsp_is_block(search, block));
   uint64_t *own = wsp_users(search, block);
   if (!wsp_has(own, user))
     return true;
@@ -106,10 +114,13 @@ bool wsp_drop_user(wsp_search *search, int block, int user) {
     return true;
   wsp_store(search, &own[user >> 6], rest);
   wsp_add(search->dirty, block);
+  WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_USERS));
   return true;
 }
 
 void wsp_backtrack(wsp_search *search, int mark) {
+  WSP_ASSERT(mark >= 0 && mark <= search->trail.count);
+  WSP_ASSERT(!search->observing);
   for (int i = search->trail.count - 1; i >= mark; i--)
     *search->trail.items[i].word = search->trail.items[i].old;
   search->trail.count = mark;

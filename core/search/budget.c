@@ -1,4 +1,5 @@
 #include "search/budget.h"
+#include "search/invariants.h"
 
 #include <float.h>
 
@@ -98,6 +99,7 @@ static void enforce_heavy_constraints(wsp_search *search, double slack) {
   }
   if (!changed)
     return;
+  WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_COSTLY_CHOICES));
   for (int i = 0; i < search->propagator_count; i++)
     if (search->propagators[i].soft_index >= 0)
       wsp_add(search->pending, i);
@@ -106,6 +108,7 @@ static void enforce_heavy_constraints(wsp_search *search, double slack) {
 bool wsp_propagate_budget(wsp_search *search) {
   wsp_budget *budget = search->budget;
   double slack = budget->limit - wsp_least_cost(search);
+  WSP_ASSERT(slack >= 0 || wsp_confirmed(search, WSP_PRUNED_BY_COST));
   if (slack < 0)
     return false;
   enforce_heavy_constraints(search, slack);
@@ -120,6 +123,7 @@ bool wsp_propagate_budget(wsp_search *search) {
     }
     if (!wsp_drop_users(search, block, search->user_set))
       return false;
+    WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_COSTLY_CHOICES));
   }
   return true;
 }

@@ -32,6 +32,7 @@ WSP_DISPATCH(static, bool, propagate_clique, (wsp_search * search, wsp_propagato
   wsp_tick(search->context, (int64_t)count * self->bound);
   for (int i = 0; i < count; i++) {
     int block = wsp_root(search, blocks[i]), anchor = 0, anchors = (int)self->state[0];
+    WSP_ASSERT(anchors <= self->bound);
     int options = count_options(avx2, search, self, block, &anchor);
     if (options == 0 && anchors < self->bound) {
       self->state[anchors + 1] = (uint64_t)block;

@@ -62,6 +62,9 @@ static void halve_cube(wsp_search *search, wsp_cubes *cubes, int index) {
   cubes->items[index] = cubes->items[--cubes->count];
   if (!alive)
     return;
+
+  WSP_ASSERT(choice.type == WSP_CHOOSE_PAIR &&
+             wsp_root(search, choice.a) != wsp_root(search, choice.b));
   int mark = search->trail.count;
   for (int together = 1; together >= 0; together--) {
     wsp_cube half = {WSP_NEW(search->arena, wsp_pairing, whole.count + 1), whole.count + 1, 0};
@@ -104,6 +107,7 @@ bool wsp_cut_cubes(wsp_search *search, int wanted, wsp_cubes *cubes) {
     halve_cube(search, cubes, largest);
   }
   wsp_backtrack(search, 0);
+  WSP_ASSERT(cubes->count <= wanted);
   qsort(cubes->items, (size_t)cubes->count, sizeof *cubes->items, compare_cubes);
   return wsp_ok(search->context);
 }
@@ -139,7 +143,7 @@ bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_setti
   wsp_cut_components(&scratch, problem, settings->disabled, true, &components);
   wsp_search *search = components.count ? wsp_search_new(&scratch, components.items) : NULL;
   /* A short search first shows which steps fight over users. */
-  if (search && wsp_explore(search, NODES_BEFORE_SLICING, INT64_MAX / 2) != WSP_UNSAT &&
+  if (search && wsp_explore_tree(search, NODES_BEFORE_SLICING, INT64_MAX / 2) != WSP_UNSAT &&
       wsp_ok(arena->context))
     wsp_cut_cubes(search, CUBES_PER_SLICE * settings->parts, &cubes);
   if (components.count == 0 && settings->part == 0)

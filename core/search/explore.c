@@ -2,6 +2,7 @@
  * most per alternative is likely to fail again, and failing early keeps the tree small. */
 #include "search/explore.h"
 #include "search/budget.h"
+#include "search/invariants.h"
 #include "search/pigeonholes.h"
 
 /* Users come last, when a matching usually settles them all at once, unless they have been the
@@ -30,6 +31,7 @@ static bool choose(wsp_search *search, wsp_choice *choice) {
     return false;
   if (choice->type == WSP_CHOOSE_USER)
     choice->b = wsp_pick_user(search, choice->a);
+  WSP_ASSERT(choice->b >= 0 || !wsp_ok(search->context));
   return true;
 }
 
@@ -74,6 +76,7 @@ static bool restart_is_due(wsp_tree_estimate *run) {
 /* Leaves a conflict. Returns whether the state that it reaches is consistent. */
 static bool leave_conflict(wsp_search *search, wsp_tree_estimate *run) {
   age_weights(search);
+  WSP_ASSERT(search->frames.count > 0 && wsp_marks_nest(search));
   run->done += run->share;
   if (restart_is_due(run)) {
     wsp_backtrack(search, search->frames.items[0].mark);
@@ -84,6 +87,7 @@ static bool leave_conflict(wsp_search *search, wsp_tree_estimate *run) {
   }
   wsp_frame frame = search->frames.items[--search->frames.count];
   wsp_backtrack(search, frame.mark);
+  WSP_ASSERT(frame.checksum == wsp_trailed_checksum(search) || !wsp_ok(search->context));
   run->share = frame.share;
   return wsp_branch(search, &frame.choice, false);
 }
@@ -93,7 +97,7 @@ void wsp_restart(wsp_search *search) {
   search->estimate = (wsp_tree_estimate){.share = 1, .next_review = 200};
 }
 
-wsp_outcome wsp_explore(wsp_search *search, int64_t nodes, int64_t work) {
+wsp_outcome wsp_explore_tree(wsp_search *search, int64_t nodes, int64_t work) {
   wsp_counters *counters = &search->context->counters;
   int64_t last_node = nodes ? counters->nodes + nodes : INT64_MAX,
           end = wsp_work(search->context) + work;
@@ -101,6 +105,7 @@ wsp_outcome wsp_explore(wsp_search *search, int64_t nodes, int64_t work) {
   bool consistent = true;
   while (wsp_tick(search->context, 10 * (int64_t)search->step_count)) {
     if (!consistent) {
+      WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_BY_CONFLICT));
       counters->conflicts++;
       if (search->frames.count == 0)
         return WSP_UNSAT;
@@ -120,8 +125,9 @@ wsp_outcome wsp_explore(wsp_search *search, int64_t nodes, int64_t work) {
       continue;
     }
     run->share /= 2;
-    if (WSP_PUSH(search->arena, &search->frames,
-                 (wsp_frame){choice, search->trail.count, run->share}))
+    wsp_frame frame = {choice, search->trail.count, wsp_trailed_checksum(search), run->share};
+    WSP_ASSERT(wsp_marks_nest(search));
+    if (WSP_PUSH(search->arena, &search->frames, frame))
       consistent = wsp_branch(search, &choice, true);
   }
   return WSP_UNKNOWN;

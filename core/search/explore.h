@@ -9,7 +9,7 @@ bool wsp_branch(wsp_search *search, const wsp_choice *choice, bool yes);
 /* Goes on from where it stopped, for at most `nodes` nodes (0: no limit) and about so much `work`,
  * and leaves the state narrowed: the caller backtracks. WSP_SAT leaves a plan. With a budget it
  * goes on after each plan, and WSP_UNSAT means that none within the limit is left. */
-wsp_outcome wsp_explore(wsp_search *search, int64_t nodes, int64_t work);
+wsp_outcome wsp_explore_tree(wsp_search *search, int64_t nodes, int64_t work);
 /* Makes the present state the root of the tree. */
 void wsp_restart(wsp_search *search);
 

@@ -1,4 +1,5 @@
 #include "search/matching.h"
+#include "search/invariants.h"
 
 bool wsp_matching_init(wsp_matching *matching, wsp_arena *arena, int sets, int members, int words) {
   matching->context = arena->context;
@@ -41,6 +42,7 @@ static bool augment(wsp_matching *matching, int start, int words) {
       matching->met[w] |= set[w];
     }
   }
+  WSP_ASSERT(wsp_is_hall_violator(matching, queued, words));
   return false;
 }
 
@@ -59,6 +61,7 @@ int wsp_match(wsp_matching *matching, int count, int words, int needed, bool see
   for (int at = 0; at < count && matchable >= needed; at++)
     if (matching->chosen[at] < 0 && !augment(matching, at, words))
       matchable--;
+  WSP_ASSERT(wsp_matching_valid(matching, count, words, matchable >= needed ? matchable : 0));
   wsp_tick(matching->context, (int64_t)count * (words + 10));
   return matchable;
 }

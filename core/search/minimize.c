@@ -58,7 +58,7 @@ static bool search_within(wsp_search *search, deepening *probe, int64_t work,
   }
   search->budget->limit = WSP_MIN(search->budget->limit, most);
   int64_t before = search->context->counters.nodes;
-  wsp_outcome outcome = wsp_explore(search, probe->nodes, work);
+  wsp_outcome outcome = wsp_explore_tree(search, probe->nodes, work);
   if (probe->nodes > 0 && outcome != WSP_UNSAT &&
       (probe->nodes -= search->context->counters.nodes - before) == 0)
     probe->limit = -1;
@@ -81,13 +81,16 @@ static bool minimize_by_patterns(wsp_turns *turns, deepening *probe, int64_t wor
   bool finished = search_within(search, probe, work, bounds) && wsp_ok(search->context);
   if (search->has_plan) {
     wsp_copy_plan(search, bounds->plan);
+    WSP_ASSERT(component_cost(component, checker, bounds->plan) <= bounds->best);
     bounds->best = component_cost(component, checker, bounds->plan);
+    WSP_ASSERT(bounds->lower <= bounds->best * (1 + 1e-9) /* but for rounding */);
   }
   if (!finished)
     return false;
   bool proven = probe->limit >= wsp_below(bounds->best);
   if (!proven)
     bounds->lower = WSP_MAX(probe->limit, bounds->lower);
+  WSP_ASSERT(proven || bounds->lower <= bounds->best * (1 + 1e-9));
   probe->limit = -1;
   return proven;
 }

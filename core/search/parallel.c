@@ -159,6 +159,8 @@ wsp_outcome wsp_explore_in_parallel(wsp_turns *turns, int threads, int *plan) {
   for (int i = 1; i < started; i++)
     wsp_thread_join(&workers[i].thread);
   gather_workers(context, workers, started);
+  WSP_ASSERT(!atomic_load(&pool.solved) || !atomic_load(&pool.impossible));
+  WSP_ASSERT(atomic_load(&pool.refuted) + atomic_load(&pool.solved) <= pool.cubes.count);
   if (atomic_load(&pool.solved))
     return WSP_SAT;
   bool refuted = atomic_load(&pool.impossible) || atomic_load(&pool.refuted) == pool.cubes.count;

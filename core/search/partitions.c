@@ -94,6 +94,7 @@ static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int b
     return NULL;
   int size = table->size;
   size_t sets = (size_t)words * (size_t)(words == 1 ? size * size : size * (size - 1) / 2);
+  WSP_ASSERT(size <= WSP_MAX_PATTERN_STEPS);
   table->tuple_words = words;
   table->nonzero = WSP_NEW(search->arena, int, words);
   table->together = WSP_NEW(search->arena, uint64_t, sets);
@@ -126,6 +127,7 @@ bool wsp_post_table(wsp_search *search, const wsp_rule *rule) {
   listing.count = 0;
   listing.tries_left = MAX_TRIES;
   place(&listing, 0, 0);
+  WSP_ASSERT(listing.count == wsp_count_tuples(listing.table, listing.table->tuple_words));
   return true;
 }
 

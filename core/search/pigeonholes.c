@@ -1,4 +1,5 @@
 #include "search/pigeonholes.h"
+#include "search/invariants.h"
 
 #include <string.h>
 
@@ -105,6 +106,7 @@ bool wsp_clique_lacks_users(wsp_search *search) {
     found = wsp_match(&search->matching, size, search->user_words, size, false) < size;
   }
   wsp_arena_free(&finder.arena);
+  WSP_ASSERT(!found || wsp_confirmed(search, WSP_PRUNED_BY_HALL_SET));
   if (!found && search->clique_delay < LONGEST_WAIT)
     search->clique_delay = 2 * search->clique_delay + FIRST_WAIT;
   search->clique_wait = found ? search->clique_delay + FIRST_WAIT : 0;
@@ -137,10 +139,11 @@ bool wsp_at_most_too_low(wsp_search *search, const wsp_rule *rule) {
   if (rule->soft)
     return false;
   const uint64_t *scope = wsp_rule_scope(search, rule);
-  for (int i = 0; i < rules->count && wsp_tick(search->context, 10); i++)
-    if (needed_within(search, &rules->items[i], rule->links, scope) > rule->bound)
-      return true;
-  return false;
+  bool too_low = false;
+  for (int i = 0; !too_low && i < rules->count && wsp_tick(search->context, 10); i++)
+    too_low = needed_within(search, &rules->items[i], rule->links, scope) > rule->bound;
+  WSP_ASSERT(!too_low || wsp_confirmed(search, WSP_PRUNED_BY_COUNTING));
+  return too_low;
 }
 
 /* How many fewer users, or groups, than steps `other` leaves to those of its steps that are `open`.
@@ -176,6 +179,7 @@ bool wsp_at_least_too_high(wsp_search *search, const wsp_rule *rule) {
     for (int i = 0; i < rules->items[best].size; i++)
       wsp_remove(open, wsp_rule_step(search, &rules->items[best], i));
   }
+  WSP_ASSERT(most >= rule->bound || wsp_confirmed(search, WSP_PRUNED_BY_COUNTING));
   return most < rule->bound;
 }
 
@@ -201,5 +205,6 @@ bool wsp_users_suffice(wsp_search *search, const int *blocks, int count, int cop
     suffice = wsp_match(&matching, count, words * copies, needed, false) >= needed;
   }
   wsp_arena_free(&scratch);
+  WSP_ASSERT(suffice || wsp_confirmed(search, WSP_PRUNED_BY_COUNTING));
   return suffice;
 }

@@ -1,5 +1,6 @@
 /* Propagation to a fixpoint. A conflict adds weight to the rule or the blocks that caused it. */
 #include "search/budget.h"
+#include "search/invariants.h"
 #include "search/tables.h"
 
 void wsp_blame_block(wsp_search *search, int block) {
@@ -19,6 +20,7 @@ WSP_INLINE bool take_from_neighbours(wsp_search *search, int block, int user) {
     if (rest) {
       wsp_store(search, word, rest);
       wsp_add(search->dirty, holders[i]);
+      WSP_ASSERT(wsp_confirmed(search, WSP_PRUNED_USERS));
     } else if (!wsp_drop_user(search, holders[i], user)) {
       wsp_blame_block(search, block);
       wsp_blame_block(search, holders[i]);
@@ -111,6 +113,7 @@ WSP_DISPATCH(extern, bool, wsp_propagate, (wsp_search * search), (search)) {
       return false;
     } else if (wsp_empty(search->dirty, search->step_words) &&
                wsp_empty(search->pending, search->rule_words)) {
+      WSP_ASSERT(wsp_fixpoint_holds(search));
       return true;
     }
   }

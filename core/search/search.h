@@ -60,7 +60,8 @@ typedef struct {
 typedef struct {
   wsp_choice choice;
   int mark;
-  double share; /* of the whole tree that each of its branches counts for */
+  uint32_t checksum; /* of the state at the mark, for asserts */
+  double share;      /* of the whole tree that each of its branches counts for */
 } wsp_frame;
 
 /* How much of the tree a run has refuted, counting the two branches of a decision as halves. */

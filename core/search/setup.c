@@ -138,6 +138,7 @@ uint64_t *wsp_rule_scope(wsp_search *search, const wsp_rule *rule) {
 /* Where the rule counts users or groups, steps that are bound already stand as one. */
 wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,
                            int bound, int state_words) {
+  WSP_ASSERT(!rule->soft || search->budget);
   int index = search->propagator_count, size = rule->size;
   const wsp_sparse *matrix = rule->links ? wsp_sparse_for(search, rule) : NULL;
   int *steps = WSP_NEW(search->arena, int, size);
@@ -153,6 +154,7 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
     wsp_add(wsp_touched(search, wsp_root(search, steps[i])), index);
     wsp_add(WSP_ROW(search->scopes, index, search->step_words), steps[i]);
   }
+  WSP_ASSERT(index < 64 * search->rule_words);
   wsp_add(search->active, index);
   wsp_add(search->pending, index);
   if (handler == &wsp_table_handler)

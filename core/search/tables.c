@@ -3,6 +3,7 @@
  * Whether a tuple lives is as good as random, so with one word of tuples it is faster to compute
  * every case than to branch on any. With many words, work is worth skipping. */
 #include "search/tables.h"
+#include "search/invariants.h"
 
 /* The table's heads whose steps are in the set. */
 WSP_INLINE uint64_t heads_in(const wsp_propagator *table, int size, const uint64_t *steps,
@@ -72,6 +73,7 @@ WSP_INLINE bool keep_tuples(wsp_search *search, int index, int p, uint64_t joine
   uint64_t left = words == 1 ? filter_one_word(search, table, p, joined, parted, size, &lost)
                              : filter_words(search, table, p, joined, parted, &lost);
   search->pending[index >> 6] |= (uint64_t)((lost | joined) != 0) << (index & 63);
+  WSP_ASSERT(!lost || wsp_confirmed(search, WSP_PRUNED_TUPLES));
   if (left || table->soft_index >= 0)
     return true;
   table->weight += search->bump;
@@ -84,6 +86,7 @@ WSP_INLINE bool filter_table(wsp_search *search, int index, const uint64_t *memb
   wsp_propagator *table = &search->propagators[index];
   uint64_t own = heads_in(table, size, members, step_words), joined = own & (own - 1);
   uint64_t parted = heads_in(table, size, apart_from, step_words), *known = wsp_parted(table);
+  WSP_ASSERT(own || !wsp_ok(search->context));
   int p = wsp_lowest(own);
   if (joined && wsp_popcount(wsp_heads(table) & ~joined) <= table->bound)
     return wsp_entail(search, table);

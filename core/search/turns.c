@@ -103,7 +103,7 @@ static wsp_outcome staffing_turn(wsp_turns *turns, int64_t work, int *plan) {
 static wsp_outcome pattern_turn(wsp_turns *turns, int64_t work, int *plan) {
   if (!turns->search && !(turns->search = wsp_search_new(turns->arena, turns->component)))
     return WSP_UNSAT;
-  wsp_outcome outcome = wsp_explore(turns->search, 0, work);
+  wsp_outcome outcome = wsp_explore_tree(turns->search, 0, work);
   if (outcome == WSP_SAT)
     wsp_copy_plan(turns->search, plan);
   return outcome;

@@ -1,6 +1,7 @@
 /* Gives the blocks their users by a matching, once no rule needs another branch. */
 #include "search/budget.h"
 #include "search/explore.h"
+#include "search/invariants.h"
 
 /* Of the block's users, the one whom fewest of its neighbours could use: the least constraining. */
 int wsp_pick_user(wsp_search *search, int block) {
@@ -78,7 +79,11 @@ bool wsp_decide_user(wsp_search *search, int block, int user, bool yes) {
   }
   wsp_assign(set, wsp_users(search, block), search->user_words);
   find_twins(search, user, set);
-  return wsp_drop_users(search, block, set);
+  WSP_ASSERT(wsp_has(set, user) || !wsp_ok(search->context));
+  bool left = wsp_drop_users(search, block, set);
+  WSP_ASSERT(!left || wsp_count(set, search->user_words) == 1 ||
+             wsp_confirmed(search, WSP_PRUNED_TWINS));
+  return left;
 }
 
 static bool match_blocks(wsp_search *search, const int *blocks, int count) {
@@ -120,6 +125,7 @@ bool wsp_assign_users(wsp_search *search, wsp_choice *choice) {
   if (!match_blocks(search, blocks, count)) {
     /* Blocks with one user each differ in it, so a Hall set has a block to branch on. */
     wsp_propose_user(search, choice);
+    WSP_ASSERT(wsp_propose_user(search, &(wsp_choice){0}) > 0 || !wsp_ok(search->context));
     return false;
   }
   if (search->budget && !search->budget->costs)
@@ -131,6 +137,7 @@ bool wsp_assign_users(wsp_search *search, wsp_choice *choice) {
       search->plan[step] = wsp_user_id(search, search->matching.chosen[i]);
     }
   }
+  WSP_ASSERT(wsp_plan_fits_blocks(search));
   search->has_plan = true;
   return true;
 }
