@@ -31,28 +31,31 @@ static int users_so_far(const wsp_iteration *iteration, uint64_t scope) {
 }
 
 /* A user still to come who can take all the steps, or WSP_NOBODY. */
-static int find_taker(wsp_iteration *iteration, uint64_t steps) {
-  wsp_taker *taker = &iteration->takers[wsp_mix(steps) % WSP_REMEMBERED_TAKERS];
-  if (taker->steps == steps && taker->stage == iteration->stage)
-    return taker->user;
-  *taker = (wsp_taker){steps, iteration->stage, WSP_NOBODY};
+static int first_taker(const wsp_iteration *iteration, uint64_t steps) {
   if (separated_from(iteration, steps) & steps)
     return WSP_NOBODY;
-  for (int w = 0; w < iteration->problem->user_words && taker->user == WSP_NOBODY; w++) {
+  for (int w = 0; w < iteration->problem->user_words; w++) {
     uint64_t users = iteration->remaining[w];
     WSP_EACH_IN_WORD(step, steps, 0) {
       users &= wsp_domain(iteration->problem, step.at)[w];
     }
     if (users)
-      taker->user = w * 64 + wsp_lowest(users);
+      return w * 64 + wsp_lowest(users);
   }
+  return WSP_NOBODY;
+}
+
+WSP_INLINE int find_taker(wsp_iteration *iteration, uint64_t steps) {
+  wsp_taker *taker = &iteration->takers[wsp_mix(steps) % WSP_REMEMBERED_TAKERS];
+  if (taker->steps != steps || taker->stage != iteration->stage)
+    *taker = (wsp_taker){steps, iteration->stage, first_taker(iteration, steps)};
   return taker->user;
 }
 
 /* Sections 3.2 and 3.3. An at-most rule with room for one more user needs one user for all its
  * remaining steps, and two such rules whose marked common step remains need the same one. */
 static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
-  int count = 0, useful = WSP_NOBODY, super_useful = WSP_NOBODY;
+  int count = 0, super_useful = WSP_NOBODY;
   for (int i = 0; i < iteration->tight.count; i++) {
     wsp_tight_rule rule = iteration->tight.items[i];
     rule.room -= (rule.left & block) != 0;
@@ -61,13 +64,9 @@ static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
     count += (rule.room == 1) & ((rule.left & (rule.left - 1)) != 0);
   }
   int singles = iteration->disabled & WSP_PROPAGATION ? 0 : count;
-  for (int i = 0; i < singles; i++) {
-    int taker = find_taker(iteration, iteration->critical[i].left);
-    if (taker == WSP_NOBODY)
+  for (int i = 0; i < singles; i++)
+    if (find_taker(iteration, iteration->critical[i].left) == WSP_NOBODY)
       return false;
-    if (useful == WSP_NOBODY)
-      useful = taker;
-  }
   int paired = iteration->disabled & WSP_PAIRS ? 0 : count;
   for (int i = 1; i < paired; i++) {
     for (const wsp_tight_rule *a = &iteration->critical[i], *b = iteration->critical; b < a; b++) {
@@ -81,8 +80,8 @@ static bool propagate_at_most(wsp_iteration *iteration, uint64_t block) {
         super_useful = taker;
     }
   }
-  if (iteration->useful == WSP_NOBODY)
-    iteration->useful = useful;
+  if (iteration->useful == WSP_NOBODY && singles > 0)
+    iteration->useful = find_taker(iteration, iteration->critical[0].left);
   if (iteration->super_useful == WSP_NOBODY)
     iteration->super_useful = super_useful;
   return true;
