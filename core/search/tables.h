@@ -9,8 +9,8 @@
  * their numbers at the front of `nonzero`, and per position those that it is known to be parted
  * from.
  */
-#ifndef WSP_TABLES_H
-#define WSP_TABLES_H
+#ifndef WSP_SEARCH_TABLES_H
+#define WSP_SEARCH_TABLES_H
 
 #include "search/search.h"
 
