@@ -174,14 +174,6 @@ WSP_INLINE void wsp_store(wsp_search *search, uint64_t *word, uint64_t value) {
   *word = value;
 }
 
-/* Makes room for so many more entries. */
-WSP_INLINE bool wsp_reserve_trail(wsp_search *search, int count) {
-  while (search->trail.capacity - search->trail.count < count)
-    if (!wsp_grow(search->arena, &search->trail.items, &search->trail.capacity, sizeof(wsp_undo)))
-      return false;
-  return true;
-}
-
 /* The same, for a word that often stays as it is. */
 WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
   if (WSP_PUSH(search->arena, &search->trail, (wsp_undo){word, *word}))

@@ -39,7 +39,8 @@ WSP_INLINE uint64_t filter_words(wsp_search *search, wsp_propagator *table, int 
       kept_count = 0;
   uint64_t *live = wsp_live(table), *kept = search->tuple_set;
   int *nonzero = table->nonzero;
-  if (!wsp_reserve_trail(search, count))
+  int64_t needed = (int64_t)search->trail.count + count;
+  if (needed > search->trail.capacity && !WSP_RESERVE(search->arena, &search->trail, 2 * needed))
     return 0;
   for (int i = 0; i < count; i++)
     kept[i] = live[nonzero[i]];
