@@ -130,10 +130,11 @@ static int splitting_step(const wsp_route_store *store, const struct wsp_frame *
   return a->rank < b->rank ? a->step : b->step;
 }
 
+/* Only PROJECT and SELECT read `onto`. */
 static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b,
                             const uint64_t *onto) {
   calculation work = {store, onto, -1};
-  if (onto) {
+  if (task >= PROJECT) {
     store->stamp++; /* what was memoized for other steps no longer holds */
     WSP_EACH_BIT(step, onto, store->words) {
       work.last_rank = WSP_MAX(work.last_rank, store->flow->points[step].rank);
@@ -182,17 +183,17 @@ static wsp_routes calculate(wsp_route_store *store, operation task, int a, int b
 }
 
 wsp_routes wsp_routes_in_either(wsp_route_store *store, wsp_routes a, wsp_routes b) {
-  return a == WSP_NO_ROUTE || a == b ? b : calculate(store, UNION, a, b, NULL);
+  return a == WSP_NO_ROUTE || a == b ? b : calculate(store, UNION, a, b, store->spare);
 }
 
 wsp_routes wsp_routes_except(wsp_route_store *store, wsp_routes a, wsp_routes b) {
-  return calculate(store, DIFFERENCE, a, b, NULL);
+  return calculate(store, DIFFERENCE, a, b, store->spare);
 }
 
 wsp_routes wsp_add_step_to_routes(wsp_route_store *store, wsp_routes routes, int step) {
   if (store->nodes.items[routes].rank > store->flow->points[step].rank)
     return make_zdd_node(store, step, WSP_NO_ROUTE, routes);
-  return calculate(store, ADD_STEP, routes, step, NULL);
+  return calculate(store, ADD_STEP, routes, step, store->spare);
 }
 
 wsp_routes wsp_project_routes(wsp_route_store *store, wsp_routes routes, const uint64_t *onto) {
