@@ -121,3 +121,12 @@ bool wsp_is_word(const char *text, size_t length, const char *word) {
   }
   return word[length] == '\0';
 }
+
+int wsp_which_word(const char *text, const char *const *words, int count) {
+  if (!text)
+    return -1;
+  for (int i = 0; i < count; i++)
+    if (words[i] && wsp_is_word(text, strlen(text), words[i]))
+      return i;
+  return -1;
+}

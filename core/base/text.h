@@ -58,5 +58,7 @@ const char *wsp_tidy_name(wsp_arena *arena, const char *text, size_t length);
 /* Whether `text` is the lower-case `word`, give or take letter case, outer spaces, and the
  * difference between '-', '_' and space. */
 bool wsp_is_word(const char *text, size_t length, const char *word);
+/* The place of `text` among the words, or -1. NULL is no word, on either side. */
+int wsp_which_word(const char *text, const char *const *words, int count);
 
 #endif

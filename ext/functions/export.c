@@ -2,17 +2,12 @@
 #include "functions/functions.h"
 #include "write/document.h"
 
-#include <string.h>
-
-typedef enum { AS_OPB, AS_CNF, AS_TEXT, AS_DOT, AS_JSON, UNKNOWN_FORMAT } export_format;
+typedef enum { UNKNOWN_FORMAT = -1, AS_OPB, AS_CNF, AS_TEXT, AS_DOT, AS_JSON } export_format;
 
 static export_format read_format(wsp_call *call, sqlite3_value *argument) {
   static const char *const names[] = {"opb", "cnf", "text", "dot", "json"};
-  const char *name = wsp_argument_text(call, argument);
-  int format = 0;
-  while (format < UNKNOWN_FORMAT && !(name && wsp_is_word(name, strlen(name), names[format])))
-    format++;
-  return (export_format)format;
+  return (export_format)wsp_which_word(wsp_argument_text(call, argument), names,
+                                       WSP_COUNT_OF(names));
 }
 
 static bool write_export(wsp_text *text, export_format format, wsp_stored_case *stored) {
@@ -54,7 +49,8 @@ const wsp_scalar wsp_export_function = {
 
 static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
-  if (read_format(call, arguments[1]) > AS_CNF)
+  export_format format = read_format(call, arguments[1]);
+  if (format != AS_OPB && format != AS_CNF)
     wsp_refuse(call, "unknown format; use 'opb' or 'cnf'");
   const char *printed = wsp_argument_text(call, arguments[2]);
   if (!printed)

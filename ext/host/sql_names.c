@@ -3,8 +3,7 @@
 #include <string.h>
 
 static bool in_word(char c) {
-  return (c & 0x80) || c == '_' || c == '$' || wsp_is_digit(c) ||
-         (wsp_lower_case(c) >= 'a' && wsp_lower_case(c) <= 'z');
+  return (c & 0x80) || c == '_' || c == '$' || wsp_is_digit(c) || wsp_is_letter(c);
 }
 
 static char closing_quote(char c) {

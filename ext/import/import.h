@@ -51,8 +51,10 @@ bool wsp_store_short_form(wsp_import *import, const char *json);
 
 /* sheets.c */
 bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet);
-/* Whether a header's cell is one of the words, which end with NULL. */
-bool wsp_is_heading(const char *cell, const char *const *words);
+/* Whether a cell is one of the words that follow it. */
+#define WSP_READS(cell, ...) (wsp_which_word(cell, (const char *[8]){__VA_ARGS__}, 8) >= 0)
+/* -1 if the table has no such column. */
+int wsp_column_called(wsp_table table, const char *name);
 /* A column that is only for people to read. */
 bool wsp_is_remark(const char *cell);
 

@@ -15,11 +15,9 @@ typedef struct {
 } rights_matrix;
 
 static matrix_mark read_mark(const char *cell) {
-  static const char *const yes[] = {"x", "yes", "1", "true", NULL}, *const no[] = {"no", "0",
-                                                                                   "false", NULL};
-  return !cell || wsp_is_heading(cell, no) ? MARKED_NO
-         : wsp_is_heading(cell, yes)       ? MARKED_YES
-                                           : NO_MARK;
+  if (!cell || WSP_READS(cell, "no", "0", "false"))
+    return MARKED_NO;
+  return WSP_READS(cell, "x", "yes", "1", "true") ? MARKED_YES : NO_MARK;
 }
 
 /* How many cells after the first column are filled, and how many of those are marks. */
@@ -67,27 +65,26 @@ static const wsp_sheet_row *find_matrix_header(const wsp_sheet *sheet, int first
   return header;
 }
 
-static bool is_other_heading(rights_matrix *matrix, int column, const char *const *words) {
-  const char *cell = wsp_sheet_cell(matrix->header, column);
-  return cell && (words ? wsp_is_heading(cell, words) : wsp_is_remark(cell)) &&
-         wsp_step_named(matrix->import, cell) == WSP_NO_STEP;
-}
-
 /* The first, unless that has marks and another is headed as the names are. */
 static int find_name_column(rights_matrix *matrix) {
-  static const char *const words[] = {"name", "user", "person", "role", NULL};
-  bool has_marks = read_mark(wsp_sheet_cell(matrix->header + 1, matrix->first));
-  for (int column = matrix->first; has_marks && column < matrix->header->count; column++)
-    if (is_other_heading(matrix, column, words))
+  if (!read_mark(wsp_sheet_cell(matrix->header + 1, matrix->first)))
+    return matrix->first;
+  for (int column = matrix->first; column < matrix->header->count; column++) {
+    const char *cell = matrix->header->cells[column];
+    if (WSP_READS(cell, "name", "user", "person", "role") &&
+        wsp_step_named(matrix->import, cell) == WSP_NO_STEP)
       return column;
+  }
   return matrix->first;
 }
 
 /* NULL for the column of the names, and for remarks. */
 static const char *step_heading(rights_matrix *matrix, int column) {
-  return column < matrix->first || column == matrix->named || is_other_heading(matrix, column, NULL)
-             ? NULL
-             : matrix->header->cells[column];
+  const char *cell = matrix->header->cells[column];
+  if (column < matrix->first || column == matrix->named ||
+      (wsp_is_remark(cell) && wsp_step_named(matrix->import, cell) == WSP_NO_STEP))
+    return NULL;
+  return cell;
 }
 
 /* A new step is far more often a misspelt one, unless the sheet has every old one too and no flow
@@ -124,7 +121,7 @@ static bool read_matrix_header(rights_matrix *matrix) {
 static bool check_marks(const rights_matrix *matrix, const wsp_sheet_row *row,
                         const wsp_sheet_row *twin) {
   wsp_context *context = &matrix->import->writer.call->context;
-  int end = twin && twin->count > row->count ? twin->count : row->count;
+  int end = twin ? WSP_MAX(twin->count, row->count) : row->count;
   for (int column = matrix->first; column < end; column++) {
     const char *cell = wsp_sheet_cell(row, column),
                *heading = wsp_sheet_cell(matrix->header, column);
@@ -155,11 +152,10 @@ static void store_grant(const rights_matrix *matrix, wsp_id step, wsp_id name) {
 
 /* A last row that counts the marks. */
 static bool is_total(const rights_matrix *matrix, const wsp_sheet_row *row) {
-  static const char *const words[] = {"total", "totals", "sum", "count", NULL};
   for (int column = matrix->named + 1; column < row->count; column++)
     if (row->cells[column] && row->cells[column][strspn(row->cells[column], "0123456789")])
       return false;
-  return wsp_is_heading(wsp_sheet_cell(row, matrix->named), words);
+  return WSP_READS(wsp_sheet_cell(row, matrix->named), "total", "totals", "sum", "count");
 }
 
 static bool store_matrix_row(rights_matrix *matrix, const wsp_sheet_row *row) {
@@ -186,7 +182,6 @@ static bool store_matrix_row(rights_matrix *matrix, const wsp_sheet_row *row) {
 }
 
 bool wsp_store_matrix(wsp_import *import, const wsp_sheet *sheet) {
-  static const char *const role_words[] = {"role", "roles", NULL};
   wsp_call *call = import->writer.call;
   rights_matrix matrix = {.import = import,
                           .first = sheet->count ? first_column(sheet) : 0,
@@ -199,9 +194,9 @@ bool wsp_store_matrix(wsp_import *import, const wsp_sheet *sheet) {
                       "line, or a sheet with a header and rows; to import a file, pass "
                       "readfile('name')");
   matrix.named = find_name_column(&matrix);
-  bool roles = call->options.rows
-                   ? call->options.rows == WSP_ROWS_OF_ROLES
-                   : wsp_is_heading(wsp_sheet_cell(matrix.header, matrix.named), role_words);
+  bool roles = WSP_READS(wsp_sheet_cell(matrix.header, matrix.named), "role", "roles");
+  if (call->options.rows)
+    roles = call->options.rows == WSP_ROWS_OF_ROLES;
   matrix.table = roles ? WSP_STEP_ROLES : WSP_AUTHORIZATIONS;
   if (!wsp_clear_part(import, matrix.table, roles ? "roles" : "rights") ||
       !read_matrix_header(&matrix))

@@ -3,14 +3,11 @@
 
 enum { RULE_NAME = 1, RULE_KIND, RULE_ARGUMENT = 5 };
 
-/* The column by which a part of the definition belongs to a step, or 0. */
+/* The column by which a part of the definition belongs to a step, or -1. */
 static int step_column(wsp_table table) {
-  const wsp_table_info *info = &wsp_table_infos[table];
-  for (int i = 1; i < info->column_count; i++)
-    if (info->ownership == WSP_DEFINITION && table != WSP_STEPS &&
-        strcmp(info->columns[i], "step") == 0)
-      return i;
-  return 0;
+  if (wsp_table_infos[table].ownership != WSP_DEFINITION || table == WSP_STEPS)
+    return -1;
+  return wsp_column_called(table, "step");
 }
 
 static const char *rows_with(wsp_import *import, wsp_table table, int column, wsp_id id) {
@@ -58,7 +55,7 @@ static void review_rule(wsp_import *import, wsp_id name) {
 static void remove_step(wsp_import *import, wsp_id step) {
   wsp_strings rules = cells_with(import, WSP_CONSTRAINT_STEPS, RULE_NAME, 2, step);
   for (wsp_table table = 0; table < WSP_TABLES; table++)
-    if (step_column(table))
+    if (step_column(table) >= 0)
       wsp_delete_rows(import->writer.call, rows_with(import, table, step_column(table), step));
   for (int i = 0; i < rules.count; i++) {
     review_rule(import, wsp_text_id(rules.items[i]));
@@ -69,7 +66,7 @@ static void remove_step(wsp_import *import, wsp_id step) {
 static void rename_step(wsp_import *import, wsp_id step, const char *id) {
   wsp_call *call = import->writer.call;
   for (wsp_table table = 0; table < WSP_TABLES; table++) {
-    if (!step_column(table))
+    if (step_column(table) < 0)
       continue;
     const wsp_layout *layout = wsp_usable_table(call, table);
     const char *rows = rows_with(import, table, step_column(table), step);

@@ -17,28 +17,27 @@ typedef enum {
 } rule_heading;
 
 static bool heads_steps(const char *cell) {
-  static const char *const words[] = {"step", "steps", "task", "tasks", "scope", NULL};
   char stem[8] = "";
   size_t length = strcspn(cell, " _-#0123456789");
   memcpy(stem, cell, length < sizeof stem ? length : 0);
-  return wsp_is_heading(stem, words) &&
+  return WSP_READS(stem, "step", "steps", "task", "tasks", "scope") &&
          strspn(cell + length, " _-#0123456789ABCDEFabcdef") == strlen(cell + length);
 }
 
 static rule_heading read_heading(const char *cell) {
-  static const char *const words[][6] = {
-      [NAME_HEADING] = {"rule", "name", "rule_name", "constraint", NULL},
-      [KIND_HEADING] = {"kind", "type", NULL},
-      [BOUND_HEADING] = {"bound", "limit", NULL},
-      [GROUPING_HEADING] = {"grouping", NULL},
-      [ARGUMENT_HEADING] = {"argument", "relation", NULL},
-      [WEIGHT_HEADING] = {"weight", NULL}};
+  static const char *const words[][4] = {
+      [NAME_HEADING] = {"rule", "name", "rule_name", "constraint"},
+      [KIND_HEADING] = {"kind", "type"},
+      [BOUND_HEADING] = {"bound", "limit"},
+      [GROUPING_HEADING] = {"grouping"},
+      [ARGUMENT_HEADING] = {"argument", "relation"},
+      [WEIGHT_HEADING] = {"weight"}};
   for (rule_heading heading = NAME_HEADING; heading <= WEIGHT_HEADING; heading++)
-    if (wsp_is_heading(cell, words[heading]))
+    if (wsp_which_word(cell, words[heading], WSP_COUNT_OF(words[heading])) >= 0)
       return heading;
-  return cell && heads_steps(cell) ? STEP_HEADING
-         : wsp_is_remark(cell)     ? REMARK_HEADING
-                                   : UNKNOWN_HEADING;
+  if (cell && heads_steps(cell))
+    return STEP_HEADING;
+  return wsp_is_remark(cell) ? REMARK_HEADING : UNKNOWN_HEADING;
 }
 
 bool wsp_heads_rules(const wsp_sheet_row *row) {
@@ -139,7 +138,7 @@ static bool read_rule_scope(rule_list *list, const wsp_sheet_row *row, wsp_ints 
   for (int i = 0; (i <= last || i < row->count) && wsp_call_ok(call); i++) {
     int column = i <= last ? list->order[i] : i;
     const char *cell = wsp_sheet_cell(row, column);
-    rule_heading heading = list->headings[column < last ? column : last];
+    rule_heading heading = list->headings[WSP_MIN(column, last)];
     if (cell && heading == STEP_HEADING)
       read_scope_cell(list, row, column, scope);
     else if (cell && (heading == UNKNOWN_HEADING || column > last))

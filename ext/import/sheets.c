@@ -1,27 +1,23 @@
 /* Finds what a sheet holds, by its header. */
 #include "import/import.h"
+#include "write/document.h"
 
 /* A header is looked for among this many rows, past a title. */
 enum { MOST_TITLE_ROWS = 12 };
 
-bool wsp_is_heading(const char *cell, const char *const *words) {
-  for (; cell && *words; words++)
-    if (wsp_is_word(cell, strlen(cell), *words))
-      return true;
-  return false;
+int wsp_column_called(wsp_table table, const char *name) {
+  return wsp_which_word(name, wsp_table_infos[table].columns, WSP_MAX_COLUMNS);
 }
 
 bool wsp_is_remark(const char *cell) {
-  static const char *const words[] = {"note",    "notes",       "comment", "comments", "remark",
-                                      "remarks", "description", "reason",  NULL};
-  return wsp_is_heading(cell, words);
+  return WSP_READS(cell, "note", "notes", "comment", "comments", "remark", "remarks", "description",
+                   "reason");
 }
 
 /* With or without "wsp_". WSP_TABLES if there is no such table. */
 static wsp_table table_called(const char *name) {
   wsp_table table = 0;
-  while (table < WSP_TABLES && !wsp_is_word(name, strlen(name), wsp_table_name(table)) &&
-         !wsp_is_word(name, strlen(name), wsp_table_name(table) + strlen("wsp_")))
+  while (table < WSP_TABLES && !WSP_READS(name, wsp_table_name(table), wsp_section_name(table)))
     table++;
   return table;
 }

@@ -174,31 +174,25 @@ enum { SHORT_NAME = 1, SHORT_KIND };
 
 /* Fills in the cells, and returns the member that has the steps. */
 static json_item read_short_rule(wsp_call *call, json_item rule, wsp_id *cells, const char *what) {
-  const wsp_table_info *info = &wsp_table_infos[WSP_CONSTRAINTS];
   json_items keys = items_of(call, rule, 'o', what);
   json_item scope = {.type = 'n'};
   for (const json_item *key = keys.items; key && key < keys.items + keys.count; key++) {
-    size_t length = strlen(key->key);
-    const wsp_kind *kind = wsp_find_kind(key->key, length);
-    int column = kind ? SHORT_KIND : 0;
-    while (!kind && column < info->column_count &&
-           !wsp_is_word(key->key, length, info->columns[column]))
-      column++;
+    const wsp_kind *kind = wsp_find_kind(key->key, strlen(key->key));
+    int column = kind ? SHORT_KIND : wsp_column_called(WSP_CONSTRAINTS, key->key);
     wsp_id value = kind ? wsp_text_id(kind->names[0]) : key->value;
-    bool has_steps = kind || wsp_is_word(key->key, length, "steps");
-    if (column == info->column_count && !has_steps)
+    bool has_steps = kind || WSP_READS(key->key, "steps");
+    if (column < 0 && !has_steps)
       wsp_refuse(
           call,
           "%s has the unknown key \"%s\"; use bound, grouping, argument, weight, and one of %s",
           what, key->key, wsp_kind_names(&call->arena));
     else if ((has_steps && scope.type != 'n') || key->type == 'b' ||
-             (column < info->column_count && cells[column].text &&
-              !wsp_same_id(cells[column], value)))
+             (column >= 0 && cells[column].text && !wsp_same_id(cells[column], value)))
       wsp_refuse(
           call,
           "%s cannot also have that \"%s\"; a rule has one name, one kind and one list of steps",
           what, key->key);
-    else if (column < info->column_count && !cells[column].text)
+    else if (column >= 0 && !cells[column].text)
       cells[column] = value;
     scope = has_steps ? *key : scope;
   }
@@ -256,10 +250,8 @@ bool wsp_store_short_form(wsp_import *import, const char *json) {
     sections[key] = (json_item){.key = keys[key], .type = 'n'};
   for (const json_item *member = members.items; member && member < members.items + members.count;
        member++) {
-    int key = 0;
-    while (key < KEYS && !wsp_is_word(member->key, strlen(member->key), keys[key]))
-      key++;
-    if (key == KEYS)
+    int key = wsp_which_word(member->key, keys, KEYS);
+    if (key < 0)
       return wsp_refuse(call,
                         "unknown key \"%s\"; the short form has steps, flow, nodes, may, roles and "
                         "rules, and a whole document needs \"format\":\"wspext\" and a \"version\"",

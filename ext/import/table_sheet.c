@@ -3,15 +3,10 @@
 #include "write/document.h"
 
 static int column_headed(wsp_table table, const char *cell) {
-  const wsp_table_info *info = &wsp_table_infos[table];
-  for (int column = 0; cell && column < info->column_count; column++)
-    if (wsp_is_word(cell, strlen(cell), info->columns[column]))
-      return column;
-  static const char *const people[] = {"name", "person", NULL};
-  for (int column = 0; wsp_is_heading(cell, people) && column < info->column_count; column++)
-    if (strcmp(info->columns[column], "user") == 0)
-      return column;
-  return -1;
+  int column = wsp_column_called(table, cell);
+  if (column < 0 && WSP_READS(cell, "name", "person"))
+    return wsp_column_called(table, "user");
+  return column;
 }
 
 /* The workflow's column may be left out. No other may be added, since a column such as `allowed`
@@ -38,10 +33,6 @@ typedef struct {
   wsp_table table;
 } table_sheet;
 
-static bool is_called(const char *column, const char *name) {
-  return strcmp(column, name) == 0;
-}
-
 /* A spreadsheet's own day number would pass for seconds in 1970. */
 static bool check_time_cell(const table_sheet *sheet, int place, wsp_id cell) {
   wsp_call *call = sheet->import->writer.call;
@@ -64,16 +55,16 @@ static bool read_table_cell(const table_sheet *sheet, int place, int column, wsp
                           "the row is for workflow '%s', not '%s'; import each workflow's rows by "
                           "themselves, or leave the column out",
                           cell->text, import->writer.workflow.text);
-  if (is_called(name, "starts") || is_called(name, "ends"))
+  if (WSP_READS(name, "starts", "ends"))
     return check_time_cell(sheet, place, *cell);
   /* People are listed as they are given something, unless an application's view lists them. */
   if (sheet->table == WSP_USERS ||
       ((sheet->table == WSP_USER_ROLES || sheet->table == WSP_AUTHORIZATIONS) &&
-       is_called(name, "user") && wsp_is_stored(import->writer.call, WSP_USERS))) {
+       WSP_READS(name, "user") && wsp_is_stored(import->writer.call, WSP_USERS))) {
     const char *refusal = wsp_welcome_user(import, *cell);
     return !refusal || wsp_cell_error(context, sheet->row, place, "%s", refusal);
   }
-  if (is_called(name, "step") && sheet->table != WSP_STEPS) {
+  if (WSP_READS(name, "step") && sheet->table != WSP_STEPS) {
     int step = wsp_step_in_cell(import, sheet->row, place, cell->text, false);
     *cell = step < 0 ? *cell : import->steps.list.items[step];
   }
@@ -84,14 +75,13 @@ static bool may_be_empty(wsp_table table, int column) {
   const wsp_table_info *info = &wsp_table_infos[table];
   const char *name = info->columns[column];
   return column >= info->required || column < wsp_first_column_kept(table) || table == WSP_FLOWS ||
-         is_called(name, "starts") || is_called(name, "ends") || is_called(name, "target") ||
-         (is_called(name, "user") && (table == WSP_HISTORY || table == WSP_ASSIGNMENTS));
+         WSP_READS(name, "starts", "ends", "target") ||
+         (WSP_READS(name, "user") && (table == WSP_HISTORY || table == WSP_ASSIGNMENTS));
 }
 
 static void append_table_row(const table_sheet *sheet, sqlite3_str *json) {
   wsp_call *call = sheet->import->writer.call;
-  int written = 0,
-      end = sheet->row->count > sheet->header->count ? sheet->row->count : sheet->header->count;
+  int written = 0, end = WSP_MAX(sheet->row->count, sheet->header->count);
   wsp_id cells[WSP_MAX_COLUMNS] = {{0}};
   sqlite3_str_appendall(json, sqlite3_str_length(json) > 1 ? ",{" : "{");
   for (int place = 0; place < end && wsp_call_ok(call); place++) {
