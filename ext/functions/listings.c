@@ -10,10 +10,9 @@ typedef struct {
 static bool more_plans(wsp_output *output) {
   plan_listing *listing = output->state;
   const int *plan = wsp_plans_next(listing->plans);
-  wsp_id number = wsp_text_id(wsp_spell_number(listing->number, ++output->progress));
-  number.integer = true;
   if (plan)
-    wsp_add_plan(output, listing->stored, plan, number);
+    wsp_add_plan(output, listing->stored, plan,
+                 wsp_number_cell(listing->number, ++output->progress));
   return plan != NULL;
 }
 

@@ -87,14 +87,6 @@ void wsp_call_free(wsp_call *call) {
   sqlite3_free(call);
 }
 
-bool wsp_refuse(wsp_call *call, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  wsp_fail_with(&call->context, WSP_INVALID, format, arguments);
-  va_end(arguments);
-  return false;
-}
-
 bool wsp_within_waste(wsp_call *call) {
   if (!call->most_waste || call->waste <= call->most_waste || !wsp_call_ok(call))
     return wsp_call_ok(call);
@@ -102,34 +94,20 @@ bool wsp_within_waste(wsp_call *call) {
   return wsp_refuse(call, "reading on demand lacks an index");
 }
 
-WSP_PRINTF(4, 0)
-static bool report_finding(wsp_call *call, bool error, const char *table, const char *format,
-                           va_list arguments) {
-  if (!call->on_finding)
-    return error ? wsp_fail_with(&call->context, WSP_INVALID, format, arguments)
-                 : wsp_call_ok(call);
-  wsp_arena scratch = wsp_arena_on(&call->context);
-  wsp_text message = wsp_text_in(&scratch);
-  wsp_print_with(&message, format, arguments);
-  call->on_finding(call->linter, error, table, wsp_string(&message));
-  wsp_arena_free(&scratch);
+bool wsp_data_finding(wsp_call *call, bool error, const char *table, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  if (call->on_finding) {
+    wsp_arena scratch = wsp_arena_on(&call->context);
+    wsp_text message = wsp_text_in(&scratch);
+    wsp_print_with(&message, format, arguments);
+    call->on_finding(call->linter, error, table, wsp_string(&message));
+    wsp_arena_free(&scratch);
+  } else if (error) {
+    wsp_fail_with(&call->context, WSP_INVALID, format, arguments);
+  }
+  va_end(arguments);
   return wsp_call_ok(call);
-}
-
-bool wsp_data_fault(wsp_call *call, const char *table, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  bool go_on = report_finding(call, true, table, format, arguments);
-  va_end(arguments);
-  return go_on;
-}
-
-bool wsp_data_warning(wsp_call *call, const char *table, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  bool go_on = report_finding(call, false, table, format, arguments);
-  va_end(arguments);
-  return go_on;
 }
 
 bool wsp_sqlite_ok(wsp_call *call, int code) {

@@ -62,7 +62,7 @@ static inline bool wsp_call_ok(const wsp_call *call) {
 }
 
 /* Fails the call over something that the caller asked. Returns false. */
-bool wsp_refuse(wsp_call *call, const char *format, ...) WSP_PRINTF(2, 3);
+#define wsp_refuse(call, ...) wsp_fail(&(call)->context, WSP_INVALID, __VA_ARGS__)
 
 /* For a failure that the call can do without. */
 static inline void wsp_clear_failure(wsp_call *call) {
@@ -76,8 +76,10 @@ bool wsp_within_waste(wsp_call *call);
 
 /* Report a fault in the data, or for wsp_lint alone something that looks unintended. Both return
  * whether to go on. */
-bool wsp_data_fault(wsp_call *call, const char *table, const char *format, ...) WSP_PRINTF(3, 4);
-bool wsp_data_warning(wsp_call *call, const char *table, const char *format, ...) WSP_PRINTF(3, 4);
+bool wsp_data_finding(wsp_call *call, bool error, const char *table, const char *format, ...)
+    WSP_PRINTF(4, 5);
+#define wsp_data_fault(call, table, ...) wsp_data_finding(call, true, table, __VA_ARGS__)
+#define wsp_data_warning(call, table, ...) wsp_data_finding(call, false, table, __VA_ARGS__)
 
 /* True for a code that means success. Otherwise fails the call with SQLite's message. */
 bool wsp_sqlite_ok(wsp_call *call, int code);
@@ -85,6 +87,11 @@ bool wsp_sqlite_ok(wsp_call *call, int code);
 /* The failed call's SQLite code, and its message, to be freed with sqlite3_free. */
 int wsp_call_code(const wsp_call *call);
 char *wsp_call_message(const wsp_call *call);
+
+/* A copy in the call's arena; NULL for NULL and on failure. */
+static inline const char *wsp_keep_text(wsp_call *call, const char *text) {
+  return wsp_copy_id(&call->arena, wsp_text_id(text)).text;
+}
 
 /* A string in the call's arena; "" on failure. */
 const char *wsp_format(wsp_call *call, const char *format, ...) WSP_PRINTF(2, 3);

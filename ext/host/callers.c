@@ -5,8 +5,6 @@
 #include "host/sql_names.h"
 #include "host/statements.h"
 
-#include <string.h>
-
 /* Who answers for a call that some SQL makes. */
 typedef struct {
   int database; /* WSP_NOWHERE for the host */

@@ -78,7 +78,7 @@ const char *wsp_binary_json(wsp_call *call, sqlite3_value *value, char type) {
   const char *text = NULL;
   if (statement && wsp_sqlite_ok(call, sqlite3_bind_value(statement, 1, value)) &&
       wsp_step(call, statement))
-    text = wsp_copy_id(&call->arena, wsp_text_id(wsp_column_text(call, statement, 0))).text;
+    text = wsp_keep_text(call, wsp_column_text(call, statement, 0));
   wsp_reset_helper(statement);
   return text;
 }
@@ -86,7 +86,7 @@ const char *wsp_binary_json(wsp_call *call, sqlite3_value *value, char type) {
 const char *wsp_member_text(wsp_call *call, const wsp_member *member) {
   const char *text = (const char *)sqlite3_value_text(member->value);
   wsp_sqlite_ok(call, text || member->type == 'n' ? SQLITE_OK : SQLITE_NOMEM);
-  return wsp_copy_id(&call->arena, wsp_text_id(text)).text;
+  return wsp_keep_text(call, text);
 }
 
 void wsp_append_json(wsp_call *call, sqlite3_str *out, wsp_id id) {

@@ -80,10 +80,10 @@ static bool read_name(wsp_call *call, const option *self, const wsp_member *memb
          wsp_refuse(call, "'%s' must be a name, such as \"%s\"", self->name, self->words[0]);
 }
 
-static bool read_case(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+static bool read_id(wsp_call *call, const option *self, const wsp_member *member, void *place) {
   if (member->type != 'v' && member->type != 'n')
     return wsp_refuse(call, "'%s' must be text or an integer", self->name);
-  return wsp_argument_id(call, member->value, "option 'case'", false, place);
+  return wsp_argument_id(call, member->value, self->words[0], self->family != WSP_ONE_CASE, place);
 }
 
 static bool read_time(wsp_call *call, const option *self, const wsp_member *member, void *place) {
@@ -91,13 +91,6 @@ static bool read_time(wsp_call *call, const option *self, const wsp_member *memb
   call->options.has_time = presence == WSP_PRESENT;
   return (presence != WSP_MALFORMED && member->type == 'v') ||
          wsp_refuse(call, "option '%s' %s", self->name, wsp_time_advice);
-}
-
-static bool read_principal(wsp_call *call, const option *self, const wsp_member *member,
-                           void *place) {
-  if (member->type != 'v')
-    return wsp_refuse(call, "'%s' must be text or an integer", self->name);
-  return wsp_argument_id(call, member->value, "option 'on_behalf_of'", true, place);
 }
 
 static bool read_before(wsp_call *call, const option *self, const wsp_member *member, void *place) {
@@ -119,12 +112,12 @@ static const option known_options[] = {
     {"memory_mb", 0, read_long, AT(limits.memory_mb), 1, INT32_MAX, {0}},
     {"threads", 0, read_long, AT(limits.threads), 1, WSP_MAX_THREADS, {0}},
     {"database", WSP_PLACING, read_name, AT(database), 0, 0, {"main"}},
-    {"case", WSP_ONE_CASE, read_case, AT(case_id), 0, 0, {0}},
+    {"case", WSP_ONE_CASE, read_id, AT(case_id), 0, 0, {"option 'case'"}},
     {"fix", WSP_SOLVING, read_json, AT(fix), 0, 0, {"object", "{\"review\":\"ann\"}"}},
     {"without", WSP_SOLVING, read_json, AT(without), 0, 0, {"array", "[\"ann\"]"}},
     {"at", WSP_SOLVING, read_time, AT(time), 0, 0, {0}},
     {"before", WSP_SOLVING, read_before, AT(before), 0, 0, {0}},
-    {"on_behalf_of", WSP_CLAIMING, read_principal, AT(principal), 0, 0, {0}},
+    {"on_behalf_of", WSP_CLAIMING, read_id, AT(principal), 0, 0, {"option 'on_behalf_of'"}},
     {"route", WSP_SOLVING, read_json, AT(route), 0, 0, {"array", "[\"ask\",\"pay\"]"}},
     {"ahead", WSP_CLAIMING | WSP_LOOKING_AHEAD, read_flag, AT(ahead), 0, 0, {0}},
     {"read", WSP_CLAIMING, read_word, AT(reading), WSP_READ_ON_DEMAND, 0, {"on_demand", "all"}},
@@ -189,7 +182,7 @@ static bool read_option(wsp_call *call, const wsp_member *member, void *state) {
     return wsp_refuse(call, "option '%s' is given twice", found->name);
   reading->seen |= wsp_bit(index);
   /* A null is the default, but a case whose id got lost must not pass for a fresh one. */
-  return (member->type == 'n' && found->read != read_case) ||
+  return (member->type == 'n' && found->family != WSP_ONE_CASE) ||
          found->read(call, found, member, (char *)&call->options + found->offset);
 }
 
@@ -197,7 +190,7 @@ int wsp_thread_count(sqlite3 *db, const wsp_limits *limits) {
   int64_t threads = limits->threads;
   if (!threads)
     threads = 1 + sqlite3_limit(db, SQLITE_LIMIT_WORKER_THREADS, -1);
-  return threads < WSP_MAX_THREADS ? (int)threads : WSP_MAX_THREADS;
+  return (int)WSP_MIN(threads, WSP_MAX_THREADS);
 }
 
 bool wsp_read_options(wsp_call *call, sqlite3_value *argument, unsigned families) {

@@ -2,9 +2,8 @@
 
 static const char *format_sql(wsp_call *call, const char *format, va_list arguments) {
   char *text = sqlite3_vmprintf(format, arguments);
-  const char *copy = wsp_sqlite_ok(call, text ? SQLITE_OK : SQLITE_NOMEM)
-                         ? wsp_copy_id(&call->arena, wsp_text_id(text)).text
-                         : NULL;
+  wsp_sqlite_ok(call, text ? SQLITE_OK : SQLITE_NOMEM);
+  const char *copy = wsp_keep_text(call, text);
   sqlite3_free(text);
   return copy ? copy : "";
 }
@@ -25,8 +24,7 @@ static wsp_strings run_formatted(wsp_call *call, const char *format, va_list arg
     wsp_sqlite_ok(call, sqlite3_prepare_v2(call->db, sql, -1, &statement, NULL));
   while (wsp_step(call, statement)) {
     for (int i = 0; i < sqlite3_column_count(statement); i++) {
-      const char *text =
-          wsp_copy_id(&call->arena, wsp_text_id(wsp_column_text(call, statement, i))).text;
+      const char *text = wsp_keep_text(call, wsp_column_text(call, statement, i));
       (void)WSP_PUSH(&call->arena, &cells, text ? text : "");
     }
   }

@@ -26,9 +26,7 @@ wsp_presence wsp_value_id(wsp_call *call, sqlite3_value *value, wsp_digits digit
   if (type == SQLITE_FLOAT &&
       wsp_value_whole(call, value, INT64_MIN, INT64_MAX, &integer) != WSP_PRESENT)
     return WSP_MALFORMED;
-  const char *start = wsp_spell_number(digits, integer);
-  digits[WSP_NUMBER_SIZE] = '\0';
-  *id = (wsp_id){start, (int)(digits + WSP_NUMBER_SIZE - start), true};
+  *id = wsp_number_cell(digits, integer);
   return WSP_PRESENT;
 }
 

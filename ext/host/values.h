@@ -45,6 +45,13 @@ typedef char wsp_digits[WSP_NUMBER_SIZE + 1];
 wsp_presence wsp_value_id(struct wsp_call *call, sqlite3_value *value, wsp_digits digits,
                           wsp_id *id);
 
+/* A number as a cell. It lasts as long as `digits` does. */
+WSP_INLINE wsp_id wsp_number_cell(wsp_digits digits, int64_t number) {
+  const char *start = wsp_spell_number(digits, number);
+  digits[WSP_NUMBER_SIZE] = '\0';
+  return (wsp_id){start, (int)(digits + WSP_NUMBER_SIZE - start), true};
+}
+
 wsp_id wsp_text_id(const char *text);
 /* A lasting copy; its text is NULL on failure. */
 wsp_id wsp_copy_id(wsp_arena *arena, wsp_id id);

@@ -11,7 +11,7 @@ typedef struct {
 typedef WSP_LIST(json_item) json_items;
 
 static bool keep_item(wsp_call *call, const wsp_member *member, void *state) {
-  json_item item = {wsp_copy_id(&call->arena, wsp_text_id(member->key)).text, {0}, member->type};
+  json_item item = {wsp_keep_text(call, member->key), {0}, member->type};
   item.value.integer = sqlite3_value_type(member->value) == SQLITE_INTEGER;
   item.value.text = wsp_member_text(call, member);
   item.value.length = wsp_text_id(item.value.text).length;

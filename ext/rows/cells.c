@@ -62,8 +62,7 @@ static void report_row(wsp_row *row, bool error, const char *format, va_list arg
   if (describe_row(row, &text)) {
     wsp_put(&text, ": ");
     wsp_print_with(&text, format, arguments);
-    (error ? wsp_data_fault : wsp_data_warning)(row->call, wsp_table_name(row->table), "%s",
-                                                wsp_string(&text));
+    wsp_data_finding(row->call, error, wsp_table_name(row->table), "%s", wsp_string(&text));
   }
   wsp_arena_free(&scratch);
 }

@@ -15,10 +15,6 @@ typedef struct {
   wsp_strings columns;
 } stored_key;
 
-static const char *copy_text(wsp_call *call, const char *text) {
-  return wsp_copy_id(&call->arena, wsp_text_id(text)).text;
-}
-
 /* For a view this takes a build of SQLite with column metadata. A constant has no column. */
 static bool trace_key(wsp_call *call, sqlite3_stmt *select, stored_key *key) {
 #ifdef SQLITE_CORE
@@ -31,10 +27,10 @@ static bool trace_key(wsp_call *call, sqlite3_stmt *select, stored_key *key) {
       continue;
     if (key->table && sqlite3_stricmp(table, key->table) != 0)
       return false;
-    key->table = copy_text(call, table);
-    key->database = copy_text(call, sqlite3_column_database_name(select, i));
+    key->table = wsp_keep_text(call, table);
+    key->database = wsp_keep_text(call, sqlite3_column_database_name(select, i));
     (void)WSP_PUSH(&call->arena, &key->columns,
-                   copy_text(call, sqlite3_column_origin_name(select, i)));
+                   wsp_keep_text(call, sqlite3_column_origin_name(select, i)));
   }
   return key->table && key->database && wsp_call_ok(call);
 #endif
@@ -62,7 +58,7 @@ static bool find_stored_key(wsp_call *call, int place, bool views, stored_key *k
   *key = real ? (stored_key){database, wsp_table_name(table), {0}} : (stored_key){0};
   for (int i = 0; real && i < sqlite3_column_count(select); i++) {
     const char *name = sqlite3_column_name(select, i), *dot = name ? strrchr(name, '.') : NULL;
-    (void)WSP_PUSH(&call->arena, &key->columns, copy_text(call, dot ? dot + 1 : name));
+    (void)WSP_PUSH(&call->arena, &key->columns, wsp_keep_text(call, dot ? dot + 1 : name));
   }
   bool found = select && (real || trace_key(call, select, key));
   sqlite3_finalize(select);

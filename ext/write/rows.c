@@ -68,12 +68,6 @@ bool wsp_list_user(wsp_writer *writer, wsp_id user) {
                                            : wsp_call_ok(writer->call);
 }
 
-wsp_id wsp_number_cell(wsp_digits digits, int64_t number) {
-  char *start = wsp_spell_number(digits, number);
-  digits[WSP_NUMBER_SIZE] = '\0';
-  return (wsp_id){start, (int)(digits + WSP_NUMBER_SIZE - start), true};
-}
-
 const char *wsp_home_of(wsp_call *call, wsp_table table) {
   int database = call->connection->places.of[table];
   return wsp_call_ok(call) && database != WSP_NOWHERE ? wsp_database_name(call, database) : "main";

@@ -26,9 +26,6 @@ wsp_ids *wsp_listed_users(wsp_writer *writer);
 /* Adds the user to wsp_users if need be. */
 bool wsp_list_user(wsp_writer *writer, wsp_id user);
 
-/* A number as a cell. It lasts as long as `digits` does. */
-wsp_id wsp_number_cell(wsp_digits digits, int64_t number);
-
 /* The database that holds the table. */
 const char *wsp_home_of(wsp_call *call, wsp_table table);
 /* Whether it is no view. */

@@ -64,7 +64,7 @@ static const char *run_on_section(const section *part, sqlite3_str *sql) {
       wsp_bind_id(call, statement, WORKFLOW_PARAMETER, part->workflow) &&
       wsp_bind_id(call, statement, ROWS_PARAMETER, wsp_text_id(part->rows)) &&
       wsp_step(call, statement))
-    found = wsp_copy_id(&call->arena, wsp_text_id(wsp_column_text(call, statement, 0))).text;
+    found = wsp_keep_text(call, wsp_column_text(call, statement, 0));
   sqlite3_finalize(statement);
   return found;
 }
