@@ -8,13 +8,11 @@ static wsp_id point_id(const wsp_diagram *diagram, int point) {
 
 static void store_point(wsp_writer *writer, const wsp_diagram_point *point, bool labelled) {
   wsp_id id = wsp_text_id(point->id);
-  wsp_digits digits;
   bool is_step = point->kind == WSP_STEP;
-  wsp_insert_row(writer, is_step ? WSP_STEPS : WSP_NODES,
-                 (wsp_id[]){writer->workflow, id,
-                            is_step ? wsp_number_cell(digits, point->position)
-                                    : wsp_text_id(wsp_node_kind_names[point->kind])},
-                 true);
+  if (is_step)
+    wsp_insert_step(writer, id, point->position);
+  else
+    wsp_insert_pair(writer, WSP_NODES, id, wsp_text_id(wsp_node_kind_names[point->kind]));
   if (point->label && labelled)
     wsp_insert_row(writer, WSP_LABELS,
                    (wsp_id[]){wsp_text_id(is_step ? "step" : "node"), id, wsp_text_id(point->label),
@@ -22,7 +20,7 @@ static void store_point(wsp_writer *writer, const wsp_diagram_point *point, bool
                    false);
 }
 
-bool wsp_store_diagram(wsp_import *import, const wsp_diagram *diagram) {
+void wsp_store_diagram(wsp_import *import, const wsp_diagram *diagram) {
   wsp_writer *writer = &import->writer;
   wsp_call *call = writer->call;
   /* An application's view has its own names. */
@@ -34,14 +32,11 @@ bool wsp_store_diagram(wsp_import *import, const wsp_diagram *diagram) {
   for (int i = 0; i < diagram->points.count && wsp_call_ok(call); i++)
     store_point(writer, &diagram->points.items[i], labelled);
   for (int i = 0; i < diagram->arcs.count && wsp_call_ok(call); i++)
-    wsp_insert_row(writer, WSP_FLOWS,
-                   (wsp_id[]){writer->workflow, point_id(diagram, diagram->arcs.items[i].source),
-                              point_id(diagram, diagram->arcs.items[i].target)},
-                   false);
+    wsp_insert_pair(writer, WSP_FLOWS, point_id(diagram, diagram->arcs.items[i].source),
+                    point_id(diagram, diagram->arcs.items[i].target));
   for (int i = 0; i < diagram->performers.count && wsp_call_ok(call); i++) {
     wsp_arena mark = call->arena;
     wsp_store_performer(import, &diagram->performers.items[i]);
     wsp_arena_rewind(&call->arena, &mark);
   }
-  return wsp_call_ok(call);
 }

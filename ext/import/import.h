@@ -72,10 +72,10 @@ uint32_t wsp_tables_headed(const wsp_sheet_row *row);
 bool wsp_store_table_sheet(wsp_import *import, const wsp_sheet *sheet, int header, wsp_table table);
 
 /* diagram.c */
-bool wsp_store_diagram(wsp_import *import, const wsp_diagram *diagram);
+void wsp_store_diagram(wsp_import *import, const wsp_diagram *diagram);
 /* replace_diagram.c. Deletes what the new diagram replaces, and what belongs to steps that it
  * lacks. */
-bool wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram);
+void wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram);
 /* Deletes the labels and the notes that an earlier diagram has left. */
 bool wsp_forget_diagram(wsp_import *import);
 

@@ -144,12 +144,6 @@ static bool check_marks(const rights_matrix *matrix, const wsp_sheet_row *row,
   return true;
 }
 
-static void store_grant(const rights_matrix *matrix, wsp_id step, wsp_id name) {
-  wsp_writer *writer = &matrix->import->writer;
-  wsp_take_over_grant(matrix->import, matrix->table, step, name);
-  wsp_insert_row(writer, matrix->table, (wsp_id[]){writer->workflow, step, name, {0}}, false);
-}
-
 /* A last row that counts the marks. */
 static bool is_total(const rights_matrix *matrix, const wsp_sheet_row *row) {
   for (int column = matrix->named + 1; column < row->count; column++)
@@ -175,9 +169,13 @@ static bool store_matrix_row(rights_matrix *matrix, const wsp_sheet_row *row) {
   const char *refusal = matrix->table == WSP_AUTHORIZATIONS ? wsp_welcome_user(import, name) : NULL;
   if (refusal)
     return wsp_cell_error(&call->context, row, matrix->named, "%s", refusal);
-  for (int column = matrix->first; column < row->count && column < matrix->header->count; column++)
-    if (matrix->steps[column] >= 0 && read_mark(row->cells[column]) == MARKED_YES)
-      store_grant(matrix, import->steps.list.items[matrix->steps[column]], name);
+  for (int column = matrix->first; column < WSP_MIN(row->count, matrix->header->count); column++) {
+    if (matrix->steps[column] < 0 || read_mark(row->cells[column]) != MARKED_YES)
+      continue;
+    wsp_id step = import->steps.list.items[matrix->steps[column]];
+    wsp_take_over_grant(import, matrix->table, step, name);
+    wsp_insert_pair(&import->writer, matrix->table, step, name);
+  }
   return wsp_call_ok(call);
 }
 

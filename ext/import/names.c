@@ -81,11 +81,9 @@ int wsp_step_named(wsp_import *import, const char *name) {
 }
 
 int wsp_add_step(wsp_import *import, wsp_id step) {
-  wsp_digits digits;
   int number = wsp_add_id(wsp_known_steps(import), step);
   add_lookalike(import->writer.call, &import->step_names, step.text, number);
-  wsp_id cells[] = {import->writer.workflow, step, wsp_number_cell(digits, number + 1)};
-  return wsp_insert_row(&import->writer, WSP_STEPS, cells, true) ? number : -1;
+  return wsp_insert_step(&import->writer, step, number + 1) ? number : -1;
 }
 
 int wsp_step_in_cell(wsp_import *import, const wsp_sheet_row *row, int column, const char *name,

@@ -47,8 +47,7 @@ bool wsp_note_cut_rule(wsp_import *import, wsp_id step, const char *rule) {
 
 bool wsp_store_performer(wsp_import *import, const wsp_performer *performer) {
   wsp_call *call = import->writer.call;
-  wsp_id workflow = import->writer.workflow, step = wsp_text_id(performer->step);
-  wsp_id name = wsp_typed_id(performer->name);
+  wsp_id step = wsp_text_id(performer->step), name = wsp_typed_id(performer->name);
   wsp_table table = performer->kind == WSP_BY_ROLE ? WSP_STEP_ROLES : WSP_AUTHORIZATIONS;
   if (performer->kind != WSP_BY_EXPRESSION &&
       wsp_query(call, "SELECT 1 %s", grant_rows(import, table, step, name)).count)
@@ -60,7 +59,7 @@ bool wsp_store_performer(wsp_import *import, const wsp_performer *performer) {
   if (refusal)
     return wsp_refuse(call, "task '%s': %s", step.text, refusal);
   if (performer->kind != WSP_BY_EXPRESSION)
-    wsp_insert_row(&import->writer, table, (wsp_id[]){workflow, step, name, {0}}, false);
+    wsp_insert_pair(&import->writer, table, step, name);
   return remember(import, step, performer_kinds[performer->kind], name.text);
 }
 

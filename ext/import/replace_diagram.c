@@ -1,8 +1,6 @@
 /* Takes an old diagram away, and keeps the rules and rights of the steps that remain. */
 #include "import/import.h"
 
-enum { RULE_NAME = 1, RULE_KIND, RULE_ARGUMENT = 5 };
-
 /* The column by which a part of the definition belongs to a step, or -1. */
 static int step_column(wsp_table table) {
   if (wsp_table_infos[table].ownership != WSP_DEFINITION || table == WSP_STEPS)
@@ -27,24 +25,25 @@ static wsp_strings cells_with(wsp_import *import, wsp_table table, int wanted, i
 }
 
 static const wsp_kind *kind_of_rule(wsp_import *import, wsp_id name) {
-  wsp_strings kinds = cells_with(import, WSP_CONSTRAINTS, RULE_KIND, RULE_NAME, name);
+  wsp_strings kinds = cells_with(import, WSP_CONSTRAINTS, WSP_KIND_CELL, WSP_NAME_CELL, name);
   return kinds.count ? wsp_find_kind(kinds.items[0], strlen(kinds.items[0])) : NULL;
 }
 
 static void delete_one_rule(wsp_import *import, wsp_id name) {
-  wsp_delete_rows(import->writer.call, rows_with(import, WSP_CONSTRAINT_STEPS, RULE_NAME, name));
-  wsp_delete_rows(import->writer.call, rows_with(import, WSP_CONSTRAINTS, RULE_NAME, name));
+  wsp_delete_rows(import->writer.call,
+                  rows_with(import, WSP_CONSTRAINT_STEPS, WSP_NAME_CELL, name));
+  wsp_delete_rows(import->writer.call, rows_with(import, WSP_CONSTRAINTS, WSP_NAME_CELL, name));
 }
 
 /* A rule goes once it has too few steps or has lost one of an ordered scope, and its `forget` too.
  */
 static void review_rule(wsp_import *import, wsp_id name) {
   const wsp_kind *kind = kind_of_rule(import, name);
-  int left = cells_with(import, WSP_CONSTRAINT_STEPS, 2, RULE_NAME, name).count;
+  int left = cells_with(import, WSP_CONSTRAINT_STEPS, 2, WSP_NAME_CELL, name).count;
   if (!kind || (left > 0 && left >= kind->min_steps && !kind->ordered))
     return;
   delete_one_rule(import, name);
-  wsp_strings naming = cells_with(import, WSP_CONSTRAINTS, RULE_NAME, RULE_ARGUMENT, name);
+  wsp_strings naming = cells_with(import, WSP_CONSTRAINTS, WSP_NAME_CELL, WSP_ARGUMENT_CELL, name);
   for (int i = 0; i < naming.count; i++) {
     kind = kind_of_rule(import, wsp_text_id(naming.items[i]));
     if (kind && kind->argument == WSP_A_TARGET)
@@ -53,7 +52,7 @@ static void review_rule(wsp_import *import, wsp_id name) {
 }
 
 static void remove_step(wsp_import *import, wsp_id step) {
-  wsp_strings rules = cells_with(import, WSP_CONSTRAINT_STEPS, RULE_NAME, 2, step);
+  wsp_strings rules = cells_with(import, WSP_CONSTRAINT_STEPS, WSP_NAME_CELL, 2, step);
   for (wsp_table table = 0; table < WSP_TABLES; table++)
     if (step_column(table) >= 0)
       wsp_delete_rows(import->writer.call, rows_with(import, table, step_column(table), step));
@@ -116,7 +115,7 @@ static const char **match_steps(wsp_import *import, const wsp_diagram *diagram) 
   return wsp_call_ok(call) ? ids : NULL;
 }
 
-bool wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram) {
+void wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram) {
   static const wsp_table granting[] = {WSP_AUTHORIZATIONS, WSP_STEP_ROLES};
   static const wsp_table drawn[] = {WSP_STEPS, WSP_NODES, WSP_FLOWS};
   wsp_call *call = import->writer.call;
@@ -137,5 +136,4 @@ bool wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram) {
   }
   for (int i = 0; i < WSP_COUNT_OF(drawn); i++)
     wsp_delete_rows(call, wsp_own_rows(call, drawn[i], workflow));
-  return wsp_call_ok(call);
 }

@@ -180,14 +180,9 @@ static bool store_rule_row(rule_list *list, const wsp_sheet_row *row) {
   if (!WSP_PUSH(&call->lasting, &list->rows, row) || !read_rule_scope(list, row, &scope) ||
       !wsp_insert_row(writer, WSP_CONSTRAINTS, cells, false))
     return false;
-  for (int i = 0; i < scope.count; i++) {
-    wsp_digits digits;
-    wsp_insert_row(writer, WSP_CONSTRAINT_STEPS,
-                   (wsp_id[]){writer->workflow, name,
-                              list->import->steps.list.items[scope.items[i]],
-                              wsp_number_cell(digits, i + 1)},
-                   !kind->ordered);
-  }
+  for (int i = 0; i < scope.count; i++)
+    wsp_insert_in_scope(writer, name, list->import->steps.list.items[scope.items[i]], i + 1,
+                        !kind->ordered);
   return wsp_call_ok(call);
 }
 

@@ -85,8 +85,7 @@ static void store_short_grants(wsp_import *import, json_item section, wsp_table 
         wsp_refuse(call, "%s", refusal);
       else if (wsp_add_id(&granted, wsp_text_id(wsp_format(call, "%d %s%s", step.length, step.text,
                                                            name.text))) == count)
-        wsp_insert_row(&import->writer, table, (wsp_id[]){import->writer.workflow, step, name, {0}},
-                       false);
+        wsp_insert_pair(&import->writer, table, step, name);
     }
   }
 }
@@ -94,14 +93,11 @@ static void store_short_grants(wsp_import *import, json_item section, wsp_table 
 static void store_short_nodes(wsp_import *import, json_item section, wsp_ids *nodes) {
   wsp_call *call = import->writer.call;
   json_items entries = items_of(call, section, 'o', "\"nodes\"");
-  for (const json_item *entry = entries.items; entry && entry < entries.items + entries.count;
-       entry++) {
-    int count = nodes->list.count;
-    if (wsp_add_id(nodes, wsp_text_id(entry->key)) != count)
-      wsp_refuse(call, "\"nodes\" has '%s' twice", entry->key);
-    wsp_insert_row(&import->writer, WSP_NODES,
-                   (wsp_id[]){import->writer.workflow, wsp_text_id(entry->key), entry->value},
-                   false);
+  for (int i = 0; i < entries.count; i++) {
+    wsp_id node = wsp_text_id(entries.items[i].key);
+    if (wsp_add_id(nodes, node) != i)
+      wsp_refuse(call, "\"nodes\" has '%s' twice", node.text);
+    wsp_insert_pair(&import->writer, WSP_NODES, node, entries.items[i].value);
   }
 }
 
@@ -166,11 +162,8 @@ static void store_short_flow(wsp_import *import, json_item section, wsp_ids *nod
         import, ids_in(call, one_chain ? section : chains.items[i], "a chain of \"flow\"", true),
         nodes, &flow);
   if (wsp_call_ok(call) && flow.points.list.count && !reaches_first_point(call, &flow))
-    wsp_insert_row(&import->writer, WSP_FLOWS,
-                   (wsp_id[]){import->writer.workflow, {0}, flow.points.list.items[0]}, false);
+    wsp_insert_pair(&import->writer, WSP_FLOWS, (wsp_id){0}, flow.points.list.items[0]);
 }
-
-enum { SHORT_NAME = 1, SHORT_KIND };
 
 /* Fills in the cells, and returns the member that has the steps. */
 static json_item read_short_rule(wsp_call *call, json_item rule, wsp_id *cells, const char *what) {
@@ -178,7 +171,7 @@ static json_item read_short_rule(wsp_call *call, json_item rule, wsp_id *cells, 
   json_item scope = {.type = 'n'};
   for (const json_item *key = keys.items; key && key < keys.items + keys.count; key++) {
     const wsp_kind *kind = wsp_find_kind(key->key, strlen(key->key));
-    int column = kind ? SHORT_KIND : wsp_column_called(WSP_CONSTRAINTS, key->key);
+    int column = kind ? WSP_KIND_CELL : wsp_column_called(WSP_CONSTRAINTS, key->key);
     wsp_id value = kind ? wsp_text_id(kind->names[0]) : key->value;
     bool has_steps = kind || WSP_READS(key->key, "steps");
     if (column < 0 && !has_steps)
@@ -196,7 +189,7 @@ static json_item read_short_rule(wsp_call *call, json_item rule, wsp_id *cells, 
       cells[column] = value;
     scope = has_steps ? *key : scope;
   }
-  if (scope.type == 'n' || !cells[SHORT_KIND].text)
+  if (scope.type == 'n' || !cells[WSP_KIND_CELL].text)
     wsp_refuse(call, "%s needs a kind with its steps, as in {\"separation\": [\"check\", \"pay\"]}",
                what);
   return scope;
@@ -210,19 +203,14 @@ static void store_short_rules(wsp_import *import, json_item section) {
   for (int i = 0; i < rules.count && wsp_call_ok(call); i++) {
     wsp_id cells[WSP_MAX_COLUMNS] = {writer->workflow, wsp_text_id(rules.items[i].key)};
     const char *what = wsp_format(call, "rule '%s'", rules.items[i].key);
-    if (wsp_add_id(&names, cells[SHORT_NAME]) != i)
+    if (wsp_add_id(&names, cells[WSP_NAME_CELL]) != i)
       wsp_refuse(call, "\"rules\" has '%s' twice", rules.items[i].key);
     json_items scope =
         ids_in(call, read_short_rule(call, rules.items[i], cells, what), what, false);
     wsp_insert_row(writer, WSP_CONSTRAINTS, cells, false);
-    for (int at = 0; at < scope.count; at++) {
-      wsp_digits digits;
-      wsp_insert_row(writer, WSP_CONSTRAINT_STEPS,
-                     (wsp_id[]){writer->workflow, cells[SHORT_NAME],
-                                named_step(import, scope.items[at].value.text, what),
-                                wsp_number_cell(digits, at + 1)},
-                     true);
-    }
+    for (int at = 0; at < scope.count; at++)
+      wsp_insert_in_scope(writer, cells[WSP_NAME_CELL],
+                          named_step(import, scope.items[at].value.text, what), at + 1, true);
   }
 }
 

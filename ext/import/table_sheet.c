@@ -125,7 +125,7 @@ bool wsp_store_table_sheet(wsp_import *import, const wsp_sheet *sheet, int heade
   }
   sqlite3_str_appendall(json, "]");
   if (wsp_sqlite_ok(call, sqlite3_str_errcode(json)) && wsp_call_ok(call) && table != WSP_USERS)
-    wsp_store_sheet_rows(call, import->writer.workflow, table, sqlite3_str_value(json));
+    wsp_store_section(call, import->writer.workflow, table, sqlite3_str_value(json), true);
   sqlite3_free(sqlite3_str_finish(json));
   return wsp_call_ok(call);
 }

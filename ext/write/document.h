@@ -28,8 +28,8 @@ sqlite3_str *wsp_write_document(const wsp_catalog *catalog);
 
 /* `json` must be a well-formed object. */
 bool wsp_store_document(wsp_call *call, wsp_id id, const char *json);
-/* One section's rows. With the option `replace`, the organization's units among them are replaced.
- */
-bool wsp_store_sheet_rows(wsp_call *call, wsp_id id, wsp_table table, const char *rows);
+/* One section's rows. From a sheet, the option `replace` replaces the organization's units too. */
+bool wsp_store_section(wsp_call *call, wsp_id id, wsp_table table, const char *rows,
+                       bool from_sheet);
 
 #endif

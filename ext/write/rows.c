@@ -47,6 +47,22 @@ bool wsp_insert_row(wsp_writer *writer, wsp_table table, const wsp_id *cells, bo
   return wsp_tick(&call->context, 500);
 }
 
+bool wsp_insert_pair(wsp_writer *writer, wsp_table table, wsp_id first, wsp_id second) {
+  return wsp_insert_row(writer, table, (wsp_id[]){writer->workflow, first, second, {0}}, false);
+}
+
+bool wsp_insert_step(wsp_writer *writer, wsp_id step, int64_t position) {
+  wsp_digits digits;
+  wsp_id cells[] = {writer->workflow, step, wsp_number_cell(digits, position)};
+  return wsp_insert_row(writer, WSP_STEPS, cells, true);
+}
+
+void wsp_insert_in_scope(wsp_writer *writer, wsp_id rule, wsp_id step, int position, bool spare) {
+  wsp_digits digits;
+  wsp_id cells[] = {writer->workflow, rule, step, wsp_number_cell(digits, position)};
+  wsp_insert_row(writer, WSP_CONSTRAINT_STEPS, cells, spare);
+}
+
 static void note_user(wsp_row *row, void *listed) {
   wsp_id id;
   if (wsp_cell_id(row, 0, &id))
@@ -61,11 +77,11 @@ wsp_ids *wsp_listed_users(wsp_writer *writer) {
   return &writer->users;
 }
 
-bool wsp_list_user(wsp_writer *writer, wsp_id user) {
+void wsp_list_user(wsp_writer *writer, wsp_id user) {
   wsp_ids *listed = wsp_listed_users(writer);
   int count = listed->list.count;
-  return wsp_add_id(listed, user) == count ? wsp_insert_row(writer, WSP_USERS, &user, false)
-                                           : wsp_call_ok(writer->call);
+  if (wsp_add_id(listed, user) == count)
+    wsp_insert_row(writer, WSP_USERS, &user, false);
 }
 
 const char *wsp_home_of(wsp_call *call, wsp_table table) {

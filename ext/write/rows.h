@@ -22,9 +22,18 @@ sqlite3_str *wsp_start_insert(wsp_call *call, wsp_table table);
 /* `cells` has all the table's columns. Those that it lacks are left out if `spare`. */
 bool wsp_insert_row(wsp_writer *writer, wsp_table table, const wsp_id *cells, bool spare);
 
+/* A row of the writer's workflow with two more cells: a grant, a node or a flow. */
+bool wsp_insert_pair(wsp_writer *writer, wsp_table table, wsp_id first, wsp_id second);
+bool wsp_insert_step(wsp_writer *writer, wsp_id step, int64_t position);
+
+/* The columns of wsp_constraints. */
+enum { WSP_NAME_CELL = 1, WSP_KIND_CELL, WSP_BOUND_CELL, WSP_GROUPING_CELL, WSP_ARGUMENT_CELL };
+/* With `spare`, the table need not keep the position. */
+void wsp_insert_in_scope(wsp_writer *writer, wsp_id rule, wsp_id step, int position, bool spare);
+
 wsp_ids *wsp_listed_users(wsp_writer *writer);
 /* Adds the user to wsp_users if need be. */
-bool wsp_list_user(wsp_writer *writer, wsp_id user);
+void wsp_list_user(wsp_writer *writer, wsp_id user);
 
 /* The database that holds the table. */
 const char *wsp_home_of(wsp_call *call, wsp_table table);

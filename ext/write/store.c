@@ -1,8 +1,5 @@
 #include "write/store.h"
 
-/* Where a constraint names its grouping or its relation. */
-enum { GROUPING_COLUMN = 4, ARGUMENT_COLUMN = 5 };
-
 /* Returns whether there is a row. */
 static bool run_with_key(wsp_call *call, sqlite3_str *sql, wsp_id key) {
   sqlite3_stmt *statement = wsp_prepare(call, sql);
@@ -45,16 +42,11 @@ bool wsp_make_way(wsp_call *call, wsp_id workflow) {
     run_with_key(call, sql, workflow);
   }
   if (call->options.replace) {
-    delete_own_links(call, WSP_GROUPS, GROUPING_COLUMN, workflow);
-    delete_own_links(call, WSP_RELATIONS, ARGUMENT_COLUMN, workflow);
+    delete_own_links(call, WSP_GROUPS, WSP_GROUPING_CELL, workflow);
+    delete_own_links(call, WSP_RELATIONS, WSP_ARGUMENT_CELL, workflow);
   }
   return wsp_call_ok(call);
 }
-
-typedef struct {
-  wsp_writer writer;
-  const wsp_workflow *workflow;
-} storing;
 
 /* The id made of a letter and `index` + 1. */
 static wsp_id numbered(wsp_digits digits, char letter, int index) {
@@ -63,70 +55,60 @@ static wsp_id numbered(wsp_digits digits, char letter, int index) {
   return (wsp_id){digits + start, WSP_NUMBER_SIZE - start, false};
 }
 
-static void store_steps_and_users(storing *store) {
-  const wsp_workflow *workflow = store->workflow;
-  wsp_call *call = store->writer.call;
-  wsp_digits digits[3];
-  for (int user = 0; user < workflow->user_count && wsp_call_ok(call); user++)
-    wsp_list_user(&store->writer, numbered(digits[0], 'u', user));
-  for (int step = 0; step < workflow->step_count && wsp_call_ok(call); step++) {
+static void store_steps_and_users(wsp_writer *writer, const wsp_workflow *workflow) {
+  wsp_digits digits[2];
+  for (int user = 0; user < workflow->user_count && wsp_call_ok(writer->call); user++)
+    wsp_list_user(writer, numbered(digits[0], 'u', user));
+  for (int step = 0; step < workflow->step_count && wsp_call_ok(writer->call); step++) {
     wsp_id id = numbered(digits[0], 's', step);
-    wsp_insert_row(&store->writer, WSP_STEPS,
-                   (wsp_id[]){store->writer.workflow, id, wsp_number_cell(digits[1], step + 1)},
-                   true);
+    wsp_insert_step(writer, id, step + 1);
     WSP_EACH_BIT(user, wsp_rights_of(workflow, step), workflow->user_words) {
-      if (!wsp_insert_row(
-              &store->writer, WSP_AUTHORIZATIONS,
-              (wsp_id[]){store->writer.workflow, id, numbered(digits[2], 'u', user), {0}}, false))
+      if (!wsp_insert_pair(writer, WSP_AUTHORIZATIONS, id, numbered(digits[1], 'u', user)))
         return;
     }
   }
 }
 
 /* Stores a constraint's own grouping or relation under a name that is free, and returns that. */
-static wsp_id store_links(storing *store, wsp_table table, const wsp_links *links, wsp_id owner) {
-  wsp_call *call = store->writer.call;
+static wsp_id store_links(wsp_writer *writer, wsp_table table, const wsp_links *links,
+                          wsp_id owner) {
+  wsp_call *call = writer->call;
   if (!links)
     return (wsp_id){0};
-  wsp_id name = wsp_text_id(wsp_format(call, "%s/%s", store->writer.workflow.text, owner.text));
+  wsp_id name = wsp_text_id(wsp_format(call, "%s/%s", writer->workflow.text, owner.text));
   for (int copy = 2; wsp_has_rows(call, table, name); copy++)
-    name = wsp_text_id(wsp_format(call, "%s/%s/%d", store->writer.workflow.text, owner.text, copy));
+    name = wsp_text_id(wsp_format(call, "%s/%s/%d", writer->workflow.text, owner.text, copy));
   if (links->pairs.count == 0)
-    wsp_insert_row(&store->writer, table, (wsp_id[]){name, {0}, {0}}, false);
+    wsp_insert_row(writer, table, (wsp_id[]){name, {0}, {0}}, false);
   for (int i = 0; i < links->pairs.count && wsp_call_ok(call); i++) {
     wsp_digits digits[2];
     bool groups = table == WSP_GROUPS;
     wsp_id user = numbered(digits[0], 'u', links->pairs.items[i].user);
     wsp_id target = numbered(digits[1], groups ? 'g' : 'u', links->pairs.items[i].target);
-    wsp_insert_row(&store->writer, table,
-                   (wsp_id[]){name, groups ? target : user, groups ? user : target}, false);
+    wsp_insert_row(writer, table, (wsp_id[]){name, groups ? target : user, groups ? user : target},
+                   false);
   }
   return name;
 }
 
-static void store_constraint(storing *store, int index) {
-  const wsp_constraint *constraint = &store->workflow->constraints.items[index];
-  wsp_digits digits[3];
+static void store_constraint(wsp_writer *writer, const wsp_constraint *constraint, int index) {
+  wsp_digits digits[2];
   wsp_id name = numbered(digits[0], 'c', index);
-  wsp_id cells[WSP_MAX_COLUMNS] = {store->writer.workflow, name,
-                                   wsp_text_id(constraint->kind->names[0])};
+  wsp_id cells[WSP_MAX_COLUMNS] = {writer->workflow, name, wsp_text_id(constraint->kind->names[0])};
   if (constraint->kind->takes_bound)
-    cells[3] = wsp_number_cell(digits[1], constraint->bound);
-  cells[GROUPING_COLUMN] = store_links(store, WSP_GROUPS, constraint->grouping, name);
-  cells[ARGUMENT_COLUMN] = store_links(store, WSP_RELATIONS, constraint->relation, name);
-  wsp_insert_row(&store->writer, WSP_CONSTRAINTS, cells, false);
+    cells[WSP_BOUND_CELL] = wsp_number_cell(digits[1], constraint->bound);
+  cells[WSP_GROUPING_CELL] = store_links(writer, WSP_GROUPS, constraint->grouping, name);
+  cells[WSP_ARGUMENT_CELL] = store_links(writer, WSP_RELATIONS, constraint->relation, name);
+  wsp_insert_row(writer, WSP_CONSTRAINTS, cells, false);
   for (int i = 0; i < constraint->size; i++)
-    wsp_insert_row(&store->writer, WSP_CONSTRAINT_STEPS,
-                   (wsp_id[]){store->writer.workflow, name,
-                              numbered(digits[1], 's', constraint->steps[i]),
-                              wsp_number_cell(digits[2], i + 1)},
-                   !constraint->kind->ordered);
+    wsp_insert_in_scope(writer, name, numbered(digits[1], 's', constraint->steps[i]), i + 1,
+                        !constraint->kind->ordered);
 }
 
 bool wsp_store_workflow(wsp_call *call, wsp_id id, const wsp_workflow *workflow) {
-  storing store = {{.call = call, .workflow = id}, workflow};
-  store_steps_and_users(&store);
+  wsp_writer writer = {.call = call, .workflow = id};
+  store_steps_and_users(&writer, workflow);
   for (int i = 0; i < workflow->constraints.count && wsp_call_ok(call); i++)
-    store_constraint(&store, i);
-  return wsp_finish_writing(&store.writer);
+    store_constraint(&writer, &workflow->constraints.items[i], i);
+  return wsp_finish_writing(&writer);
 }

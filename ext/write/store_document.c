@@ -247,10 +247,10 @@ static void delete_units(const section *part) {
   run_on_section(part, sql);
 }
 
-static bool store_section(wsp_call *call, wsp_id id, wsp_table table, const char *rows,
-                          bool from_sheet) {
-  section part = {call, id,         table, &wsp_table_infos[table], wsp_usable_table(call, table),
-                  rows, from_sheet, false};
+bool wsp_store_section(wsp_call *call, wsp_id id, wsp_table table, const char *rows,
+                       bool from_sheet) {
+  const wsp_layout *layout = wsp_usable_table(call, table);
+  section part = {call, id, table, &wsp_table_infos[table], layout, rows, from_sheet, false};
   if (!part.layout || !check_rows(&part))
     return wsp_call_ok(call);
   if (from_sheet && call->options.replace && part.info->ownership == WSP_ORGANIZATION)
@@ -262,10 +262,6 @@ static bool store_section(wsp_call *call, wsp_id id, wsp_table table, const char
   return wsp_call_ok(call);
 }
 
-bool wsp_store_sheet_rows(wsp_call *call, wsp_id id, wsp_table table, const char *rows) {
-  return store_section(call, id, table, rows, true);
-}
-
 bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
   document_outline outline = {0};
   if (!wsp_each_member(call, json, read_section, &outline))
@@ -274,6 +270,6 @@ bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
     return wsp_refuse(call, "a JSON document needs \"format\":\"wspext\" and a \"version\"");
   for (wsp_table table = 0; table < WSP_TABLES; table++)
     if (outline.sections[table])
-      store_section(call, id, table, outline.sections[table], false);
+      wsp_store_section(call, id, table, outline.sections[table], false);
   return wsp_call_ok(call);
 }
