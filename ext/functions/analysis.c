@@ -42,12 +42,10 @@ static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
     const uint64_t *rights = wsp_rights_of(workflow, step);
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_rights(&message, workflow, step);
-    add_cause(output, stored, "authorization", -1, step,
-              wsp_count(rights, words) == 1 &&
-                      !(workflow->deputies && workflow->deputies[step].pairs.count)
-                  ? wsp_next(rights, words, 0)
-                  : -1,
-              &message);
+    bool has_deputies = workflow->deputies && workflow->deputies[step].pairs.count;
+    int only_user =
+        wsp_count(rights, words) == 1 && !has_deputies ? wsp_next(rights, words, 0) : -1;
+    add_cause(output, stored, "authorization", -1, step, only_user, &message);
   }
 }
 
@@ -94,13 +92,11 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
                                         : "grants or drops");
   for (int i = 0; answer.plan && i < changes.count; i++) {
     wsp_fault change = changes.items[i];
-    wsp_add_row(
-        output,
-        (wsp_id[]){
-            wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
-            wsp_constraint_cell(stored, change.constraint), wsp_step_cell(stored, change.step),
-            wsp_user_cell(
-                stored, change.step < 0 ? -1 : wsp_principal(workflow, answer.plan, change.step))});
+    int user = change.step < 0 ? -1 : wsp_principal(workflow, answer.plan, change.step);
+    wsp_add_row(output,
+                (wsp_id[]){wsp_text_id(change.type == WSP_VIOLATED ? "drop" : "grant"),
+                           wsp_constraint_cell(stored, change.constraint),
+                           wsp_step_cell(stored, change.step), wsp_user_cell(stored, user)});
   }
 }
 

@@ -69,10 +69,6 @@ static void store_all(wsp_call *call, sqlite3_context *context, sqlite3_value *n
     wsp_result_id(context, id);
 }
 
-static char first_character(const char *text) {
-  return text[strspn(text, " \t\r\n\f\v")];
-}
-
 static bool is_workbook(const unsigned char *bytes, size_t size) {
   return size >= 4 &&
          (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xD0\xCF\x11\xE0", 4) == 0);
@@ -115,7 +111,7 @@ static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content 
   if (!content->text || !wsp_call_ok(call))
     return false;
   content->text = without_fence(call, content->text);
-  char first = first_character(content->text);
+  char first = content->text[strspn(content->text, " \t\r\n\f\v")];
   if (first == '/' && strchr(content->text, '{') &&
       !wsp_is_instance_file(&call->context, content->text))
     return wsp_refuse(call,

@@ -102,17 +102,17 @@ void wsp_take_over_grant(wsp_import *import, wsp_table table, wsp_id step, wsp_i
 void wsp_lint_performers(wsp_catalog *catalog) {
   wsp_call *call = catalog->call;
   const char *rows = performer_rows(call, catalog->id);
+  if (!rows)
+    return;
   wsp_strings found =
-      rows ? wsp_query(call, "SELECT step, name %s AND kind = 'expression' ORDER BY 1, 2", rows)
-           : (wsp_strings){0};
+      wsp_query(call, "SELECT step, name %s AND kind = 'expression' ORDER BY 1, 2", rows);
   for (int i = 0; i < found.count; i += 2)
     if (wsp_find_id(&catalog->steps, wsp_text_id(found.items[i])) >= 0)
       wsp_data_warning(call, "wsp_authorizations",
                        "the diagram gives step '%s' to the expression %s, which grants nothing "
                        "here; give the step rights or roles",
                        found.items[i], found.items[i + 1]);
-  if (rows)
-    found = wsp_query(call, "SELECT name, step %s AND kind = 'cut rule' ORDER BY 1, 2", rows);
+  found = wsp_query(call, "SELECT name, step %s AND kind = 'cut rule' ORDER BY 1, 2", rows);
   for (int i = 0; i < found.count; i += 2)
     wsp_data_warning(call, "wsp_constraints",
                      "a new diagram took step '%s' out of rule '%s', which may be gone with it; "
