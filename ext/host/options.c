@@ -3,13 +3,11 @@
 #include <string.h>
 
 typedef struct option option;
-typedef bool (*option_reader)(wsp_call *call, const option *self, const wsp_member *member,
-                              void *place);
 
 struct option {
   const char *name;
   unsigned family; /* 0 for a limit */
-  option_reader read;
+  bool (*read)(wsp_call *call, const option *self, const wsp_member *member, void *place);
   size_t offset;
   int64_t least, most;
   const char *words[3]; /* worth `least` and up */

@@ -16,8 +16,11 @@ const char *wsp_sql(wsp_call *call, const char *format, ...) {
   return text;
 }
 
-static wsp_strings run_formatted(wsp_call *call, const char *format, va_list arguments) {
+wsp_strings wsp_query(wsp_call *call, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
   const char *sql = format_sql(call, format, arguments);
+  va_end(arguments);
   sqlite3_stmt *statement = NULL;
   wsp_strings cells = {0};
   if (wsp_call_ok(call))
@@ -30,22 +33,6 @@ static wsp_strings run_formatted(wsp_call *call, const char *format, va_list arg
   }
   sqlite3_finalize(statement);
   cells.count = wsp_call_ok(call) ? cells.count : 0;
-  return cells;
-}
-
-bool wsp_execute(wsp_call *call, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  run_formatted(call, format, arguments);
-  va_end(arguments);
-  return wsp_call_ok(call);
-}
-
-wsp_strings wsp_query(wsp_call *call, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  wsp_strings cells = run_formatted(call, format, arguments);
-  va_end(arguments);
   return cells;
 }
 

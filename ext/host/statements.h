@@ -7,10 +7,11 @@
 /* A string in the call's arena; "" on failure. */
 const char *wsp_sql(wsp_call *call, const char *format, ...);
 
-/* Both take one statement. The second gives all its cells, row after row, with "" for NULL. */
-bool wsp_execute(wsp_call *call, const char *format, ...);
+/* Runs one statement, and gives all its cells, row after row, with "" for NULL. */
 typedef WSP_LIST(const char *) wsp_strings;
 wsp_strings wsp_query(wsp_call *call, const char *format, ...);
+/* The same, but gives whether it succeeded. */
+#define wsp_execute(call, ...) (wsp_query(call, __VA_ARGS__), wsp_call_ok(call))
 
 /* Whether the database has a real table of that name, by the schema that the connection has loaded.
  */

@@ -1,6 +1,4 @@
 /* The indexes that let a claim read by key. */
-#include "host/databases.h"
-#include "host/statements.h"
 #include "write/store.h"
 
 /* A table that is smaller is read about as quickly without one. */
@@ -44,8 +42,8 @@ static bool find_stored_key(wsp_call *call, int place, bool views, stored_key *k
   const wsp_layout *layout = wsp_examine_table(call, table);
   if (!layout || !layout->exists || layout->complaint)
     return false;
-  const char *database = wsp_database_name(call, call->connection->places.of[table]);
-  bool real = wsp_is_real_table(call, database, wsp_table_name(table));
+  const char *database = wsp_home_of(call, table);
+  bool real = wsp_is_stored(call, table);
   if (!real && !views)
     return false;
   sqlite3_str *sql = sqlite3_str_new(call->db);

@@ -1,30 +1,18 @@
 #include "write/store.h"
 
-/* Returns whether there is a row. */
-static bool run_with_key(wsp_call *call, sqlite3_str *sql, wsp_id key) {
-  sqlite3_stmt *statement = wsp_prepare(call, sql);
-  bool found = wsp_bind_key(call, statement, key) && wsp_step(call, statement);
-  sqlite3_finalize(statement);
-  return found;
-}
-
-/* Deletes the groupings or relations that an import made for this workflow, once none is used. It
- * looks first, since the table may be a view, which refuses even a DELETE of nothing. */
+/* Deletes the groupings or relations that an import made for this workflow, once none is used. */
 static void delete_own_links(wsp_call *call, wsp_table table, int column, wsp_id workflow) {
   const wsp_layout *links = wsp_usable_table(call, table);
   const wsp_layout *constraints = wsp_usable_table(call, WSP_CONSTRAINTS);
-  wsp_id prefix = wsp_text_id(wsp_format(call, "%s/c", workflow.text));
-  for (int deleting = 0; links && constraints && deleting < 2; deleting++) {
-    const char *name = links->columns[0], *use = wsp_column_sql(constraints, column);
-    sqlite3_str *sql = sqlite3_str_new(call->db);
-    sqlite3_str_appendf(sql,
-                        "%s FROM %s WHERE %s >= ?1 || '0' AND %s < ?1 || ':' AND %s NOT IN "
-                        "(SELECT %s FROM %s WHERE %s IS NOT NULL)",
-                        deleting ? "DELETE" : "SELECT 1", links->source, name, name, name, use,
-                        constraints->source, use);
-    if (!run_with_key(call, sql, prefix))
-      return;
-  }
+  if (!links || !constraints)
+    return;
+  const char *name = links->columns[0], *use = wsp_column_sql(constraints, column);
+  const char *rows = wsp_sql(call,
+                             "FROM %s WHERE %s >= '%q/c0' AND %s < '%q/c:' AND %s NOT IN (SELECT "
+                             "%s FROM %s WHERE %s IS NOT NULL)",
+                             links->source, name, workflow.text, name, workflow.text, name, use,
+                             constraints->source, use);
+  wsp_delete_rows(call, rows);
 }
 
 bool wsp_make_way(wsp_call *call, wsp_id workflow) {
@@ -39,7 +27,10 @@ bool wsp_make_way(wsp_call *call, wsp_id workflow) {
     sqlite3_str *sql = sqlite3_str_new(call->db);
     sqlite3_str_appendf(sql, "DELETE FROM %s WHERE ", call->connection->layouts[table].source);
     wsp_append_key_test(sql, &call->connection->layouts[table], workflow);
-    run_with_key(call, sql, workflow);
+    sqlite3_stmt *statement = wsp_prepare(call, sql);
+    if (wsp_bind_key(call, statement, workflow))
+      wsp_step(call, statement);
+    sqlite3_finalize(statement);
   }
   if (call->options.replace) {
     delete_own_links(call, WSP_GROUPS, WSP_GROUPING_CELL, workflow);

@@ -4,7 +4,6 @@
  * depend on the first, and the second is evidence. Their rows come in units, such as one grouping,
  * one role's members or one case. A unit is added if it is new, and must be the same if it is not.
  */
-#include "host/databases.h"
 #include "write/document.h"
 #include "write/store.h"
 
@@ -189,9 +188,10 @@ static bool check_units(const section *part) {
 static bool must_renumber(const section *part) {
   wsp_call *call = part->call;
   const char *type = NULL, *cell = cell_sql(part, SEQUENCE_COLUMN, false);
-  int is_key = 0, code = sqlite3_table_column_metadata(
-                      call->db, wsp_database_name(call, call->connection->places.of[WSP_HISTORY]),
-                      part->info->name, "sequence", &type, NULL, NULL, &is_key, NULL);
+  int is_key = 0;
+  int code =
+      sqlite3_table_column_metadata(call->db, wsp_home_of(call, WSP_HISTORY), part->info->name,
+                                    "sequence", &type, NULL, NULL, &is_key, NULL);
   bool integer_key = code != SQLITE_ERROR && wsp_sqlite_ok(call, code) && is_key && type &&
                      sqlite3_stricmp(type, "INTEGER") == 0;
   sqlite3_str *sql = sqlite3_str_new(call->db);
