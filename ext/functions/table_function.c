@@ -240,8 +240,7 @@ static int table_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int
   const function_table *table = (function_table *)base->pVtab;
   int width = table->width;
   if (column < width || column == width + table->argument_count)
-    wsp_result_id(context,
-                  cursor->output.cells.items[cursor->at + (column < width ? column : width)]);
+    wsp_result_id(context, cursor->output.cells.items[cursor->at + WSP_MIN(column, width)]);
   else if (cursor->arguments[column - width])
     sqlite3_result_value(context, cursor->arguments[column - width]);
   else /* SQLite before 3.39 may not say that an argument's column is used. */

@@ -137,13 +137,12 @@ bool wsp_clear_part(wsp_import *import, wsp_table table, const char *part) {
   const char *rows = wsp_own_rows(call, table, workflow);
   if (call->options.replace)
     return wsp_delete_rows(call, rows) && wsp_forget_performers(call, workflow, table);
-  return wsp_query(call, "SELECT 1 %s AND NOT %s LIMIT 1", rows,
-                   wsp_from_diagram(call, table, workflow))
-                 .count
-             ? wsp_refuse(
-                   call,
-                   "workflow '%s' has %s already, in %s; pass {\"replace\":true} to replace them",
-                   workflow.text, part, wsp_table_name(table))
-         : table == WSP_CONSTRAINTS ? wsp_forget_performers(call, workflow, table)
-                                    : wsp_call_ok(call);
+  if (wsp_query(call, "SELECT 1 %s AND NOT %s LIMIT 1", rows,
+                wsp_from_diagram(call, table, workflow))
+          .count)
+    return wsp_refuse(
+        call, "workflow '%s' has %s already, in %s; pass {\"replace\":true} to replace them",
+        workflow.text, part, wsp_table_name(table));
+  return table == WSP_CONSTRAINTS ? wsp_forget_performers(call, workflow, table)
+                                  : wsp_call_ok(call);
 }
