@@ -79,13 +79,13 @@ static wsp_verdict judge_on_people_read(wsp_cached *loaded, wsp_claim *claim) {
   wsp_case *the_case = &claim->stored.the_case;
   wsp_refusal *refusal = claim->explains ? &claim->refusal : NULL;
   wsp_act *act = &claim->refusal.act;
-  wsp_needs *needs = loaded->catalog->is_definition ? &claim->directory.sampler.needs : NULL;
+  bool sound = wsp_call_ok(loaded->call), sampled = sound && loaded->catalog->is_definition;
+  wsp_needs *needs = sampled ? &claim->directory.sampler.needs : NULL;
   wsp_verdict verdict = WSP_REFUSED;
-  if (wsp_call_ok(loaded->call) && show_case(loaded, claim) &&
-      wsp_make_way_for(the_case, *act, refusal) && wsp_finish_case(&claim->stored) &&
-      find_principal(&claim->stored, act))
+  if (sound && show_case(loaded, claim) && wsp_make_way_for(the_case, *act, refusal) &&
+      wsp_finish_case(&claim->stored) && find_principal(&claim->stored, act))
     verdict = wsp_judge_act(&loaded->call->arena, the_case, *act, refusal, needs);
-  if (verdict == WSP_REFUSED && needs && wsp_call_ok(loaded->call))
+  if (verdict == WSP_REFUSED && sampled && wsp_call_ok(loaded->call))
     wsp_check_unlisted_holders(&claim->directory);
   return loaded->call->wasteful ? WSP_NEEDS_PEOPLE : verdict;
 }
