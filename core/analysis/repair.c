@@ -11,11 +11,10 @@ typedef struct {
 static void add_deputies_of_grantees(wsp_arena *arena, wsp_workflow *priced,
                                      const wsp_remedies *remedies, int step) {
   const uint64_t *grantable = WSP_ROW(remedies->grantable, step, priced->user_words);
-  for (int i = 0; i < remedies->deputies.count; i++) {
-    wsp_link pair = remedies->deputies.items[i];
-    if (wsp_has(grantable, pair.user) && wsp_has(grantable, pair.target) &&
-        !wsp_has(wsp_rights_of(priced, step), pair.target))
-      (void)WSP_PUSH(arena, &priced->deputies[step].pairs, pair);
+  WSP_EACH(pair, &remedies->deputies) {
+    if (wsp_has(grantable, pair->user) && wsp_has(grantable, pair->target) &&
+        !wsp_has(wsp_rights_of(priced, step), pair->target))
+      (void)WSP_PUSH(arena, &priced->deputies[step].pairs, *pair);
   }
   wsp_tick(arena->context, 50L * remedies->deputies.count);
   wsp_links_finish(&priced->deputies[step]);

@@ -130,8 +130,7 @@ void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
     say_absences(text, workflow, step);
   if (workflow->deputies)
     say_deputies(text, workflow, step);
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->step == step && act->state == WSP_DONE &&
         !wsp_has_right(workflow, step, act->user, act->principal))
       wsp_print(text, ", though '%s' did it", workflow->user_names[act->user]);

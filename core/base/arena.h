@@ -41,6 +41,13 @@ void wsp_arena_free(wsp_arena *arena);
 
 typedef WSP_LIST(int) wsp_ints;
 
+/* Loops over a list, with `item` pointing to each in turn. The list must not grow meanwhile. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `item` is declared, and cannot be bracketed */
+#define WSP_EACH(item, list)                                                                       \
+  for (__typeof__(*(list)->items) const *item = (list)->items;                                     \
+       item && item < (list)->items + (list)->count; item++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 /* Doubles a list; `items` is the address of its pointer. */
 bool wsp_grow(wsp_arena *arena, void *items, int *capacity, size_t size);
 

@@ -35,10 +35,9 @@ static void put_pairs(text_writer *writer, const wsp_rule *rule, const char *key
 
 static void put_teams(text_writer *writer, const wsp_links *grouping, int listed) {
   wsp_links by_team = {0};
-  for (int i = 0; i < grouping->pairs.count; i++) {
-    wsp_link link = grouping->pairs.items[i];
-    if (link.user < listed)
-      (void)WSP_PUSH(writer->body.arena, &by_team.pairs, (wsp_link){link.target, link.user});
+  WSP_EACH(link, &grouping->pairs) {
+    if (link->user < listed)
+      (void)WSP_PUSH(writer->body.arena, &by_team.pairs, (wsp_link){link->target, link->user});
   }
   wsp_links_finish(&by_team);
   wsp_put(&writer->body, " (");
@@ -107,8 +106,7 @@ bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow) {
       if (wsp_has(wsp_rights_of(workflow, step), user))
         put_member(&writer, " s", step);
   }
-  for (int i = 0; i < problem->rules.count; i++) {
-    const wsp_rule *rule = &problem->rules.items[i];
+  WSP_EACH(rule, &problem->rules) {
     const wsp_constraint *constraint = &workflow->constraints.items[rule->origin];
     if (!put_rule(&writer, workflow, rule))
       return refuse_constraint(context, constraint);

@@ -42,8 +42,7 @@ static bool anyone_related(const wsp_scope *scope) {
   for (int own = 0; own < 2; own++) {
     if (scope->actors[own] != scope->users[own] && related_to_other(scope, own, scope->actors[own]))
       return true;
-    for (int i = 0; i < scope->workflow->acts.count; i++) {
-      const wsp_act *act = &scope->workflow->acts.items[i];
+    WSP_EACH(act, &scope->workflow->acts) {
       if (act->step == scope->constraint->steps[own] && wsp_round_counts(scope->constraint, act) &&
           (related_to_other(scope, own, act->user) || related_to_other(scope, own, act->principal)))
         return true;
@@ -67,11 +66,10 @@ static bool bar_relatives(wsp_lowering *lowering, const wsp_act *act) {
   bool first = lowering->actors[0] == act->step;
   if (!wsp_round_counts(lowering->constraint, act) || (!first && lowering->actors[1] != act->step))
     return true;
-  for (int i = 0; i < rule->links->pairs.count; i++) {
-    wsp_link link = rule->links->pairs.items[i];
-    int own = first ? link.user : link.target;
+  WSP_EACH(link, &rule->links->pairs) {
+    int own = first ? link->user : link->target;
     if ((own == act->user || own == act->principal) &&
-        !wsp_emit_bar(lowering, first, first ? link.target : link.user))
+        !wsp_emit_bar(lowering, first, first ? link->target : link->user))
       return false;
   }
   return wsp_tick(lowering->arena->context, rule->links->pairs.count);

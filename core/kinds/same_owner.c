@@ -6,8 +6,7 @@ enum { SEVERAL_OWNERS = -2 };
 /* For whom the step's earlier rounds were; WSP_NOBODY if there were none. */
 static int earlier_owner(const wsp_workflow *workflow, const wsp_constraint *constraint, int step) {
   int owner = WSP_NOBODY;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->step == step && wsp_round_counts(constraint, act))
       owner = owner == WSP_NOBODY || owner == act->principal ? act->principal : SEVERAL_OWNERS;
   }

@@ -32,10 +32,10 @@ static bool separation_violated(const wsp_scope *scope) {
   for (int at = 0; workflow->deputies && at < scope->size; at++)
     if (scope->actors[at] != scope->users[at] && clashes_with_others(scope, at, scope->actors[at]))
       return true;
-  for (int i = 0; i < workflow->acts.count; i++)
-    if (wsp_round_counts(scope->constraint, &workflow->acts.items[i]) &&
-        earlier_round_clashes(scope, &workflow->acts.items[i]))
+  WSP_EACH(act, &workflow->acts) {
+    if (wsp_round_counts(scope->constraint, act) && earlier_round_clashes(scope, act))
       return true;
+  }
   return scope->distinct + scope->unused < scope->size;
 }
 
@@ -56,9 +56,8 @@ static bool bar_earlier_round(wsp_lowering *lowering, int step, int user) {
   const wsp_link *group = wsp_links_of(rule->links, user, &count);
   if (!group) /* which breaks the constraint, so this asks for the impossible */
     return wsp_emit(lowering, WSP_RULE_GROUPS_AT_LEAST, rule->size + 1);
-  for (int i = 0; i < rule->links->pairs.count; i++) {
-    wsp_link member = rule->links->pairs.items[i];
-    if (member.target == group->target && !bar_from_others(lowering, own, member.user))
+  WSP_EACH(member, &rule->links->pairs) {
+    if (member->target == group->target && !bar_from_others(lowering, own, member->user))
       return false;
   }
   return wsp_tick(lowering->arena->context, rule->links->pairs.count);
@@ -66,8 +65,7 @@ static bool bar_earlier_round(wsp_lowering *lowering, int step, int user) {
 
 static bool lower_separation(wsp_lowering *lowering) {
   const wsp_workflow *workflow = lowering->problem->workflow;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (wsp_round_counts(lowering->constraint, act) &&
         !(bar_earlier_round(lowering, act->step, act->user) &&
           (act->principal == act->user || bar_earlier_round(lowering, act->step, act->principal))))

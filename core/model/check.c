@@ -107,8 +107,7 @@ bool wsp_plan_valid(const wsp_checker *checker, const int *plan) {
     if (!checker->skipped[step] && !authorized(workflow, plan, step))
       return false;
   }
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (wsp_act_pins(act) ? !wsp_plan_keeps(workflow, plan, act) : wsp_act_spoils(act))
       return false;
   }

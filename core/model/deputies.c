@@ -20,8 +20,7 @@ bool wsp_has_right(const wsp_workflow *workflow, int step, int user, int princip
 bool wsp_may_have(const wsp_workflow *workflow, int step, int user, int principal) {
   if (wsp_has_right(workflow, step, user, principal))
     return true;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->state == WSP_DONE && act->step == step && act->user == user &&
         act->principal == principal)
       return true;
@@ -34,8 +33,7 @@ bool wsp_add_past_rights(wsp_arena *arena, wsp_workflow *workflow) {
   if (!rights || (workflow->deputies && !wsp_copy_deputies(arena, workflow)))
     return false;
   workflow->rights = rights;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->state == WSP_DONE && act->user == act->principal)
       wsp_add(wsp_rights_of(workflow, act->step), act->user);
     else if (act->state == WSP_DONE && workflow->deputies &&

@@ -60,13 +60,11 @@ bool wsp_emit_bar(wsp_lowering *lowering, int position, int user) {
 /* A done act is applied before any claim, since it makes up for a right that has gone. */
 static void apply_acts(wsp_problem *problem) {
   const wsp_workflow *workflow = problem->workflow;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->state == WSP_DONE)
       wsp_add(wsp_domain(problem, act->step), act->user);
   }
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (!wsp_act_pins(act) && act->state != WSP_SKIPPED)
       continue;
     uint64_t *domain = wsp_domain(problem, act->step);
@@ -111,8 +109,7 @@ static bool turn_to_principals(wsp_arena *arena, const wsp_problem *problem, wsp
 
 /* Nobody can have a step that has been taken out of turn, not even if it is skipped. */
 static void spoil_steps(wsp_problem *problem, bool *skipped) {
-  for (int i = 0; i < problem->workflow->acts.count; i++) {
-    const wsp_act *act = &problem->workflow->acts.items[i];
+  WSP_EACH(act, &problem->workflow->acts) {
     if (wsp_act_spoils(act)) {
       skipped[act->step] = false;
       wsp_clear(wsp_domain(problem, act->step), problem->user_words);

@@ -39,8 +39,7 @@ static void pin_steps(wsp_problem *problem, const int *pinned) {
     wsp_clear(wsp_domain(problem, place), problem->user_words);
     wsp_add(wsp_domain(problem, place), pinned[place]);
   }
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (wsp_act_pins(act) && !(wsp_plan_keeps(workflow, pinned, act) &&
                                wsp_may_have(workflow, act->step, act->user, act->principal)))
       wsp_clear(wsp_domain(problem, act->step), problem->user_words);

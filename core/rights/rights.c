@@ -21,11 +21,10 @@ static void gather_users(const settlement *work, wsp_right_sign sign, int step, 
 static void settle_deputies(wsp_arena *arena, const settlement *work, int step) {
   const wsp_company *company = work->policy->company;
   wsp_link_list allowed = {0};
-  for (int i = 0; i < company->deputies.pairs.count; i++) {
-    wsp_link pair = company->deputies.pairs.items[i];
-    if (wsp_has(work->holders, pair.target) && !wsp_has(work->denied, pair.user) &&
-        !(company->absent && wsp_has(company->absent, pair.user)))
-      (void)WSP_PUSH(arena, &allowed, pair);
+  WSP_EACH(pair, &company->deputies.pairs) {
+    if (wsp_has(work->holders, pair->target) && !wsp_has(work->denied, pair->user) &&
+        !(company->absent && wsp_has(company->absent, pair->user)))
+      (void)WSP_PUSH(arena, &allowed, *pair);
   }
   if (work->workflow->deputies || (allowed.count && wsp_copy_deputies(arena, work->workflow)))
     work->workflow->deputies[step].pairs = allowed;
