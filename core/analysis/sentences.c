@@ -7,33 +7,29 @@ enum { USERS_NAMED = 5, STEPS_NAMED = 12 };
 /* A sentence says who may do at most this many steps; wsp_explain gives them all. */
 enum { STEPS_IN_A_SENTENCE = 6 };
 
-static void say_name(wsp_text *text, const char *name) {
-  wsp_put(text, "'");
-  wsp_put(text, name);
-  wsp_put(text, "'");
+/* A list names at most `most` items and counts the rest, unless the rest would be just one. */
+static int how_many_named(int count, int most) {
+  return count <= most + 1 ? count : most;
 }
 
-static bool was_skipped(const wsp_workflow *workflow, int step) {
-  for (int i = 0; i < workflow->acts.count; i++)
-    if (workflow->acts.items[i].step == step && workflow->acts.items[i].state == WSP_SKIPPED)
-      return true;
-  return false;
+static void say_steps(wsp_text *text, const wsp_workflow *workflow, const int *steps, int count,
+                      bool mark_skipped) {
+  int named = how_many_named(count, STEPS_NAMED);
+  for (int i = 0; i < named; i++) {
+    wsp_put_joint(text, i, count);
+    wsp_print(text, "'%s'", workflow->step_names[steps[i]]);
+    if (mark_skipped && wsp_find_act(workflow, steps[i], WSP_SKIPPED))
+      wsp_put(text, " (skipped)");
+  }
+  if (named < count)
+    wsp_print(text, " and %d more", count - named);
 }
 
 void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int index) {
   const wsp_constraint *constraint = &workflow->constraints.items[index];
-  int named = constraint->size <= STEPS_NAMED + 1 ? constraint->size : STEPS_NAMED;
-  wsp_put(text, "constraint ");
-  say_name(text, constraint->name);
-  wsp_put(text, constraint->size == 1 ? " says that step " : " says that steps ");
-  for (int i = 0; i < named; i++) {
-    wsp_put_joint(text, i, constraint->size);
-    say_name(text, workflow->step_names[constraint->steps[i]]);
-    if (was_skipped(workflow, constraint->steps[i]))
-      wsp_put(text, " (skipped)");
-  }
-  if (named < constraint->size)
-    wsp_print(text, " and %d more", constraint->size - named);
+  wsp_print(text, "constraint '%s' says that step%s ", constraint->name,
+            constraint->size == 1 ? "" : "s");
+  say_steps(text, workflow, constraint->steps, constraint->size, true);
   wsp_put(text, " ");
   constraint->kind->say(text, constraint);
 }
@@ -48,20 +44,19 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
       [WSP_DONE] = " did step ",         [WSP_CLAIMED] = " has claimed step ",
       [WSP_FIXED] = " would take step ", [WSP_REOPENED] = " did an earlier round of step ",
       [WSP_OUT_OF_TURN] = " took step ", [WSP_OFF_FLOW] = " took step "};
+  const char *step = workflow->step_names[act->step];
   if (act->state == WSP_OFF_FLOW && act->user == WSP_NOBODY) {
-    wsp_print(text, "the case cannot go on without step '%s', which it skips",
-              workflow->step_names[act->step]);
+    wsp_print(text, "the case cannot go on without step '%s', which it skips", step);
     return;
   }
   if (act->state == WSP_WRONGLY_REOPENED) {
-    wsp_print(text, "the case reopens step '%s', but its flow does not lead back there",
-              workflow->step_names[act->step]);
+    wsp_print(text, "the case reopens step '%s', but its flow does not lead back there", step);
     return;
   }
-  if (act->user != WSP_NOBODY)
-    say_name(text, workflow->user_names[act->user]);
-  wsp_put(text, act->user == WSP_NOBODY ? "the case skips step " : verbs[act->state]);
-  say_name(text, workflow->step_names[act->step]);
+  if (act->user == WSP_NOBODY)
+    wsp_print(text, "the case skips step '%s'", step);
+  else
+    wsp_print(text, "'%s'%s'%s'", workflow->user_names[act->user], verbs[act->state], step);
   say_behalf(text, workflow, act->user, act->principal);
   if (act->state == WSP_OUT_OF_TURN)
     wsp_put(text, " when it was over and had not been reopened");
@@ -71,25 +66,20 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
 
 static void say_users(wsp_text *text, const wsp_workflow *workflow, const uint64_t *users,
                       int count) {
-  int named = count <= USERS_NAMED + 1 ? count : USERS_NAMED;
+  int named = how_many_named(count, USERS_NAMED);
   for (int i = 0, user = -1; i < named; i++) {
     user = wsp_next(users, workflow->user_words, user + 1);
     wsp_put_joint(text, i, count);
-    say_name(text, workflow->user_names[user]);
+    wsp_print(text, "'%s'", workflow->user_names[user]);
   }
   if (named < count)
     wsp_print(text, " and %d others", count - named);
 }
 
 void wsp_say_shortage(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict) {
-  int count = conflict->short_steps.count, named = count <= STEPS_NAMED + 1 ? count : STEPS_NAMED;
+  int count = conflict->short_steps.count;
   wsp_put(text, "steps ");
-  for (int i = 0; i < named; i++) {
-    wsp_put_joint(text, i, count);
-    say_name(text, workflow->step_names[conflict->short_steps.items[i]]);
-  }
-  if (named < count)
-    wsp_print(text, " and %d more", count - named);
+  say_steps(text, workflow, conflict->short_steps.items, count, false);
   wsp_put(text, " have too few people between them: ");
   say_users(text, workflow, conflict->short_users,
             wsp_count(conflict->short_users, workflow->user_words));
@@ -108,11 +98,11 @@ static void say_absences(wsp_text *text, const wsp_workflow *workflow, int step)
 
 static void say_deputies(wsp_text *text, const wsp_workflow *workflow, int step) {
   const wsp_link_list *pairs = &workflow->deputies[step].pairs;
-  int named = pairs->count <= USERS_NAMED + 1 ? pairs->count : USERS_NAMED;
+  int named = how_many_named(pairs->count, USERS_NAMED);
   wsp_put(text, named ? ", apart from " : "");
   for (int i = 0; i < named; i++) {
     wsp_put_joint(text, i, pairs->count);
-    say_name(text, workflow->user_names[pairs->items[i].user]);
+    wsp_print(text, "'%s'", workflow->user_names[pairs->items[i].user]);
     say_behalf(text, workflow, pairs->items[i].user, pairs->items[i].target);
   }
   if (named < pairs->count)
@@ -124,8 +114,7 @@ void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
   int count = wsp_count(rights, workflow->user_words);
   wsp_put(text, count == 0 ? "nobody" : count <= USERS_NAMED + 1 ? "only " : "");
   say_users(text, workflow, rights, count);
-  wsp_put(text, " may do step ");
-  say_name(text, workflow->step_names[step]);
+  wsp_print(text, " may do step '%s'", workflow->step_names[step]);
   if (workflow->away)
     say_absences(text, workflow, step);
   if (workflow->deputies)

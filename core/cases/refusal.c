@@ -47,15 +47,8 @@ typedef struct {
 } conflict_summary;
 
 static void add_new(wsp_arena *arena, wsp_ints *list, int item) {
-  int at = 0;
-  while (at < list->count && list->items[at] != item)
-    at++;
-  if (at == list->count && item >= 0)
+  if (item >= 0 && !wsp_among(list->items, list->count, item))
     (void)WSP_PUSH(arena, list, item);
-}
-
-static bool is_the_claim(const wsp_refusal *refusal, const wsp_act *act) {
-  return act->state == WSP_FIXED && wsp_compare_acts(act, &refusal->act) == 0;
 }
 
 static conflict_summary sift_conflict(wsp_arena *arena, const wsp_refusal *refusal) {
@@ -63,16 +56,19 @@ static conflict_summary sift_conflict(wsp_arena *arena, const wsp_refusal *refus
   const wsp_conflict *conflict = &refusal->risk.conflict;
   conflict_summary told = {0};
   for (int i = 0; i < conflict->acts.count; i++) {
-    bool own = is_the_claim(refusal, &workflow->acts.items[conflict->acts.items[i]]);
-    told.has_claim |= own;
-    add_new(arena, &told.acts, own ? -1 : conflict->acts.items[i]);
+    const wsp_act *act = &workflow->acts.items[conflict->acts.items[i]];
+    if (act->state == WSP_FIXED && wsp_compare_acts(act, &refusal->act) == 0)
+      told.has_claim = true;
+    else
+      add_new(arena, &told.acts, conflict->acts.items[i]);
   }
   for (int i = 0; refusal->cause != WSP_TOO_EARLY && i < conflict->steps.count; i++) {
     int step = conflict->steps.items[i];
     const wsp_act *act = wsp_find_act(workflow, step, WSP_DONE);
-    int done = act ? (int)(act - workflow->acts.items) : -1;
-    add_new(arena, &told.acts, done);
-    add_new(arena, &told.open_steps, done < 0 && step != refusal->act.step ? step : -1);
+    if (act)
+      add_new(arena, &told.acts, (int)(act - workflow->acts.items));
+    else if (step != refusal->act.step)
+      add_new(arena, &told.open_steps, step);
   }
   return told;
 }
@@ -135,8 +131,8 @@ bool wsp_list_stakes(wsp_arena *arena, const wsp_refusal *refusal,
     add_new(arena, steps, conflict->steps.items[i]);
   for (int i = 0; i < told.open_steps.count && wsp_tick(arena->context, 100); i++) {
     wsp_ints takers = {0}, absent = {0};
-    takers.count =
-        list_takers(arena, workflow, told.open_steps.items[i], &takers) ? takers.count : 0;
+    if (!list_takers(arena, workflow, told.open_steps.items[i], &takers))
+      takers.count = 0;
     list_absent(arena, refusal, told.open_steps.items[i], &absent);
     for (int at = 0; at < takers.count + absent.count; at++)
       add_new(arena, users, at < takers.count ? takers.items[at] : absent.items[at - takers.count]);
@@ -150,25 +146,24 @@ typedef struct {
   wsp_names names;
 } teller;
 
-static void tell_name(const teller *out, wsp_named kind, int number) {
+static void tell_name(const teller *out, const char *before, wsp_named kind, int number) {
   const char *quote = kind == WSP_A_USER ? "" : "\"";
-  wsp_print(out->text, "%s%s%s", quote, out->names.name_of(out->names.data, kind, number), quote);
+  const char *name = out->names.name_of(out->names.data, kind, number);
+  wsp_print(out->text, "%s%s%s%s", before, quote, name, quote);
 }
 
 static void tell_names(const teller *out, wsp_named kind, const wsp_ints *numbers) {
   int told = numbers->count > NAMES_TOLD ? NAMES_TOLD - 1 : numbers->count;
   for (int i = 0; i < told; i++) {
     wsp_put_joint(out->text, i, numbers->count);
-    tell_name(out, kind, numbers->items[i]);
+    tell_name(out, "", kind, numbers->items[i]);
   }
   wsp_put(out->text, told < numbers->count ? " and others" : "");
 }
 
 static void tell_behalf(const teller *out, const wsp_act *act) {
-  if (act->principal != act->user) {
-    wsp_put(out->text, " on behalf of ");
-    tell_name(out, WSP_A_USER, act->principal);
-  }
+  if (act->principal != act->user)
+    tell_name(out, " on behalf of ", WSP_A_USER, act->principal);
 }
 
 static void tell_act(const teller *out, const wsp_act *act) {
@@ -179,24 +174,15 @@ static void tell_act(const teller *out, const wsp_act *act) {
     wsp_put(out->text, act->state == WSP_OFF_FLOW           ? "this case cannot go on without "
                        : act->state == WSP_WRONGLY_REOPENED ? "the flow does not lead back to "
                                                             : "it is too late to skip ");
-    tell_name(out, WSP_A_STEP, act->step);
+    tell_name(out, "", WSP_A_STEP, act->step);
     return;
   }
-  tell_name(out, WSP_A_USER, act->user);
-  wsp_put(out->text, verbs[act->state]);
-  tell_name(out, WSP_A_STEP, act->step);
+  tell_name(out, "", WSP_A_USER, act->user);
+  tell_name(out, verbs[act->state], WSP_A_STEP, act->step);
   tell_behalf(out, act);
   wsp_put(out->text, act->state == WSP_REOPENED ? " earlier"
                      : wsp_act_spoils(act)      ? " out of turn"
                                                 : "");
-}
-
-/* An earlier claim whose user has since left or lost the right, if that is all there is to it. */
-static const wsp_act *find_lapsed_claim(const wsp_refusal *refusal, const conflict_summary *told) {
-  const wsp_act *act =
-      told->acts.count == 1 ? &refusal->risk.workflow.acts.items[told->acts.items[0]] : NULL;
-  return act && act->state == WSP_CLAIMED && refusal->risk.conflict.constraints.count == 0 ? act
-                                                                                           : NULL;
 }
 
 static void tell_takers(const teller *out, int step) {
@@ -206,8 +192,7 @@ static void tell_takers(const teller *out, int step) {
   wsp_put(out->text, !few ? "nobody suitable" : takers.count ? "only " : "nobody");
   if (few)
     tell_names(out, WSP_A_USER, &takers);
-  wsp_put(out->text, " can take ");
-  tell_name(out, WSP_A_STEP, step);
+  tell_name(out, " can take ", WSP_A_STEP, step);
   wsp_put(out->text, absent.count ? " while " : "");
   tell_names(out, WSP_A_USER, &absent);
   wsp_put(out->text, absent.count == 0 ? "" : absent.count == 1 ? " is absent" : " are absent");
@@ -215,9 +200,8 @@ static void tell_takers(const teller *out, int step) {
 
 static void tell_constraint(const teller *out, int index) {
   const wsp_constraint *constraint = &out->refusal->risk.workflow.constraints.items[index];
-
   const char *nouns[2][2] = {{"people", "person"}, {"groups", "group"}};
-  tell_name(out, WSP_A_CONSTRAINT, index);
+  tell_name(out, "", WSP_A_CONSTRAINT, index);
   wsp_put(out->text, " ");
   wsp_print(out->text, constraint->kind->needs[constraint->grouping != NULL], constraint->bound,
             nouns[constraint->grouping != NULL][constraint->bound == 1]);
@@ -234,9 +218,11 @@ static void tell_conflict(const teller *out) {
     tell_names(out, WSP_A_CONSTRAINT, constraints);
     return;
   }
-  const wsp_act *lapsed = find_lapsed_claim(refusal, &told);
-  if (lapsed) {
-    tell_act(out, lapsed);
+  /* All there is to it may be an earlier claim whose user has since left or lost the right. */
+  const wsp_act *acts = refusal->risk.workflow.acts.items;
+  if (told.acts.count == 1 && constraints->count == 0 &&
+      acts[told.acts.items[0]].state == WSP_CLAIMED) {
+    tell_act(out, &acts[told.acts.items[0]]);
     wsp_put(out->text, " but cannot take it now");
     return;
   }
@@ -253,7 +239,7 @@ static void tell_conflict(const teller *out) {
     int step = i - told.acts.count, constraint = step - told.open_steps.count;
     wsp_put_joint(out->text, i, count);
     if (step < 0)
-      tell_act(out, &refusal->risk.workflow.acts.items[told.acts.items[i]]);
+      tell_act(out, &acts[told.acts.items[i]]);
     else if (constraint < 0)
       tell_takers(out, told.open_steps.items[step]);
     else
@@ -268,7 +254,7 @@ static void tell_cause(const teller *out) {
     if (*at != '%') {
       wsp_append(out->text, at, 1);
     } else if (*++at == 'U' || *at == 'P') {
-      tell_name(out, WSP_A_USER, *at == 'U' ? refusal->act.user : refusal->person);
+      tell_name(out, "", WSP_A_USER, *at == 'U' ? refusal->act.user : refusal->person);
     } else if (*at == 'T' && refusal->until) {
       wsp_print(out->text, " until %s", refusal->until);
     } else if (*at == 'C' && refusal->cause != WSP_TOO_EARLY) {
@@ -284,8 +270,7 @@ static void tell_way_out(const teller *out) {
   const wsp_refusal *refusal = out->refusal;
   const wsp_risk *risk = &refusal->risk;
   if (refusal->could_act_for >= 0) {
-    wsp_put(out->text, " It can be taken on behalf of ");
-    tell_name(out, WSP_A_USER, refusal->could_act_for);
+    tell_name(out, " It can be taken on behalf of ", WSP_A_USER, refusal->could_act_for);
     wsp_put(out->text, ".");
   }
   if (refusal->cause == WSP_DELAYS)
@@ -302,12 +287,11 @@ void wsp_say_refusal(wsp_text *text, const wsp_refusal *refusal, wsp_names names
   const teller out = {text, refusal, names};
   const wsp_act *act = &refusal->act;
   if (act->state == WSP_FIXED && refusal->cause != WSP_NO_USER) {
-    tell_name(&out, WSP_A_USER, act->user);
-    wsp_put(text, " cannot take ");
-    tell_name(&out, WSP_A_STEP, act->step);
+    tell_name(&out, "", WSP_A_USER, act->user);
+    tell_name(&out, " cannot take ", WSP_A_STEP, act->step);
     tell_behalf(&out, act);
   } else {
-    tell_name(&out, WSP_A_STEP, act->step);
+    tell_name(&out, "", WSP_A_STEP, act->step);
     wsp_put(text, act->state == WSP_SKIPPED    ? " cannot be skipped"
                   : act->state == WSP_REOPENED ? " cannot be reopened"
                                                : " cannot be taken");
