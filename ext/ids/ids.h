@@ -37,6 +37,8 @@ bool wsp_remember_arrivals(wsp_ids *ids, const int *old_numbers);
  * or the encoding of an accent, or NULL.
  */
 const char *wsp_near_id(wsp_ids *ids, int count, wsp_id id);
+/* Without its outer spaces, and as text. */
+wsp_id wsp_trim_id(wsp_id id);
 bool wsp_nearly_same(wsp_id a, wsp_id b);
 uint64_t wsp_hash_folded(wsp_id id);
 

@@ -66,20 +66,18 @@ static bool spell_as_number(wsp_id id, wsp_loose_id *loose) {
 }
 
 void wsp_loosen_id(wsp_id id, wsp_loose_id *loose) {
-  size_t length = (size_t)id.length;
   unsigned char uuid[WSP_UUID_BYTES];
-  wsp_trim(&id.text, &length);
-  loose->id = (wsp_id){id.text, (int)length, false};
-  loose->letters = (int)length;
+  loose->id = id = wsp_trim_id(id);
+  loose->letters = id.length;
   loose->shape = WSP_OTHER_SHAPE;
   if (wsp_read_uuid(loose->id, uuid)) {
     loose->letters = 0;
-    for (size_t i = 0; i < length; i++)
+    for (int i = 0; i < id.length; i++)
       if (id.text[i] != '-')
         loose->spelling[loose->letters++] = id.text[i];
     loose->id = (wsp_id){loose->spelling, loose->letters, false};
     loose->shape = WSP_UUID_SHAPE;
-  } else if (length > 0 && length <= WSP_LONGEST_NUMBER && spell_as_number(loose->id, loose)) {
+  } else if (id.length > 0 && id.length <= WSP_LONGEST_NUMBER && spell_as_number(id, loose)) {
     loose->shape = WSP_NUMBER_SHAPE;
   }
 }

@@ -22,20 +22,20 @@ static unsigned compose_accent(char letter, unsigned mark) {
 }
 
 /* The next character in lower case, for ASCII and the Latin, Greek and Cyrillic alphabets. */
-static unsigned next_folded(const char **text, size_t *length) {
-  const unsigned char *bytes = (const unsigned char *)*text;
-  unsigned accented = *length >= 3 && bytes[1] == 0xCC
-                          ? compose_accent(wsp_lower_case(**text), 0x300 | (bytes[2] & 0x3FU))
+static unsigned next_folded(wsp_id *rest) {
+  const unsigned char *bytes = (const unsigned char *)rest->text;
+  unsigned accented = rest->length >= 3 && bytes[1] == 0xCC
+                          ? compose_accent(wsp_lower_case(*rest->text), 0x300 | (bytes[2] & 0x3FU))
                           : 0;
   if (accented) {
-    *text += 3;
-    *length -= 3;
+    rest->text += 3;
+    rest->length -= 3;
     return accented;
   }
-  bool two = *length >= 2 && (bytes[0] & 0xE0) == 0xC0;
+  bool two = rest->length >= 2 && (bytes[0] & 0xE0) == 0xC0;
   unsigned code = two ? (bytes[0] & 0x1FU) << 6 | (bytes[1] & 0x3FU) : bytes[0];
-  *text += 1 + two;
-  *length -= 1 + (size_t)two;
+  rest->text += 1 + two;
+  rest->length -= 1 + two;
   if (!two)
     return code < 0x80 ? (unsigned)wsp_lower_case((char)code) : 0x800 + code;
   if ((code >= 0xC0 && code <= 0xDE && code != 0xD7) || (code >= 0x391 && code <= 0x3AB) ||
@@ -48,25 +48,25 @@ static unsigned next_folded(const char **text, size_t *length) {
   return code >= 0x400 && code <= 0x40F ? code + 0x50 : code;
 }
 
-static size_t trimmed_length(wsp_id *id) {
-  size_t length = (size_t)id->length;
-  wsp_trim(&id->text, &length);
-  return length;
+wsp_id wsp_trim_id(wsp_id id) {
+  size_t length = (size_t)id.length;
+  wsp_trim(&id.text, &length);
+  return (wsp_id){id.text, (int)length, false};
 }
 
 uint64_t wsp_hash_folded(wsp_id id) {
   uint64_t hash = 0;
-  for (size_t length = trimmed_length(&id); length > 0;)
-    hash = hash * 2053 + next_folded(&id.text, &length);
+  for (wsp_id rest = wsp_trim_id(id); rest.length > 0;)
+    hash = hash * 2053 + next_folded(&rest);
   return wsp_mix(hash);
 }
 
 bool wsp_nearly_same(wsp_id a, wsp_id b) {
-  size_t left = trimmed_length(&a), right = trimmed_length(&b);
-  while (left > 0 && right > 0)
-    if (next_folded(&a.text, &left) != next_folded(&b.text, &right))
+  wsp_id left = wsp_trim_id(a), right = wsp_trim_id(b);
+  while (left.length > 0 && right.length > 0)
+    if (next_folded(&left) != next_folded(&right))
       return false;
-  return left == right;
+  return left.length == right.length;
 }
 
 bool wsp_loosely_same(const wsp_loose_id *a, wsp_id other) {

@@ -44,8 +44,7 @@ static bool comes_before(const ordering *order, int a, int b) {
   int natural = compare_naturally(first.text, second.text);
   if (natural)
     return natural < 0;
-  int bytes = memcmp(first.text, second.text,
-                     (size_t)(first.length < second.length ? first.length : second.length));
+  int bytes = memcmp(first.text, second.text, (size_t)WSP_MIN(first.length, second.length));
   return bytes ? bytes < 0 : first.length < second.length;
 }
 
@@ -61,11 +60,11 @@ static void group_by_length(const wsp_id *ids, int *numbers, int count) {
   enum { LONGEST = 63 };
   int starts[LONGEST + 2] = {0};
   for (int i = 0; i < count; i++)
-    starts[(ids[i].length < LONGEST ? ids[i].length : LONGEST) + 1]++;
+    starts[WSP_MIN(ids[i].length, LONGEST) + 1]++;
   for (int length = 1; length <= LONGEST; length++)
     starts[length] += starts[length - 1];
   for (int i = 0; i < count; i++)
-    numbers[starts[ids[i].length < LONGEST ? ids[i].length : LONGEST]++] = i;
+    numbers[starts[WSP_MIN(ids[i].length, LONGEST)]++] = i;
 }
 
 /* Merges neighbouring runs in place, and skips those that are in order already. */

@@ -166,9 +166,7 @@ static bool leap_through(near_search *search, sqlite3_stmt *statement) {
   wsp_id start = search->id;
   int64_t integer;
   if (search->wanted.shape == WSP_NUMBER_SHAPE && !wsp_id_as_integer(start, &integer)) {
-    size_t length = (size_t)start.length;
-    wsp_trim(&start.text, &length);
-    start.length = (int)length;
+    start = wsp_trim_id(start);
     sqlite3_bind_int(statement, AS_NUMBER_PARAMETER, true);
     leap(search, statement, &start, beginning);
   }

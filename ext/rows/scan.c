@@ -2,6 +2,8 @@
  * them, since SQLite neither leaves its loop nor takes a mutex for each cell. */
 #include "rows/scan.h"
 
+#include "ids/ids.h"
+
 /* A column's affinity can make several spellings of an integer match one row, and a list of them
  * then finds it once. But SQLite builds a table for a list, which costs more than a second run. */
 static bool by_list(const wsp_row *scan) {
@@ -79,10 +81,7 @@ static void run_for_case(wsp_row *scan, wsp_layout *layout, sqlite3_stmt *statem
 }
 
 static void run_for_misspellings(wsp_row *scan, sqlite3_stmt *statement) {
-  wsp_id starts[2] = {scan->keys[0], {"", 0, false}};
-  size_t length = (size_t)starts[0].length;
-  wsp_trim(&starts[0].text, &length);
-  starts[0] = (wsp_id){starts[0].text, (int)length, false};
+  wsp_id starts[2] = {wsp_trim_id(scan->keys[0]), {"", 0, false}};
   for (int i = 0; i < 2; i++)
     if (wsp_bind_id(scan->call, statement, 2, starts[i]))
       run_once(scan, statement);
