@@ -119,7 +119,7 @@ static wsp_outcome try_budget(blockade *state, absence *path, int budget, int *n
     here->next += used;
     int cost = state->left[here->class] - used + 1;
     if (spent + cost > budget) {
-      *next_budget = spent + cost < *next_budget ? spent + cost : *next_budget;
+      *next_budget = WSP_MIN(*next_budget, spent + cost);
       continue;
     }
     state->left[here->class] -= here->taken = cost;
@@ -158,22 +158,18 @@ static bool start_blockade(blockade *state, const wsp_workflow *workflow) {
 
 bool wsp_blockers(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                   int most, wsp_ints *users) {
-  blockade *state = WSP_NEW(arena, blockade, 1);
-  if (!state)
+  blockade state = {.arena = arena, .settings = settings};
+  if (!start_blockade(&state, workflow))
     return false;
-  state->arena = arena;
-  state->settings = settings;
-  if (!start_blockade(state, workflow))
-    return false;
-  most = most < state->classes.count ? most : state->classes.count;
+  most = WSP_MIN(most, state.classes.count);
   absence *path = WSP_NEW(arena, absence, most + 1);
   for (int budget = 0, next; path && budget <= most; budget = next) {
     next = INT32_MAX;
-    wsp_outcome outcome = try_budget(state, path, budget, &next);
+    wsp_outcome outcome = try_budget(&state, path, budget, &next);
     if (outcome == WSP_UNSAT && budget == 0)
       return wsp_fail(arena->context, WSP_INVALID,
                       "the workflow is unsatisfiable with nobody absent; wsp_explain says why");
-    WSP_EACH_BIT(user, state->absent, outcome == WSP_UNSAT ? workflow->user_words : 0) {
+    WSP_EACH_BIT(user, state.absent, outcome == WSP_UNSAT ? workflow->user_words : 0) {
       (void)WSP_PUSH(arena, users, user);
     }
     if (outcome != WSP_SAT)

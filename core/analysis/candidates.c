@@ -4,7 +4,6 @@
  * are steps; each plan found vouches for everyone who could stand in for one of its users; and each
  * search asks for any of a step's remaining users at once. */
 #include "analysis/decide.h"
-#include "model/check.h"
 
 typedef struct {
   wsp_problem *problem;

@@ -1,7 +1,6 @@
 #include "analysis/decide.h"
 
 #include "iterative/iterative.h"
-#include "model/check.h"
 #include "model/sample.h"
 
 static wsp_outcome run_engine(wsp_context *context, const wsp_problem *problem,

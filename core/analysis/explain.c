@@ -4,7 +4,6 @@
  * constraints and tightens others, so it cannot simply be left out. For the same reason a done act
  * that is left out still lets its user have the step. */
 #include "analysis/decide.h"
-#include "model/check.h"
 #include "model/sample.h"
 
 #include <float.h>
@@ -13,7 +12,7 @@
 typedef struct {
   int index; /* a constraint's, or the number of constraints plus an act's */
   float blame;
-} suspect;
+} core_item;
 
 typedef struct {
   wsp_context *context;
@@ -21,9 +20,8 @@ typedef struct {
   const wsp_settings *settings;
   wsp_workflow trial;
   wsp_checker checker;
-  bool *kept;        /* per item: still in the conflict */
-  suspect *suspects; /* the kept items that are not known to be needed, least blamed last */
-  int suspect_count;
+  bool *kept;                   /* per item: still in the candidate core */
+  WSP_LIST(core_item) untested; /* those not known to be needed, least blamed last */
   float *blame;
   int *plan;
 } inquiry;
@@ -55,18 +53,18 @@ static wsp_outcome try_kept(inquiry *state) {
   return outcome;
 }
 
-static int compare_suspects(const void *left, const void *right) {
-  const suspect *a = left, *b = right;
+static int compare_blame(const void *left, const void *right) {
+  const core_item *a = left, *b = right;
   return a->blame != b->blame ? (a->blame < b->blame) - (a->blame > b->blame) : b->index - a->index;
 }
 
 /* After a refutation: clears the constraints that had no part in it, and lines up the rest so that
  * those that did least are tried first. Losing them leaves the next refutation nearly as short.
  * Separations go last: they cost the search nothing and keep all the earlier tries small. */
-static void rank_suspects(inquiry *state) {
+static void rank_untested(inquiry *state) {
   int count = 0;
-  for (int i = 0; i < state->suspect_count; i++) {
-    suspect item = state->suspects[i];
+  for (int i = 0; i < state->untested.count; i++) {
+    core_item item = state->untested.items[i];
     bool is_act = item.index >= state->workflow->constraints.count;
     item.blame = is_act ? 0 : state->blame[item.index];
     state->kept[item.index] = item.blame >= 0;
@@ -74,21 +72,23 @@ static void rank_suspects(inquiry *state) {
       continue;
     if (!is_act && state->workflow->constraints.items[item.index].kind->parts == WSP_PAIRS_APART)
       item.blame = FLT_MAX;
-    state->suspects[count++] = item;
+    state->untested.items[count++] = item;
   }
-  state->suspect_count = count;
-  qsort(state->suspects, (size_t)count, sizeof *state->suspects, compare_suspects);
+  state->untested.count = count;
+  qsort(state->untested.items, (size_t)count, sizeof *state->untested.items, compare_blame);
 }
 
-/* The plan meets every kept item but the last `count` suspects. If it breaks just one of those,
- * that one is needed: returns its place. Otherwise -1. */
+/* The plan meets every kept item but the last `count` untested ones. If it breaks just one of
+ * those, that one is needed: returns its place. Otherwise -1. */
 static int only_broken(const inquiry *state, int count) {
+  if (count == 1)
+    return state->untested.count - 1;
   int found = -1;
-  for (int i = state->suspect_count - count; i < state->suspect_count; i++) {
-    int index = state->suspects[i].index;
-    if (count > 1 && (index >= state->workflow->constraints.count || state->workflow->sample))
+  for (int i = state->untested.count - count; i < state->untested.count; i++) {
+    int index = state->untested.items[i].index;
+    if (index >= state->workflow->constraints.count || state->workflow->sample)
       return -1;
-    if (count > 1 && !wsp_violates(&state->checker, state->plan, index))
+    if (!wsp_violates(&state->checker, state->plan, index))
       continue;
     if (found >= 0)
       return -1;
@@ -97,24 +97,24 @@ static int only_broken(const inquiry *state, int count) {
   return found;
 }
 
-/* Leaves out suspects in batches, which double while that works and halve when it does not. */
+/* Leaves out items in batches, which double while that works and halve when it does not. */
 static void shrink_conflict(inquiry *state) {
-  for (int batch = 4; state->suspect_count > 0 && wsp_ok(state->context);) {
-    batch = batch < state->suspect_count ? batch : state->suspect_count;
-    int first = state->suspect_count - batch;
-    for (int i = first; i < state->suspect_count; i++)
-      state->kept[state->suspects[i].index] = false;
+  for (int batch = 4; state->untested.count > 0 && wsp_ok(state->context);) {
+    batch = WSP_MIN(batch, state->untested.count);
+    int first = state->untested.count - batch;
+    for (int i = first; i < state->untested.count; i++)
+      state->kept[state->untested.items[i].index] = false;
     wsp_outcome outcome = try_kept(state);
     if (outcome == WSP_UNSAT) {
-      state->suspect_count = first;
-      rank_suspects(state);
+      state->untested.count = first;
+      rank_untested(state);
       batch *= 2;
     } else if (outcome == WSP_SAT) {
-      for (int i = first; i < state->suspect_count; i++)
-        state->kept[state->suspects[i].index] = true;
+      for (int i = first; i < state->untested.count; i++)
+        state->kept[state->untested.items[i].index] = true;
       int needed = only_broken(state, batch);
       if (needed >= 0)
-        state->suspects[needed] = state->suspects[--state->suspect_count];
+        state->untested.items[needed] = state->untested.items[--state->untested.count];
       else
         batch /= 2;
     }
@@ -130,7 +130,7 @@ static bool start_inquiry(wsp_arena *arena, inquiry *state) {
       WSP_COPY(arena, wsp_constraint, workflow->constraints.items, constraints);
   state->trial.acts.items = WSP_NEW(arena, wsp_act, workflow->acts.count);
   state->kept = WSP_NEW(arena, bool, items);
-  state->suspects = WSP_NEW(arena, suspect, items);
+  state->untested.items = WSP_NEW(arena, core_item, items);
   state->blame = WSP_NEW(arena, float, constraints);
   state->plan = WSP_NEW(arena, int, wsp_plan_size(workflow));
   if (!wsp_checker_init(&state->checker, arena, workflow))
@@ -139,7 +139,7 @@ static bool start_inquiry(wsp_arena *arena, inquiry *state) {
     const wsp_act *act = i < constraints ? NULL : &workflow->acts.items[i - constraints];
     state->kept[i] = act || !workflow->constraints.items[i].soft;
     if (state->kept[i] && (!act || act->state != WSP_SKIPPED))
-      state->suspects[state->suspect_count++] = (suspect){i, 0};
+      state->untested.items[state->untested.count++] = (core_item){i, 0};
   }
   return true;
 }
@@ -183,7 +183,7 @@ wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
   wsp_outcome outcome = start_inquiry(arena, &state) ? try_kept(&state) : WSP_UNKNOWN;
   if (outcome != WSP_UNSAT)
     return outcome;
-  rank_suspects(&state);
+  rank_untested(&state);
   shrink_conflict(&state);
   state_kept(&state);
   const bool *taken_out = workflow->sample ? wsp_assume_the_best(arena, &state.trial) : NULL;

@@ -55,12 +55,13 @@ static bool one_group_holds_everyone(const examiner *exam, const wsp_rule *rule)
   int words = exam->problem->user_words;
   uint64_t *everyone = WSP_NEW(exam->arena, uint64_t, words);
   int *held = WSP_NEW(exam->arena, int, rule->links->group_count);
-  for (int i = 0; held && i < rule->size; i++)
+  if (!held)
+    return false;
+  for (int i = 0; i < rule->size; i++)
     wsp_unite(everyone, wsp_domain(exam->problem, rule->steps[i]), words);
-  int count = held ? wsp_count(everyone, words) : 0;
-  for (int i = 0; held && i < rule->links->pairs.count; i++) {
-    wsp_link link = rule->links->pairs.items[i];
-    if (wsp_has(everyone, link.user) && ++held[link.target] == count)
+  int count = wsp_count(everyone, words);
+  WSP_EACH(link, &rule->links->pairs) {
+    if (wsp_has(everyone, link->user) && ++held[link->target] == count)
       return true;
   }
   return false;
@@ -119,9 +120,9 @@ bool wsp_idle_constraints(wsp_arena *arena, const wsp_workflow *workflow, wsp_in
   bool *binds = WSP_NEW(arena, bool, workflow->constraints.count);
   if (!exam.problem || !binds)
     return false;
-  for (int i = 0; i < exam.problem->rules.count && wsp_tick(arena->context, workflow->user_count);
-       i++) {
-    const wsp_rule *rule = &exam.problem->rules.items[i];
+  WSP_EACH(rule, &exam.problem->rules) {
+    if (!wsp_tick(arena->context, workflow->user_count))
+      break;
     if (rule->origin >= 0)
       binds[rule->origin] = binds[rule->origin] || can_break(&exam, rule);
     wsp_arena_free(&scratch);

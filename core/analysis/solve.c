@@ -1,6 +1,5 @@
 /* Any plan, the plan with fewest users, or the cheapest. */
 #include "analysis/decide.h"
-#include "model/check.h"
 
 #include <string.h>
 

@@ -39,8 +39,7 @@ static char *add_chunk(wsp_arena *arena, size_t payload) {
   *chunk = (wsp_chunk){arena->chunks, size};
   arena->chunks = chunk;
   context->memory_used += size;
-  if (context->memory_used > context->memory_peak)
-    context->memory_peak = context->memory_used;
+  context->memory_peak = WSP_MAX(context->memory_peak, context->memory_used);
   return align_up((char *)(chunk + 1));
 }
 

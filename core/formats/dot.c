@@ -48,11 +48,10 @@ void wsp_draw_step(const wsp_picture *image, int step, const char *note, const c
     wsp_put(out, "\\n");
     put_people(out, workflow, user, wsp_principal(workflow, image->plan, step));
   }
-  for (int i = 0; i < workflow->acts.count; i++) {
+  WSP_EACH(act, &workflow->acts) {
     static const char *const states[] = {"done by",       "claimed by",      "fixed to",
                                          "skipped",       "earlier by",      "out of turn",
                                          "not ready for", "wrongly reopened"};
-    const wsp_act *act = &workflow->acts.items[i];
     if (act->step != step)
       continue;
     wsp_print(out, "\\n(%s%s", states[act->state], act->user == WSP_NOBODY ? "" : " ");
@@ -91,13 +90,12 @@ static void put_constraint_label(wsp_text *out, const wsp_constraint *constraint
   wsp_put(out, "\"");
 }
 
-/* A rule hangs from its first step, and pulls no other out of line. */
+/* A constraint hangs from its first step, and pulls no other out of line. */
 static int first_in_flow(const wsp_flow *flow, const wsp_constraint *constraint) {
   int first = constraint->steps[0];
   for (int i = 1; i < constraint->size; i++)
-    first = flow->points[constraint->steps[i]].rank < flow->points[first].rank
-                ? constraint->steps[i]
-                : first;
+    if (flow->points[constraint->steps[i]].rank < flow->points[first].rank)
+      first = constraint->steps[i];
   return first;
 }
 

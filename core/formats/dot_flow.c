@@ -15,6 +15,7 @@ typedef struct {
 } flow_picture;
 
 static void draw_flow_step(const flow_picture *drawing, int step, bool ready) {
+  static const char *const notes[2][2] = {{"", "ready"}, {"at risk", "ready, at risk"}};
   bool risky = wsp_has(drawing->risky, step), ahead = wsp_has(drawing->ahead, step);
   bool done = wsp_has(drawing->done, step);
   const char *style = "";
@@ -26,11 +27,7 @@ static void draw_flow_step(const flow_picture *drawing, int step, bool ready) {
     style = ", style=\"rounded,dashed\", " FADED;
   char attributes[100];
   (void)snprintf(attributes, sizeof attributes, "%s%s", style, done ? ", fillcolor=gray88" : "");
-  wsp_draw_step(&drawing->image, step,
-                risky   ? ready ? "ready, at risk" : "at risk"
-                : ready ? "ready"
-                        : "",
-                attributes);
+  wsp_draw_step(&drawing->image, step, notes[risky][ready], attributes);
 }
 
 static void draw_node(wsp_text *out, const wsp_flow *flow, int point) {

@@ -107,9 +107,8 @@ bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow) {
         put_member(&writer, " s", step);
   }
   WSP_EACH(rule, &problem->rules) {
-    const wsp_constraint *constraint = &workflow->constraints.items[rule->origin];
     if (!put_rule(&writer, workflow, rule))
-      return refuse_constraint(context, constraint);
+      return refuse_constraint(context, &workflow->constraints.items[rule->origin]);
   }
   wsp_print(out, "#Steps: %d\n#Users: %d\n#Constraints: %lld", workflow->step_count,
             workflow->listed_count, (long long)writer.lines);

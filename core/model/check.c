@@ -3,18 +3,13 @@
 #include "model/meaning.h"
 
 bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow) {
-  int steps = workflow->step_count;
-  const bool *skipped = wsp_skipped_steps(arena, workflow);
-  int *space = WSP_NEW(arena, int, 4 * steps);
-  if (!space)
+  *checker = (wsp_checker){.workflow = workflow, .skipped = wsp_skipped_steps(arena, workflow)};
+  checker->positions = WSP_NEW(arena, int, 4 * workflow->step_count);
+  if (!checker->positions)
     return false;
-  *checker = (wsp_checker){workflow,
-                           skipped,
-                           false,
-                           space,
-                           WSP_ROW(space, 1, steps),
-                           WSP_ROW(space, 2, steps),
-                           WSP_ROW(space, 3, steps)};
+  checker->users = checker->positions + workflow->step_count;
+  checker->actors = checker->users + workflow->step_count;
+  checker->sorted = checker->actors + workflow->step_count;
   return true;
 }
 
@@ -54,14 +49,13 @@ static bool tally(wsp_scope *scope, int *values) {
       listed += values[i] < scope->workflow->listed_count;
       values[scope->distinct++] = values[i];
     }
-    if (run > scope->heaviest)
-      scope->heaviest = run;
+    scope->heaviest = WSP_MAX(scope->heaviest, run);
   }
   int unused = scope->open;
   if (!scope->anyone)
     unused =
         grouping ? unused_groups(scope, values, unused) : scope->workflow->listed_count - listed;
-  scope->unused = unused < scope->open ? unused : scope->open;
+  scope->unused = WSP_MIN(unused, scope->open);
   return scope->distinct + scope->unused > 0 || scope->constraint->kind->only_for_rounds;
 }
 

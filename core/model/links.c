@@ -12,12 +12,10 @@ static int compare_links(const void *left, const void *right) {
 
 void wsp_links_finish(wsp_links *links) {
   wsp_link *pairs = links->pairs.items;
-  if (links->pairs.count == 0)
-    return;
   int sorted = 1;
   while (sorted < links->pairs.count && compare_links(&pairs[sorted - 1], &pairs[sorted]) < 0)
     sorted++;
-  if (sorted == links->pairs.count)
+  if (sorted >= links->pairs.count)
     return;
   qsort(pairs, (size_t)links->pairs.count, sizeof *pairs, compare_links);
   int kept = 1;

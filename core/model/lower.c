@@ -97,13 +97,13 @@ static bool turn_to_principals(wsp_arena *arena, const wsp_problem *problem, wsp
   int *steps = NULL;
   for (int i = 0; problem->workflow->deputies && i < rule->size; i++) {
     int step = wsp_principal_step(problem, rule->steps[i]);
-    if (step != rule->steps[i] && !steps &&
-        !(steps = WSP_COPY(arena, int, rule->steps, rule->size)))
+    if (step == rule->steps[i])
+      continue;
+    if (!steps && !(steps = WSP_COPY(arena, int, rule->steps, rule->size)))
       return false;
-    if (steps)
-      steps[i] = step;
+    steps[i] = step;
+    rule->steps = steps;
   }
-  rule->steps = steps ? steps : rule->steps;
   return true;
 }
 

@@ -1,7 +1,6 @@
 /* Who is absent at one moment, and when they will be back. */
 #include "rights/rights.h"
 
-#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 

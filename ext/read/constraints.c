@@ -21,11 +21,10 @@ static const wsp_kind *read_kind(wsp_row *row) {
   if (!wsp_cell_id(row, KIND, &spelling))
     return NULL;
   const wsp_kind *kind = wsp_find_kind(spelling.text, (size_t)spelling.length);
-  if (kind)
-    return kind;
-  wsp_row_fault(row, "unknown kind '%s'; use one of %s", spelling.text,
-                wsp_kind_names(&row->call->arena));
-  return NULL;
+  if (!kind)
+    wsp_row_fault(row, "unknown kind '%s'; use one of %s", spelling.text,
+                  wsp_kind_names(&row->call->arena));
+  return kind;
 }
 
 static bool read_bound(wsp_row *row, draft *entry) {
@@ -33,7 +32,7 @@ static bool read_bound(wsp_row *row, draft *entry) {
   const char *kind = entry->kind->names[0];
   wsp_presence presence = wsp_value_whole(row->call, wsp_cell(row, BOUND), 0, INT64_MAX, &bound);
   /* No scope is larger, so all bounds from here on mean the same; sums of them stay small. */
-  entry->bound = bound > 1000000 ? 1000000 : (int)bound;
+  entry->bound = (int)WSP_MIN(bound, 1000000);
   if (!entry->kind->takes_bound)
     return presence == WSP_ABSENT ||
            wsp_row_fault(row, "%s takes no bound; leave it empty, or use at_most or at_least",

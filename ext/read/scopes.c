@@ -73,9 +73,7 @@ static bool order_scope(wsp_catalog *catalog, wsp_constraint *constraint, scope_
       continue;
     bool unclear = i > 0 && (entries[i].position == NO_POSITION ||
                              entries[i].position == entries[i - 1].position);
-    for (int j = 0; j < size && size <= WSP_MAX_PATTERN_STEPS; j++)
-      unclear |= steps[j] == entries[i].step;
-    if (unclear)
+    if (unclear || (size <= WSP_MAX_PATTERN_STEPS && wsp_among(steps, size, entries[i].step)))
       return constraint_fault(catalog, constraint, WSP_CONSTRAINT_STEPS,
                               "depends on the order of its steps; list each once, with a position "
                               "of its own");
