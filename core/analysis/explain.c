@@ -53,7 +53,7 @@ static wsp_outcome try_kept(inquiry *state) {
   return outcome;
 }
 
-static int compare_blame(const void *left, const void *right) {
+static int compare_core_items(const void *left, const void *right) {
   const core_item *a = left, *b = right;
   return a->blame != b->blame ? (a->blame < b->blame) - (a->blame > b->blame) : b->index - a->index;
 }
@@ -75,7 +75,7 @@ static void rank_untested(inquiry *state) {
     state->untested.items[count++] = item;
   }
   state->untested.count = count;
-  qsort(state->untested.items, (size_t)count, sizeof *state->untested.items, compare_blame);
+  qsort(state->untested.items, (size_t)count, sizeof *state->untested.items, compare_core_items);
 }
 
 /* The plan meets every kept item but the last `count` untested ones. If it breaks just one of
