@@ -24,9 +24,9 @@ typedef struct {
   WSP_LIST(core_item) untested; /* those not known to be needed, least blamed last */
   float *blame;
   int *plan;
-} inquiry;
+} shrinking;
 
-static void state_kept(inquiry *state) {
+static void state_kept(shrinking *state) {
   const wsp_workflow *workflow = state->workflow;
   int constraints = workflow->constraints.count;
   /* A soft constraint is not looked at, and the numbering stays. */
@@ -41,7 +41,7 @@ static void state_kept(inquiry *state) {
 }
 
 /* In a sample, only a conflict that would hold in the whole company counts. */
-static wsp_outcome try_kept(inquiry *state) {
+static wsp_outcome try_kept(shrinking *state) {
   state_kept(state);
   wsp_arena scratch = wsp_arena_on(state->context);
   wsp_workflow trial = state->trial;
@@ -61,7 +61,7 @@ static int compare_core_items(const void *left, const void *right) {
 /* After a refutation: clears the constraints that had no part in it, and lines up the rest so that
  * those that did least are tried first. Losing them leaves the next refutation nearly as short.
  * Separations go last: they cost the search nothing and keep all the earlier tries small. */
-static void rank_untested(inquiry *state) {
+static void rank_untested(shrinking *state) {
   int count = 0;
   for (int i = 0; i < state->untested.count; i++) {
     core_item item = state->untested.items[i];
@@ -80,7 +80,7 @@ static void rank_untested(inquiry *state) {
 
 /* The plan meets every kept item but the last `count` untested ones. If it breaks just one of
  * those, that one is needed: returns its place. Otherwise -1. */
-static int only_broken(const inquiry *state, int count) {
+static int only_broken(const shrinking *state, int count) {
   if (count == 1)
     return state->untested.count - 1;
   int found = -1;
@@ -98,7 +98,7 @@ static int only_broken(const inquiry *state, int count) {
 }
 
 /* Leaves out items in batches, which double while that works and halve when it does not. */
-static void shrink_conflict(inquiry *state) {
+static void shrink_conflict(shrinking *state) {
   for (int batch = 4; state->untested.count > 0 && wsp_ok(state->context);) {
     batch = WSP_MIN(batch, state->untested.count);
     int first = state->untested.count - batch;
@@ -121,7 +121,7 @@ static void shrink_conflict(inquiry *state) {
   }
 }
 
-static bool start_inquiry(wsp_arena *arena, inquiry *state) {
+static bool start_shrinking(wsp_arena *arena, shrinking *state) {
   const wsp_workflow *workflow = state->workflow;
   int constraints = workflow->constraints.count, items = constraints + workflow->acts.count;
   state->trial = *workflow;
@@ -144,7 +144,7 @@ static bool start_inquiry(wsp_arena *arena, inquiry *state) {
   return true;
 }
 
-static void collect_conflict(wsp_arena *arena, const inquiry *state, const bool *taken_out,
+static void collect_conflict(wsp_arena *arena, const shrinking *state, const bool *taken_out,
                              wsp_conflict *conflict) {
   const wsp_workflow *workflow = state->workflow;
   int constraints = workflow->constraints.count;
@@ -178,9 +178,9 @@ static void collect_conflict(wsp_arena *arena, const inquiry *state, const bool 
 
 wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
                         const wsp_settings *settings, wsp_conflict *conflict) {
-  inquiry state = {.context = arena->context, .workflow = workflow, .settings = settings};
+  shrinking state = {.context = arena->context, .workflow = workflow, .settings = settings};
   *conflict = (wsp_conflict){0};
-  wsp_outcome outcome = start_inquiry(arena, &state) ? try_kept(&state) : WSP_UNKNOWN;
+  wsp_outcome outcome = start_shrinking(arena, &state) ? try_kept(&state) : WSP_UNKNOWN;
   if (outcome != WSP_UNSAT)
     return outcome;
   rank_untested(&state);

@@ -57,7 +57,8 @@ static bool settle_steps(wsp_arena *arena, const wsp_policy *policy, const bool 
                          wsp_workflow *workflow) {
   settlement work = {policy, workflow, WSP_NEW(arena, uint64_t, workflow->user_words),
                      WSP_NEW(arena, uint64_t, workflow->user_words)};
-  bool sound = work.denied && (!workflow->deputies || wsp_copy_deputies(arena, workflow));
+  bool sound =
+      work.holders && work.denied && (!workflow->deputies || wsp_copy_deputies(arena, workflow));
   for (int step = 0; sound && step < workflow->step_count; step++)
     sound = (chosen && !chosen[step]) || settle_step(arena, &work, step);
   return sound;
