@@ -20,6 +20,9 @@
 #define WSP_DECLARE_KIND(kind) extern const wsp_kind kind;
 WSP_EACH_KIND(WSP_DECLARE_KIND)
 
+/* Ends with NULL. */
+extern const wsp_kind *const wsp_kinds[];
+
 const wsp_kind *wsp_find_kind(const char *spelling, size_t length);
 /* All of them, for a message. */
 const char *wsp_kind_names(wsp_arena *arena);
