@@ -12,7 +12,7 @@ typedef struct {
   wsp_ints needs; /* the plan to spoil, as sorted classes with one entry per user */
   int next;       /* the entry to branch on next */
   int class, taken;
-} absence;
+} absence_level;
 
 typedef struct {
   wsp_arena *arena;
@@ -100,12 +100,12 @@ static wsp_outcome find_survivor(blockade *state, wsp_ints *needs) {
 
 /* Tries every way to spend `budget` absences. WSP_UNSAT leaves the blocking set in `absent`.
  * Lowers `next_budget` to the smallest that would reach further. */
-static wsp_outcome try_budget(blockade *state, absence *path, int budget, int *next_budget) {
+static wsp_outcome try_budget(blockade *state, absence_level *path, int budget, int *next_budget) {
   int depth = 0, spent = 0;
   path[0].next = path[0].taken = 0;
   wsp_outcome outcome = find_survivor(state, &path[0].needs);
   while (outcome == WSP_SAT && depth >= 0) {
-    absence *here = &path[depth];
+    absence_level *here = &path[depth];
     if (here->taken)
       state->left[here->class] += here->taken;
     spent -= here->taken;
@@ -162,7 +162,7 @@ bool wsp_blockers(wsp_arena *arena, const wsp_workflow *workflow, const wsp_sett
   if (!start_blockade(&state, workflow))
     return false;
   most = WSP_MIN(most, state.classes.count);
-  absence *path = WSP_NEW(arena, absence, most + 1);
+  absence_level *path = WSP_NEW(arena, absence_level, most + 1);
   for (int budget = 0, next; path && budget <= most; budget = next) {
     next = INT32_MAX;
     wsp_outcome outcome = try_budget(&state, path, budget, &next);
