@@ -42,7 +42,7 @@ static bool starts_with(const char *text, const char *name) {
 }
 
 /* Whether the SQL may call a function that reads the tables. */
-static bool names_function(const char *sql) {
+static bool may_call_us(const char *sql) {
   for (const char *at = sql; (at = strpbrk(at, "wW")); at++) {
     if (!starts_with(at, "wsp_"))
       continue;
@@ -120,7 +120,7 @@ __attribute__((visibility("default")))
   }
   if (loaded_already(db))
     return SQLITE_OK;
-  wsp_connection *connection = wsp_connection_new(db, names_function);
+  wsp_connection *connection = wsp_connection_new(db, may_call_us);
   if (!connection)
     return SQLITE_NOMEM;
   int code = register_all(connection);

@@ -110,8 +110,7 @@ static void lint_forgetting(const workflow_linter *lint, const wsp_workflow *wor
 
 static void lint_loans(const workflow_linter *lint, const wsp_link_list *loans) {
   const wsp_workflow *workflow = &lint->fresh->workflow;
-  for (int c = 0; c < workflow->constraints.count; c++) {
-    const wsp_constraint *constraint = &workflow->constraints.items[c];
+  WSP_EACH(constraint, &workflow->constraints) {
     for (int i = 0; constraint->kind->parts == WSP_PAIRS_APART && i < loans->count &&
                     wsp_tick(lint->arena->context, 10L * constraint->size);
          i++) {

@@ -168,8 +168,7 @@ bool wsp_keeps_to_route(const wsp_case *the_case, const wsp_lookahead *lookahead
     return true;
   int unlisted =
       workflow->step_count - wsp_count(the_case->route, wsp_words_for(workflow->step_count));
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->state == WSP_SKIPPED && wsp_has(the_case->route, act->step))
       return false;
     unlisted -= (act->state == WSP_DONE || act->state == WSP_SKIPPED) &&

@@ -37,8 +37,7 @@ static void say_violation(wsp_text *text, const wsp_workflow *workflow, int inde
   const wsp_constraint *constraint = &workflow->constraints.items[index];
   const char *joint = ", but ";
   wsp_say_constraint(text, workflow, index);
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (counts_in(constraint, act)) {
       wsp_put(text, joint);
       wsp_say_act(text, workflow, act);

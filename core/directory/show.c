@@ -52,8 +52,7 @@ static bool describe_sample(wsp_sampler *sampler, wsp_workflow *workflow) {
   workflow->sample = &sampler->sample;
   for (int step = 0; step < workflow->step_count; step++)
     partial[step] = !sampler->steps[step].exhausted;
-  for (int person = 0; person < sampler->people.count; person++) {
-    const wsp_person *one = &sampler->people.items[person];
+  WSP_EACH(one, &sampler->people) {
     if (one->vetted && !one->faulty)
       wsp_add(WSP_ROW(known, WSP_OWN_RIGHTS, words), one->number);
     WSP_EACH_IN_WORD(topic, one->relatives_read, 1)

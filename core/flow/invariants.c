@@ -131,8 +131,7 @@ bool wsp_copies_are_valid(const wsp_copies *copies, wsp_strategy_class strategy)
   for (int copy = 0; copy < copies->keys.count; copy++)
     if (!copy_depends_rightly(lookahead->store->flow, strategy, copies, copy))
       return false;
-  for (int i = 0; i < workflow->constraints.count; i++) {
-    const wsp_constraint *constraint = &workflow->constraints.items[i];
+  WSP_EACH(constraint, &workflow->constraints) {
     for (int at = 0; at < constraint->size; at++)
       if (constraint->steps[at] < 0 || constraint->steps[at] >= workflow->step_count)
         return false;

@@ -53,8 +53,7 @@ uint64_t *wsp_route_candidates(wsp_lookahead *lookahead) {
   for (int step = 0; step < workflow->step_count; step++)
     while (harvest_route(lookahead, routes, step, true, found)) {
     }
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->state == WSP_DONE &&
         !wsp_has(WSP_ROW(found, act->step, workflow->user_words), act->user))
       harvest_route(lookahead, routes, act->step, false, found);

@@ -58,8 +58,7 @@ static void user_literals(wsp_encoder *encoder, const wsp_rule *rule, int user) 
 /* The listed users, and any after them who did a step. */
 static int users_to_encode(const wsp_workflow *workflow) {
   int count = workflow->listed_count;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     count = WSP_MAX(count, 1 + WSP_MAX(act->user, act->principal));
   }
   return count;

@@ -10,8 +10,7 @@
 static void connect_steps(const wsp_problem *problem, bool whole, int *leaders) {
   for (int step = 0; step < problem->step_count; step++)
     leaders[step] = whole ? 0 : step;
-  for (int r = 0; r < problem->rules.count; r++) {
-    const wsp_rule *rule = &problem->rules.items[r];
+  WSP_EACH(rule, &problem->rules) {
     int leader = wsp_find_root(leaders, rule->steps[0]);
     for (int i = 1; i < rule->size; i++)
       leaders[wsp_find_root(leaders, rule->steps[i])] = leader;
@@ -58,8 +57,7 @@ bool wsp_cut_components(wsp_arena *arena, const wsp_problem *problem, unsigned d
   for (int step = 0; step < steps; step++)
     if (!problem->skipped[step])
       all[component_of[wsp_find_root(leaders, step)] - 1].steps[local[step]] = step;
-  for (int r = 0; r < problem->rules.count; r++) {
-    const wsp_rule *rule = &problem->rules.items[r];
+  WSP_EACH(rule, &problem->rules) {
     wsp_component *component = &all[component_of[wsp_find_root(leaders, rule->steps[0])] - 1];
     WSP_ASSERT(component->rules.count < component->rules.capacity);
     component->rules.items[component->rules.count++] = *rule;

@@ -35,8 +35,7 @@ static bool are_known(closure *work, int topic) {
 
 static bool has_shown_owner(closure *work, const wsp_constraint *constraint, int step) {
   const wsp_workflow *workflow = work->workflow;
-  for (int i = 0; i < workflow->acts.count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
+  WSP_EACH(act, &workflow->acts) {
     if (act->step == step && wsp_round_counts(constraint, act)) {
       wsp_clear(work->people, workflow->user_words);
       wsp_add(work->people, act->principal);
@@ -75,8 +74,7 @@ static bool close_steps(wsp_arena *arena, closure *work) {
         wsp_is_partial(workflow, step) && !skipped[step] && work->pinned[step] == WSP_NOBODY;
   for (bool more = true; more && wsp_tick(arena->context, 20L * workflow->constraints.count);) {
     more = false;
-    for (int i = 0; i < workflow->constraints.count; i++) {
-      const wsp_constraint *constraint = &workflow->constraints.items[i];
+    WSP_EACH(constraint, &workflow->constraints) {
       for (int at = 0; !constraint->soft && at < constraint->size; at++) {
         if (work->open[constraint->steps[at]] && closes(work, constraint, at, skipped)) {
           work->open[constraint->steps[at]] = false;

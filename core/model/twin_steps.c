@@ -18,8 +18,7 @@ static void label_by_rules(wsp_arena *scratch, const wsp_problem *problem, int *
   if (!moved_to)
     return;
   sizes[0] = steps;
-  for (int r = 0; r < problem->rules.count; r++) {
-    const wsp_rule *rule = &problem->rules.items[r];
+  WSP_EACH(rule, &problem->rules) {
     for (int first = 0, size = is_ordered(rule) ? 1 : rule->size; first < rule->size;
          first += size) {
       const int *scope = rule->steps + first;

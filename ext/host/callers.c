@@ -63,8 +63,7 @@ static const schema_rows *schema_of(caller_search *search, int database) {
 
 /* Returns whether the text is new. */
 static bool add_text(caller_search *search, sql_text text) {
-  for (int i = 0; i < search->texts.count; i++) {
-    const sql_text *known = &search->texts.items[i];
+  WSP_EACH(known, &search->texts) {
     if (known->sql == text.sql && known->owner.database == text.owner.database &&
         known->resting == text.resting)
       return false;
@@ -125,8 +124,7 @@ static void reach_write(caller_search *search, int database, const char *name,
   text.owner.how = WSP_BY_ITS_SCHEMA;
   schema = schema_of(search, database);
   bool first_write = false;
-  for (int i = 0; i < schema->rows.count; i++) {
-    const schema_row *row = &schema->rows.items[i];
+  WSP_EACH(row, &schema->rows) {
     text.sql = row->sql;
     if (row_is(row, "table", name))
       first_write = add_text(search, text);

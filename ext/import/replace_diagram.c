@@ -94,8 +94,7 @@ static const char **match_steps(wsp_import *import, const wsp_diagram *diagram) 
   const char **ids = WSP_NEW(&call->arena, const char *, old->list.count);
   bool *by_name = WSP_NEW(&call->arena, bool, old->list.count);
   for (int pass = 0; by_name && pass < 2; pass++) {
-    for (int i = 0; i < diagram->points.count; i++) {
-      const wsp_diagram_point *point = &diagram->points.items[i];
+    WSP_EACH(point, &diagram->points) {
       int step = point->kind == WSP_STEP ? wsp_find_id(old, wsp_text_id(point->id)) : -1;
       if (pass)
         step = point->kind == WSP_STEP && step < 0 && point->label

@@ -236,8 +236,7 @@ bool wsp_store_short_form(wsp_import *import, const char *json) {
   json_item sections[KEYS];
   for (int key = 0; key < KEYS; key++)
     sections[key] = (json_item){.key = keys[key], .type = 'n'};
-  for (int i = 0; i < members.count; i++) {
-    const json_item *member = &members.items[i];
+  WSP_EACH(member, &members) {
     int key = wsp_which_word(member->key, keys, KEYS);
     if (key < 0)
       return wsp_refuse(call,

@@ -60,8 +60,16 @@ bool wsp_find_misspelt_rules(wsp_catalog *catalog, wsp_table table);
 /* lookup.c */
 void wsp_report_misspelt_workflow(const wsp_catalog *catalog, wsp_row *row, wsp_id spelling);
 
-/* A cell's step, or -1 after a fault. */
-int wsp_cell_step(wsp_catalog *catalog, wsp_row *row, int column);
+/* A cell's step, or -1 after a fault. The second has the usual case inline. */
+int wsp_find_cell_step(wsp_catalog *catalog, wsp_row *row, wsp_id id);
+WSP_INLINE int wsp_cell_step(wsp_catalog *catalog, wsp_row *row, int column) {
+  wsp_id id;
+  if (!wsp_cell_id(row, column, &id))
+    return -1;
+  if (wsp_same_id(catalog->steps.list.items[catalog->last_step], id))
+    return catalog->last_step;
+  return wsp_find_cell_step(catalog, row, id);
+}
 /* The step that an argument or option called `what` names; -1 after refusing the call. */
 int wsp_named_step(wsp_catalog *catalog, wsp_id step, const char *what);
 

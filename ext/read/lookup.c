@@ -24,12 +24,7 @@ static const char *step_advice(wsp_catalog *catalog, wsp_id id) {
                     id.text, catalog->id.text);
 }
 
-int wsp_cell_step(wsp_catalog *catalog, wsp_row *row, int column) {
-  wsp_id id;
-  if (!wsp_cell_id(row, column, &id))
-    return -1;
-  if (wsp_same_id(catalog->steps.list.items[catalog->last_step], id))
-    return catalog->last_step;
+int wsp_find_cell_step(wsp_catalog *catalog, wsp_row *row, wsp_id id) {
   int step = wsp_find_id(&catalog->steps, id);
   if (step < 0)
     wsp_row_fault(row, "%s", step_advice(catalog, id));

@@ -36,8 +36,7 @@ static void read_link_set(wsp_on_demand *source, wsp_table table, wsp_named_link
   const wsp_constraint *first = NULL, *strict = NULL;
   entry->links->pairs = (wsp_link_list){0};
   *entry = (wsp_named_links){entry->links, .groups.arena = &catalog->call->arena};
-  for (int i = 0; i < catalog->workflow->constraints.count; i++) {
-    const wsp_constraint *constraint = &catalog->workflow->constraints.items[i];
+  WSP_EACH(constraint, &catalog->workflow->constraints) {
     if (constraint->grouping != entry->links && constraint->relation != entry->links)
       continue;
     if (!first)

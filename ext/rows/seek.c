@@ -28,11 +28,16 @@ static int columns_sought(wsp_table table) {
   return table == WSP_AUTHORIZATIONS ? info->required : info->column_count;
 }
 
-static sqlite3_stmt *seek_statement(wsp_call *call, wsp_layout *layout, const wsp_seek *seek) {
-  int form = 0;
+/* A bit for each. */
+static int keys_given(const wsp_seek *seek) {
+  int given = 0;
   for (int i = 0; i < WSP_KEY_COLUMNS; i++)
-    form |= (seek->keys[i].text != NULL) << i;
-  sqlite3_stmt **statement = &layout->scans[WSP_SEEKS + form];
+    given |= (seek->keys[i].text != NULL) << i;
+  return given;
+}
+
+static sqlite3_stmt *seek_statement(wsp_call *call, wsp_layout *layout, const wsp_seek *seek) {
+  sqlite3_stmt **statement = &layout->scans[WSP_SEEKS + keys_given(seek)];
   if (*statement)
     return *statement;
   sqlite3_str *sql = sqlite3_str_new(call->db);
@@ -62,8 +67,9 @@ bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_row_reader read, void *stat
   wsp_row row = {
       .call = call, .table = seek.table, .end = columns_sought(seek.table), .values = values};
   bool go_on = true;
-  for (int spelling = (1 << WSP_KEY_COLUMNS) - 1; statement && go_on && spelling >= 0; spelling--) {
-    if (!wsp_bind_seek(call, statement, &seek, spelling))
+  for (int given = keys_given(&seek), spelling = given; statement && go_on && spelling >= 0;
+       spelling--) {
+    if ((spelling & ~given) || !wsp_bind_seek(call, statement, &seek, spelling))
       continue;
     int64_t allowed = STEPS_PER_SEEK;
     for (; go_on && wsp_step(call, statement); allowed += STEPS_PER_ROW) {
