@@ -1,6 +1,6 @@
 /* wsp_guard, wsp_suspend and wsp_resume. */
 #include "functions/functions.h"
-#include "write/guard.h"
+#include "guard/guard.h"
 
 static void run_guard(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   const char *table = wsp_argument_text(call, arguments[0]);

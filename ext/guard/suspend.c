@@ -1,9 +1,9 @@
 /* SQLite will not remake a table that a view reads, and drops a table's triggers with it. So both
  * wait out a migration in the table wsp_suspended of their own database, where a crash cannot lose
  * them. */
+#include "guard/guard.h"
 #include "host/databases.h"
 #include "host/sql_names.h"
-#include "write/guard.h"
 
 enum { OBJECT_TYPE, OBJECT_NAME, OBJECT_TABLE, OBJECT_SQL, OBJECT_CELLS };
 

@@ -1,6 +1,6 @@
 /* What wsp_guard does. The table wsp_guards, in the guarded table's database, remembers each guard,
  * so that one view can show several tables and wsp_lint can tell when triggers have gone. */
-#include "write/guard.h"
+#include "guard/guard.h"
 
 #include "host/databases.h"
 #include "write/store.h"

@@ -1,7 +1,7 @@
 /* The text of the guards' triggers. Each holds a RAISE, since before SQLite 3.39.3 only that makes
  * an error undo the statement. Columns always come with their table, so that none can pass for a
  * string. */
-#include "write/guard.h"
+#include "guard/guard.h"
 
 /* sql/guard.sql and sql/guard_history.sql, as bytes. */
 static const char assignments_guard_sql[] = {
