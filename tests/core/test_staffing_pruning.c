@@ -228,7 +228,7 @@ static void confirm_search(wsp_arena *arena, const wsp_workflow *workflow, bool 
                            int64_t work, confirmations *confirmed) {
   const wsp_problem *problem = wsp_lower(arena, workflow, priced);
   wsp_components components = {0};
-  assert_true(wsp_cut_components(arena, problem, true, &components));
+  assert_true(wsp_cut_components(arena, problem, 0, true, &components));
   components.items[0].priced = priced;
   wsp_staffing *staffing = wsp_staffing_new(arena, components.items, NULL);
   assert_non_null(staffing);
