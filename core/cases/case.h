@@ -24,14 +24,18 @@ typedef struct {
                  */
   wsp_ints waivers; /* constraints */
   wsp_decisions decisions;
+  bool ended; /* a guard saw it come to its end, so no change of flow or rules opens it again */
 
   const wsp_settings *settings;
   const wsp_sequence *before; /* if not NULL, only earlier events count */
   const uint64_t *route;      /* if not NULL, the steps of the one route to consider */
   bool ahead;                 /* a claim's step need not be ready */
-  int *hint; /* NULL, or an earlier case's plan to try first, which receives the one found */
+  bool is_new; /* the act being judged is known not to be among the records, unless it needs no
+                  right */
+  int *hint;   /* NULL, or an earlier case's plan to try first, which receives the one found */
 
   /* The rest starts as zero, and is the core's own. */
+
   bool set_aside;  /* a done record has made way for the claim being judged */
   wsp_acts played; /* of an ordered history: the done steps that the flow names */
   struct wsp_case_progress *progress;
@@ -64,6 +68,9 @@ bool wsp_make_way_for(wsp_case *the_case, wsp_act act, wsp_refusal *refusal);
  */
 wsp_verdict wsp_judge_act(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal,
                           wsp_needs *needs);
+/* After an act has been allowed: whether a case with a flow is over once that is done, or skipped.
+ */
+bool wsp_case_ends_with(const wsp_case *the_case, wsp_act act);
 /* Adds every allowed claim on the step, unless someone has claimed it. `only_user` may be -1. */
 bool wsp_list_claims(wsp_arena *arena, wsp_case *the_case, int step, int only_user,
                      wsp_acts *claims);

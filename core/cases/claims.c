@@ -10,14 +10,17 @@ static bool refuse_finished(const wsp_workflow *workflow, const wsp_act *act,
 
 /* An unordered record of the same step and user may be the claim's own, already stored. */
 bool wsp_make_way_for(wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
-  if (the_case->ordered || claim.state != WSP_FIXED)
+  bool is_claim = claim.state == WSP_FIXED;
+  if (the_case->ordered || !(is_claim || (claim.state == WSP_SKIPPED && the_case->is_new)))
     return true;
   int kept = 0;
   for (int i = 0; i < the_case->records.count; i++) {
     const wsp_act *act = &the_case->records.items[i].act;
-    if (act->step != claim.step || act->state == WSP_REOPENED)
+    if (act->step != claim.step || act->state == WSP_REOPENED ||
+        (!is_claim && act->state != WSP_CLAIMED))
       the_case->records.items[kept++] = the_case->records.items[i];
-    else if (act->state == WSP_SKIPPED || (act->state == WSP_DONE && act->user != claim.user))
+    else if (act->state == WSP_SKIPPED ||
+             (act->state == WSP_DONE && (act->user != claim.user || the_case->is_new)))
       return refuse_finished(&the_case->workflow, act, refusal);
     else
       the_case->set_aside |= act->state == WSP_DONE;
@@ -187,6 +190,8 @@ static bool judge_claim(wsp_arena *arena, wsp_case *the_case, wsp_act claim, wsp
 static bool judge_record(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal) {
   const wsp_workflow *workflow = &the_case->workflow;
   const wsp_act *wrong = wsp_find_act(workflow, act.step, WSP_WRONGLY_REOPENED);
+  if (the_case->ended && the_case->is_new && act.state != WSP_RELEASED)
+    return wsp_refuse_act(refusal, workflow, WSP_CASE_OVER, -1);
   if (act.state == WSP_REOPENED && wrong) {
     wsp_refuse_act(refusal, workflow, WSP_SPOILT, -1);
     (void)WSP_PUSH(arena, &refusal->risk.conflict.acts, (int)(wrong - workflow->acts.items));
@@ -197,6 +202,7 @@ static bool judge_record(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_
   wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case);
   if (!lookahead)
     return !wsp_refuse_violation(arena, workflow, refusal);
+
   wsp_refuse_act(refusal, workflow, WSP_BREAKS_RULE, -1);
   return !wsp_find_route_violation(lookahead, lookahead->routes, &refusal->risk);
 }
@@ -215,7 +221,7 @@ wsp_verdict wsp_judge_act(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp
 }
 
 static void try_claimant(wsp_vacancy *vacancy, int user, int principal, wsp_acts *claims) {
-  wsp_act claim = {WSP_FIXED, vacancy->step, user, principal};
+  wsp_act claim = wsp_claim_of(vacancy->step, user, principal);
   if (judge_claimant(vacancy, claim, NULL) && wsp_ok(vacancy->arena->context))
     (void)WSP_PUSH(vacancy->arena, claims, claim);
 }

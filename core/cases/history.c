@@ -7,6 +7,15 @@ static int compare_records(const void *left, const void *right) {
   return wsp_compare_acts(&((const wsp_record *)left)->act, &((const wsp_record *)right)->act);
 }
 
+/* Of two records of one act, a settled one comes first and so is the one that is kept. */
+static int settled_first(const wsp_record *a, const wsp_record *b, int order) {
+  return order ? order : b->act.settled - a->act.settled;
+}
+
+static int compare_standing(const void *left, const void *right) {
+  return settled_first(left, right, compare_records(left, right));
+}
+
 const wsp_record *wsp_only_record(const wsp_case *the_case) {
   for (int i = 1; i < the_case->records.count; i++)
     if (compare_records(&the_case->records.items[0], &the_case->records.items[i]) != 0)
@@ -18,10 +27,10 @@ static void sort_records(wsp_case *the_case) {
   wsp_record *records = the_case->records.items;
   int sorted = 1;
   while (sorted < the_case->records.count &&
-         compare_records(&records[sorted - 1], &records[sorted]) <= 0)
+         compare_standing(&records[sorted - 1], &records[sorted]) <= 0)
     sorted++;
   if (sorted < the_case->records.count)
-    qsort(records, (size_t)the_case->records.count, sizeof *records, compare_records);
+    qsort(records, (size_t)the_case->records.count, sizeof *records, compare_standing);
 }
 
 static void merge_records(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
@@ -42,8 +51,8 @@ static void merge_records(wsp_arena *arena, wsp_case *the_case, wsp_clashes *cla
 }
 
 static int compare_by_sequence(const void *left, const void *right) {
-  return wsp_compare_sequences(((const wsp_record *)left)->sequence,
-                               ((const wsp_record *)right)->sequence);
+  const wsp_record *a = left, *b = right;
+  return settled_first(a, b, wsp_compare_sequences(a->sequence, b->sequence));
 }
 
 static bool is_finished(const wsp_act *act) {
@@ -53,17 +62,17 @@ static bool is_finished(const wsp_act *act) {
 /* Returns the step's current act after one more event. Other acts go straight to the workflow. */
 static const wsp_act *play_event(wsp_arena *arena, wsp_workflow *workflow, const wsp_act *current,
                                  const wsp_act *event) {
-  if (event->state == WSP_REOPENED && current && current->state == WSP_DONE)
-    wsp_add_act(arena, workflow,
-                (wsp_act){WSP_REOPENED, current->step, current->user, current->principal});
-  if (event->state == WSP_REOPENED)
-    return NULL;
+  /* A settled act follows a done one only if a flow that has since changed came round to it. */
+  bool again = event->settled && event->state == WSP_DONE;
+  if ((event->state == WSP_REOPENED || again) && current && current->state == WSP_DONE)
+    wsp_add_act(arena, workflow, wsp_act_as(WSP_REOPENED, *current));
+  if (event->state == WSP_REOPENED || again)
+    return again ? event : NULL;
   if (!is_finished(current))
     return event->state == WSP_RELEASED ? NULL : event;
-  if (event->state != WSP_RELEASED &&
+  if (event->state != WSP_RELEASED && !event->settled &&
       (event->state != WSP_SKIPPED || current->state != WSP_SKIPPED))
-    wsp_add_act(arena, workflow,
-                (wsp_act){WSP_OUT_OF_TURN, event->step, event->user, event->principal});
+    wsp_add_act(arena, workflow, wsp_act_as(WSP_OUT_OF_TURN, *event));
   return current;
 }
 
@@ -72,24 +81,33 @@ typedef struct {
   const wsp_act *done, *current;
 } step_events;
 
+static void take_back_play(wsp_acts *played, int step) {
+  int kept = 0;
+  for (int i = 0; i < played->count; i++)
+    if (played->items[i].step != step)
+      played->items[kept++] = played->items[i];
+  played->count = kept;
+}
+
 /* A step of a flow is done again when that comes round to it, which progress.c checks. */
 static void play_flow_event(wsp_arena *arena, wsp_case *the_case, step_events *events,
                             const wsp_act *event) {
   wsp_workflow *workflow = &the_case->workflow;
   bool loops = the_case->flow->points[event->step].loops;
-  if (event->state == WSP_REOPENED && !loops && events->current &&
-      events->current->state == WSP_DONE) {
-    wsp_add_act(arena, workflow,
-                (wsp_act){WSP_WRONGLY_REOPENED, event->step, WSP_NOBODY, WSP_NOBODY});
+  bool undoes = event->state == WSP_REOPENED && !loops && events->current &&
+                events->current->state == WSP_DONE;
+  if (undoes && !event->settled) {
+    wsp_add_act(arena, workflow, wsp_userless_act(WSP_WRONGLY_REOPENED, event->step));
     return;
   }
+  if (undoes) /* no flow named the step at the time */
+    take_back_play(&the_case->played, event->step);
   events->current = play_event(arena, workflow, events->current, event);
   if (events->current != event || event->state != WSP_DONE ||
       !WSP_PUSH(arena, &the_case->played, *event) || !loops)
     return;
   if (events->done)
-    wsp_add_act(arena, workflow,
-                (wsp_act){WSP_REOPENED, event->step, events->done->user, events->done->principal});
+    wsp_add_act(arena, workflow, wsp_act_as(WSP_REOPENED, *events->done));
   *events = (step_events){event, NULL};
 }
 
@@ -102,7 +120,7 @@ static void play_history(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clas
   for (int i = 0; i < the_case->records.count; i++) {
     const wsp_act *event = &records[i].act;
     step_events *events = &steps[event->step];
-    bool tied = i > 0 && compare_by_sequence(&records[i - 1], &records[i]) == 0;
+    bool tied = i > 0 && wsp_compare_sequences(records[i - 1].sequence, records[i].sequence) == 0;
     if (tied && wsp_compare_acts(&records[i - 1].act, event) != 0)
       (void)WSP_PUSH(arena, clashes, (wsp_clash){&records[i - 1], &records[i]});
     if (tied ||
@@ -130,8 +148,29 @@ static void waive_constraints(wsp_arena *arena, wsp_case *the_case) {
     return;
   for (int i = 0; i < the_case->waivers.count; i++)
     own[the_case->waivers.items[i]].size = 0;
+  for (int i = 0; the_case->ended && i < count; i++)
+    own[i].size = 0;
   the_case->workflow.constraints.items = own;
   wsp_apply_forgetting(arena, own, count);
+}
+
+/* Its claims have lapsed. With no flow to say so, the steps that it has not done are skipped. */
+static void close_ended_case(wsp_arena *arena, wsp_case *the_case) {
+  wsp_workflow *workflow = &the_case->workflow;
+  bool *finished = WSP_NEW(arena, bool, workflow->step_count);
+  int kept = 0;
+  if (!finished)
+    return;
+  for (int i = 0; i < workflow->acts.count; i++) {
+    wsp_act act = workflow->acts.items[i];
+    finished[act.step] |= is_finished(&act);
+    if (act.state != WSP_CLAIMED && !wsp_act_spoils(&act))
+      workflow->acts.items[kept++] = act;
+  }
+  workflow->acts.count = kept;
+  for (int step = 0; !the_case->flow && step < workflow->step_count; step++)
+    if (!finished[step])
+      wsp_add_act(arena, workflow, wsp_userless_act(WSP_SKIPPED, step));
 }
 
 bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
@@ -139,8 +178,13 @@ bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) 
     play_history(arena, the_case, clashes);
   else
     merge_records(arena, the_case, clashes);
-  if (the_case->waivers.count)
+  if (the_case->ended)
+    close_ended_case(arena, the_case);
+  if (the_case->waivers.count || the_case->ended)
     waive_constraints(arena, the_case);
+  /* With a flow, a step may run again on some routes, so each route does this for itself. */
+  if (!the_case->flow)
+    wsp_heed_settled_acts(arena, &the_case->workflow);
   return wsp_adjust_rights(arena, &the_case->policy, &the_case->workflow) && wsp_ok(arena->context);
 }
 

@@ -21,7 +21,7 @@ bool wsp_choose_routes(wsp_arena *arena, wsp_case *the_case, wsp_route_choice ch
     uint64_t *route = WSP_NEW(arena, uint64_t, lookahead->store->words);
     if (route)
       wsp_get_route(lookahead->store, lookahead->routes, 0, route);
-    return route && wsp_follow_route(arena, the_case->flow, route, &the_case->workflow);
+    return route && wsp_follow_route(arena, lookahead->store, route, &the_case->workflow);
   }
   the_case->progress->chosen = lookahead;
   if (choice != WSP_KEEP_THE_FLOW && the_case->settings->parts > 1)

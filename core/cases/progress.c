@@ -1,38 +1,93 @@
 #include "cases/progress.h"
 #include "flow/position.h"
 
-static void add_misfit(wsp_arena *arena, wsp_case *the_case, wsp_act act) {
-  act.state = WSP_OFF_FLOW;
-  wsp_add_act(arena, &the_case->workflow, act);
+static bool add_misfit(wsp_arena *arena, wsp_case *the_case, wsp_act act) {
+  wsp_add_act(arena, &the_case->workflow, wsp_act_as(WSP_OFF_FLOW, act));
+  return false;
 }
 
-/* False if they do not fit. */
-static bool play_acts(wsp_arena *arena, wsp_case *the_case, const int *steps, int count,
-                      const wsp_act *act) {
-  wsp_case_progress *progress = the_case->progress;
+/* Moves the case on, unless the steps do not fit. Then `misfit` is one that does not. */
+static bool play_steps(wsp_arena *arena, wsp_case_progress *progress, const int *steps, int count,
+                       int *misfit) {
   wsp_row_set after = {.arena = arena, .words = progress->semantics.words};
-  int misfit;
-  if (!wsp_play_steps(&progress->semantics, &progress->position, steps, count, false, &after,
-                      &misfit))
-    return false;
-  progress->position = after;
-  act = act || after.count ? act : wsp_find_act(&the_case->workflow, misfit, WSP_DONE);
-  if (after.count == 0 && act)
-    add_misfit(arena, the_case, *act);
+  wsp_play_steps(&progress->semantics, &progress->position, steps, count, false, &after, misfit);
+  if (after.count > 0)
+    progress->position = after;
   return after.count > 0;
 }
 
-static bool play_case(wsp_arena *arena, wsp_case *the_case) {
-  const wsp_workflow *workflow = &the_case->workflow;
+/* The flow may have changed since a settled act was made. Steps that are now before it are passed
+ * over, and if it has no place left at all, it stands and moves nothing. */
+static bool play_in_order(wsp_arena *arena, wsp_case *the_case, const wsp_acts *acts) {
+  wsp_case_progress *progress = the_case->progress;
+  int last_settled = acts->count - 1, misfit;
+  while (last_settled >= 0 && !acts->items[last_settled].settled)
+    last_settled--;
+  bool all_settled = true;
+  for (int i = 0; i < acts->count; i++) {
+    const wsp_act *act = &acts->items[i];
+    wsp_row_set after = {.arena = arena, .words = progress->semantics.words};
+    all_settled &= act->settled;
+    if (play_steps(arena, progress, &act->step, 1, &misfit))
+      continue;
+    if (i <= last_settled)
+      wsp_play_step_passing_over(&progress->semantics, &progress->position, act->step, &after);
+    if (after.count > 0)
+      progress->position = after;
+    else if (!all_settled)
+      return add_misfit(arena, the_case, *act);
+  }
+  return wsp_ok(arena->context);
+}
+
+/* In any order that fits. If there is none and some act is settled, in the flow's own order. */
+static bool play_unordered(wsp_arena *arena, wsp_case *the_case) {
+  const wsp_flow *flow = the_case->flow;
   wsp_ints steps = {0};
-  for (int i = 0; i < the_case->played.count; i++)
-    if (!play_acts(arena, the_case, &the_case->played.items[i].step, 1, &the_case->played.items[i]))
-      return false;
-  for (int i = 0; !the_case->ordered && i < workflow->acts.count; i++)
-    if (workflow->acts.items[i].state == WSP_DONE &&
-        the_case->flow->points[workflow->acts.items[i].step].named)
-      (void)WSP_PUSH(arena, &steps, workflow->acts.items[i].step);
-  return steps.count == 0 || play_acts(arena, the_case, steps.items, steps.count, NULL);
+  wsp_acts ranked = {0};
+  bool settled = false;
+  int misfit;
+  WSP_EACH(act, &the_case->workflow.acts) {
+    if (act->state == WSP_DONE && flow->points[act->step].named &&
+        WSP_PUSH(arena, &steps, act->step))
+      settled |= act->settled;
+  }
+  if (steps.count == 0 ||
+      play_steps(arena, the_case->progress, steps.items, steps.count, &misfit) ||
+      !wsp_ok(arena->context))
+    return wsp_ok(arena->context);
+  if (!settled)
+    return add_misfit(arena, the_case, *wsp_find_act(&the_case->workflow, misfit, WSP_DONE));
+  for (int rank = 0; rank < flow->point_count; rank++)
+    if (wsp_among(steps.items, steps.count, flow->by_rank[rank]))
+      (void)WSP_PUSH(arena, &ranked,
+                     *wsp_find_act(&the_case->workflow, flow->by_rank[rank], WSP_DONE));
+  return play_in_order(arena, the_case, &ranked);
+}
+
+/* A step is bygone once a settled skip, or acts that are all settled, have left no way to it. */
+static bool find_bygone_steps(wsp_arena *arena, const wsp_case *the_case) {
+  wsp_route_store *store = the_case->progress->store;
+  bool any = false, all = true;
+  WSP_EACH(act, &the_case->workflow.acts) {
+    any |= act->settled;
+    all &= act->settled || act->state != WSP_DONE;
+  }
+  if (!any)
+    return true;
+  uint64_t *ahead = WSP_NEW(arena, uint64_t, store->words),
+           *bygone = WSP_NEW(arena, uint64_t, store->words);
+  if (!bygone)
+    return false;
+  wsp_find_steps_ahead(the_case->flow, &the_case->progress->position, ahead);
+  for (int step = 0; all && step < the_case->flow->step_count; step++)
+    if (the_case->flow->points[step].named && !wsp_has(ahead, step))
+      wsp_add(bygone, step);
+  WSP_EACH(act, &the_case->workflow.acts)
+    if (act->settled && act->state == WSP_SKIPPED)
+      wsp_add(bygone, act->step);
+  store->bygone = bygone;
+  return true;
 }
 
 /* Sets `done` and `skipped`, and returns the steps that no flow names and that are still to run. */
@@ -69,9 +124,14 @@ bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
   uint64_t *start = WSP_NEW(arena, uint64_t, progress->semantics.words);
   if (!start)
     return false;
-  wsp_place_starts(&progress->semantics, start);
+  if (!the_case->ended) /* else it has no tokens */
+    wsp_place_starts(&progress->semantics, start);
   progress->position = (wsp_row_set){.arena = arena, .words = progress->semantics.words};
-  return wsp_intern_row(&progress->position, start) == 0 && play_case(arena, the_case) &&
+  if (wsp_intern_row(&progress->position, start) != 0 || the_case->ended)
+    return wsp_ok(arena->context);
+  bool fits = the_case->ordered ? play_in_order(arena, the_case, &the_case->played)
+                                : play_unordered(arena, the_case);
+  return fits && find_bygone_steps(arena, the_case) &&
          wsp_settle_position(&progress->semantics, &progress->position, unnamed);
 }
 
@@ -82,16 +142,31 @@ static wsp_routes unskipped(const wsp_case_progress *progress, wsp_routes routes
                                         WSP_EMPTY_ROUTE);
 }
 
-static wsp_routes routes_after(const wsp_case *the_case, int step) {
+/* With `afresh`, as the case will stand once the step is done, when its decisions are heeded anew.
+ */
+static wsp_routes routes_after(const wsp_case *the_case, int step, bool afresh) {
   wsp_case_progress *progress = the_case->progress;
   wsp_arena scratch = wsp_arena_on(progress->semantics.context);
   wsp_row_set after = {.arena = &scratch, .words = progress->semantics.words};
   int misfit;
   wsp_play_steps(&progress->semantics, &progress->position, &step, 1, true, &after, &misfit);
+  const uint64_t *none = afresh ? WSP_NEW(&scratch, uint64_t, progress->store->words) : NULL;
+  if (none)
+    wsp_settle_position(&progress->semantics, &after, none);
   wsp_routes routes =
       after.count ? wsp_routes_from(progress->store, &progress->semantics, &after) : WSP_NO_ROUTE;
   wsp_arena_free(&scratch);
   return unskipped(progress, routes);
+}
+
+bool wsp_case_ends_with(const wsp_case *the_case, wsp_act act) {
+  const wsp_case_progress *progress = the_case->progress;
+  if (!progress || the_case->ended)
+    return false;
+  wsp_routes left = act.state == WSP_FIXED ? progress->after_claim : progress->routes;
+  bool may_end = wsp_routes_except(progress->store, WSP_EMPTY_ROUTE, left) == WSP_NO_ROUTE;
+  return left == WSP_EMPTY_ROUTE || (may_end && act.state == WSP_FIXED &&
+                                     routes_after(the_case, act.step, true) == WSP_EMPTY_ROUTE);
 }
 
 /* Blames the skip that takes the last route away. */
@@ -99,7 +174,7 @@ static void blame_a_skip(wsp_arena *arena, wsp_case *the_case, wsp_routes routes
   wsp_case_progress *progress = the_case->progress;
   WSP_EACH_BIT(step, progress->skipped, progress->store->words) {
     if ((routes = wsp_routes_holding(progress->store, routes, step, false)) == WSP_NO_ROUTE) {
-      add_misfit(arena, the_case, (wsp_act){WSP_SKIPPED, step, WSP_NOBODY, WSP_NOBODY});
+      add_misfit(arena, the_case, wsp_userless_act(WSP_SKIPPED, step));
       return;
     }
   }
@@ -142,7 +217,8 @@ static wsp_routes keep_to_route(wsp_route_store *store, wsp_routes after, wsp_ro
 
 wsp_routes wsp_routes_if_next(wsp_arena *arena, wsp_case *the_case, int step) {
   wsp_case_progress *progress = the_case->progress;
-  wsp_routes after = wsp_has(progress->skipped, step) ? WSP_NO_ROUTE : routes_after(the_case, step);
+  wsp_routes after =
+      wsp_has(progress->skipped, step) ? WSP_NO_ROUTE : routes_after(the_case, step, false);
   wsp_routes chosen;
   if (after && the_case->route && wsp_find_routes(arena, the_case, &chosen))
     after = keep_to_route(progress->store, after, chosen, step);

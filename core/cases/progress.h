@@ -10,7 +10,8 @@ typedef struct wsp_case_progress {
   wsp_semantics semantics;
   wsp_row_set position;
   wsp_route_store *store;
-  wsp_routes routes; /* none until they are needed */
+  wsp_routes routes;      /* none until they are needed */
+  wsp_routes after_claim; /* those that the last step to be claimed would leave */
   uint64_t *done, *skipped;
   wsp_lookahead *chosen;  /* by wsp_choose_routes; NULL once one route has become the workflow */
   wsp_route_plans *plans; /* these two are for wsp_case_route */

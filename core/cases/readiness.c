@@ -10,6 +10,7 @@ bool wsp_open_routes(wsp_vacancy *vacancy) {
     return false;
   wsp_route_store *store = the_case->progress->store;
   wsp_routes routes = wsp_routes_if_next(arena, the_case, vacancy->step);
+  the_case->progress->after_claim = routes;
   bool ahead = !routes && the_case->ahead && wsp_find_routes(arena, the_case, &routes);
   vacancy->direct = wsp_routes_holding(store, routes, vacancy->step, ahead);
   /* A step that is sure to come round again must still be open to someone. */

@@ -265,6 +265,12 @@ static bool recast_act(const wsp_flow *flow, wsp_copy_role role, wsp_act *act) {
   return true;
 }
 
+static wsp_act skip_on_route(const wsp_route_store *store, int step, int copy) {
+  wsp_act skip = wsp_userless_act(WSP_SKIPPED, copy);
+  skip.settled = store->bygone && wsp_has(store->bygone, step);
+  return skip;
+}
+
 static void copy_acts(const copier *work) {
   const wsp_lookahead *lookahead = work->lookahead;
   const wsp_workflow *stated = lookahead->workflow;
@@ -282,7 +288,7 @@ static void copy_acts(const copier *work) {
     wsp_copy_role role = wsp_role_of_copy(copies, copy);
     if (role == WSP_NEVER_RUNS && WSP_PUSH(work->arena, &copies->acts, -1))
       wsp_add_act(work->arena, &copies->workflow,
-                  (wsp_act){WSP_SKIPPED, copy, WSP_NOBODY, WSP_NOBODY});
+                  skip_on_route(lookahead->store, wsp_copied_step(copies, copy), copy));
     for (int i = firsts[wsp_copied_step(copies, copy)] - 1; i >= 0; i = nexts[i] - 1) {
       wsp_act act = stated->acts.items[i];
       bool is_claim = last_is_claim && i == stated->acts.count - 1;
@@ -349,6 +355,18 @@ static bool start_copies(copier *work) {
   return true;
 }
 
+/* A stand-in speaks for steps that are not in its scope, so it is never wholly settled. */
+static bool heed_settled_acts(const copier *work) {
+  wsp_copies *copies = work->copies;
+  const wsp_constraint *stated = copies->workflow.constraints.items;
+  if (!wsp_heed_settled_acts(work->arena, &copies->workflow))
+    return false;
+  for (int i = 0; copies->workflow.settled && i < copies->parts.count; i++)
+    if (wsp_among(copies->stand_ins.items, copies->stand_ins.count, copies->parts.items[i]))
+      copies->workflow.constraints.items[i].size = stated[i].size;
+  return true;
+}
+
 static bool copy_component(copier *work, const wsp_flow_component *component) {
   WSP_ASSERT(wsp_component_holds_its_steps(work->lookahead, component));
   WSP_EACH_BIT(step, component->steps, work->words) {
@@ -363,7 +381,7 @@ static bool copy_component(copier *work, const wsp_flow_component *component) {
   if (copy_rights(work))
     copy_acts(work);
   WSP_ASSERT(!wsp_ok(work->arena->context) || wsp_copies_are_valid(work->copies, work->strategy));
-  return wsp_ok(work->arena->context);
+  return heed_settled_acts(work);
 }
 
 bool wsp_make_copies(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_strategy_class strategy,
@@ -385,7 +403,7 @@ bool wsp_copy_route(wsp_arena *arena, const wsp_lookahead *lookahead, const uint
   return copy_component(&work, component);
 }
 
-bool wsp_follow_route(wsp_arena *arena, const wsp_flow *flow, const uint64_t *route,
+bool wsp_follow_route(wsp_arena *arena, const wsp_route_store *store, const uint64_t *route,
                       wsp_workflow *workflow) {
   const wsp_act *acts = workflow->acts.items;
   int count = workflow->acts.count;
@@ -399,11 +417,11 @@ bool wsp_follow_route(wsp_arena *arena, const wsp_flow *flow, const uint64_t *ro
   for (int i = 0; i < count; i++) {
     wsp_act act = acts[i];
     wsp_copy_role past = done[act.step] ? WSP_HAS_RUN : WSP_NEVER_RUNS;
-    if (recast_act(flow, wsp_has(route, act.step) ? WSP_TO_RUN : past, &act))
+    if (recast_act(store->flow, wsp_has(route, act.step) ? WSP_TO_RUN : past, &act))
       wsp_add_act(arena, workflow, act);
   }
   for (int step = 0; step < workflow->step_count; step++)
     if (!done[step] && !wsp_has(route, step))
-      wsp_add_act(arena, workflow, (wsp_act){WSP_SKIPPED, step, WSP_NOBODY, WSP_NOBODY});
-  return wsp_ok(arena->context);
+      wsp_add_act(arena, workflow, skip_on_route(store, step, step));
+  return wsp_heed_settled_acts(arena, workflow);
 }

@@ -43,7 +43,7 @@ wsp_routes wsp_list_projections(const wsp_lookahead *lookahead, wsp_routes route
                                 const uint64_t *onto);
 
 /* Rewrites the workflow's acts for one route, with no copies. */
-bool wsp_follow_route(wsp_arena *arena, const wsp_flow *flow, const uint64_t *route,
+bool wsp_follow_route(wsp_arena *arena, const wsp_route_store *store, const uint64_t *route,
                       wsp_workflow *workflow);
 
 #endif

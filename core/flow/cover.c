@@ -59,7 +59,7 @@ static wsp_outcome judge_route(const wsp_lookahead *lookahead, const uint64_t *r
     outcome = judge_copies(&copies, max_nodes);
   if (outcome == WSP_SAT && claim) {
     int step = lookahead->pending.step, copy = wsp_find_copy(&copies, step, WSP_PENDING, NULL);
-    *claim = (wsp_act){WSP_FIXED, step, WSP_NOBODY, WSP_NOBODY};
+    *claim = wsp_userless_act(WSP_FIXED, step);
     if (copy >= 0) {
       claim->user = copies.plan[copy];
       claim->principal = wsp_principal(&copies.workflow, copies.plan, copy);

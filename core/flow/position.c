@@ -214,6 +214,38 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
   return wsp_ok(semantics->context);
 }
 
+/* Breadth first: each level has the markings that are new after one more step passed over. */
+bool wsp_play_step_passing_over(const wsp_semantics *semantics, const wsp_row_set *before, int step,
+                                wsp_row_set *after) {
+  wsp_arena scratch = wsp_arena_on(semantics->context);
+  const wsp_row_set none = {.arena = &scratch, .words = semantics->words};
+  wsp_row_set level = *before, seen = none;
+  int misfit;
+  while (level.count > 0 && wsp_play_steps(semantics, &level, &step, 1, false, after, &misfit) &&
+         after->count == 0) {
+    int known = seen.count;
+    for (int other = 0; other < semantics->flow->step_count; other++)
+      if (other != step && wsp_leads_to(semantics->flow, other, step))
+        wsp_play_steps(semantics, &level, &other, 1, false, &seen, &misfit);
+    level = none;
+    for (int i = known; i < seen.count; i++)
+      wsp_note_marking(semantics, &level, wsp_row_at(&seen, i));
+  }
+  wsp_arena_free(&scratch);
+  return wsp_ok(semantics->context);
+}
+
+void wsp_find_steps_ahead(const wsp_flow *flow, const wsp_row_set *position, uint64_t *steps) {
+  for (int i = 0; i < position->count; i++) {
+    WSP_EACH_BIT(arc, wsp_row_at(position, i), flow->arc_words) {
+      int point = flow->arcs.items[arc].target;
+      for (int step = 0; point != WSP_OUTSIDE && step < flow->step_count; step++)
+        if (step == point || wsp_leads_to(flow, point, step))
+          wsp_add(steps, step);
+    }
+  }
+}
+
 /* Whether a token reaches a terminate node with no step and no open choice before it. */
 static bool must_terminate(const wsp_semantics *semantics, const uint64_t *start) {
   const wsp_flow *flow = semantics->flow;

@@ -11,6 +11,14 @@
 bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, const int *steps,
                     int count, bool strict, wsp_row_set *after, int *misfit);
 
+/* Plays one step, after passing over as few of those that lead to it as it takes. Leaves `after`
+ * empty if that does not help. */
+bool wsp_play_step_passing_over(const wsp_semantics *semantics, const wsp_row_set *before, int step,
+                                wsp_row_set *after);
+
+/* Adds the steps that a token could still get to, whatever is decided. */
+void wsp_find_steps_ahead(const wsp_flow *flow, const wsp_row_set *position, uint64_t *steps);
+
 /* After a history: keeps the markings that went against fewest decisions, and starts the steps in
  * `unnamed`. */
 bool wsp_settle_position(const wsp_semantics *semantics, wsp_row_set *position,

@@ -35,7 +35,7 @@ static bool harvest_route(wsp_lookahead *lookahead, wsp_routes routes, int step,
        (narrowed.deputies && narrowed.deputies[step].pairs.count)) &&
       wsp_find_staffable(lookahead, wsp_routes_holding(lookahead->store, routes, step, runs), route,
                          NULL) &&
-      wsp_follow_route(&scratch, lookahead->store->flow, route, &followed);
+      wsp_follow_route(&scratch, lookahead->store, route, &followed);
   lookahead->workflow = stated;
   const uint64_t *own = more ? wsp_candidates(&scratch, &followed, lookahead->settings) : NULL;
   if (own)

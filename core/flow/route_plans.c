@@ -15,7 +15,7 @@ static bool keep_past_users(wsp_arena *arena, const wsp_copies *copies, wsp_work
     wsp_act act = workflow->acts.items[i];
     int copy = wsp_find_copy(copies, wsp_copied_step(copies, act.step), WSP_TO_RUN, NULL);
     if (act.state == WSP_DONE && copy >= 0)
-      wsp_add_act(arena, workflow, (wsp_act){WSP_FIXED, copy, act.user, act.principal});
+      wsp_add_act(arena, workflow, wsp_claim_of(copy, act.user, act.principal));
   }
   return workflow->acts.count > count;
 }
@@ -23,7 +23,7 @@ static bool keep_past_users(wsp_arena *arena, const wsp_copies *copies, wsp_work
 static wsp_answer solve_the_only_route(const wsp_lookahead *lookahead) {
   wsp_workflow followed = *lookahead->workflow;
   wsp_get_route(lookahead->store, lookahead->routes, 0, lookahead->route);
-  if (!wsp_follow_route(lookahead->arena, lookahead->store->flow, lookahead->route, &followed))
+  if (!wsp_follow_route(lookahead->arena, lookahead->store, lookahead->route, &followed))
     return (wsp_answer){0};
   return wsp_solve(lookahead->arena, &followed, lookahead->settings);
 }
@@ -92,7 +92,7 @@ static void fill_route_plan(wsp_arena *arena, const wsp_route_plans *plans, cons
                             int *plan) {
   const wsp_lookahead *lookahead = plans->lookahead;
   wsp_workflow followed = *lookahead->workflow;
-  if (!wsp_follow_route(arena, lookahead->store->flow, route, &followed))
+  if (!wsp_follow_route(arena, lookahead->store, route, &followed))
     return;
   const int *start = plans->cover ? wsp_pinned_plan(arena, &followed)
                                   : wsp_solve(arena, &followed, lookahead->settings).plan;

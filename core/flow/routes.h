@@ -28,7 +28,8 @@ typedef struct {
   struct wsp_memo *memos;
   int table_size, stamp;
   struct wsp_frame *frames;
-  uint64_t *spare; /* a set of steps */
+  const uint64_t *bygone; /* NULL, or the steps that a case's settled acts have ruled out */
+  uint64_t *spare;        /* a set of steps */
 } wsp_route_store;
 
 wsp_route_store *wsp_new_route_store(wsp_arena *arena, const wsp_flow *flow);

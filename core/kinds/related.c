@@ -38,15 +38,28 @@ static bool related_to_other(const wsp_scope *scope, int own, int user) {
                   : wsp_linked(relation, principal, user) || wsp_linked(relation, actor, user);
 }
 
+static bool are_both_settled(const wsp_workflow *workflow, const wsp_constraint *constraint) {
+  return wsp_is_settled(workflow, constraint->steps[0]) &&
+         wsp_is_settled(workflow, constraint->steps[1]);
+}
+
+/* Whether the act is an earlier round of the step at `own` that counts against the other step. */
+static bool counts_against_other(const wsp_workflow *workflow, const wsp_constraint *constraint,
+                                 int own, const wsp_act *act) {
+  return act->step == constraint->steps[own] && wsp_round_counts(constraint, act) &&
+         !(act->settled && wsp_is_settled(workflow, constraint->steps[1 - own]));
+}
+
 static bool anyone_related(const wsp_scope *scope) {
   for (int own = 0; own < 2; own++) {
-    if (scope->actors[own] != scope->users[own] && related_to_other(scope, own, scope->actors[own]))
+    if (scope->actors[own] != scope->users[own] &&
+        !are_both_settled(scope->workflow, scope->constraint) &&
+        related_to_other(scope, own, scope->actors[own]))
       return true;
-    WSP_EACH(act, &scope->workflow->acts) {
-      if (act->step == scope->constraint->steps[own] && wsp_round_counts(scope->constraint, act) &&
+    WSP_EACH(act, &scope->workflow->acts)
+      if (counts_against_other(scope->workflow, scope->constraint, own, act) &&
           (related_to_other(scope, own, act->user) || related_to_other(scope, own, act->principal)))
         return true;
-    }
   }
   return false;
 }
@@ -54,7 +67,8 @@ static bool anyone_related(const wsp_scope *scope) {
 static bool pair_violated(const wsp_scope *scope) {
   if (scope->size == 2 && scope->constraint->kind == &wsp_unrelated && anyone_related(scope))
     return true;
-  if (scope->size < 2 || (scope->open > 0 && scope->anyone))
+  if (scope->size < 2 || (scope->open > 0 && scope->anyone) ||
+      are_both_settled(scope->workflow, scope->constraint))
     return false;
   int64_t related = related_extensions(scope);
   return scope->constraint->kind == &wsp_related ? related == 0 : related == all_extensions(scope);
@@ -64,7 +78,7 @@ static bool pair_violated(const wsp_scope *scope) {
 static bool bar_relatives(wsp_lowering *lowering, const wsp_act *act) {
   const wsp_rule *rule = &lowering->rule;
   bool first = lowering->actors[0] == act->step;
-  if (!wsp_round_counts(lowering->constraint, act) || (!first && lowering->actors[1] != act->step))
+  if (!counts_against_other(lowering->problem->workflow, lowering->constraint, !first, act))
     return true;
   WSP_EACH(link, &rule->links->pairs) {
     int own = first ? link->user : link->target;
@@ -83,6 +97,8 @@ static bool lower_pair(wsp_lowering *lowering) {
   for (int i = 0; !related && i < workflow->acts.count; i++)
     if (!bar_relatives(lowering, &workflow->acts.items[i]))
       return false;
+  if (are_both_settled(workflow, lowering->constraint))
+    return wsp_emit_presence(lowering);
   return related ? wsp_emit(lowering, WSP_RULE_RELATED, 0)
                  : wsp_emit_across_sides(lowering, WSP_RULE_UNRELATED, 0);
 }

@@ -3,14 +3,18 @@
 
 enum { SEVERAL_OWNERS = -2 };
 
-/* For whom the step's earlier rounds were; WSP_NOBODY if there were none. */
+/* For whom the step's earlier rounds were. WSP_NOBODY if there were none, or if they and the step
+ * are all settled. */
 static int earlier_owner(const wsp_workflow *workflow, const wsp_constraint *constraint, int step) {
   int owner = WSP_NOBODY;
+  bool settled = wsp_is_settled(workflow, step);
   WSP_EACH(act, &workflow->acts) {
-    if (act->step == step && wsp_round_counts(constraint, act))
-      owner = owner == WSP_NOBODY || owner == act->principal ? act->principal : SEVERAL_OWNERS;
+    if (act->step != step || !wsp_round_counts(constraint, act))
+      continue;
+    owner = owner == WSP_NOBODY || owner == act->principal ? act->principal : SEVERAL_OWNERS;
+    settled &= act->settled;
   }
-  return owner;
+  return settled ? WSP_NOBODY : owner;
 }
 
 static bool owner_changes(const wsp_scope *scope) {
@@ -46,9 +50,7 @@ static bool lower_same_owner(wsp_lowering *lowering) {
       return false;
     owned += owner != WSP_NOBODY;
   }
-  /* A weight is paid once, so a rule that always holds keeps the steps in one piece. */
-  return owned < 2 || !lowering->rule.soft ||
-         wsp_emit(lowering, WSP_RULE_AT_MOST, lowering->rule.size);
+  return owned < 2 || !lowering->rule.soft || wsp_emit_presence(lowering);
 }
 
 static void say_same_owner(wsp_text *text, const wsp_constraint *constraint) {

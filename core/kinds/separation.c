@@ -1,4 +1,7 @@
-/* Separation of duty: different users, or different groups. */
+/* Separation of duty: different users, or different groups.
+ *
+ * A settled act is treated as an earlier round is: its people are kept from the other steps. It is
+ * not held against another settled act, and its people need no longer be in any group. */
 #include "kinds/kinds.h"
 
 static bool too_close(const wsp_links *grouping, int user, int other) {
@@ -7,71 +10,114 @@ static bool too_close(const wsp_links *grouping, int user, int other) {
   return user == other || (group && wsp_linked(grouping, other, group->target));
 }
 
-/* Whether someone who had a part in the step at `own` is too close to either person of another. */
-static bool clashes_with_others(const wsp_scope *scope, int own, int user) {
-  const wsp_links *grouping = scope->constraint->grouping;
-  int groups;
-  bool clashes = grouping && !wsp_links_of(grouping, user, &groups);
-  for (int at = 0; at < scope->size; at++)
-    clashes |= at != own && scope->users[at] != WSP_NOBODY &&
-               (too_close(grouping, user, scope->users[at]) ||
-                too_close(grouping, user, scope->actors[at]));
-  return clashes;
+static bool is_past(const wsp_constraint *constraint, const wsp_act *act) {
+  return (act->settled && act->state == WSP_DONE) || wsp_round_counts(constraint, act);
 }
 
-static bool earlier_round_clashes(const wsp_scope *scope, const wsp_act *act) {
+/* Whether someone who had a part in the step at `own` is too close to either person of another. */
+static bool clashes_with_others(const wsp_scope *scope, int own, int user, bool settled) {
+  const wsp_constraint *constraint = scope->constraint;
+  const wsp_links *grouping = constraint->grouping;
+  int groups;
+  if (grouping && !settled && !wsp_links_of(grouping, user, &groups))
+    return true;
+  for (int at = 0; at < scope->size; at++) {
+    if (at == own || scope->users[at] == WSP_NOBODY ||
+        (settled && wsp_is_settled(scope->workflow, constraint->steps[scope->positions[at]])))
+      continue;
+    if (too_close(grouping, user, scope->users[at]) || too_close(grouping, user, scope->actors[at]))
+      return true;
+  }
+  return false;
+}
+
+static bool past_act_clashes(const wsp_scope *scope, const wsp_act *act) {
   for (int at = 0; at < scope->size; at++)
     if (scope->constraint->steps[scope->positions[at]] == act->step)
-      return clashes_with_others(scope, at, act->user) ||
-             clashes_with_others(scope, at, act->principal);
+      return clashes_with_others(scope, at, act->user, act->settled) ||
+             clashes_with_others(scope, at, act->principal, act->settled);
   return false;
 }
 
 static bool separation_violated(const wsp_scope *scope) {
   const wsp_workflow *workflow = scope->workflow;
-  for (int at = 0; workflow->deputies && at < scope->size; at++)
-    if (scope->actors[at] != scope->users[at] && clashes_with_others(scope, at, scope->actors[at]))
-      return true;
-  WSP_EACH(act, &workflow->acts) {
-    if (wsp_round_counts(scope->constraint, act) && earlier_round_clashes(scope, act))
+  /* Against a settled act a deputy is judged below, from that act's side. */
+  for (int at = 0; workflow->deputies && at < scope->size; at++) {
+    int actor = scope->actors[at], groups;
+    if (actor == scope->users[at] ||
+        wsp_is_settled(workflow, scope->constraint->steps[scope->positions[at]]))
+      continue;
+    if ((scope->constraint->grouping &&
+         !wsp_links_of(scope->constraint->grouping, actor, &groups)) ||
+        clashes_with_others(scope, at, actor, true))
       return true;
   }
-  return scope->distinct + scope->unused < scope->size;
+  WSP_EACH(act, &workflow->acts)
+    if (is_past(scope->constraint, act) && past_act_clashes(scope, act))
+      return true;
+  return scope->distinct + scope->unused < scope->size - scope->settled;
 }
 
-static bool bar_from_others(wsp_lowering *lowering, int own, int user) {
-  for (int i = 0; i < lowering->rule.size; i++)
-    if (i != own && !wsp_emit_bar(lowering, i, user))
+static bool bar_from_others(wsp_lowering *lowering, const wsp_act *act, int user) {
+  for (int i = 0; i < lowering->rule.size; i++) {
+    int step = lowering->actors[i];
+    if (step != act->step && !(act->settled && wsp_is_settled(lowering->problem->workflow, step)) &&
+        !wsp_emit_bar(lowering, i, user))
       return false;
+  }
   return true;
 }
 
-static bool bar_earlier_round(wsp_lowering *lowering, int step, int user) {
+/* `user` is one of the act's two people. */
+static bool bar_past_person(wsp_lowering *lowering, const wsp_act *act, int user) {
   const wsp_rule *rule = &lowering->rule;
-  int own = 0, count;
-  while (own < rule->size && lowering->actors[own] != step)
-    own++;
-  if (own == rule->size || !rule->links)
-    return own == rule->size || bar_from_others(lowering, own, user);
-  const wsp_link *group = wsp_links_of(rule->links, user, &count);
+  int count;
+  const wsp_link *group = rule->links ? wsp_links_of(rule->links, user, &count) : NULL;
+  if (!group && (!rule->links || act->settled))
+    return bar_from_others(lowering, act, user);
   if (!group) /* which breaks the constraint, so this asks for the impossible */
     return wsp_emit(lowering, WSP_RULE_GROUPS_AT_LEAST, rule->size + 1);
-  WSP_EACH(member, &rule->links->pairs) {
-    if (member->target == group->target && !bar_from_others(lowering, own, member->user))
+  WSP_EACH(member, &rule->links->pairs)
+    if (member->target == group->target && !bar_from_others(lowering, act, member->user))
       return false;
-  }
   return wsp_tick(lowering->arena->context, rule->links->pairs.count);
+}
+
+static bool leave_out_settled_steps(wsp_lowering *lowering) {
+  wsp_rule *rule = &lowering->rule;
+  int *steps = WSP_NEW(lowering->arena, int, rule->size), kept = 0;
+  int *actors = lowering->actors == rule->steps ? steps : WSP_NEW(lowering->arena, int, rule->size);
+  if (!actors)
+    return false;
+  for (int i = 0; i < rule->size; i++) {
+    if (wsp_is_settled(lowering->problem->workflow, lowering->actors[i]))
+      continue;
+    steps[kept] = rule->steps[i];
+    actors[kept++] = lowering->actors[i];
+  }
+  rule->steps = steps;
+  rule->size = kept;
+  lowering->actors = actors;
+  return true;
 }
 
 static bool lower_separation(wsp_lowering *lowering) {
   const wsp_workflow *workflow = lowering->problem->workflow;
+  bool unsettled_rounds = false;
   WSP_EACH(act, &workflow->acts) {
-    if (wsp_round_counts(lowering->constraint, act) &&
-        !(bar_earlier_round(lowering, act->step, act->user) &&
-          (act->principal == act->user || bar_earlier_round(lowering, act->step, act->principal))))
+    if (!is_past(lowering->constraint, act) ||
+        !wsp_among(lowering->actors, lowering->rule.size, act->step))
+      continue;
+    unsettled_rounds |= !act->settled;
+    if (!bar_past_person(lowering, act, act->user) ||
+        (act->principal != act->user && !bar_past_person(lowering, act, act->principal)))
       return false;
   }
-  return wsp_emit_across_sides(lowering,
+  if (workflow->settled &&
+      ((unsettled_rounds && !wsp_emit_presence(lowering)) || !leave_out_settled_steps(lowering)))
+    return false;
+  return lowering->rule.size == 0 ||
+         wsp_emit_across_sides(lowering,
                                lowering->rule.links ? WSP_RULE_GROUPS_AT_LEAST : WSP_RULE_APART,
                                lowering->rule.size);
 }

@@ -28,9 +28,15 @@ static int unused_groups(const wsp_scope *scope, int *seen, int wanted) {
 /* Fills in the scope's counts. False if a user is in no group of the constraint's grouping. */
 static bool tally(wsp_scope *scope, int *values) {
   const wsp_links *grouping = scope->constraint->grouping;
+  bool by_pairs = scope->constraint->kind->parts == WSP_PAIRS_APART;
   int count = 0, listed = 0;
   for (int i = 0; i < scope->size; i++) {
     int value = scope->users[i], groups = 0;
+    if (by_pairs &&
+        wsp_is_settled(scope->workflow, scope->constraint->steps[scope->positions[i]])) {
+      scope->settled++;
+      continue;
+    }
     if (value == WSP_NOBODY)
       continue;
     if (grouping) {
@@ -41,7 +47,7 @@ static bool tally(wsp_scope *scope, int *values) {
     }
     values[count++] = value;
   }
-  scope->open = scope->size - count;
+  scope->open = scope->size - scope->settled - count;
   wsp_sort_ints(values, count);
   for (int i = 0, run = 0; i < count; i++) {
     run = i > 0 && values[i] == values[scope->distinct - 1] ? run + 1 : 1;
@@ -56,7 +62,8 @@ static bool tally(wsp_scope *scope, int *values) {
     unused =
         grouping ? unused_groups(scope, values, unused) : scope->workflow->listed_count - listed;
   scope->unused = WSP_MIN(unused, scope->open);
-  return scope->distinct + scope->unused > 0 || scope->constraint->kind->only_for_rounds;
+  return scope->distinct + scope->unused > 0 || scope->settled == scope->size ||
+         scope->constraint->kind->only_for_rounds;
 }
 
 static bool scope_violated(wsp_scope scope, int *scratch) {

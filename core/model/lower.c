@@ -10,6 +10,12 @@ bool wsp_emit(wsp_lowering *lowering, wsp_rule_type type, int bound) {
   return WSP_PUSH(lowering->arena, &lowering->problem->rules, rule);
 }
 
+bool wsp_emit_presence(wsp_lowering *lowering) {
+  wsp_lowering plain = *lowering;
+  plain.rule.links = NULL;
+  return wsp_emit(&plain, WSP_RULE_AT_MOST, plain.rule.size);
+}
+
 bool wsp_emit_for_each_side(wsp_lowering *lowering, wsp_rule_type type, int bound) {
   wsp_lowering actors = *lowering;
   actors.rule.steps = lowering->actors;

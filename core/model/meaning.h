@@ -18,7 +18,9 @@ typedef struct {
   /* These count groups where the constraint has a grouping whose groups do not overlap. */
   int distinct, heaviest; /* different users so far, and the most steps that one has */
   int unused;             /* further users that the open steps could bring in */
-  bool anyone;            /* open steps may go to people who are not in the workflow yet */
+  int settled; /* how many of the steps are, if its kind keeps pairs apart; the counts leave them
+                  out */
+  bool anyone; /* open steps may go to people who are not in the workflow yet */
 } wsp_scope;
 
 /* One constraint on its way to becoming rules. */
@@ -36,6 +38,10 @@ bool wsp_emit(wsp_lowering *lowering, wsp_rule_type type, int bound);
 bool wsp_emit_for_each_side(wsp_lowering *lowering, wsp_rule_type type, int bound);
 /* The same again, and for each actor among the other steps' principals. */
 bool wsp_emit_across_sides(wsp_lowering *lowering, wsp_rule_type type, int bound);
+
+/* A rule that always holds. It keeps the steps in one component, where a weight is paid once and a
+ * conflict can be traced to the constraint. */
+bool wsp_emit_presence(wsp_lowering *lowering);
 
 /* Keeps one user from the rule's step at `position`, as actor and as principal. */
 bool wsp_emit_bar(wsp_lowering *lowering, int position, int user);

@@ -103,7 +103,7 @@ bool *wsp_assume_the_best(wsp_arena *arena, wsp_workflow *workflow) {
   workflow->acts.capacity = workflow->acts.count; /* so that it grows into a copy */
   for (int step = 0; step < workflow->step_count; step++)
     if (work.open[step])
-      wsp_add_act(arena, workflow, (wsp_act){WSP_SKIPPED, step, WSP_NOBODY, WSP_NOBODY});
+      wsp_add_act(arena, workflow, wsp_userless_act(WSP_SKIPPED, step));
   return wsp_ok(arena->context) ? work.open : NULL;
 }
 

@@ -93,7 +93,21 @@ typedef struct {
   wsp_act_state state;
   int step, user;
   int principal; /* on whose behalf; the same as `user` for an act in the user's own name */
+  bool settled;  /* a guard allowed it when it was made, so it stands whatever has changed since */
 } wsp_act;
+
+static inline wsp_act wsp_claim_of(int step, int user, int principal) {
+  return (wsp_act){WSP_FIXED, step, user, principal, false};
+}
+
+static inline wsp_act wsp_userless_act(wsp_act_state state, int step) {
+  return (wsp_act){state, step, WSP_NOBODY, WSP_NOBODY, false};
+}
+
+static inline wsp_act wsp_act_as(wsp_act_state state, wsp_act act) {
+  act.state = state;
+  return act;
+}
 
 /* Whether the act is an earlier round of a kind that the constraint counts. */
 bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act);
@@ -119,6 +133,7 @@ typedef struct {
   const wsp_costs *costs; /* NULL if all are 0 */
   WSP_LIST(wsp_constraint) constraints;
   WSP_LIST(wsp_act) acts;
+  const bool *settled;             /* per step, if it is done by a settled act; NULL if none is */
   const struct wsp_sample *sample; /* NULL if it has been shown the whole company */
   const int *origins;              /* if its steps are copies: the sample's step for each */
   const char *name;
@@ -175,6 +190,14 @@ bool wsp_add_past_rights(wsp_arena *arena, wsp_workflow *workflow);
 /* The step's act in that state, and the first act that no plan can undo. Either may be NULL. */
 const wsp_act *wsp_find_act(const wsp_workflow *workflow, int step, wsp_act_state state);
 const wsp_act *wsp_spoiling_act(const wsp_workflow *workflow);
+
+/* settled.c. For a workflow whose steps all run: sets `settled`, and takes the steps from each
+ * constraint that is wholly about settled acts. */
+bool wsp_heed_settled_acts(wsp_arena *arena, wsp_workflow *workflow);
+
+static inline bool wsp_is_settled(const wsp_workflow *workflow, int step) {
+  return workflow->settled && workflow->settled[step];
+}
 
 /* One flag for each place in a plan. */
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow);

@@ -31,7 +31,7 @@ static int read_person(wsp_call *call, const plan_reading *reading, sqlite3_valu
 
 static bool place_people(wsp_call *call, plan_reading *reading, int step, int user, int principal) {
   wsp_workflow *workflow = &reading->stored->the_case.workflow;
-  wsp_act act = {WSP_FIXED, step, user, principal == WSP_NOBODY ? user : principal};
+  wsp_act act = wsp_claim_of(step, user, principal == WSP_NOBODY ? user : principal);
   if (user == WSP_NOBODY ||
       (act.principal != user && !workflow->deputies && !wsp_copy_deputies(&call->arena, workflow)))
     return wsp_call_ok(call);

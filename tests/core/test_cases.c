@@ -51,7 +51,7 @@ static void settle(office *place) {
 static void note(office *place, wsp_act_state state, int step, int user) {
   assert_true(
       WSP_PUSH(place->arena, &place->the_case.records,
-               (wsp_record){{state, step, user, user}, {place->the_case.records.count, 0}}));
+               (wsp_record){{state, step, user, user, false}, {place->the_case.records.count, 0}}));
 }
 
 static const char *name_in_office(void *workflow, wsp_named kind, int number) {
@@ -69,7 +69,7 @@ static const char *refusal_for(office *place, int step, int user, int principal)
       WSP_COPY(place->arena, wsp_record, the_case.records.items, the_case.records.count);
   wsp_text reason = wsp_text_in(place->arena);
   wsp_clashes clashes = {0};
-  wsp_act claim = {WSP_FIXED, step, user, principal};
+  wsp_act claim = wsp_claim_of(step, user, principal);
   wsp_refusal why = {.act = claim};
   bool allowed = wsp_make_way_for(&the_case, claim, &why) &&
                  wsp_apply_case(place->arena, &the_case, &clashes) &&

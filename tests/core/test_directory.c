@@ -169,12 +169,12 @@ static wsp_verdict judge_on_demand(firm *own, wsp_act claim) {
 }
 
 static wsp_act claim_by(int user, int step) {
-  return (wsp_act){WSP_FIXED, step, user, user};
+  return wsp_claim_of(step, user, user);
 }
 
 static void record(firm *own, wsp_act_state state, int step, int user) {
   assert_true(WSP_PUSH(own->sampler.arena, &own->the_case.records,
-                       (wsp_record){{state, step, user, user}, {0, 0}}));
+                       (wsp_record){{state, step, user, user, false}, {0, 0}}));
 }
 
 static void add_absence(firm *own, int user, double ends) {

@@ -1,0 +1,46 @@
+/* What was rightly done stands: a constraint is not judged again among settled acts. This file
+ * takes out those that have nothing else in them. The kinds that hold pair by pair do the rest. */
+#include "model/meaning.h"
+
+typedef enum { STILL_OPEN, SKIPPED_UNJUDGED, SETTLED } step_standing;
+
+/* A skip that nobody judged can break a minimum, though it breaks nothing else. */
+static bool is_wholly_settled(const wsp_workflow *workflow, const wsp_constraint *constraint,
+                              const step_standing *steps) {
+  step_standing least = wsp_holds_for_fewer(constraint) ? SKIPPED_UNJUDGED : SETTLED;
+  for (int i = 0; i < constraint->size; i++)
+    if (steps[constraint->steps[i]] < least)
+      return false;
+  WSP_EACH(act, &workflow->acts)
+    if (!act->settled && wsp_round_counts(constraint, act) && wsp_in_scope(constraint, act->step))
+      return false;
+  return constraint->kind->parts != WSP_NO_PARTS;
+}
+
+bool wsp_heed_settled_acts(wsp_arena *arena, wsp_workflow *workflow) {
+  bool any = false;
+  WSP_EACH(act, &workflow->acts)
+    any |= act->settled && act->state == WSP_DONE;
+  if (!any)
+    return wsp_ok(arena->context);
+  int count = workflow->constraints.count;
+  bool *settled = WSP_NEW(arena, bool, workflow->step_count);
+  step_standing *steps = WSP_NEW(arena, step_standing, workflow->step_count);
+  wsp_constraint *own = WSP_COPY(arena, wsp_constraint, workflow->constraints.items, count);
+  if (!own)
+    return false;
+  WSP_EACH(act, &workflow->acts) {
+    if (act->settled && (act->state == WSP_DONE || act->state == WSP_SKIPPED))
+      steps[act->step] = SETTLED;
+    else if (act->state == WSP_SKIPPED)
+      steps[act->step] = SKIPPED_UNJUDGED;
+    settled[act->step] |= act->settled && act->state == WSP_DONE;
+  }
+  for (int i = 0; i < count && wsp_tick(arena->context, 10L * own[i].size); i++)
+    if (is_wholly_settled(workflow, &own[i], steps))
+      own[i].size = 0;
+  workflow->settled = settled;
+  workflow->constraints.items = own;
+  workflow->constraints.capacity = count;
+  return wsp_ok(arena->context);
+}
