@@ -158,6 +158,18 @@ static wsp_cached *start_claim(wsp_cached *entry) {
   return entry;
 }
 
+static bool should_read_all(wsp_connection *connection) {
+  if (connection->whole_reads_left == 0)
+    return false;
+  connection->whole_reads_left--;
+  return true;
+}
+
+bool wsp_load_for_claims(wsp_cached *own) {
+  load_people(own, should_read_all(own->call->connection));
+  return wsp_call_ok(start_claim(own)->call);
+}
+
 bool wsp_read_everyone(wsp_cached *borrowed) {
   wsp_clear_failure(borrowed->call);
   borrowed->call->most_waste = 0;
@@ -169,9 +181,7 @@ bool wsp_read_everyone(wsp_cached *borrowed) {
 wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *function,
                                sqlite3_context *context, sqlite3_value *workflow,
                                sqlite3_value *options) {
-  bool all = connection->whole_reads_left > 0;
-  if (all)
-    connection->whole_reads_left--;
+  bool all = should_read_all(connection);
   catalog_cache *cache = sqlite3_get_auxdata(context, CACHE_SLOT);
   wsp_cached *entry = cache ? take_from_cache(cache, workflow, options) : NULL;
   if (entry) {

@@ -22,6 +22,8 @@ typedef struct wsp_cached {
 wsp_cached *wsp_borrow_catalog(wsp_connection *connection, const wsp_scalar *function,
                                sqlite3_context *context, sqlite3_value *workflow,
                                sqlite3_value *options);
+/* For a caller that has a call already, and needs no cache. Set only `call` and `workflow`. */
+bool wsp_load_for_claims(wsp_cached *own);
 /* For a definition whose samples do not pay, even if that has stopped the call. It stays one if the
  * whole company has a fault, which a sample need not see. */
 bool wsp_read_everyone(wsp_cached *borrowed);

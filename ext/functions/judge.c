@@ -15,18 +15,24 @@ static int meet_named_user(wsp_on_demand *directory, wsp_id id, const char *what
 
 /* In an AFTER trigger the act's own row is there already, and is no history. */
 static bool check_if_fresh(wsp_stored_case *stored, wsp_act act) {
-  const wsp_record *record = wsp_only_row(stored);
+  const wsp_record *record = stored->offered ? NULL : wsp_only_row(stored);
   bool only_own = record && (act.state != WSP_FIXED ||
                              (record->act.step == act.step && record->act.user == act.user &&
                               wsp_inside_a_write(stored->catalog->call->db)));
   return !only_own || wsp_check_fresh_case(stored);
 }
 
+static wsp_stored_case start_claimed_case(wsp_catalog *catalog, const wsp_claim *claim) {
+  wsp_stored_case stored = wsp_start_case(catalog, claim->case_id);
+  stored.offered = claim->by_guard ? &claim->refusal.act : NULL;
+  return stored;
+}
+
 static void read_first_sample(wsp_catalog *definition, wsp_claim *claim) {
   wsp_on_demand *directory = &claim->directory;
   wsp_id principal = definition->call->options.principal;
   wsp_act act = claim->refusal.act;
-  claim->unsampled = wsp_start_case(definition, claim->case_id);
+  claim->unsampled = start_claimed_case(definition, claim);
   claim->unsampled.directory = directory;
   if (!wsp_open_directory(directory, definition) || !wsp_read_case(&claim->unsampled))
     return;
@@ -51,7 +57,7 @@ static bool show_case(wsp_cached *loaded, wsp_claim *claim) {
       return false;
     wsp_move_case(stored, &claim->directory.catalog);
   } else {
-    *stored = wsp_start_case(loaded->catalog, claim->case_id);
+    *stored = start_claimed_case(loaded->catalog, claim);
     stored->the_case.hint = loaded->hint;
   }
   if (claim->user_id.text)
@@ -108,7 +114,7 @@ static void read_more_people(wsp_cached *loaded, wsp_claim *claim) {
 
 bool wsp_judge(wsp_cached *loaded, wsp_claim *claim) {
   int step = wsp_named_step(loaded->catalog, claim->step_id, "the step");
-  claim->refusal.act = (wsp_act){claim->state, step, WSP_NOBODY, WSP_NOBODY};
+  claim->refusal.act = wsp_userless_act(claim->state, step);
   claim->allowed = false;
   if (step < 0)
     return false;

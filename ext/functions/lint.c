@@ -62,7 +62,8 @@ static void lint_strays(wsp_catalog *catalog) {
   stray_search search = {catalog, {.arena = &call->lasting}};
   wsp_scan_table(call, WSP_STEPS, (wsp_id){0}, note_workflow, &search);
   for (wsp_table table = 0; table < WSP_TABLES; table++)
-    if (table != WSP_RELATIONS) /* which may be a view that is dear to read whole */
+    if (wsp_is_users_table(table) &&
+        table != WSP_RELATIONS) /* which may be a view that is dear to read whole */
       wsp_run_scan(&(wsp_row){.call = call,
                               .table = table,
                               .required_only = true,

@@ -33,6 +33,7 @@ typedef struct wsp_call {
   int64_t waste, most_waste; /* in seeks that no index served; a limit of 0 is none */
   bool wasteful;             /* it was stopped at that limit */
   bool entered;              /* it has the connection */
+  bool keeps_snapshot;       /* it runs inside a write, so the one that it has taken stays good */
   bool creates_tables, pragmas_work;
   bool uses_labels; /* the names in its workflow are only for people to read */
   double left;      /* when it last gave the connection back */

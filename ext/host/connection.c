@@ -12,12 +12,20 @@ wsp_connection *wsp_connection_new(sqlite3 *db, bool (*names_function)(const cha
   return connection;
 }
 
+void wsp_forget_watched(wsp_watched_case *watched) {
+  sqlite3_value_free(watched->workflow);
+  sqlite3_value_free(watched->case_id);
+  *watched = (wsp_watched_case){0};
+}
+
 void wsp_connection_release(void *data) {
   wsp_connection *connection = data;
   if (--connection->references > 0)
     return;
   for (int i = 0; i < WSP_MAX_DATABASES; i++)
     sqlite3_free(connection->databases[i].name);
+  for (int i = 0; i < WSP_MOST_WATCHED; i++)
+    wsp_forget_watched(&connection->watched[i]);
   sqlite3_free(connection);
 }
 
@@ -40,6 +48,12 @@ void wsp_forget_schema(wsp_connection *connection) {
   connection->image_schemas = NULL;
   for (int table = 0; table < WSP_TABLES; table++)
     wsp_forget_layout(&connection->layouts[table]);
+  while (connection->kept) {
+    wsp_kept_statement *kept = connection->kept;
+    connection->kept = kept->next;
+    sqlite3_finalize(kept->statement);
+    sqlite3_free(kept);
+  }
   connection->schema_generation++;
   connection->whole_reads_left = 0;
 }

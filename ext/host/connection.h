@@ -73,6 +73,21 @@ typedef struct {
   int of[WSP_TABLES], home;
 } wsp_places;
 
+/* A statement on one of the application's tables, or on the guard's own. */
+typedef struct wsp_kept_statement {
+  struct wsp_kept_statement *next;
+  sqlite3_stmt *statement;
+  const char *format, *database, *table;
+} wsp_kept_statement;
+
+/* A case one of whose rows a write may be about to push out; see guard/keys.c. */
+typedef struct {
+  uint64_t write;
+  sqlite3_value *workflow, *case_id; /* NULL in a free place */
+} wsp_watched_case;
+
+enum { WSP_MOST_WATCHED = 64 };
+
 typedef struct wsp_connection {
   sqlite3 *db;
   int references, calls, polls;
@@ -82,11 +97,16 @@ typedef struct wsp_connection {
   bool anchored, anchoring;                /* statements may outlive a call; see connection.c */
   struct wsp_row *row;                     /* the scan in progress */
   sqlite3_stmt *helpers[WSP_HELPERS];
+  bool writes_ledger;
+  wsp_watched_case
+      watched[WSP_MOST_WATCHED]; /* a ring, since a write that is ignored leaves its own */
+  int next_watched;
 
   wsp_database databases[WSP_MAX_DATABASES];
   int database_count;
   /* The rest belongs to the snapshot statement, and goes when that does. */
   sqlite3_stmt *snapshot, *empty_tables;
+  wsp_kept_statement *kept;
   wsp_places places;
   char *image_schemas; /* NULL until it has run once */
   unsigned schema_generation;
@@ -97,6 +117,8 @@ typedef struct wsp_connection {
 /* Has one reference. */
 wsp_connection *wsp_connection_new(sqlite3 *db, bool (*names_function)(const char *sql));
 void wsp_connection_release(void *connection);
+
+void wsp_forget_watched(wsp_watched_case *watched);
 
 int wsp_register_anchor(wsp_connection *connection);
 void wsp_drop_anchor(wsp_connection *connection);

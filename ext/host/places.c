@@ -9,11 +9,13 @@
 static int find_table(wsp_call *call, int own, wsp_table table) {
   if (own != WSP_NOWHERE && wsp_database_has(call, own, table))
     return own;
-  bool complete = own != WSP_NOWHERE && wsp_database_has(call, own, WSP_STEPS);
+  /* Not every installation has a ledger, so the gap says nothing of whose is meant. */
+  int installation = wsp_is_users_table(table) ? own : find_table(call, own, WSP_STEPS);
+  bool complete = installation != WSP_NOWHERE && wsp_database_has(call, installation, WSP_STEPS);
   for (int turn = 0; turn < call->connection->database_count; turn++) {
     int database = wsp_searched(turn);
     if (wsp_database_has(call, database, table) &&
-        !(complete && wsp_database_has(call, database, WSP_STEPS)))
+        !(complete && database != installation && wsp_database_has(call, database, WSP_STEPS)))
       return database;
   }
   return WSP_NOWHERE;

@@ -163,8 +163,8 @@ static wsp_stamp take_stamp(const wsp_connection *connection) {
 }
 
 bool wsp_call_snapshot(wsp_call *call) {
-  if (!wsp_call_ok(call))
-    return false;
+  if (!wsp_call_ok(call) || call->keeps_snapshot)
+    return wsp_call_ok(call);
   sqlite3_stmt *watch = watch_temp(call);
   if (hold_snapshot(call))
     call->stamp = take_stamp(call->connection);

@@ -30,8 +30,7 @@ static const char *past_blanks(const char *at) {
   }
 }
 
-/* Empty at the end of the text. */
-static wsp_token token_at(const char *text) {
+wsp_token wsp_token_at(const char *text) {
   const char *start = past_blanks(text), *end = start;
   char quote[] = {closing_quote(*start), '\0'};
   if (quote[0]) {
@@ -47,11 +46,11 @@ static wsp_token token_at(const char *text) {
   return (wsp_token){start, (size_t)(end - start)};
 }
 
-static bool token_is(wsp_token token, const char *word) {
+bool wsp_token_is(wsp_token token, const char *word) {
   return token.length == strlen(word) && wsp_is_word(token.start, token.length, word);
 }
 
-static const char *unquote(wsp_arena *arena, wsp_token token) {
+const char *wsp_unquote(wsp_arena *arena, wsp_token token) {
   char *name = WSP_NEW(arena, char, token.length + 1), *out = name;
   char quote = closing_quote(*token.start);
   size_t margin = quote ? 1 : 0;
@@ -65,22 +64,22 @@ static const char *unquote(wsp_arena *arena, wsp_token token) {
 /* Whether a table's name can follow the last tokens. Sets its use. */
 static bool expects_table(wsp_name_reader *reader) {
   const wsp_token *last = reader->last;
-  bool from = token_is(last[0], "from");
+  bool from = wsp_token_is(last[0], "from");
   reader->past_from |= from;
-  reader->use = token_is(last[0], "references") ? WSP_IS_REFERENCED : WSP_IS_READ;
+  reader->use = wsp_token_is(last[0], "references") ? WSP_IS_REFERENCED : WSP_IS_READ;
   /* DROP TABLE deletes the rows first, which can cascade. */
-  if (token_is(last[0], "into") || token_is(last[0], "update") || token_is(last[0], "table") ||
-      (from && token_is(last[1], "delete")) ||
-      (token_is(last[1], "or") && token_is(last[2], "update")) ||
-      (token_is(last[0], "exists") && token_is(last[2], "table")))
+  if (wsp_token_is(last[0], "into") || wsp_token_is(last[0], "update") ||
+      wsp_token_is(last[0], "table") || (from && wsp_token_is(last[1], "delete")) ||
+      (wsp_token_is(last[1], "or") && wsp_token_is(last[2], "update")) ||
+      (wsp_token_is(last[0], "exists") && wsp_token_is(last[2], "table")))
     reader->use = WSP_IS_WRITTEN;
-  return reader->use != WSP_IS_READ || from || token_is(last[0], "join") ||
-         token_is(last[0], "in") ||
-         (reader->past_from && (token_is(last[0], ",") || token_is(last[0], "(")));
+  return reader->use != WSP_IS_READ || from || wsp_token_is(last[0], "join") ||
+         wsp_token_is(last[0], "in") ||
+         (reader->past_from && (wsp_token_is(last[0], ",") || wsp_token_is(last[0], "(")));
 }
 
 bool wsp_next_name(wsp_name_reader *reader) {
-  for (wsp_token token; (token = token_at(reader->at)).length > 0;) {
+  for (wsp_token token; (token = wsp_token_at(reader->at)).length > 0;) {
     bool wanted = expects_table(reader) && !wsp_is_digit(*token.start) &&
                   (in_word(*token.start) || closing_quote(*token.start));
     reader->at = token.start + token.length;
@@ -88,10 +87,10 @@ bool wsp_next_name(wsp_name_reader *reader) {
     reader->last[0] = token;
     if (!wanted)
       continue;
-    wsp_token dot = token_at(reader->at);
-    bool qualified = token_is(dot, ".");
-    reader->database = qualified ? unquote(reader->arena, token) : NULL;
-    reader->name = unquote(reader->arena, qualified ? token_at(dot.start + 1) : token);
+    wsp_token dot = wsp_token_at(reader->at);
+    bool qualified = wsp_token_is(dot, ".");
+    reader->database = qualified ? wsp_unquote(reader->arena, token) : NULL;
+    reader->name = wsp_unquote(reader->arena, qualified ? wsp_token_at(dot.start + 1) : token);
     return reader->name != NULL;
   }
   return false;

@@ -12,6 +12,11 @@ typedef struct {
   size_t length;
 } wsp_token;
 
+/* The first token of the text; empty at its end. */
+wsp_token wsp_token_at(const char *text);
+bool wsp_token_is(wsp_token token, const char *word);
+const char *wsp_unquote(wsp_arena *arena, wsp_token token);
+
 /* Set `at` and `arena`, and leave the rest zero. */
 typedef struct {
   const char *at;

@@ -36,6 +36,39 @@ wsp_strings wsp_query(wsp_call *call, const char *format, ...) {
   return cells;
 }
 
+static sqlite3_stmt *prepare_for_table(wsp_call *call, const char *format, const char *database,
+                                       const char *table) {
+  sqlite3_str *sql = sqlite3_str_new(call->db);
+  for (const char *mark; (mark = strchr(format, '@')); format = mark + 2)
+    sqlite3_str_appendf(sql, "%.*s%w", (int)(mark - format), format,
+                        mark[1] == 'd' ? database : table);
+  sqlite3_str_appendall(sql, format);
+  return wsp_prepare(call, sql);
+}
+
+sqlite3_stmt *wsp_keep_statement(wsp_call *call, const char *format, const char *database,
+                                 const char *table) {
+  wsp_kept_statement *kept = call->connection->kept;
+  while (kept && (kept->format != format || strcmp(kept->table, table) != 0 ||
+                  strcmp(kept->database, database) != 0))
+    kept = kept->next;
+  if (kept || !wsp_call_ok(call))
+    return wsp_call_ok(call) ? kept->statement : NULL;
+  size_t first = strlen(database) + 1, second = strlen(table) + 1;
+  sqlite3_stmt *statement = prepare_for_table(call, format, database, table);
+  if (!statement || !(kept = sqlite3_malloc64(sizeof *kept + first + second))) {
+    sqlite3_finalize(statement);
+    wsp_sqlite_ok(call, SQLITE_NOMEM);
+    return NULL;
+  }
+  char *names = (char *)(kept + 1);
+  *kept =
+      (wsp_kept_statement){call->connection->kept, statement, format,
+                           memcpy(names, database, first), memcpy(names + first, table, second)};
+  call->connection->kept = kept;
+  return statement;
+}
+
 bool wsp_is_real_table(wsp_call *call, const char *database, const char *name) {
   int code = sqlite3_table_column_metadata(call->db, database, name, NULL, 0, 0, 0, 0, 0);
   return code != SQLITE_ERROR && wsp_sqlite_ok(call, code);

@@ -13,6 +13,11 @@ wsp_strings wsp_query(wsp_call *call, const char *format, ...);
 /* The same, but gives whether it succeeded. */
 #define wsp_execute(call, ...) (wsp_query(call, __VA_ARGS__), wsp_call_ok(call))
 
+/* A statement that lasts until the schema changes. `format` is a constant, in which @d stands for
+ * the database and @t for the table, both for use within double quotes. The caller resets it. */
+sqlite3_stmt *wsp_keep_statement(wsp_call *call, const char *format, const char *database,
+                                 const char *table);
+
 /* Whether the database has a real table of that name, by the schema that the connection has loaded.
  */
 bool wsp_is_real_table(wsp_call *call, const char *database, const char *name);

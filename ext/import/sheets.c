@@ -17,7 +17,8 @@ bool wsp_is_remark(const char *cell) {
 /* With or without "wsp_". WSP_TABLES if there is no such table. */
 static wsp_table table_called(const char *name) {
   wsp_table table = 0;
-  while (table < WSP_TABLES && !WSP_READS(name, wsp_table_name(table), wsp_section_name(table)))
+  while (table < WSP_TABLES && !(wsp_is_users_table(table) &&
+                                 WSP_READS(name, wsp_table_name(table), wsp_section_name(table))))
     table++;
   return table;
 }

@@ -15,7 +15,7 @@ uint32_t wsp_tables_headed(const wsp_sheet_row *row) {
   uint32_t tables = 0;
   for (wsp_table table = 0; table < WSP_TABLES; table++) {
     unsigned seen = 0, needed = (1U << wsp_table_infos[table].required) - 1;
-    bool fits = true;
+    bool fits = wsp_is_users_table(table);
     for (int i = 0; fits && i < row->count; i++) {
       int column = column_headed(table, row->cells[i]);
       fits = column < 0 ? !row->cells[i] || wsp_is_remark(row->cells[i]) : !(seen >> column & 1);

@@ -2,8 +2,6 @@
 #include "read/on_demand.h"
 #include "read/stored_case.h"
 
-#include <float.h>
-
 /* Counted from the step's column, which wsp_history has one further on than the others. */
 enum { ACT_USER = 1, ACT_DETAIL, ACT_PRINCIPAL };
 enum { AFTER_CASE = 2 };
@@ -46,8 +44,7 @@ static int cell_in_directory(wsp_on_demand *directory, wsp_row *row, int column)
   return person;
 }
 
-/* Someone who has acted may be in no other table. Negative after a fault. */
-static int cell_person(wsp_stored_case *stored, wsp_row *row, int column) {
+int wsp_cell_person(wsp_stored_case *stored, wsp_row *row, int column) {
   if (stored->directory)
     return cell_in_directory(stored->directory, row, column);
   wsp_id id;
@@ -60,8 +57,9 @@ static bool read_people(wsp_stored_case *stored, wsp_row *row, int first, wsp_ac
   if (!wsp_optional_id(row, first + ACT_PRINCIPAL, &principal))
     return false;
   if (wsp_act_pins(act) || (act->state == WSP_REOPENED && row->table == WSP_ASSIGNMENTS)) {
-    act->user = cell_person(stored, row, first + ACT_USER);
-    act->principal = principal.text ? cell_person(stored, row, first + ACT_PRINCIPAL) : act->user;
+    act->user = wsp_cell_person(stored, row, first + ACT_USER);
+    act->principal =
+        principal.text ? wsp_cell_person(stored, row, first + ACT_PRINCIPAL) : act->user;
     return act->user >= 0 && act->principal >= 0;
   }
   return wsp_optional_id(row, first + ACT_USER, &user) &&
@@ -71,7 +69,7 @@ static bool read_people(wsp_stored_case *stored, wsp_row *row, int first, wsp_ac
 }
 
 static bool read_act(wsp_stored_case *stored, wsp_row *row, int first, wsp_sequence sequence) {
-  wsp_act act = {WSP_DONE, wsp_cell_step(stored->catalog, row, first), WSP_NOBODY, WSP_NOBODY};
+  wsp_act act = wsp_userless_act(WSP_DONE, wsp_cell_step(stored->catalog, row, first));
   return read_state(row, first + ACT_DETAIL, &act.state) && read_people(stored, row, first, &act) &&
          act.step >= 0 &&
          WSP_PUSH(&row->call->arena, &stored->the_case.records, (wsp_record){act, sequence});
@@ -80,7 +78,7 @@ static bool read_act(wsp_stored_case *stored, wsp_row *row, int first, wsp_seque
 /* In a table of tasks, a claim has no time of finishing yet. */
 static bool place_claim_last(wsp_stored_case *stored, wsp_row *row, wsp_sequence *sequence) {
   wsp_act_state state = WSP_DONE;
-  *sequence = (wsp_sequence){DBL_MAX, wsp_cell_step(stored->catalog, row, AFTER_CASE + 1)};
+  *sequence = wsp_after_all_rows(wsp_cell_step(stored->catalog, row, AFTER_CASE + 1));
   return read_state(row, AFTER_CASE + 1 + ACT_DETAIL, &state) && state == WSP_CLAIMED;
 }
 
@@ -129,6 +127,8 @@ void wsp_read_case_row(wsp_row *row, void *state) {
     read_history_row(stored, row);
   else if (row->table == WSP_CASE_USERS)
     read_case_user(stored, row);
+  else if (row->table == WSP_LEDGER)
+    wsp_read_entry(stored, row);
   else if (row->table == WSP_WAIVERS)
     read_waiver(stored, row);
   else

@@ -8,8 +8,9 @@ enum { SORT_KEY, SOURCE, FIRST_CELL, CELLS = WSP_MAX_COLUMNS };
 static bool append_sources(sqlite3_str *sql, wsp_call *call, bool whole, bool only_text) {
   const char *joint = "";
   WSP_EACH_TABLE(table, WSP_STARTS_CASE | WSP_TELLS_OF_CASE) {
-    const wsp_layout *layout =
-        whole || table != WSP_WAIVERS ? wsp_table_to_read(call, table) : NULL;
+    const wsp_layout *layout = whole || (table != WSP_WAIVERS && table != WSP_LEDGER)
+                                   ? wsp_table_to_read(call, table)
+                                   : NULL;
     if (!layout)
       continue;
     sqlite3_str_appendf(sql, "%sSELECT wsp_internal_id(%s) COLLATE BINARY AS id", joint,
@@ -117,6 +118,8 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audit
     if (wsp_row_has_key(&row, 0) && row.table != WSP_CASES)
       wsp_read_case_row(&row, stored);
   }
-  *audited |= !stream->has_list && has_begun(stored);
+  wsp_heed_ledger(stored);
+  *audited |= !stream->has_list &&
+              (has_begun(stored) || (wsp_has_acts(stored) && !call->options.has_before));
   return any && wsp_call_ok(call);
 }

@@ -6,10 +6,13 @@ bool wsp_read_case(wsp_stored_case *stored) {
   WSP_EACH_TABLE(table, WSP_TELLS_OF_CASE)
     if (!wsp_scan_case(catalog->call, table, catalog->id, stored->id, wsp_read_case_row, stored))
       return false;
+  if (!wsp_heed_ledger(stored))
+    return false;
   if (catalog->flow && catalog->flow->node_count && !stored->has_decisions &&
       !wsp_check_undecided_case(stored))
     return false;
-  return wsp_has_acts(stored) || stored->has_case_users || wsp_check_fresh_case(stored);
+  bool has_begun = stored->offered ? stored->entries.count > 0 : wsp_has_acts(stored);
+  return has_begun || stored->has_case_users || wsp_check_fresh_case(stored);
 }
 
 static void note_stored_id(wsp_row *row, void *state) {
@@ -94,7 +97,7 @@ static bool add_fixed_acts(wsp_stored_case *stored, const char *json) {
                         stored->id.text, workflow->step_names[step]);
     if (fixed[step] != WSP_NOBODY)
       wsp_add_act(&call->arena, workflow,
-                  (wsp_act){WSP_FIXED, step, fixed[step], wsp_principal(workflow, fixed, step)});
+                  wsp_claim_of(step, fixed[step], wsp_principal(workflow, fixed, step)));
   }
   return wsp_call_ok(call);
 }

@@ -5,6 +5,13 @@
 
 #include "read/catalog.h"
 
+/* An entry of wsp_ledger. Its record's sequence is that of its row, if it is `placed`. */
+typedef struct {
+  wsp_record record;
+  int64_t arrival;
+  bool placed, ends;
+} wsp_entry;
+
 typedef struct {
   wsp_catalog *catalog;
   wsp_id id; /* NULL text for no case */
@@ -17,6 +24,9 @@ typedef struct {
   wsp_ids strangers;       /* users whom only this case knows, numbered after the catalog's */
   const char **user_names; /* the workflow's */
   struct wsp_on_demand *directory; /* if not NULL, its records have these numbers for people */
+  WSP_LIST(wsp_entry) entries;
+  const wsp_act
+      *offered; /* NULL, or the act that a guard is judging; other new rows do not count yet */
 } wsp_stored_case;
 
 /* case_ids.c. A case with no rows yet. */
@@ -40,6 +50,13 @@ static inline bool wsp_has_acts(const wsp_stored_case *stored) {
 
 /* case_rows.c. Reads a row of any table that is WSP_TELLS_OF_CASE. The state is the case. */
 void wsp_read_case_row(wsp_row *row, void *state);
+
+/* Someone who has acted may be in no other table. Negative after a fault. */
+int wsp_cell_person(wsp_stored_case *stored, wsp_row *row, int column);
+
+/* ledger.c. The second comes after all of the case's rows. */
+void wsp_read_entry(wsp_stored_case *stored, wsp_row *row);
+bool wsp_heed_ledger(wsp_stored_case *stored);
 
 /* flows.c */
 void wsp_read_decision(wsp_stored_case *stored, wsp_row *row);

@@ -148,10 +148,12 @@ static bool examine(wsp_call *call, wsp_table table, wsp_layout *layout) {
     wsp_refuse(call, "the view %s is suspended; run SELECT wsp_resume()", info->name);
   if (!layout->exists)
     return wsp_call_ok(call);
-  layout->source = sqlite3_mprintf("\"%w\".%s", wsp_database_name(call, database), info->name);
+  const char *home = wsp_database_name(call, database);
+  layout->source = info->source ? sqlite3_mprintf(info->source, home, home)
+                                : sqlite3_mprintf("\"%w\".%s", home, info->name);
   if (!wsp_sqlite_ok(call, layout->source ? SQLITE_OK : SQLITE_NOMEM))
     return false;
-  layout->binary_key = has_binary_key(call, wsp_database_name(call, database), info);
+  layout->binary_key = has_binary_key(call, home, info);
   /* For a view, the metadata speak of the table beneath. */
   if (!read_columns(call, info, layout) || !layout->binary_key)
     check_visible(call, info, layout);

@@ -29,12 +29,13 @@ typedef enum {
   WSP_CASE_USERS,
   WSP_WAIVERS,
   WSP_DECISIONS,
+  WSP_LEDGER,
   WSP_TABLES
 } wsp_table;
 
 _Static_assert(WSP_TABLES < 32, "a set of tables is kept in an int");
 
-enum { WSP_MAX_COLUMNS = 7 };
+enum { WSP_MAX_COLUMNS = 10 };
 
 /* Whom a table's rows belong to. The first column of all but the organization's is the workflow,
  * and the second of a case's is the case. */
@@ -47,7 +48,8 @@ enum {
   WSP_MAY_NAME_WORKFLOW = 8, /* in its last column, for a row that holds in that one alone */
   WSP_TELLS_OF_CASE = 16,    /* it is read with each case */
   WSP_STARTS_CASE = 32,      /* a case with a row here is not a fresh one */
-  WSP_NAMES_PEOPLE = 64      /* who have a part in the case */
+  WSP_NAMES_PEOPLE = 64,     /* who have a part in the case */
+  WSP_KEPT_BY_GUARD = 128    /* wsp_guard makes it, and no import or document holds it */
 };
 
 typedef struct {
@@ -60,6 +62,8 @@ typedef struct {
   /* The keys by which a claim seeks in it, with a bit for each column: its usual one, and another.
    */
   unsigned key, second_key;
+  const char
+      *source; /* NULL, or what to read in its place: a format that takes its database twice */
 } wsp_table_info;
 
 extern const wsp_table_info wsp_table_infos[WSP_TABLES];
@@ -70,6 +74,11 @@ static inline const char *wsp_table_name(wsp_table table) {
 
 static inline bool wsp_table_is(wsp_table table, unsigned flag) {
   return wsp_table_infos[table].flags & flag;
+}
+
+/* Whether users fill it, and wsp_init makes it. */
+static inline bool wsp_is_users_table(wsp_table table) {
+  return !wsp_table_is(table, WSP_KEPT_BY_GUARD);
 }
 
 #define WSP_EACH_TABLE(table, flag)                                                                \

@@ -12,7 +12,7 @@ static const char schema_sql[] = {
 static uint32_t missing_among(const wsp_places *places) {
   uint32_t missing = 0;
   for (wsp_table table = 0; table < WSP_TABLES; table++)
-    missing |= (uint32_t)(places->of[table] == WSP_NOWHERE) << table;
+    missing |= (uint32_t)(places->of[table] == WSP_NOWHERE && wsp_is_users_table(table)) << table;
   return missing;
 }
 
@@ -81,7 +81,7 @@ int wsp_create_tables(wsp_call *call, bool then_writes) {
   for (int round = 0; round < 2 && wsp_call_ok(call) && (round == 0 || missing_among(&places));
        round++) {
     for (wsp_table table = 0; table < WSP_TABLES; table++)
-      if (places.of[table] == WSP_NOWHERE)
+      if (missing_among(&places) >> table & 1)
         created += create_table(call, places.home, table);
     wsp_forget_schema(call->connection);
     wsp_call_snapshot(call);

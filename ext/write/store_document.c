@@ -42,7 +42,7 @@ static bool read_section(wsp_call *call, const wsp_member *member, void *state) 
            wsp_refuse(call, "this release reads JSON documents up to version %d; upgrade wspext",
                       WSP_DOCUMENT_VERSION);
   for (wsp_table table = 0; table < WSP_TABLES; table++) {
-    if (strcmp(member->key, wsp_section_name(table)) != 0)
+    if (!wsp_is_users_table(table) || strcmp(member->key, wsp_section_name(table)) != 0)
       continue;
     if (member->type != 'a' || outline->sections[table])
       return wsp_refuse(call, "\"%s\" must be one array of rows", member->key);

@@ -65,6 +65,8 @@ sqlite3_str *wsp_write_document(const wsp_catalog *catalog) {
   sqlite3_str *json = sqlite3_str_new(call->db);
   sqlite3_str_appendf(json, "{\"format\":\"wspext\",\"version\":%d", WSP_DOCUMENT_VERSION);
   for (wsp_table table = 0; table < WSP_TABLES; table++) {
+    if (!wsp_is_users_table(table))
+      continue;
     int count = 0;
     const wsp_ids *used = table == WSP_GROUPS      ? &catalog->groupings.names
                           : table == WSP_RELATIONS ? &catalog->relations.names
