@@ -1,0 +1,147 @@
+/* Reads a case's rows and entries, and pairs them. */
+#include "guard/ledger.h"
+#include "read/stored_case.h"
+
+#include <stdlib.h>
+
+static wsp_id read_id_cell(wsp_call *call, sqlite3_stmt *query, int column, wsp_kept_act *act) {
+  wsp_digits digits;
+  wsp_id id;
+  wsp_presence presence = wsp_value_id(call, sqlite3_column_value(query, column), digits, &id);
+  const char *name = wsp_table_infos[WSP_HISTORY].columns[column];
+  if (presence == WSP_MALFORMED)
+    act->fault = wsp_format(call, "'%s' must be text or an integer", name);
+  else if (presence == WSP_ABSENT && column <= WSP_KEPT_STEP)
+    act->fault = wsp_format(call, "'%s' is empty; fill it in", name);
+  return presence == WSP_PRESENT ? wsp_copy_id(&call->arena, id) : (wsp_id){0};
+}
+
+static void read_place(wsp_call *call, sqlite3_stmt *query, wsp_kept_act *act) {
+  unsigned scales = 0;
+  act->place_type = sqlite3_column_type(query, WSP_KEPT_PLACE);
+  act->placed = wsp_value_sequence(call, sqlite3_column_value(query, WSP_KEPT_PLACE),
+                                   &act->sequence, &scales) == WSP_PRESENT;
+  act->is_timed = act->placed && scales == WSP_A_TIME && act->place_type == SQLITE_TEXT;
+  if (act->place_type == SQLITE_FLOAT)
+    act->real_place = sqlite3_column_double(query, WSP_KEPT_PLACE);
+  else
+    act->place =
+        wsp_copy_id(&call->arena, wsp_text_id(wsp_column_text(call, query, WSP_KEPT_PLACE)));
+}
+
+bool wsp_read_kept_act(wsp_kept_case *kept, sqlite3_stmt *query, const char *source) {
+  wsp_call *call = kept->call;
+  bool is_entry = sqlite3_column_int(query, WSP_KEPT_IS_ENTRY),
+       flag = sqlite3_column_int(query, WSP_KEPT_FLAG);
+  if (!is_entry && !flag)
+    return wsp_call_ok(call);
+  wsp_kept_act act = {.source = source,
+                      .entry = sqlite3_column_int64(query, WSP_KEPT_ARRIVAL),
+                      .held = is_entry && flag};
+  *(is_entry ? &act.judged : &act.ordered) = sqlite3_column_int(query, WSP_KEPT_ORDERED_OR_JUDGED);
+  act.workflow = read_id_cell(call, query, WSP_KEPT_WORKFLOW, &act);
+  act.case_id = read_id_cell(call, query, WSP_KEPT_CASE, &act);
+  wsp_id word = read_id_cell(call, query, WSP_KEPT_STATE, &act);
+  act.ends = is_entry && wsp_same_id(word, wsp_text_id("ended"));
+  if (!act.ends)
+    act.step = read_id_cell(call, query, WSP_KEPT_STEP, &act);
+  act.user = read_id_cell(call, query, WSP_KEPT_USER, &act);
+  act.principal = read_id_cell(call, query, WSP_KEPT_PRINCIPAL, &act);
+  if (!wsp_find_state(word, &act.state) && !act.ends)
+    act.fault = wsp_format(
+        call, "unknown state '%s'; use done, claimed, released, skipped or reopened", word.text);
+  if (act.ends || act.fault)
+    act.state = WSP_RELEASED; /* which counts for nothing */
+  read_place(call, query, &act);
+  return WSP_PUSH(&call->arena, is_entry ? &kept->entries : &kept->rows, act);
+}
+
+/* A column's affinity can make both spellings of an integer find one row, and its collation can let
+ * other ids through. */
+static bool has_spelling(wsp_call *call, sqlite3_stmt *query, int column, wsp_id id) {
+  wsp_digits digits;
+  wsp_id found;
+  return wsp_value_id(call, sqlite3_column_value(query, column), digits, &found) == WSP_PRESENT &&
+         found.integer == id.integer && wsp_same_id(found, id);
+}
+
+/* With `table` NULL, the query gives entries. */
+static void read_each_spelling(wsp_kept_case *kept, sqlite3_stmt *query, const char *table,
+                               wsp_id workflow, wsp_id case_id) {
+  wsp_call *call = kept->call;
+  int64_t number;
+  int workflows = 1 + wsp_id_as_integer(workflow, &number),
+      cases = 1 + wsp_id_as_integer(case_id, &number);
+  for (int i = 0; i < workflows * cases; i++) {
+    workflow.integer = i >= cases;
+    case_id.integer = i % cases;
+    wsp_bind_id(call, query, 1, workflow);
+    wsp_bind_id(call, query, 2, case_id);
+    while (wsp_step(call, query))
+      if (has_spelling(call, query, WSP_KEPT_WORKFLOW, workflow) &&
+          has_spelling(call, query, WSP_KEPT_CASE, case_id))
+        wsp_read_kept_act(kept, query,
+                          table ? table
+                                : wsp_copy_id(&call->arena, wsp_text_id(wsp_column_text(
+                                                                call, query, WSP_KEPT_SOURCE)))
+                                      .text);
+    sqlite3_reset(query);
+  }
+  wsp_reset_helper(query);
+}
+
+static int compare_entries(const void *left, const void *right) {
+  const wsp_kept_act *a = left, *b = right;
+  return (a->entry > b->entry) - (a->entry < b->entry);
+}
+
+bool wsp_read_kept_case(wsp_kept_case *kept, const char *table, wsp_id workflow, wsp_id case_id) {
+  static const char entries[] =
+      "SELECT " WSP_ENTRY_COLUMNS " FROM \"@d\".wsp_ledger LEFT JOIN \"@d\".wsp_ledger_rows ON "
+                                  "entry = sequence WHERE workflow = ?1 AND case_id = ?2";
+  static const char rows[] =
+      "SELECT " WSP_ROW_COLUMNS
+      ", NULL, 0 FROM \"@d\".\"wsp_guard:@t:rows\" WHERE workflow = ?1 AND case_id = ?2";
+  read_each_spelling(kept, wsp_keep_statement(kept->call, entries, kept->database, ""), NULL,
+                     workflow, case_id);
+  read_each_spelling(kept, wsp_keep_statement(kept->call, rows, kept->database, table), table,
+                     workflow, case_id);
+  if (kept->entries.count > 1)
+    qsort(kept->entries.items, (size_t)kept->entries.count, sizeof(wsp_kept_act), compare_entries);
+  return wsp_call_ok(kept->call);
+}
+
+static int compare_places(const void *left, const void *right) {
+  const wsp_kept_act *a = left, *b = right;
+  int order = a->placed && b->placed ? wsp_compare_sequences(a->sequence, b->sequence)
+                                     : b->placed - a->placed;
+  return order ? order : compare_entries(a, b);
+}
+
+bool wsp_same_doer(const wsp_kept_act *a, const wsp_kept_act *b) {
+  return wsp_same_id(a->step, b->step) && wsp_same_id(a->user, b->user) &&
+         wsp_same_id(a->principal.text ? a->principal : a->user,
+                     b->principal.text ? b->principal : b->user);
+}
+
+static bool stands_for(const wsp_kept_act *row, const wsp_kept_act *entry) {
+  return !row->matched && !row->fault && row->state == entry->state && wsp_same_doer(row, entry) &&
+         row->placed == entry->placed &&
+         (!row->placed || wsp_compare_sequences(row->sequence, entry->sequence) == 0) &&
+         entry->source && strcmp(row->source, entry->source) == 0;
+}
+
+/* Both are mostly in the same order, so each search goes on from the last. */
+void wsp_match_rows(wsp_kept_case *kept) {
+  int count = kept->rows.count, at = 0;
+  if (count > 1)
+    qsort(kept->rows.items, (size_t)count, sizeof(wsp_kept_act), compare_places);
+  for (int i = 0; i < kept->entries.count; i++) {
+    wsp_kept_act *entry = &kept->entries.items[i];
+    for (int tried = 0;
+         entry->held && !entry->matched && tried < count && wsp_tick(&kept->call->context, 20);
+         tried++, at = (at + 1) % count)
+      if (stands_for(&kept->rows.items[at], entry))
+        entry->matched = kept->rows.items[at].matched = true;
+  }
+}
