@@ -29,8 +29,8 @@ EXPAT_ARCHIVE := $(filter %.a,$(EXPAT))
 XML := core/formats/xml
 
 SOURCES := $(sort $(wildcard core/*/*.c)) $(sort $(wildcard ext/*/*.c)) ext/entry.c
-# The files of sql/ that the extension runs itself.
-EMBEDDED := build/schema.inc build/guard.inc build/guard_history.inc
+# The file of sql/ that the extension runs itself.
+EMBEDDED := build/schema.inc
 SHARED_OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 # Only ext/ differs when SQLite is linked in and not reached through its table of routines.
 STATIC_OBJECTS := $(SHARED_OBJECTS:$(BUILD)/ext/%=$(BUILD)/static/ext/%)

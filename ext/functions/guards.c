@@ -8,7 +8,7 @@ static void run_guard(wsp_call *call, sqlite3_context *context, sqlite3_value **
   wsp_transaction transaction;
   if (wsp_begin(&transaction, call))
     sqlite3_result_int(context, arguments[0] ? wsp_guard_table(&transaction, table, columns)
-                                             : wsp_guard_own_tables(call));
+                                             : wsp_guard_own_tables(&transaction));
   wsp_finish(&transaction);
 }
 

@@ -136,23 +136,24 @@ static void try_object(wsp_call *call, const char *database, const char *const *
 
 static int resume_in(wsp_transaction *transaction, const char *database) {
   wsp_call *call = transaction->call;
+  int count = wsp_query(call, "SELECT 1 FROM \"%w\".wsp_suspended", database).count;
+  if (count && wsp_is_real_table(call, database, "wsp_guards"))
+    wsp_renew_guards(transaction, database);
   wsp_strings all = wsp_query(
       call,
       "SELECT type, name, table_name, sql FROM \"%w\".wsp_suspended ORDER BY type DESC, rowid",
       database);
-  if (all.count && wsp_is_real_table(call, database, "wsp_guards"))
-    wsp_renew_guards(transaction, database);
+
   for (int pass = 0; pass < 2 && wsp_call_ok(call); pass++) {
     for (int i = 0; i < all.count; i += OBJECT_CELLS) {
-      if (wsp_is_renewed(all.items[i + OBJECT_NAME], all.items[i + OBJECT_SQL]))
-        continue;
+
       (pass ? try_object : restore_object)(call, database, all.items + i);
       if (!explain_failure(call, all.items + i))
         return 0;
     }
   }
   wsp_execute(call, "DELETE FROM \"%w\".wsp_suspended", database);
-  return all.count / OBJECT_CELLS;
+  return count;
 }
 
 int wsp_resume_guards(wsp_transaction *transaction) {

@@ -1,0 +1,205 @@
+/* The functions that the guard's triggers call. Stored triggers name them, so they must stay. */
+#include "functions/claim.h"
+#include "guard/changes.h"
+#include "host/databases.h"
+
+enum { TABLE, EVENT, WORKFLOW, CASE, WRITE = WORKFLOW };
+
+typedef struct {
+  wsp_call *call;
+  sqlite3_context *context;
+  const char *table, *database;
+  wsp_write_event event;
+  bool updating;
+  const char *refusal;
+  int code;
+} guarded_write;
+
+static bool refuse_write(guarded_write *write, const char *refusal, int code) {
+  if (refusal && !write->refusal) {
+    write->refusal = refusal;
+    write->code = code;
+  }
+  return refusal != NULL;
+}
+
+/* Enters the row in the ledger if it is allowed. */
+static bool judge_row(guarded_write *write, wsp_cached *loaded, wsp_kept_case *kept,
+                      wsp_kept_act *row) {
+  wsp_call *call = write->call;
+  if (row->fault)
+    return wsp_refuse(call, "a row of %s for case '%s': %s", write->table, row->case_id.text,
+                      row->fault);
+  if (refuse_write(write, wsp_object_to_row(kept, row), SQLITE_CONSTRAINT_TRIGGER))
+    return false;
+  bool needs_right = row->state == WSP_DONE || row->state == WSP_CLAIMED;
+  wsp_claim claim = {.case_id = row->case_id,
+                     .step_id = row->step,
+                     .user_id = needs_right ? row->user : (wsp_id){0},
+                     .state = needs_right ? WSP_FIXED : row->state,
+                     .explains = true,
+                     .by_guard = true};
+  call->options.principal = needs_right ? row->principal : (wsp_id){0};
+  /* What was found to be empty may no longer be. */
+  if (!(loaded->catalog ? wsp_find_empty_tables(call) : wsp_load_for_claims(loaded)) ||
+      !wsp_judge(loaded, &claim) ||
+      refuse_write(write, wsp_refusal_message(&claim), SQLITE_CONSTRAINT))
+    return false;
+  bool ends = (row->state == WSP_DONE || row->state == WSP_SKIPPED) &&
+              wsp_case_ends_with(&claim.stored.the_case, claim.refusal.act);
+  /* An earlier round needs no right, so it is settled only if it was so when it was done. */
+  bool judged = row->state != WSP_REOPENED || !row->user.text || row->judged;
+  return wsp_enter_row(kept, row, judged) && (!ends || wsp_enter_end(kept, row));
+}
+
+/* The application's own triggers may have added several. Those with no order may go in any that is
+ * allowed. */
+static void judge_new_rows(guarded_write *write, wsp_kept_case *kept, sqlite3_value *workflow) {
+  wsp_cached loaded = {.call = write->call, .workflow = workflow};
+  for (bool entered = true; entered;) {
+    entered = false;
+    write->refusal = NULL;
+    for (int i = 0; i < kept->rows.count && wsp_call_ok(write->call); i++) {
+      wsp_kept_act *row = &kept->rows.items[i];
+      if (row->matched)
+        continue;
+      if (judge_row(write, &loaded, kept, row))
+        entered = true;
+      else if (row->placed)
+        return;
+    }
+    entered &= write->refusal != NULL;
+  }
+}
+
+static void look_at_case(guarded_write *write, sqlite3_value *workflow_value,
+                         sqlite3_value *case_value) {
+  wsp_call *call = write->call;
+  wsp_kept_case kept = {call, write->database, {0}, {0}};
+  wsp_id workflow, case_id;
+  wsp_digits digits[2];
+  bool arrives = write->event <= WSP_UPDATE;
+  bool named = wsp_value_id(call, workflow_value, digits[0], &workflow) == WSP_PRESENT &&
+               wsp_value_id(call, case_value, digits[1], &case_id) == WSP_PRESENT;
+  if (!named && arrives && wsp_argument_id(call, workflow_value, "workflow", false, &workflow) &&
+      wsp_argument_id(call, case_value, "case", true, &case_id))
+    refuse_write(write, "A step cannot be taken, because no case is given.", SQLITE_CONSTRAINT);
+  if (!named || !wsp_read_kept_case(&kept, write->table, workflow, case_id))
+    return;
+  wsp_match_rows(&kept);
+  if (!refuse_write(write, wsp_note_departures(&kept, write->table, write->event, write->updating),
+                    SQLITE_CONSTRAINT_TRIGGER) &&
+      arrives)
+    judge_new_rows(write, &kept, workflow_value);
+}
+
+static bool start_write(guarded_write *write, wsp_connection *connection, const wsp_scalar *self,
+                        sqlite3_value **arguments) {
+  wsp_call *call = write->call = wsp_call_new(connection, self->name);
+  if (!call || !wsp_call_ok(call))
+    return false;
+  write->table = wsp_argument_text(call, arguments[TABLE]);
+  static const char *const events[] = {"insert", "update", "leave", "delete", "replace"};
+  int event =
+      wsp_which_word(wsp_argument_text(call, arguments[EVENT]), events, WSP_COUNT_OF(events));
+  if (!write->table || event < 0 || !wsp_inside_a_write(call->db))
+    return wsp_refuse(call, "%s is for the guard's own triggers", self->name);
+  write->event = (wsp_write_event)event;
+  write->updating = event == WSP_UPDATE;
+  if (!wsp_call_snapshot(call))
+    return false;
+  call->keeps_snapshot = true;
+  int database = connection->places.of[WSP_LEDGER];
+  if (database == WSP_NOWHERE)
+    return wsp_refuse(call, "the table wsp_ledger has gone missing; call wsp_guard again");
+  write->database = wsp_database_name(call, database);
+  return true;
+}
+
+static void finish_write(const guarded_write *write) {
+  if (!write->call || !wsp_call_ok(write->call)) {
+    wsp_result_failure(write->context, write->call);
+  } else if (write->refusal) {
+    sqlite3_result_error(write->context, write->refusal, -1);
+    sqlite3_result_error_code(write->context, write->code);
+  }
+  wsp_call_free(write->call);
+}
+
+static bool is_watched(const wsp_connection *connection, sqlite3_value *workflow,
+                       sqlite3_value *case_id) {
+  for (const wsp_watched_case *one = connection->watched;
+       one < connection->watched + WSP_MOST_WATCHED; one++)
+    if (one->case_id && wsp_same_argument(one->case_id, case_id) &&
+        wsp_same_argument(one->workflow, workflow))
+      return true;
+  return false;
+}
+
+/* A row that REPLACE deletes may come back at once, so its case waits for the end of that write. */
+static void run_guarded_write(wsp_connection *connection, const wsp_scalar *self,
+                              sqlite3_context *context, sqlite3_value **arguments) {
+  guarded_write write = {.context = context};
+  if (start_write(&write, connection, self, arguments) &&
+      !(write.event == WSP_REPLACE && is_watched(connection, arguments[WORKFLOW], arguments[CASE])))
+    look_at_case(&write, arguments[WORKFLOW], arguments[CASE]);
+  finish_write(&write);
+}
+
+/* 0 if out of memory. */
+static uint64_t number_write(sqlite3_context *context, sqlite3_value *name) {
+  wsp_id text = {(const char *)sqlite3_value_text(name), sqlite3_value_bytes(name), false};
+  if (!text.text)
+    sqlite3_result_error_nomem(context);
+  return text.text ? wsp_hash_folded(text) | 1 : 0;
+}
+
+static void run_watch(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
+                      sqlite3_value **arguments) {
+  (void)self;
+  wsp_watched_case *watched = &connection->watched[connection->next_watched];
+  connection->next_watched = (connection->next_watched + 1) % WSP_MOST_WATCHED;
+  wsp_forget_watched(watched);
+  *watched = (wsp_watched_case){number_write(context, arguments[0]),
+                                sqlite3_value_dup(arguments[1]), sqlite3_value_dup(arguments[2])};
+  if (!watched->workflow || !watched->case_id) {
+    wsp_forget_watched(watched);
+    sqlite3_result_error_nomem(context);
+  }
+}
+
+static void run_watched(wsp_connection *connection, const wsp_scalar *self,
+                        sqlite3_context *context, sqlite3_value **arguments) {
+  guarded_write write = {.context = context};
+  uint64_t number = number_write(context, arguments[WRITE]);
+  bool started = false, sound = true;
+  for (wsp_watched_case *one = connection->watched;
+       number && one < connection->watched + WSP_MOST_WATCHED; one++) {
+    if (one->write != number)
+      continue;
+    if (!started)
+      sound = start_write(&write, connection, self, arguments);
+    started = true;
+    write.event = WSP_PUSH_OUT;
+    if (sound && !write.refusal)
+      look_at_case(&write, one->workflow, one->case_id);
+    wsp_forget_watched(one);
+  }
+  if (started)
+    finish_write(&write);
+}
+
+static void run_keeps_ledger(wsp_connection *connection, const wsp_scalar *self,
+                             sqlite3_context *context, sqlite3_value **arguments) {
+  (void)self, (void)arguments;
+  sqlite3_result_int(context, connection->writes_ledger);
+}
+
+const wsp_scalar wsp_guarded_write_function = {
+    "wsp_internal_guard", 4, 4, SQLITE_INNOCUOUS, 0, NULL, run_guarded_write};
+const wsp_scalar wsp_watch_function = {
+    "wsp_internal_watch", 3, 3, SQLITE_INNOCUOUS, 0, NULL, run_watch};
+const wsp_scalar wsp_watched_function = {
+    "wsp_internal_watched", 3, 3, SQLITE_INNOCUOUS, 0, NULL, run_watched};
+const wsp_scalar wsp_keeps_ledger_function = {
+    "wsp_internal_keeps_ledger", 0, 0, SQLITE_INNOCUOUS, 0, NULL, run_keeps_ledger};

@@ -1,0 +1,138 @@
+/* Brings the ledger in step with rows that were written with no guard. One query sorts the rows of
+ * all guarded tables together with the entries, so this takes time in proportion and flat memory.
+ */
+#include "guard/adopt.h"
+
+#include "guard/ledger.h"
+
+enum { WORKFLOW_KEY = WSP_KEPT_IS_ENTRY + 1, CASE_KEY };
+
+typedef struct {
+  const wsp_act_tables *tables;
+  wsp_kept_case kept;
+  const char *first_source; /* of the case's rows, acts or not; NULL if it has none */
+} adoption;
+
+static sqlite3_stmt *prepare_all_acts(wsp_call *call, const char *database,
+                                      const wsp_act_tables *tables) {
+  sqlite3_str *sql = sqlite3_str_new(call->db);
+  sqlite3_str_appendf(sql,
+                      "SELECT *, wsp_internal_id(workflow) COLLATE BINARY, "
+                      "wsp_internal_id(case_id) COLLATE BINARY FROM (SELECT " WSP_ENTRY_COLUMNS
+                      " FROM \"%w\".wsp_ledger LEFT JOIN \"%w\".wsp_ledger_rows ON entry = "
+                      "sequence WHERE source NOT NULL",
+                      database, database);
+  WSP_EACH(acts, tables)
+    sqlite3_str_appendf(
+        sql, " UNION ALL SELECT " WSP_ROW_COLUMNS ", %Q, 0 FROM \"%w\".\"wsp_guard:%w:rows\"",
+        acts->table, database, acts->table);
+  sqlite3_str_appendf(sql, " LIMIT -1) ORDER BY %d, %d, %d", WORKFLOW_KEY + 1, CASE_KEY + 1,
+                      WSP_KEPT_ARRIVAL + 1);
+  return wsp_prepare(call, sql);
+}
+
+/* The name of a table that is guarded now, or NULL. */
+static const char *find_source(const adoption *work, const char *name) {
+  WSP_EACH(acts, work->tables)
+    if (name && strcmp(acts->table, name) == 0)
+      return acts->table;
+  return NULL;
+}
+
+/* Whether an entry that no row holds would stand if one did, as after a restore of the ledger
+ * alone. */
+static bool is_current(const wsp_kept_case *kept, int index) {
+  const wsp_kept_act *entry = &kept->entries.items[index];
+  for (int i = index + 1; i < kept->entries.count && wsp_tick(&kept->call->context, 10); i++) {
+    const wsp_kept_act *later = &kept->entries.items[i];
+    if (entry->state == WSP_DONE
+            ? later->state == WSP_REOPENED && wsp_same_doer(later, entry)
+            : entry->state != WSP_REOPENED && wsp_same_id(later->step, entry->step))
+      return false;
+  }
+  return !entry->ends;
+}
+
+/* A migration may have renamed the table, or changed how its rows are ordered. */
+static void rematch_entry(adoption *work, int index) {
+  wsp_kept_case *kept = &work->kept;
+  wsp_kept_act *entry = &kept->entries.items[index];
+  for (int i = 0; i < kept->rows.count && !entry->matched && wsp_tick(&kept->call->context, 20);
+       i++) {
+    wsp_kept_act *row = &kept->rows.items[i];
+    if (row->matched || row->state != entry->state || !wsp_same_doer(row, entry) ||
+        (entry->source && entry->source != row->source))
+      continue;
+    bool is_event = row->ordered && row->placed; /* each such row is an entry of its own */
+    if (!entry->held && !is_event && !is_current(kept, index))
+      return;
+    entry->matched = row->matched = true;
+    wsp_hold_entry(kept, entry, row);
+    if (!entry->source)
+      wsp_move_entry(kept, entry, row->source);
+  }
+}
+
+/* One that cannot be read stays out, and is a fault of its case until it is mended. */
+static bool can_be_adopted(const wsp_kept_act *row) {
+  bool needs_user = row->state == WSP_DONE || row->state == WSP_CLAIMED;
+  return !row->fault && (row->user.text || !needs_user) &&
+         (row->placed || !row->ordered || row->state == WSP_CLAIMED);
+}
+
+static void adopt_case(adoption *work) {
+  wsp_kept_case *kept = &work->kept;
+  int count = kept->entries.count;
+  for (int i = 0; i < kept->rows.count; i++)
+    kept->rows.items[i].matched = !can_be_adopted(&kept->rows.items[i]);
+  wsp_match_rows(kept);
+  for (int i = 0; i < count; i++)
+    if (kept->entries.items[i].held)
+      rematch_entry(work, i);
+  for (int i = 0; i < count; i++)
+    if (!kept->entries.items[i].held)
+      rematch_entry(work, i);
+  for (int i = 0; i < count && wsp_call_ok(kept->call); i++) {
+    wsp_kept_act *entry = &kept->entries.items[i];
+    if (entry->matched)
+      continue;
+    if (!work->first_source || (entry->state == WSP_DONE && (entry->held || is_current(kept, i))))
+      wsp_drop_entry(kept, entry);
+    else if ((entry->source || wsp_move_entry(kept, entry, work->first_source)) && entry->held)
+      wsp_let_entry_go(kept, i, false);
+  }
+  for (int i = 0; i < kept->rows.count && wsp_call_ok(kept->call); i++)
+    if (!kept->rows.items[i].matched)
+      wsp_enter_row(kept, &kept->rows.items[i], false);
+}
+
+static bool has_key(wsp_call *call, sqlite3_stmt *query, int column, wsp_id *key) {
+  wsp_digits digits;
+  wsp_id id;
+  if (wsp_value_id(call, sqlite3_column_value(query, column), digits, &id) != WSP_PRESENT)
+    id = wsp_text_id("");
+  if (!key->text)
+    *key = wsp_copy_id(&call->arena, id);
+  return wsp_same_id(*key, id);
+}
+
+bool wsp_adopt_rows(wsp_call *call, const char *database, const wsp_act_tables *tables) {
+  sqlite3_stmt *query = prepare_all_acts(call, database, tables);
+  wsp_arena mark = call->arena;
+  for (bool more = wsp_step(call, query); more; wsp_arena_rewind(&call->arena, &mark)) {
+    adoption work = {tables, {call, database, {0}, {0}}, NULL};
+    wsp_id workflow = {0}, case_id = {0};
+    while (more && has_key(call, query, WORKFLOW_KEY, &workflow) &&
+           has_key(call, query, CASE_KEY, &case_id)) {
+      const char *source = find_source(&work, wsp_column_text(call, query, WSP_KEPT_SOURCE));
+      if (!work.first_source && !sqlite3_column_int(query, WSP_KEPT_IS_ENTRY))
+        work.first_source = source;
+      if (workflow.length > 0 && case_id.length > 0)
+        wsp_read_kept_act(&work.kept, query, source);
+      more = wsp_step(call, query);
+    }
+    adopt_case(&work);
+  }
+  sqlite3_finalize(query);
+  return wsp_call_ok(call);
+}

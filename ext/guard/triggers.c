@@ -1,0 +1,97 @@
+/* Before SQLite 3.39.3, only a trigger that holds a RAISE has a function's error undo the
+ * statement. */
+#include "guard/triggers.h"
+
+#include "guard/keys.h"
+
+static const char idle_raise[] = "  SELECT RAISE(ABORT, 'never') WHERE 0;\n";
+
+bool wsp_make_row_view(const wsp_act_table *acts) {
+  return wsp_execute(acts->call, "CREATE VIEW \"%w\".\"wsp_guard:%w:rows\" AS\n%s", acts->database,
+                     acts->table, wsp_select_rows(acts));
+}
+
+static bool make_trigger(const wsp_act_table *acts, const char *purpose, const char *event,
+                         const char *body) {
+  return wsp_execute(acts->call,
+                     "CREATE TRIGGER \"%w\".\"wsp_guard:%w:%s\" %s ON \"%w\"\nBEGIN\n%sEND",
+                     acts->database, acts->table, purpose, event, acts->table, body);
+}
+
+/* Whether any of them differs between OLD and NEW. Those that are NULL are left out. */
+static const char *any_changed(const wsp_act_table *acts, const char *const *columns, int count) {
+  const char *test = "0";
+  for (int i = 0; i < count; i++)
+    if (columns[i])
+      test = wsp_sql(acts->call, "%s OR NEW.%s IS NOT OLD.%s COLLATE BINARY", test, columns[i],
+                     columns[i]);
+  return wsp_sql(acts->call, "(%s)", test + (test[1] ? strlen("0 OR ") : 0));
+}
+
+/* `event` is SQL for one of the words in guard/changes.h. */
+static const char *touch_case(const wsp_act_table *acts, const char *event, const char *row,
+                              const char *when) {
+  return wsp_sql(acts->call, "  SELECT wsp_internal_guard(%Q, %s, %s, %s.%s)\n  WHERE %s AND %s;\n",
+                 acts->table, event, wsp_workflow_in(acts, row), row, acts->case_id,
+                 wsp_is_acting(acts, row), when);
+}
+
+static const char *same_id_as_new(const wsp_act_table *acts, const char *column) {
+  return wsp_sql(
+      acts->call,
+      "\"%w\".%s COLLATE BINARY IN (wsp_internal_id(NEW.%s), wsp_internal_id(NEW.%s) || '')",
+      acts->table, column, column, column);
+}
+
+/* wsp_assignments has one current row for a step, so a new one ends a claim or repeats a skip. */
+static const char *drop_superseded_rows(const wsp_act_table *acts, const char *when) {
+  const char *row = wsp_sql(acts->call, "\"%w\"", acts->table);
+  return wsp_sql(acts->call,
+                 "  DELETE FROM %s WHERE %s AND wsp_internal_state(NEW.%s) <> 'reopened'\n    AND "
+                 "%s\n    AND %s\n    AND %s\n"
+                 "    AND wsp_internal_state(%s.%s) IN ('claimed', 'skipped') AND %s;\n",
+                 row, when, acts->state, same_id_as_new(acts, acts->workflow_column),
+                 same_id_as_new(acts, acts->case_id), same_id_as_new(acts, acts->step), row,
+                 acts->state, wsp_is_other_row(acts, row));
+}
+
+static const char *after_writing(const wsp_act_table *acts, bool updating) {
+  wsp_call *call = acts->call;
+  const char *const columns[] = {
+      acts->workflow_column, acts->case_id,  acts->step,     acts->user, acts->done,
+      acts->state,           acts->sequence, acts->principal};
+  const char *event = updating ? "'update'" : "'insert'";
+  const char *changed = updating ? any_changed(acts, columns, WSP_COUNT_OF(columns)) : "1";
+  const char *body = wsp_sql(call, "  SELECT wsp_internal_watched(%Q, %s, %s);\n", acts->table,
+                             event, wsp_name_write(acts, updating));
+  if (updating)
+    body = wsp_sql(call, "%s%s", body,
+                   touch_case(acts, "'leave'", "OLD",
+                              wsp_sql(call, "(%s OR NOT (%s))", any_changed(acts, columns, 2),
+                                      wsp_is_acting(acts, "NEW"))));
+  body = wsp_sql(call, "%s%s", body, touch_case(acts, event, "NEW", changed));
+  if (acts->is_own)
+    return wsp_sql(call, "%s%s%s", body, acts->sequence ? "" : drop_superseded_rows(acts, changed),
+                   idle_raise);
+  return wsp_sql(call,
+                 "%s  SELECT RAISE(ABORT, 'A step cannot be done without a user.')\n  WHERE NOT "
+                 "(%s) AND %s AND %s;\n",
+                 body, wsp_is_acting(acts, "NEW"), wsp_is_marked_done(acts, "NEW"), changed);
+}
+
+/* With recursive_triggers on, REPLACE fires this before it stores a row that may be the same. Its
+ * conflict clause then overrides the IGNORE here, and that is the one sign of it. */
+static const char *after_deleting(const wsp_act_table *acts) {
+  return wsp_sql(
+      acts->call,
+      "  INSERT OR IGNORE INTO wsp_guards SELECT * FROM wsp_guards WHERE table_name = %Q;\n%s%s",
+      acts->table, touch_case(acts, "iif(changes(), 'replace', 'delete')", "OLD", "1"), idle_raise);
+}
+
+bool wsp_make_guard_triggers(const wsp_act_table *acts) {
+  return make_trigger(acts, "insert", "BEFORE INSERT", wsp_watch_key_clashes(acts, false)) &&
+         make_trigger(acts, "update", "BEFORE UPDATE", wsp_watch_key_clashes(acts, true)) &&
+         make_trigger(acts, "inserted", "AFTER INSERT", after_writing(acts, false)) &&
+         make_trigger(acts, "updated", "AFTER UPDATE", after_writing(acts, true)) &&
+         make_trigger(acts, "deleted", "AFTER DELETE", after_deleting(acts));
+}
