@@ -23,6 +23,13 @@ static inline bool wsp_is_own_workflow_column(wsp_table table, int column) {
          column == wsp_table_infos[table].column_count - 1;
 }
 
+/* guarded_cases.c. The table as a document shows it, to read from; NULL if there is nothing to
+ * read. Without `catalog`, acts that came in no order may be put in any. */
+const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id workflow,
+                                         const wsp_catalog *catalog);
+/* SQL for a test that a case's history is written from the ledger. */
+const char *wsp_is_from_ledger(wsp_call *call, wsp_id workflow, const char *case_id);
+
 /* The catalog's snapshot must still be held. The caller finishes the string. */
 sqlite3_str *wsp_write_document(const wsp_catalog *catalog);
 

@@ -126,7 +126,9 @@ static const char *rank_sql(const section *part, bool stored, bool in_its_case) 
  * deputies and labels for each workflow are units of their own. */
 static const char *compared_sql(const section *part, int column, bool stored) {
   if (part->table == WSP_HISTORY && column == SEQUENCE_COLUMN)
-    return rank_sql(part, stored, true);
+    return wsp_format(part->call, "iif(%s, 0, %s)",
+                      wsp_is_from_ledger(part->call, part->workflow, cell_sql(part, 1, stored)),
+                      rank_sql(part, stored, true));
   const char *cell = wsp_format(part->call, "nullif(%s || '', '')", cell_sql(part, column, stored));
   if (!wsp_table_is(part->table, WSP_MAY_NAME_WORKFLOW) || column != part->info->unit)
     return cell;
@@ -137,8 +139,13 @@ static const char *compared_sql(const section *part, int column, bool stored) {
                     cell_sql(part, part->info->column_count - 1, stored));
 }
 
-/* Defines `given` and `stored`, with columns c0, c1 and so on. */
-static void append_both_sides(sqlite3_str *sql, const section *part) {
+/* Defines `given` and `stored`, with columns c0, c1 and so on. A guarded case is compared as an
+ * export would write it. */
+static void append_both_sides(sqlite3_str *sql, const section *whole) {
+  section shown = *whole, *part = &shown;
+  if (part->table == WSP_HISTORY &&
+      !(shown.layout = wsp_layout_with_ledger(part->call, WSP_HISTORY, part->workflow, NULL)))
+    return;
   for (int stored = 0; stored < 2; stored++) {
     sqlite3_str_appendall(sql, stored ? "), stored AS (SELECT 0" : "WITH given AS (SELECT 0");
     for (int i = wsp_first_column_kept(part->table); i < part->info->column_count; i++)

@@ -37,12 +37,13 @@ static void pass_row(wsp_row *row, void *state) {
 }
 
 /* `count` is how many rows the section has so far. */
-static void append_rows(wsp_call *call, sqlite3_str *json, wsp_table table, wsp_id key,
+static void append_rows(const wsp_catalog *catalog, sqlite3_str *json, wsp_table table, wsp_id key,
                         int *count) {
+  wsp_call *call = catalog->call;
   /* Loading the catalog has not read these, and a row whose workflow nearly matches is a fault. */
   if (wsp_table_infos[table].ownership == WSP_OF_CASES)
     wsp_scan_table(call, table, key, pass_row, NULL);
-  const wsp_layout *layout = wsp_usable_table(call, table);
+  const wsp_layout *layout = wsp_layout_with_ledger(call, table, catalog->id, catalog);
   sqlite3_stmt *statement = layout ? prepare_rows(call, table, layout, key) : NULL;
   if (wsp_table_is(table, WSP_MAY_NAME_WORKFLOW))
     wsp_bind_id(call, statement, 1, key);
@@ -72,9 +73,9 @@ sqlite3_str *wsp_write_document(const wsp_catalog *catalog) {
                           : table == WSP_RELATIONS ? &catalog->relations.names
                                                    : NULL;
     for (int i = 0; used && i < used->list.count; i++)
-      append_rows(call, json, table, used->list.items[i], &count);
+      append_rows(catalog, json, table, used->list.items[i], &count);
     if (!used)
-      append_rows(call, json, table,
+      append_rows(catalog, json, table,
                   wsp_first_column_kept(table) || wsp_table_is(table, WSP_MAY_NAME_WORKFLOW)
                       ? catalog->id
                       : (wsp_id){0},

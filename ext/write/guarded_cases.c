@@ -1,0 +1,101 @@
+/* How a document shows the cases that have a ledger: as history, which no import can take for
+ * settled.
+ *
+ * A case whose rows put all its acts in order keeps those rows, and any other is written from the
+ * ledger. But earlier rounds in wsp_assignments have no place in an order, so such a case stays
+ * there. */
+#include "write/document.h"
+#include "write/rows.h"
+
+static const char *own_entries(wsp_call *call, wsp_id workflow) {
+  const wsp_layout *ledger = wsp_usable_table(call, WSP_LEDGER);
+  return ledger ? wsp_sql(call, "FROM %s WHERE %s", ledger->source,
+                          wsp_id_test(call, "workflow", workflow))
+                : NULL;
+}
+
+static const char *cases_from_ledger(wsp_call *call, const char *entries) {
+  return wsp_sql(call,
+                 "(SELECT case_id || '' %s GROUP BY 1 HAVING NOT max(state = 'reopened' AND user "
+                 "NOT NULL) AND (count(place) = 0 OR "
+                 "max(place IS NULL AND (state = 'reopened' OR held AND state <> 'claimed'))))",
+                 entries);
+}
+
+const char *wsp_is_from_ledger(wsp_call *call, wsp_id workflow, const char *case_id) {
+  const char *entries = own_entries(call, workflow);
+  return entries ? wsp_sql(call, "%s || '' IN %s", case_id, cases_from_ledger(call, entries)) : "0";
+}
+
+/* A text that is the same for a row and its entry. */
+static const char *act_text(wsp_call *call, const char *case_id, const char *step, const char *user,
+                            const char *state) {
+  return wsp_sql(call, "printf('%%Q%%Q%%Q%%Q', %s, %s, nullif(%s, ''), wsp_internal_state(%s))",
+                 case_id, step, user, state);
+}
+
+/* The steps in the flow's order, as a text in which instr finds each one's place. */
+static const char *list_steps_by_rank(const wsp_catalog *catalog, wsp_arena *arena) {
+  wsp_text list = wsp_text_in(arena);
+  for (int rank = 0; catalog && catalog->flow && rank < catalog->flow->point_count; rank++)
+    if (catalog->flow->by_rank[rank] < catalog->flow->step_count)
+      wsp_print(&list, "\x1f%s\x1f", catalog->steps.list.items[catalog->flow->by_rank[rank]].text);
+  return wsp_string(&list);
+}
+
+/* Rows that were loaded unguarded came in no order, so there the flow's is taken. A claim on a step
+ * that is over has ended. */
+static const char *select_ledger_histories(wsp_call *call, const char *entries, const char *steps) {
+  return wsp_sql(call,
+                 "SELECT workflow, case_id, row_number() OVER (PARTITION BY case_id || '' ORDER BY "
+                 "state = 'claimed' AND place IS NULL, "
+                 "iif(unordered, instr(%Q, char(31) || step || char(31)), 0), sequence), step, "
+                 "user, state, on_behalf_of FROM (SELECT *, "
+                 "count(place) OVER own = 0 AND NOT min(judged) OVER own AS unordered, "
+                 "count(place) OVER own = 0 AND max(state <> 'claimed') OVER (PARTITION BY case_id "
+                 "|| '', step || '') AS finished "
+                 "%s AND (held OR state = 'reopened') AND case_id || '' IN %s WINDOW own AS "
+                 "(PARTITION BY case_id || '')) WHERE NOT (finished AND state = 'claimed')",
+                 steps, entries, cases_from_ledger(call, entries));
+}
+
+const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id workflow,
+                                         const wsp_catalog *catalog) {
+  bool ordered = table == WSP_HISTORY;
+  const wsp_layout *rows = wsp_usable_table(call, table);
+  const char *entries = ordered || table == WSP_ASSIGNMENTS ? own_entries(call, workflow) : NULL;
+  wsp_layout *merged = entries ? WSP_NEW(&call->arena, wsp_layout, 1) : NULL;
+  if (!merged)
+    return rows;
+  const wsp_table_info *info = &wsp_table_infos[table];
+  const char *cells[WSP_MAX_COLUMNS] = {0}, *select = "",
+             *from_ledger = cases_from_ledger(call, entries);
+  for (int i = 0; i < info->column_count; i++) {
+    merged->columns[i] = (char *)info->columns[i];
+    cells[i] = rows ? wsp_column_sql(rows, i) : "NULL";
+    select =
+        wsp_sql(call, "%s%s%s AS %s", select, i ? ", " : "SELECT ", cells[i], info->columns[i]);
+  }
+  const char *own_rows = rows ? wsp_own_rows(call, table, workflow) : "WHERE 0";
+  const char *row =
+      act_text(call, cells[1], cells[2 + ordered], cells[3 + ordered], cells[4 + ordered]);
+  const char *entry = act_text(call, "case_id", "step", "user", "state");
+  const char *kept =
+      wsp_sql(call, "%s %s AND %s NOT IN (SELECT %s %s AND held AND case_id || '' IN %s)", select,
+              own_rows, row, entry, entries, from_ledger);
+  /* These are the acts whose rows have been lost. */
+  const char *lost =
+      wsp_sql(call,
+              "SELECT workflow, case_id, %sstep, user, state, on_behalf_of %s AND case_id || '' "
+              "NOT IN %s AND (held AND state = 'done' OR state = 'reopened') "
+              "AND place %s NULL AND %s || quote(place) NOT IN (SELECT %s || quote(%s) %s)",
+              ordered ? "place, " : "", entries, from_ledger, ordered ? "NOT" : "IS", entry, row,
+              ordered ? cells[2] : "NULL", own_rows);
+  const char *histories =
+      ordered ? wsp_sql(call, " UNION ALL %s",
+                        select_ledger_histories(call, entries,
+                                                list_steps_by_rank(catalog, &call->arena)))
+              : "";
+  merged->source = (char *)wsp_sql(call, "(%s UNION ALL %s%s LIMIT -1)", kept, lost, histories);
+  return merged;
+}
