@@ -1,22 +1,24 @@
 /* wsp_guard, wsp_suspend and wsp_resume. */
 #include "functions/functions.h"
 #include "guard/guard.h"
+#include "guard/suspend.h"
 
 static void run_guard(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   const char *table = wsp_argument_text(call, arguments[0]);
   const char *columns = wsp_argument_text(call, arguments[1]);
   wsp_transaction transaction;
-  if (wsp_begin(&transaction, call))
+  if (wsp_begin(&transaction, call) && (!table || wsp_lock_file_of(call, table)))
     sqlite3_result_int(context, arguments[0] ? wsp_guard_table(&transaction, table, columns)
                                              : wsp_guard_own_tables(&transaction));
   wsp_finish(&transaction);
 }
 
 static void move_guards(wsp_call *call, sqlite3_context *context,
-                        int (*move)(wsp_transaction *transaction)) {
+                        int (*move)(wsp_transaction *transaction, wsp_files files)) {
+  wsp_files files = wsp_guarded_files(call);
   wsp_transaction transaction;
-  if (wsp_begin(&transaction, call))
-    sqlite3_result_int(context, move(&transaction));
+  if (wsp_begin(&transaction, call) && wsp_lock_files(call, files))
+    sqlite3_result_int(context, move(&transaction, files));
   wsp_finish(&transaction);
 }
 

@@ -19,8 +19,4 @@ void wsp_renew_guards(wsp_transaction *transaction, const char *database);
  * reach for that. */
 bool wsp_lint_guards(wsp_call *call);
 
-/* suspend.c. Both return how many views and triggers they moved. */
-int wsp_suspend_guards(wsp_transaction *transaction);
-int wsp_resume_guards(wsp_transaction *transaction);
-
 #endif

@@ -1,6 +1,7 @@
 /* Creates the tables that are missing. */
 #include "host/databases.h"
 #include "write/store.h"
+#include "write/transaction.h"
 
 #include <string.h>
 
@@ -31,16 +32,6 @@ uint32_t wsp_missing_tables(wsp_call *call) {
   return wsp_call_snapshot(call) ? missing_among(&call->connection->places) : 0;
 }
 
-/* Returns SQLite's code. */
-static int run_sql(wsp_call *call, char *sql) {
-  sqlite3_stmt *statement = NULL;
-  int code = sql ? sqlite3_prepare_v2(call->db, sql, -1, &statement, NULL) : SQLITE_NOMEM;
-  sqlite3_free(sql);
-  if (code == SQLITE_OK)
-    sqlite3_step(statement);
-  return code == SQLITE_OK ? sqlite3_finalize(statement) : code;
-}
-
 /* False also if another connection has got there first. */
 static bool create_table(wsp_call *call, int database, wsp_table table) {
   const char *name = wsp_table_name(table);
@@ -48,26 +39,18 @@ static bool create_table(wsp_call *call, int database, wsp_table table) {
   if (wsp_is_suspended(call, table) || !wsp_call_ok(call))
     return false;
   int code =
-      run_sql(call, sqlite3_mprintf("CREATE TABLE \"%w\".%s", wsp_database_name(call, database),
-                                    start + strlen("EXISTS ")));
+      wsp_run_sql(call, sqlite3_mprintf("CREATE TABLE \"%w\".%s", wsp_database_name(call, database),
+                                        start + strlen("EXISTS ")));
   bool exists = code == SQLITE_ERROR && strstr(sqlite3_errmsg(call->db), "already exists");
   return !exists && wsp_sqlite_ok(call, code);
 }
 
-/* A busy timeout works only for a lock that is taken before any reading. So this deletes nothing
- * from a table of each database; where that cannot be done, the real writes will say why. */
-static void lock_databases(wsp_call *call, const wsp_places *places) {
+static void lock_places(wsp_call *call, const wsp_places *places) {
   for (wsp_table table = 0; table < WSP_TABLES && wsp_call_ok(call); table++) {
     const char *name =
         places->of[table] == WSP_NOWHERE ? NULL : wsp_database_name(call, places->of[table]);
-    if (!name || sqlite3_txn_state(call->db, name) == SQLITE_TXN_WRITE ||
-        sqlite3_db_readonly(call->db, name) ||
-        sqlite3_table_column_metadata(call->db, name, wsp_table_name(table), NULL, 0, 0, 0, 0, 0))
-      continue;
-    int code = run_sql(
-        call, sqlite3_mprintf("DELETE FROM \"%w\".%s WHERE 0", name, wsp_table_name(table)));
-    if (code != SQLITE_ERROR && code != SQLITE_AUTH)
-      wsp_sqlite_ok(call, code);
+    if (name && wsp_is_real_table(call, name, wsp_table_name(table)))
+      wsp_lock_database(call, name, wsp_table_name(table));
   }
 }
 
@@ -77,7 +60,7 @@ int wsp_create_tables(wsp_call *call, bool then_writes) {
   wsp_places places = {0};
   int created = 0;
   if (locate_tables(call, &places) && then_writes)
-    lock_databases(call, &places);
+    lock_places(call, &places);
   for (int round = 0; round < 2 && wsp_call_ok(call) && (round == 0 || missing_among(&places));
        round++) {
     for (wsp_table table = 0; table < WSP_TABLES; table++)

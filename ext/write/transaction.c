@@ -35,6 +35,33 @@ bool wsp_begin(wsp_transaction *transaction, wsp_call *call) {
                                                   : wsp_call_ok(call);
 }
 
+int wsp_run_sql(wsp_call *call, char *sql) {
+  sqlite3_stmt *statement = NULL;
+  int code = sql ? sqlite3_prepare_v2(call->db, sql, -1, &statement, NULL) : SQLITE_NOMEM;
+  sqlite3_free(sql);
+  if (code == SQLITE_OK)
+    sqlite3_step(statement);
+  return code == SQLITE_OK ? sqlite3_finalize(statement) : code;
+}
+
+/* Where the statement cannot run, the real writes will say why. */
+static void lock_by(wsp_call *call, const char *format, const char *database, const char *table) {
+  if (!wsp_call_ok(call) || sqlite3_txn_state(call->db, database) == SQLITE_TXN_WRITE ||
+      sqlite3_db_readonly(call->db, database))
+    return;
+  int code = wsp_run_sql(call, sqlite3_mprintf(format, database, table));
+  if (code != SQLITE_ERROR && code != SQLITE_AUTH && code != SQLITE_READONLY)
+    wsp_sqlite_ok(call, code);
+}
+
+/* BEGIN IMMEDIATE would lock every file, so this runs a write that changes no data. The pragma
+ * needs no table, but an authorizer may stop it. At most it gives back one free page. */
+void wsp_lock_database(wsp_call *call, const char *database, const char *table) {
+  if (table)
+    lock_by(call, "DELETE FROM \"%w\".\"%w\" WHERE 0", database, table);
+  lock_by(call, "PRAGMA \"%w\".incremental_vacuum(1)", database, NULL);
+}
+
 bool wsp_drop_table(wsp_transaction *transaction, const char *database, const char *name) {
   wsp_call *call = transaction->call;
   bool running = sqlite3_stmt_busy(transaction->brake);
