@@ -44,6 +44,7 @@ class OrmTest(unittest.TestCase):
         site = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
         shutil.copytree(ROOT / "bindings/python/wspext", site / "wspext")
         shutil.copytree(ROOT / "examples/django_app", site, dirs_exist_ok=True)
+        shutil.copytree(ROOT / "tests/sql/installed", site, dirs_exist_ok=True)
         shutil.copy(f"{EXTENSION}.so", site / "wspext")
         (site / "wspext-0.dist-info").mkdir()
         (site / "wspext-0.dist-info/METADATA").write_text("Name: wspext\nVersion: 0\n")
@@ -54,6 +55,15 @@ class OrmTest(unittest.TestCase):
 
     def test_the_django_example(self):
         self.assertIn("Ran 1 test", self.python("manage.py", "test", "expenses"))
+
+    def test_serialized_rollback(self):
+        self.assertIn("Ran 2 tests", self.python("manage.py", "test", "rolled_back"))
+
+    def test_djangos_commands(self):
+        self.python("django_commands.py")
+
+    def test_suspended_blocks(self):
+        self.python("blocks.py")
 
     def test_sqlalchemy(self):
         self.assertIn(

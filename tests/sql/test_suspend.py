@@ -42,7 +42,7 @@ class QuotesTest(SuspendTest):
             'VIEW wsp_x AS SELECT 1 FROM blocked WHERE "NAME" = "ann"',
             'VIEW wsp_x AS SELECT "name" UNION SELECT"name"\'alias\' FROM"blocked"',
             'VIEW "wsp_x"("n") AS WITH b AS (SELECT "name" FROM blocked) SELECT * FROM b',
-            'VIEW helper AS SELECT "name" AS n FROM blocked; CREATE VIEW wsp_x AS SELECT * FROM helper',
+            'VIEW low AS SELECT "name" n FROM blocked; CREATE VIEW wsp_x AS SELECT * FROM low',
             'TEMP VIEW wsp_x AS SELECT "name" FROM blocked',
             f"TRIGGER wsp_x AFTER INSERT ON jobs {note}",
             f"TRIGGER wsp_x BEFORE DELETE ON jobs {note}",
@@ -140,7 +140,8 @@ class HelperViewsTest(SuspendTest):
             """ATTACH '' AS other; CREATE TABLE other.wsp_cases(workflow, case_id);
             CREATE VIEW near AS SELECT 1; CREATE VIEW other.near AS SELECT 1;
             CREATE VIEW far AS SELECT 1; CREATE VIEW other.far AS SELECT 1;
-            CREATE VIEW wsp_x AS SELECT * FROM near; CREATE TEMP VIEW wsp_y AS SELECT * FROM other.far;
+            CREATE VIEW wsp_x AS SELECT * FROM near;
+            CREATE TEMP VIEW wsp_y AS SELECT * FROM other.far;
             SELECT wsp_suspend()"""
         )
         self.assertCountEqual(self.objects(), ["far"])

@@ -1,10 +1,11 @@
 """Workflow satisfiability for SQLite: `wspext.load(connection)`."""
-import contextlib
 import importlib.metadata
 import pathlib
 import sqlite3
 import sys
-from typing import Any, Iterator
+from typing import Any
+
+from wspext._suspending import suspended
 
 __all__ = ["attach", "file_path", "load", "loadable_path", "suspended"]
 __version__: str = importlib.metadata.version("wspext")
@@ -42,37 +43,3 @@ def attach(engine: Any) -> None:
     from sqlalchemy import event
 
     event.listen(engine, "connect", lambda connection, _: load(connection))
-
-
-@contextlib.contextmanager
-def suspended(connection: Any) -> Iterator[None]:
-    """Puts the guards aside for a migration or a bulk load, on a connection of sqlite3's or
-    SQLAlchemy's. The block is all or nothing, and the guards come back even if it fails."""
-    execute = getattr(connection, "exec_driver_sql", None) or connection.execute
-
-    def succeeds(sql: str) -> bool:
-        with contextlib.suppress(Exception):
-            execute(sql)
-            return True
-        return False
-
-    execute("SAVEPOINT wsp_suspended")
-    moved = 0
-    try:
-        moved = execute("SELECT wsp_suspend()").fetchall()[0][0]
-        yield
-        if moved:  # else an outer block has them
-            execute("SELECT wsp_resume()").fetchall()
-    except BaseException:
-        if not succeeds("ROLLBACK TO wsp_suspended") and moved:
-            # The block has committed, so the guards must come back in a transaction of their own.
-            succeeds("ROLLBACK")
-            execute("SELECT wsp_resume()").fetchall()
-        raise
-    finally:
-        try:
-            execute("RELEASE wsp_suspended")
-        except Exception as error:
-            if "no such savepoint" not in str(error):
-                raise
-            succeeds("COMMIT")

@@ -33,5 +33,3 @@ class GuardTest(TransactionTestCase):
         with connection.cursor() as cursor:
             cursor.execute("SELECT message FROM wsp_lint('expense') WHERE severity = 'error'")
             self.assertEqual(cursor.fetchall(), [])
-            # Django empties the tables next, and done tasks cannot be deleted under the guard.
-            cursor.execute("SELECT wsp_suspend()")
