@@ -142,6 +142,11 @@ class DumpTest(CommandTest):
             self.assertEqual(rows(ENTRIES, "other") + rows("SELECT * FROM wsp_users", "other"), [])
             self.assert_guarded("other")
 
+    def test_a_database_that_has_no_ledger_yet_gets_one(self):
+        rows("DROP TABLE wsp_ledger", "other")
+        self.load(self.dump("expenses"))
+        self.assertEqual(rows(ENTRIES, "other"), rows(ENTRIES))
+
     def test_the_test_runners_own_dump(self):
         ledger, creation = rows("SELECT * FROM wsp_ledger"), connections["default"].creation
         text = creation.serialize_db_to_string()
@@ -179,6 +184,17 @@ class MigrationTest(CommandTest):
             with self.edit(atomic=atomic) as editor:
                 editor.deferred_sql.append("DELETE FROM expenses_task")
             self.assert_guarded()
+
+    def test_the_first_guard_of_a_database_knows_the_deferred_keys(self):
+        other = connections["other"]
+        pathlib.Path("other.db").unlink()
+        columns = {"workflow": "w", "case": "c", "step": "s", "user": "u"}
+        with other.schema_editor() as editor:
+            editor.execute("CREATE TABLE jobs(c, s, u, reference)")
+            editor.execute("SELECT wsp_generate('w')")
+            editor.execute("SELECT wsp_guard('jobs', %s)", [json.dumps(columns)])
+            editor.deferred_sql.append("CREATE UNIQUE INDEX late ON jobs(reference)")
+        self.assertEqual(rows("SELECT * FROM wsp_lint('w') WHERE severity = 'error'", "other"), [])
 
     def test_a_failure_leaves_the_guard_on(self):
         for atomic in True, False:

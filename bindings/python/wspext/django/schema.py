@@ -32,6 +32,9 @@ class SchemaEditor(DatabaseWrapper.SchemaEditorClass):
 
     def run_deferred(self) -> None:
         """Django's own loop, whose quoting differs by version, but without its commit."""
+        if self.deferred_sql and not self.collect_sql and has_table(self.connection, "wsp_guards"):
+            # A guard that this migration has made is on, and resuming might not make it anew.
+            self.move_guards("wsp_suspend")
         atomic, self.atomic_migration = self.atomic_migration, False
         try:
             BaseDatabaseSchemaEditor.__exit__(self, None, None, None)
