@@ -17,8 +17,10 @@ static bool play_steps(wsp_arena *arena, wsp_case_progress *progress, const int 
 }
 
 /* The flow may have changed since a settled act was made. Steps that are now before it are passed
- * over, and if it has no place left at all, it stands and moves nothing. */
-static bool play_in_order(wsp_arena *arena, wsp_case *the_case, const wsp_acts *acts) {
+ * over, and if it has no place left at all, it stands and moves nothing. `judged` is set to where
+ * the last settled act left the case. */
+static bool play_in_order(wsp_arena *arena, wsp_case *the_case, const wsp_acts *acts,
+                          wsp_row_set *judged) {
   wsp_case_progress *progress = the_case->progress;
   int last_settled = acts->count - 1, misfit;
   while (last_settled >= 0 && !acts->items[last_settled].settled)
@@ -28,59 +30,61 @@ static bool play_in_order(wsp_arena *arena, wsp_case *the_case, const wsp_acts *
     const wsp_act *act = &acts->items[i];
     wsp_row_set after = {.arena = arena, .words = progress->semantics.words};
     all_settled &= act->settled;
-    if (play_steps(arena, progress, &act->step, 1, &misfit))
-      continue;
-    if (i <= last_settled)
+    bool fits = play_steps(arena, progress, &act->step, 1, &misfit);
+    if (!fits && i <= last_settled)
       wsp_play_step_passing_over(&progress->semantics, &progress->position, act->step, &after);
     if (after.count > 0)
       progress->position = after;
-    else if (!all_settled)
+    else if (!fits && !all_settled)
       return add_misfit(arena, the_case, *act);
+    if (i == last_settled)
+      *judged = progress->position;
   }
   return wsp_ok(arena->context);
 }
 
 /* In any order that fits. If there is none and some act is settled, in the flow's own order. */
-static bool play_unordered(wsp_arena *arena, wsp_case *the_case) {
+static bool play_unordered(wsp_arena *arena, wsp_case *the_case, wsp_row_set *judged) {
   const wsp_flow *flow = the_case->flow;
   wsp_ints steps = {0};
   wsp_acts ranked = {0};
-  bool settled = false;
-  int misfit;
+  int settled = 0, misfit;
   WSP_EACH(act, &the_case->workflow.acts) {
     if (act->state == WSP_DONE && flow->points[act->step].named &&
         WSP_PUSH(arena, &steps, act->step))
-      settled |= act->settled;
+      settled += act->settled;
   }
   if (steps.count == 0 ||
       play_steps(arena, the_case->progress, steps.items, steps.count, &misfit) ||
-      !wsp_ok(arena->context))
+      !wsp_ok(arena->context)) {
+    if (settled > 0 && settled == steps.count)
+      *judged = the_case->progress->position;
     return wsp_ok(arena->context);
-  if (!settled)
+  }
+  if (settled == 0)
     return add_misfit(arena, the_case, *wsp_find_act(&the_case->workflow, misfit, WSP_DONE));
   for (int rank = 0; rank < flow->point_count; rank++)
     if (wsp_among(steps.items, steps.count, flow->by_rank[rank]))
       (void)WSP_PUSH(arena, &ranked,
                      *wsp_find_act(&the_case->workflow, flow->by_rank[rank], WSP_DONE));
-  return play_in_order(arena, the_case, &ranked);
+  return play_in_order(arena, the_case, &ranked, judged);
 }
 
-/* A step is bygone once a settled skip, or acts that are all settled, have left no way to it. */
-static bool find_bygone_steps(wsp_arena *arena, const wsp_case *the_case) {
+/* A step is bygone once a settled skip or act has left no way to it. */
+static bool find_bygone_steps(wsp_arena *arena, const wsp_case *the_case,
+                              const wsp_row_set *judged) {
   wsp_route_store *store = the_case->progress->store;
-  bool any = false, all = true;
-  WSP_EACH(act, &the_case->workflow.acts) {
+  bool any = judged->count > 0;
+  WSP_EACH(act, &the_case->workflow.acts)
     any |= act->settled;
-    all &= act->settled || act->state != WSP_DONE;
-  }
   if (!any)
     return true;
   uint64_t *ahead = WSP_NEW(arena, uint64_t, store->words),
            *bygone = WSP_NEW(arena, uint64_t, store->words);
   if (!bygone)
     return false;
-  wsp_find_steps_ahead(the_case->flow, &the_case->progress->position, ahead);
-  for (int step = 0; all && step < the_case->flow->step_count; step++)
+  wsp_find_steps_ahead(the_case->flow, judged, ahead);
+  for (int step = 0; judged->count > 0 && step < the_case->flow->step_count; step++)
     if (the_case->flow->points[step].named && !wsp_has(ahead, step))
       wsp_add(bygone, step);
   WSP_EACH(act, &the_case->workflow.acts)
@@ -129,9 +133,10 @@ bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
   progress->position = (wsp_row_set){.arena = arena, .words = progress->semantics.words};
   if (wsp_intern_row(&progress->position, start) != 0 || the_case->ended)
     return wsp_ok(arena->context);
-  bool fits = the_case->ordered ? play_in_order(arena, the_case, &the_case->played)
-                                : play_unordered(arena, the_case);
-  return fits && find_bygone_steps(arena, the_case) &&
+  wsp_row_set judged = {0};
+  bool fits = the_case->ordered ? play_in_order(arena, the_case, &the_case->played, &judged)
+                                : play_unordered(arena, the_case, &judged);
+  return fits && find_bygone_steps(arena, the_case, &judged) &&
          wsp_settle_position(&progress->semantics, &progress->position, unnamed);
 }
 

@@ -10,17 +10,17 @@ bool wsp_emit(wsp_lowering *lowering, wsp_rule_type type, int bound) {
   return WSP_PUSH(lowering->arena, &lowering->problem->rules, rule);
 }
 
-bool wsp_emit_presence(wsp_lowering *lowering) {
-  wsp_lowering plain = *lowering;
-  plain.rule.links = NULL;
-  return wsp_emit(&plain, WSP_RULE_AT_MOST, plain.rule.size);
-}
-
 bool wsp_emit_for_each_side(wsp_lowering *lowering, wsp_rule_type type, int bound) {
   wsp_lowering actors = *lowering;
   actors.rule.steps = lowering->actors;
   return wsp_emit(lowering, type, bound) &&
          (lowering->actors == lowering->rule.steps || wsp_emit(&actors, type, bound));
+}
+
+bool wsp_emit_presence(wsp_lowering *lowering) {
+  wsp_lowering plain = *lowering;
+  plain.rule.links = NULL;
+  return wsp_emit_for_each_side(&plain, WSP_RULE_AT_MOST, plain.rule.size);
 }
 
 bool wsp_emit_across_sides(wsp_lowering *lowering, wsp_rule_type type, int bound) {
