@@ -122,9 +122,10 @@ void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan
 char *wsp_decode_bytes(wsp_arena *arena, const unsigned char *bytes, size_t size);
 
 /* The same for a file, which may also be in Windows-1252, or in the encoding that is named or that
- * its XML declares. The result is well formed. `encoding` may be NULL. */
+ * its XML declares. The result is well formed. `encoding` may be NULL. With `as_text`, the bytes
+ * came as a string, so if they are UTF-8 they have been decoded already. */
 const char *wsp_decode_file(wsp_arena *arena, const unsigned char *bytes, size_t size,
-                            const char *encoding);
+                            const char *encoding, bool as_text);
 
 enum { WSP_DATE_LENGTH = 10, WSP_TIME_SIZE = 80 };
 

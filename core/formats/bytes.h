@@ -13,7 +13,9 @@ int wsp_utf8_length(const char *text);
  * seems to be in another code page, or NULL. */
 char *wsp_decode_western(wsp_arena *arena, const char *bytes, const char **doubt);
 
-/* code_pages.c */
-char *wsp_decode_named(wsp_arena *arena, const char *bytes, size_t size, const char *encoding);
+/* code_pages.c. If the encoding is unknown or does not fit the bytes, it gives `otherwise`, and
+ * fails if that is NULL. */
+const char *wsp_decode_named(wsp_arena *arena, const char *bytes, size_t size, const char *encoding,
+                             const char *otherwise);
 
 #endif

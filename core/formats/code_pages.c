@@ -63,7 +63,8 @@ static conversion convert_bytes(wsp_arena *arena, const char *name, const char *
 
 #endif
 
-char *wsp_decode_named(wsp_arena *arena, const char *bytes, size_t size, const char *encoding) {
+const char *wsp_decode_named(wsp_arena *arena, const char *bytes, size_t size, const char *encoding,
+                             const char *otherwise) {
   char name[40], *text = WSP_NEW(arena, char, MOST_BYTES_PER_BYTE *size + 1);
   size_t length = 0;
   /* A suffix such as //IGNORE would drop text in silence. */
@@ -72,12 +73,16 @@ char *wsp_decode_named(wsp_arena *arena, const char *bytes, size_t size, const c
                    (int)sizeof name;
   conversion result =
       text && plain ? convert_bytes(arena, name, bytes, size, text, &length) : UNKNOWN_ENCODING;
+  if (result == CONVERTED && strlen(text) < length)
+    result = INVALID_BYTES;
+  if (result != CONVERTED && otherwise)
+    return wsp_ok(arena->context) ? otherwise : NULL;
   if (result == UNKNOWN_ENCODING)
     wsp_fail(arena->context, WSP_INVALID,
              "this system does not know the encoding '%s'; use a name such as windows-1250, "
              "iso-8859-2 or shift_jis, or save the file as UTF-8",
              encoding);
-  else if (result == INVALID_BYTES || strlen(text) < length)
+  else if (result == INVALID_BYTES)
     wsp_fail(arena->context, WSP_INVALID,
              "the content is not text in the encoding '%s'; name another, or save it as UTF-8",
              encoding);

@@ -75,12 +75,13 @@ static bool is_workbook(const unsigned char *bytes, size_t size) {
 }
 
 /* A document's ids are taken byte for byte, as the export wrote them. */
-static const char *decode_content(wsp_call *call, const unsigned char *bytes, size_t size) {
+static const char *decode_content(wsp_call *call, const unsigned char *bytes, size_t size,
+                                  bool as_text) {
   bool may_be_document = !call->options.encoding && size && bytes[0] == '{';
   const char *json = may_be_document ? wsp_decode_bytes(&call->arena, bytes, size) : NULL;
   return json && !wsp_is_short_form(call, json)
              ? json
-             : wsp_decode_file(&call->arena, bytes, size, call->options.encoding);
+             : wsp_decode_file(&call->arena, bytes, size, call->options.encoding, as_text);
 }
 
 /* Text that is pasted from a chat or a wiki may still be inside its three backticks. */
@@ -107,7 +108,7 @@ static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content 
                                        : wsp_refuse(call, "the content is empty");
   if (is_workbook(bytes, size))
     return wsp_refuse(call, "the content is a workbook or an archive; save the sheet as CSV");
-  content->text = json ? json : decode_content(call, bytes, size);
+  content->text = json ? json : decode_content(call, bytes, size, type != SQLITE_BLOB);
   if (!content->text || !wsp_call_ok(call))
     return false;
   content->text = without_fence(call, content->text);

@@ -356,6 +356,21 @@ class FileTest(DiagramTest):
         self.rows(IMPORT, czech.encode("cp1250"), {"replace": True})
         self.assertEqual(self.value("SELECT label FROM wsp_labels"), "Přečíst")
 
+    def test_a_declared_encoding_wins_over_chance_utf8(self):
+        body = diagram(element("task", "a", name="通知"))
+        declared = ('<?xml version="1.0" encoding="{}"?>').format
+        for content, options in [
+            ((declared("GBK") + body).encode("gbk"), {}),
+            ((declared("UTF-8") + body).encode("gbk"), {"encoding": "gbk"}),
+            ((declared("GBK") + body).encode(), {"encoding": "utf-8"}),
+            ((declared("GBK") + body).encode("utf-8-sig"), {}),
+            (declared("GBK") + body, {}),
+            *(((declared(name) + body).encode(), {}) for name in ("US-ASCII", "UTF-16", "klingon")),
+            *(((declared("UCS-2") + body + end).encode(), {}) for end in ("", " ")),
+        ]:
+            self.rows(IMPORT, content, {"replace": True, **options})
+            self.assertEqual(self.value("SELECT label FROM wsp_labels"), "通知", content[:45])
+
     def test_damaged_and_oversized_files(self):
         good = diagram(tasks("a"))
         doubling = "".join(

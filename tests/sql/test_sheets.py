@@ -118,6 +118,31 @@ class MatrixTest(ImportTest):
         self.store("Name;a\nÞór;x".encode("cp1252"), encoding="windows-1252", replace=True)
         self.assertEqual(self.pairs(), "a:Þór")
 
+    def test_a_named_encoding_wins_over_chance_utf8(self):
+        for encoding, name in [
+            ("gbk", "通知"),
+            ("windows-1251", "Рё"),
+            ("windows-1252", "Ã©"),
+            ("iso-2022-jp", "田中"),
+        ]:
+            text = f"Name;a\n{name};x"
+            self.assertNotEqual(text.encode(encoding).decode(), text)
+            # A string is decoded already, and a byte-order mark is surer than a name.
+            for content in text.encode(encoding), text, *map(text.encode, ("utf-8-sig", "utf-16")):
+                self.db = self.open()
+                self.store(content, encoding=encoding)
+                self.assertEqual(self.pairs(), f"a:{name}", content)
+
+    def test_utf8_that_cannot_be_what_is_named(self):
+        self.store("Name;a\nInés;x".encode(), encoding="ascii")
+        self.assertEqual(self.pairs(), "a:Inés")
+
+    def test_wide_text_that_starts_outside_ascii(self):
+        for encoding in ("utf-16le", "utf-16be", "utf-32le", "utf-32"):
+            self.db = self.open()
+            self.store("姓名;a\n王伟;x".encode(encoding), encoding=encoding)
+            self.assertEqual(self.pairs(), "a:王伟", encoding)
+
     def test_errors_show_text_as_it_is(self):
         self.refused("found 'Größe'", "#Steps: Größe")
 
