@@ -6,14 +6,16 @@
 
 enum { SECONDS_PER_DAY = 86400 };
 
-const char wsp_time_advice[] = "is ambiguous or not a time; write ISO 8601, such as 2027-03-04 or "
-                               "2027-03-04T09:30:00+01:00, Unix seconds, or a Julian day";
+const char wsp_time_advice[] =
+    "is ambiguous or not a time; write ISO 8601, such as 2027-03-04 or "
+    "2027-03-04T09:30:00+01:00, Unix seconds or milliseconds, or a Julian day";
 
-/* 20270304 reads as a date to people and as a day of 1970 to machines. Milliseconds read as a time
- * past the year 9999. */
-static bool plausible_seconds(double seconds) {
-  return !(seconds >= 19000101 && seconds <= 21991231) && seconds > -62167219200.0 &&
-         seconds < 253402300800.0;
+/* The years 0 to 9999 in Unix seconds. */
+#define FIRST_SECOND (-62167219200.0)
+#define END_OF_SECONDS 253402300800.0
+
+static bool is_in_calendar(double seconds) {
+  return seconds > FIRST_SECOND && seconds < END_OF_SECONDS;
 }
 
 /* The days of the years 1 to 9999. As seconds they would be six weeks of 1970. */
@@ -24,6 +26,22 @@ static bool is_julian_day(double number) {
 /* To the millisecond, as SQLite keeps them. */
 static double julian_day_in_seconds(double day) {
   return (double)((int64_t)(day * 1000 * SECONDS_PER_DAY + 0.5) - 210866760000000) / 1000;
+}
+
+/* Milliseconds are what would be no year as seconds. 20270304 reads as a date to people and as a
+ * day of 1970 to machines, and 20270304093000 as one of 2612. */
+static wsp_time_unit read_number_as_time(double number, double *seconds) {
+  *seconds = number;
+  if ((number >= 19000101 && number <= 21991231) || (number >= 19000101e6 && number < 21991232e6))
+    return WSP_NO_TIME;
+  if (is_julian_day(number)) {
+    *seconds = julian_day_in_seconds(number);
+    return WSP_JULIAN_DAYS;
+  }
+  if (is_in_calendar(number))
+    return WSP_SECONDS;
+  *seconds = number / 1000;
+  return is_in_calendar(*seconds) ? WSP_MILLISECONDS : WSP_NO_TIME;
 }
 
 /* `shape` has a 9 for each digit. */
@@ -87,10 +105,8 @@ wsp_presence wsp_value_time(wsp_call *call, sqlite3_value *value, bool ends, dou
   if (read_plain_time(value, ends, seconds))
     return WSP_PRESENT;
   wsp_presence presence = wsp_value_number(call, value, seconds);
-  if (presence == WSP_PRESENT && !plausible_seconds(*seconds))
+  if (presence == WSP_PRESENT && read_number_as_time(*seconds, seconds) == WSP_NO_TIME)
     return WSP_MALFORMED;
-  if (presence == WSP_PRESENT && is_julian_day(*seconds))
-    *seconds = julian_day_in_seconds(*seconds);
   wsp_digits unused;
   wsp_id id;
   if (presence != WSP_MALFORMED || wsp_value_id(call, value, unused, &id) != WSP_PRESENT)
@@ -128,8 +144,20 @@ static wsp_sequence exact_time(const char *text, double seconds) {
   for (int64_t worth = 100000000; digit && worth > 0 && wsp_is_digit(*++digit); worth /= 10)
     nanoseconds += (*digit - '0') * worth;
   double fraction = (double)nanoseconds / 1e9, whole = seconds - fraction;
-  return (wsp_sequence){(double)(int64_t)(whole + (whole < 0 ? -0.5 : 0.5)) + fraction,
-                        nanoseconds};
+  seconds = (double)(int64_t)(whole + (whole < 0 ? -0.5 : 0.5)) + fraction;
+  return (wsp_sequence){seconds, nanoseconds, WSP_TIME_IN_WORDS, seconds};
+}
+
+/* Counts are common, so a number is taken for a time only from 1973 on, and a Julian day or
+ * milliseconds only before 2200. Counts then lie between any two units. */
+static void place_number(double number, wsp_sequence *sequence, unsigned *scales) {
+  wsp_time_unit unit = read_number_as_time(number, &sequence->seconds);
+  double end = unit == WSP_SECONDS ? 1e11 : 7258118400.0;
+  bool recent = unit != WSP_NO_TIME && sequence->seconds >= 1e8;
+  sequence->unit = recent && sequence->seconds < end ? unit : WSP_NO_TIME;
+  /* Later seconds still compare rightly with a time in words. */
+  if (sequence->unit == WSP_NO_TIME && !(recent && unit == WSP_SECONDS))
+    *scales |= WSP_A_COUNT;
 }
 
 wsp_presence wsp_value_sequence(wsp_call *call, sqlite3_value *value, wsp_sequence *sequence,
@@ -138,7 +166,7 @@ wsp_presence wsp_value_sequence(wsp_call *call, sqlite3_value *value, wsp_sequen
   wsp_presence presence = wsp_value_number(call, value, &sequence->value);
   if (presence == WSP_PRESENT) {
     double number = sequence->value;
-    *scales |= number < 1e8 || !plausible_seconds(number) ? WSP_A_COUNT : 0;
+    place_number(number, sequence, scales);
     if (sqlite3_value_type(value) == SQLITE_INTEGER)
       sequence->rest = sqlite3_value_int64(value) - (number < 9e18 ? (int64_t)number : 0);
   }

@@ -82,8 +82,8 @@ bool wsp_text_time(struct wsp_call *call, wsp_id text, bool ends, double *second
 const char *wsp_say_end(struct wsp_call *call, sqlite3_value *value, double seconds);
 
 typedef enum { WSP_A_COUNT = 1, WSP_A_TIME = 2 } wsp_scale;
-/* A place in a history. Adds to `scales` what the value must be. A time is counted in Unix seconds,
- * so a number that could be those may be either. */
+/* A place in a history. Adds to `scales` what the value must be. A number that could be a time may
+ * be either. */
 wsp_presence wsp_value_sequence(struct wsp_call *call, sqlite3_value *value, wsp_sequence *sequence,
                                 unsigned *scales);
 

@@ -84,7 +84,7 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
     else if (is_claim)
       record.sequence = wsp_after_all_rows(record.act.step);
     else if (lost_reopening)
-      record.sequence = (wsp_sequence){last.value, ++last.rest};
+      record.sequence = last = wsp_just_after(last);
     the_case->ordered |= entry->placed || lost_reopening;
     stored->has_assignments |= !entry->placed && !lost_reopening && !is_claim;
     (void)WSP_PUSH(&call->arena, &the_case->records, record);

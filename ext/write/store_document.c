@@ -100,15 +100,25 @@ static const char *cell_sql(const section *part, int column, bool stored) {
   return wsp_format(part->call, "json_extract(value, '$.%s')", part->info->columns[column]);
 }
 
-/* A number that sorts as the sequence does, or NULL. A claim that has none comes last. */
+/* A number that sorts as the sequence does, or NULL. A claim that has none comes last. Julian days
+ * and milliseconds become seconds, within the bounds of wsp_value_sequence, unless other rows show
+ * that the numbers are a counter's that passes through them. */
 static const char *order_sql(const section *part, bool stored) {
   const char *cell = cell_sql(part, SEQUENCE_COLUMN, stored);
+  const char *no_count = wsp_format(part->call, "NOT EXISTS (SELECT 1 FROM %s WHERE %s + 0",
+                                    stored ? part->layout->source : "json_each(?4)", cell);
+  const char *number = wsp_format(
+      part->call,
+      "CASE WHEN %s + 0 >= 2441744.9074 AND %s + 0 < 2524593.5 AND %s BETWEEN 2524593.5 AND "
+      "99999999) THEN (%s - 2440587.5) * 86400 WHEN %s + 0 >= 253402300800 AND %s + 0 < "
+      "7258118400000 AND %s BETWEEN 1e11 AND 253402300799) THEN %s / 1000.0 ELSE %s + 0 END",
+      cell, cell, no_count, cell, cell, cell, no_count, cell, cell);
   return wsp_format(
       part->call,
-      "CASE WHEN CAST(%s AS NUMERIC) = %s THEN %s + 0 WHEN instr(wsp_internal_time(%s), "
+      "CASE WHEN CAST(%s AS NUMERIC) = %s THEN %s WHEN instr(wsp_internal_time(%s), "
       "'-') = 5 THEN (julianday(wsp_internal_time(%s)) - 2440587.5) * 86400 WHEN %s IS "
       "NULL AND wsp_internal_state(%s) = 'claimed' THEN 1e300 END",
-      cell, cell, cell, cell, cell, cell, cell_sql(part, STATE_COLUMN, stored));
+      cell, cell, number, cell, cell, cell, cell_sql(part, STATE_COLUMN, stored));
 }
 
 /* Rows with one sequence get one rank. Times within a millisecond are in the order of their text.

@@ -255,7 +255,7 @@ class BadDataTest(DatabaseTest):
             ({"case": None}, "NULL or empty"),
             ({"case": [1]}, "text or an integer"),
             ({"at": "03/04/2027"}, "ambiguous"),
-            ({"at": 1800000000000}, "not a time"),
+            ({"at": 1800000000000000}, "not a time"),
             ({"fix": ["a"]}, "JSON object"),
             ({"fix": {"zz": "ann"}}, "unknown step 'zz'"),
             ({"fix": {"a": "Ann"}}, ["'Ann'", "'ann'"]),
