@@ -16,6 +16,10 @@ typedef enum {
 
 typedef struct wsp_sampler wsp_sampler;
 
+/* False if one of the rows has a fault. For someone whom the case names, that fails the call. */
+typedef bool wsp_link_reader(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
+                             int person);
+
 /* What it finds goes into the sampler: grants into its `people`, and absences, delegations and
  * deputies into its lists. */
 typedef struct {
@@ -28,7 +32,9 @@ typedef struct {
   bool (*find_relatives)(wsp_sampler *sampler, const wsp_links *relation, int side, int person);
   /* Adds the person's groups to the constraint's grouping, or to its relation the pairs that have
    * them on that side. Both use the sample's own numbers, and leave out those who have none. */
-  void (*add_links)(wsp_sampler *sampler, const wsp_constraint *constraint, int side, int person);
+  wsp_link_reader *add_links;
+  /* Looks for such rows in which the person is misspelt. */
+  wsp_link_reader *check_links;
 } wsp_directory;
 
 #endif

@@ -24,7 +24,7 @@ bool wsp_is_listed(wsp_sampler *sampler, int person) {
 
 static void inquire(wsp_sampler *sampler, wsp_inquiry inquiry, int person) {
   if (wsp_is_listed(sampler, person) && !sampler->directory->inquire(sampler, inquiry, person))
-    sampler->people.items[person].faulty = true;
+    sampler->people.items[person].faulty = sampler->people.items[person].in_doubt = true;
 }
 
 /* Returns the other people in the pairs that it finds. */
@@ -55,8 +55,8 @@ static void admit_stand_ins(wsp_sampler *sampler, wsp_inquiry inquiry, int perso
   wsp_ints others = inquire_about_stand_ins(sampler, inquiry, person);
   for (int i = 0; i < others.count; i++) {
     wsp_admit_person(sampler, others.items[i]);
-    if (sampler->people.items[others.items[i]].faulty && !sampler->people.items[person].vital)
-      sampler->people.items[person].faulty = true;
+    if (sampler->people.items[others.items[i]].faulty)
+      sampler->people.items[person].in_doubt = true;
   }
 }
 
@@ -88,4 +88,18 @@ void wsp_vet_person(wsp_sampler *sampler, int person) {
 
 void wsp_find_principals(wsp_sampler *sampler, int person) {
   admit_those_served(sampler, WSP_PRINCIPALS_OF, person);
+}
+
+/* No refusal may rest on it, so the lists of people that could hold the person are not whole. */
+void wsp_bar_person(wsp_sampler *sampler, int person) {
+  wsp_person *people = sampler->people.items;
+  if (people[person].barred)
+    return;
+  people[person].barred = people[person].faulty = people[person].in_doubt = true;
+  WSP_EACH(pair, &sampler->stand_ins.deputies.pairs)
+    people[pair->target].in_doubt |= pair->user == person;
+  WSP_EACH(pair, &sampler->stand_ins.delegations)
+    people[pair->user].in_doubt |= pair->target == person;
+  for (int other = 0; other < sampler->people.count; other++)
+    people[other].relatives_read = 0;
 }

@@ -51,7 +51,7 @@ static void read_relatives(wsp_sampler *sampler, const wsp_links *relation, int 
   for (int i = 0; i < work.fresh.count; i++)
     wsp_vet_person(sampler, work.fresh.items[i]);
   for (int i = 0; i < work.found.count; i++)
-    all &= !sampler->people.items[work.found.items[i]].faulty;
+    all &= !sampler->people.items[work.found.items[i]].in_doubt;
   if (all && mark) {
     sampler->people.items[person].relatives_read |= mark;
     sampler->grown = true;
@@ -115,8 +115,8 @@ static bool read_claimant(wsp_sampler *sampler, wsp_act claim) {
   name_person(sampler, claim.user, claim.step, true);
   name_person(sampler, claim.principal, claim.step, false);
   wsp_vet_person(sampler, claim.user);
+  /* A bad absence only keeps a principal from later steps, so it is read before faults count. */
   wsp_admit_person(sampler, claim.principal);
-  sampler->people.items[claim.principal].faulty = false; /* a principal's absences do not matter */
   sampler->people.items[claim.principal].vital = true;
   wsp_vet_person(sampler, claim.principal);
   if (wsp_has(sampler->people.items[claim.principal].granted, claim.step))

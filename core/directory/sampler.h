@@ -13,7 +13,9 @@ typedef struct {
   bool followed;  /* so are all deputies and delegates */
   bool vetted;    /* and all grants are read */
   bool vital;     /* the answer depends on this person's rows, so a fault in them is raised */
-  bool faulty;    /* has a bad row, so is given no work, and proves nothing by that */
+  bool faulty;    /* has a bad row, so is given no work */
+  bool in_doubt;  /* is faulty or has a faulty stand-in, so no refusal may rest on them */
+  bool barred;    /* the bad row is of a group or relation, so nobody acts for them either */
   bool stands_in; /* for someone, as a deputy or delegate */
   uint64_t *granted, *named; /* steps: held as far as is known, and where the case names them */
   uint64_t relatives_read;   /* a bit for each topic of model/sample.h */
@@ -51,6 +53,8 @@ void wsp_follow_person(wsp_sampler *sampler, int person);
 void wsp_vet_person(wsp_sampler *sampler, int person);
 /* Admits those for whom the person may act as a deputy. */
 void wsp_find_principals(wsp_sampler *sampler, int person);
+/* Keeps someone whose groups or pairs are in doubt out of every plan. */
+void wsp_bar_person(wsp_sampler *sampler, int person);
 
 /* sampler.c. For the directory. False means stop. */
 bool wsp_gather(wsp_sampler *sampler, int person);

@@ -8,17 +8,29 @@ static bool could_have_a_part(const wsp_person *person, const int *steps, int co
   return could && person->number >= 0;
 }
 
+/* The side is that of a relation. A grouping has only one. */
+static void read_side(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
+                      wsp_link_reader *read) {
+  int size = constraint->relation ? 1 : constraint->size;
+  for (int person = 0, count = sampler->people.count; person < count; person++)
+    if (could_have_a_part(&sampler->people.items[person], constraint->steps + side, size) &&
+        !read(sampler, constraint, side, person))
+      wsp_bar_person(sampler, person);
+}
+
 /* A relation is read from the side that has fewer people. */
 void wsp_show_links(wsp_sampler *sampler, const wsp_constraint *constraint) {
-  int count = sampler->people.count, balance = 0;
-  for (int person = 0; constraint->relation && person < count; person++)
+  int balance = 0;
+  for (int person = 0; constraint->relation && person < sampler->people.count; person++)
     balance += could_have_a_part(&sampler->people.items[person], constraint->steps, 1) -
                could_have_a_part(&sampler->people.items[person], constraint->steps + 1, 1);
-  int side = constraint->relation && balance >= 0,
-      size = constraint->relation ? 1 : constraint->size;
-  for (int person = 0; person < count; person++)
-    if (could_have_a_part(&sampler->people.items[person], constraint->steps + side, size))
-      sampler->directory->add_links(sampler, constraint, side, person);
+  read_side(sampler, constraint, constraint->relation && balance >= 0,
+            sampler->directory->add_links);
+  /* Where a pair only allows, losing it is never a wrong "yes". */
+  if (wsp_pointer_of(constraint) == WSP_TO_RELATIVES)
+    return;
+  for (int side = 0; side < (constraint->relation ? 2 : 1); side++)
+    read_side(sampler, constraint, side, sampler->directory->check_links);
 }
 
 static int listed_number(const wsp_sampler *sampler, int person) {
@@ -53,11 +65,11 @@ static bool describe_sample(wsp_sampler *sampler, wsp_workflow *workflow) {
   for (int step = 0; step < workflow->step_count; step++)
     partial[step] = !sampler->steps[step].exhausted;
   WSP_EACH(one, &sampler->people) {
-    if (one->vetted && !one->faulty)
+    if (one->vetted && !one->in_doubt)
       wsp_add(WSP_ROW(known, WSP_OWN_RIGHTS, words), one->number);
     WSP_EACH_IN_WORD(topic, one->relatives_read, 1)
       wsp_add(WSP_ROW(known, topic.at, words), one->number);
-    if (one->faulty)
+    if (one->in_doubt)
       WSP_EACH_BIT(step, one->granted, sampler->step_words)
         partial[step] = true;
   }
@@ -71,8 +83,9 @@ bool wsp_show_people(wsp_sampler *sampler, wsp_workflow *workflow, wsp_company *
     int user = listed_number(sampler, person);
     if (user < 0)
       continue;
-    WSP_EACH_BIT(step, sampler->people.items[person].granted, sampler->step_words)
-      wsp_add(wsp_rights_of(workflow, step), user);
+    if (!sampler->people.items[person].barred)
+      WSP_EACH_BIT(step, sampler->people.items[person].granted, sampler->step_words)
+        wsp_add(wsp_rights_of(workflow, step), user);
     if (sampler->people.items[person].faulty)
       (void)WSP_PUSH(sampler->arena, &absences, wsp_endless_absence(user));
   }

@@ -42,6 +42,16 @@ wsp_id wsp_trim_id(wsp_id id);
 bool wsp_nearly_same(wsp_id a, wsp_id b);
 uint64_t wsp_hash_folded(wsp_id id);
 
+/* The ways to write one character: in either case, and with its accent joined or apart. */
+enum { WSP_LETTER_SIZE = 5 };
+typedef struct {
+  int count;
+  char spellings[4][WSP_LETTER_SIZE];
+} wsp_letter;
+
+/* Takes the first character from an id that is not empty. */
+void wsp_take_letter(wsp_id *rest, wsp_letter *letter);
+
 /* loose_ids.c */
 enum { WSP_UUID_BYTES = 16, WSP_LONGEST_NUMBER = 64 };
 

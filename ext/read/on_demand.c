@@ -39,17 +39,42 @@ static void pass_over_fault(void *state, bool error, const char *table, const ch
     source->fault = wsp_format(source->people.catalog->call, "%s", message);
 }
 
-/* `gathered` is a column, or -1. Faults fail the call only if it is `strict`. */
-static bool seek_people(wsp_on_demand *source, wsp_seek seek, wsp_row_reader decode, int gathered,
-                        bool strict) {
+/* `gathered` is a column, or -1. Until end_reading, faults fail the call only if it is `strict`. */
+static void begin_reading(wsp_on_demand *source, int gathered, bool strict) {
   wsp_call *call = source->people.catalog->call;
   source->gathered = gathered;
+  source->faulty = false;
   call->on_finding = strict ? NULL : pass_over_fault;
   call->linter = source;
-  bool all = wsp_run_seek(call, seek, decode, &source->people);
+}
+
+/* Returns whether the rows were sound. */
+static bool end_reading(wsp_on_demand *source) {
+  wsp_call *call = source->people.catalog->call;
   call->on_finding = NULL;
   call->linter = NULL;
+  return !source->faulty;
+}
+
+static bool gather_people(wsp_on_demand *source, wsp_seek seek, wsp_row_reader decode, int column) {
+  begin_reading(source, column, false);
+  bool all = wsp_run_seek(source->people.catalog->call, seek, decode, &source->people);
+  end_reading(source);
   return all;
+}
+
+/* A fault if those rows hold a misspelling of the person in `column`. */
+static void check_near_rows(wsp_on_demand *source, wsp_seek among, int column, int person) {
+  wsp_call *call = source->people.catalog->call;
+  const char *table = wsp_table_name(among.table);
+  wsp_id_list near = {0};
+  wsp_id id = source->ids.list.items[person];
+  wsp_find_near_ids(call, among, column, id, &near);
+  /* An id that is near only to a leaver's is simply someone else's. */
+  for (int i = 0; i < near.count && wsp_is_listed(&source->sampler, person); i++)
+    if (!wsp_is_listed(&source->sampler, wsp_meet_id(source, near.items[i])))
+      wsp_data_fault(call, table, "%s: %s", table,
+                     wsp_near_user_advice(call, near.items[i], id.text));
 }
 
 static void find_direct_grants(wsp_on_demand *source, int person) {
@@ -78,12 +103,16 @@ static bool inquire_in_tables(wsp_sampler *sampler, wsp_inquiry inquiry, int per
   wsp_on_demand *source = wsp_owner_of(sampler);
   wsp_seek seek = {.table = seeks[inquiry].table};
   seek.keys[seeks[inquiry].column] = source->ids.list.items[person];
-  source->faulty = false;
+  begin_reading(source, -1, sampler->people.items[person].vital);
   if (inquiry != WSP_GRANTS_OF || source->people.catalog->roles.steps)
-    seek_people(source, seek, seeks[inquiry].decode, -1, sampler->people.items[person].vital);
+    wsp_run_seek(source->people.catalog->call, seek, seeks[inquiry].decode, &source->people);
+  /* Of these rows, only an absence forbids anything. */
+  if (inquiry == WSP_ABSENCES_OF)
+    check_near_rows(source, (wsp_seek){WSP_ABSENCES, {{0}}}, 0, person);
+  bool sound = end_reading(source);
   if (inquiry == WSP_GRANTS_OF && source->has_direct_grants)
     find_direct_grants(source, person);
-  return !source->faulty;
+  return sound;
 }
 
 static bool leads_to_step(const wsp_role_table *roles, int role, int step) {
@@ -109,13 +138,13 @@ static bool find_holders_in_tables(wsp_sampler *sampler, int step) {
   wsp_on_demand *source = wsp_owner_of(sampler);
   wsp_catalog *definition = source->people.catalog;
   wsp_seek direct = {WSP_AUTHORIZATIONS, {definition->id, definition->steps.list.items[step]}};
-  if (source->has_direct_grants && !seek_people(source, direct, wsp_decode_authorization, 2, false))
+  if (source->has_direct_grants && !gather_people(source, direct, wsp_decode_authorization, 2))
     return false;
   for (int role = 0; role < definition->roles.ids.list.count; role++) {
     if (!leads_to_step(&definition->roles, role, step))
       continue;
     int known = sampler->people.count;
-    if (!seek_people(source, members_of(&definition->roles, role), wsp_decode_user_role, 0, false))
+    if (!gather_people(source, members_of(&definition->roles, role), wsp_decode_user_role, 0))
       return false;
     if (sampler->people.count == known)
       check_unheld_role(definition, role);
@@ -129,7 +158,7 @@ static bool find_relatives_in_tables(wsp_sampler *sampler, const wsp_links *rela
   wsp_seek seek = {WSP_RELATIONS,
                    {source->people.catalog->relations.names.list.items[relation->number]}};
   seek.keys[1 + side] = source->ids.list.items[person];
-  return seek_people(source, seek, wsp_decode_link, 2 - side, false);
+  return gather_people(source, seek, wsp_decode_link, 2 - side);
 }
 
 static int sampled_person(wsp_people *people, wsp_row *row, int column) {
@@ -137,23 +166,52 @@ static int sampled_person(wsp_people *people, wsp_row *row, int column) {
   return wsp_cell_id(row, column, &id) ? wsp_find_id(&people->catalog->users, id) : WSP_FAULTY;
 }
 
-static void add_links_from_tables(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
-                                  int person) {
-  wsp_on_demand *source = wsp_owner_of(sampler);
-  wsp_catalog *catalog = &source->catalog;
+/* The rows of a constraint's grouping or relation, and the column of the people on one side. */
+typedef struct {
+  wsp_seek seek;
+  int column;
+  wsp_named_links *links;
+} link_rows;
+
+static link_rows rows_for(const wsp_catalog *catalog, const wsp_constraint *constraint, int side) {
   bool groups = constraint->grouping != NULL;
   const wsp_link_sets *sets = groups ? &catalog->groupings : &catalog->relations;
   int number = (groups ? constraint->grouping : constraint->relation)->number;
-  wsp_seek seek = {groups ? WSP_GROUPS : WSP_RELATIONS, {sets->names.list.items[number]}};
-  seek.keys[groups ? 2 : 1 + side] = source->ids.list.items[person];
-  wsp_run_seek(catalog->call, seek, wsp_decode_link,
-               &(wsp_people){catalog, sampled_person, .arena = sampler->arena,
-                             .links = &sets->list.items[number]});
+  return (link_rows){{groups ? WSP_GROUPS : WSP_RELATIONS, {sets->names.list.items[number]}},
+                     groups ? 2 : 1 + side,
+                     &sets->list.items[number]};
+}
+
+static bool is_in_the_case(const wsp_sampler *sampler, int person) {
+  return !wsp_empty(sampler->people.items[person].named, sampler->step_words);
+}
+
+static bool add_links_from_tables(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
+                                  int person) {
+  wsp_on_demand *source = wsp_owner_of(sampler);
+  wsp_catalog *catalog = &source->catalog;
+  link_rows rows = rows_for(catalog, constraint, side);
+  rows.seek.keys[rows.column] = source->ids.list.items[person];
+  begin_reading(source, -1, is_in_the_case(sampler, person));
+  wsp_run_seek(
+      catalog->call, rows.seek, wsp_decode_link,
+      &(wsp_people){catalog, sampled_person, .arena = sampler->arena, .links = rows.links});
+  return end_reading(source);
+}
+
+static bool check_links_in_tables(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
+                                  int person) {
+  wsp_on_demand *source = wsp_owner_of(sampler);
+  link_rows rows = rows_for(&source->catalog, constraint, side);
+  begin_reading(source, -1, is_in_the_case(sampler, person));
+  check_near_rows(source, rows.seek, rows.column, person);
+  return end_reading(source);
 }
 
 bool wsp_open_directory(wsp_on_demand *source, wsp_catalog *definition) {
-  static const wsp_directory tables = {is_in_users, inquire_in_tables, find_holders_in_tables,
-                                       find_relatives_in_tables, add_links_from_tables};
+  static const wsp_directory tables = {
+      is_in_users,           inquire_in_tables,    find_holders_in_tables, find_relatives_in_tables,
+      add_links_from_tables, check_links_in_tables};
   wsp_arena *arena = &definition->call->arena;
   wsp_sampler *sampler = &source->sampler;
   int count = definition->relations.list.count;
@@ -182,38 +240,35 @@ const char *wsp_misspelt_user(wsp_on_demand *source, int person) {
   return near.count ? wsp_near_user_advice(call, id, near.items[0].text) : NULL;
 }
 
-void wsp_check_near_rows(wsp_on_demand *source, wsp_seek among, int column, int person) {
-  wsp_call *call = source->people.catalog->call;
-  const char *table = wsp_table_name(among.table);
-  wsp_id_list near = {0};
-  wsp_id id = source->ids.list.items[person];
-  if (wsp_is_listed(&source->sampler, person))
-    wsp_find_near_ids(call, among, column, id, &near);
-  for (int i = 0; i < near.count; i++)
-    if (!wsp_is_listed(&source->sampler, wsp_meet_id(source, near.items[i])))
-      wsp_data_fault(call, table, "%s: %s", table,
-                     wsp_near_user_advice(call, near.items[i], id.text));
-}
-
 void wsp_check_claimant(wsp_on_demand *source, wsp_act claim) {
   wsp_catalog *definition = source->people.catalog;
   wsp_seek direct = {WSP_AUTHORIZATIONS,
                      {definition->id, definition->steps.list.items[claim.step]}};
-  wsp_check_near_rows(source, (wsp_seek){WSP_ABSENCES, {{0}}}, 0, claim.user);
   if (wsp_has(source->sampler.people.items[claim.principal].granted, claim.step))
     return;
-  wsp_check_near_rows(source, (wsp_seek){WSP_USER_ROLES, {{0}}}, 0, claim.principal);
+  check_near_rows(source, (wsp_seek){WSP_USER_ROLES, {{0}}}, 0, claim.principal);
   if (source->has_direct_grants)
-    wsp_check_near_rows(source, direct, 2, claim.principal);
+    check_near_rows(source, direct, 2, claim.principal);
   for (int role = 0; role < definition->roles.ids.list.count; role++)
     if (leads_to_step(&definition->roles, role, claim.step))
       check_unheld_role(definition, role);
+}
+
+static void check_pairs_asked_for(wsp_on_demand *source, const wsp_constraint *constraint) {
+  wsp_sampler *sampler = &source->sampler;
+  for (int person = 0; person < sampler->people.count; person++)
+    for (int side = 0; side < 2; side++)
+      if (wsp_has(sampler->people.items[person].named, constraint->steps[side]))
+        check_links_in_tables(sampler, constraint, side, person);
 }
 
 bool wsp_check_unlisted_holders(wsp_on_demand *source) {
   wsp_call *call = source->people.catalog->call;
   const wsp_sampler *sampler = &source->sampler;
   int checked = 0;
+  WSP_EACH(constraint, &source->catalog.workflow->constraints)
+    if (!constraint->soft && wsp_pointer_of(constraint) == WSP_TO_RELATIVES)
+      check_pairs_asked_for(source, constraint);
   for (int person = 0; person < sampler->people.count && checked < MOST_UNLISTED_CHECKED;
        person++) {
     const wsp_person *own = &sampler->people.items[person];

@@ -28,11 +28,10 @@ bool wsp_open_directory(wsp_on_demand *source, wsp_catalog *definition);
 int wsp_meet_id(wsp_on_demand *source, wsp_id id);
 /* Why a person who is not listed looks misspelt, or NULL. */
 const char *wsp_misspelt_user(wsp_on_demand *source, int person);
-/* A fault if those rows hold a misspelling of the person in `column`. */
-void wsp_check_near_rows(wsp_on_demand *source, wsp_seek among, int column, int person);
-/* The same for the rows that could decide the claim. */
+/* A fault if a misspelling keeps the claim's principal from a grant. */
 void wsp_check_claimant(wsp_on_demand *source, wsp_act claim);
-/* Before a refusal: a holder who is not listed may only be misspelt. */
+/* Before a refusal: a holder who is not listed may only be misspelt, and so may someone in a pair
+ * that a constraint asks for. */
 bool wsp_check_unlisted_holders(wsp_on_demand *source);
 
 /* sample_catalog.c. Sets `catalog` from the people admitted so far. */

@@ -21,15 +21,6 @@ static bool number_people(wsp_on_demand *source) {
   return wsp_call_ok(catalog->call);
 }
 
-/* A pair that is lost to a misspelling would let the constraint pass. */
-static void check_pairs_of_case(wsp_on_demand *source, wsp_id name,
-                                const wsp_constraint *constraint) {
-  for (int person = 0; person < source->sampler.people.count; person++)
-    for (int at = 0; at < 2; at++)
-      if (wsp_has(source->sampler.people.items[person].named, constraint->steps[at]))
-        wsp_check_near_rows(source, (wsp_seek){WSP_RELATIONS, {name}}, 1 + at, person);
-}
-
 static void read_link_set(wsp_on_demand *source, wsp_table table, wsp_named_links *entry,
                           wsp_id name) {
   wsp_catalog *catalog = &source->catalog;
@@ -43,11 +34,8 @@ static void read_link_set(wsp_on_demand *source, wsp_table table, wsp_named_link
       first = constraint;
     if (!strict && constraint->kind->grouping == WSP_DISJOINT_GROUPS)
       strict = constraint;
-    if (constraint->soft)
-      continue;
-    if (source->sampler.pass == 0 && wsp_pointer_of(constraint) == WSP_TO_NON_RELATIVES)
-      check_pairs_of_case(source, name, constraint);
-    wsp_show_links(&source->sampler, constraint);
+    if (!constraint->soft)
+      wsp_show_links(&source->sampler, constraint);
   }
   entry->declared = entry->declared || wsp_seek_finds(catalog->call, (wsp_seek){table, {name}});
   if (first)

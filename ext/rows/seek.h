@@ -24,14 +24,18 @@ static inline bool wsp_seek_finds(wsp_call *call, wsp_seek seek) {
 /* Whether the table has more than `count` rows. */
 bool wsp_has_more_rows(wsp_call *call, wsp_table table, int64_t count);
 
-/* near_search.c. Adds the other ids in `column` of those rows that a person would take for `id`. */
+/* near_search.c. Adds the other ids in `column` of those rows that a person would take for `id`.
+ * One that is stored as a blob is a fault. */
 typedef WSP_LIST(wsp_id) wsp_id_list;
 bool wsp_find_near_ids(wsp_call *call, wsp_seek among, int column, wsp_id id, wsp_id_list *found);
 
 /* Appends " WHERE" and a test of each key, whose parameter is its column's number plus 1. */
 void wsp_append_seek_test(sqlite3_str *sql, const wsp_layout *layout, const wsp_seek *seek);
-/* 7 and '7' are one id, so a seek has up to eight spellings. False if it has none of that number.
+/* 7 and '7' are one id, so a seek has several spellings, numbered from 0. False past the last. */
+bool wsp_bind_seek(wsp_call *call, sqlite3_stmt *statement, const wsp_layout *layout,
+                   const wsp_seek *seek, int spelling);
+/* Before SQLite 3.41, a compound view compares each arm's values by the first arm's affinity too.
  */
-bool wsp_bind_seek(wsp_call *call, sqlite3_stmt *statement, const wsp_seek *seek, int spelling);
+bool wsp_may_mix_affinities(const wsp_layout *layout);
 
 #endif

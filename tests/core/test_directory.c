@@ -74,7 +74,7 @@ static bool find_relatives_in_firm(wsp_sampler *sampler, const wsp_links *relati
   return true;
 }
 
-static void add_links_of_firm(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
+static bool add_links_of_firm(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
                               int person) {
   firm *own = firm_of(sampler);
   wsp_link_list pairs = {0};
@@ -88,6 +88,13 @@ static void add_links_of_firm(wsp_sampler *sampler, const wsp_constraint *constr
     if (link.user >= 0 && link.target >= 0)
       assert_true(WSP_PUSH(sampler->arena, &shown->pairs, link));
   }
+  return true;
+}
+
+static bool check_links_of_firm(wsp_sampler *sampler, const wsp_constraint *constraint, int side,
+                                int person) {
+  (void)sampler, (void)constraint, (void)side, (void)person;
+  return true;
 }
 
 static const uint64_t *grants_in(const void *workflow, wsp_right_sign sign, int step) {
@@ -153,8 +160,9 @@ static wsp_verdict judge_on_the_sample(firm *own, wsp_act claim) {
 
 /* WSP_NEEDS_PEOPLE if there is nobody left to read. */
 static wsp_verdict judge_on_demand(firm *own, wsp_act claim) {
-  static const wsp_directory directory = {is_employed, inquire_in_firm, find_holders_in_firm,
-                                          find_relatives_in_firm, add_links_of_firm};
+  static const wsp_directory directory = {is_employed,          inquire_in_firm,
+                                          find_holders_in_firm, find_relatives_in_firm,
+                                          add_links_of_firm,    check_links_of_firm};
   const wsp_links *const relations[] = {&own->shown_relation};
   own->sampler =
       (wsp_sampler){own->sampler.arena, &directory, own->whole, relations, .relation_count = 1};
