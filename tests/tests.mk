@@ -15,13 +15,15 @@ C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h te
 WEB_FILES = $(wildcard bindings/*/*.*js bindings/*/*.ts examples/playground/*.* tests/*/*.*js)
 
 # The slowest come first, so that the cores finish together.
-SLOW_SQL_TESTS := test_random_flows test_on_demand test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
+SLOW_SQL_TESTS := test_random_flows test_shared_faults test_on_demand test_near_rows test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
 SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basename $(wildcard tests/sql/test_*.py))))
 TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz \
   python3-django python3-sqlalchemy
 INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python3-distributed
 WHEEL_TOOLS := python3 python3-setuptools python3-wheel python3-venv dpkg-dev xz-utils
 LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
+FUZZ_TOOLS := clang libclang-rt-dev
+NEED_NPM := command -v npm > /dev/null || sh packaging/need.sh nodejs npm
 TESTING := BUILD=build/testing CFLAGS="-O1 -g1 -DWSP_TESTING"
 # What ships, but with its invariants checked.
 ASSERTING := BUILD=build/asserting EXTENSION=build/asserting/wspext.so CFLAGS="-O2 -g1 -DWSP_ASSERTS"
@@ -31,12 +33,13 @@ PACKAGE_WITH_3.34.0 := 7.1.2
 PACKAGE_WITH_3.53.2 := 12.11.1
 
 .PHONY: test test-faults test-memory test-sanitize test-sqlites test-install test-engine lint fuzz coverage
-.PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools ci-tools
+.PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools ci-tools other-sqlites
 .SECONDARY:
 
 # Two targets cannot install packages at the same time.
 ci-tools:
-	@$(NEED) $(TEST_TOOLS) $(WHEEL_TOOLS) $(LINT_TOOLS)
+	@$(NEED) $(TEST_TOOLS) $(WHEEL_TOOLS) $(LINT_TOOLS) $(FUZZ_TOOLS)
+	@$(NEED_NPM)
 
 test:
 	@$(NEED) $(TEST_TOOLS)
@@ -62,10 +65,14 @@ test-memory:
 	  SQL_SETTINGS="WSPEXT=$(CURDIR)/build/asan/wspext WSPEXT_EFFORT=0.08 ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD=$$($(CC) -print-file-name=libasan.so)"
 
-test-sqlites:
+other-sqlites:
+	@$(NEED)
+	@$(NEED_NPM)
+	@$(AGAIN) $(OTHER_SQLITES:%=build/sqlite-%/libsqlite3.so.0)
+
+test-sqlites: other-sqlites
 	@$(NEED) $(TEST_TOOLS)
-	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
-	@$(AGAIN) all $(OTHER_SQLITES:%=build/sqlite-%/libsqlite3.so.0)
+	@$(AGAIN) all
 	@for version in $(OTHER_SQLITES); do \
 	  echo "On SQLite $$version:"; \
 	  LD_LIBRARY_PATH=$(CURDIR)/build/sqlite-$$version WSPEXT_SQLITE=$$version WSPEXT_EFFORT=0.1 \
@@ -104,7 +111,7 @@ test-engine: build/node/node_modules
 	NODE_PATH=$(CURDIR)/build/node/node_modules $(UNITTEST) tests/engine
 
 build/node/node_modules: tests/package.json
-	@command -v npm > /dev/null || sh packaging/need.sh nodejs npm
+	@$(NEED_NPM)
 	@mkdir -p $(@D) && cp $< $(@D)
 	cd $(@D) && npm install --silent --no-audit --no-fund && touch node_modules
 
@@ -138,7 +145,7 @@ lint: $(EMBEDDED) build/node/node_modules
 	shellcheck .ci/run packaging/*.sh sql/*.sh
 
 fuzz:
-	@$(NEED) clang libclang-rt-dev
+	@$(NEED) $(FUZZ_TOOLS)
 	@$(AGAIN) BUILD=build/fuzz CC=clang CFLAGS="$(SANITIZE) -fsanitize=fuzzer-no-link,address,undefined" run-fuzzers
 
 run-fuzzers: $(FUZZERS:%=$(BUILD)/%.fuzz)
