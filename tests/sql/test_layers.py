@@ -55,7 +55,9 @@ class LayersTest(unittest.TestCase):
         homes = {
             symbol: name
             for name, text in files.items()
-            for symbol in re.findall(r"^(?!static|typedef)\w[\w *]*\b(wsp_\w+)(?:\(| =)", text, re.M)
+            for symbol in re.findall(
+                r"^(?!static|typedef)\w[\w *]*\b(wsp_\w+)(?:\(| =)", text, re.M
+            )
         }
         self.assertIn("wsp_judge_act", homes)
         assert_no_circle(
@@ -67,7 +69,9 @@ class LayersTest(unittest.TestCase):
 
     def test_no_file_outside_kinds_compares_a_kind(self):
         kind = "&(%s)\\b" % "|".join(re.findall(r"ROW\((wsp_\w+)\)", SOURCES["core/kinds/kinds.h"]))
-        comparing = {n for n, t in SOURCES.items() if re.search(rf"[=!]=\s*{kind}|{kind}\s*[=!]=", t)}
+        comparing = {
+            n for n, t in SOURCES.items() if re.search(rf"[=!]=\s*{kind}|{kind}\s*[=!]=", t)
+        }
         self.assertEqual({os.path.dirname(name) for name in comparing}, {"core/kinds"})
 
     def test_a_kind_does_not_compile_until_it_has_said_everything(self):
@@ -85,7 +89,9 @@ class LayersTest(unittest.TestCase):
         self.assertTrue(compiles(text))
         self.assertFalse(compiles(text.replace(relax, "")))
         self.assertFalse(compiles(text.replace(relax, ".ordered = false,")))
-        fields = re.search(r"struct wsp_kind \{(.*?)\n\};", SOURCES["core/model/meaning.h"], re.S)[1]
+        fields = re.search(r"struct wsp_kind \{(.*?)\n\};", SOURCES["core/model/meaning.h"], re.S)[
+            1
+        ]
         fields = re.sub(r"\)\(.*?\)|/\*.*?\*/", "", fields, flags=re.S)
         self.assertCountEqual(
             re.findall(r"(\w+)(?:\[\d+\])?[,;]", fields), re.findall(r"\.(\w+) =", text)
