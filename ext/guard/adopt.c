@@ -117,9 +117,13 @@ static bool has_key(wsp_call *call, sqlite3_stmt *query, int column, wsp_id *key
 }
 
 bool wsp_adopt_rows(wsp_call *call, const char *database, const wsp_act_tables *tables) {
+  /* If memory fails while SQLite retries a write that was prepared for an older schema, it rolls
+   * the transaction back and reports nothing. */
+  wsp_forget_schema(call->connection);
   sqlite3_stmt *query = prepare_all_acts(call, database, tables);
   wsp_arena mark = call->arena;
-  for (bool more = wsp_step(call, query); more; wsp_arena_rewind(&call->arena, &mark)) {
+  for (bool more = wsp_step(call, query); more && wsp_call_ok(call);
+       wsp_arena_rewind(&call->arena, &mark)) {
     adoption work = {tables, {call, database, {0}, {0}}, NULL};
     wsp_id workflow = {0}, case_id = {0};
     while (more && has_key(call, query, WORKFLOW_KEY, &workflow) &&

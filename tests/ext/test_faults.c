@@ -1,6 +1,7 @@
 /* Fails each allocation in turn, and interrupts at each chance in turn, across all functions. */
 #include "fixture.h"
 
+#include <limits.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -78,11 +79,29 @@ static const char *const writers[] = {
      "\"users\":[{\"user\":2}],\"history\":[{\"case_id\":1,\"sequence\":1,\"step\":1}]}')"),
 };
 
+static const char guarded_tasks[] =
+    "SELECT wsp_import('w', '{\"steps\":[1,2],\"may\":{\"1\":[7],\"2\":[7]},\"flow\":[[1,2]]}');"
+    "DELETE FROM wsp_assignments; CREATE TABLE tasks(id PRIMARY KEY, item, step, who, done);"
+    "SELECT wsp_guard('tasks', '{\"workflow\":\"w\",\"case\":\"item\",\"step\":\"step\","
+    "\"user\":\"who\",\"done\":\"done\"}');"
+    "INSERT INTO tasks VALUES (1, 1, 1, 7, 1), (2, 1, 2, 7, 0)";
+
+/* After `guarded_tasks`. Each changes the ledger or reads it. */
+static const char *const guarded_writers[] = {
+    "UPDATE tasks SET done = 1",      "REPLACE INTO tasks VALUES (2, 2, 1, 7, 0)",
+    "DELETE FROM tasks WHERE id = 2", "SELECT wsp_suspend()",
+    "SELECT wsp_export('w', 'json')", "SELECT * FROM wsp_lint('w')",
+};
+
 /* What a half-finished write would change. */
 static const char census[] =
     "SELECT count(*) FROM sqlite_master; SELECT count(*) FROM wsp_steps; SELECT count(*) FROM "
     "wsp_users; SELECT count(*) FROM wsp_authorizations; SELECT count(*) FROM wsp_constraints; "
     "SELECT count(*) FROM wsp_constraint_steps; SELECT count(*) FROM wsp_groups";
+
+static const char ledger_census[] =
+    "SELECT count(*) FROM sqlite_master; SELECT * FROM tasks; SELECT * FROM wsp_ledger_rows;"
+    "SELECT case_id, step, user, state, judged FROM wsp_ledger";
 
 typedef enum { FAIL_ONCE, FAIL_FROM_THEN_ON, INTERRUPT, REFUSE_PROGRESS } fault_type;
 
@@ -149,13 +168,13 @@ static int make_image(void) {
   return sqlite3_close(db);
 }
 
-static sqlite3 *open_copy(bool in_transaction) {
+static sqlite3 *open_copy(void) {
   sqlite3 *db = open_database(":memory:");
   void *copy = memcpy(sqlite3_malloc64((sqlite3_uint64)plan.image_size), plan.image,
                       (size_t)plan.image_size);
   sqlite3_deserialize(db, "main", copy, plan.image_size, plan.image_size,
                       SQLITE_DESERIALIZE_FREEONCLOSE | SQLITE_DESERIALIZE_RESIZEABLE);
-  run_sql(db, in_transaction ? "BEGIN; SELECT * FROM wsp_users" : "SELECT * FROM wsp_users", NULL);
+  run_sql(db, "SELECT * FROM wsp_users", NULL);
   return db;
 }
 
@@ -181,7 +200,7 @@ static bool run_with_fault(sqlite3 *db, const char *sql, int at, const char *exp
 /* On one connection, which each round shows to have survived the last. */
 static void try_reader(const char *sql) {
   char expected[OUTPUT_SIZE];
-  sqlite3 *db = open_copy(false);
+  sqlite3 *db = open_copy();
   assert_int_equal(try_sql(db, sql, expected), SQLITE_OK);
   int at = 1;
   while (!run_with_fault(db, sql, at, expected) || plan.struck)
@@ -190,19 +209,35 @@ static void try_reader(const char *sql) {
   assert_int_equal(sqlite3_close(db), SQLITE_OK);
 }
 
+static sqlite3 *open_copy_after(const char *setup) {
+  sqlite3 *db = open_copy();
+  run_sql(db, setup, NULL);
+  return db;
+}
+
+/* Runs the SQL with no fault. Unless every chance is to be tried, a long write gets wider steps. */
+static int find_stride(sqlite3 *db, const char *sql, char *output) {
+  sqlite3_progress_handler(db, 1, faulty_progress, db);
+  plan.countdown = INT_MAX;
+  assert_int_equal(try_sql(db, sql, output), SQLITE_OK);
+  int chances = INT_MAX - plan.countdown;
+  plan.countdown = 0;
+  return plan.stride + (plan.stride - 1) * (chances / 1500);
+}
+
 /* On a new connection each time, which also has its statements still to prepare. */
-static void try_afresh(const char *sql, bool in_transaction) {
+static void try_afresh(const char *setup, const char *sql, const char *watched) {
   static char expected[OUTPUT_SIZE], before[OUTPUT_SIZE], after[OUTPUT_SIZE], state[OUTPUT_SIZE];
-  sqlite3 *db = open_copy(in_transaction);
-  assert_int_equal(try_sql(db, census, before), SQLITE_OK);
-  assert_int_equal(try_sql(db, sql, expected), SQLITE_OK);
-  assert_int_equal(try_sql(db, census, after), SQLITE_OK);
+  sqlite3 *db = open_copy_after(setup);
+  assert_int_equal(try_sql(db, watched, before), SQLITE_OK);
+  int stride = find_stride(db, sql, expected);
+  assert_int_equal(try_sql(db, watched, after), SQLITE_OK);
   assert_int_equal(sqlite3_close(db), SQLITE_OK);
   plan.struck = true;
-  for (int at = 1; plan.struck; at += plan.stride) {
-    db = open_copy(in_transaction);
+  for (int at = 1; plan.struck; at += stride) {
+    db = open_copy_after(setup);
     bool succeeded = run_with_fault(db, sql, at, expected);
-    assert_int_equal(try_sql(db, census, state), SQLITE_OK);
+    assert_int_equal(try_sql(db, watched, state), SQLITE_OK);
     if (succeeded || strcmp(state, before) != 0)
       assert_string_equal(state, after);
     else
@@ -211,11 +246,20 @@ static void try_afresh(const char *sql, bool in_transaction) {
   }
 }
 
+static void try_the_ledger(void) {
+  char *suspended = sqlite3_mprintf(
+      "%s; SELECT wsp_suspend(); UPDATE tasks SET item = 3 WHERE id = 1", guarded_tasks);
+  for (size_t i = 0; i < sizeof guarded_writers / sizeof *guarded_writers; i++)
+    try_afresh(guarded_tasks, guarded_writers[i], ledger_census);
+  try_afresh(suspended, "SELECT wsp_resume()", ledger_census);
+  sqlite3_free(suspended);
+}
+
 /* Finding the caller takes most work with another database, a TEMP view and an untrusted schema. */
 static void try_guarded_write(void) {
   static const char claim[] =
       "INSERT INTO other.wsp_assignments VALUES ('w', 'k', 1, 2, 'claimed')";
-  sqlite3 *db = open_copy(false);
+  sqlite3 *db = open_copy();
   run_sql(db,
           "ATTACH ':memory:' AS other; PRAGMA trusted_schema = OFF;"
           "SELECT wsp_import('w', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
@@ -234,12 +278,13 @@ static void try_guarded_write(void) {
 static void try_everything(void **state) {
   sqlite3_int64 resting = sqlite3_memory_used();
   plan.type = *(fault_type *)*state;
-  try_afresh(readers[0], false);
+  try_afresh("", readers[0], census);
   for (size_t i = 0; i < sizeof readers / sizeof *readers; i++)
     try_reader(readers[i]);
   for (size_t i = 0; i < sizeof writers / sizeof *writers; i++)
-    try_afresh(writers[i], false);
-  try_afresh(writers[0], true);
+    try_afresh("", writers[i], census);
+  try_afresh("BEGIN; SELECT * FROM wsp_users", writers[0], census);
+  try_the_ledger();
   try_guarded_write();
   assert_int_equal(sqlite3_memory_used(), resting);
 }
