@@ -24,7 +24,8 @@ typedef struct {
                  */
   wsp_ints waivers; /* constraints */
   wsp_decisions decisions;
-  bool ended; /* a guard saw it come to its end, so no change of flow or rules opens it again */
+  bool ended;   /* a guard saw it come to its end, so no change of flow or rules opens it again */
+  bool amended; /* since then an act has been loaded with no guard, so its acts are judged again */
 
   const wsp_settings *settings;
   const wsp_sequence *before; /* if not NULL, only earlier events count */

@@ -148,7 +148,7 @@ static void waive_constraints(wsp_arena *arena, wsp_case *the_case) {
     return;
   for (int i = 0; i < the_case->waivers.count; i++)
     own[the_case->waivers.items[i]].size = 0;
-  for (int i = 0; the_case->ended && i < count; i++)
+  for (int i = 0; the_case->ended && !the_case->amended && i < count; i++)
     own[i].size = 0;
   the_case->workflow.constraints.items = own;
   wsp_apply_forgetting(arena, own, count);
@@ -164,7 +164,7 @@ static void close_ended_case(wsp_arena *arena, wsp_case *the_case) {
   for (int i = 0; i < workflow->acts.count; i++) {
     wsp_act act = workflow->acts.items[i];
     finished[act.step] |= is_finished(&act);
-    if (act.state != WSP_CLAIMED && !wsp_act_spoils(&act))
+    if (act.state != WSP_CLAIMED && (the_case->amended || !wsp_act_spoils(&act)))
       workflow->acts.items[kept++] = act;
   }
   workflow->acts.count = kept;

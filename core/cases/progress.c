@@ -114,6 +114,26 @@ static const uint64_t *sort_steps(wsp_arena *arena, const wsp_case *the_case) {
   return unnamed;
 }
 
+/* At the start, or with no tokens at all. */
+static bool place_case(wsp_arena *arena, wsp_case_progress *progress, bool at_start) {
+  uint64_t *marking = WSP_NEW(arena, uint64_t, progress->semantics.words);
+  if (!marking)
+    return false;
+  if (at_start)
+    wsp_place_starts(&progress->semantics, marking);
+  progress->position = (wsp_row_set){.arena = arena, .words = progress->semantics.words};
+  return wsp_intern_row(&progress->position, marking) == 0;
+}
+
+static bool play_acts(wsp_arena *arena, wsp_case *the_case) {
+  wsp_row_set judged = {0};
+  if (!place_case(arena, the_case->progress, true))
+    return false;
+  bool fits = the_case->ordered ? play_in_order(arena, the_case, &the_case->played, &judged)
+                                : play_unordered(arena, the_case, &judged);
+  return fits && find_bygone_steps(arena, the_case, &judged);
+}
+
 bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
   if (!the_case->flow || wsp_spoiling_act(&the_case->workflow))
     return false;
@@ -125,19 +145,11 @@ bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
       !(progress->store = wsp_new_route_store(arena, the_case->flow)))
     return false;
   const uint64_t *unnamed = sort_steps(arena, the_case);
-  uint64_t *start = WSP_NEW(arena, uint64_t, progress->semantics.words);
-  if (!start)
+  bool is_judged = !the_case->ended || the_case->amended;
+  if (is_judged && !play_acts(arena, the_case))
     return false;
-  if (!the_case->ended) /* else it has no tokens */
-    wsp_place_starts(&progress->semantics, start);
-  progress->position = (wsp_row_set){.arena = arena, .words = progress->semantics.words};
-  if (wsp_intern_row(&progress->position, start) != 0 || the_case->ended)
-    return wsp_ok(arena->context);
-  wsp_row_set judged = {0};
-  bool fits = the_case->ordered ? play_in_order(arena, the_case, &the_case->played, &judged)
-                                : play_unordered(arena, the_case, &judged);
-  return fits && find_bygone_steps(arena, the_case, &judged) &&
-         wsp_settle_position(&progress->semantics, &progress->position, unnamed);
+  return the_case->ended ? place_case(arena, progress, false)
+                         : wsp_settle_position(&progress->semantics, &progress->position, unnamed);
 }
 
 static wsp_routes unskipped(const wsp_case_progress *progress, wsp_routes routes) {

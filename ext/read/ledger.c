@@ -73,10 +73,9 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
     wsp_record record = entry->record;
     bool is_claim = record.act.state == WSP_CLAIMED;
     bool lost_reopening = record.act.state == WSP_REOPENED && record.act.user == WSP_NOBODY;
-    /* What is loaded into an ended case with no guard has it judged again. */
-    the_case->ended =
-        (entry->ends && !the_case->before) ||
-        (the_case->ended && (record.act.settled || is_claim || record.act.state == WSP_RELEASED));
+    the_case->ended |= entry->ends && !the_case->before;
+    the_case->amended |=
+        the_case->ended && !record.act.settled && !is_claim && record.act.state != WSP_RELEASED;
     if (entry->ends)
       continue;
     if (entry->placed)
