@@ -1,6 +1,13 @@
 /* Columns always come with their table, so that none can pass for a string. */
 #include "guard/act_table.h"
 
+static bool has_column(const wsp_act_table *acts, const char *name) {
+  return wsp_query(acts->call,
+                   "SELECT 1 FROM pragma_table_xinfo(%Q, %Q) WHERE name = %Q COLLATE NOCASE",
+                   acts->table, acts->database, name)
+             .count > 0;
+}
+
 static bool read_guard_member(wsp_call *call, const wsp_member *member, void *state) {
   wsp_act_table *acts = state;
   const struct {
@@ -25,15 +32,15 @@ static bool read_guard_member(wsp_call *call, const wsp_member *member, void *st
     return wsp_refuse(call, "'%s' must be given once, as a name", member->key);
   if (!wsp_argument_id(call, member->value, member->key, false, &id))
     return false;
-  if (at > 0 &&
-      !wsp_query(call, "SELECT 1 FROM pragma_table_xinfo(%Q, %Q) WHERE name = %Q COLLATE NOCASE",
-                 acts->table, acts->database, id.text)
-           .count)
-    return wsp_refuse(call,
-                      "table '%s' has no column '%s', which the guard's '%s' names; call wsp_guard "
-                      "with the right one",
-                      acts->table, id.text, member->key);
-  *keys[at].place = wsp_sql(call, at > 0 ? "\"%w\"" : id.integer ? "%s" : "%Q", id.text);
+  bool is_column = at > 0;
+  if (is_column && !has_column(acts, id.text)) {
+    wsp_data_fault(call, acts->table,
+                   "table '%s' has no column '%s', which the guard's '%s' names; call wsp_guard "
+                   "with the right one",
+                   acts->table, id.text, member->key);
+    return false;
+  }
+  *keys[at].place = wsp_sql(call, is_column ? "\"%w\"" : id.integer ? "%s" : "%Q", id.text);
   return wsp_call_ok(call);
 }
 
@@ -58,6 +65,16 @@ static const char *own_column(const wsp_act_table *acts, const wsp_strings *name
     wsp_refuse(acts->call, "%s has no column '%s', which its guard needs; add it", acts->table,
                word);
   return NULL;
+}
+
+bool wsp_guarded_table_exists(const wsp_act_table *acts) {
+  if (wsp_is_real_table(acts->call, acts->database, acts->table))
+    return true;
+  wsp_data_fault(acts->call, acts->table,
+                 "wsp_guards names table '%s', which is gone; set that row's table_name to the new "
+                 "name, or delete the row",
+                 acts->table);
+  return false;
 }
 
 bool wsp_describe_act_table(wsp_act_table *acts, const char *columns) {

@@ -21,6 +21,9 @@ typedef WSP_LIST(wsp_act_table) wsp_act_tables;
  */
 bool wsp_describe_act_table(wsp_act_table *acts, const char *columns);
 
+/* For one that wsp_guards names. If it is gone, that is a fault in the data. */
+bool wsp_guarded_table_exists(const wsp_act_table *acts);
+
 /* In these, `row` is NEW, OLD or an alias. */
 const char *wsp_workflow_in(const wsp_act_table *acts, const char *row);
 /* Whether the row is an act, and not a task that nobody has taken. */

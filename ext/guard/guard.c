@@ -85,12 +85,8 @@ static void recall_guards(wsp_call *call, const char *database, bool own, wsp_ac
       database, own);
   for (int i = 0; i < guards.count; i += 2) {
     wsp_act_table acts = {call, database, .table = guards.items[i]};
-    if (!wsp_is_real_table(call, database, acts.table))
-      wsp_refuse(call,
-                 "wsp_guards names table '%s', which is gone; set that row's table_name to the new "
-                 "name, or delete the row",
-                 acts.table);
-    if (wsp_call_ok(call) && wsp_describe_act_table(&acts, own ? NULL : guards.items[i + 1]))
+    if (wsp_guarded_table_exists(&acts) &&
+        wsp_describe_act_table(&acts, own ? NULL : guards.items[i + 1]))
       (void)WSP_PUSH(&call->arena, tables, acts);
   }
 }

@@ -80,6 +80,8 @@ static void lint_reach(const wsp_act_table *acts, int database, wsp_table shown)
 static void lint_guard(wsp_call *call, int database, const char *const *guard) {
   const char *table = guard[GUARD_TABLE], *view = guard[GUARD_VIEW];
   wsp_act_table acts = {call, wsp_database_name(call, database), .table = table};
+  if (!wsp_guarded_table_exists(&acts))
+    return;
   bool has_ledger =
       count_objects(&acts, wsp_sql(call, "name IN ('wsp_guard:%q:rows', 'wsp_guard:%q:deleted')",
                                    table, table)) > 0;

@@ -117,6 +117,33 @@ class SettledTest(GuardedTasks):
         self.refuses("has ended", "d bob")
         self.assertEqual(self.rows("SELECT DISTINCT case_id FROM wsp_tasks('w')"), [(2,)])
 
+    def test_a_corrected_act_is_judged_and_leaves_its_case_ended(self):
+        self.flow("a b", "b c")
+        self.constrain("apart", "separation", "b c")
+        self.do("a ann", "b ann", "c bob")
+        self.define({"d": EVERYONE})
+        self.flow("a b", "b c", "c d")
+        for user, status in (("cy", "complete"), ("ann", "violated")):
+            self.unguarded(f"UPDATE tasks SET who = '{user}' WHERE step = 'c'")
+            self.assertEqual(self.statuses(), [status])
+            self.refuses('bob cannot take "d"', "d bob")
+
+    def test_an_act_that_is_loaded_into_an_ended_case_must_fit_the_flow(self):
+        self.flow("a choice", "choice b", "choice c", choice="exclusive")
+        self.do("a ann", "b bob")
+        self.load("c cy", case=1)
+        self.assertEqual(self.statuses(), ["violated"])
+
+    def test_a_step_is_retired_by_a_flow_to_itself(self):
+        self.flow("a b", "b c")
+        self.do("a ann", "b ann", "c ann")
+        self.do("a ann", "b ann", case=2)
+        self.flow("a c", "b b")
+        self.rows("DELETE FROM wsp_authorizations WHERE step = 'b'")
+        self.do("c ann", case=2)
+        self.do("a ann", "c ann", case=3)
+        self.assertEqual(self.statuses(), ["complete"] * 3)
+
     def test_an_act_on_a_step_that_is_gone_is_a_fault(self):
         self.do("a ann")
         for table in ("wsp_steps", "wsp_authorizations"):
@@ -262,6 +289,12 @@ class RecordTest(GuardedTasks):
         self.assertNotIn("for done", self.lint("warning"))
         self.rows("INSERT INTO tasks VALUES (3, 1, 'c', 'ann', 'pending')")
         self.assertIn("takes 'pending' in column", self.lint("warning"))
+
+    def test_lint_says_what_to_do_after_a_renaming(self):
+        self.rows("ALTER TABLE tasks RENAME who TO owner")
+        self.assertIn("has no column 'who'", self.lint("error"))
+        self.rows("ALTER TABLE tasks RENAME TO jobs")
+        self.assertIn("set that row's table_name", self.lint("error"))
 
     def test_lint_finds_a_trigger_that_could_cut_the_guard_short(self):
         trigger = "CREATE TRIGGER {0} {0} INSERT ON tasks BEGIN SELECT RAISE(IGNORE) WHERE 0; END"
