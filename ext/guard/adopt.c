@@ -98,9 +98,13 @@ static void adopt_case(adoption *work) {
       continue;
     if (!work->first_source || (entry->state == WSP_DONE && (entry->held || is_current(kept, i))))
       wsp_drop_entry(kept, entry);
-    else if ((entry->source || wsp_move_entry(kept, entry, work->first_source)) && entry->held)
-      wsp_let_entry_go(kept, i, false);
+    else if (!entry->source)
+      wsp_move_entry(kept, entry, work->first_source);
   }
+  /* This comes after the drops, since one of those may have been what ended a claim. */
+  for (int i = 0; work->first_source && i < count && wsp_tick(&kept->call->context, count); i++)
+    if (!kept->entries.items[i].matched)
+      wsp_let_entry_go(kept, i, false);
   for (int i = 0; i < kept->rows.count && wsp_call_ok(kept->call); i++)
     if (!kept->rows.items[i].matched)
       wsp_enter_row(kept, &kept->rows.items[i], false);

@@ -67,7 +67,7 @@ const char *wsp_note_departures(wsp_kept_case *kept, const char *table, wsp_writ
 static bool is_rival_claim(const wsp_kept_act *entry, const wsp_kept_act *row) {
   if (entry->state != WSP_CLAIMED || !wsp_same_id(entry->step, row->step))
     return false;
-  return row->state == WSP_DONE ? row->ordered : !wsp_same_id(entry->user, row->user);
+  return row->state == WSP_DONE ? row->ordered : !wsp_same_doer(entry, row);
 }
 
 const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row) {

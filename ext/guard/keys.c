@@ -9,7 +9,13 @@ typedef struct {
   const wsp_act_table *acts;
   wsp_strings columns;
   bool updating, needs_whole_row;
+  const char *name;       /* SQL that names the write */
+  const char *any_change; /* SQL: an update changes one of the keys so far */
 } key_writer;
+
+typedef struct {
+  const char *before, *after;
+} key_watch;
 
 static const char *join_sql(wsp_call *call, const char *list, const char *joint, const char *item) {
   return wsp_sql(call, "%s%s%s", list, *list ? joint : "", item);
@@ -66,14 +72,16 @@ static const char *use_columns(key_writer *writer, const char *term, const char 
   return *values ? values : "NULL";
 }
 
-static const char *watch_rows(const key_writer *writer, const char *changed, const char *test) {
+static const char *watch_rows(key_writer *writer, const char *changed, const char *test) {
   const wsp_act_table *acts = writer->acts;
+  const char *when = writer->updating && *changed ? changed : "1";
+  writer->any_change = join_sql(acts->call, writer->any_change, " OR ", when);
   const char *row = wsp_sql(acts->call, "\"%w\"", acts->table);
   return wsp_sql(
       acts->call,
       "  SELECT wsp_internal_watch(%s, %s, %s.%s) FROM %s\n  WHERE (%s) AND %s AND %s;\n",
-      wsp_name_write(acts, writer->updating), wsp_workflow_in(acts, row), row, acts->case_id, row,
-      writer->updating && *changed ? changed : "1", test, wsp_is_acting(acts, row));
+      writer->name, wsp_workflow_in(acts, row), row, acts->case_id, row, when, test,
+      wsp_is_acting(acts, row));
 }
 
 /* Each term is compared just as the index has it, so that the index serves. */
@@ -101,7 +109,31 @@ static const char *watch_key(key_writer *writer, const char *const *key) {
   return watch_rows(writer, changed, test);
 }
 
-const char *wsp_watch_key_clashes(const wsp_act_table *acts, bool updating) {
+/* The application's own triggers may write the table between our two, so the name must tell this
+ * write from theirs. Before an insert, the rowid, a default and a generated column may not yet be
+ * what is stored. */
+static const char *name_write(const wsp_act_table *acts, bool updating) {
+  wsp_call *call = acts->call;
+  const char *name = wsp_sql(call, "'%q:%d'", acts->table, updating);
+  const char *rowid = updating ? wsp_rowid_of(acts) : NULL;
+  if (rowid)
+    return wsp_sql(call, "%s || OLD.%s", name, rowid);
+  wsp_strings columns = wsp_query(
+      call,
+      "WITH keys AS (SELECT i.name, l.origin FROM pragma_index_list(%Q, %Q) AS l, "
+      "pragma_index_info(l.name, %Q) AS i WHERE l.\"unique\") "
+      "SELECT printf('\"%%w\"', name) AS quoted FROM pragma_table_xinfo(%Q, %Q) "
+      "WHERE (quoted COLLATE NOCASE IN (%Q, %Q, %Q) OR name IN (SELECT name FROM keys)) AND (%d OR "
+      "(dflt_value IS NULL AND NOT hidden AND (NOT pk OR 'pk' IN (SELECT origin FROM keys))))",
+      acts->table, acts->database, acts->database, acts->table, acts->database, acts->case_id,
+      acts->step, acts->user, updating);
+  for (int i = 0; i < columns.count; i++)
+    name = wsp_sql(call, "%s || quote(wsp_internal_id(%s.%s))", name, updating ? "OLD" : "NEW",
+                   columns.items[i]);
+  return name;
+}
+
+static key_watch write_watch(const wsp_act_table *acts, bool updating) {
   wsp_call *call = acts->call;
   /* REPLACE stores a NOT NULL column's default in place of a NULL. */
   key_writer writer = {
@@ -111,7 +143,10 @@ const char *wsp_watch_key_clashes(const wsp_act_table *acts, bool updating) {
                 "NULL, 'ifnull(NEW.\"%%w\", (%%s))', 'NEW.\"%%w\"'), name, dflt_value), hidden > 1 "
                 "FROM pragma_table_xinfo(%Q, %Q)",
                 acts->table, acts->database),
-      updating, false};
+      updating,
+      false,
+      name_write(acts, updating),
+      ""};
   wsp_strings keys =
       wsp_query(call,
                 "SELECT l.name, (SELECT sql FROM \"%w\".sqlite_master WHERE type = 'index' AND "
@@ -127,23 +162,19 @@ const char *wsp_watch_key_clashes(const wsp_act_table *acts, bool updating) {
   for (int i = 0; updating && writer.needs_whole_row && i < writer.columns.count; i += COLUMN_CELLS)
     all =
         join_sql(call, all, ", ", wsp_sql(call, "NEW.%s", writer.columns.items[i + COLUMN_QUOTED]));
-  return *all || !*body ? wsp_sql(call, "%s  SELECT %s;\n", body, *all ? all : "1") : body;
+  if (*all || !*body)
+    body = wsp_sql(call, "%s  SELECT %s;\n", body, *all ? all : "1");
+  const char *when = updating && *writer.any_change ? writer.any_change : "1";
+  return (key_watch){body, wsp_sql(call, "  SELECT wsp_internal_watched(%Q, %Q, %s)\n  WHERE %s;\n",
+                                   acts->table, updating ? "update" : "insert", writer.name, when)};
 }
 
-/* Before an insert, the rowid, a default and a generated column may not yet be what is stored. */
-const char *wsp_name_write(const wsp_act_table *acts, bool updating) {
-  wsp_call *call = acts->call;
-  wsp_strings columns =
-      wsp_query(call,
-                "SELECT printf('\"%%w\"', name) AS quoted FROM pragma_table_xinfo(%Q, %Q) WHERE "
-                "quoted COLLATE NOCASE IN (%Q, %Q, %Q) "
-                "AND (%d OR (dflt_value IS NULL AND NOT hidden AND NOT pk))",
-                acts->table, acts->database, acts->case_id, acts->step, acts->user, updating);
-  const char *name = wsp_sql(call, "'%q:%d'", acts->table, updating);
-  for (int i = 0; i < columns.count; i++)
-    name = wsp_sql(call, "%s || quote(wsp_internal_id(%s.%s))", name, updating ? "OLD" : "NEW",
-                   columns.items[i]);
-  return name;
+const char *wsp_watch_key_clashes(const wsp_act_table *acts, bool updating) {
+  return write_watch(acts, updating).before;
+}
+
+const char *wsp_look_at_watched(const wsp_act_table *acts, bool updating) {
+  return write_watch(acts, updating).after;
 }
 
 const char *wsp_is_other_row(const wsp_act_table *acts, const char *row) {

@@ -8,8 +8,8 @@
 
 /* The body of the BEFORE trigger. */
 const char *wsp_watch_key_clashes(const wsp_act_table *acts, bool updating);
-/* SQL for a value that tells this write from those that the application's triggers nest in it. */
-const char *wsp_name_write(const wsp_act_table *acts, bool updating);
+/* The statement of the AFTER trigger that looks at those cases. */
+const char *wsp_look_at_watched(const wsp_act_table *acts, bool updating);
 /* SQL for a test that the row is not the new one. */
 const char *wsp_is_other_row(const wsp_act_table *acts, const char *row);
 

@@ -118,12 +118,19 @@ static bool free_entry(wsp_kept_case *kept, wsp_kept_act *entry) {
   return wsp_call_ok(kept->call);
 }
 
-/* Whether a later entry on its step has ended it, or the row that finishes it is about to. */
+static bool are_twins(const wsp_kept_act *a, const wsp_kept_act *b) {
+  return a != b && a->state == b->state && wsp_same_doer(a, b);
+}
+
+/* Whether it needs no release: another row still holds the same, a later entry on its step has
+ * ended it, or the row that finishes it is about to. */
 static bool is_superseded(const wsp_kept_case *kept, int index) {
   const wsp_kept_act *entry = &kept->entries.items[index];
-  for (int i = index + 1; i < kept->entries.count; i++)
-    if (wsp_same_id(kept->entries.items[i].step, entry->step))
+  WSP_EACH(other, &kept->entries) {
+    bool is_later = other > entry && wsp_same_id(other->step, entry->step);
+    if (are_twins(other, entry) ? other->held : is_later)
       return true;
+  }
   WSP_EACH(row, &kept->rows)
     if (!row->matched && row->state == WSP_DONE && wsp_same_doer(row, entry))
       return true;

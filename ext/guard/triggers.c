@@ -62,8 +62,7 @@ static const char *after_writing(const wsp_act_table *acts, bool updating) {
       acts->state,           acts->sequence, acts->principal};
   const char *event = updating ? "'update'" : "'insert'";
   const char *changed = updating ? any_changed(acts, columns, WSP_COUNT_OF(columns)) : "1";
-  const char *body = wsp_sql(call, "  SELECT wsp_internal_watched(%Q, %s, %s);\n", acts->table,
-                             event, wsp_name_write(acts, updating));
+  const char *body = wsp_look_at_watched(acts, updating);
   if (updating)
     body = wsp_sql(call, "%s%s", body,
                    touch_case(acts, "'leave'", "OLD",
