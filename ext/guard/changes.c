@@ -38,6 +38,17 @@ static const char *word_loss(const char *table, wsp_write_event event) {
   return "A step that is done cannot be rewritten.";
 }
 
+/* A history keeps the rows of claims and skips that have ended. Without the row that ended it, one
+ * would stand again, unjudged. */
+static bool uncovers_a_row(const wsp_kept_case *kept, const wsp_kept_act *gone) {
+  const wsp_kept_act *last = NULL;
+  WSP_EACH(entry, &kept->entries)
+    if (entry->held && entry->matched && wsp_same_id(entry->step, gone->step))
+      last = entry;
+  return last && last < gone && (last->state == WSP_CLAIMED || last->state == WSP_SKIPPED) &&
+         (last->state != gone->state || !wsp_same_doer(last, gone));
+}
+
 const char *wsp_note_departures(wsp_kept_case *kept, const char *table, wsp_write_event event,
                                 bool updating) {
   for (int i = 0, count = kept->entries.count; i < count; i++) {
@@ -51,6 +62,9 @@ const char *wsp_note_departures(wsp_kept_case *kept, const char *table, wsp_writ
                               : NULL;
     if (!round && (entry->state == WSP_DONE || is_round(entry)))
       return word_loss(table, event);
+    if (is_from(table, WSP_HISTORY) && uncovers_a_row(kept, entry))
+      return "A row that ends an earlier claim or skip cannot be taken out of a history; add a "
+             "released row.";
     if (round && event > WSP_UPDATE) /* its own trigger is still to come */
       continue;
     if (round) {

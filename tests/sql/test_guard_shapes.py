@@ -65,3 +65,12 @@ class ShapeTest(DatabaseTest):
         )
         self.rows("INSERT INTO t VALUES (1, 'a', 'ann', 1)")
         self.fails("cannot be replaced", "REPLACE INTO t VALUES (1, 'a', NULL, 0)")
+
+    def test_deleting_from_a_history_brings_no_claim_back(self):
+        self.rows("SELECT wsp_guard()")
+        for case, ending in enumerate([("bob", "claimed"), (None, "released")]):
+            rows = [("a", "ann", "claimed"), ("a", *ending), ("b", "ann", "claimed")]
+            columns = "wsp_history(workflow, case_id, step, user, state)"
+            insert(self.db, columns, [("w", case, *row) for row in rows])
+            self.fails("ends an earlier claim", "DELETE FROM wsp_history WHERE user IS NOT 'ann'")
+            self.assertEqual(self.db.execute("DELETE FROM wsp_history").rowcount, 3)
