@@ -38,7 +38,10 @@ TASK_WRITES = {
 }
 HISTORY_WRITES = {
     "claim": ("", f"{ADD_EVENT} VALUES ('w', ?1, 'check', 2, 'claimed')"),
-    "finish a claim": ("'check', 2, 'claimed'", f"{ADD_EVENT} VALUES ('w', ?1, 'check', 2, 'done')"),
+    "finish a claim": (
+        "'check', 2, 'claimed'",
+        f"{ADD_EVENT} VALUES ('w', ?1, 'check', 2, 'done')",
+    ),
     "insert a done row": ("", f"{ADD_EVENT} VALUES ('w', ?1, 'check', 2, 'done')"),
 }
 
