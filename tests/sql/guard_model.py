@@ -158,7 +158,7 @@ def expected_entries(model, before, after, ordered, own):
         if ordered:
             times = [at for act, at in before if act.case == key and (own or act.state == "done")]
             fresh = [at for act, at in new if own or act.state == "done"]
-            if None in times + fresh or len(set(fresh)) < len(fresh):
+            if None in times + fresh or len({*times, *fresh}) < len(times + fresh):
                 return None
             if times and fresh and min(fresh) <= max(times):
                 return None

@@ -49,9 +49,9 @@ class ShapeTest(DatabaseTest):
         for rows in ("id = OLD.id", "id <> OLD.id AND user IS NULL"):
             self.setUp()
             self.guard(
-                f"""CREATE TABLE t(id INTEGER PRIMARY KEY, item, step, user, done, ref UNIQUE, note);
+                f"""CREATE TABLE t(id INTEGER PRIMARY KEY, item, step, user, done, ref UNIQUE, n);
                 CREATE TRIGGER touch BEFORE UPDATE OF ref ON t
-                BEGIN UPDATE t SET note = 'seen' WHERE {rows}; END"""
+                BEGIN UPDATE t SET n = 1 WHERE {rows}; END"""
             )
             self.rows("INSERT INTO t VALUES (1, 1, 'a', 'ann', 1, 'taken', NULL)")
             insert(self.db, "t(item, step)", [(2, "a")] * 2)

@@ -16,6 +16,7 @@ from guard_shapes import CASES, KEYS, TRIGGERS, VERBS, OwnTable, TaskTable, lite
 from support import QUICK, connect, insert, seeds
 
 WRITES = 50
+EVENTS = "INSERT", "UPDATE", "DELETE"
 PRAGMAS = "recursive_triggers", "foreign_keys", "trusted_schema"
 LEDGER = """SELECT source, workflow, case_id, step, user, on_behalf_of, state, judged, sequence
     FROM wsp_ledger ORDER BY sequence"""
@@ -24,7 +25,7 @@ DELETERS = [f"trigger: {name}" for name in ("make way", "clear up", "touch after
 DELETERS += ["rows that cascade to rows"]
 WRITERS = [f"trigger: {name}" for name in TRIGGERS if name not in ("log", "skip", "veto")]
 # In wsp_assignments, the guard deletes a claim that a new row has ended.
-END_CLAIMS = """DELETE FROM wsp_assignments WHERE guarding() AND {} AND state = 'claimed'
+END_CLAIMS = """DELETE FROM wsp_assignments WHERE {} AND state = 'claimed'
     AND (workflow, case_id || '', step) = (NEW.workflow, NEW.case_id || '', NEW.step)
     AND rowid <> NEW.rowid; SELECT look('ENDED');"""
 CHANGED = """(NEW.workflow, NEW.case_id, NEW.step, NEW.user, NEW.state)
@@ -140,7 +141,6 @@ class Run(unittest.TestCase):
             self.both(sql)
         self.add_parents()
         self.twin.create_function("look", 1, self.look)
-        self.twin.create_function("guarding", 0, lambda: not self.suspended)
         self.add_triggers("older")
         for table in self.tables:
             self.assertIsNone(self.send(table.call))
@@ -167,7 +167,7 @@ class Run(unittest.TestCase):
     def watch_twin(self):
         """These fire when the guard's do, among the application's triggers."""
         for table in self.tables:
-            for event in ("INSERT", "UPDATE", "DELETE"):
+            for event in EVENTS:
                 name = f"look_{table.name}_{event}"
                 columns = f" OF {table.acting}" * (event == "UPDATE")
                 ends_claims = table.name == "wsp_assignments" and event != "DELETE"
@@ -257,8 +257,7 @@ class Run(unittest.TestCase):
             return self.check_rollback(0)
         if own_error and not refused and not self.suspended and self.was_cut_short():
             self.seen["FAIL in a trigger of the application's"] += 1
-            self.assertIsNone(self.send("SELECT wsp_suspend()"))
-            self.suspended = True
+            self.suspend()
         elif not refused:
             self.check_passed(kind, acts, ledger, None if self.has(*DELETERS) else entries)
         if kind == "cascade":
@@ -286,12 +285,13 @@ class Run(unittest.TestCase):
     def check_passed(self, kind, acts, ledger, entries):
         self.assertEqual(self.rows(self.db), self.rows(self.twin))
         now = self.ledger()
-        self.assertEqual(now[: len(ledger)], ledger)
-        added = [entry.act for entry in now[len(ledger) :]]
+        count = len(ledger)
+        self.assertEqual(now[:count], ledger)
+        added = [entry.act for entry in now[count:]]
         if self.suspended:
             self.assertEqual(added, [])
             return
-        self.assertTrue(all(entry.judged for entry in now[len(ledger) :]))
+        self.assertTrue(all(entry.judged for entry in now[count:]))
         gone, come = difference(acts, self.acts(self.db))
         self.assertEqual([act for act, _ in gone if act.state == "done"], [], "it was lost")
         for act, at in come:
@@ -352,6 +352,12 @@ class Run(unittest.TestCase):
         self.both(f"RELEASE s{depth}")
         del self.savepoints[depth:]
 
+    def suspend(self):
+        self.assertIsNone(self.send("SELECT wsp_suspend()"))
+        self.suspended = True
+        for table, event in itertools.product(self.tables, EVENTS):
+            self.twin.execute(f"DROP TRIGGER look_{table.name}_{event}")
+
     def mend_rows(self):
         """A row that cannot be read as an act is a fault of its case, which is tested elsewhere."""
         while any(
@@ -399,8 +405,7 @@ class Run(unittest.TestCase):
             elif self.suspended and dice < 0.35:
                 self.renew("SELECT wsp_resume()")
             elif not self.suspended and dice < 0.1:
-                self.assertIsNone(self.send("SELECT wsp_suspend()"))
-                self.suspended = True
+                self.suspend()
             elif not self.suspended and dice < 0.11:
                 self.renew(self.rng.choice(self.tables).call)
             else:
