@@ -3,7 +3,7 @@
 #include "guard/changes.h"
 #include "host/databases.h"
 
-enum { TABLE, EVENT, WORKFLOW, CASE, WRITE = WORKFLOW };
+enum { WRITTEN_TABLE, WRITE_EVENT, WRITTEN_WORKFLOW, WRITTEN_CASE, WRITE_NAME = WRITTEN_WORKFLOW };
 
 typedef struct {
   wsp_call *call;
@@ -98,10 +98,10 @@ static bool start_write(guarded_write *write, wsp_connection *connection, const 
   wsp_call *call = write->call = wsp_call_new(connection, self->name);
   if (!call || !wsp_call_ok(call))
     return false;
-  write->table = wsp_argument_text(call, arguments[TABLE]);
+  write->table = wsp_argument_text(call, arguments[WRITTEN_TABLE]);
   static const char *const events[] = {"insert", "update", "leave", "delete", "replace"};
   int event =
-      wsp_which_word(wsp_argument_text(call, arguments[EVENT]), events, WSP_COUNT_OF(events));
+      wsp_which_word(wsp_argument_text(call, arguments[WRITE_EVENT]), events, WSP_COUNT_OF(events));
   if (!write->table || event < 0 || !wsp_inside_a_write(call->db))
     return wsp_refuse(call, "%s is for the guard's own triggers", self->name);
   write->event = (wsp_write_event)event;
@@ -141,8 +141,9 @@ static void run_guarded_write(wsp_connection *connection, const wsp_scalar *self
                               sqlite3_context *context, sqlite3_value **arguments) {
   guarded_write write = {.context = context};
   if (start_write(&write, connection, self, arguments) &&
-      !(write.event == WSP_REPLACE && is_watched(connection, arguments[WORKFLOW], arguments[CASE])))
-    look_at_case(&write, arguments[WORKFLOW], arguments[CASE]);
+      !(write.event == WSP_REPLACE &&
+        is_watched(connection, arguments[WRITTEN_WORKFLOW], arguments[WRITTEN_CASE])))
+    look_at_case(&write, arguments[WRITTEN_WORKFLOW], arguments[WRITTEN_CASE]);
   finish_write(&write);
 }
 
@@ -171,7 +172,7 @@ static void run_watch(wsp_connection *connection, const wsp_scalar *self, sqlite
 static void run_watched(wsp_connection *connection, const wsp_scalar *self,
                         sqlite3_context *context, sqlite3_value **arguments) {
   guarded_write write = {.context = context};
-  uint64_t number = number_write(context, arguments[WRITE]);
+  uint64_t number = number_write(context, arguments[WRITE_NAME]);
   bool started = false, sound = true;
   for (wsp_watched_case *one = connection->watched;
        number && one < connection->watched + WSP_MOST_WATCHED; one++) {

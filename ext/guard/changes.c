@@ -28,9 +28,16 @@ static void part_twin_from_entry(wsp_kept_case *kept, wsp_kept_act *row) {
       row->matched = !wsp_let_entry_go(kept, i, true);
 }
 
+/* A bulk write can be refused for any of its rows, so the refusal says which. */
+static const char *about_act(const wsp_kept_case *kept, const char *refusal,
+                             const wsp_kept_act *act) {
+  return wsp_format(kept->call, "%s This is step \"%s\" of case \"%s\".", refusal, act->step.text,
+                    act->case_id.text);
+}
+
 static const char *word_loss(const char *table, wsp_write_event event) {
   if (event == WSP_DELETE)
-    return "A step that is done cannot be deleted.";
+    return "A step that is done cannot be deleted. To archive a case, call wsp_suspend() first.";
   if (event != WSP_UPDATE && event != WSP_LEAVE)
     return "A step that is done cannot be replaced.";
   if (is_from(table, WSP_ASSIGNMENTS))
@@ -61,7 +68,7 @@ const char *wsp_note_departures(wsp_kept_case *kept, const char *table, wsp_writ
                               ? find_round_of(kept, entry, updating)
                               : NULL;
     if (!round && (entry->state == WSP_DONE || is_round(entry)))
-      return word_loss(table, event);
+      return about_act(kept, word_loss(table, event), entry);
     if (is_from(table, WSP_HISTORY) && uncovers_a_row(kept, entry))
       return "A row that ends an earlier claim or skip cannot be taken out of a history; add a "
              "released row.";
@@ -103,7 +110,10 @@ const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row
   }
   if (!needs_place || is_last)
     return NULL;
-  return is_log ? "A row can only be added at the end of its case; leave the sequence out."
-                : "A step that is done needs a sequence after those of all earlier ones: a number "
-                  "or a time.";
+  return about_act(
+      kept,
+      is_log ? "A row can only be added at the end of its case; leave the sequence out."
+             : "A step that is done needs a sequence after those of all earlier ones: a number "
+               "or a time.",
+      row);
 }

@@ -90,7 +90,7 @@ static void read_each_spelling(wsp_kept_case *kept, sqlite3_stmt *query, const c
   wsp_reset_helper(query);
 }
 
-static int compare_entries(const void *left, const void *right) {
+static int compare_arrivals(const void *left, const void *right) {
   const wsp_kept_act *a = left, *b = right;
   return (a->entry > b->entry) - (a->entry < b->entry);
 }
@@ -98,7 +98,7 @@ static int compare_entries(const void *left, const void *right) {
 bool wsp_read_kept_case(wsp_kept_case *kept, const char *table, wsp_id workflow, wsp_id case_id) {
   static const char entries[] =
       "SELECT " WSP_ENTRY_COLUMNS " FROM \"@d\".wsp_ledger LEFT JOIN \"@d\".wsp_ledger_rows ON "
-                                  "entry = sequence WHERE workflow = ?1 AND case_id = ?2";
+      "entry = sequence WHERE workflow = ?1 AND case_id = ?2";
   static const char rows[] =
       "SELECT " WSP_ROW_COLUMNS
       ", NULL, 0 FROM \"@d\".\"wsp_guard:@t:rows\" WHERE workflow = ?1 AND case_id = ?2";
@@ -107,7 +107,7 @@ bool wsp_read_kept_case(wsp_kept_case *kept, const char *table, wsp_id workflow,
   read_each_spelling(kept, wsp_keep_statement(kept->call, rows, kept->database, table), table,
                      workflow, case_id);
   if (kept->entries.count > 1)
-    qsort(kept->entries.items, (size_t)kept->entries.count, sizeof(wsp_kept_act), compare_entries);
+    qsort(kept->entries.items, (size_t)kept->entries.count, sizeof(wsp_kept_act), compare_arrivals);
   return wsp_call_ok(kept->call);
 }
 
@@ -115,7 +115,7 @@ static int compare_places(const void *left, const void *right) {
   const wsp_kept_act *a = left, *b = right;
   int order = a->placed && b->placed ? wsp_compare_sequences(a->sequence, b->sequence)
                                      : b->placed - a->placed;
-  return order ? order : compare_entries(a, b);
+  return order ? order : compare_arrivals(a, b);
 }
 
 bool wsp_same_doer(const wsp_kept_act *a, const wsp_kept_act *b) {

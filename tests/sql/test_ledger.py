@@ -230,7 +230,11 @@ class RecordTest(GuardedTasks):
         )
         self.assertEqual(self.ledger(1), [])
         self.assertEqual(self.ledger(2), [("a", "ann", "done", 1), ("b", "cy", "done", 0)])
-        self.fails("cannot be deleted", "DELETE FROM tasks WHERE step = 'b'")
+        self.fails(
+            'cannot be deleted. To archive a case, call wsp_suspend() first. This is step "b" of '
+            'case "2".',
+            "DELETE FROM tasks WHERE step = 'b'",
+        )
 
     def test_deleting_an_act_does_not_revive_an_ended_case(self):
         self.flow("a b", "b c")

@@ -24,11 +24,13 @@ class ReadOnlyTest(FilesTest):
             self.db = self.file(path.name)
             self.db.executescript("PRAGMA synchronous = OFF;" + path.read_text())
             workflow = self.value("SELECT workflow FROM wsp_steps")
-            audit, before = self.rows("SELECT * FROM wsp_audit(?)", workflow), self.dump()
-            self.assertTrue(audit)
+            # Cases cannot be read while their view is suspended.
+            query = f"SELECT * FROM wsp_{'solve' if 'suspended' in path.name else 'audit'}(?)"
+            answer, before = self.rows(query, workflow), self.dump()
+            self.assertTrue(answer)
             for _ in self.each_way_to_open(path.name):
                 self.assertEqual(self.value("SELECT wsp_init()"), 0)
-                self.assertEqual(self.rows("SELECT * FROM wsp_audit(?)", workflow), audit)
+                self.assertEqual(self.rows(query, workflow), answer)
                 self.assertEqual(self.dump(), before)
 
     def test_only_the_first_five_tables_are_needed(self):
