@@ -14,6 +14,7 @@ from harness import EXTENSION, ROOT, WORK, duration, progress, table
 
 RELEASE = "1250fff"
 WRITES = 1000
+Subject = tuple[pathlib.Path, str]  # a database, and the extension that opens it
 POLICY = """PRAGMA synchronous = OFF; SELECT wsp_init();
     WITH n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100)
     INSERT INTO wsp_users SELECT i FROM n;
@@ -112,9 +113,9 @@ def connect(path: pathlib.Path, extension: str) -> sqlite3.Connection:
     return connection
 
 
-def unguarded(setting: Setting, extension: str) -> pathlib.Path:
+def unguarded(setting: Setting, extension: str, name: str = "guard") -> pathlib.Path:
     WORK.mkdir(parents=True, exist_ok=True)
-    path = WORK / "guard.db"
+    path = WORK / f"{name}.db"
     path.unlink(missing_ok=True)
     run(path, extension, POLICY + FLOW * setting.flow + TASKS)
     return path
@@ -129,59 +130,59 @@ def run(path: pathlib.Path, extension: str, script: str) -> float:
     return seconds
 
 
-def guarded(setting: Setting, extension: str, ended: int = 0) -> pathlib.Path:
+def guarded(setting: Setting, extension: str, name: str, ended: int = 0) -> Subject:
     """Cases from 1 have begun. All their acts, and those of the ended cases, passed the guard."""
-    path = unguarded(setting, extension)
+    progress(f"{setting.name}, {ended:,} ended cases, {extension}")
+    path = unguarded(setting, extension, name)
     past = setting.add_done(3, WRITES + 1, WRITES + ended) if ended else ""
     run(path, extension, f"{setting.call}; {past}; {setting.add_done(1, 1, WRITES)}")
-    return path
+    return path, extension
 
 
-def write_time(setting: Setting, kind: str, path: pathlib.Path, extension: str) -> float:
-    """The steadiest of several rounds, each in a transaction that is then rolled back."""
+def write_time(setting: Setting, kind: str, connection: sqlite3.Connection) -> float:
+    """One round, in a transaction that is then rolled back."""
     found, sql = setting.writes[kind]
-    connection = connect(path, extension)
-    rounds = []
-    for _ in range(7):
-        connection.execute("BEGIN")
-        if found:
-            connection.execute(setting.add(found, 1, WRITES))
-        started = time.perf_counter()
-        changed = connection.executemany(sql, [(case + 1,) for case in range(WRITES)]).rowcount
-        rounds.append(time.perf_counter() - started)
-        connection.execute("ROLLBACK")
-        if changed != WRITES:
-            raise RuntimeError(f"{sql}: {changed} rows were written")
-    connection.close()
-    return min(rounds) / WRITES
+    connection.execute("BEGIN")
+    if found:
+        connection.execute(setting.add(found, 1, WRITES))
+    started = time.perf_counter()
+    changed = connection.executemany(sql, [(case + 1,) for case in range(WRITES)]).rowcount
+    seconds = time.perf_counter() - started
+    connection.execute("ROLLBACK")
+    if changed != WRITES:
+        raise RuntimeError(f"{sql}: {changed} rows were written")
+    return seconds / WRITES
 
 
-def write_times(setting: Setting, extension: str, ended: int = 0) -> dict[str, float]:
-    path = guarded(setting, extension, ended)
-    progress(f"{setting.name}, {ended:,} ended cases, {extension}")
-    return {kind: write_time(setting, kind, path, extension) for kind in setting.writes}
+def compare_writes(setting: Setting, first: Subject, second: Subject) -> list[list[str]]:
+    """The two take turns, so that a busy spell of the machine slows both. The best round counts."""
+    connections = [connect(*first), connect(*second)]
+    rows = []
+    for kind in setting.writes:
+        rounds = [[write_time(setting, kind, one) for one in connections] for _ in range(9)]
+        base, other = map(min, zip(*rounds))
+        rows.append([setting.name, kind, duration(base), duration(other), f"{other / base:.2f}"])
+    for connection in connections:
+        connection.close()
+    return rows
 
 
 def beside_the_release() -> str:
     release = build_release()
+    if not release:
+        return f"Commit {RELEASE} is not in this copy's history."
     rows = []
     for setting in SETTINGS:
-        before = write_times(setting, release) if release else {}
-        for kind, now in write_times(setting, EXTENSION).items():
-            versus = [duration(before[kind]), f"{now / before[kind]:.2f}"] if before else ["", ""]
-            rows.append([setting.name, kind, duration(now), *versus])
-    note = "" if release else f"Commit {RELEASE} is not in this copy's history.\n\n"
-    return note + table(["Guarded", "Write", "Now", RELEASE, "Ratio (target 1.5)"], rows)
+        before, now = guarded(setting, release, "before"), guarded(setting, EXTENSION, "guard")
+        rows += compare_writes(setting, before, now)
+    return table(["Guarded", "Write", RELEASE, "Now", "Ratio (target 1.5)"], rows)
 
 
 def with_ended_cases(ended: int) -> str:
     rows = []
     for setting in (SETTINGS[3], SETTINGS[5]):
-        few, many = (write_times(setting, EXTENSION, count) for count in (0, ended))
-        rows += [
-            [setting.name, kind, duration(few[kind]), duration(now), f"{now / few[kind]:.2f}"]
-            for kind, now in many.items()
-        ]
+        few = guarded(setting, EXTENSION, "before")
+        rows += compare_writes(setting, few, guarded(setting, EXTENSION, "guard", ended))
     return table(["Guarded", "Write", "None", f"{ended:,} ended cases", "Growth (target 1)"], rows)
 
 
