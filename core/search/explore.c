@@ -120,7 +120,7 @@ wsp_outcome wsp_explore_tree(wsp_search *search, int64_t nodes, int64_t work) {
     if (!choose(search, &choice)) {
       if (!search->budget)
         return wsp_ok(search->context) ? WSP_SAT : WSP_UNKNOWN;
-      search->budget->limit = wsp_below(search->budget->found);
+      search->budget->limit = WSP_MIN(search->budget->limit, wsp_below(search->budget->found));
       consistent = wsp_propagate(search);
       continue;
     }

@@ -79,7 +79,8 @@ static bool minimize_by_patterns(wsp_turns *turns, deepening *probe, int64_t wor
     return true;
   search->has_plan = false;
   bool finished = search_within(search, probe, work, bounds) && wsp_ok(search->context);
-  if (search->has_plan) {
+  /* It may have stopped just short of a plan that the other search has since beaten. */
+  if (search->has_plan && search->budget->found < bounds->best) {
     wsp_copy_plan(search, bounds->plan);
     WSP_ASSERT(component_cost(component, checker, bounds->plan) <= bounds->best);
     bounds->best = component_cost(component, checker, bounds->plan);
