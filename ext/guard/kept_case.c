@@ -90,7 +90,7 @@ static void read_each_spelling(wsp_kept_case *kept, sqlite3_stmt *query, const c
   wsp_reset_helper(query);
 }
 
-static int compare_arrivals(const void *left, const void *right) {
+static int compare_entry_numbers(const void *left, const void *right) {
   const wsp_kept_act *a = left, *b = right;
   return (a->entry > b->entry) - (a->entry < b->entry);
 }
@@ -107,7 +107,8 @@ bool wsp_read_kept_case(wsp_kept_case *kept, const char *table, wsp_id workflow,
   read_each_spelling(kept, wsp_keep_statement(kept->call, rows, kept->database, table), table,
                      workflow, case_id);
   if (kept->entries.count > 1)
-    qsort(kept->entries.items, (size_t)kept->entries.count, sizeof(wsp_kept_act), compare_arrivals);
+    qsort(kept->entries.items, (size_t)kept->entries.count, sizeof(wsp_kept_act),
+          compare_entry_numbers);
   return wsp_call_ok(kept->call);
 }
 
@@ -115,7 +116,7 @@ static int compare_places(const void *left, const void *right) {
   const wsp_kept_act *a = left, *b = right;
   int order = a->placed && b->placed ? wsp_compare_sequences(a->sequence, b->sequence)
                                      : b->placed - a->placed;
-  return order ? order : compare_arrivals(a, b);
+  return order ? order : compare_entry_numbers(a, b);
 }
 
 bool wsp_same_doer(const wsp_kept_act *a, const wsp_kept_act *b) {
