@@ -148,8 +148,9 @@ bool wsp_cut_slice(wsp_arena *arena, const wsp_problem *problem, const wsp_setti
     wsp_cut_cubes(search, CUBES_PER_SLICE * settings->parts, &cubes);
   if (components.count == 0 && settings->part == 0)
     (void)WSP_PUSH(arena, slice, (wsp_rules){0});
-  for (int i = settings->part; i < cubes.count; i += settings->parts)
-    add_to_slice(arena, components.items, &cubes.items[i], slice);
+  for (int i = 0; i < cubes.count; i++)
+    if (i % settings->parts == settings->part)
+      add_to_slice(arena, components.items, &cubes.items[i], slice);
   wsp_arena_free(&scratch);
   return wsp_ok(arena->context);
 }
