@@ -160,7 +160,7 @@ def compare_writes(setting: Setting, first: Subject, second: Subject) -> list[li
     rows = []
     for kind in setting.writes:
         rounds = [[write_time(setting, kind, one) for one in connections] for _ in range(9)]
-        base, other = map(min, zip(*rounds))
+        base, other = min(pair[0] for pair in rounds), min(pair[1] for pair in rounds)
         rows.append([setting.name, kind, duration(base), duration(other), f"{other / base:.2f}"])
     for connection in connections:
         connection.close()
