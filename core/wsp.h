@@ -14,6 +14,7 @@
 #include "base/text.h"
 #include "kinds/kinds.h"
 #include "model/check.h"
+#include "model/seats.h"
 
 /* ---- Solving ---- */
 
@@ -54,9 +55,13 @@ typedef struct {
 
 wsp_answer wsp_solve(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings);
 
+/* Seats the workflow first. The plan is as wsp_list_plan gives it. */
+wsp_outcome wsp_solve_as_acts(wsp_arena *arena, const wsp_workflow *workflow,
+                              const wsp_settings *settings, wsp_acts *plan);
+
 /* ---- Analysis ---- */
 
-/* One user set per step: the pairs that occur in some valid plan. */
+/* One user set per step as stated: the pairs that occur in some valid plan. */
 uint64_t *wsp_candidates(wsp_arena *arena, const wsp_workflow *workflow,
                          const wsp_settings *settings);
 
@@ -75,7 +80,7 @@ typedef struct {
   uint64_t *short_users;
 } wsp_conflict;
 
-/* Fills `conflict` when the outcome is WSP_UNSAT. */
+/* Fills `conflict` when the outcome is WSP_UNSAT. It names steps, and no further seats. */
 wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
                         const wsp_settings *settings, wsp_conflict *conflict);
 
@@ -107,6 +112,12 @@ bool wsp_blockers(wsp_arena *arena, const wsp_workflow *workflow, const wsp_sett
 bool wsp_idle_constraints(wsp_arena *arena, const wsp_workflow *workflow, wsp_ints *idle);
 
 /* ---- Sentences ---- */
+
+/* For an act that spoils a case, where all sentences have the same words: in those, %U stands for
+ * its user and %S for its step. Else NULL. */
+const char *wsp_misdeed_wording(const wsp_act *act);
+/* A copy in which the step's rights are those of the people who meet its conditions. */
+const wsp_workflow *wsp_with_takers_only(wsp_arena *arena, const wsp_workflow *workflow, int step);
 
 void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int constraint);
 void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act);
@@ -151,7 +162,6 @@ wsp_workflow *wsp_generate(wsp_arena *arena, const wsp_testbed *testbed);
 typedef enum { WSP_OPB, WSP_CNF } wsp_encoding;
 
 bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow);
-bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settings *settings);
 bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encoding encoding);
 
 /* The checked plan in an outside solver's output for either encoding. */

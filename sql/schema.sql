@@ -17,8 +17,7 @@ CREATE TABLE IF NOT EXISTS wsp_authorizations(
   workflow, step, user, cost NUMERIC,
   UNIQUE (workflow, step, user));
 
--- The second key here and in wsp_denials, wsp_flows and wsp_decisions finds rules whose workflow is
--- misspelt by case or spaces.
+-- A key with NOCASE, here and below, finds rules whose workflow is misspelt by case or spaces.
 CREATE TABLE IF NOT EXISTS wsp_constraints(
   workflow, name, kind TEXT, bound NUMERIC, grouping, argument, weight NUMERIC,
   UNIQUE (workflow, name),
@@ -78,6 +77,17 @@ CREATE TABLE IF NOT EXISTS wsp_flows(
 CREATE TABLE IF NOT EXISTS wsp_nodes(
   workflow, node, kind TEXT,
   UNIQUE (workflow, node));
+
+CREATE TABLE IF NOT EXISTS wsp_step_terms(
+  workflow, step, anyone NUMERIC, opens NUMERIC, needs NUMERIC, rejections NUMERIC, condition TEXT,
+  final NUMERIC, repeats NUMERIC, size NUMERIC,
+  UNIQUE (workflow, step),
+  UNIQUE (workflow COLLATE NOCASE, workflow, step));
+
+CREATE TABLE IF NOT EXISTS wsp_flow_conditions(
+  workflow, source, target, condition TEXT,
+  UNIQUE (workflow, source, target),
+  UNIQUE (workflow COLLATE NOCASE, workflow, source, target));
 
 CREATE TABLE IF NOT EXISTS wsp_labels(
   kind TEXT, id, label, workflow,

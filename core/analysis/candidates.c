@@ -168,5 +168,10 @@ uint64_t *wsp_candidates(wsp_arena *arena, const wsp_workflow *workflow,
     spread_to_classes(found, &classes, &kept, NULL, marks);
     copy_from_twin(&crop, step);
   }
-  return wsp_ok(context) ? crop.found : NULL;
+  if (!wsp_ok(context))
+    return NULL;
+  for (int seat = wsp_stated_steps(workflow); seat < workflow->step_count; seat++)
+    wsp_unite(WSP_ROW(crop.found, wsp_step_of(workflow, seat), words),
+              WSP_ROW(crop.found, seat, words), words);
+  return crop.found;
 }

@@ -144,6 +144,34 @@ static bool start_shrinking(wsp_arena *arena, shrinking *state) {
   return true;
 }
 
+/* Whether the seat's step has no plan of its own, whatever the constraints and the other steps. */
+static bool lacks_people(const shrinking *state, int seat) {
+  wsp_workflow alone = state->trial;
+  if (wsp_next_seat(&alone, seat) < 0 && wsp_step_of(&alone, seat) == seat)
+    return wsp_empty(wsp_rights_of(&alone, seat), alone.user_words) &&
+           !(alone.deputies && alone.deputies[seat].pairs.count);
+  if (wsp_step_of(&alone, seat) != seat)
+    return false;
+  wsp_arena scratch = wsp_arena_on(state->context);
+  alone.acts.capacity = alone.acts.count;
+  for (int other = 0; other < alone.step_count; other++)
+    if (wsp_step_of(&alone, other) != seat)
+      wsp_add_act(&scratch, &alone, wsp_userless_act(WSP_SKIPPED, other));
+  bool lacks = wsp_decide_workflow(state->context, &alone, state->settings, (wsp_effort){0},
+                                   state->plan) == WSP_UNSAT;
+  wsp_arena_free(&scratch);
+  return lacks;
+}
+
+/* The seats of a step bind each other with no constraint to show for it. */
+static void involve_act(const shrinking *state, const wsp_act *act, bool *involved) {
+  if (act->state == WSP_REJECTED || wsp_act_pins(act)) {
+    WSP_EACH_SEAT(seat, state->workflow, wsp_step_of(state->workflow, act->step))
+    involved[seat] |=
+        act->state == WSP_REJECTED || !wsp_find_act(state->workflow, seat, act->state);
+  }
+}
+
 static void collect_conflict(wsp_arena *arena, const shrinking *state, const bool *taken_out,
                              wsp_conflict *conflict) {
   const wsp_workflow *workflow = state->workflow;
@@ -162,24 +190,31 @@ static void collect_conflict(wsp_arena *arena, const shrinking *state, const boo
     if (!state->kept[constraints + i] || act->state == WSP_SKIPPED)
       continue;
     (void)WSP_PUSH(arena, &conflict->acts, i);
+    involve_act(state, act, involved);
     /* Who else may do a step that is taken is beside the point, unless the taker may not. */
     if (wsp_act_pins(act))
       involved[act->step] = !wsp_has_right(&state->trial, act->step, act->user, act->principal);
   }
   bool bare = conflict->constraints.count + conflict->acts.count == 0;
-  for (int step = 0; involved && step < workflow->step_count; step++) {
-    bool unstaffed = wsp_empty(wsp_rights_of(&state->trial, step), workflow->user_words) &&
-                     !(state->trial.deputies && state->trial.deputies[step].pairs.count);
-    if (!state->checker.skipped[step] && !(taken_out && taken_out[step]) &&
-        (bare ? unstaffed : involved[step]))
+  for (int step = 0; involved && step < wsp_stated_steps(workflow); step++) {
+    bool counts = false, is_open = false;
+    WSP_EACH_SEAT(seat, workflow, step) {
+      if (state->checker.skipped[seat] || (taken_out && taken_out[seat]))
+        continue;
+      counts |= bare ? lacks_people(state, seat) : involved[seat];
+      is_open |= !wsp_find_act(workflow, seat, WSP_DONE);
+    }
+    if (counts && (is_open || wsp_next_seat(workflow, step) < 0))
       (void)WSP_PUSH(arena, &conflict->steps, step);
   }
 }
 
 wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
                         const wsp_settings *settings, wsp_conflict *conflict) {
-  shrinking state = {.context = arena->context, .workflow = workflow, .settings = settings};
   *conflict = (wsp_conflict){0};
+  if (!(workflow = wsp_seated(arena, workflow)))
+    return WSP_UNKNOWN;
+  shrinking state = {.context = arena->context, .workflow = workflow, .settings = settings};
   wsp_outcome outcome = start_shrinking(arena, &state) ? try_kept(&state) : WSP_UNKNOWN;
   if (outcome != WSP_UNSAT)
     return outcome;

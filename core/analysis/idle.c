@@ -129,6 +129,7 @@ bool wsp_idle_constraints(wsp_arena *arena, const wsp_workflow *workflow, wsp_in
   }
   for (int i = 0; i < workflow->constraints.count; i++)
     if (!binds[i] && !workflow->constraints.items[i].soft &&
+        !workflow->constraints.items[i].condition &&
         !workflow->constraints.items[i].kind->only_for_rounds)
       (void)WSP_PUSH(arena, idle, i);
   return wsp_ok(arena->context);

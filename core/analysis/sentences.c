@@ -12,26 +12,50 @@ static int how_many_named(int count, int most) {
   return count <= most + 1 ? count : most;
 }
 
-static void say_steps(wsp_text *text, const wsp_workflow *workflow, const int *steps, int count,
+/* Its further seats are left out. */
+static wsp_ints stated_steps_among(wsp_arena *arena, const wsp_workflow *workflow, const int *steps,
+                                   int count) {
+  wsp_ints stated = {0};
+  for (int i = 0; i < count; i++)
+    if (steps[i] < wsp_stated_steps(workflow))
+      (void)WSP_PUSH(arena, &stated, steps[i]);
+  return stated;
+}
+
+static void say_steps(wsp_text *text, const wsp_workflow *workflow, const wsp_ints *steps,
                       bool mark_skipped) {
-  int named = how_many_named(count, STEPS_NAMED);
+  int count = steps->count, named = how_many_named(count, STEPS_NAMED);
   for (int i = 0; i < named; i++) {
     wsp_put_joint(text, i, count);
-    wsp_print(text, "'%s'", workflow->step_names[steps[i]]);
-    if (mark_skipped && wsp_find_act(workflow, steps[i], WSP_SKIPPED))
+    wsp_print(text, "'%s'", workflow->step_names[steps->items[i]]);
+    if (mark_skipped && wsp_find_act(workflow, steps->items[i], WSP_SKIPPED))
       wsp_put(text, " (skipped)");
   }
   if (named < count)
     wsp_print(text, " and %d more", count - named);
 }
 
+static void say_facts_of_case(wsp_text *text, const wsp_workflow *workflow,
+                              const wsp_condition *condition) {
+  const char *joint = ", where";
+  WSP_EACH_IN_WORD(fact, condition->facts[WSP_OF_CASE], 0) {
+    wsp_print(text, "%s %s is ", joint, condition->names->names[WSP_OF_CASE][fact.at]);
+    wsp_say_value(text, workflow->facts->of_case[fact.at]);
+    joint = " and";
+  }
+}
+
 void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int index) {
   const wsp_constraint *constraint = &workflow->constraints.items[index];
+  const wsp_ints steps =
+      stated_steps_among(text->arena, workflow, constraint->steps, constraint->size);
   wsp_print(text, "constraint '%s' says that step%s ", constraint->name,
-            constraint->size == 1 ? "" : "s");
-  say_steps(text, workflow, constraint->steps, constraint->size, true);
+            steps.count == 1 ? "" : "s");
+  say_steps(text, workflow, &steps, true);
   wsp_put(text, " ");
   constraint->kind->say(text, constraint);
+  if (constraint->condition)
+    say_facts_of_case(text, workflow, constraint->condition);
 }
 
 static void say_behalf(wsp_text *text, const wsp_workflow *workflow, int user, int principal) {
@@ -39,9 +63,38 @@ static void say_behalf(wsp_text *text, const wsp_workflow *workflow, int user, i
     wsp_print(text, " on behalf of '%s'", workflow->user_names[principal]);
 }
 
+const char *wsp_misdeed_wording(const wsp_act *act) {
+  static const char *const wordings[WSP_RELEASED] = {
+      [WSP_SECOND_SAY] = "%U had a second say on %S",
+      [WSP_NO_SAY] = "%U took back a say on %S without having had one",
+      [WSP_OTHER_OPENER] = "%U did %S, though the case was opened for someone else",
+      [WSP_OTHER_CANCELLER] = "%U cancelled the case without having opened it",
+      [WSP_UNDOES_FINAL] = "the case was taken back, cancelled or changed after %S, which is final",
+      [WSP_AFTER_THE_END] = "the case has a row after it was rejected or cancelled",
+      [WSP_FACTS_DIFFER] = "the facts of the case are no longer those that were approved",
+      [WSP_ENDS_REJECTED] = "%U rejected the case at %S",
+      [WSP_ENDS_CANCELLED] = "%U cancelled the case"};
+  if (act->state == WSP_ENDS_CANCELLED && act->user == WSP_NOBODY)
+    return "the case was cancelled";
+  return wordings[act->state];
+}
+
+static void say_misdeed(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act) {
+  for (const char *at = wsp_misdeed_wording(act); *at; at++) {
+    if (*at != '%')
+      wsp_append(text, at, 1);
+    else if (*++at == 'U')
+      wsp_print(text, "'%s'", workflow->user_names[act->user]);
+    else
+      wsp_print(text, "step '%s'", workflow->step_names[act->step]);
+  }
+  say_behalf(text, workflow, act->user, act->principal);
+}
+
 void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *act) {
   static const char *const verbs[] = {
       [WSP_DONE] = " did step ",         [WSP_CLAIMED] = " has claimed step ",
+      [WSP_SIGNED] = " did step ",       [WSP_REJECTED] = " rejected step ",
       [WSP_FIXED] = " would take step ", [WSP_REOPENED] = " did an earlier round of step ",
       [WSP_OUT_OF_TURN] = " took step ", [WSP_OFF_FLOW] = " took step "};
   const char *step = workflow->step_names[act->step];
@@ -49,8 +102,8 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
     wsp_print(text, "the case cannot go on without step '%s', which it skips", step);
     return;
   }
-  if (act->state == WSP_WRONGLY_REOPENED) {
-    wsp_print(text, "the case reopens step '%s', but its flow does not lead back there", step);
+  if (wsp_misdeed_wording(act)) {
+    say_misdeed(text, workflow, act);
     return;
   }
   if (act->user == WSP_NOBODY)
@@ -79,7 +132,7 @@ static void say_users(wsp_text *text, const wsp_workflow *workflow, const uint64
 void wsp_say_shortage(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict) {
   int count = conflict->short_steps.count;
   wsp_put(text, "steps ");
-  say_steps(text, workflow, conflict->short_steps.items, count, false);
+  say_steps(text, workflow, &conflict->short_steps, false);
   wsp_put(text, " have too few people between them: ");
   say_users(text, workflow, conflict->short_users,
             wsp_count(conflict->short_users, workflow->user_words));
@@ -109,12 +162,59 @@ static void say_deputies(wsp_text *text, const wsp_workflow *workflow, int step)
     wsp_print(text, " and %d other deputies", pairs->count - named);
 }
 
+static bool meets_conditions(const wsp_workflow *workflow, const wsp_ints *constraints, int user) {
+  WSP_EACH(index, constraints)
+    if (!wsp_qualifies(workflow, &workflow->constraints.items[*index], user))
+      return false;
+  return true;
+}
+
+static uint64_t *keep_qualified(wsp_arena *arena, const wsp_workflow *workflow,
+                                const wsp_ints *constraints, const uint64_t *sets, int step) {
+  uint64_t *own = sets ? WSP_COPY(arena, uint64_t, sets, wsp_rights_size(workflow)) : NULL;
+  if (!own)
+    return NULL;
+  uint64_t *users = WSP_ROW(own, step, workflow->user_words);
+  WSP_EACH_BIT(user, users, workflow->user_words)
+    if (wsp_tick(arena->context, 20) && !meets_conditions(workflow, constraints, user))
+      wsp_remove(users, user);
+  return own;
+}
+
+const wsp_workflow *wsp_with_takers_only(wsp_arena *arena, const wsp_workflow *workflow, int step) {
+  wsp_ints constraints = {0};
+  for (int i = 0; workflow->facts && i < workflow->constraints.count; i++) {
+    const wsp_constraint *constraint = &workflow->constraints.items[i];
+    if (constraint->condition && !constraint->soft && wsp_in_scope(constraint, step))
+      (void)WSP_PUSH(arena, &constraints, i);
+  }
+  wsp_workflow *narrowed = constraints.count ? WSP_COPY(arena, wsp_workflow, workflow, 1) : NULL;
+  if (!narrowed)
+    return workflow;
+  narrowed->rights = keep_qualified(arena, workflow, &constraints, workflow->rights, step);
+  narrowed->away = keep_qualified(arena, workflow, &constraints, workflow->away, step);
+  if (workflow->deputies && wsp_copy_deputies(arena, narrowed)) {
+    narrowed->deputies[step].pairs = (wsp_link_list){0};
+    WSP_EACH(pair, &workflow->deputies[step].pairs)
+      if (meets_conditions(workflow, &constraints, pair->target))
+        (void)WSP_PUSH(arena, &narrowed->deputies[step].pairs, *pair);
+  }
+  return wsp_ok(arena->context) ? narrowed : workflow;
+}
+
 void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step) {
+  workflow = wsp_with_takers_only(text->arena, workflow, step);
   const uint64_t *rights = wsp_rights_of(workflow, step);
   int count = wsp_count(rights, workflow->user_words);
   wsp_put(text, count == 0 ? "nobody" : count <= USERS_NAMED + 1 ? "only " : "");
   say_users(text, workflow, rights, count);
   wsp_print(text, " may do step '%s'", workflow->step_names[step]);
+  if (wsp_people_needed(workflow, step) > 1)
+    wsp_print(text, ", which needs %d people%s", wsp_people_needed(workflow, step),
+              workflow->away && !wsp_empty(WSP_ROW(workflow->away, step, workflow->user_words),
+                                           workflow->user_words)
+                  ? ","
+                  : "");
   if (workflow->away)
     say_absences(text, workflow, step);
   if (workflow->deputies)
@@ -144,7 +244,8 @@ void wsp_say_conflict(wsp_text *text, const wsp_workflow *workflow, const wsp_co
   for (int i = 0; i < conflict->steps.count && i < STEPS_IN_A_SENTENCE; i++, joint = "; ") {
     wsp_put(text, joint);
     const wsp_act *done = wsp_find_act(workflow, conflict->steps.items[i], WSP_DONE);
-    if (done) /* then who else could have is beside the point */
+    if (done && wsp_people_needed(workflow, done->step) ==
+                    1) /* then who else could have is beside the point */
       wsp_say_act(text, workflow, done);
     else
       wsp_say_rights(text, workflow, conflict->steps.items[i]);
@@ -154,7 +255,18 @@ void wsp_say_conflict(wsp_text *text, const wsp_workflow *workflow, const wsp_co
 void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan,
                    const wsp_fault *fault) {
   if (fault->type == WSP_UNASSIGNED) {
-    wsp_print(text, "step '%s' has no user", workflow->step_names[fault->step]);
+    wsp_print(text, "step '%s' has ", workflow->step_names[fault->step]);
+    if (wsp_people_needed(workflow, fault->step) > 1)
+      wsp_print(text, "fewer than the %d users that it needs",
+                wsp_people_needed(workflow, fault->step));
+    else
+      wsp_put(text, "no user");
+    return;
+  }
+  if (fault->type == WSP_VIOLATED && fault->constraint < 0) {
+    wsp_print(text,
+              "step '%s' needs different people, but with '%s' someone would have a second say",
+              workflow->step_names[fault->step], workflow->user_names[plan[fault->step]]);
     return;
   }
   if (fault->type == WSP_UNAUTHORIZED) {

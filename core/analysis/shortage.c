@@ -19,9 +19,10 @@ static void look_in_component(wsp_arena *arena, wsp_arena *scratch, const wsp_co
   for (int step = 0; step < component->step_count; step++)
     if (is_short[step])
       (void)WSP_PUSH(arena, steps, component->steps[step]);
-  /* A shortage of principals is not one of people who can take the steps. */
+  /* A shortage of principals is not one of people who can take the steps, and a sentence that
+   * counts steps cannot count seats. */
   if (steps->count < (loads ? 2 : FEWEST_SHORT_STEPS) ||
-      steps->items[steps->count - 1] >= component->problem->workflow->step_count)
+      steps->items[steps->count - 1] >= wsp_stated_steps(component->problem->workflow))
     steps->count = 0;
 }
 

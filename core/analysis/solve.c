@@ -111,3 +111,12 @@ wsp_answer wsp_solve(wsp_arena *arena, const wsp_workflow *workflow, const wsp_s
     answer.outcome = WSP_UNKNOWN;
   return answer;
 }
+
+wsp_outcome wsp_solve_as_acts(wsp_arena *arena, const wsp_workflow *workflow,
+                              const wsp_settings *settings, wsp_acts *plan) {
+  const wsp_workflow *seated = wsp_seated(arena, workflow);
+  wsp_answer answer = seated ? wsp_solve(arena, seated, settings) : (wsp_answer){0};
+  if (answer.outcome == WSP_SAT && !wsp_list_plan(arena, seated, answer.plan, plan))
+    return WSP_UNKNOWN;
+  return answer.outcome;
+}

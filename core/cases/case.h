@@ -13,17 +13,25 @@ typedef struct {
   wsp_sequence sequence;
 } wsp_record;
 
-typedef WSP_LIST(wsp_act) wsp_acts;
+/* A value that a condition needs and cannot use, or two ways that a choice cannot both take. */
+typedef struct {
+  const char *message; /* NULL if there is none */
+  wsp_owner owner;
+  int user; /* whose facts were looked at, or WSP_NOBODY */
+} wsp_fact_fault;
 
 typedef struct {
   wsp_workflow workflow; /* as it is outside any case, until wsp_apply_case */
   const wsp_flow *flow;  /* NULL if its steps run once, at any time */
   wsp_policy policy;
   WSP_LIST(wsp_record) records;
-  bool ordered; /* its records are events, and WSP_REOPENED has no user; else they say how it stands
-                 */
+  bool ordered;     /* its records are events; else they say how it stands */
   wsp_ints waivers; /* constraints */
   wsp_decisions decisions;
+  wsp_facts facts;
+  bool facts_differ; /* from those that a guard last saw; if it can, it has a WSP_CHANGED record too
+                      */
+  wsp_link_list required; /* principal, step: whom a step that needs all waits for, listed or not */
   bool ended;   /* a guard saw it come to its end, so no change of flow or rules opens it again */
   bool amended; /* since then an act has been loaded with no guard, so its acts are judged again */
 
@@ -31,14 +39,19 @@ typedef struct {
   const wsp_sequence *before; /* if not NULL, only earlier events count */
   const uint64_t *route;      /* if not NULL, the steps of the one route to consider */
   bool ahead;                 /* a claim's step need not be ready */
+  wsp_act_state intent;       /* of a claim: WSP_DONE, WSP_CLAIMED, WSP_REJECTED or WSP_RETURNED */
+  bool asks_of_everyone;      /* people with no right are weighed too, as for a repair */
+  bool hopeful;               /* a step whose condition is unknown is passed over */
   bool is_new; /* the act being judged is known not to be among the records, unless it needs no
                   right */
   int *hint;   /* NULL, or an earlier case's plan to try first, which receives the one found */
 
   /* The rest starts as zero, and is the core's own. */
 
-  bool set_aside;  /* a done record has made way for the claim being judged */
-  wsp_acts played; /* of an ordered history: the done steps that the flow names */
+  bool set_aside;            /* a done record has made way for the claim being judged */
+  const wsp_act *next;       /* NULL, or the claim being judged */
+  wsp_fact_fault fact_fault; /* after wsp_apply_case */
+  struct wsp_rounds *rounds;
   struct wsp_case_progress *progress;
 } wsp_case;
 
@@ -52,6 +65,10 @@ typedef WSP_LIST(wsp_clash) wsp_clashes;
 /* Gives the workflow the case's acts and rights. Of two records that clash, the second is left out.
  * All that follows comes after this, unless it says otherwise. */
 bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes);
+/* Before that too: the record that opened the case, or NULL; and whether the facts pass over a
+ * step. */
+const wsp_record *wsp_find_opening(const wsp_case *the_case);
+bool wsp_is_passed_over(const wsp_case *the_case, int step);
 /* The record, if there is just one, however often it is repeated. */
 const wsp_record *wsp_only_record(const wsp_case *the_case);
 /* Writes the workflow's acts over a partial plan, and lists those that it went against. */
@@ -61,17 +78,20 @@ bool wsp_fill_plan(wsp_arena *arena, const wsp_workflow *workflow, int *plan, ws
 
 typedef enum { WSP_REFUSED, WSP_ALLOWED, WSP_NEEDS_PEOPLE } wsp_verdict;
 
-/* Before wsp_apply_case: drops the records that the act replaces. False if that refuses it. */
-bool wsp_make_way_for(wsp_case *the_case, wsp_act act, wsp_refusal *refusal);
-/* The act is a claim (WSP_FIXED), or else the case's newest record, which needs no right. A user
- * who has no number is WSP_NOBODY. `refusal`, unless NULL, receives why it is refused. If the
- * workflow shows only a sample of its company, `needs` receives who else could change the verdict.
+/* Before wsp_apply_case: drops the records that the act replaces. False if that refuses it. The act
+ * must last until it is judged. A reopening that is stored already is taken from its record. */
+bool wsp_make_way_for(wsp_case *the_case, wsp_act *act, wsp_refusal *refusal);
+/* The act is a claim (WSP_FIXED); or one that cancels the case or takes it back; or else the case's
+ * newest record, which needs no right. A user who has no number is WSP_NOBODY. `refusal`, unless
+ * NULL, receives why it is refused. If the workflow shows only a sample of its company, `needs`
+ * receives who else could change the verdict.
  */
 wsp_verdict wsp_judge_act(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal,
                           wsp_needs *needs);
-/* After an act has been allowed: whether a case with a flow is over once that is done, or skipped.
- */
+/* After an act has been allowed: whether it ends the case. With no flow, only a no does. */
 bool wsp_case_ends_with(const wsp_case *the_case, wsp_act act);
+/* Whether its opening act, if it stands, meets the conditions with the present facts. */
+bool wsp_opening_qualifies(const wsp_case *the_case, wsp_refusal *refusal);
 /* Adds every allowed claim on the step, unless someone has claimed it. `only_user` may be -1. */
 bool wsp_list_claims(wsp_arena *arena, wsp_case *the_case, int step, int only_user,
                      wsp_acts *claims);
@@ -81,7 +101,9 @@ typedef enum {
   WSP_CASE_OPEN,
   WSP_CASE_AT_RISK,
   WSP_CASE_STUCK,
-  WSP_CASE_VIOLATED
+  WSP_CASE_VIOLATED,
+  WSP_CASE_REJECTED,
+  WSP_CASE_CANCELLED
 } wsp_case_status;
 
 extern const char *const wsp_case_status_names[];
@@ -91,13 +113,14 @@ wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *r
 
 /* ---- Planning ---- */
 
-/* Where only one route is left, the last two make that the workflow. The last refuses several. */
+/* Where only one route is left, the last two make that the workflow, and seat it. The last refuses
+ * several. */
 typedef enum { WSP_KEEP_THE_FLOW, WSP_ANY_ROUTES, WSP_ONE_ROUTE } wsp_route_choice;
 
 /* Comes before the rest of these, which are like their namesakes in wsp.h. */
 bool wsp_choose_routes(wsp_arena *arena, wsp_case *the_case, wsp_route_choice choice);
 /* One plan for all the routes. It fails if they are covered, but not by any one plan. */
-wsp_answer wsp_solve_case(wsp_arena *arena, wsp_case *the_case);
+wsp_outcome wsp_solve_case(wsp_arena *arena, wsp_case *the_case, wsp_acts *plan);
 wsp_outcome wsp_cover_case(wsp_arena *arena, wsp_case *the_case);
 uint64_t *wsp_case_candidates(wsp_arena *arena, wsp_case *the_case);
 bool wsp_case_blockers(wsp_arena *arena, wsp_case *the_case, int most, wsp_ints *users);
@@ -107,13 +130,20 @@ wsp_outcome wsp_explain_case(wsp_arena *arena, wsp_case *the_case, wsp_risk *ris
 
 /* These two need WSP_KEEP_THE_FLOW. */
 bool wsp_draw_case(wsp_text *out, wsp_case *the_case);
-/* Writes the steps still to run on route number `index`, and points `plan` at a plan for it or at
- * NULL. False after the last route. */
+/* Writes the steps still to run on route number `index`, and a plan for it if there is one. False
+ * after the last route. */
 bool wsp_case_route(wsp_arena *arena, wsp_case *the_case, int64_t index, uint64_t *route,
-                    const int **plan);
+                    wsp_acts *plan);
 
-/* For a fresh case: tells `warn` what seems unintended in the workflow, and in which table. */
-void wsp_lint_case(wsp_arena *arena, wsp_case *fresh,
-                   void (*warn)(void *data, const char *table, const char *message), void *data);
+typedef struct {
+  void (*warn)(void *data, const char *table, const char *message);
+  void *data;
+  wsp_names names;
+  const bool *by_case; /* per step: cases grant it. May be NULL. */
+} wsp_linter;
+
+/* For a fresh case that has not been applied: tells what seems unintended in the workflow, and in
+ * which table. */
+void wsp_lint_case(wsp_arena *arena, wsp_case *fresh, const wsp_linter *linter);
 
 #endif

@@ -2,26 +2,31 @@
 #include "cases/vacancy.h"
 #include "flow/risks.h"
 
-static bool refuse_finished(const wsp_workflow *workflow, const wsp_act *act,
-                            wsp_refusal *refusal) {
-  return wsp_refuse_act(refusal, workflow, act->state == WSP_SKIPPED ? WSP_IS_SKIPPED : WSP_DONE_BY,
-                        act->user);
+/* An application's own trigger asks about a reopening once it is stored. */
+static void set_aside_reopening(wsp_case *the_case, wsp_act *act) {
+  wsp_record *records = the_case->records.items, *newest = NULL;
+  for (wsp_record *record = records; record && record < records + the_case->records.count; record++)
+    if (!newest || wsp_compare_sequences(record->sequence, newest->sequence) > 0)
+      newest = record;
+  if (!newest || newest->act.state != WSP_REOPENED || newest->act.step != act->step)
+    return;
+  *act = newest->act;
+  *newest = records[--the_case->records.count];
 }
 
 /* An unordered record of the same step and user may be the claim's own, already stored. */
-bool wsp_make_way_for(wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
+static bool make_way_unordered(wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
   bool is_claim = claim.state == WSP_FIXED;
-  if (the_case->ordered || !(is_claim || (claim.state == WSP_SKIPPED && the_case->is_new)))
-    return true;
+  bool by_several = is_claim && wsp_needs_several(the_case->policy.terms, claim.step);
   int kept = 0;
   for (int i = 0; i < the_case->records.count; i++) {
     const wsp_act *act = &the_case->records.items[i].act;
+    bool is_own = act->user == claim.user && !the_case->is_new;
     if (act->step != claim.step || act->state == WSP_REOPENED ||
-        (!is_claim && act->state != WSP_CLAIMED))
+        (!is_claim && act->state != WSP_CLAIMED) || (by_several && !is_own))
       the_case->records.items[kept++] = the_case->records.items[i];
-    else if (act->state == WSP_SKIPPED ||
-             (act->state == WSP_DONE && (act->user != claim.user || the_case->is_new)))
-      return refuse_finished(&the_case->workflow, act, refusal);
+    else if (act->state == WSP_SKIPPED || (act->state == WSP_DONE && !is_own))
+      return wsp_refuse_finished(&the_case->workflow, act, refusal);
     else
       the_case->set_aside |= act->state == WSP_DONE;
   }
@@ -29,64 +34,13 @@ bool wsp_make_way_for(wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
   return true;
 }
 
-/* Only an ordered history can hold a step twice, and then the flow says whether it comes round. */
-static bool free_the_step(wsp_vacancy *vacancy, wsp_refusal *refusal) {
-  const wsp_case *the_case = vacancy->the_case;
-  wsp_workflow *workflow = &vacancy->present;
-  int step = vacancy->step, count = workflow->acts.count;
-  bool may_repeat = the_case->ordered && the_case->flow && the_case->flow->points[step].loops;
-  wsp_act *acts = WSP_NEW(vacancy->arena, wsp_act, count + 1);
-  for (int i = 0; acts && i < count; i++) {
-    const wsp_act *act = &workflow->acts.items[i];
-    if (act->step == step && ((act->state == WSP_DONE && !may_repeat) || act->state == WSP_SKIPPED))
-      return refuse_finished(workflow, act, refusal);
-    if (act->step != step || act->state != WSP_CLAIMED)
-      acts[vacancy->act_count++] = *act;
-  }
-  vacancy->is_claimed = vacancy->act_count < count;
-  workflow->acts.items = acts;
-  workflow->acts.count = workflow->acts.capacity = vacancy->act_count;
-  return acts != NULL;
-}
-
-static const wsp_cause denial_causes[] = {[WSP_ELIGIBLE] = WSP_NO_RIGHT,
-                                          [WSP_NOT_LISTED] = WSP_UNKNOWN_PERSON,
-                                          [WSP_DENIED_ALWAYS] = WSP_BARRED,
-                                          [WSP_DENIED_IN_CASE] = WSP_BARRED_HERE,
-                                          [WSP_AWAY] = WSP_ON_LEAVE};
-
-/* For a deputy who is not hindered. The principal may be absent. */
-static wsp_cause what_the_principal_lacks(const wsp_case *the_case, wsp_act claim) {
-  wsp_denial_reason denial =
-      wsp_find_denial_reason(&the_case->policy, &the_case->workflow, claim.step, claim.principal);
-  if (denial != WSP_ELIGIBLE && denial != WSP_AWAY)
-    return denial_causes[denial];
-  return wsp_linked(&the_case->policy.company->deputies, claim.user, claim.principal)
-             ? WSP_NO_RIGHT
-             : WSP_NO_DEPUTY;
-}
-
-static bool has_the_right(const wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
-  const wsp_workflow *workflow = &the_case->workflow;
-  if (claim.user >= 0 && wsp_has_right(workflow, claim.step, claim.user, claim.principal))
-    return true;
-  if (!refusal)
-    return false;
-  wsp_denial_reason denial =
-      wsp_find_denial_reason(&the_case->policy, workflow, claim.step, claim.user);
-  if (denial == WSP_ELIGIBLE && claim.principal != claim.user)
-    return wsp_refuse_act(refusal, workflow, what_the_principal_lacks(the_case, claim),
-                          claim.principal);
-  wsp_refuse_act(refusal, workflow, denial_causes[denial], claim.user);
-  int count = 0;
-  const wsp_link *pair =
-      workflow->deputies ? wsp_links_of(&workflow->deputies[claim.step], claim.user, &count) : NULL;
-  refusal->could_act_for = pair ? pair->target : -1;
-  const wsp_absences *returns = &the_case->policy.company->returns;
-  for (int i = 0; i < returns->count; i++)
-    refusal->until =
-        returns->items[i].user == claim.user ? returns->items[i].until : refusal->until;
-  return false;
+bool wsp_make_way_for(wsp_case *the_case, wsp_act *act, wsp_refusal *refusal) {
+  bool is_claim = act->state == WSP_FIXED;
+  the_case->next = is_claim ? act : NULL;
+  if (the_case->ordered && act->state == WSP_REOPENED && !the_case->is_new)
+    set_aside_reopening(the_case, act);
+  return the_case->ordered || !(is_claim || (act->state == WSP_SKIPPED && the_case->is_new)) ||
+         make_way_unordered(the_case, *act, refusal);
 }
 
 static bool has_plan(const wsp_vacancy *vacancy, const wsp_workflow *workflow, int *hint) {
@@ -142,10 +96,29 @@ static bool prepare_for_returns(wsp_vacancy *vacancy) {
   return wsp_ok(vacancy->arena->context);
 }
 
+static bool breaks_nothing(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
+  const wsp_workflow *workflow = wsp_with_claim(vacancy, &vacancy->present, claim);
+  wsp_risk risk = {0};
+  if (!vacancy->lookahead)
+    return !wsp_refuse_violation(vacancy->arena, workflow, refusal);
+  vacancy->lookahead->workflow = workflow;
+  if (!wsp_find_route_violation(vacancy->lookahead, vacancy->direct, &risk))
+    return true;
+  wsp_refuse_act(refusal, workflow, WSP_BREAKS_RULE, -1);
+  if (refusal)
+    refusal->risk = risk;
+  return false;
+}
+
 /* For a claimant who has the right. A claim that leaves no plan among those who are present stands
  * if waiting for others would do, and no other claimant would spare the case that wait. */
 static bool judge_claimant(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
   const wsp_claim_tests *tests = vacancy->lookahead ? &wsp_tests_on_routes : &tests_without_flow;
+  claim.may_be_no = vacancy->the_case->intent != WSP_DONE;
+  if (!wsp_has_a_say_left(vacancy, claim, refusal))
+    return false;
+  if (wsp_is_judged_alone(vacancy))
+    return breaks_nothing(vacancy, claim, refusal);
   if (tests->leaves_case_open(vacancy, claim))
     return true;
   if (!prepare_for_returns(vacancy) || !tests->does_no_harm(vacancy, claim, refusal))
@@ -158,53 +131,20 @@ static bool judge_claimant(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *ref
   return !vacancy->wait_avoidable || tests->refuse_delay(vacancy, claim, refusal);
 }
 
-static bool open_vacancy(wsp_vacancy *vacancy, wsp_arena *arena, wsp_case *the_case, int step,
-                         wsp_refusal *refusal) {
-  *vacancy = (wsp_vacancy){.arena = arena,
-                           .the_case = the_case,
-
-                           .step = step,
-                           .present = the_case->workflow,
-                           .could_wait = the_case->policy.company->returns.count > 0};
-  return (wsp_keeps_to_route(the_case, NULL) ||
-          wsp_refuse_act(refusal, &the_case->workflow, WSP_NO_SUCH_ROUTE, -1)) &&
-         free_the_step(vacancy, refusal);
-}
-
 static bool judge_claim(wsp_arena *arena, wsp_case *the_case, wsp_act claim, wsp_refusal *refusal) {
   wsp_vacancy vacancy;
-  if (!open_vacancy(&vacancy, arena, the_case, claim.step, refusal) ||
-      !has_the_right(the_case, claim, refusal))
+  if (!wsp_open_vacancy(&vacancy, arena, the_case, claim.step, &claim, refusal) ||
+      !wsp_has_the_right(&vacancy, claim, refusal))
     return false;
   if (!the_case->flow || wsp_open_routes(&vacancy))
     return judge_claimant(&vacancy, claim, refusal);
   /* With its own row set aside, later acts no longer fit. */
   const wsp_act *misfit = the_case->set_aside ? wsp_spoiling_act(&the_case->workflow) : NULL;
   if (misfit && wsp_leads_to(the_case->flow, claim.step, misfit->step))
-    return refuse_finished(&the_case->workflow, &claim, refusal);
+    return wsp_refuse_finished(&the_case->workflow, &claim, refusal);
   if (refusal)
     wsp_explain_unready(arena, the_case, claim.step, refusal);
   return false;
-}
-
-static bool judge_record(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal) {
-  const wsp_workflow *workflow = &the_case->workflow;
-  const wsp_act *wrong = wsp_find_act(workflow, act.step, WSP_WRONGLY_REOPENED);
-  if (the_case->ended && the_case->is_new && act.state != WSP_RELEASED)
-    return wsp_refuse_act(refusal, workflow, WSP_CASE_OVER, -1);
-  if (act.state == WSP_REOPENED && wrong) {
-    wsp_refuse_act(refusal, workflow, WSP_SPOILT, -1);
-    (void)WSP_PUSH(arena, &refusal->risk.conflict.acts, (int)(wrong - workflow->acts.items));
-    return false;
-  }
-  if (act.state != WSP_SKIPPED)
-    return true;
-  wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case);
-  if (!lookahead)
-    return !wsp_refuse_violation(arena, workflow, refusal);
-
-  wsp_refuse_act(refusal, workflow, WSP_BREAKS_RULE, -1);
-  return !wsp_find_route_violation(lookahead, lookahead->routes, &refusal->risk);
 }
 
 wsp_verdict wsp_judge_act(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal,
@@ -213,37 +153,53 @@ wsp_verdict wsp_judge_act(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp
   WSP_ASSERT(!the_case->workflow.sample == !needs && (refusal || act.state == WSP_FIXED));
   context->needs = needs;
   bool allowed = act.state == WSP_FIXED ? judge_claim(arena, the_case, act, refusal)
-                                        : judge_record(arena, the_case, act, refusal);
+                                        : wsp_judge_record(arena, the_case, act, refusal);
   context->needs = NULL;
   if (needs && needs->any)
     return WSP_NEEDS_PEOPLE;
   return allowed && wsp_ok(context) ? WSP_ALLOWED : WSP_REFUSED;
 }
 
+static bool has_claimed(const wsp_vacancy *vacancy, wsp_act claim) {
+  for (int i = 0; i < vacancy->act_count; i++) {
+    const wsp_act *act = &vacancy->present.acts.items[i];
+    if (act->state == WSP_CLAIMED && act->step == claim.step && wsp_share_a_person(act, &claim))
+      return true;
+  }
+  return false;
+}
+
 static void try_claimant(wsp_vacancy *vacancy, int user, int principal, wsp_acts *claims) {
   wsp_act claim = wsp_claim_of(vacancy->step, user, principal);
-  if (judge_claimant(vacancy, claim, NULL) && wsp_ok(vacancy->arena->context))
+  if (!has_claimed(vacancy, claim) && judge_claimant(vacancy, claim, NULL) &&
+      wsp_ok(vacancy->arena->context))
     (void)WSP_PUSH(vacancy->arena, claims, claim);
+}
+
+static wsp_link_list deputies_among(const wsp_workflow *workflow, int step, int only_user) {
+  wsp_link_list pairs = workflow->deputies ? workflow->deputies[step].pairs : (wsp_link_list){0};
+  if (only_user >= 0 && pairs.count)
+    pairs.items = (wsp_link *)wsp_links_of(&workflow->deputies[step], only_user, &pairs.count);
+  return pairs;
 }
 
 bool wsp_list_claims(wsp_arena *arena, wsp_case *the_case, int step, int only_user,
                      wsp_acts *claims) {
   const wsp_workflow *workflow = &the_case->workflow;
-  const uint64_t *rights = wsp_rights_of(workflow, step);
-  wsp_link_list deputies = workflow->deputies ? workflow->deputies[step].pairs : (wsp_link_list){0};
-  const wsp_link *pairs = deputies.items;
-  if (only_user >= 0 && deputies.count)
-    pairs = wsp_links_of(&workflow->deputies[step], only_user, &deputies.count);
+  bool is_hopeless = only_user >= 0 && step != wsp_opening_step(the_case->policy.terms) &&
+                     !wsp_has(wsp_rights_of(workflow, step), only_user) &&
+                     deputies_among(workflow, step, only_user).count == 0;
   wsp_vacancy vacancy;
-  if ((only_user >= 0 && !wsp_has(rights, only_user) && deputies.count == 0) ||
-      !open_vacancy(&vacancy, arena, the_case, step, NULL) || vacancy.is_claimed ||
-      (the_case->flow && !wsp_open_routes(&vacancy)))
+  if (is_hopeless || !wsp_open_vacancy(&vacancy, arena, the_case, step, NULL, NULL) ||
+      vacancy.is_claimed || (the_case->flow && !wsp_open_routes(&vacancy)))
     return wsp_ok(arena->context);
+  const uint64_t *rights = wsp_rights_of(&vacancy.present, step);
+  const wsp_link_list deputies = deputies_among(&vacancy.present, step, only_user);
   for (int user = wsp_next(rights, workflow->user_words, only_user < 0 ? 0 : only_user);
        user >= 0 && (only_user < 0 || user == only_user) && wsp_ok(arena->context);
        user = wsp_next(rights, workflow->user_words, user + 1))
     try_claimant(&vacancy, user, user, claims);
   for (int i = 0; i < deputies.count && wsp_ok(arena->context); i++)
-    try_claimant(&vacancy, pairs[i].user, pairs[i].target, claims);
+    try_claimant(&vacancy, deputies.items[i].user, deputies.items[i].target, claims);
   return wsp_ok(arena->context);
 }

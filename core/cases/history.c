@@ -1,5 +1,7 @@
 /* From a case's records to its acts. */
-#include "cases/case.h"
+#include "cases/facts.h"
+#include "cases/rounds.h"
+#include "model/meaning.h"
 
 #include <stdlib.h>
 
@@ -8,12 +10,10 @@ static int compare_records(const void *left, const void *right) {
 }
 
 /* Of two records of one act, a settled one comes first and so is the one that is kept. */
-static int settled_first(const wsp_record *a, const wsp_record *b, int order) {
-  return order ? order : b->act.settled - a->act.settled;
-}
-
 static int compare_standing(const void *left, const void *right) {
-  return settled_first(left, right, compare_records(left, right));
+  const wsp_record *a = left, *b = right;
+  int order = compare_records(a, b);
+  return order ? order : b->act.settled - a->act.settled;
 }
 
 const wsp_record *wsp_only_record(const wsp_case *the_case) {
@@ -33,14 +33,27 @@ static void sort_records(wsp_case *the_case) {
     qsort(records, (size_t)the_case->records.count, sizeof *records, compare_standing);
 }
 
+/* Such a step has a row for each person. Those that are done come first. */
+static void merge_in_round(wsp_rounds *rounds, const wsp_act *act) {
+  const wsp_round *round = wsp_latest_round(rounds, act->step);
+  bool ends_claim = round && round->complete;
+  for (int i = 0; round && i < round->yeses.count; i++)
+    ends_claim |= wsp_share_a_person(&round->yeses.items[i], act);
+  if (act->state != WSP_CLAIMED || !ends_claim)
+    wsp_play_row(rounds, act);
+}
+
 static void merge_records(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
   const wsp_record *last = NULL;
   sort_records(the_case);
   for (int i = 0; i < the_case->records.count; i++) {
     const wsp_record *record = &the_case->records.items[i];
-    if (last && compare_records(last, record) == 0)
+    if (i > 0 && compare_records(record - 1, record) == 0)
       continue;
-    if (!last || last->act.step != record->act.step || record->act.state == WSP_REOPENED) {
+    if (record->act.state != WSP_REOPENED &&
+        wsp_needs_several(the_case->policy.terms, record->act.step)) {
+      merge_in_round(the_case->rounds, &record->act);
+    } else if (!last || last->act.step != record->act.step || record->act.state == WSP_REOPENED) {
       last = record;
       wsp_add_act(arena, &the_case->workflow, record->act);
     } else if (last->act.state != WSP_DONE || record->act.state != WSP_CLAIMED) {
@@ -50,112 +63,39 @@ static void merge_records(wsp_arena *arena, wsp_case *the_case, wsp_clashes *cla
   }
 }
 
-static int compare_by_sequence(const void *left, const void *right) {
-  const wsp_record *a = left, *b = right;
-  return settled_first(a, b, wsp_compare_sequences(a->sequence, b->sequence));
-}
-
-static bool is_finished(const wsp_act *act) {
-  return act && (act->state == WSP_DONE || act->state == WSP_SKIPPED);
-}
-
-/* Returns the step's current act after one more event. Other acts go straight to the workflow. */
-static const wsp_act *play_event(wsp_arena *arena, wsp_workflow *workflow, const wsp_act *current,
-                                 const wsp_act *event) {
-  /* A settled act follows a done one only if a flow that has since changed came round to it. */
-  bool again = event->settled && event->state == WSP_DONE;
-  if ((event->state == WSP_REOPENED || again) && current && current->state == WSP_DONE)
-    wsp_add_act(arena, workflow, wsp_act_as(WSP_REOPENED, *current));
-  if (event->state == WSP_REOPENED || again)
-    return again ? event : NULL;
-  if (!is_finished(current))
-    return event->state == WSP_RELEASED ? NULL : event;
-  if (event->state != WSP_RELEASED && !event->settled &&
-      (event->state != WSP_SKIPPED || current->state != WSP_SKIPPED))
-    wsp_add_act(arena, workflow, wsp_act_as(WSP_OUT_OF_TURN, *event));
-  return current;
-}
-
-/* The events of a step that stand so far. Only on a loop can it have both. */
-typedef struct {
-  const wsp_act *done, *current;
-} step_events;
-
-static void take_back_play(wsp_acts *played, int step) {
-  int kept = 0;
-  for (int i = 0; i < played->count; i++)
-    if (played->items[i].step != step)
-      played->items[kept++] = played->items[i];
-  played->count = kept;
-}
-
-/* A step of a flow is done again when that comes round to it, which progress.c checks. */
-static void play_flow_event(wsp_arena *arena, wsp_case *the_case, step_events *events,
-                            const wsp_act *event) {
-  wsp_workflow *workflow = &the_case->workflow;
-  bool loops = the_case->flow->points[event->step].loops;
-  bool undoes = event->state == WSP_REOPENED && !loops && events->current &&
-                events->current->state == WSP_DONE;
-  if (undoes && !event->settled) {
-    wsp_add_act(arena, workflow, wsp_userless_act(WSP_WRONGLY_REOPENED, event->step));
-    return;
-  }
-  if (undoes) /* no flow named the step at the time */
-    take_back_play(&the_case->played, event->step);
-  events->current = play_event(arena, workflow, events->current, event);
-  if (events->current != event || event->state != WSP_DONE ||
-      !WSP_PUSH(arena, &the_case->played, *event) || !loops)
-    return;
-  if (events->done)
-    wsp_add_act(arena, workflow, wsp_act_as(WSP_REOPENED, *events->done));
-  *events = (step_events){event, NULL};
-}
-
-static void play_history(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
-  wsp_record *records = the_case->records.items;
-  step_events *steps = WSP_NEW(arena, step_events, the_case->workflow.step_count);
-  if (!steps || the_case->records.count == 0)
-    return;
-  qsort(records, (size_t)the_case->records.count, sizeof *records, compare_by_sequence);
-  for (int i = 0; i < the_case->records.count; i++) {
-    const wsp_act *event = &records[i].act;
-    step_events *events = &steps[event->step];
-    bool tied = i > 0 && wsp_compare_sequences(records[i - 1].sequence, records[i].sequence) == 0;
-    if (tied && wsp_compare_acts(&records[i - 1].act, event) != 0)
-      (void)WSP_PUSH(arena, clashes, (wsp_clash){&records[i - 1], &records[i]});
-    if (tied ||
-        (the_case->before && wsp_compare_sequences(records[i].sequence, *the_case->before) >= 0))
+const wsp_record *wsp_find_opening(const wsp_case *the_case) {
+  int opening = wsp_opening_step(the_case->policy.terms);
+  const wsp_record *first = NULL;
+  for (int i = 0; opening >= 0 && i < the_case->records.count; i++) {
+    const wsp_record *record = &the_case->records.items[i];
+    wsp_act_state state = record->act.state;
+    if (record->act.step != opening ||
+        !(state == WSP_DONE || (state == WSP_REOPENED && !the_case->ordered)) ||
+        (the_case->before && wsp_compare_sequences(record->sequence, *the_case->before) >= 0))
       continue;
-    if (the_case->flow && the_case->flow->points[event->step].named)
-      play_flow_event(arena, the_case, events, event);
-    else
-      events->current = play_event(arena, &the_case->workflow, events->current, event);
+    int order = first ? wsp_compare_sequences(record->sequence, first->sequence) : -1;
+    if (order < 0 || (order == 0 && compare_records(record, first) > 0))
+      first = record;
   }
-  for (int step = 0; step < the_case->workflow.step_count; step++) {
-    if (steps[step].done)
-      wsp_add_act(arena, &the_case->workflow, *steps[step].done);
-    if (steps[step].current)
-      wsp_add_act(arena, &the_case->workflow, *steps[step].current);
-  }
+  return first;
 }
 
 /* A waived constraint keeps its number, and loses its steps. */
 static void waive_constraints(wsp_arena *arena, wsp_case *the_case) {
   int count = the_case->workflow.constraints.count;
-  wsp_constraint *own =
-      WSP_COPY(arena, wsp_constraint, the_case->workflow.constraints.items, count);
+  wsp_constraint *own = wsp_copy_constraints(arena, &the_case->workflow);
   if (!own)
     return;
   for (int i = 0; i < the_case->waivers.count; i++)
     own[the_case->waivers.items[i]].size = 0;
   for (int i = 0; the_case->ended && !the_case->amended && i < count; i++)
     own[i].size = 0;
-  the_case->workflow.constraints.items = own;
   wsp_apply_forgetting(arena, own, count);
 }
 
-/* Its claims have lapsed. With no flow to say so, the steps that it has not done are skipped. */
-static void close_ended_case(wsp_arena *arena, wsp_case *the_case) {
+/* With no flow to say so, a step that is not going to run is skipped, or stays with those who have
+ * done their part of it. With `chosen` NULL, that is every step. */
+static void leave_steps_behind(wsp_arena *arena, wsp_case *the_case, const uint64_t *chosen) {
   wsp_workflow *workflow = &the_case->workflow;
   bool *finished = WSP_NEW(arena, bool, workflow->step_count);
   int kept = 0;
@@ -163,29 +103,84 @@ static void close_ended_case(wsp_arena *arena, wsp_case *the_case) {
     return;
   for (int i = 0; i < workflow->acts.count; i++) {
     wsp_act act = workflow->acts.items[i];
-    finished[act.step] |= is_finished(&act);
-    if (act.state != WSP_CLAIMED && (the_case->amended || !wsp_act_spoils(&act)))
+    bool is_left = !chosen || wsp_has(chosen, act.step);
+    if (is_left && act.state == WSP_SIGNED && !the_case->flow)
+      act.state = WSP_DONE;
+    finished[act.step] |= act.state == WSP_DONE || act.state == WSP_SKIPPED;
+    if (!is_left || (act.state != WSP_CLAIMED && act.state != WSP_REJECTED))
       workflow->acts.items[kept++] = act;
   }
   workflow->acts.count = kept;
-  for (int step = 0; !the_case->flow && step < workflow->step_count; step++)
-    if (!finished[step])
-      wsp_add_act(arena, workflow, wsp_userless_act(WSP_SKIPPED, step));
+  for (int step = 0; !the_case->flow && step < workflow->step_count; step++) {
+    wsp_act skip = wsp_userless_act(WSP_SKIPPED, step);
+    skip.settled = chosen != NULL;
+    if (!finished[step] && (!chosen || wsp_has(chosen, step)))
+      wsp_add_act(arena, workflow, skip);
+  }
+}
+
+/* A case that has ended cannot go back, and nor can one whose rows have no order. */
+static void heed_differing_facts(wsp_arena *arena, wsp_case *the_case) {
+  wsp_workflow *workflow = &the_case->workflow;
+  bool spoils = the_case->ended;
+  for (int i = 0; !the_case->ordered && i < workflow->acts.count; i++) {
+    wsp_act *act = &workflow->acts.items[i];
+    act->stale = act->step == wsp_opening_step(the_case->policy.terms);
+    spoils |= !act->stale && (act->state == WSP_DONE || act->state == WSP_SIGNED);
+  }
+  if (spoils)
+    wsp_add_act(arena, workflow, wsp_userless_act(WSP_FACTS_DIFFER, 0));
+}
+
+static bool count_all_needs(wsp_arena *arena, wsp_case *the_case) {
+  int *needs = WSP_NEW(arena, int, the_case->workflow.step_count);
+  for (int step = 0; needs && step < the_case->workflow.step_count; step++)
+    needs[step] = wsp_count_needs(the_case->rounds, step);
+  the_case->workflow.needs = needs;
+  return needs != NULL;
+}
+
+static bool find_acts(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
+  if (the_case->ordered)
+    wsp_replay_history(arena, the_case, clashes);
+  else if (!the_case->policy.terms || (the_case->rounds = wsp_start_rounds(arena, the_case)))
+    merge_records(arena, the_case, clashes);
+  if (!the_case->rounds || !wsp_ok(arena->context))
+    return wsp_ok(arena->context);
+  if (the_case->ended && !the_case->amended)
+    the_case->rounds->misdeeds.count = 0;
+  return wsp_state_rounds(the_case->rounds, &the_case->workflow) &&
+         (!the_case->policy.terms || count_all_needs(arena, the_case));
+}
+
+static bool start_terms(wsp_arena *arena, wsp_case *the_case) {
+  const wsp_record *opening = wsp_find_opening(the_case);
+  wsp_links required = {.pairs = the_case->required};
+  wsp_links_finish(&required);
+  the_case->required = required.pairs;
+  the_case->policy.has_owner = opening != NULL;
+  the_case->policy.owner = opening ? opening->act.principal : WSP_NOBODY;
+  return wsp_heed_facts(arena, the_case);
 }
 
 bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
-  if (the_case->ordered)
-    play_history(arena, the_case, clashes);
-  else
-    merge_records(arena, the_case, clashes);
-  if (the_case->ended)
-    close_ended_case(arena, the_case);
+  const wsp_workflow_terms *terms = the_case->policy.terms;
+  if ((terms && !start_terms(arena, the_case)) || !find_acts(arena, the_case, clashes))
+    return false;
+  if (the_case->facts_differ)
+    heed_differing_facts(arena, the_case);
+  bool is_over = the_case->ended || wsp_is_closed(the_case);
+  if (is_over || the_case->decisions.passed_over)
+    leave_steps_behind(arena, the_case, is_over ? NULL : the_case->decisions.passed_over);
   if (the_case->waivers.count || the_case->ended)
     waive_constraints(arena, the_case);
-  /* With a flow, a step may run again on some routes, so each route does this for itself. */
-  if (!the_case->flow)
+  if (wsp_is_closed(the_case))
+    wsp_drop_minimums(arena, &the_case->workflow);
+  /* With a flow or terms, that waits until the workflow is seated. */
+  if (!the_case->flow && !terms)
     wsp_heed_settled_acts(arena, &the_case->workflow);
-  return wsp_adjust_rights(arena, &the_case->policy, &the_case->workflow) && wsp_ok(arena->context);
+  return wsp_adjust_rights(arena, &the_case->policy, &the_case->workflow) &&
+         (!terms || wsp_check_facts_of_people(arena, the_case)) && wsp_ok(arena->context);
 }
 
 bool wsp_fill_plan(wsp_arena *arena, const wsp_workflow *workflow, int *plan, wsp_ints *against) {

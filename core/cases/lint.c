@@ -1,28 +1,21 @@
 /* The warnings of wsp_lint about a workflow that has no fault: what seems unintended in it. */
-#include "cases/status.h"
+#include "cases/lint.h"
 #include "flow/cover.h"
 
-typedef struct {
-  wsp_arena *arena;
-  wsp_case *fresh;
-  void (*warn)(void *data, const char *table, const char *message);
-  void *data;
-} workflow_linter;
-
 WSP_PRINTF(3, 4)
-static void warn_of(const workflow_linter *lint, const char *table, const char *format, ...) {
+static void warn_of(const wsp_linting *lint, const char *table, const char *format, ...) {
   wsp_arena scratch = wsp_arena_on(lint->arena->context);
   wsp_text message = wsp_text_in(&scratch);
   va_list arguments;
   va_start(arguments, format);
   wsp_print_with(&message, format, arguments);
   va_end(arguments);
-  lint->warn(lint->data, table, wsp_string(&message));
+  wsp_warn(lint, table, &message);
   wsp_arena_free(&scratch);
 }
 
 /* Returns the steps that it has warned of, or NULL on failure. */
-static const uint64_t *lint_routes(const workflow_linter *lint, wsp_lookahead *lookahead) {
+static const uint64_t *lint_routes(const wsp_linting *lint, wsp_lookahead *lookahead) {
   wsp_route_store *store = lookahead->store;
   uint64_t *runs = WSP_NEW(lint->arena, uint64_t, store->words);
   uint64_t *staffed = WSP_NEW(lint->arena, uint64_t, store->words);
@@ -34,7 +27,10 @@ static const uint64_t *lint_routes(const workflow_linter *lint, wsp_lookahead *l
   wsp_clear(spare, store->words);
   for (int step = 0; step < lookahead->workflow->step_count; step++) {
     const char *name = lookahead->workflow->step_names[step];
-    if (!wsp_has(runs, step))
+    if (wsp_is_in(lint->fresh->decisions.passed_over, step))
+      warn_of(lint, "wsp_step_terms", "step '%s' can never run: its condition is always false",
+              name);
+    else if (!wsp_has(runs, step))
       warn_of(lint, "wsp_flows", "step '%s' can never run: no way from a start leads to it", name);
     else if (staffable && !wsp_has(staffed, step))
       warn_of(lint, "wsp_flows", "nobody can staff the branch through step '%s'", name);
@@ -42,7 +38,8 @@ static const uint64_t *lint_routes(const workflow_linter *lint, wsp_lookahead *l
       continue;
     wsp_add(spare, step);
   }
-  if (staffable && wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_UNSAT) {
+  if (staffable && !lint->fresh->decisions.by_facts &&
+      wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_UNSAT) {
     wsp_text risk = wsp_text_in(lint->arena);
     wsp_say_risk(&risk, lookahead, lookahead->routes);
     warn_of(lint, "wsp_flows", "every new case is at risk: %s", wsp_string(&risk));
@@ -50,7 +47,9 @@ static const uint64_t *lint_routes(const workflow_linter *lint, wsp_lookahead *l
   return spare;
 }
 
-static void lint_staffing(const workflow_linter *lint, const wsp_workflow *workflow) {
+/* With `some_band`, a case with the right facts can be staffed. */
+static void lint_staffing(const wsp_linting *lint, const wsp_workflow *workflow, bool some_band) {
+  const wsp_workflow_terms *terms = lint->fresh->policy.terms;
   wsp_lookahead *lookahead = wsp_chosen_routes(lint->fresh);
   const char *table = "wsp_authorizations";
   int words = workflow->user_words;
@@ -60,10 +59,11 @@ static void lint_staffing(const workflow_linter *lint, const wsp_workflow *workf
     return;
   bool satisfiable = lookahead ? wsp_find_staffable(lookahead, lookahead->routes, NULL, NULL)
                                : !wsp_empty(candidates, words);
-  if (!satisfiable)
-    warn_of(lint, "wsp_constraints", "the workflow is unsatisfiable; wsp_explain says why");
+  if (!satisfiable && !some_band)
+    warn_of(lint, "wsp_constraints", "the workflow is unsatisfiable%s; wsp_explain says why",
+            wsp_fact_count(terms, WSP_OF_CASE) ? " for a case that needs every step" : "");
   for (int step = 0; step < workflow->step_count; step++) {
-    if (warned && wsp_has(warned, step))
+    if (wsp_is_in(warned, step) || lint->by_case[step])
       continue;
     const uint64_t *rights = wsp_rights_of(workflow, step);
     const uint64_t *possible = satisfiable ? WSP_ROW(candidates, step, words) : rights;
@@ -73,6 +73,11 @@ static void lint_staffing(const workflow_linter *lint, const wsp_workflow *workf
     if (wsp_count(possible, words) == 1)
       warn_of(lint, table, "step '%s' has only one possible user, '%s'", name,
               workflow->user_names[wsp_next(possible, words, 0)]);
+    /* Where a right was not given by name, or the facts decide, it is no slip that it goes unused.
+     */
+    if (wsp_terms_of(terms, step).anyone || step == wsp_opening_step(terms) ||
+        wsp_fact_count(terms, WSP_OF_CASE))
+      continue;
     WSP_EACH_BIT(user, rights, words) {
       if (!wsp_has(possible, user))
         warn_of(lint, table, "no valid plan can use the right of '%s' to step '%s'",
@@ -82,19 +87,21 @@ static void lint_staffing(const workflow_linter *lint, const wsp_workflow *workf
 }
 
 /* A minimum that all of its steps meet together may still bind on a route that leaves some out. */
-static void lint_constraints(const workflow_linter *lint, const wsp_workflow *workflow) {
+static void lint_constraints(const wsp_linting *lint, const wsp_workflow *workflow) {
   wsp_ints idle = {0};
-  wsp_idle_constraints(lint->arena, workflow, &idle);
+  const wsp_workflow *seated = wsp_seated(lint->arena, workflow);
+  if (seated)
+    wsp_idle_constraints(lint->arena, seated, &idle);
   for (int i = 0; i < idle.count; i++) {
     const wsp_constraint *constraint = &workflow->constraints.items[idle.items[i]];
-    if (!lint->fresh->flow || wsp_holds_for_fewer(constraint))
+    if ((!lint->fresh->flow && !lint->fresh->policy.terms) || wsp_holds_for_fewer(constraint))
       warn_of(lint, "wsp_constraints",
               "constraint '%s' can never bind: every plan within the rights meets it",
               constraint->name);
   }
 }
 
-static void lint_forgetting(const workflow_linter *lint, const wsp_workflow *workflow) {
+static void lint_forgetting(const wsp_linting *lint, const wsp_workflow *workflow) {
   const wsp_constraint *all = workflow->constraints.items;
   for (const wsp_constraint *one = all; one < all + workflow->constraints.count; one++) {
     const wsp_constraint *target = &all[one->target];
@@ -108,7 +115,7 @@ static void lint_forgetting(const workflow_linter *lint, const wsp_workflow *wor
   }
 }
 
-static void lint_loans(const workflow_linter *lint, const wsp_link_list *loans) {
+static void lint_loans(const wsp_linting *lint, const wsp_link_list *loans) {
   const wsp_workflow *workflow = &lint->fresh->workflow;
   WSP_EACH(constraint, &workflow->constraints) {
     for (int i = 0; constraint->kind->parts == WSP_PAIRS_APART && i < loans->count &&
@@ -128,12 +135,44 @@ static void lint_loans(const workflow_linter *lint, const wsp_link_list *loans) 
   }
 }
 
-void wsp_lint_case(wsp_arena *arena, wsp_case *fresh,
-                   void (*warn)(void *data, const char *table, const char *message), void *data) {
-  const workflow_linter lint = {arena, fresh, warn, data};
-  if (!wsp_choose_routes(arena, fresh, WSP_KEEP_THE_FLOW))
+/* Any listed user could be granted such a step, so it is as if all were. One that needs all is
+ * tried with one person. */
+static bool assume_grants_by_case(wsp_linting *lint) {
+  wsp_case *blank = &lint->blank;
+  wsp_workflow *workflow = &blank->workflow;
+  const wsp_workflow_terms *stated = blank->policy.terms;
+  wsp_workflow_terms *terms = stated ? WSP_COPY(lint->arena, wsp_workflow_terms, stated, 1) : NULL;
+  if (terms)
+    terms->steps = WSP_COPY(lint->arena, wsp_step_terms, stated->steps, workflow->step_count);
+  if (!(workflow->rights =
+            WSP_COPY(lint->arena, uint64_t, workflow->rights, wsp_rights_size(workflow))))
+    return false;
+  for (int step = 0; step < workflow->step_count; step++) {
+    if (!wsp_terms_of(stated, step).needs_all &&
+        !(lint->linter->by_case && lint->linter->by_case[step]))
+      continue;
+    for (int w = 0; 64 * w < workflow->listed_count; w++)
+      wsp_rights_of(workflow, step)[w] = wsp_low_bits(workflow->listed_count - 64 * w);
+    lint->by_case[step] = true;
+    if (terms)
+      terms->steps[step].needs_all = false;
+  }
+  blank->policy.terms = terms;
+  return true;
+}
+
+void wsp_lint_case(wsp_arena *arena, wsp_case *fresh, const wsp_linter *linter) {
+  wsp_linting lint = {arena, linter, *fresh, fresh,
+                      WSP_NEW(arena, bool, fresh->workflow.step_count)};
+  if (!lint.by_case || !assume_grants_by_case(&lint))
     return;
-  lint_staffing(&lint, &fresh->workflow);
+  *fresh = lint.blank;
+  if (!wsp_apply_case(arena, fresh, &(wsp_clashes){0}) ||
+      !wsp_choose_routes(arena, fresh, WSP_KEEP_THE_FLOW))
+    return;
+  bool some_band = fresh->policy.terms && wsp_lint_facts(&lint);
+  lint_staffing(&lint, &fresh->workflow, some_band);
+  wsp_lint_choices(&lint);
   lint_constraints(&lint, &fresh->workflow);
   lint_forgetting(&lint, &fresh->workflow);
   lint_loans(&lint, &fresh->policy.company->delegations);

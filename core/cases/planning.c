@@ -12,9 +12,13 @@ static bool refuse_several_routes(wsp_context *context, const char *what) {
 }
 
 bool wsp_choose_routes(wsp_arena *arena, wsp_case *the_case, wsp_route_choice choice) {
+  if (wsp_is_closed(the_case)) /* no plan can complete it */
+    wsp_add_act(arena, &the_case->workflow, the_case->rounds->closing);
   wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case);
   if (!wsp_keeps_to_route(the_case, lookahead))
     return wsp_fail(arena->context, WSP_INVALID, "%s", wsp_not_a_route);
+  if (!lookahead && choice != WSP_KEEP_THE_FLOW && the_case->workflow.needs)
+    return wsp_seat_steps(arena, &the_case->workflow);
   if (!lookahead || !wsp_ok(arena->context))
     return wsp_ok(arena->context);
   if (choice != WSP_KEEP_THE_FLOW && wsp_route_count(lookahead->store, lookahead->routes) == 1) {
@@ -33,24 +37,26 @@ wsp_outcome wsp_cover_case(wsp_arena *arena, wsp_case *the_case) {
   wsp_lookahead *lookahead = wsp_chosen_routes(the_case);
   if (lookahead)
     return wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL);
-  return wsp_solve(arena, &the_case->workflow, the_case->settings).outcome;
+  const wsp_workflow *seated = wsp_seated(arena, &the_case->workflow);
+  return seated ? wsp_solve(arena, seated, the_case->settings).outcome : WSP_UNKNOWN;
 }
 
-wsp_answer wsp_solve_case(wsp_arena *arena, wsp_case *the_case) {
+wsp_outcome wsp_solve_case(wsp_arena *arena, wsp_case *the_case, wsp_acts *plan) {
   if (!wsp_chosen_routes(the_case))
-    return wsp_solve(arena, &the_case->workflow, the_case->settings);
-  wsp_answer answer = wsp_solve_routes(wsp_chosen_routes(the_case));
-  if (answer.outcome != WSP_SAT && wsp_cover_case(arena, the_case) == WSP_SAT)
+    return wsp_solve_as_acts(arena, &the_case->workflow, the_case->settings, plan);
+  wsp_outcome outcome = wsp_solve_routes(wsp_chosen_routes(the_case), plan);
+  if (outcome != WSP_SAT && wsp_cover_case(arena, the_case) == WSP_SAT)
     wsp_fail(arena->context, WSP_INVALID,
              "every route can be staffed, but no one plan serves them all, since some user "
              "must follow the branch; wsp_routes gives a plan for each");
-  return answer;
+  return outcome;
 }
 
 uint64_t *wsp_case_candidates(wsp_arena *arena, wsp_case *the_case) {
   if (wsp_chosen_routes(the_case))
     return wsp_route_candidates(wsp_chosen_routes(the_case));
-  return wsp_candidates(arena, &the_case->workflow, the_case->settings);
+  const wsp_workflow *seated = wsp_seated(arena, &the_case->workflow);
+  return seated ? wsp_candidates(arena, seated, the_case->settings) : NULL;
 }
 
 bool wsp_case_blockers(wsp_arena *arena, wsp_case *the_case, int most, wsp_ints *users) {
@@ -76,32 +82,30 @@ wsp_outcome wsp_explain_case(wsp_arena *arena, wsp_case *the_case, wsp_risk *ris
 }
 
 /* With no flow, the one route is all the steps that are not over. */
-static const int *plan_the_only_route(wsp_arena *arena, wsp_case *the_case, uint64_t *route) {
+static void plan_the_only_route(wsp_arena *arena, wsp_case *the_case, uint64_t *route,
+                                wsp_acts *plan) {
   const wsp_workflow *workflow = &the_case->workflow;
   for (int step = 0; step < workflow->step_count; step++)
     wsp_add(route, step);
   for (int i = 0; i < workflow->acts.count; i++)
     if (workflow->acts.items[i].state == WSP_DONE || workflow->acts.items[i].state == WSP_SKIPPED)
       wsp_remove(route, workflow->acts.items[i].step);
-  return wsp_solve(arena, workflow, the_case->settings).plan;
+  wsp_solve_as_acts(arena, workflow, the_case->settings, plan);
 }
 
 bool wsp_case_route(wsp_arena *arena, wsp_case *the_case, int64_t index, uint64_t *route,
-                    const int **plan) {
+                    wsp_acts *plan) {
   wsp_case_progress *progress = the_case->progress;
   wsp_lookahead *lookahead = wsp_chosen_routes(the_case);
+  plan->count = 0;
   if (!the_case->flow && index == 0) {
-    *plan = plan_the_only_route(arena, the_case, route);
+    plan_the_only_route(arena, the_case, route, plan);
     return true;
   }
   if (!lookahead || index == wsp_route_count(lookahead->store, lookahead->routes))
     return false;
-  if (!progress->plans) {
-    progress->plan = WSP_NEW(arena, int, wsp_plan_size(&the_case->workflow));
-    progress->plans = wsp_route_plans_start(lookahead);
-  }
-  if (!wsp_ok(arena->context))
+  if (!progress->plans && !(progress->plans = wsp_route_plans_start(lookahead)))
     return false;
-  *plan = wsp_plan_route(progress->plans, index, route, progress->plan) ? progress->plan : NULL;
+  wsp_plan_route(progress->plans, index, route, plan);
   return true;
 }

@@ -6,86 +6,76 @@ static bool add_misfit(wsp_arena *arena, wsp_case *the_case, wsp_act act) {
   return false;
 }
 
-/* Moves the case on, unless the steps do not fit. Then `misfit` is one that does not. */
-static bool play_steps(wsp_arena *arena, wsp_case_progress *progress, const int *steps, int count,
-                       int *misfit) {
-  wsp_row_set after = {.arena = arena, .words = progress->semantics.words};
-  wsp_play_steps(&progress->semantics, &progress->position, steps, count, false, &after, misfit);
-  if (after.count > 0)
-    progress->position = after;
-  return after.count > 0;
+static bool play_in_order(wsp_arena *arena, wsp_case *the_case, const wsp_play_list *plays) {
+  const wsp_play *misfit = wsp_make_plays(&the_case->progress->player, plays->items, plays->count);
+  return misfit ? add_misfit(arena, the_case, misfit->act) : wsp_ok(arena->context);
 }
 
-/* The flow may have changed since a settled act was made. Steps that are now before it are passed
- * over, and if it has no place left at all, it stands and moves nothing. `judged` is set to where
- * the last settled act left the case. */
-static bool play_in_order(wsp_arena *arena, wsp_case *the_case, const wsp_acts *acts,
-                          wsp_row_set *judged) {
-  wsp_case_progress *progress = the_case->progress;
-  int last_settled = acts->count - 1, misfit;
-  while (last_settled >= 0 && !acts->items[last_settled].settled)
-    last_settled--;
-  bool all_settled = true;
-  for (int i = 0; i < acts->count; i++) {
-    const wsp_act *act = &acts->items[i];
-    wsp_row_set after = {.arena = arena, .words = progress->semantics.words};
-    all_settled &= act->settled;
-    bool fits = play_steps(arena, progress, &act->step, 1, &misfit);
-    if (!fits && i <= last_settled)
-      wsp_play_step_passing_over(&progress->semantics, &progress->position, act->step, &after);
-    if (after.count > 0)
-      progress->position = after;
-    else if (!fits && !all_settled)
-      return add_misfit(arena, the_case, *act);
-    if (i == last_settled)
-      *judged = progress->position;
+static wsp_play_list plays_by_rank(wsp_arena *arena, const wsp_case *the_case,
+                                   wsp_act_state state) {
+  const wsp_flow *flow = the_case->flow;
+  wsp_play_list plays = {0};
+  for (int rank = 0; rank < flow->point_count; rank++) {
+    int point = flow->by_rank[rank];
+    const wsp_act *act =
+        flow->points[point].named ? wsp_find_act(&the_case->workflow, point, state) : NULL;
+    if (act)
+      (void)WSP_PUSH(arena, &plays,
+                     (wsp_play){state == WSP_DONE ? WSP_PASSES : WSP_APPROACHES, .act = *act});
   }
-  return wsp_ok(arena->context);
+  return plays;
 }
 
 /* In any order that fits. If there is none and some act is settled, in the flow's own order. */
-static bool play_unordered(wsp_arena *arena, wsp_case *the_case, wsp_row_set *judged) {
-  const wsp_flow *flow = the_case->flow;
+static bool pass_done_steps(wsp_arena *arena, wsp_case *the_case) {
+  wsp_player *player = &the_case->progress->player;
   wsp_ints steps = {0};
-  wsp_acts ranked = {0};
-  int settled = 0, misfit;
+  bool some_settled = false, all_settled = true;
+  int misfit;
   WSP_EACH(act, &the_case->workflow.acts) {
-    if (act->state == WSP_DONE && flow->points[act->step].named &&
-        WSP_PUSH(arena, &steps, act->step))
-      settled += act->settled;
+    if (act->state != WSP_DONE || !wsp_is_on_flow(the_case, act->step))
+      continue;
+    some_settled |= act->settled;
+    all_settled &= act->settled;
+    if (steps.count == 0 || steps.items[steps.count - 1] != act->step)
+      (void)WSP_PUSH(arena, &steps, act->step);
   }
-  if (steps.count == 0 ||
-      play_steps(arena, the_case->progress, steps.items, steps.count, &misfit) ||
+  if (steps.count == 0 || wsp_pass_in_any_order(player, &steps, &misfit) ||
       !wsp_ok(arena->context)) {
-    if (settled > 0 && settled == steps.count)
-      *judged = the_case->progress->position;
+    if (some_settled && all_settled)
+      player->judged = player->position;
     return wsp_ok(arena->context);
   }
-  if (settled == 0)
+  if (!some_settled && misfit >= 0)
     return add_misfit(arena, the_case, *wsp_find_act(&the_case->workflow, misfit, WSP_DONE));
-  for (int rank = 0; rank < flow->point_count; rank++)
-    if (wsp_among(steps.items, steps.count, flow->by_rank[rank]))
-      (void)WSP_PUSH(arena, &ranked,
-                     *wsp_find_act(&the_case->workflow, flow->by_rank[rank], WSP_DONE));
-  return play_in_order(arena, the_case, &ranked, judged);
+  wsp_play_list ranked = plays_by_rank(arena, the_case, WSP_DONE);
+  return play_in_order(arena, the_case, &ranked);
+}
+
+static bool play_unordered(wsp_arena *arena, wsp_case *the_case) {
+  if (!pass_done_steps(arena, the_case))
+    return false;
+  wsp_play_list begun =
+      the_case->policy.terms ? plays_by_rank(arena, the_case, WSP_SIGNED) : (wsp_play_list){0};
+  return play_in_order(arena, the_case, &begun);
 }
 
 /* A step is bygone once a settled skip or act has left no way to it. */
-static bool find_bygone_steps(wsp_arena *arena, const wsp_case *the_case,
-                              const wsp_row_set *judged) {
+static bool find_bygone_steps(wsp_arena *arena, const wsp_case *the_case) {
+  const wsp_row_set *judged = &the_case->progress->player.judged;
   wsp_route_store *store = the_case->progress->store;
   bool any = judged->count > 0;
   WSP_EACH(act, &the_case->workflow.acts)
     any |= act->settled;
   if (!any)
     return true;
-  uint64_t *ahead = WSP_NEW(arena, uint64_t, store->words),
-           *bygone = WSP_NEW(arena, uint64_t, store->words);
+  uint64_t *bygone = WSP_NEW(arena, uint64_t, store->words);
   if (!bygone)
     return false;
-  wsp_find_steps_ahead(the_case->flow, judged, ahead);
-  for (int step = 0; judged->count > 0 && step < the_case->flow->step_count; step++)
-    if (the_case->flow->points[step].named && !wsp_has(ahead, step))
+  for (int step = 0; step < the_case->flow->step_count; step++)
+    if (wsp_is_in(the_case->decisions.passed_over, step) ||
+        (judged->count > 0 && wsp_is_on_flow(the_case, step) &&
+         !wsp_is_ahead(the_case->flow, judged, step)))
       wsp_add(bygone, step);
   WSP_EACH(act, &the_case->workflow.acts)
     if (act->settled && act->state == WSP_SKIPPED)
@@ -102,7 +92,7 @@ static const uint64_t *sort_steps(wsp_arena *arena, const wsp_case *the_case) {
   progress->skipped = WSP_NEW(arena, uint64_t, words);
   uint64_t *unnamed = WSP_NEW(arena, uint64_t, words);
   for (int step = 0; unnamed && step < the_case->workflow.step_count; step++)
-    if (!the_case->flow->points[step].named)
+    if (!wsp_is_on_flow(the_case, step) && !wsp_is_in(the_case->decisions.passed_over, step))
       wsp_add(unnamed, step);
   for (int i = 0; unnamed && i < the_case->workflow.acts.count; i++) {
     const wsp_act *act = &the_case->workflow.acts.items[i];
@@ -114,24 +104,25 @@ static const uint64_t *sort_steps(wsp_arena *arena, const wsp_case *the_case) {
   return unnamed;
 }
 
-/* At the start, or with no tokens at all. */
-static bool place_case(wsp_arena *arena, wsp_case_progress *progress, bool at_start) {
-  uint64_t *marking = WSP_NEW(arena, uint64_t, progress->semantics.words);
-  if (!marking)
-    return false;
-  if (at_start)
-    wsp_place_starts(&progress->semantics, marking);
-  progress->position = (wsp_row_set){.arena = arena, .words = progress->semantics.words};
-  return wsp_intern_row(&progress->position, marking) == 0;
+/* A skip makes a choice, and only the facts may make this one. */
+static bool check_skips_past_waiting(wsp_arena *arena, wsp_case *the_case) {
+  const wsp_flow *flow = the_case->flow;
+  const wsp_case_progress *progress = the_case->progress;
+  WSP_EACH_BIT(step, progress->skipped, progress->store->words) {
+    WSP_EACH_BIT(node, the_case->decisions.waiting, flow->point_words) {
+      if (wsp_leads_to(flow, node, step) && wsp_is_ahead(flow, &progress->player.position, node) &&
+          !wsp_is_in(the_case->decisions.passed_over, step))
+        return add_misfit(arena, the_case, wsp_userless_act(WSP_SKIPPED, step));
+    }
+  }
+  return true;
 }
 
 static bool play_acts(wsp_arena *arena, wsp_case *the_case) {
-  wsp_row_set judged = {0};
-  if (!place_case(arena, the_case->progress, true))
-    return false;
-  bool fits = the_case->ordered ? play_in_order(arena, the_case, &the_case->played, &judged)
-                                : play_unordered(arena, the_case, &judged);
-  return fits && find_bygone_steps(arena, the_case, &judged);
+  bool fits = the_case->ordered ? play_in_order(arena, the_case, &the_case->rounds->plays)
+                                : play_unordered(arena, the_case);
+  return fits && find_bygone_steps(arena, the_case) &&
+         (!the_case->decisions.waiting || check_skips_past_waiting(arena, the_case));
 }
 
 bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
@@ -141,15 +132,17 @@ bool wsp_locate_case(wsp_arena *arena, wsp_case *the_case) {
     return wsp_ok(arena->context);
   wsp_case_progress *progress = the_case->progress = WSP_NEW(arena, wsp_case_progress, 1);
   if (!progress ||
-      !wsp_init_semantics(&progress->semantics, arena, the_case->flow, the_case->decisions) ||
+      !wsp_start_player(&progress->player, arena, the_case->flow, the_case->decisions) ||
       !(progress->store = wsp_new_route_store(arena, the_case->flow)))
     return false;
+  wsp_player *player = &progress->player;
   const uint64_t *unnamed = sort_steps(arena, the_case);
   bool is_judged = !the_case->ended || the_case->amended;
-  if (is_judged && !play_acts(arena, the_case))
+  if (!unnamed || (is_judged && !play_acts(arena, the_case)))
     return false;
-  return the_case->ended ? place_case(arena, progress, false)
-                         : wsp_settle_position(&progress->semantics, &progress->position, unnamed);
+  return the_case->ended || wsp_is_closed(the_case)
+             ? wsp_end_play(player)
+             : wsp_settle_position(&player->semantics, &player->position, unnamed);
 }
 
 static wsp_routes unskipped(const wsp_case_progress *progress, wsp_routes routes) {
@@ -161,29 +154,41 @@ static wsp_routes unskipped(const wsp_case_progress *progress, wsp_routes routes
 
 /* With `afresh`, as the case will stand once the step is done, when its decisions are heeded anew.
  */
-static wsp_routes routes_after(const wsp_case *the_case, int step, bool afresh) {
+static wsp_routes routes_after(const wsp_case *the_case, int step, unsigned manner, bool afresh) {
   wsp_case_progress *progress = the_case->progress;
-  wsp_arena scratch = wsp_arena_on(progress->semantics.context);
-  wsp_row_set after = {.arena = &scratch, .words = progress->semantics.words};
+  const wsp_semantics *semantics = &progress->player.semantics;
+  wsp_arena scratch = wsp_arena_on(semantics->context);
+  wsp_row_set after = {.arena = &scratch, .words = semantics->words};
   int misfit;
-  wsp_play_steps(&progress->semantics, &progress->position, &step, 1, true, &after, &misfit);
+  wsp_play_steps(semantics, &progress->player.position, &step, 1, WSP_STRICTLY | manner, &after,
+                 &misfit);
   const uint64_t *none = afresh ? WSP_NEW(&scratch, uint64_t, progress->store->words) : NULL;
   if (none)
-    wsp_settle_position(&progress->semantics, &after, none);
+    wsp_settle_position(semantics, &after, none);
   wsp_routes routes =
-      after.count ? wsp_routes_from(progress->store, &progress->semantics, &after) : WSP_NO_ROUTE;
+      after.count ? wsp_routes_from(progress->store, semantics, &after) : WSP_NO_ROUTE;
   wsp_arena_free(&scratch);
   return unskipped(progress, routes);
 }
 
+static bool rejection_ends_case(const wsp_case *the_case, int step) {
+  int rejections = 1;
+  WSP_EACH(act, &the_case->workflow.acts)
+    rejections += act->state == WSP_REJECTED && act->step == step;
+  return rejections >= wsp_terms_of(the_case->policy.terms, step).rejections;
+}
+
 bool wsp_case_ends_with(const wsp_case *the_case, wsp_act act) {
   const wsp_case_progress *progress = the_case->progress;
-  if (!progress || the_case->ended)
+  wsp_act_state state = act.state == WSP_FIXED ? the_case->intent : act.state;
+  if (state == WSP_CANCELLED || state == WSP_REJECTED)
+    return state == WSP_CANCELLED || rejection_ends_case(the_case, act.step);
+  if (!progress || the_case->ended || (state != WSP_DONE && state != WSP_SKIPPED))
     return false;
-  wsp_routes left = act.state == WSP_FIXED ? progress->after_claim : progress->routes;
+  wsp_routes left = state == WSP_DONE ? progress->after_claim : progress->routes;
   bool may_end = wsp_routes_except(progress->store, WSP_EMPTY_ROUTE, left) == WSP_NO_ROUTE;
-  return left == WSP_EMPTY_ROUTE || (may_end && act.state == WSP_FIXED &&
-                                     routes_after(the_case, act.step, true) == WSP_EMPTY_ROUTE);
+  return left == WSP_EMPTY_ROUTE || (may_end && state == WSP_DONE &&
+                                     routes_after(the_case, act.step, 0, true) == WSP_EMPTY_ROUTE);
 }
 
 /* Blames the skip that takes the last route away. */
@@ -211,7 +216,8 @@ bool wsp_find_routes(wsp_arena *arena, wsp_case *the_case, wsp_routes *routes) {
     return false;
   wsp_case_progress *progress = the_case->progress;
   if (progress->routes == WSP_NO_ROUTE) {
-    wsp_routes all = wsp_routes_from(progress->store, &progress->semantics, &progress->position);
+    wsp_routes all =
+        wsp_routes_from(progress->store, &progress->player.semantics, &progress->player.position);
     if ((progress->routes = unskipped(progress, all)) == WSP_NO_ROUTE)
       blame_a_skip(arena, the_case, all);
   }
@@ -232,14 +238,56 @@ static wsp_routes keep_to_route(wsp_route_store *store, wsp_routes after, wsp_ro
   return wsp_routes_except(store, both, wsp_routes_except(store, both, after));
 }
 
-wsp_routes wsp_routes_if_next(wsp_arena *arena, wsp_case *the_case, int step) {
+bool wsp_has_run_out(wsp_arena *arena, wsp_case *the_case) {
+  wsp_routes routes;
+  return the_case->ended || (wsp_find_routes(arena, the_case, &routes) &&
+                             the_case->progress->routes == WSP_EMPTY_ROUTE);
+}
+
+/* A step that repeats moves no token. */
+static wsp_routes routes_after_repeat(wsp_arena *arena, wsp_case *the_case, int step,
+                                      bool finishes) {
   wsp_case_progress *progress = the_case->progress;
-  wsp_routes after =
-      wsp_has(progress->skipped, step) ? WSP_NO_ROUTE : routes_after(the_case, step, false);
-  wsp_routes chosen;
+  if (wsp_has_run_out(arena, the_case))
+    return WSP_NO_ROUTE;
+  return finishes ? progress->routes
+                  : wsp_add_step_to_routes(progress->store, progress->routes, step);
+}
+
+wsp_routes wsp_routes_if_next(wsp_arena *arena, wsp_case *the_case, int step, bool finishes) {
+  wsp_case_progress *progress = the_case->progress;
+  if (wsp_has(progress->skipped, step) || wsp_is_in(the_case->decisions.passed_over, step))
+    return WSP_NO_ROUTE;
+  wsp_routes chosen,
+      after = wsp_has(progress->done, step) && wsp_step_repeats(the_case, step)
+                  ? routes_after_repeat(arena, the_case, step, finishes)
+                  : routes_after(the_case, step, finishes ? 0 : WSP_ONLY_APPROACH, false);
   if (after && the_case->route && wsp_find_routes(arena, the_case, &chosen))
     after = keep_to_route(progress->store, after, chosen, step);
   return after;
+}
+
+int wsp_find_waiting_choice(wsp_arena *arena, const wsp_case *the_case, int step) {
+  const wsp_flow *flow = the_case->flow;
+  const wsp_player *player = &the_case->progress->player;
+  uint64_t *closed =
+      the_case->decisions.waiting ? WSP_NEW(arena, uint64_t, flow->point_words) : NULL;
+  if (!closed)
+    return -1;
+  for (int other = 0; other < flow->step_count; other++)
+    if (wsp_runs_as_step(&player->semantics, other))
+      wsp_add(closed, other);
+  for (int i = 0; i < player->position.count; i++) {
+    wsp_follow_tokens(&player->semantics, wsp_row_at(&player->position, i), closed);
+    for (int rank = 0; rank < flow->point_count; rank++) {
+      int node = flow->by_rank[rank];
+      if (wsp_has(the_case->decisions.waiting, node) &&
+          wsp_has(player->semantics.open_points, node) &&
+          (step < 0 || wsp_leads_to(flow, node, step)))
+        return node;
+    }
+  }
+  return -1;
 }
 
 wsp_lookahead *wsp_look_ahead(wsp_arena *arena, wsp_case *the_case) {

@@ -9,9 +9,13 @@ bool wsp_open_routes(wsp_vacancy *vacancy) {
   if (!wsp_locate_case(arena, the_case))
     return false;
   wsp_route_store *store = the_case->progress->store;
-  wsp_routes routes = wsp_routes_if_next(arena, the_case, vacancy->step);
-  the_case->progress->after_claim = routes;
-  bool ahead = !routes && the_case->ahead && wsp_find_routes(arena, the_case, &routes);
+  wsp_routes routes = wsp_routes_if_next(arena, the_case, vacancy->step, vacancy->finishes);
+  the_case->progress->after_claim = vacancy->finishes ? routes : WSP_NO_ROUTE;
+  /* An act that leaves its step unfinished is on a step that is still to run, as an early one is.
+   */
+  bool ahead = routes ? !vacancy->finishes
+                      : the_case->ahead && !wsp_is_a_no(the_case->intent) &&
+                            wsp_find_routes(arena, the_case, &routes);
   vacancy->direct = wsp_routes_holding(store, routes, vacancy->step, ahead);
   /* A step that is sure to come round again must still be open to someone. */
   vacancy->direct = vacancy->direct || ahead ? vacancy->direct : routes;
@@ -32,7 +36,7 @@ void wsp_explain_unready(wsp_arena *arena, wsp_case *the_case, int step, wsp_ref
   if (routes == WSP_NO_ROUTE)
     wsp_refuse_act(refusal, workflow, WSP_NO_SUCH_ROUTE, -1);
   else if (done && wsp_routes_holding(the_case->progress->store, routes, step, false))
-    wsp_refuse_act(refusal, workflow, WSP_DONE_BY, done->user);
+    wsp_refuse_finished(workflow, done, refusal);
   else if (wsp_routes_holding(the_case->progress->store, routes, step, true))
     wsp_refuse_act(refusal, workflow, WSP_TOO_EARLY, -1);
   else
@@ -42,6 +46,12 @@ void wsp_explain_unready(wsp_arena *arena, wsp_case *the_case, int step, wsp_ref
   for (int other = 0; refusal->cause == WSP_TOO_EARLY && other < workflow->step_count &&
                       ready->count < MOST_READY_STEPS_LISTED;
        other++)
-    if (wsp_leads_to(the_case->flow, other, step) && wsp_routes_if_next(arena, the_case, other))
+    if (wsp_leads_to(the_case->flow, other, step) &&
+        wsp_routes_if_next(arena, the_case, other, true))
       (void)WSP_PUSH(arena, ready, other);
+  if (refusal->cause == WSP_TOO_EARLY && ready->count == 0 &&
+      (refusal->choice = wsp_find_waiting_choice(arena, the_case, step)) >= 0) {
+    refusal->cause = WSP_CHOICE_WAITS;
+    refusal->choice -= workflow->step_count;
+  }
 }

@@ -4,34 +4,49 @@
 enum { ITEMS_TOLD = 3, CONSTRAINTS_TOLD = 2, NAMES_TOLD = 3 };
 
 /* In a wording, a letter after a % stands for: U the claimant, P the person, T the end of an
- * absence, C the conflict. */
+ * absence, C the conflict, S its steps, F why the condition is not true, N the choice. */
 static const struct {
   const char *code, *wording;
-} causes[] = {[WSP_NO_CAUSE] = {"allowed", ""},
-              [WSP_NO_CASE] = {"not_ready", "no case is given"},
-              [WSP_NO_USER] = {"unknown_user", "no user is given"},
-              [WSP_UNKNOWN_PERSON] = {"unknown_user", "%P is not a known user"},
-              [WSP_NO_RIGHT] = {"unauthorized", "%P is not authorized for it"},
-              [WSP_NO_DEPUTY] = {"unauthorized", "%U is not a deputy of %P at this time"},
-              [WSP_BARRED] = {"denied", "%P is denied that step"},
-              [WSP_BARRED_HERE] = {"denied", "%P is denied that step in this case"},
-              [WSP_ON_LEAVE] = {"absent", "%P is absent%T"},
-              [WSP_DONE_BY] = {"already_done", "it is already done by %P"},
-              [WSP_IS_SKIPPED] = {"skipped", "it is skipped in this case"},
-              [WSP_TOO_EARLY] = {"not_ready", "it is not ready%C"},
-              [WSP_OTHER_WAY] = {"not_ready", "this case does not go that way"},
-              [WSP_CASE_OVER] = {"not_ready", "this case has ended"},
-              [WSP_NO_SUCH_ROUTE] = {"not_ready", "this case cannot go by the given route"},
-              [WSP_SPOILT] = {"strands_case", "%C"},
-              [WSP_BREAKS_RULE] = {"breaks_constraint", "%C"},
-              [WSP_STRANDS] = {"strands_case", "%C"},
-              [WSP_RISKS] = {"strands_case", "%C"},
-              [WSP_DELAYS] = {"strands_case", "%C"}};
+} causes[] = {
+    [WSP_NO_CAUSE] = {"allowed", ""},
+    [WSP_NO_CASE] = {"not_ready", "no case is given"},
+    [WSP_NO_USER] = {"unknown_user", "no user is given"},
+    [WSP_UNKNOWN_PERSON] = {"unknown_user", "%P is not a known user"},
+    [WSP_NO_RIGHT] = {"unauthorized", "%P is not authorized for it"},
+    [WSP_NO_DEPUTY] = {"unauthorized", "%U is not a deputy of %P at this time"},
+    [WSP_BARRED] = {"denied", "%P is denied that step"},
+    [WSP_BARRED_HERE] = {"denied", "%P is denied that step in this case"},
+    [WSP_ON_LEAVE] = {"absent", "%P is absent%T"},
+    [WSP_DONE_BY] = {"already_done", "it is already done by %P"},
+    [WSP_HAS_ACTED] = {"already_acted", "%P has already had a say on it"},
+    [WSP_HAS_NOT_ACTED] = {"unauthorized", "%P has no say on it to take back"},
+    [WSP_OWNED_BY] = {"unauthorized", "the case was opened for %P"},
+    [WSP_NOT_THE_OWNER] = {"unauthorized", "%P did not open it"},
+    [WSP_OPENER_UNQUALIFIED] = {"breaks_constraint", "%P could not then have opened it: %F"},
+    [WSP_DONE_BY_ENOUGH] = {"already_done", "it has all the people that it needs"},
+    [WSP_NOT_NEEDED] = {"skipped", "this case does not need it: %F"},
+    [WSP_CHOICE_WAITS] = {"not_ready",
+                          "the case waits at %N until its conditions say which way to go"},
+    [WSP_IS_FINAL] = {"already_done", "%S is done, and that is final"},
+    [WSP_IS_COMPLETE] = {"ended", "this case is complete"},
+    [WSP_IS_REJECTED] = {"ended", "this case has been rejected"},
+    [WSP_IS_CANCELLED] = {"ended", "this case has been cancelled"},
+    [WSP_IS_SKIPPED] = {"skipped", "it is skipped in this case"},
+    [WSP_TOO_EARLY] = {"not_ready", "it is not ready%C"},
+    [WSP_OTHER_WAY] = {"not_ready", "this case does not go that way"},
+    [WSP_CASE_OVER] = {"not_ready", "this case has ended"},
+    [WSP_NO_SUCH_ROUTE] = {"not_ready", "this case cannot go by the given route"},
+    [WSP_SPOILT] = {"strands_case", "%C"},
+    [WSP_BREAKS_RULE] = {"breaks_constraint", "%C"},
+    [WSP_STRANDS] = {"strands_case", "%C"},
+    [WSP_RISKS] = {"strands_case", "%C"},
+    [WSP_DELAYS] = {"strands_case", "%C"}};
 
 bool wsp_refuse_act(wsp_refusal *refusal, const wsp_workflow *workflow, wsp_cause cause,
                     int person) {
   if (refusal)
-    *refusal = (wsp_refusal){cause, refusal->act, person, -1, NULL, {.workflow = *workflow}};
+    *refusal =
+        (wsp_refusal){cause, refusal->act, refusal->intent, person, -1, .risk.workflow = *workflow};
   return false;
 }
 
@@ -62,12 +77,13 @@ static conflict_summary sift_conflict(wsp_arena *arena, const wsp_refusal *refus
     else
       add_new(arena, &told.acts, conflict->acts.items[i]);
   }
-  for (int i = 0; refusal->cause != WSP_TOO_EARLY && i < conflict->steps.count; i++) {
+  for (int i = 0; refusal->cause >= WSP_SPOILT && i < conflict->steps.count; i++) {
     int step = conflict->steps.items[i];
     const wsp_act *act = wsp_find_act(workflow, step, WSP_DONE);
-    if (act)
+    bool by_several = wsp_people_needed(workflow, step) > 1;
+    if (act && !by_several)
       add_new(arena, &told.acts, (int)(act - workflow->acts.items));
-    else if (step != refusal->act.step)
+    else if (step != refusal->act.step || by_several)
       add_new(arena, &told.open_steps, step);
   }
   return told;
@@ -75,6 +91,7 @@ static conflict_summary sift_conflict(wsp_arena *arena, const wsp_refusal *refus
 
 /* The few who can take an open step. False if there are more, or may be. */
 static bool list_takers(wsp_arena *arena, const wsp_workflow *workflow, int step, wsp_ints *users) {
+  workflow = wsp_with_takers_only(arena, workflow, step);
   WSP_EACH_BIT(user, wsp_rights_of(workflow, step), workflow->user_words) {
     if (users->count > NAMES_TOLD)
       break;
@@ -89,7 +106,7 @@ static bool list_takers(wsp_arena *arena, const wsp_workflow *workflow, int step
 
 /* The absent holders of a step whose return could matter: with `related`, only those who fit. */
 static void list_absent(wsp_arena *arena, const wsp_refusal *refusal, int step, wsp_ints *users) {
-  const wsp_workflow *workflow = &refusal->risk.workflow;
+  const wsp_workflow *workflow = wsp_with_takers_only(arena, &refusal->risk.workflow, step);
   const wsp_conflict *conflict = &refusal->risk.conflict;
   const int *pinned = workflow->away ? wsp_pinned_plan(arena, workflow) : NULL;
   if (!pinned)
@@ -119,7 +136,8 @@ bool wsp_list_stakes(wsp_arena *arena, const wsp_refusal *refusal,
   add_new(arena, users, refusal->act.user);
   add_new(arena, users, refusal->act.principal);
   add_new(arena, users, refusal->person);
-  add_new(arena, steps, refusal->act.step);
+  if (refusal->act.state < WSP_CANCELLED)
+    add_new(arena, steps, refusal->act.step);
   stakes[WSP_A_CONSTRAINT] = conflict->constraints;
   for (int i = 0; i < told.acts.count; i++) {
     const wsp_act *act = &workflow->acts.items[told.acts.items[i]];
@@ -166,14 +184,29 @@ static void tell_behalf(const teller *out, const wsp_act *act) {
     tell_name(out, " on behalf of ", WSP_A_USER, act->principal);
 }
 
+static void tell_misdeed(const teller *out, const wsp_act *act) {
+  for (const char *at = wsp_misdeed_wording(act); *at; at++) {
+    if (*at != '%')
+      wsp_append(out->text, at, 1);
+    else if (*++at == 'U')
+      tell_name(out, "", WSP_A_USER, act->user);
+    else
+      tell_name(out, "", WSP_A_STEP, act->step);
+  }
+}
+
 static void tell_act(const teller *out, const wsp_act *act) {
   static const char *const verbs[] = {
-      [WSP_DONE] = " did ",     [WSP_CLAIMED] = " has claimed ", [WSP_FIXED] = " is to take ",
-      [WSP_REOPENED] = " did ", [WSP_OUT_OF_TURN] = " took ",    [WSP_OFF_FLOW] = " took "};
+      [WSP_DONE] = " did ",         [WSP_CLAIMED] = " has claimed ", [WSP_FIXED] = " is to take ",
+      [WSP_SIGNED] = " did ",       [WSP_REJECTED] = " rejected ",   [WSP_REOPENED] = " did ",
+      [WSP_OUT_OF_TURN] = " took ", [WSP_OFF_FLOW] = " took "};
+  if (wsp_misdeed_wording(act)) {
+    tell_misdeed(out, act);
+    return;
+  }
   if (act->user == WSP_NOBODY) {
-    wsp_put(out->text, act->state == WSP_OFF_FLOW           ? "this case cannot go on without "
-                       : act->state == WSP_WRONGLY_REOPENED ? "the flow does not lead back to "
-                                                            : "it is too late to skip ");
+    wsp_put(out->text, act->state == WSP_OFF_FLOW ? "this case cannot go on without "
+                                                  : "it is too late to skip ");
     tell_name(out, "", WSP_A_STEP, act->step);
     return;
   }
@@ -193,6 +226,9 @@ static void tell_takers(const teller *out, int step) {
   if (few)
     tell_names(out, WSP_A_USER, &takers);
   tell_name(out, " can take ", WSP_A_STEP, step);
+  int needs = wsp_people_needed(&out->refusal->risk.workflow, step);
+  if (needs > 1)
+    wsp_print(out->text, ", which needs %d%s", needs, absent.count ? "," : "");
   wsp_put(out->text, absent.count ? " while " : "");
   tell_names(out, WSP_A_USER, &absent);
   wsp_put(out->text, absent.count == 0 ? "" : absent.count == 1 ? " is absent" : " are absent");
@@ -207,11 +243,39 @@ static void tell_constraint(const teller *out, int index) {
             nouns[constraint->grouping != NULL][constraint->bound == 1]);
 }
 
+static void tell_why_untrue(const teller *out, const wsp_condition *condition, int user) {
+  wsp_say_why_untrue(out->text, condition, wsp_values_for(out->refusal->risk.workflow.facts, user));
+}
+
+/* Who can take a step is told with its conditions heeded, so those need only be named. */
+static void tell_conditions(const teller *out, const wsp_ints *conditions) {
+  const wsp_workflow *workflow = &out->refusal->risk.workflow;
+  uint32_t facts = 0;
+  wsp_put(out->text, conditions->count ? ", under " : "");
+  tell_names(out, WSP_A_CONSTRAINT, conditions);
+  WSP_EACH(index, conditions)
+    facts |= workflow->constraints.items[*index].condition->facts[WSP_OF_CASE];
+  WSP_EACH_IN_WORD(fact, facts, 0) {
+    if (workflow->facts->of_case[fact.at].type == WSP_NULL_VALUE)
+      wsp_print(out->text, ", with no %s given",
+                workflow->facts->names->names[WSP_OF_CASE][fact.at]);
+  }
+}
+
 static void tell_conflict(const teller *out) {
   const wsp_refusal *refusal = out->refusal;
+  const wsp_constraint *all = refusal->risk.workflow.constraints.items;
   const wsp_ints *constraints = &refusal->risk.conflict.constraints;
   conflict_summary told = sift_conflict(out->text->arena, refusal);
-  int count = told.acts.count + told.open_steps.count + constraints->count;
+  wsp_ints plain = {0}, conditions = {0};
+  WSP_EACH(index, constraints)
+    (void)WSP_PUSH(out->text->arena,
+                   all[*index].condition && told.open_steps.count ? &conditions : &plain, *index);
+  int count = told.acts.count + told.open_steps.count + plain.count;
+  if (refusal->cause == WSP_BREAKS_RULE && told.has_claim && all[constraints->items[0]].condition) {
+    tell_why_untrue(out, all[constraints->items[0]].condition, refusal->act.principal);
+    return;
+  }
   if (refusal->cause == WSP_BREAKS_RULE && !told.has_claim) {
     wsp_put(out->text,
             refusal->act.user < 0 ? "this case would break " : "this case already breaks ");
@@ -226,8 +290,7 @@ static void tell_conflict(const teller *out) {
     wsp_put(out->text, " but cannot take it now");
     return;
   }
-  if (count == 0 || count - constraints->count > ITEMS_TOLD ||
-      constraints->count > CONSTRAINTS_TOLD) {
+  if (count == 0 || count - plain.count > ITEMS_TOLD || plain.count > CONSTRAINTS_TOLD) {
     wsp_put(out->text, refusal->cause == WSP_BREAKS_RULE ? "that would break "
                        : constraints->count
                            ? "too few people would be left for the other steps under "
@@ -243,8 +306,9 @@ static void tell_conflict(const teller *out) {
     else if (constraint < 0)
       tell_takers(out, told.open_steps.items[step]);
     else
-      tell_constraint(out, constraints->items[constraint]);
+      tell_constraint(out, plain.items[constraint]);
   }
+  tell_conditions(out, &conditions);
 }
 
 static void tell_cause(const teller *out) {
@@ -257,6 +321,12 @@ static void tell_cause(const teller *out) {
       tell_name(out, "", WSP_A_USER, *at == 'U' ? refusal->act.user : refusal->person);
     } else if (*at == 'T' && refusal->until) {
       wsp_print(out->text, " until %s", refusal->until);
+    } else if (*at == 'F') {
+      tell_why_untrue(out, refusal->condition, refusal->person);
+    } else if (*at == 'N') {
+      tell_name(out, "", WSP_A_NODE, refusal->choice);
+    } else if (*at == 'S') {
+      tell_names(out, WSP_A_STEP, first);
     } else if (*at == 'C' && refusal->cause != WSP_TOO_EARLY) {
       tell_conflict(out);
     } else if (*at == 'C' && first->count) {
@@ -283,19 +353,36 @@ static void tell_way_out(const teller *out) {
   }
 }
 
-void wsp_say_refusal(wsp_text *text, const wsp_refusal *refusal, wsp_names names) {
-  const teller out = {text, refusal, names};
+static void tell_attempt(const teller *out) {
+  static const char *const verbs[] = {[WSP_DONE] = " cannot take ",
+                                      [WSP_CLAIMED] = " cannot take ",
+                                      [WSP_REJECTED] = " cannot reject ",
+                                      [WSP_RETURNED] = " cannot return the case from "};
+  const wsp_refusal *refusal = out->refusal;
   const wsp_act *act = &refusal->act;
   if (act->state == WSP_FIXED && refusal->cause != WSP_NO_USER) {
-    tell_name(&out, "", WSP_A_USER, act->user);
-    tell_name(&out, " cannot take ", WSP_A_STEP, act->step);
-    tell_behalf(&out, act);
+    tell_name(out, "", WSP_A_USER, act->user);
+    tell_name(out, verbs[refusal->intent], WSP_A_STEP, act->step);
+    tell_behalf(out, act);
+  } else if (act->state == WSP_CANCELLED || act->state == WSP_CHANGED) {
+    wsp_print(out->text, "The case cannot be %s",
+              act->state == WSP_CHANGED ? "changed" : "cancelled");
   } else {
-    tell_name(&out, "", WSP_A_STEP, act->step);
-    wsp_put(text, act->state == WSP_SKIPPED    ? " cannot be skipped"
-                  : act->state == WSP_REOPENED ? " cannot be reopened"
-                                               : " cannot be taken");
+    tell_name(out, "", WSP_A_STEP, act->step);
+    wsp_put(out->text, act->state == WSP_SKIPPED    ? " cannot be skipped"
+                       : act->state == WSP_REOPENED ? " cannot be reopened"
+                                                    : " cannot be taken");
   }
+}
+
+void wsp_tell_risk(wsp_text *text, const wsp_risk *risk, wsp_names names) {
+  const wsp_refusal refusal = {WSP_STRANDS, wsp_userless_act(WSP_FIXED, -1), .risk = *risk};
+  tell_conflict(&(teller){text, &refusal, names});
+}
+
+void wsp_say_refusal(wsp_text *text, const wsp_refusal *refusal, wsp_names names) {
+  const teller out = {text, refusal, names};
+  tell_attempt(&out);
   wsp_put(text, ", because ");
   tell_cause(&out);
   wsp_put(text, ".");

@@ -16,8 +16,20 @@ typedef enum {
   WSP_BARRED_HERE,
   WSP_ON_LEAVE,
   WSP_DONE_BY,
+  WSP_HAS_ACTED,
+  WSP_HAS_NOT_ACTED,
+  WSP_OWNED_BY,
+  WSP_NOT_THE_OWNER,
+  WSP_OPENER_UNQUALIFIED,
   /* The rest are about the case. */
+  WSP_DONE_BY_ENOUGH,
   WSP_IS_SKIPPED,
+  WSP_NOT_NEEDED,
+  WSP_CHOICE_WAITS,
+  WSP_IS_FINAL, /* the conflict's one step */
+  WSP_IS_COMPLETE,
+  WSP_IS_REJECTED,
+  WSP_IS_CANCELLED,
   WSP_TOO_EARLY, /* the conflict's steps come first */
   WSP_OTHER_WAY,
   WSP_CASE_OVER,
@@ -31,11 +43,14 @@ typedef enum {
 
 typedef struct {
   wsp_cause cause;
-  wsp_act act;       /* the claim; or with no user, a skip or a reopening */
-  int person;        /* -1 if the cause has none */
-  int could_act_for; /* -1, or a principal for whom the claimant has the right */
-  const char *until; /* NULL, or when an absence ends */
-  wsp_risk risk;     /* its workflow is always set */
+  wsp_act act;                    /* the claim, or a row that needs no right */
+  wsp_act_state intent;           /* of a claim */
+  int person;                     /* -1 if the cause has none */
+  int could_act_for;              /* -1, or a principal for whom the claimant has the right */
+  const char *until;              /* NULL, or when an absence ends */
+  const wsp_condition *condition; /* NULL, or the one that is not true */
+  int choice;                     /* the node that waits, if that is the cause */
+  wsp_risk risk;                  /* its workflow is always set */
 } wsp_refusal;
 
 /* Sets the cause, unless `refusal` is NULL. Returns false. */
@@ -58,5 +73,8 @@ bool wsp_list_stakes(wsp_arena *arena, const wsp_refusal *refusal,
                      wsp_ints stakes[WSP_NAMED_KINDS]);
 
 void wsp_say_refusal(wsp_text *text, const wsp_refusal *refusal, wsp_names names);
+
+/* A conflict in the same words, with no claim in it. */
+void wsp_tell_risk(wsp_text *text, const wsp_risk *risk, wsp_names names);
 
 #endif

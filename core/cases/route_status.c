@@ -81,6 +81,14 @@ wsp_case_status wsp_judge_routes(wsp_lookahead *lookahead, wsp_text *reason) {
   return WSP_CASE_AT_RISK;
 }
 
+static wsp_case_status judge_closed(const wsp_case *the_case, wsp_text *reason) {
+  if (reason) {
+    *reason = wsp_text_in(reason->arena);
+    wsp_say_act(reason, &the_case->workflow, &the_case->rounds->closing);
+  }
+  return wsp_closed_status(the_case);
+}
+
 wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *reason) {
   wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case);
   wsp_case_status status = WSP_CASE_STUCK;
@@ -95,6 +103,14 @@ wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *r
     wsp_judge_case(arena, &the_case->workflow, the_case->settings, the_case->hint, &status, reason);
   if (reason && (status == WSP_CASE_STUCK || status == WSP_CASE_AT_RISK))
     wsp_say_awaited(arena, reason, the_case, lookahead, status);
+  if (wsp_is_closed(the_case) && status != WSP_CASE_VIOLATED)
+    return judge_closed(the_case, reason);
+  int choice = reason && lookahead && status == WSP_CASE_OPEN
+                   ? wsp_find_waiting_choice(arena, the_case, -1)
+                   : -1;
+  if (choice >= 0)
+    wsp_print(reason, "the case waits at '%s' until its conditions say which way to go",
+              the_case->flow->points[choice].name);
   return status;
 }
 

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-const char *const wsp_case_status_names[] = {"complete", "open", "at_risk", "stuck", "violated"};
+const char *const wsp_case_status_names[] = {"complete", "open",     "at_risk",  "stuck",
+                                             "violated", "rejected", "cancelled"};
 
 static bool counts_in(const wsp_constraint *constraint, const wsp_act *act) {
   return (wsp_act_pins(act) || wsp_round_counts(constraint, act)) &&
@@ -82,6 +83,8 @@ static void leave_out_bystanders(wsp_arena *arena, const wsp_workflow *workflow,
 }
 
 bool wsp_find_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_conflict *conflict) {
+  if (!(workflow = wsp_seated(arena, workflow)))
+    return false;
   const wsp_act *spoiling = wsp_spoiling_act(workflow);
   int broken = spoiling ? -1 : wsp_broken_constraint(arena, workflow);
   *conflict = (wsp_conflict){0};
@@ -99,7 +102,8 @@ bool wsp_refuse_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_re
   if (!wsp_find_violation(arena, workflow, &conflict))
     return false;
   wsp_refuse_act(refusal, workflow, conflict.constraints.count ? WSP_BREAKS_RULE : WSP_SPOILT, -1);
-  refusal->risk.conflict = conflict;
+  if (refusal)
+    refusal->risk.conflict = conflict;
   return true;
 }
 
@@ -132,6 +136,10 @@ static bool hint_fits(const wsp_checker *checker, const int *hint, int *plan) {
 
 bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                     int *hint, wsp_case_status *status, wsp_text *reason) {
+  if (!(workflow = wsp_seated(arena, workflow)))
+    return false;
+  if (workflow->seating)
+    hint = NULL;
   wsp_checker checker;
   int *pinned = wsp_pinned_plan(arena, workflow);
   int *plan = pinned ? WSP_COPY(arena, int, pinned, wsp_plan_size(workflow)) : NULL;

@@ -8,7 +8,8 @@
 /* Where the workflow's acts leave it. `hint` is as in wsp_case. */
 bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                     int *hint, wsp_case_status *status, wsp_text *reason);
-/* Whether the acts break a constraint whoever takes the open steps. This needs no search. */
+/* Whether the acts break a constraint whoever takes the open steps. This needs no search, but
+ * a workflow that is seated. */
 bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason);
 /* The same, as a conflict: an act that spoils the case, or a constraint and the acts that break it.
  */

@@ -8,9 +8,11 @@ typedef struct {
   wsp_arena *arena;
   wsp_case *the_case;
   int step;
-  bool is_claimed;
+  bool is_claimed; /* in all the seats that are left */
+  bool finishes;   /* one more yes is all that it needs */
+  wsp_policy policy;
   /* With those who are present, and with those who will be back too. They share their acts, which
-   * leave out any claim on the step and have room for one. */
+   * leave a seat of the step unclaimed and have room for one more. */
   wsp_workflow present, later;
   int act_count;
   bool could_wait, wait_judged, wait_avoidable;
@@ -37,6 +39,21 @@ typedef struct {
   bool (*someone_spares_the_wait)(wsp_vacancy *vacancy);
   bool (*refuse_delay)(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal);
 } wsp_claim_tests;
+
+/* vacancy.c. False if nobody can take the step now, unless only the flow says so. A `claim` that is
+ * not NULL takes the place of its holder's own. */
+bool wsp_open_vacancy(wsp_vacancy *vacancy, wsp_arena *arena, wsp_case *the_case, int step,
+                      const wsp_act *claim, wsp_refusal *refusal);
+bool wsp_has_the_right(const wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal);
+bool wsp_has_a_say_left(const wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal);
+bool wsp_refuse_finished(const wsp_workflow *workflow, const wsp_act *act, wsp_refusal *refusal);
+/* Whether a claim is judged with no look-ahead: one that opens the case, or says no. */
+bool wsp_is_judged_alone(const wsp_vacancy *vacancy);
+
+/* records.c. For an act that needs no right. */
+bool wsp_judge_record(wsp_arena *arena, wsp_case *the_case, wsp_act act, wsp_refusal *refusal);
+/* For a case that is rejected or cancelled. */
+bool wsp_refuse_closed(const wsp_case *the_case, wsp_refusal *refusal);
 
 /* claimants.c */
 extern const wsp_claim_tests wsp_tests_on_routes;

@@ -37,7 +37,6 @@ static bool enough_return(const shortfall *lack, const wsp_absence *returns, int
   wsp_arena scratch = wsp_arena_on(lack->context);
   wsp_lookahead *lookahead = lack->lookahead;
   wsp_workflow later;
-  int *plan = WSP_NEW(&scratch, int, 2 * lack->the_case->workflow.step_count);
   bool enough = wsp_count_on_returns(&scratch, lack->the_case, returns, count, &later);
   if (enough && lookahead) {
     lookahead->workflow = &later;
@@ -45,8 +44,10 @@ static bool enough_return(const shortfall *lack, const wsp_absence *returns, int
                            : wsp_find_staffable(lookahead, lookahead->routes, NULL, NULL);
     lookahead->workflow = &lack->the_case->workflow;
   } else if (enough) {
-    enough = wsp_decide_workflow(lack->context, &later, lack->the_case->settings, (wsp_effort){0},
-                                 plan) == WSP_SAT;
+    const wsp_workflow *seated = wsp_seated(&scratch, &later);
+    int *plan = seated ? WSP_NEW(&scratch, int, wsp_plan_size(seated)) : NULL;
+    enough = plan && wsp_decide_workflow(lack->context, seated, lack->the_case->settings,
+                                         (wsp_effort){0}, plan) == WSP_SAT;
   }
   wsp_arena_free(&scratch);
   return enough;

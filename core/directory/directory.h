@@ -23,6 +23,7 @@ typedef bool wsp_link_reader(wsp_sampler *sampler, const wsp_constraint *constra
 /* What it finds goes into the sampler: grants into its `people`, and absences, delegations and
  * deputies into its lists. */
 typedef struct {
+  /* It reads the person's facts too. */
   bool (*is_listed)(wsp_sampler *sampler, int person);
   /* False if one of the person's rows has a fault. For a `vital` person that fails the call. */
   bool (*inquire)(wsp_sampler *sampler, wsp_inquiry inquiry, int person);
@@ -35,6 +36,10 @@ typedef struct {
   wsp_link_reader *add_links;
   /* Looks for such rows in which the person is misspelt. */
   wsp_link_reader *check_links;
+  /* Where few holders meet a step's conditions, it may remember *leads* to those who have, for
+   * later claims. They bear only on speed. The first gives each to wsp_gather_lead, as above. */
+  void (*find_leads)(wsp_sampler *sampler, int step);
+  void (*note_lead)(wsp_sampler *sampler, int step, int person);
 } wsp_directory;
 
 #endif

@@ -7,6 +7,9 @@ bool wsp_meet_person(wsp_sampler *sampler, int person) {
     return person >= 0;
   int words = sampler->step_words = wsp_words_for(sampler->definition->step_count);
   uint64_t *sets = WSP_NEW(sampler->arena, uint64_t, 2 * words);
+  for (int step = 0; sets && sampler->terms && step < sampler->definition->step_count; step++)
+    if (sampler->terms->steps[step].anyone)
+      wsp_add(sets, step);
   return sets && WSP_RESERVE(sampler->arena, &sampler->people, 32) &&
          WSP_PUSH(sampler->arena, &sampler->people,
                   (wsp_person){.granted = sets, .named = sets + words, .number = -1});
@@ -84,6 +87,12 @@ void wsp_vet_person(wsp_sampler *sampler, int person) {
   sampler->people.items[person].vetted = sampler->grown = true;
   inquire(sampler, WSP_GRANTS_OF, person);
   admit_those_served(sampler, WSP_LENDERS_TO, person);
+}
+
+bool wsp_holds_grant(wsp_sampler *sampler, int person, int step) {
+  if (!wsp_has(sampler->people.items[person].granted, step))
+    inquire(sampler, WSP_GRANTS_OF, person);
+  return wsp_has(sampler->people.items[person].granted, step);
 }
 
 void wsp_find_principals(wsp_sampler *sampler, int person) {

@@ -9,23 +9,73 @@ enum { HOLDERS_PEEKED = 2, GROWTH = 4, FIRST_RELATIVES = 16 };
 typedef struct wsp_gathering {
   int most;
   bool to_vet; /* and not only to admit */
+  int step;
+  wsp_ints conditions; /* the constraints that a holder must meet to be worth reading */
+  int passed_by;       /* how many did not */
   wsp_ints found, fresh;
 } gathering;
+
+static bool is_promising(wsp_sampler *sampler, int person) {
+  const wsp_ints *conditions = &sampler->gathering->conditions;
+  if (conditions->count > 0 && !wsp_is_listed(sampler, person))
+    return false;
+  const wsp_values values = {
+      {sampler->the_case->facts.of_case, sampler->people.items[person].facts}};
+  WSP_EACH(index, conditions)
+    if (wsp_evaluate(sampler->definition->constraints.items[*index].condition, values) !=
+        WSP_IS_TRUE)
+      return false;
+  return true;
+}
 
 bool wsp_gather(wsp_sampler *sampler, int person) {
   gathering *work = sampler->gathering;
   const wsp_person *own = &sampler->people.items[person];
-  if (!(work->to_vet ? own->vetted : own->admitted))
-    (void)WSP_PUSH(sampler->arena, &work->fresh, person);
-  return WSP_PUSH(sampler->arena, &work->found, person) && work->fresh.count <= work->most;
+  if (!(work->to_vet ? own->vetted : own->admitted)) {
+    if (!is_promising(sampler, person))
+      work->passed_by++;
+    else if (work->conditions.count == 0 ||
+             !wsp_among(work->fresh.items, work->fresh.count, person))
+      (void)WSP_PUSH(sampler->arena, &work->fresh, person);
+  }
+  /* Where some fail, the end of the list is too dear to peek for. */
+  int most = work->passed_by > 0 ? work->most - HOLDERS_PEEKED - 1 : work->most;
+  return WSP_PUSH(sampler->arena, &work->found, person) && work->fresh.count <= most;
 }
 
+bool wsp_gather_lead(wsp_sampler *sampler, int person) {
+  gathering *work = sampler->gathering;
+  if (person >= 0 && !sampler->people.items[person].admitted && is_promising(sampler, person) &&
+      wsp_holds_grant(sampler, person, work->step))
+    (void)WSP_PUSH(sampler->arena, &work->fresh, person);
+  return work->fresh.count < sampler->steps[work->step].quota;
+}
+
+static wsp_ints find_conditions_on(const wsp_sampler *sampler, int step) {
+  const wsp_ints *waivers = &sampler->the_case->waivers;
+  wsp_ints conditions = {0};
+  for (int i = 0; sampler->terms && i < sampler->definition->constraints.count; i++) {
+    const wsp_constraint *constraint = &sampler->definition->constraints.items[i];
+    if (constraint->condition && !constraint->soft && wsp_in_scope(constraint, step) &&
+        !wsp_among(waivers->items, waivers->count, i))
+      (void)WSP_PUSH(sampler->arena, &conditions, i);
+  }
+  return conditions;
+}
+
+/* One who fails a condition can still lend a right, so a step is exhausted only once they are all
+ * read. */
 static void read_holders(wsp_sampler *sampler, int step) {
   int quota = sampler->steps[step].quota;
-  gathering work = {.most = quota + HOLDERS_PEEKED};
+  gathering work = {.most = quota + HOLDERS_PEEKED,
+                    .step = step,
+                    .conditions = find_conditions_on(sampler, step)};
   sampler->gathering = &work;
-  bool all = sampler->directory->find_holders(sampler, step);
+  if (work.conditions.count > 0 && sampler->pass == 0)
+    sampler->directory->find_leads(sampler, step);
+  bool all = work.fresh.count < quota && sampler->directory->find_holders(sampler, step);
   sampler->gathering = NULL;
+  all &= work.passed_by == 0 || work.fresh.count == 0;
   const int *chosen = all ? work.found.items : work.fresh.items;
   int count = all ? work.found.count : WSP_MIN(quota, work.fresh.count);
   for (int i = 0; i < count; i++) {
@@ -33,6 +83,8 @@ static void read_holders(wsp_sampler *sampler, int step) {
       wsp_follow_person(sampler, chosen[i]);
     else
       wsp_admit_person(sampler, chosen[i]);
+    if (!all && work.passed_by > 0)
+      sampler->directory->note_lead(sampler, step, chosen[i]);
   }
   sampler->steps[step].exhausted = all;
   sampler->grown |= all;
@@ -100,6 +152,11 @@ static wsp_ints name_people_of_case(wsp_sampler *sampler, const wsp_case *the_ca
     if (act.state == WSP_CLAIMED && WSP_PUSH(sampler->arena, &to_vet, act.user))
       (void)WSP_PUSH(sampler->arena, &to_vet, act.principal);
   }
+  WSP_EACH(link, &the_case->required)
+    name_person(sampler, link->user, link->target, false);
+  const wsp_record *opening = wsp_find_opening(the_case);
+  if (opening && WSP_PUSH(sampler->arena, &to_vet, opening->act.principal))
+    sampler->steps[opening->act.step].owned = true;
   const wsp_link_list *const own[] = {&the_case->policy.grants, &the_case->policy.denials};
   for (int list = 0; list < 2; list++) {
     for (int i = 0; i < own[list]->count; i++) {
@@ -125,18 +182,40 @@ static bool read_claimant(wsp_sampler *sampler, wsp_act claim) {
   return false;
 }
 
-/* A step needs no holder if a record settles it, and none may undo that. */
+/* A guess at how many seats each step has left. More are read if it falls short. */
+static void set_first_quotas(wsp_sampler *sampler, const wsp_case *the_case, int claimed) {
+  wsp_step_sample *steps = sampler->steps;
+  const wsp_record *restart = NULL;
+  WSP_EACH(record, &the_case->records)
+    if ((record->act.state == WSP_RETURNED || record->act.state == WSP_CHANGED) &&
+        (!restart || wsp_compare_sequences(record->sequence, restart->sequence) > 0))
+      restart = record;
+  for (int step = 0; step < sampler->definition->step_count; step++)
+    steps[step].quota = wsp_terms_of(sampler->terms, step).needs;
+  WSP_EACH(record, &the_case->records) {
+    const wsp_act *act = &record->act;
+    if ((restart && wsp_compare_sequences(record->sequence, restart->sequence) <= 0) ||
+        act->state > WSP_SKIPPED ||
+        (act->state == WSP_CLAIMED && wsp_needs_several(sampler->terms, act->step)))
+      continue;
+    /* A guarded act has two records, of which one is settled. */
+    if (steps[act->step].quota > 0 &&
+        (act->settled || !the_case->is_new || !wsp_needs_several(sampler->terms, act->step)))
+      steps[act->step].quota--;
+  }
+  WSP_EACH(record, &the_case->records)
+    if (record->act.state == WSP_REOPENED || record->act.state == WSP_RELEASED)
+      steps[record->act.step].quota = wsp_terms_of(sampler->terms, record->act.step).needs;
+  steps[claimed].quota = WSP_MAX(steps[claimed].quota - 1, 0);
+  for (int step = 0; sampler->terms && step < sampler->definition->step_count; step++)
+    if (steps[step].owned || sampler->terms->steps[step].needs_all ||
+        wsp_is_passed_over(the_case, step))
+      steps[step].quota = 0;
+}
+
 static void read_first_holders(wsp_sampler *sampler, const wsp_case *the_case, int claimed) {
   const wsp_workflow *workflow = sampler->definition;
-  const wsp_record *records = the_case->records.items;
-  for (int step = 0; step < workflow->step_count; step++)
-    sampler->steps[step].quota = 1;
-  for (int i = 0; i < the_case->records.count; i++)
-    sampler->steps[records[i].act.step].quota = 0;
-  for (int i = 0; i < the_case->records.count; i++)
-    if (records[i].act.state == WSP_REOPENED || records[i].act.state == WSP_RELEASED)
-      sampler->steps[records[i].act.step].quota = 1;
-  sampler->steps[claimed].quota = 0;
+  set_first_quotas(sampler, the_case, claimed);
   for (int i = 0; i < workflow->constraints.count; i++)
     follow_constraint(sampler, &workflow->constraints.items[i]);
   for (int step = 0; step < workflow->step_count && wsp_ok(sampler->arena->context); step++)
@@ -149,6 +228,7 @@ bool wsp_start_sample(wsp_sampler *sampler, const wsp_case *the_case, wsp_act ac
   sampler->steps = WSP_NEW(sampler->arena, wsp_step_sample, sampler->definition->step_count);
   if (!sampler->steps)
     return false;
+  sampler->the_case = the_case;
   wsp_ints to_vet = name_people_of_case(sampler, the_case);
   /* A claim that fails for want of a right takes no look-ahead. */
   bool may_have_the_right =
@@ -159,7 +239,8 @@ bool wsp_start_sample(wsp_sampler *sampler, const wsp_case *the_case, wsp_act ac
   for (int person = 0; person < named; person++)
     if (!wsp_empty(sampler->people.items[person].named, sampler->step_words))
       wsp_admit_person(sampler, person);
-  if (may_have_the_right)
+  if (may_have_the_right && act.state == WSP_FIXED && !wsp_is_a_no(the_case->intent) &&
+      act.step != wsp_opening_step(sampler->terms))
     read_first_holders(sampler, the_case, act.step);
   return wsp_ok(sampler->arena->context);
 }

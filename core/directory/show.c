@@ -51,6 +51,10 @@ static wsp_link_list renumber_links(const wsp_sampler *sampler, wsp_link_list li
   return shown;
 }
 
+static bool is_named_by_case(const wsp_sampler *sampler, int step) {
+  return sampler->steps[step].owned || wsp_terms_of(sampler->terms, step).needs_all;
+}
+
 /* Says how much is shown, and makes room for what is needed next. */
 static bool describe_sample(wsp_sampler *sampler, wsp_workflow *workflow) {
   int words = sampler->user_words = workflow->user_words, topics = 1 + 2 * sampler->relation_count;
@@ -63,7 +67,7 @@ static bool describe_sample(wsp_sampler *sampler, wsp_workflow *workflow) {
       (wsp_needs){false, partial + workflow->step_count, WSP_ROW(known, topics, words)};
   workflow->sample = &sampler->sample;
   for (int step = 0; step < workflow->step_count; step++)
-    partial[step] = !sampler->steps[step].exhausted;
+    partial[step] = !sampler->steps[step].exhausted && !is_named_by_case(sampler, step);
   WSP_EACH(one, &sampler->people) {
     if (one->vetted && !one->in_doubt)
       wsp_add(WSP_ROW(known, WSP_OWN_RIGHTS, words), one->number);
@@ -72,6 +76,8 @@ static bool describe_sample(wsp_sampler *sampler, wsp_workflow *workflow) {
     if (one->in_doubt)
       WSP_EACH_BIT(step, one->granted, sampler->step_words)
         partial[step] = true;
+    for (int step = 0; one->in_doubt && step < workflow->step_count; step++)
+      partial[step] |= is_named_by_case(sampler, step) && wsp_has(one->named, step);
   }
   return true;
 }
@@ -101,6 +107,17 @@ bool wsp_show_people(wsp_sampler *sampler, wsp_workflow *workflow, wsp_company *
          describe_sample(sampler, workflow);
 }
 
+wsp_value *wsp_show_facts(const wsp_sampler *sampler, int listed) {
+  size_t count = (size_t)wsp_fact_count(sampler->terms, WSP_OF_USER);
+  wsp_value *rows = count ? WSP_NEW(sampler->arena, wsp_value, (size_t)listed * count) : NULL;
+  for (int person = 0; rows && person < sampler->people.count; person++) {
+    int user = listed_number(sampler, person);
+    for (size_t fact = 0; user >= 0 && fact < count; fact++)
+      WSP_ROW(rows, user, count)[fact] = sampler->people.items[person].facts[fact];
+  }
+  return rows;
+}
+
 bool wsp_show_case(wsp_sampler *sampler, wsp_case *the_case) {
   int count = the_case->records.capacity = the_case->records.count;
   wsp_record *records = the_case->records.items =
@@ -113,6 +130,10 @@ bool wsp_show_case(wsp_sampler *sampler, wsp_case *the_case) {
     record->act.user = sampler->people.items[record->act.user].number;
     record->act.principal = sampler->people.items[record->act.principal].number;
   }
+  the_case->required = (wsp_link_list){0};
+  WSP_EACH(link, &sampler->the_case->required)
+    (void)WSP_PUSH(sampler->arena, &the_case->required,
+                   (wsp_link){sampler->people.items[link->user].number, link->target});
   the_case->policy.grants = renumber_links(sampler, the_case->policy.grants, true);
   the_case->policy.denials = renumber_links(sampler, the_case->policy.denials, true);
   return wsp_ok(sampler->arena->context);

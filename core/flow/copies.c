@@ -1,5 +1,6 @@
 #include "flow/copies.h"
 #include "flow/invariants.h"
+#include "model/seats.h"
 
 enum { MOST_COPIED_CONSTRAINTS = 200000, PROJECTIONS_WORTH_A_STAND_IN = 64, FEW_WEIGHTY_STEPS = 6 };
 
@@ -60,7 +61,13 @@ static wsp_copy_role role_here(const copier *work, int step) {
 }
 
 static int add_copy(const copier *work, int step, wsp_copy_role role) {
-  bool depends = role == WSP_TO_RUN || (role == WSP_PENDING && work->strategy == WSP_EACH_ALONE);
+  const wsp_lookahead *lookahead = work->lookahead;
+  /* Beside a known claimant, a step's other seats are as free as any step that is to run. */
+  bool has_free_seats = role == WSP_PENDING && lookahead->pending.ahead &&
+                        !lookahead->pending.users &&
+                        wsp_people_needed(lookahead->workflow, step) > 1;
+  bool depends = role == WSP_TO_RUN || has_free_seats ||
+                 (role == WSP_PENDING && work->strategy == WSP_EACH_ALONE);
   if (work->copies->keys.count == WSP_MAX_STEPS)
     too_many_routes(work->arena->context);
   return wsp_intern_row(&work->copies->keys,
@@ -254,15 +261,25 @@ static void copy_part(const copier *work) {
       copy_part_here(work);
 }
 
-/* What an act is to a step in that role. False if it is nothing to it. */
-static bool recast_act(const wsp_flow *flow, wsp_copy_role role, wsp_act *act) {
+/* What an act is to a step in that role. False if it is nothing to it. If the step `runs_again`,
+ * the pending act ends the round in hand. */
+static bool recast_act(const wsp_flow *flow, const wsp_workflow *stated, wsp_copy_role role,
+                       bool runs_again, wsp_act *act) {
   if (role == WSP_NEVER_RUNS || act->state == WSP_SKIPPED)
     return false;
+  if (act->state == WSP_REJECTED)
+    return role != WSP_HAS_RUN && !runs_again;
+  if (act->state == WSP_SIGNED && role == WSP_HAS_RUN)
+    act->state = wsp_find_act(stated, act->step, WSP_DONE) ? WSP_REOPENED : WSP_DONE;
   if (role == WSP_HAS_RUN)
     return act->state != WSP_CLAIMED && (act->state != WSP_FIXED || !flow->points[act->step].loops);
-  if (act->state == WSP_DONE)
+  if (act->state == WSP_DONE || (act->state == WSP_SIGNED && runs_again))
     act->state = WSP_REOPENED;
   return true;
+}
+
+static bool was_made(const wsp_act *act) {
+  return act->state == WSP_DONE || act->state == WSP_SIGNED;
 }
 
 static wsp_act skip_on_route(const wsp_route_store *store, int step, int copy) {
@@ -292,7 +309,9 @@ static void copy_acts(const copier *work) {
     for (int i = firsts[wsp_copied_step(copies, copy)] - 1; i >= 0; i = nexts[i] - 1) {
       wsp_act act = stated->acts.items[i];
       bool is_claim = last_is_claim && i == stated->acts.count - 1;
-      if ((is_claim && role != WSP_PENDING) || !recast_act(lookahead->store->flow, role, &act))
+      bool runs_again = role == WSP_TO_RUN && act.step == lookahead->pending.step;
+      if ((is_claim && role != WSP_PENDING) ||
+          !recast_act(lookahead->store->flow, stated, role, runs_again, &act))
         continue;
       act.step = copy;
       if (WSP_PUSH(work->arena, &copies->acts, i))
@@ -303,31 +322,44 @@ static void copy_acts(const copier *work) {
 
 static bool copy_rights(const copier *work) {
   const wsp_workflow *stated = work->lookahead->workflow;
-  const wsp_pending *pending = &work->lookahead->pending;
   wsp_workflow *copied = &work->copies->workflow;
   int count = copied->step_count = work->copies->keys.count, words = stated->user_words;
   copied->rights = WSP_NEW(work->arena, uint64_t, wsp_rights_size(copied));
   copied->away = stated->away ? WSP_NEW(work->arena, uint64_t, wsp_rights_size(copied)) : NULL;
   copied->deputies = stated->deputies ? WSP_NEW(work->arena, wsp_links, count) : NULL;
+  int *needs = stated->needs ? WSP_NEW(work->arena, int, count) : NULL;
   int *origins = WSP_NEW(work->arena, int, count);
   const char **names = WSP_NEW(work->arena, const char *, count);
   if (!names)
     return false;
   for (int copy = 0; copy < count; copy++) {
     int step = origins[copy] = wsp_copied_step(work->copies, copy);
-    bool anyone = pending->users && wsp_role_of_copy(work->copies, copy) == WSP_PENDING;
     names[copy] = stated->step_names[step];
-    wsp_assign(wsp_rights_of(copied, copy), anyone ? pending->users : wsp_rights_of(stated, step),
-               words);
+    wsp_assign(wsp_rights_of(copied, copy), wsp_rights_of(stated, step), words);
     if (copied->away)
       wsp_assign(WSP_ROW(copied->away, copy, words), WSP_ROW(stated->away, step, words), words);
     if (copied->deputies)
-      copied->deputies[copy].pairs = anyone ? pending->deputies : stated->deputies[step].pairs;
+      copied->deputies[copy].pairs = stated->deputies[step].pairs;
+    if (needs)
+      needs[copy] = stated->needs[step];
   }
   copied->step_names = names;
   copied->origins = origins;
+  copied->needs = needs;
   copied->sample = stated->sample;
   return wsp_tick(work->arena->context, (int64_t)count * words);
+}
+
+/* The pending act is on the first seat. */
+static void offer_to_claimants(wsp_copies *copies, const wsp_pending *pending) {
+  wsp_workflow *copied = &copies->workflow;
+  for (int copy = 0; pending->users && copy < copies->keys.count; copy++) {
+    if (wsp_role_of_copy(copies, copy) != WSP_PENDING)
+      continue;
+    wsp_assign(wsp_rights_of(copied, copy), pending->users, copied->user_words);
+    if (copied->deputies)
+      copied->deputies[copy].pairs = pending->deputies;
+  }
 }
 
 static bool start_copies(copier *work) {
@@ -339,6 +371,7 @@ static bool start_copies(copier *work) {
                    .workflow = {.user_count = stated->user_count,
                                 .user_words = stated->user_words,
                                 .listed_count = stated->listed_count,
+                                .facts = stated->facts,
                                 .name = stated->name,
                                 .user_names = stated->user_names},
                    .keys = {.arena = work->arena, .words = dependencies ? words + 1 : 1},
@@ -350,20 +383,20 @@ static bool start_copies(copier *work) {
   if (!(work->scope = WSP_NEW(work->arena, int, stated->step_count)))
     return false;
   for (int i = 0; i < stated->acts.count; i++)
-    if (stated->acts.items[i].state == WSP_DONE)
+    if (was_made(&stated->acts.items[i]))
       wsp_add(work->done, stated->acts.items[i].step);
   return true;
 }
 
 /* A stand-in speaks for steps that are not in its scope, so it is never wholly settled. */
-static bool heed_settled_acts(const copier *work) {
+static bool seat_copies(const copier *work) {
   wsp_copies *copies = work->copies;
-  const wsp_constraint *stated = copies->workflow.constraints.items;
-  if (!wsp_heed_settled_acts(work->arena, &copies->workflow))
+  for (int i = 0; i < copies->parts.count; i++)
+    copies->workflow.constraints.items[i].stands_in =
+        wsp_among(copies->stand_ins.items, copies->stand_ins.count, copies->parts.items[i]);
+  if (!wsp_seat_steps(work->arena, &copies->workflow))
     return false;
-  for (int i = 0; copies->workflow.settled && i < copies->parts.count; i++)
-    if (wsp_among(copies->stand_ins.items, copies->stand_ins.count, copies->parts.items[i]))
-      copies->workflow.constraints.items[i].size = stated[i].size;
+  offer_to_claimants(copies, &work->lookahead->pending);
   return true;
 }
 
@@ -381,7 +414,7 @@ static bool copy_component(copier *work, const wsp_flow_component *component) {
   if (copy_rights(work))
     copy_acts(work);
   WSP_ASSERT(!wsp_ok(work->arena->context) || wsp_copies_are_valid(work->copies, work->strategy));
-  return heed_settled_acts(work);
+  return wsp_ok(work->arena->context) && seat_copies(work);
 }
 
 bool wsp_make_copies(wsp_arena *arena, const wsp_lookahead *lookahead, wsp_strategy_class strategy,
@@ -405,6 +438,7 @@ bool wsp_copy_route(wsp_arena *arena, const wsp_lookahead *lookahead, const uint
 
 bool wsp_follow_route(wsp_arena *arena, const wsp_route_store *store, const uint64_t *route,
                       wsp_workflow *workflow) {
+  const wsp_workflow stated = *workflow;
   const wsp_act *acts = workflow->acts.items;
   int count = workflow->acts.count;
   bool *done = WSP_NEW(arena, bool, workflow->step_count);
@@ -413,15 +447,15 @@ bool wsp_follow_route(wsp_arena *arena, const wsp_route_store *store, const uint
   if (!done)
     return false;
   for (int i = 0; i < count; i++)
-    done[acts[i].step] |= acts[i].state == WSP_DONE;
+    done[acts[i].step] |= was_made(&acts[i]);
   for (int i = 0; i < count; i++) {
     wsp_act act = acts[i];
     wsp_copy_role past = done[act.step] ? WSP_HAS_RUN : WSP_NEVER_RUNS;
-    if (recast_act(store->flow, wsp_has(route, act.step) ? WSP_TO_RUN : past, &act))
+    if (recast_act(store->flow, &stated, wsp_has(route, act.step) ? WSP_TO_RUN : past, false, &act))
       wsp_add_act(arena, workflow, act);
   }
   for (int step = 0; step < workflow->step_count; step++)
     if (!done[step] && !wsp_has(route, step))
       wsp_add_act(arena, workflow, skip_on_route(store, step, step));
-  return wsp_heed_settled_acts(arena, workflow);
+  return wsp_ok(arena->context) && wsp_seat_steps(arena, workflow);
 }

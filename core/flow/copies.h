@@ -30,8 +30,9 @@ bool wsp_copy_route(wsp_arena *arena, const wsp_lookahead *lookahead, const uint
 /* The copy in that role on the route, or -1. */
 int wsp_find_copy(const wsp_copies *copies, int step, wsp_copy_role role, const uint64_t *route);
 
+/* A further seat of a copy may stand for it here. */
 static inline int wsp_copied_step(const wsp_copies *copies, int copy) {
-  return (int)(*wsp_row_at(&copies->keys, copy) >> 2);
+  return (int)(*wsp_row_at(&copies->keys, wsp_step_of(&copies->workflow, copy)) >> 2);
 }
 
 static inline wsp_copy_role wsp_role_of_copy(const wsp_copies *copies, int copy) {
@@ -42,7 +43,7 @@ static inline wsp_copy_role wsp_role_of_copy(const wsp_copies *copies, int copy)
 wsp_routes wsp_list_projections(const wsp_lookahead *lookahead, wsp_routes routes,
                                 const uint64_t *onto);
 
-/* Rewrites the workflow's acts for one route, with no copies. */
+/* Rewrites the workflow's acts for one route, with no copies, and seats it. */
 bool wsp_follow_route(wsp_arena *arena, const wsp_route_store *store, const uint64_t *route,
                       wsp_workflow *workflow);
 

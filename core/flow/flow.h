@@ -70,6 +70,12 @@ static inline bool wsp_is_start(const wsp_flow *flow, int arc) {
          flow->points[own.target].waiting_arc != arc;
 }
 
+/* As stated, so an inclusive node and not its gate. */
+static inline int wsp_source_of(const wsp_flow *flow, int arc) {
+  int source = flow->arcs.items[arc].source;
+  return source == WSP_OUTSIDE ? source : flow->points[source].node;
+}
+
 /* The one of lower rank. `a` may be -1, for none. */
 static inline int wsp_earlier_point(const wsp_flow *flow, int a, int b) {
   return a >= 0 && flow->points[a].rank < flow->points[b].rank ? a : b;
@@ -87,12 +93,30 @@ static inline bool wsp_is_before(const wsp_flow *flow, int first, int second) {
  * arc; then `fault` says where, and how to mend it. */
 bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fault);
 
-/* The arcs that one case takes at its choices. Both are NULL until something is decided. */
+/* graph.c. A step of the flow that a case can come to without passing that one, or -1. */
+int wsp_find_step_before(wsp_arena *arena, const wsp_flow *flow, int step);
+
+/* The way that one case goes. Each set is NULL until it has a member, the first two together. */
 typedef struct {
-  uint64_t *nodes, *arcs;
+  uint64_t *nodes, *arcs; /* the choices that are decided, and the arcs that they take */
+  uint64_t *by_facts;     /* those that conditions decide, which binds the past as well */
+  uint64_t *waiting;      /* those of them that take no arc yet */
+  uint64_t *rework;       /* their arcs that can only lead round to them again */
+  uint64_t *passed_over;  /* the steps that it does not need, which are like automatic nodes */
 } wsp_decisions;
 
-/* graph.c. Adds a stated arc out of an exclusive or inclusive node. Returns another that the node
+static inline bool wsp_is_in(const uint64_t *set, int member) {
+  return set && wsp_has(set, member);
+}
+
+/* graph.c. The points that arcs lead to from this one, itself included, without entering an
+ * `avoided` one. Returns whether they lead to an end too. */
+bool wsp_walk_flow(wsp_arena *arena, const wsp_flow *flow, int from, const uint64_t *avoided,
+                   uint64_t *reached);
+
+/* graph.c. Makes room for `nodes` and `arcs`. */
+bool wsp_start_decisions(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *decisions);
+/* Adds a stated arc out of an exclusive or inclusive node. Returns another that the node
  * cannot take as well, or -1. */
 int wsp_add_decision(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *decisions, int arc);
 

@@ -11,17 +11,10 @@ static int compare_arcs(const void *left, const void *right) {
   return a->source != b->source ? a->source - b->source : a->target - b->target;
 }
 
-static wsp_arc stated_arc(const wsp_flow *flow, int index) {
-  wsp_arc arc = flow->arcs.items[index];
-  if (arc.source != WSP_OUTSIDE)
-    arc.source = flow->points[arc.source].node;
-  return arc;
-}
-
 int wsp_find_arc(const wsp_flow *flow, int source, int target) {
   for (int low = 0, high = flow->stated_count; low < high;) {
     int middle = low + (high - low) / 2;
-    wsp_arc arc = stated_arc(flow, middle);
+    wsp_arc arc = {wsp_source_of(flow, middle), flow->arcs.items[middle].target};
     int order = compare_arcs(&(wsp_arc){source, target}, &arc);
     if (order == 0)
       return middle;
@@ -33,12 +26,16 @@ int wsp_find_arc(const wsp_flow *flow, int source, int target) {
   return -1;
 }
 
-int wsp_add_decision(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *decisions, int arc) {
+bool wsp_start_decisions(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *decisions) {
   if (!decisions->arcs) {
     decisions->nodes = WSP_NEW(arena, uint64_t, flow->point_words);
     decisions->arcs = WSP_NEW(arena, uint64_t, flow->arc_words);
   }
-  if (!decisions->arcs)
+  return decisions->arcs != NULL;
+}
+
+int wsp_add_decision(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *decisions, int arc) {
+  if (!wsp_start_decisions(arena, flow, decisions))
     return -1;
   const wsp_point *source = &flow->points[flow->arcs.items[arc].source];
   for (int i = 0; i < source->out.count; i++)
@@ -46,6 +43,44 @@ int wsp_add_decision(wsp_arena *arena, const wsp_flow *flow, wsp_decisions *deci
       return source->out.items[i];
   wsp_add(decisions->nodes, source->node);
   wsp_add(decisions->arcs, arc);
+  return -1;
+}
+
+bool wsp_walk_flow(wsp_arena *arena, const wsp_flow *flow, int from, const uint64_t *avoided,
+                   uint64_t *reached) {
+  wsp_ints ahead = {0};
+  bool ends = false;
+  wsp_clear(reached, flow->point_words);
+  for (bool more = WSP_PUSH(arena, &ahead, from); more; more = ahead.count > 0) {
+    int point = ahead.items[--ahead.count];
+    ends |= point == WSP_OUTSIDE;
+    if (point == WSP_OUTSIDE || wsp_has(avoided, point) || wsp_has(reached, point))
+      continue;
+    const wsp_point *own = &flow->points[point];
+    wsp_add(reached, point);
+    ends |= own->out.count == 0 || own->kind == WSP_TERMINATE;
+    for (int i = 0; own->kind != WSP_TERMINATE && i < own->out.count; i++)
+      (void)WSP_PUSH(arena, &ahead, flow->arcs.items[own->out.items[i]].target);
+  }
+  wsp_tick(arena->context, 5L * flow->arcs.count);
+  return ends;
+}
+
+int wsp_find_step_before(wsp_arena *arena, const wsp_flow *flow, int step) {
+  uint64_t *avoided = WSP_NEW(arena, uint64_t, flow->point_words);
+  uint64_t *reached = WSP_NEW(arena, uint64_t, flow->point_words);
+  if (!reached)
+    return -1;
+  wsp_add(avoided, step);
+  for (int arc = 0; arc < flow->arcs.count; arc++) {
+    int start = flow->arcs.items[arc].target;
+    if (!wsp_is_start(flow, arc) || start == step || !flow->points[start].named)
+      continue;
+    wsp_walk_flow(arena, flow, start, avoided, reached);
+    int first = wsp_next(reached, flow->point_words, 0);
+    if (first >= 0 && first < flow->step_count)
+      return first;
+  }
   return -1;
 }
 

@@ -9,9 +9,10 @@
 
 typedef struct {
   const wsp_semantics *semantics;
-  bool strict;
+  bool strict, approaches;
   wsp_row_set markings;
   uint64_t *closed, *seen;
+  uint64_t *steps; /* one that is passed over is a node, unless it is to be played all the same */
   int misfit, fewest_left; /* from the dead end that got furthest */
 } play_search;
 
@@ -21,10 +22,8 @@ static void close_points(const play_search *play, uint64_t *marking, bool last) 
   const wsp_semantics *semantics = play->semantics;
   const wsp_flow *flow = semantics->flow;
   const uint64_t *held = wsp_layer(flow, marking, WSP_HELD);
-  for (int w = 0; w < flow->point_words; w++) {
-    uint64_t steps = 64 * w < flow->step_count ? wsp_low_bits(flow->step_count - 64 * w) : 0;
-    play->closed[w] = (steps & ~held[w]) | (last ? held[w] & ~steps : 0);
-  }
+  for (int w = 0; w < flow->point_words; w++)
+    play->closed[w] = (play->steps[w] & ~held[w]) | (last ? held[w] & ~play->steps[w] : 0);
   wsp_clear(semantics->spare_arcs, flow->arc_words);
   WSP_EACH_BIT(arc, marking, flow->arc_words) {
     if (wsp_has(play->closed, flow->arcs.items[arc].target))
@@ -37,7 +36,7 @@ static void close_points(const play_search *play, uint64_t *marking, bool last) 
 
 static int visit_node(const play_search *play, int point, int depth) {
   const wsp_semantics *semantics = play->semantics;
-  if (point < semantics->flow->step_count || wsp_has(play->seen, point) ||
+  if (point == WSP_OUTSIDE || wsp_has(play->steps, point) || wsp_has(play->seen, point) ||
       !wsp_has(semantics->open_points, point))
     return depth;
   wsp_add(play->seen, point);
@@ -55,7 +54,7 @@ static int find_needed_node(const play_search *play, uint64_t *marking, int dept
   while (depth > 0) {
     int point = semantics->stack[--depth];
     const wsp_point *own = &flow->points[point];
-    if (own->kind != WSP_STEP && wsp_is_enabled(semantics, marking, point)) {
+    if (!wsp_has(play->steps, point) && wsp_is_enabled(semantics, marking, point)) {
       first = wsp_earlier_point(flow, first, point);
       continue;
     }
@@ -79,8 +78,11 @@ static int find_needed_node(const play_search *play, uint64_t *marking, int dept
 
 static int next_step_to_play(const play_search *play, uint64_t *marking, int from) {
   const wsp_flow *flow = play->semantics->flow;
-  int point = wsp_next(wsp_layer(flow, marking, WSP_HELD), flow->point_words, from);
-  return point < flow->step_count ? point : -1;
+  const uint64_t *held = wsp_layer(flow, marking, WSP_HELD);
+  int point = wsp_next(held, flow->point_words, from);
+  while (point >= 0 && !wsp_has(play->steps, point))
+    point = wsp_next(held, flow->point_words, point + 1);
+  return point;
 }
 
 /* The step or node to fire next, or -1 at a dead end. */
@@ -113,18 +115,25 @@ static void end_the_case(const wsp_semantics *semantics, uint64_t *marking) {
 }
 
 /* No act needs the same choice made twice: that would be a lap of a loop with no act in it. */
-static void note_passage(const wsp_semantics *semantics, uint64_t *marking, int point) {
-  const wsp_flow *flow = semantics->flow;
+static void note_passage(const play_search *play, uint64_t *marking, int point) {
+  const wsp_flow *flow = play->semantics->flow;
   const wsp_point *own = &flow->points[point];
   uint64_t *held = wsp_layer(flow, marking, WSP_HELD);
-  if (own->kind == WSP_STEP) {
+  if (wsp_has(play->steps, point)) {
     wsp_remove(held, point);
-    for (int node = flow->step_count; (node = wsp_next(held, flow->point_words, node)) >= 0;)
-      wsp_remove(held, node);
+    wsp_intersect(held, play->steps, flow->point_words);
   } else if (own->loops &&
              (own->kind == WSP_GATE || (own->kind == WSP_EXCLUSIVE && own->out.count > 1))) {
     wsp_add(held, point);
   }
+}
+
+/* To go round again leaves nothing out, and the facts may have been others then. */
+static bool counts_against(const wsp_semantics *semantics, int point, int move) {
+  const wsp_point *own = &semantics->flow->points[point];
+  return wsp_goes_against_decision(semantics, point, move) &&
+         !(own->kind == WSP_EXCLUSIVE &&
+           wsp_is_in(semantics->decisions.rework, own->out.items[move]));
 }
 
 static void try_move(play_search *play, const uint64_t *marking, int point, int move) {
@@ -133,12 +142,12 @@ static void try_move(play_search *play, const uint64_t *marking, int point, int 
   wsp_assign(next, marking, semantics->words);
   if (!wsp_move_terminates(semantics, point, move)) {
     wsp_fire(semantics, next, point, move);
-    note_passage(semantics, next, point);
-    if (!play->strict && wsp_goes_against_decision(semantics, point, move))
+    note_passage(play, next, point);
+    if (!play->strict && counts_against(semantics, point, move))
       wsp_add(against, point);
     else if (!play->strict)
       wsp_remove(against, point);
-  } else if (point < semantics->flow->step_count) {
+  } else if (wsp_has(play->steps, point)) {
     end_the_case(semantics, next);
   } else { /* no act could follow, so this move is kept for later by leaving the node unpassed */
     wsp_add(wsp_layer(semantics->flow, next, WSP_HELD), point);
@@ -175,7 +184,8 @@ static void search_plays(play_search *play, wsp_row_set *found) {
   const wsp_semantics *semantics = play->semantics;
   for (int i = 0; i < play->markings.count && wsp_ok(semantics->context); i++) {
     uint64_t *marking = wsp_row_at(&play->markings, i);
-    if (next_step_to_play(play, marking, 0) < 0) {
+    int step = next_step_to_play(play, marking, 0);
+    if (step < 0 || (play->approaches && wsp_is_enabled(semantics, marking, step))) {
       wsp_assign(semantics->next, marking, semantics->words);
       wsp_clear(wsp_layer(semantics->flow, semantics->next, WSP_HELD),
                 semantics->flow->point_words);
@@ -183,7 +193,7 @@ static void search_plays(play_search *play, wsp_row_set *found) {
       continue;
     }
     int point = choose_point(play, marking);
-    if (point < 0)
+    if (point < 0 || (play->strict && wsp_is_waiting(semantics, point)))
       continue;
     for (int move = wsp_move_count(semantics, marking, point) - 1; move >= 0; move--)
       if (!play->strict || wsp_move_allowed(semantics, marking, point, move))
@@ -191,14 +201,30 @@ static void search_plays(play_search *play, wsp_row_set *found) {
   }
 }
 
+static uint64_t *points_as_steps(wsp_arena *arena, const wsp_semantics *semantics,
+                                 const int *played, int count) {
+  const wsp_flow *flow = semantics->flow;
+  uint64_t *steps = WSP_NEW(arena, uint64_t, flow->point_words);
+  if (!steps)
+    return NULL;
+  for (int w = 0; 64 * w < flow->step_count; w++)
+    steps[w] = wsp_low_bits(flow->step_count - 64 * w);
+  if (semantics->decisions.passed_over)
+    wsp_subtract(steps, semantics->decisions.passed_over, wsp_words_for(flow->step_count));
+  for (int i = 0; i < count; i++)
+    wsp_add(steps, played[i]);
+  return steps;
+}
+
 bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, const int *steps,
-                    int count, bool strict, wsp_row_set *after, int *misfit) {
+                    int count, unsigned manner, wsp_row_set *after, int *misfit) {
   wsp_arena scratch = wsp_arena_on(semantics->context);
   wsp_row_set found = {.arena = &scratch, .words = semantics->words};
-  play_search play = {semantics, strict, found, .misfit = count ? steps[0] : -1,
-                      .fewest_left = count + 1};
+  play_search play = {semantics, manner & WSP_STRICTLY,           manner & WSP_ONLY_APPROACH,
+                      found,     .misfit = count ? steps[0] : -1, .fewest_left = count + 1};
   play.closed = WSP_NEW(&scratch, uint64_t, semantics->flow->point_words);
   play.seen = WSP_NEW(&scratch, uint64_t, semantics->flow->point_words);
+  play.steps = points_as_steps(&scratch, semantics, steps, count);
   for (int i = 0; i < before->count && wsp_ok(semantics->context); i++) {
     wsp_assign(semantics->next, wsp_row_at(before, i), semantics->words);
     for (int at = 0; at < count; at++)
@@ -207,7 +233,7 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
   }
   search_plays(&play, &found);
   for (int i = 0; i < found.count && wsp_ok(semantics->context); i++)
-    if (strict || !is_outdone(semantics, &found, i, true))
+    if (play.strict || !is_outdone(semantics, &found, i, true))
       wsp_note_marking(semantics, after, wsp_row_at(&found, i));
   *misfit = play.misfit;
   wsp_arena_free(&scratch);
@@ -216,17 +242,17 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
 
 /* Breadth first: each level has the markings that are new after one more step passed over. */
 bool wsp_play_step_passing_over(const wsp_semantics *semantics, const wsp_row_set *before, int step,
-                                wsp_row_set *after) {
+                                unsigned manner, wsp_row_set *after) {
   wsp_arena scratch = wsp_arena_on(semantics->context);
   const wsp_row_set none = {.arena = &scratch, .words = semantics->words};
   wsp_row_set level = *before, seen = none;
   int misfit;
-  while (level.count > 0 && wsp_play_steps(semantics, &level, &step, 1, false, after, &misfit) &&
+  while (level.count > 0 && wsp_play_steps(semantics, &level, &step, 1, manner, after, &misfit) &&
          after->count == 0) {
     int known = seen.count;
     for (int other = 0; other < semantics->flow->step_count; other++)
       if (other != step && wsp_leads_to(semantics->flow, other, step))
-        wsp_play_steps(semantics, &level, &other, 1, false, &seen, &misfit);
+        wsp_play_steps(semantics, &level, &other, 1, 0, &seen, &misfit);
     level = none;
     for (int i = known; i < seen.count; i++)
       wsp_note_marking(semantics, &level, wsp_row_at(&seen, i));
@@ -235,15 +261,50 @@ bool wsp_play_step_passing_over(const wsp_semantics *semantics, const wsp_row_se
   return wsp_ok(semantics->context);
 }
 
-void wsp_find_steps_ahead(const wsp_flow *flow, const wsp_row_set *position, uint64_t *steps) {
+/* With `forgive`, it no longer has. */
+static bool went_against_facts(const wsp_semantics *semantics, uint64_t *marking, bool on_loops,
+                               bool forgive) {
+  const wsp_flow *flow = semantics->flow;
+  uint64_t *against = wsp_layer(flow, marking, WSP_PASSED);
+  bool went = false;
+  WSP_EACH_BIT(point, against, flow->point_words) {
+    int node = flow->points[point].node;
+    if (!wsp_has(semantics->decisions.by_facts, node) || (flow->points[node].loops && !on_loops))
+      continue;
+    went = true;
+    if (forgive)
+      wsp_remove(against, point);
+  }
+  return went;
+}
+
+bool wsp_hold_to_conditions(const wsp_semantics *semantics, wsp_row_set *position,
+                            wsp_fact_heeding heeding) {
+  wsp_row_set kept = {.arena = position->arena, .words = semantics->words};
+  if (!semantics->decisions.by_facts)
+    return wsp_ok(semantics->context);
+  for (int i = 0; i < position->count; i++)
+    if (!went_against_facts(semantics, wsp_row_at(position, i), heeding != WSP_OFF_LOOPS, false))
+      wsp_note_marking(semantics, &kept, wsp_row_at(position, i));
+  bool forgives = kept.count == 0 && heeding == WSP_IF_POSSIBLE;
+  for (int i = 0; forgives && i < position->count; i++) {
+    wsp_assign(semantics->next, wsp_row_at(position, i), semantics->words);
+    went_against_facts(semantics, semantics->next, true, true);
+    wsp_note_marking(semantics, &kept, semantics->next);
+  }
+  *position = kept;
+  return wsp_ok(semantics->context);
+}
+
+bool wsp_is_ahead(const wsp_flow *flow, const wsp_row_set *position, int point) {
   for (int i = 0; i < position->count; i++) {
     WSP_EACH_BIT(arc, wsp_row_at(position, i), flow->arc_words) {
-      int point = flow->arcs.items[arc].target;
-      for (int step = 0; point != WSP_OUTSIDE && step < flow->step_count; step++)
-        if (step == point || wsp_leads_to(flow, point, step))
-          wsp_add(steps, step);
+      int target = flow->arcs.items[arc].target;
+      if (target == point || (target != WSP_OUTSIDE && wsp_leads_to(flow, target, point)))
+        return true;
     }
   }
+  return false;
 }
 
 /* Whether a token reaches a terminate node with no step and no open choice before it. */
@@ -256,8 +317,8 @@ static bool must_terminate(const wsp_semantics *semantics, const uint64_t *start
     moved = false;
     for (int rank = 0; rank < flow->point_count; rank++) {
       int point = flow->by_rank[rank], allowed = 0, only = 0;
-      if (point < flow->step_count || wsp_has(gone, point) ||
-          !wsp_is_enabled(semantics, marking, point))
+      if (wsp_runs_as_step(semantics, point) || wsp_is_waiting(semantics, point) ||
+          wsp_has(gone, point) || !wsp_is_enabled(semantics, marking, point))
         continue;
       for (int move = wsp_move_count(semantics, marking, point) - 1; move >= 0; move--)
         if (wsp_move_allowed(semantics, marking, point, move) && allowed++ == 0)

@@ -65,7 +65,8 @@ static void add_moves(const wsp_semantics *semantics, wsp_reachability *graph, u
                       int point) {
   const wsp_point *own = &semantics->flow->points[point];
   uint64_t *next = semantics->next;
-  int step = own->kind == WSP_STEP ? point : -1, moves = wsp_move_count(semantics, marking, point);
+  int step = wsp_runs_as_step(semantics, point) ? point : -1,
+      moves = wsp_move_count(semantics, marking, point);
   bool worth_holding = step >= 0 || own->endless;
   for (int move = 0; move < moves && graph->doubled < 0; move++) {
     bool terminates = wsp_move_terminates(semantics, point, move);

@@ -27,16 +27,20 @@ static bool harvest_route(wsp_lookahead *lookahead, wsp_routes routes, int step,
   wsp_workflow narrowed = *stated, followed = *stated;
   wsp_arena scratch = wsp_arena_on(lookahead->arena->context);
   uint64_t *route = lookahead->route;
-  lookahead->workflow = &narrowed;
-  bool more =
-      take_users_away(&scratch, &narrowed, WSP_ROW(found, step, stated->user_words), step,
-                      step + 1) &&
-      (!runs || !wsp_empty(wsp_rights_of(&narrowed, step), stated->user_words) ||
-       (narrowed.deputies && narrowed.deputies[step].pairs.count)) &&
-      wsp_find_staffable(lookahead, wsp_routes_holding(lookahead->store, routes, step, runs), route,
-                         NULL) &&
-      wsp_follow_route(&scratch, lookahead->store, route, &followed);
-  lookahead->workflow = stated;
+  bool more = take_users_away(&scratch, &narrowed, WSP_ROW(found, step, stated->user_words), step,
+                              step + 1);
+  if (more && runs) {
+    wsp_pending *pending = &lookahead->pending;
+    *pending = (wsp_pending){step, .ahead = true, .users = wsp_rights_of(&narrowed, step)};
+    if (narrowed.deputies)
+      pending->deputies = narrowed.deputies[step].pairs;
+    more = !wsp_empty(pending->users, stated->user_words) || pending->deputies.count > 0;
+  }
+  more = more &&
+         wsp_find_staffable(lookahead, wsp_routes_holding(lookahead->store, routes, step, runs),
+                            route, NULL) &&
+         wsp_follow_route(&scratch, lookahead->store, route, &followed);
+  lookahead->pending = (wsp_pending){.step = -1};
   const uint64_t *own = more ? wsp_candidates(&scratch, &followed, lookahead->settings) : NULL;
   if (own)
     wsp_unite(found, own, (int)wsp_rights_size(stated));
@@ -54,7 +58,7 @@ uint64_t *wsp_route_candidates(wsp_lookahead *lookahead) {
     while (harvest_route(lookahead, routes, step, true, found)) {
     }
   WSP_EACH(act, &workflow->acts) {
-    if (act->state == WSP_DONE &&
+    if ((act->state == WSP_DONE || act->state == WSP_SIGNED) &&
         !wsp_has(WSP_ROW(found, act->step, workflow->user_words), act->user))
       harvest_route(lookahead, routes, act->step, false, found);
   }

@@ -125,6 +125,8 @@ bool wsp_goes_against_decision(const wsp_semantics *semantics, int point, int mo
   const wsp_point *own = &semantics->flow->points[point];
   if (!is_decided(semantics, own))
     return false;
+  if (wsp_is_waiting(semantics, point))
+    return true;
   if (own->kind == WSP_GATE)
     return wsp_has(semantics->decisions.arcs, own->out.items[0]) != (move == TAKE_THE_ARC);
   return !wsp_has(semantics->decisions.arcs, own->out.items[move]);
@@ -133,7 +135,7 @@ bool wsp_goes_against_decision(const wsp_semantics *semantics, int point, int mo
 bool wsp_move_allowed(const wsp_semantics *semantics, uint64_t *marking, int point, int move) {
   const wsp_point *own = &semantics->flow->points[point];
   if (!wsp_goes_against_decision(semantics, point, move) ||
-      wsp_move_count(semantics, marking, point) == 1)
+      wsp_move_count(semantics, marking, point) == 1 || wsp_is_waiting(semantics, point))
     return true;
   return semantics->flow->points[own->node].loops &&
          (wsp_has(wsp_layer(semantics->flow, marking, WSP_PASSED), point) ||
@@ -192,7 +194,7 @@ int wsp_fire(const wsp_semantics *semantics, uint64_t *marking, int point, int m
   uint64_t *owing = wsp_layer(flow, marking, WSP_OWING);
   WSP_ASSERT(wsp_is_enabled(semantics, marking, point));
   WSP_ASSERT(move >= 0 && move < wsp_move_count(semantics, marking, point));
-  bool stays_fresh = take_tokens(semantics, marking, own) && own->kind != WSP_STEP;
+  bool stays_fresh = take_tokens(semantics, marking, own) && !wsp_runs_as_step(semantics, point);
   if (own->kind == WSP_INCLUSIVE && own->out.count)
     wsp_add(owing, point);
   if (own->kind == WSP_GATE && move == TAKE_THE_ARC)

@@ -57,6 +57,16 @@ static inline int wsp_arcs_among(const wsp_ints *arcs, const uint64_t *set) {
   return count;
 }
 
+/* Whether it takes an act to fire the point. */
+static inline bool wsp_runs_as_step(const wsp_semantics *semantics, int point) {
+  return point < semantics->flow->step_count && !wsp_is_in(semantics->decisions.passed_over, point);
+}
+
+/* No act can pass such a point, though the look-ahead takes every way out of it. */
+static inline bool wsp_is_waiting(const wsp_semantics *semantics, int point) {
+  return wsp_is_in(semantics->decisions.waiting, semantics->flow->points[point].node);
+}
+
 bool wsp_is_enabled(const wsp_semantics *semantics, const uint64_t *marking, int point);
 /* The enabled point of lowest rank, or -1. */
 int wsp_first_enabled(const wsp_semantics *semantics, const uint64_t *marking);

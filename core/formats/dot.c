@@ -1,5 +1,6 @@
 /* A picture for Graphviz: the steps, coloured by their users in a plan, or the conflict in red. */
 #include "formats/picture.h"
+#include <string.h>
 
 enum { LABEL_WIDTH = 20 };
 
@@ -38,26 +39,67 @@ static void put_people(wsp_text *out, const wsp_workflow *workflow, int user, in
   }
 }
 
+static void put_terms(const wsp_picture *image, int step) {
+  wsp_step_terms terms = wsp_terms_of(image->terms, step);
+  wsp_text *out = image->out;
+  if (terms.condition) {
+    wsp_put(out, "\\nif ");
+    wsp_put_dot_text(out, terms.condition->text);
+  }
+  if (terms.needs_all)
+    wsp_put(out, "\\nneeds all");
+  else if (terms.needs > 1)
+    wsp_print(out, "\\nneeds %d", terms.needs);
+  if (terms.final)
+    wsp_put(out, "\\nfinal");
+}
+
+static void put_planned(const wsp_picture *image, int step) {
+  enum { MOST_PEOPLE_DRAWN = 8 };
+  int first = image->first_acts[step] - 1, count = 0;
+  for (int i = first; i >= 0 && i < image->plan.count && image->plan.items[i].step == step; i++) {
+    if (count++ >= MOST_PEOPLE_DRAWN)
+      continue;
+    wsp_put(image->out, "\\n");
+    put_people(image->out, image->workflow, image->plan.items[i].user,
+               image->plan.items[i].principal);
+  }
+  if (count > MOST_PEOPLE_DRAWN)
+    wsp_print(image->out, "\\nand %d more", count - MOST_PEOPLE_DRAWN);
+}
+
+/* The title tells of the acts that have no words here. */
+static void put_acts(const wsp_picture *image, int step) {
+  static const char *const states[WSP_RELEASED] = {[WSP_DONE] = "done by",
+                                                   [WSP_CLAIMED] = "claimed by",
+                                                   [WSP_SIGNED] = "done by",
+                                                   [WSP_FIXED] = "fixed to",
+                                                   [WSP_SKIPPED] = "skipped",
+                                                   [WSP_REOPENED] = "earlier by",
+                                                   [WSP_REJECTED] = "rejected by",
+                                                   [WSP_OUT_OF_TURN] = "out of turn",
+                                                   [WSP_OFF_FLOW] = "not ready for",
+                                                   [WSP_SECOND_SAY] = "a second say by",
+                                                   [WSP_OTHER_OPENER] = "wrongly opened by",
+                                                   [WSP_UNDOES_FINAL] = "wrongly undone",
+                                                   [WSP_ENDS_REJECTED] = "rejected by"};
+  WSP_EACH(act, &image->workflow->acts) {
+    if (act->step != step || !states[act->state])
+      continue;
+    wsp_print(image->out, "\\n(%s%s", states[act->state], act->user == WSP_NOBODY ? "" : " ");
+    put_people(image->out, image->workflow, act->user, act->principal);
+    wsp_put(image->out, ")");
+  }
+}
+
 void wsp_draw_step(const wsp_picture *image, int step, const char *note, const char *style) {
   const wsp_workflow *workflow = image->workflow;
   wsp_text *out = image->out;
-  int user = image->plan ? image->plan[step] : WSP_NOBODY;
   wsp_print(out, "  s%d [label=\"", step);
   wsp_put_dot_text(out, workflow->step_names[step]);
-  if (user != WSP_NOBODY) {
-    wsp_put(out, "\\n");
-    put_people(out, workflow, user, wsp_principal(workflow, image->plan, step));
-  }
-  WSP_EACH(act, &workflow->acts) {
-    static const char *const states[] = {"done by",       "claimed by",      "fixed to",
-                                         "skipped",       "earlier by",      "out of turn",
-                                         "not ready for", "wrongly reopened"};
-    if (act->step != step)
-      continue;
-    wsp_print(out, "\\n(%s%s", states[act->state], act->user == WSP_NOBODY ? "" : " ");
-    put_people(out, workflow, act->user, act->principal);
-    wsp_put(out, ")");
-  }
+  put_terms(image, step);
+  put_planned(image, step);
+  put_acts(image, step);
   wsp_print(out, "%s%s", *note ? "\\n" : "", note);
   if (image->guilty_steps[step] && !wsp_spoiling_act(workflow)) {
     wsp_text rights = wsp_text_in(out->arena);
@@ -69,7 +111,7 @@ void wsp_draw_step(const wsp_picture *image, int step, const char *note, const c
     wsp_put_dot_text(out, wsp_string(&rights));
   }
   wsp_put(out, "\"");
-  if (user != WSP_NOBODY)
+  if (image->first_acts[step])
     put_fill(out, image->colours[step] - 1);
   put_emphasis(image, image->guilty_steps[step]);
   wsp_put(out, style);
@@ -86,6 +128,10 @@ static void put_constraint_label(wsp_text *out, const wsp_constraint *constraint
   if (links) {
     wsp_put(out, ": ");
     wsp_put_dot_text(out, links->name);
+  }
+  if (constraint->condition) {
+    wsp_put(out, ": ");
+    wsp_put_dot_text(out, constraint->condition->text);
   }
   wsp_put(out, "\"");
 }
@@ -137,14 +183,21 @@ bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict, const c
   image->colours = WSP_NEW(out->arena, int, workflow->step_count);
   image->guilty_steps = WSP_NEW(out->arena, bool, workflow->step_count);
   image->guilty_constraints = WSP_NEW(out->arena, bool, workflow->constraints.count);
-  if (!image->guilty_constraints)
+  int *users = wsp_empty_plan(out->arena, workflow->step_count);
+  if (!(image->first_acts = WSP_NEW(out->arena, int, workflow->step_count)))
     return false;
-  if (image->plan)
-    wsp_min_vector(image->plan, workflow->step_count, image->colours);
+  for (int i = image->plan.count - 1; i >= 0; i--) {
+    image->first_acts[image->plan.items[i].step] = i + 1;
+    users[image->plan.items[i].step] = image->plan.items[i].user;
+  }
+  wsp_min_vector(users, workflow->step_count, image->colours);
   for (int i = 0; i < conflict->steps.count; i++)
     image->guilty_steps[conflict->steps.items[i]] = true;
-  for (int i = 0; i < conflict->acts.count; i++)
-    image->guilty_steps[workflow->acts.items[conflict->acts.items[i]].step] = true;
+  for (int i = 0; i < conflict->acts.count; i++) {
+    const wsp_act *act = &workflow->acts.items[conflict->acts.items[i]];
+    const char *wording = wsp_misdeed_wording(act);
+    image->guilty_steps[act->step] |= !wording || strstr(wording, "%S");
+  }
   for (int i = 0; i < conflict->constraints.count; i++)
     image->guilty_constraints[conflict->constraints.items[i]] = true;
   wsp_print(out,
@@ -168,15 +221,18 @@ bool wsp_finish_picture(const wsp_picture *image) {
   return wsp_ok(context);
 }
 
-bool wsp_write_dot(wsp_text *out, const wsp_workflow *workflow, const wsp_settings *settings) {
-  wsp_answer answer = wsp_solve(out->arena, workflow, settings);
+bool wsp_draw_steps(wsp_picture *image, const wsp_settings *settings, const char *status) {
+  const wsp_workflow *workflow = image->workflow;
+  wsp_arena *arena = image->out->arena;
+  wsp_outcome outcome = wsp_solve_as_acts(arena, workflow, settings, &image->plan);
   wsp_conflict conflict = {0};
-  if (answer.outcome == WSP_UNSAT)
-    wsp_explain(out->arena, workflow, settings, &conflict);
-  wsp_picture image = {.out = out, .workflow = workflow, .plan = answer.plan};
-  if (!wsp_start_picture(&image, &conflict, answer.plan ? "satisfiable" : "unsatisfiable"))
+  if (outcome == WSP_UNSAT)
+    wsp_explain(arena, workflow, settings, &conflict);
+  if (!status)
+    status = outcome == WSP_SAT ? "satisfiable" : "unsatisfiable";
+  if (!wsp_start_picture(image, &conflict, status))
     return false;
   for (int step = 0; step < workflow->step_count; step++)
-    wsp_draw_step(&image, step, "", "");
-  return wsp_finish_picture(&image);
+    wsp_draw_step(image, step, "", "");
+  return wsp_finish_picture(image);
 }

@@ -16,6 +16,7 @@ typedef struct {
 
 static void draw_flow_step(const flow_picture *drawing, int step, bool ready) {
   static const char *const notes[2][2] = {{"", "ready"}, {"at risk", "ready, at risk"}};
+  bool is_passed_over = wsp_is_in(drawing->the_case->decisions.passed_over, step);
   bool risky = wsp_has(drawing->risky, step), ahead = wsp_has(drawing->ahead, step);
   bool done = wsp_has(drawing->done, step);
   const char *style = "";
@@ -27,7 +28,8 @@ static void draw_flow_step(const flow_picture *drawing, int step, bool ready) {
     style = ", style=\"rounded,dashed\", " FADED;
   char attributes[100];
   (void)snprintf(attributes, sizeof attributes, "%s%s", style, done ? ", fillcolor=gray88" : "");
-  wsp_draw_step(&drawing->image, step, notes[risky][ready], attributes);
+  wsp_draw_step(&drawing->image, step, is_passed_over ? "not needed" : notes[risky][ready],
+                attributes);
 }
 
 static void draw_node(wsp_text *out, const wsp_flow *flow, int point) {
@@ -47,11 +49,28 @@ static bool shows_decision(const wsp_case *the_case, int arc) {
     return false;
   const wsp_point *source = &the_case->flow->points[the_case->flow->arcs.items[arc].source];
   const wsp_point *node = &the_case->flow->points[source->node];
-  for (int i = 0; the_case->progress && i < the_case->progress->position.count; i++)
+  for (int i = 0; the_case->progress && i < the_case->progress->player.position.count; i++)
     for (int at = 0; at < node->in.count; at++)
-      if (wsp_has(wsp_row_at(&the_case->progress->position, i), node->in.items[at]))
+      if (wsp_has(wsp_row_at(&the_case->progress->player.position, i), node->in.items[at]))
         return true;
   return !node->loops;
+}
+
+static void label_arc(const flow_picture *drawing, int arc) {
+  const wsp_workflow_terms *terms = drawing->image.terms;
+  wsp_text *out = drawing->image.out;
+  const char *condition = NULL;
+  for (int i = 0; terms && i < terms->flow_conditions.count; i++) {
+    const wsp_flow_condition *one = &terms->flow_conditions.items[i];
+    if (one->arc == arc)
+      condition = one->condition ? one->condition->text : "otherwise";
+  }
+  bool decided = shows_decision(drawing->the_case, arc);
+  if (!condition && !decided)
+    return;
+  wsp_put(out, ", label=\"");
+  wsp_put_dot_text(out, condition ? condition : "");
+  wsp_print(out, "%s%s\"", condition && decided ? "\\n" : "", decided ? "decided" : "");
 }
 
 static void draw_event(wsp_text *out, const char *name, int number, const char *shape) {
@@ -62,7 +81,7 @@ static void draw_arc(const flow_picture *drawing, int index) {
   const wsp_flow *flow = drawing->the_case->flow;
   wsp_text *out = drawing->image.out;
   wsp_arc arc = flow->arcs.items[index];
-  int source = arc.source == WSP_OUTSIDE ? WSP_OUTSIDE : flow->points[arc.source].node;
+  int source = wsp_source_of(flow, index);
   if (source == WSP_OUTSIDE)
     draw_event(out, "start", index, "circle");
   if (arc.target == WSP_OUTSIDE)
@@ -80,7 +99,8 @@ static void draw_arc(const flow_picture *drawing, int index) {
   bool closes_loop = source != WSP_OUTSIDE && arc.target != WSP_OUTSIDE &&
                      flow->points[arc.target].rank <= flow->points[source].rank;
   wsp_put(out, closes_loop ? ", weight=1" : ", weight=10");
-  wsp_put(out, shows_decision(drawing->the_case, index) ? ", label=\"decided\"];\n" : "];\n");
+  label_arc(drawing, index);
+  wsp_put(out, "];\n");
 }
 
 static void draw_flow(const flow_picture *drawing) {
@@ -92,7 +112,7 @@ static void draw_flow(const flow_picture *drawing) {
       draw_flow_step(drawing, point,
                      wsp_has(drawing->ahead, point) &&
                          wsp_locate_case(out->arena, drawing->the_case) &&
-                         wsp_routes_if_next(out->arena, drawing->the_case, point));
+                         wsp_routes_if_next(out->arena, drawing->the_case, point, true));
     else if (flow->points[point].kind != WSP_GATE)
       draw_node(out, flow, point);
   }
@@ -105,29 +125,35 @@ static void draw_flow(const flow_picture *drawing) {
 }
 
 /* Colours only the steps that are still to run. */
-static const int *plan_ahead(const flow_picture *drawing, wsp_lookahead *lookahead,
-                             const uint64_t *sure) {
-  int *plan = wsp_solve_routes(lookahead).plan;
-  for (int step = 0; plan && step < lookahead->workflow->step_count; step++)
-    if (!wsp_has(drawing->ahead, step) ||
-        (wsp_has(drawing->the_case->progress->done, step) && !wsp_has(sure, step)))
-      plan[step] = WSP_NOBODY;
-  return plan;
+static wsp_acts plan_ahead(const flow_picture *drawing, wsp_lookahead *lookahead,
+                           const uint64_t *sure) {
+  wsp_acts all = {0}, ahead = {0};
+  wsp_solve_routes(lookahead, &all);
+  WSP_EACH(act, &all)
+    if (wsp_has(drawing->ahead, act->step) &&
+        (!wsp_has(drawing->the_case->progress->done, act->step) || wsp_has(sure, act->step)))
+      (void)WSP_PUSH(lookahead->arena, &ahead, *act);
+  return ahead;
 }
 
 bool wsp_draw_case(wsp_text *out, wsp_case *the_case) {
+  const wsp_workflow_terms *terms = the_case->policy.terms;
+  const char *closed =
+      wsp_is_closed(the_case) ? wsp_case_status_names[wsp_closed_status(the_case)] : NULL;
   if (!the_case->flow)
-    return wsp_write_dot(out, &the_case->workflow, the_case->settings);
+    return wsp_draw_steps(&(wsp_picture){out, &the_case->workflow, .terms = terms},
+                          the_case->settings, closed);
   wsp_arena *arena = out->arena;
   wsp_lookahead *lookahead = wsp_chosen_routes(the_case); /* NULL if it has left its flow */
   wsp_workflow shown = the_case->workflow, *workflow = &shown;
   shown.acts.items = WSP_COPY(arena, wsp_act, shown.acts.items, shown.acts.count);
   int words = wsp_words_for(workflow->step_count);
-  flow_picture drawing = {{.out = out, .workflow = workflow, .flow = the_case->flow},
-                          the_case,
-                          WSP_NEW(arena, uint64_t, words),
-                          WSP_NEW(arena, uint64_t, words),
-                          WSP_NEW(arena, uint64_t, words)};
+  flow_picture drawing = {
+      {.out = out, .workflow = workflow, .flow = the_case->flow, .terms = terms},
+      the_case,
+      WSP_NEW(arena, uint64_t, words),
+      WSP_NEW(arena, uint64_t, words),
+      WSP_NEW(arena, uint64_t, words)};
   uint64_t *sure = WSP_NEW(arena, uint64_t, words);
   if (!wsp_ok(arena->context) ||
       (lookahead && !wsp_survey_routes(lookahead->store, lookahead->routes, drawing.ahead, sure)))
@@ -149,7 +175,8 @@ bool wsp_draw_case(wsp_text *out, wsp_case *the_case) {
     if (wsp_act_spoils(act))
       (void)WSP_PUSH(arena, &risk.conflict.acts, i);
   }
-  if (!wsp_start_picture(&drawing.image, &risk.conflict, wsp_case_status_names[status]))
+  if (!wsp_start_picture(&drawing.image, &risk.conflict,
+                         closed ? closed : wsp_case_status_names[status]))
     return false;
   draw_flow(&drawing);
   return wsp_finish_picture(&drawing.image);

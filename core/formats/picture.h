@@ -3,6 +3,7 @@
 #define WSP_PICTURE_H
 
 #include "flow/flow.h"
+#include "model/terms.h"
 #include "wsp.h"
 
 #define WSP_DOT_RED "color=\"#d62728\", fontcolor=\"#b01c1c\", penwidth=2.5"
@@ -11,8 +12,9 @@ typedef struct {
   wsp_text *out;
   const wsp_workflow *workflow;
   const wsp_flow *flow; /* NULL if it shows none */
-  const int *plan;      /* NULL if there is none */
-  int *colours;
+  const wsp_workflow_terms *terms;
+  wsp_acts plan;             /* by step; empty if there is none */
+  int *colours, *first_acts; /* per step; the second is its place in the plan plus 1 */
   bool *guilty_steps, *guilty_constraints;
 } wsp_picture;
 
@@ -24,6 +26,9 @@ void wsp_put_dot_text(wsp_text *out, const char *text);
 
 /* `note` is a last line for its label, and `style` more attributes. Either may be empty. */
 void wsp_draw_step(const wsp_picture *image, int step, const char *note, const char *style);
+
+/* For a workflow with no flow. `status` may be NULL, for whether it is satisfiable. */
+bool wsp_draw_steps(wsp_picture *image, const wsp_settings *settings, const char *status);
 
 /* Draws the constraints, and closes the graph. */
 bool wsp_finish_picture(const wsp_picture *image);

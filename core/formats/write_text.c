@@ -89,6 +89,9 @@ bool wsp_write_text(wsp_text *out, const wsp_workflow *workflow) {
   text_writer writer = {wsp_text_in(out->arena), 0};
   if (!problem)
     return false;
+  if (workflow->needs)
+    return wsp_fail(context, WSP_INVALID,
+                    "the text format cannot express terms or conditions; export as 'json'");
   if (workflow->acts.count)
     return wsp_fail(context, WSP_INVALID,
                     "the text format cannot express a case's history or a fixed plan");

@@ -41,7 +41,8 @@ const wsp_kind wsp_binding =
              .min_steps = 1, .max_steps = WSP_MAX_STEPS, .ordered = false, .takes_bound = false,
              .argument = WSP_NO_ARGUMENT, .grouping = WSP_OVERLAPPING_GROUPS,
              .counts_actors = false, .counts_rounds = false, .only_for_rounds = false,
-             .between_rounds = NULL, .parts = WSP_PAIRS_TOGETHER, .stand_in = WSP_OVER_ALL_COPIES,
-             .points = WSP_TO_THE_SAME_PERSON, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = binding_violated, .lower = lower_binding, .say = say_binding,
+             .binds_only_yes = false, .between_rounds = NULL, .parts = WSP_PAIRS_TOGETHER,
+             .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_THE_SAME_PERSON,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = binding_violated, .lower = lower_binding,
+             .say = say_binding,
              .needs = WSP_TEXTS("needs the same person", "needs people from one group"));

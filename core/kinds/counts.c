@@ -57,25 +57,26 @@ const wsp_kind wsp_at_most =
     WSP_KIND(.names = WSP_TEXTS("at_most", "at_most_k"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
              .ordered = false, .takes_bound = true, .argument = WSP_NO_ARGUMENT,
              .grouping = WSP_DISJOINT_GROUPS, .counts_actors = false, .counts_rounds = false,
-             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
-             .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = too_many, .lower = lower_at_most, .say = say_count,
-             .needs = WSP_TEXTS("allows at most %d %s", "allows at most %d %s"));
+             .only_for_rounds = false, .binds_only_yes = false, .between_rounds = NULL,
+             .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_ANYONE,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = too_many, .lower = lower_at_most,
+             .say = say_count, .needs = WSP_TEXTS("allows at most %d %s", "allows at most %d %s"));
 
 const wsp_kind wsp_at_least =
     WSP_KIND(.names = WSP_TEXTS("at_least", "at_least_k"), .min_steps = 1,
              .max_steps = WSP_MAX_STEPS, .ordered = false, .takes_bound = true,
              .argument = WSP_NO_ARGUMENT, .grouping = WSP_DISJOINT_GROUPS, .counts_actors = true,
-             .counts_rounds = false, .only_for_rounds = false, .between_rounds = NULL,
-             .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_OVER_SHARED_STEPS, .points = WSP_TO_ANYONE,
-             .relax = lower_the_minimum, .violated = too_few, .lower = lower_at_least,
-             .say = say_count, .needs = WSP_TEXTS("needs at least %d %s", "needs at least %d %s"));
+             .counts_rounds = false, .only_for_rounds = false, .binds_only_yes = false,
+             .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_OVER_SHARED_STEPS,
+             .points = WSP_TO_ANYONE, .relax = lower_the_minimum, .violated = too_few,
+             .lower = lower_at_least, .say = say_count,
+             .needs = WSP_TEXTS("needs at least %d %s", "needs at least %d %s"));
 
 const wsp_kind wsp_exactly =
     WSP_KIND(.names = WSP_TEXTS("exactly"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
              .ordered = false, .takes_bound = true, .argument = WSP_NO_ARGUMENT,
              .grouping = WSP_DISJOINT_GROUPS, .counts_actors = false, .counts_rounds = false,
-             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
-             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE, .relax = keep_the_maximum,
-             .violated = too_many_or_few, .lower = lower_exactly, .say = say_count,
-             .needs = WSP_TEXTS("needs exactly %d %s", "needs exactly %d %s"));
+             .only_for_rounds = false, .binds_only_yes = false, .between_rounds = NULL,
+             .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
+             .relax = keep_the_maximum, .violated = too_many_or_few, .lower = lower_exactly,
+             .say = say_count, .needs = WSP_TEXTS("needs exactly %d %s", "needs exactly %d %s"));

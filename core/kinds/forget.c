@@ -21,10 +21,10 @@ const wsp_kind wsp_forget =
     WSP_KIND(.names = WSP_TEXTS("forget"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
              .ordered = false, .takes_bound = false, .argument = WSP_A_TARGET,
              .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = false,
-             .only_for_rounds = true, .between_rounds = NULL, .parts = WSP_NO_PARTS,
-             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = never_violated, .lower = lower_to_nothing, .say = say_forget,
-             .needs = WSP_TEXTS("must hold"));
+             .only_for_rounds = true, .binds_only_yes = false, .between_rounds = NULL,
+             .parts = WSP_NO_PARTS, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = never_violated, .lower = lower_to_nothing,
+             .say = say_forget, .needs = WSP_TEXTS("must hold"));
 
 bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int count) {
   for (int i = 0; i < count; i++)

@@ -20,3 +20,8 @@ const char *wsp_kind_names(wsp_arena *arena) {
     wsp_print(&names, "%s%s", i ? ", " : "", wsp_kinds[i]->names[0]);
   return wsp_string(&names);
 }
+
+/* A pattern, or an owner, is one person to a step. */
+bool wsp_takes_several_people(const wsp_kind *kind) {
+  return kind->argument != WSP_SOME_PATTERNS && kind->points != WSP_TO_THE_EARLIER_OWNER;
+}

@@ -15,7 +15,9 @@
   ROW(wsp_related)                                                                                 \
   ROW(wsp_unrelated)                                                                               \
   ROW(wsp_forget)                                                                                  \
-  ROW(wsp_same_owner)
+  ROW(wsp_same_owner)                                                                              \
+  ROW(wsp_qualified)                                                                               \
+  ROW(wsp_limit)
 
 #define WSP_DECLARE_KIND(kind) extern const wsp_kind kind;
 WSP_EACH_KIND(WSP_DECLARE_KIND)
@@ -26,6 +28,9 @@ extern const wsp_kind *const wsp_kinds[];
 const wsp_kind *wsp_find_kind(const char *spelling, size_t length);
 /* All of them, for a message. */
 const char *wsp_kind_names(wsp_arena *arena);
+
+/* Whether a step of its scope may need several people. */
+bool wsp_takes_several_people(const wsp_kind *kind);
 
 /* Sets `forgotten` in each. */
 bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int count);

@@ -18,7 +18,8 @@ const wsp_kind wsp_max_load =
     WSP_KIND(.names = WSP_TEXTS("max_load"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
              .ordered = false, .takes_bound = true, .argument = WSP_NO_ARGUMENT,
              .grouping = WSP_NO_GROUPING, .counts_actors = true, .counts_rounds = false,
-             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
-             .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = max_load_violated, .lower = lower_max_load, .say = say_max_load,
+             .only_for_rounds = false, .binds_only_yes = false, .between_rounds = NULL,
+             .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_ANYONE,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = max_load_violated, .lower = lower_max_load,
+             .say = say_max_load,
              .needs = WSP_TEXTS("allows one person no more than %d of its steps"));

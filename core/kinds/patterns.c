@@ -59,7 +59,7 @@ const wsp_kind wsp_patterns =
     WSP_KIND(.names = WSP_TEXTS("patterns"), .min_steps = 1, .max_steps = WSP_MAX_PATTERN_STEPS,
              .ordered = true, .takes_bound = false, .argument = WSP_SOME_PATTERNS,
              .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = false,
-             .only_for_rounds = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
-             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = patterns_violated, .lower = lower_patterns, .say = say_patterns,
-             .needs = WSP_TEXTS("must hold"));
+             .only_for_rounds = false, .binds_only_yes = false, .between_rounds = NULL,
+             .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = patterns_violated, .lower = lower_patterns,
+             .say = say_patterns, .needs = WSP_TEXTS("must hold"));

@@ -46,7 +46,8 @@ static bool are_both_settled(const wsp_workflow *workflow, const wsp_constraint 
 /* Whether the act is an earlier round of the step at `own` that counts against the other step. */
 static bool counts_against_other(const wsp_workflow *workflow, const wsp_constraint *constraint,
                                  int own, const wsp_act *act) {
-  return act->step == constraint->steps[own] && wsp_round_counts(constraint, act) &&
+  return act->step == wsp_step_of(workflow, constraint->steps[own]) &&
+         wsp_round_counts(constraint, act) &&
          !(act->settled && wsp_is_settled(workflow, constraint->steps[1 - own]));
 }
 
@@ -77,7 +78,7 @@ static bool pair_violated(const wsp_scope *scope) {
 /* Keeps the relatives of someone who did an earlier round of one step from the other. */
 static bool bar_relatives(wsp_lowering *lowering, const wsp_act *act) {
   const wsp_rule *rule = &lowering->rule;
-  bool first = lowering->actors[0] == act->step;
+  bool first = wsp_step_of(lowering->problem->workflow, lowering->actors[0]) == act->step;
   if (!counts_against_other(lowering->problem->workflow, lowering->constraint, !first, act))
     return true;
   WSP_EACH(link, &rule->links->pairs) {
@@ -112,15 +113,16 @@ const wsp_kind wsp_related =
     WSP_KIND(.names = WSP_TEXTS("related"), .min_steps = 2, .max_steps = 2, .ordered = true,
              .takes_bound = false, .argument = WSP_A_RELATION, .grouping = WSP_NO_GROUPING,
              .counts_actors = false, .counts_rounds = false, .only_for_rounds = false,
-             .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_NO_STAND_IN,
-             .points = WSP_TO_RELATIVES, .relax = WSP_HOLDS_FOR_FEWER, .violated = pair_violated,
-             .lower = lower_pair, .say = say_pair, .needs = WSP_TEXTS("must hold"));
+             .binds_only_yes = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
+             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_RELATIVES, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = pair_violated, .lower = lower_pair, .say = say_pair,
+             .needs = WSP_TEXTS("must hold"));
 
 const wsp_kind wsp_unrelated =
     WSP_KIND(.names = WSP_TEXTS("unrelated"), .min_steps = 2, .max_steps = 2, .ordered = true,
              .takes_bound = false, .argument = WSP_A_RELATION, .grouping = WSP_NO_GROUPING,
              .counts_actors = false, .counts_rounds = true, .only_for_rounds = false,
-             .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_NO_STAND_IN,
-             .points = WSP_TO_NON_RELATIVES, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = pair_violated, .lower = lower_pair, .say = say_pair,
-             .needs = WSP_TEXTS("must hold"));
+             .binds_only_yes = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
+             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_NON_RELATIVES,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = pair_violated, .lower = lower_pair,
+             .say = say_pair, .needs = WSP_TEXTS("must hold"));

@@ -62,7 +62,8 @@ const wsp_kind wsp_same_owner =
     WSP_KIND(.names = WSP_TEXTS("same_owner"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
              .ordered = false, .takes_bound = false, .argument = WSP_NO_ARGUMENT,
              .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = true,
-             .only_for_rounds = true, .between_rounds = &wsp_binding, .parts = WSP_SINGLE_STEPS,
-             .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_THE_EARLIER_OWNER,
-             .relax = WSP_HOLDS_FOR_FEWER, .violated = owner_changes, .lower = lower_same_owner,
-             .say = say_same_owner, .needs = WSP_TEXTS("needs the same person as before"));
+             .only_for_rounds = true, .binds_only_yes = false, .between_rounds = &wsp_binding,
+             .parts = WSP_SINGLE_STEPS, .stand_in = WSP_NO_STAND_IN,
+             .points = WSP_TO_THE_EARLIER_OWNER, .relax = WSP_HOLDS_FOR_FEWER,
+             .violated = owner_changes, .lower = lower_same_owner, .say = say_same_owner,
+             .needs = WSP_TEXTS("needs the same person as before"));

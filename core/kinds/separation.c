@@ -14,16 +14,17 @@ static bool is_past(const wsp_constraint *constraint, const wsp_act *act) {
   return (act->settled && act->state == WSP_DONE) || wsp_round_counts(constraint, act);
 }
 
-/* Whether someone who had a part in the step at `own` is too close to either person of another. */
-static bool clashes_with_others(const wsp_scope *scope, int own, int user, bool settled) {
+/* Whether someone who had a part in the act is too close to either person of another step. */
+static bool clashes_with_others(const wsp_scope *scope, const wsp_act *act, int user) {
   const wsp_constraint *constraint = scope->constraint;
   const wsp_links *grouping = constraint->grouping;
   int groups;
-  if (grouping && !settled && !wsp_links_of(grouping, user, &groups))
+  if (grouping && !act->settled && !wsp_links_of(grouping, user, &groups))
     return true;
   for (int at = 0; at < scope->size; at++) {
-    if (at == own || scope->users[at] == WSP_NOBODY ||
-        (settled && wsp_is_settled(scope->workflow, constraint->steps[scope->positions[at]])))
+    int step = constraint->steps[scope->positions[at]];
+    if (wsp_is_own_seat(scope->workflow, act, step) || scope->users[at] == WSP_NOBODY ||
+        (act->settled && wsp_is_settled(scope->workflow, step)))
       continue;
     if (too_close(grouping, user, scope->users[at]) || too_close(grouping, user, scope->actors[at]))
       return true;
@@ -34,8 +35,8 @@ static bool clashes_with_others(const wsp_scope *scope, int own, int user, bool 
 static bool past_act_clashes(const wsp_scope *scope, const wsp_act *act) {
   for (int at = 0; at < scope->size; at++)
     if (scope->constraint->steps[scope->positions[at]] == act->step)
-      return clashes_with_others(scope, at, act->user, act->settled) ||
-             clashes_with_others(scope, at, act->principal, act->settled);
+      return clashes_with_others(scope, act, act->user) ||
+             clashes_with_others(scope, act, act->principal);
   return false;
 }
 
@@ -44,12 +45,12 @@ static bool separation_violated(const wsp_scope *scope) {
   /* Against a settled act a deputy is judged below, from that act's side. */
   for (int at = 0; workflow->deputies && at < scope->size; at++) {
     int actor = scope->actors[at], groups;
-    if (actor == scope->users[at] ||
-        wsp_is_settled(workflow, scope->constraint->steps[scope->positions[at]]))
+    const wsp_act own = {.step = scope->constraint->steps[scope->positions[at]], .settled = true};
+    if (actor == scope->users[at] || wsp_is_settled(workflow, own.step))
       continue;
     if ((scope->constraint->grouping &&
          !wsp_links_of(scope->constraint->grouping, actor, &groups)) ||
-        clashes_with_others(scope, at, actor, true))
+        clashes_with_others(scope, &own, actor))
       return true;
   }
   WSP_EACH(act, &workflow->acts)
@@ -59,10 +60,11 @@ static bool separation_violated(const wsp_scope *scope) {
 }
 
 static bool bar_from_others(wsp_lowering *lowering, const wsp_act *act, int user) {
+  const wsp_workflow *workflow = lowering->problem->workflow;
   for (int i = 0; i < lowering->rule.size; i++) {
     int step = lowering->actors[i];
-    if (step != act->step && !(act->settled && wsp_is_settled(lowering->problem->workflow, step)) &&
-        !wsp_emit_bar(lowering, i, user))
+    if (!wsp_is_own_seat(workflow, act, step) &&
+        !(act->settled && wsp_is_settled(workflow, step)) && !wsp_emit_bar(lowering, i, user))
       return false;
   }
   return true;
@@ -134,8 +136,8 @@ const wsp_kind wsp_separation =
                                 "!=", "different"),
              .min_steps = 2, .max_steps = WSP_MAX_STEPS, .ordered = false, .takes_bound = false,
              .argument = WSP_NO_ARGUMENT, .grouping = WSP_DISJOINT_GROUPS, .counts_actors = false,
-             .counts_rounds = true, .only_for_rounds = false, .between_rounds = NULL,
-             .parts = WSP_PAIRS_APART, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
-             .relax = WSP_HOLDS_FOR_FEWER, .violated = separation_violated,
+             .counts_rounds = true, .only_for_rounds = false, .binds_only_yes = false,
+             .between_rounds = NULL, .parts = WSP_PAIRS_APART, .stand_in = WSP_NO_STAND_IN,
+             .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER, .violated = separation_violated,
              .lower = lower_separation, .say = say_separation,
              .needs = WSP_TEXTS("needs different people", "needs people from different groups"));

@@ -1,6 +1,7 @@
 #include "model/check.h"
 
 #include "model/meaning.h"
+#include "model/seats.h"
 
 bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow) {
   *checker = (wsp_checker){.workflow = workflow, .skipped = wsp_skipped_steps(arena, workflow)};
@@ -70,8 +71,8 @@ static bool scope_violated(wsp_scope scope, int *scratch) {
   return !tally(&scope, scratch) || scope.constraint->kind->violated(&scope);
 }
 
-bool wsp_violates(const wsp_checker *checker, const int *plan, int index) {
-  const wsp_constraint *constraint = &checker->workflow->constraints.items[index];
+static bool violates_scope(const wsp_checker *checker, const int *plan,
+                           const wsp_constraint *constraint) {
   wsp_scope scope = {.workflow = checker->workflow,
                      .constraint = constraint,
                      .positions = checker->positions,
@@ -96,6 +97,39 @@ bool wsp_violates(const wsp_checker *checker, const int *plan, int index) {
   return deputized && constraint->kind->counts_actors && scope_violated(scope, checker->sorted);
 }
 
+bool wsp_violates(const wsp_checker *checker, const int *plan, int index) {
+  const wsp_constraint *constraint = &checker->workflow->constraints.items[index];
+  if (!constraint->first_side)
+    return violates_scope(checker, plan, constraint);
+  for (int i = 0, steps[2]; i < wsp_pair_count(constraint); i++) {
+    wsp_constraint pair = wsp_pair_of(constraint, i, steps);
+    if (violates_scope(checker, plan, &pair))
+      return true;
+  }
+  return false;
+}
+
+static wsp_act act_in_plan(const wsp_workflow *workflow, const int *plan, int seat) {
+  return wsp_claim_of(seat, plan[seat], wsp_principal(workflow, plan, seat));
+}
+
+/* Whether one of the seat's people has another say on its step: in a later seat, or with a no. */
+static bool has_second_say(const wsp_workflow *workflow, const int *plan, int seat) {
+  const wsp_act own = act_in_plan(workflow, plan, seat);
+  if (!workflow->needs || own.user == WSP_NOBODY)
+    return false;
+  WSP_EACH_SEAT(later, workflow, wsp_next_seat(workflow, seat)) {
+    const wsp_act other = act_in_plan(workflow, plan, later);
+    if (wsp_share_a_person(&own, &other))
+      return true;
+  }
+  WSP_EACH(act, &workflow->acts)
+    if (act->state == WSP_REJECTED && act->step == wsp_step_of(workflow, seat) &&
+        wsp_share_a_person(&own, act))
+      return true;
+  return false;
+}
+
 static bool authorized(const wsp_workflow *workflow, const int *plan, int step) {
   return wsp_may_have(workflow, step, plan[step], wsp_principal(workflow, plan, step));
 }
@@ -105,7 +139,8 @@ bool wsp_plan_valid(const wsp_checker *checker, const int *plan) {
   for (int step = 0; step < workflow->step_count; step++) {
     if (checker->skipped[step] != (plan[step] == WSP_NOBODY))
       return false;
-    if (!checker->skipped[step] && !authorized(workflow, plan, step))
+    if (!checker->skipped[step] &&
+        (!authorized(workflow, plan, step) || has_second_say(workflow, plan, step)))
       return false;
   }
   WSP_EACH(act, &workflow->acts) {
@@ -155,9 +190,16 @@ bool wsp_check(wsp_arena *arena, const wsp_workflow *workflow, const int *plan,
     if (!constraint->soft && wsp_violates(&checker, plan, i))
       (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_VIOLATED, i, -1});
   }
-  for (int step = 0; step < workflow->step_count; step++)
-    if (plan[step] == WSP_NOBODY && !checker.skipped[step])
+  for (int seat = 0; seat < workflow->step_count; seat++)
+    if (has_second_say(workflow, plan, seat))
+      (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_VIOLATED, -1, seat});
+  for (int step = 0; step < wsp_stated_steps(workflow); step++) {
+    bool lacks_someone = false;
+    WSP_EACH_SEAT(seat, workflow, step)
+    lacks_someone |= plan[seat] == WSP_NOBODY && !checker.skipped[seat];
+    if (lacks_someone)
       (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_UNASSIGNED, -1, step});
+  }
   return wsp_ok(arena->context);
 }
 

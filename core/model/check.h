@@ -9,7 +9,7 @@ typedef enum { WSP_UNAUTHORIZED, WSP_VIOLATED, WSP_UNASSIGNED } wsp_fault_type;
 
 typedef struct {
   wsp_fault_type type;
-  int constraint; /* for WSP_VIOLATED, else -1 */
+  int constraint; /* for WSP_VIOLATED, unless someone has two says on a step; else -1 */
   int step;       /* for the others, else -1 */
 } wsp_fault;
 

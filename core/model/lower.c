@@ -1,5 +1,6 @@
 /* From a workflow to a problem. */
 #include "model/meaning.h"
+#include "model/seats.h"
 
 #include <string.h>
 
@@ -63,6 +64,10 @@ bool wsp_emit_bar(wsp_lowering *lowering, int position, int user) {
          (*actor == *principal || bar_user(lowering, actor, user));
 }
 
+bool wsp_emit_principal_bar(wsp_lowering *lowering, int position, int user) {
+  return bar_user(lowering, &lowering->rule.steps[position], user);
+}
+
 /* A done act is applied before any claim, since it makes up for a right that has gone. */
 static void apply_acts(wsp_problem *problem) {
   const wsp_workflow *workflow = problem->workflow;
@@ -123,8 +128,17 @@ static void spoil_steps(wsp_problem *problem, bool *skipped) {
   }
 }
 
-static bool lower_constraint(wsp_arena *arena, wsp_problem *problem, int index) {
-  const wsp_constraint *constraint = &problem->workflow->constraints.items[index];
+/* False if none of the rule's steps runs, and on failure. */
+static bool start_lowering(wsp_lowering *lowering) {
+  if (!drop_skipped_steps(lowering->arena, lowering->problem->skipped, &lowering->rule))
+    return false;
+  lowering->actors = lowering->rule.steps;
+  return lowering->rule.size > 0 &&
+         turn_to_principals(lowering->arena, lowering->problem, &lowering->rule);
+}
+
+static bool lower_scope(wsp_arena *arena, wsp_problem *problem, const wsp_constraint *constraint,
+                        int index) {
   wsp_lowering lowering = {arena, problem, constraint, {0}, NULL};
   lowering.rule = (wsp_rule){
       .size = constraint->size,
@@ -133,11 +147,40 @@ static bool lower_constraint(wsp_arena *arena, wsp_problem *problem, int index) 
       .origin = index,
       .soft = constraint->soft,
   };
-  if (!drop_skipped_steps(arena, problem->skipped, &lowering.rule))
-    return false;
-  lowering.actors = lowering.rule.steps;
-  return lowering.rule.size == 0 ||
-         (turn_to_principals(arena, problem, &lowering.rule) && constraint->kind->lower(&lowering));
+  return start_lowering(&lowering) ? constraint->kind->lower(&lowering) : wsp_ok(arena->context);
+}
+
+static bool lower_constraint(wsp_arena *arena, wsp_problem *problem, int index) {
+  const wsp_constraint *constraint = &problem->workflow->constraints.items[index];
+  if (!constraint->first_side)
+    return lower_scope(arena, problem, constraint, index);
+  for (int i = 0; i < wsp_pair_count(constraint); i++) {
+    int *steps = WSP_NEW(arena, int, 2);
+    if (!steps || !wsp_tick(arena->context, 100))
+      return false;
+    wsp_constraint pair = wsp_pair_of(constraint, i, steps);
+    lower_scope(arena, problem, &pair, index);
+  }
+  return wsp_ok(arena->context);
+}
+
+/* A person has one say on a step: its seats go to different people, none of whom has said no. */
+static void lower_says(wsp_arena *arena, wsp_problem *problem, int step) {
+  const wsp_workflow *workflow = problem->workflow;
+  wsp_ints seats = {0};
+  WSP_EACH_SEAT(seat, workflow, step)
+  (void)WSP_PUSH(arena, &seats, seat);
+  wsp_lowering lowering = {arena, problem,
+                           .rule = {.size = seats.count, .steps = seats.items, .origin = -1}};
+  if (!start_lowering(&lowering))
+    return;
+  if (lowering.rule.size > 1)
+    wsp_emit_across_sides(&lowering, WSP_RULE_APART, lowering.rule.size);
+  WSP_EACH(act, &workflow->acts) {
+    for (int i = 0; act->state == WSP_REJECTED && act->step == step && i < lowering.rule.size; i++)
+      if (wsp_emit_bar(&lowering, i, act->user))
+        wsp_emit_bar(&lowering, i, act->principal);
+  }
 }
 
 wsp_problem *wsp_lower(wsp_arena *arena, const wsp_workflow *workflow, bool priced) {
@@ -165,8 +208,11 @@ wsp_problem *wsp_lower(wsp_arena *arena, const wsp_workflow *workflow, bool pric
   for (int i = 0; i < workflow->constraints.count; i++)
     if ((priced || !workflow->constraints.items[i].soft) && !lower_constraint(arena, problem, i))
       return NULL;
+  for (int step = 0; workflow->needs && step < wsp_stated_steps(workflow); step++)
+    if (wsp_next_seat(workflow, step) >= 0 || wsp_find_act(workflow, step, WSP_REJECTED))
+      lower_says(arena, problem, step);
   spoil_steps(problem, skipped);
-  return problem;
+  return wsp_ok(arena->context) ? problem : NULL;
 }
 
 wsp_problem *wsp_with_rules(wsp_arena *arena, const wsp_problem *problem, const wsp_rule *rules,

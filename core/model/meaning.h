@@ -46,7 +46,16 @@ bool wsp_emit_presence(wsp_lowering *lowering);
 /* Keeps one user from the rule's step at `position`, as actor and as principal. */
 bool wsp_emit_bar(wsp_lowering *lowering, int position, int user);
 
-typedef enum { WSP_NO_ARGUMENT, WSP_SOME_PATTERNS, WSP_A_RELATION, WSP_A_TARGET } wsp_argument;
+/* The same, as principal only. */
+bool wsp_emit_principal_bar(wsp_lowering *lowering, int position, int user);
+
+typedef enum {
+  WSP_NO_ARGUMENT,
+  WSP_SOME_PATTERNS,
+  WSP_A_RELATION,
+  WSP_A_TARGET,
+  WSP_A_CONDITION
+} wsp_argument;
 typedef enum { WSP_NO_GROUPING, WSP_DISJOINT_GROUPS, WSP_OVERLAPPING_GROUPS } wsp_grouping_use;
 
 /* The parts of a scope that can be judged alone. */
@@ -84,9 +93,10 @@ struct wsp_kind {
   wsp_argument argument;
   wsp_grouping_use grouping;
 
-  bool counts_actors;             /* it holds for the actors as well as for the principals */
-  bool counts_rounds;             /* earlier rounds of its steps count too */
-  bool only_for_rounds;           /* it asks nothing until a step is done again */
+  bool counts_actors;   /* it holds for the actors as well as for the principals */
+  bool counts_rounds;   /* earlier rounds of its steps count too */
+  bool only_for_rounds; /* it asks nothing until a step is done again */
+  bool binds_only_yes;  /* its condition keeps nobody from a claim, a rejection or a return */
   const wsp_kind *between_rounds; /* what two rounds of one step must meet, or NULL */
 
   wsp_scope_parts parts;
@@ -109,8 +119,8 @@ struct wsp_kind {
 
 /* A trait that fell back to zero could give wrong answers in silence. So this takes one argument
  * for each field above, and the build makes it an error to set a field twice. */
-#define WSP_KIND(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s)                          \
-  { a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s }
+#define WSP_KIND(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t)                       \
+  { a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t }
 #define WSP_TEXTS(...)                                                                             \
   { __VA_ARGS__ }
 
@@ -129,5 +139,13 @@ static inline wsp_pointer wsp_pointer_of(const wsp_constraint *constraint) {
 static inline bool wsp_holds_for_fewer(const wsp_constraint *constraint) {
   return constraint->kind->relax == WSP_HOLDS_FOR_FEWER;
 }
+
+/* Whether the seat is one of those that the act, which is past, is not held against. */
+static inline bool wsp_is_own_seat(const wsp_workflow *workflow, const wsp_act *act, int seat) {
+  return act->step == (act->state == WSP_REOPENED ? wsp_step_of(workflow, seat) : seat);
+}
+
+/* Leaves of each constraint what no later act or skip could mend. */
+bool wsp_drop_minimums(wsp_arena *arena, wsp_workflow *workflow);
 
 #endif

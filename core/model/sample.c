@@ -1,6 +1,7 @@
 #include "model/sample.h"
 
 #include "model/meaning.h"
+#include "model/seats.h"
 
 /* A step is *closed* if all who could take it are in the sample: it is taken, all its holders are
  * shown, or a constraint ties it to a closed step whose people's ties are all shown. */
@@ -53,10 +54,13 @@ static bool closes(closure *work, const wsp_constraint *constraint, int at, cons
   if (!bound && points != WSP_TO_RELATIVES)
     return false;
   for (int i = 0; i < constraint->size; i++) {
-    if (work->open[constraint->steps[i]] || skipped[constraint->steps[i]])
+    if (work->open[constraint->steps[i]] || skipped[constraint->steps[i]] ||
+        (!bound && wsp_side_at(constraint, i) == wsp_side_at(constraint, at)))
       continue;
     find_principals(work, constraint->steps[i]);
-    if (are_known(work, bound ? WSP_OWN_RIGHTS : wsp_relatives_topic(constraint->relation, i)))
+    if (are_known(work,
+                  bound ? WSP_OWN_RIGHTS
+                        : wsp_relatives_topic(constraint->relation, wsp_side_at(constraint, i))))
       return true;
   }
   return false;
@@ -89,10 +93,9 @@ static bool close_steps(wsp_arena *arena, closure *work) {
 bool *wsp_assume_the_best(wsp_arena *arena, wsp_workflow *workflow) {
   closure work = {.workflow = workflow};
   int count = workflow->constraints.count;
-  wsp_constraint *eased = WSP_COPY(arena, wsp_constraint, workflow->constraints.items, count);
+  wsp_constraint *eased = wsp_copy_constraints(arena, workflow);
   if (!close_steps(arena, &work))
     return NULL;
-  workflow->constraints.items = eased;
   for (wsp_constraint *one = eased; one < eased + count; one++) {
     int gone = 0;
     for (int at = 0; at < one->size; at++)

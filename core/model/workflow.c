@@ -41,6 +41,24 @@ bool wsp_widen_workflow(wsp_arena *arena, wsp_workflow *workflow, int user_count
   return true;
 }
 
+wsp_constraint *wsp_copy_constraints(wsp_arena *arena, wsp_workflow *workflow) {
+  int count = workflow->constraints.count;
+  wsp_constraint *own = WSP_COPY(arena, wsp_constraint, workflow->constraints.items, count);
+  if (own) {
+    workflow->constraints.items = own;
+    workflow->constraints.capacity = count;
+  }
+  return own;
+}
+
+bool wsp_drop_minimums(wsp_arena *arena, wsp_workflow *workflow) {
+  wsp_constraint *own = wsp_copy_constraints(arena, workflow);
+  for (int i = 0; own && i < workflow->constraints.count; i++)
+    if (!wsp_holds_for_fewer(&own[i]))
+      own[i].kind->relax(&own[i], WSP_MAX(own[i].bound, own[i].size));
+  return own != NULL;
+}
+
 const wsp_act *wsp_find_act(const wsp_workflow *workflow, int step, wsp_act_state state) {
   for (int i = 0; i < workflow->acts.count; i++)
     if (workflow->acts.items[i].step == step && workflow->acts.items[i].state == state)
@@ -93,6 +111,15 @@ int wsp_compare_acts(const wsp_act *a, const wsp_act *b) {
   if (a->state != b->state)
     return (int)a->state - (int)b->state;
   return a->user != b->user ? a->user - b->user : a->principal - b->principal;
+}
+
+static int compare_listed_acts(const void *left, const void *right) {
+  return wsp_compare_acts(left, right);
+}
+
+void wsp_sort_acts(wsp_act *acts, int count) {
+  if (count > 1)
+    qsort(acts, (size_t)count, sizeof *acts, compare_listed_acts);
 }
 
 static int compare_ints(const void *left, const void *right) {

@@ -5,6 +5,7 @@
 
 #include "base/arena.h"
 #include "base/bits.h"
+#include "facts/condition.h"
 
 enum {
   WSP_NOBODY = -1,
@@ -64,10 +65,13 @@ typedef struct {
   const wsp_kind *kind;
   const int *steps; /* distinct */
   int size, bound;
+  int first_side; /* once a pair of steps has more than two seats: how many are the first's */
   const wsp_links *grouping, *relation;
+  const wsp_condition *condition;
   const int *patterns; /* min-vectors of `size` numbers each */
   int pattern_count;
   bool soft;
+  bool stands_in; /* for a constraint over more steps, on a flow's routes */
   double weight;
   int target;         /* the constraint that its argument names */
   wsp_ints forgotten; /* the steps whose earlier rounds do not count */
@@ -78,30 +82,54 @@ static inline bool wsp_in_scope(const wsp_constraint *constraint, int step) {
 }
 
 typedef enum {
-  WSP_DONE,             /* the step has this user, who needs no right to it */
-  WSP_CLAIMED,          /* the step has this user, who needs the right */
-  WSP_FIXED,            /* the same, but asked for and not part of a history */
-  WSP_SKIPPED,          /* the step does not run */
-  WSP_REOPENED,         /* this user did an earlier round */
-  WSP_OUT_OF_TURN,      /* the step was taken or skipped when it was over, which no plan can undo */
-  WSP_OFF_FLOW,         /* the same, where the flow did not allow it */
-  WSP_WRONGLY_REOPENED, /* likewise: a step of a flow is done again only if that loops back */
-  WSP_RELEASED          /* a claim ends; only a history's rows have this */
+  WSP_DONE,     /* the step has this user, who needs no right to it */
+  WSP_CLAIMED,  /* the step has this user, who needs the right */
+  WSP_SIGNED,   /* as done, but the step needs more people in this round */
+  WSP_FIXED,    /* as claimed, but asked for and not part of a history */
+  WSP_SKIPPED,  /* the step does not run */
+  WSP_REOPENED, /* this user did an earlier round */
+  WSP_REJECTED, /* this user has said no in this round, and so cannot say yes */
+  /* These *spoil* a case: no plan can undo them. */
+  WSP_OUT_OF_TURN, /* the step was taken or skipped when it was over */
+  WSP_OFF_FLOW,    /* the same, where the flow did not allow it */
+  WSP_SECOND_SAY,
+  WSP_NO_SAY, /* to take back */
+  WSP_OTHER_OPENER,
+  WSP_OTHER_CANCELLER,
+  WSP_UNDOES_FINAL,
+  WSP_AFTER_THE_END,
+  WSP_FACTS_DIFFER,
+  WSP_ENDS_REJECTED,
+  WSP_ENDS_CANCELLED,
+  /* Only a history's rows have these. The last two are about no step, and are given step 0. */
+  WSP_RELEASED,
+  WSP_RETURNED,
+  WSP_CANCELLED,
+  WSP_CHANGED
 } wsp_act_state;
 
 typedef struct {
   wsp_act_state state;
   int step, user;
-  int principal; /* on whose behalf; the same as `user` for an act in the user's own name */
-  bool settled;  /* a guard allowed it when it was made, so it stands whatever has changed since */
+  int principal;  /* on whose behalf; the same as `user` for an act in the user's own name */
+  bool settled;   /* a guard allowed it when it was made, so it stands whatever has changed since */
+  bool stale;     /* but not a change of the case's facts that no guard has judged */
+  bool may_be_no; /* it is WSP_FIXED, and its user has not said yes */
 } wsp_act;
 
+typedef WSP_LIST(wsp_act) wsp_acts;
+
 static inline wsp_act wsp_claim_of(int step, int user, int principal) {
-  return (wsp_act){WSP_FIXED, step, user, principal, false};
+  return (wsp_act){.state = WSP_FIXED, .step = step, .user = user, .principal = principal};
 }
 
 static inline wsp_act wsp_userless_act(wsp_act_state state, int step) {
-  return (wsp_act){state, step, WSP_NOBODY, WSP_NOBODY, false};
+  return (wsp_act){.state = state, .step = step, .user = WSP_NOBODY, .principal = WSP_NOBODY};
+}
+
+static inline bool wsp_share_a_person(const wsp_act *a, const wsp_act *b) {
+  return a->user == b->user || a->user == b->principal || a->principal == b->user ||
+         a->principal == b->principal;
 }
 
 static inline wsp_act wsp_act_as(wsp_act_state state, wsp_act act) {
@@ -113,14 +141,25 @@ static inline wsp_act wsp_act_as(wsp_act_state state, wsp_act act) {
 bool wsp_round_counts(const wsp_constraint *constraint, const wsp_act *act);
 
 int wsp_compare_acts(const wsp_act *a, const wsp_act *b);
+void wsp_sort_acts(wsp_act *acts, int count);
 
 static inline bool wsp_act_pins(const wsp_act *act) {
   return act->state <= WSP_FIXED;
 }
 
-static inline bool wsp_act_spoils(const wsp_act *act) {
-  return act->state >= WSP_OUT_OF_TURN && act->state <= WSP_WRONGLY_REOPENED;
+static inline bool wsp_is_a_no(wsp_act_state state) {
+  return state == WSP_REJECTED || state == WSP_RETURNED;
 }
+
+static inline bool wsp_act_spoils(const wsp_act *act) {
+  return act->state >= WSP_OUT_OF_TURN && act->state <= WSP_ENDS_CANCELLED;
+}
+
+/* See model/seats.h. */
+typedef struct {
+  int step_count;   /* of the steps as stated, which are also their first seats */
+  int *step, *next; /* per seat: its step, and that step's next seat or -1 */
+} wsp_seating;
 
 typedef struct {
   int step_count;
@@ -132,13 +171,43 @@ typedef struct {
   wsp_links *deputies;
   const wsp_costs *costs; /* NULL if all are 0 */
   WSP_LIST(wsp_constraint) constraints;
-  WSP_LIST(wsp_act) acts;
+  wsp_acts acts;
+  /* Per step, how many people it needs. These two are NULL if it has no terms and no conditions. */
+  const int *needs;
+  const wsp_facts *facts;
+  const wsp_seating *seating;      /* NULL while each of its steps is one as stated */
   const bool *settled;             /* per step, if it is done by a settled act; NULL if none is */
   const struct wsp_sample *sample; /* NULL if it has been shown the whole company */
   const int *origins;              /* if its steps are copies: the sample's step for each */
   const char *name;
   const char *const *step_names, *const *user_names;
 } wsp_workflow;
+
+static inline int wsp_stated_steps(const wsp_workflow *workflow) {
+  return workflow->seating ? workflow->seating->step_count : workflow->step_count;
+}
+
+static inline int wsp_step_of(const wsp_workflow *workflow, int seat) {
+  return workflow->seating ? workflow->seating->step[seat] : seat;
+}
+
+static inline int wsp_next_seat(const wsp_workflow *workflow, int seat) {
+  return workflow->seating ? workflow->seating->next[seat] : -1;
+}
+
+#define WSP_EACH_SEAT(seat, workflow, step)                                                        \
+  for (int seat = (step); (seat) >= 0;                                                             \
+       (seat) = wsp_next_seat(workflow, seat)) /* NOLINT(bugprone-macro-parentheses) */
+
+static inline int wsp_people_needed(const wsp_workflow *workflow, int step) {
+  return workflow->needs ? workflow->needs[wsp_step_of(workflow, step)] : 1;
+}
+
+/* For a constraint that has a condition. */
+static inline bool wsp_qualifies(const wsp_workflow *workflow, const wsp_constraint *constraint,
+                                 int user) {
+  return wsp_evaluate(constraint->condition, wsp_values_for(workflow->facts, user)) == WSP_IS_TRUE;
+}
 
 /* A workflow with no rights and no constraints. Refuses sizes past the limits. */
 wsp_workflow *wsp_workflow_new(wsp_arena *arena, int64_t steps, int64_t users);
@@ -195,9 +264,16 @@ const wsp_act *wsp_spoiling_act(const wsp_workflow *workflow);
  * constraint that is wholly about settled acts. */
 bool wsp_heed_settled_acts(wsp_arena *arena, wsp_workflow *workflow);
 
+/* The same for conditions, which go act by act: takes from their scopes the settled acts, and where
+ * only a yes is bound, the claims. */
+bool wsp_exempt_from_conditions(wsp_arena *arena, wsp_workflow *workflow);
+
 static inline bool wsp_is_settled(const wsp_workflow *workflow, int step) {
   return workflow->settled && workflow->settled[step];
 }
+
+/* Gives the workflow constraints of its own to change. NULL on failure. */
+wsp_constraint *wsp_copy_constraints(wsp_arena *arena, wsp_workflow *workflow);
 
 /* One flag for each place in a plan. */
 bool *wsp_skipped_steps(wsp_arena *arena, const wsp_workflow *workflow);

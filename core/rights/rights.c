@@ -11,11 +11,32 @@ static void gather_users(const settlement *work, wsp_right_sign sign, int step, 
   const wsp_link_list *own = sign == WSP_GRANTED ? &work->policy->grants : &work->policy->denials;
   const uint64_t *general = company->users_with(company->source, sign, step);
   wsp_clear(users, work->workflow->user_words);
-  if (general)
+  if (general && (sign == WSP_DENIED || !wsp_terms_of(work->policy->terms, step).needs_all))
     wsp_assign(users, general, company->user_words);
   for (int i = 0; i < own->count; i++)
     if (own->items[i].target == step)
       wsp_add(users, own->items[i].user);
+}
+
+static bool is_owned(const wsp_policy *policy, int step) {
+  return policy->has_owner && step == wsp_opening_step(policy->terms);
+}
+
+static bool is_kept_away(const wsp_policy *policy, int user) {
+  return !policy->ignores_absences && policy->company->absent &&
+         wsp_has(policy->company->absent, user);
+}
+
+/* The owner may have held the right on loan. No absence keeps them from their own case. */
+static void keep_to_owner(const settlement *work, int step) {
+  int owner = work->policy->owner, words = work->workflow->user_words;
+  uint64_t *const sets[] = {work->holders, wsp_rights_of(work->workflow, step)};
+  for (int i = 0; i < WSP_COUNT_OF(sets); i++) {
+    bool holds = wsp_has(sets[i], owner);
+    wsp_clear(sets[i], words);
+    if (holds)
+      wsp_add(sets[i], owner);
+  }
 }
 
 static void settle_deputies(wsp_arena *arena, const settlement *work, int step) {
@@ -23,7 +44,7 @@ static void settle_deputies(wsp_arena *arena, const settlement *work, int step) 
   wsp_link_list allowed = {0};
   WSP_EACH(pair, &company->deputies.pairs) {
     if (wsp_has(work->holders, pair->target) && !wsp_has(work->denied, pair->user) &&
-        !(company->absent && wsp_has(company->absent, pair->user)))
+        !is_kept_away(work->policy, pair->user))
       (void)WSP_PUSH(arena, &allowed, *pair);
   }
   if (work->workflow->deputies || (allowed.count && wsp_copy_deputies(arena, work->workflow)))
@@ -39,13 +60,18 @@ static bool settle_step(wsp_arena *arena, const settlement *work, int step) {
   /* Only a user's own rights pass to a delegate, and a denied user has none to pass. */
   wsp_subtract(work->holders, work->denied, words);
   wsp_assign(rights, work->holders, words);
-  for (int i = 0; i < company->delegations.count; i++)
+  bool lends = !wsp_terms_of(work->policy->terms, step).needs_all;
+  for (int i = 0; lends && i < company->delegations.count; i++)
     if (wsp_has(work->holders, company->delegations.items[i].user))
       wsp_add(rights, company->delegations.items[i].target);
   wsp_subtract(rights, work->denied, words);
+  if (is_owned(work->policy, step))
+    keep_to_owner(work, step);
+  bool heeds_absences = !work->policy->ignores_absences && !is_owned(work->policy, step);
   for (int w = 0; company->absent && w < company->user_words; w++) {
-    WSP_ROW(work->workflow->away, step, words)[w] = rights[w] & company->absent[w];
-    rights[w] &= ~company->absent[w];
+    uint64_t away = heeds_absences ? rights[w] & company->absent[w] : 0;
+    WSP_ROW(work->workflow->away, step, words)[w] = away;
+    rights[w] &= ~away;
   }
   settle_deputies(arena, work, step);
   return wsp_tick(arena->context,
@@ -72,7 +98,7 @@ bool wsp_settle_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
 }
 
 bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow *workflow) {
-  if (policy->grants.count + policy->denials.count == 0)
+  if (policy->grants.count + policy->denials.count == 0 && !policy->terms)
     return true;
   size_t size = wsp_rights_size(workflow);
   workflow->rights = WSP_COPY(arena, uint64_t, workflow->rights, size);
@@ -83,7 +109,9 @@ bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
     changed[policy->grants.items[i].target] = true;
   for (int i = 0; changed && i < policy->denials.count; i++)
     changed[policy->denials.items[i].target] = true;
-  return settle_steps(arena, policy, changed, workflow);
+  for (int step = 0; changed && step < workflow->step_count; step++)
+    changed[step] |= is_owned(policy, step) || wsp_terms_of(policy->terms, step).needs_all;
+  return changed && settle_steps(arena, policy, changed, workflow);
 }
 
 static bool is_among(const wsp_company *company, wsp_right_sign sign, int step, int user) {
@@ -116,7 +144,7 @@ wsp_denial_reason wsp_find_denial_reason(const wsp_policy *policy, const wsp_wor
   for (int i = 0; i < policy->denials.count; i++)
     if (policy->denials.items[i].user == user && policy->denials.items[i].target == step)
       return WSP_DENIED_IN_CASE;
-  return company->absent && wsp_has(company->absent, user) ? WSP_AWAY : WSP_ELIGIBLE;
+  return is_kept_away(policy, user) ? WSP_AWAY : WSP_ELIGIBLE;
 }
 
 uint64_t *wsp_eligible_users(wsp_arena *arena, const wsp_policy *policy,
@@ -124,12 +152,18 @@ uint64_t *wsp_eligible_users(wsp_arena *arena, const wsp_policy *policy,
   const wsp_company *company = policy->company;
   settlement work = {policy, &(wsp_workflow){.user_words = workflow->user_words}, NULL, NULL};
   uint64_t *eligible = WSP_NEW(arena, uint64_t, wsp_rights_size(workflow));
-  for (int step = 0; eligible && step < workflow->step_count; step++) {
-    uint64_t *users = WSP_ROW(eligible, step, workflow->user_words);
+  for (int seat = 0; eligible && seat < workflow->step_count; seat++) {
+    uint64_t *users = WSP_ROW(eligible, seat, workflow->user_words);
+    int step = wsp_step_of(workflow, seat);
+    if (wsp_terms_of(policy->terms, step).needs_all) /* one more would be one more to wait for */
+      continue;
     gather_users(&work, WSP_DENIED, step, users);
-    for (int w = 0; 64 * w < workflow->listed_count; w++)
+    for (int w = 0; 64 * w < workflow->listed_count; w++) {
       users[w] = wsp_low_bits(workflow->listed_count - 64 * w) &
                  ~(users[w] | (company->absent ? company->absent[w] : 0));
+      if (is_owned(policy, step))
+        users[w] &= w == policy->owner / 64 ? wsp_bit(policy->owner % 64) : 0;
+    }
   }
   return eligible;
 }

@@ -3,7 +3,7 @@
 #ifndef WSP_RIGHTS_H
 #define WSP_RIGHTS_H
 
-#include "model/workflow.h"
+#include "model/terms.h"
 
 #include <float.h>
 
@@ -42,6 +42,10 @@ bool wsp_settle_absences(wsp_arena *arena, wsp_company *company, wsp_absences *p
 typedef struct {
   const wsp_company *company;
   wsp_link_list grants, denials; /* user, step */
+  const wsp_workflow_terms *terms;
+  bool has_owner; /* the case has been opened, */
+  int owner;      /* and for this principal alone can that step be done again */
+  bool ignores_absences;
 } wsp_policy;
 
 /* Gives the workflow rights of its own making. */

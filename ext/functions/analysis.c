@@ -39,7 +39,8 @@ static void produce_explanation(wsp_output *output, sqlite3_value **arguments) {
   }
   for (int i = 0; i < conflict.steps.count; i++) {
     int step = conflict.steps.items[i], words = workflow->user_words;
-    const uint64_t *rights = wsp_rights_of(workflow, step);
+    const uint64_t *rights =
+        wsp_rights_of(wsp_with_takers_only(&call->arena, workflow, step), step);
     wsp_text message = wsp_text_in(&call->arena);
     wsp_say_rights(&message, workflow, step);
     bool has_deputies = workflow->deputies && workflow->deputies[step].pairs.count;
@@ -69,6 +70,7 @@ static const uint64_t *active_users(wsp_arena *arena, const wsp_workflow *workfl
 
 static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
+  call->options.asks_of_everyone = call->options.only != WSP_ONLY_DROPS;
   wsp_stored_case *stored = wsp_load_routes(call, arguments[0], false, WSP_ONE_ROUTE);
   if (!stored)
     return;

@@ -15,6 +15,11 @@ static bool read_claim(wsp_call *call, const wsp_scalar *self, sqlite3_value **a
   if (is_fact &&
       !wsp_find_state(wsp_text_id(wsp_argument_text(call, arguments[STATE])), &claim->state))
     claim->state = WSP_RELEASED;
+  if (wsp_state_says_no(claim->state))
+    return wsp_refuse(call,
+                      "these triggers cannot judge a row whose state is '%s'; keep the case in "
+                      "wsp_history, and call wsp_guard()",
+                      wsp_state_name(claim->state));
   return wsp_argument_id(call, arguments[CASE], "case", !is_fact, &claim->case_id) &&
          wsp_argument_id(call, arguments[STEP], "step", false, &claim->step_id) &&
          (is_fact || wsp_argument_id(call, arguments[USER], "user", true, &claim->user_id));

@@ -40,9 +40,7 @@ static void produce_problems(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   call->uses_labels = true;
   wsp_stored_case *stored = wsp_load_routes(call, arguments[0], true, WSP_ONE_ROUTE);
-  int *plan = stored
-                  ? wsp_read_plan(stored, wsp_argument_text(call, arguments[1]), "the plan", true)
-                  : NULL;
+  int *plan = stored ? wsp_read_seated_plan(stored, wsp_argument_text(call, arguments[1])) : NULL;
   if (!plan)
     return;
   wsp_workflow *workflow = &stored->the_case.workflow;
@@ -65,20 +63,35 @@ const wsp_table_function wsp_check_function = {
     .options = WSP_ANALYSING | WSP_GOALS,
     .produce = produce_problems};
 
+/* The principals of all the seats, step by step. */
+static wsp_ints list_principals(wsp_arena *arena, const wsp_workflow *workflow,
+                                const wsp_acts *plan) {
+  wsp_ints principals = {0};
+  for (int step = 0, next = 0; step < workflow->step_count; step++) {
+    int first = principals.count;
+    for (; next < plan->count && plan->items[next].step == step; next++)
+      (void)WSP_PUSH(arena, &principals, plan->items[next].principal);
+    while (principals.count < first + wsp_people_needed(workflow, step) &&
+           WSP_PUSH(arena, &principals, WSP_NOBODY)) {
+    }
+  }
+  return principals;
+}
+
 static void run_pattern(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   wsp_stored_case *stored = wsp_load(call, arguments[0], true);
-  int *plan = stored
-                  ? wsp_read_plan(stored, wsp_argument_text(call, arguments[1]), "the plan", true)
-                  : NULL;
-  int *vector = plan ? WSP_NEW(&call->arena, int, stored->the_case.workflow.step_count) : NULL;
+  wsp_acts plan = {0};
+  if (!stored ||
+      !wsp_read_plan(stored, wsp_argument_text(call, arguments[1]), "the plan", true, &plan))
+    return;
+  wsp_ints principals = list_principals(&call->arena, &stored->the_case.workflow, &plan);
+  int *vector = WSP_NEW(&call->arena, int, principals.count);
   if (!vector)
     return;
-  for (int step = 0; step < stored->the_case.workflow.step_count; step++)
-    plan[step] = wsp_principal(&stored->the_case.workflow, plan, step);
-  wsp_min_vector(plan, stored->the_case.workflow.step_count, vector);
+  wsp_min_vector(principals.items, principals.count, vector);
   sqlite3_str *json = sqlite3_str_new(call->db);
-  for (int step = 0; step < stored->the_case.workflow.step_count; step++)
-    sqlite3_str_appendf(json, "%s%d", step ? "," : "[", vector[step]);
+  for (int i = 0; i < principals.count; i++)
+    sqlite3_str_appendf(json, "%s%d", i ? "," : "[", vector[i]);
   sqlite3_str_appendall(json, "]");
   wsp_result_string(call, context, json);
 }

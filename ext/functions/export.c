@@ -28,7 +28,7 @@ static void run_export(wsp_call *call, sqlite3_context *context, sqlite3_value *
     wsp_refuse(call, "only the format 'dot' takes the option 'minimize'");
   if (format == AS_JSON) {
     if (options->case_id.text || options->fix || options->without || options->route ||
-        options->has_time)
+        options->facts || options->has_time)
       wsp_refuse(call,
                  "the format 'json' holds the rows as they are stored, and takes only limits");
     const wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], false);
@@ -60,7 +60,7 @@ static void produce_decoded(wsp_output *output, sqlite3_value **arguments) {
     return;
   wsp_answer answer = wsp_read_solution(&call->arena, &stored->the_case.workflow, printed);
   if (answer.outcome == WSP_SAT)
-    wsp_add_plan(output, stored, answer.plan, (wsp_id){0});
+    wsp_add_seated_plan(output, stored, answer.plan, &(wsp_acts){0}, (wsp_id){0});
 }
 
 const wsp_table_function wsp_decode_function = {

@@ -78,9 +78,13 @@ int wsp_register_table_function(wsp_connection *connection, const wsp_table_func
 /* Adds a row of `width` cells. */
 void wsp_add_row(wsp_output *output, const wsp_id *cells);
 
-/* Adds a row for each step that runs: `lead` if its text is not NULL, then step, user and
+/* Adds a row for each act of a plan: `lead` if its text is not NULL, then step, user and
  * principal. */
-void wsp_add_plan(wsp_output *output, const wsp_stored_case *stored, const int *plan, wsp_id lead);
+void wsp_add_plan(wsp_output *output, const wsp_stored_case *stored, const wsp_acts *plan,
+                  wsp_id lead);
+/* The same for a plan of the case's seated workflow. `acts` is room to work in. */
+void wsp_add_seated_plan(wsp_output *output, const wsp_stored_case *stored, const int *plan,
+                         wsp_acts *acts, wsp_id lead);
 
 extern const wsp_table_function wsp_solve_function, wsp_check_function, wsp_candidates_function,
     wsp_plans_function, wsp_audit_function, wsp_explain_function, wsp_repair_function,

@@ -23,6 +23,27 @@ static bool refuse_write(guarded_write *write, const char *refusal, int code) {
   return refusal != NULL;
 }
 
+/* A change that the case cannot take must still show, so its entries then keep the old facts. */
+static void enter_new_facts(wsp_kept_case *kept, const wsp_kept_act *row,
+                            const wsp_case *the_case) {
+  bool qualifies = wsp_opening_qualifies(the_case, NULL);
+  if (wsp_spoiling_act(&the_case->workflow) || (!the_case->ordered && !qualifies))
+    kept->facts = NULL;
+  else if (the_case->ordered)
+    wsp_enter_change(kept, row, qualifies);
+}
+
+static bool enter_judged_row(wsp_kept_case *kept, wsp_kept_act *row, const wsp_claim *claim) {
+  const wsp_case *the_case = &claim->stored.the_case;
+  bool ends = wsp_case_ends_with(the_case, claim->refusal.act);
+  /* An earlier round needs no right, so it is settled only if it was so when it was done. */
+  bool judged = row->state != WSP_REOPENED || !row->user.text || row->ordered || row->judged;
+  kept->facts = wsp_facts_as_json(claim->stored.catalog, the_case->facts.of_case);
+  if (the_case->facts_differ && row->state != WSP_CHANGED)
+    enter_new_facts(kept, row, the_case);
+  return wsp_enter_row(kept, row, judged) && (!ends || wsp_enter_end(kept, row));
+}
+
 /* Enters the row in the ledger if it is allowed. */
 static bool judge_row(guarded_write *write, wsp_cached *loaded, wsp_kept_case *kept,
                       wsp_kept_act *row) {
@@ -32,24 +53,23 @@ static bool judge_row(guarded_write *write, wsp_cached *loaded, wsp_kept_case *k
                       row->fault);
   if (refuse_write(write, wsp_object_to_row(kept, row), SQLITE_CONSTRAINT_TRIGGER))
     return false;
-  bool needs_right = row->state == WSP_DONE || row->state == WSP_CLAIMED;
+  bool needs_right = wsp_needs_right(row->state);
+  bool has_user =
+      needs_right || row->state == WSP_CANCELLED || (row->state == WSP_REOPENED && row->ordered);
   wsp_claim claim = {.case_id = row->case_id,
                      .step_id = row->step,
-                     .user_id = needs_right ? row->user : (wsp_id){0},
+                     .user_id = has_user ? row->user : (wsp_id){0},
                      .state = needs_right ? WSP_FIXED : row->state,
                      .explains = true,
                      .by_guard = true};
-  call->options.principal = needs_right ? row->principal : (wsp_id){0};
+  call->options.principal = claim.user_id.text ? row->principal : (wsp_id){0};
+  call->options.intent = needs_right ? row->state : WSP_DONE;
   /* What was found to be empty may no longer be. */
   if (!(loaded->catalog ? wsp_find_empty_tables(call) : wsp_load_for_claims(loaded)) ||
       !wsp_judge(loaded, &claim) ||
       refuse_write(write, wsp_refusal_message(&claim), SQLITE_CONSTRAINT))
     return false;
-  bool ends = (row->state == WSP_DONE || row->state == WSP_SKIPPED) &&
-              wsp_case_ends_with(&claim.stored.the_case, claim.refusal.act);
-  /* An earlier round needs no right, so it is settled only if it was so when it was done. */
-  bool judged = row->state != WSP_REOPENED || !row->user.text || row->judged;
-  return wsp_enter_row(kept, row, judged) && (!ends || wsp_enter_end(kept, row));
+  return enter_judged_row(kept, row, &claim);
 }
 
 /* The application's own triggers may have added several. Those with no order may go in any that is
@@ -75,7 +95,7 @@ static void judge_new_rows(guarded_write *write, wsp_kept_case *kept, sqlite3_va
 static void look_at_case(guarded_write *write, sqlite3_value *workflow_value,
                          sqlite3_value *case_value) {
   wsp_call *call = write->call;
-  wsp_kept_case kept = {call, write->database, {0}, {0}};
+  wsp_kept_case kept = {call, .database = write->database};
   wsp_id workflow, case_id;
   wsp_digits digits[2];
   bool arrives = write->event <= WSP_UPDATE;

@@ -10,6 +10,7 @@ static void run_guard(wsp_call *call, sqlite3_context *context, sqlite3_value **
   if (wsp_begin(&transaction, call) && (!table || wsp_lock_file_of(call, table)))
     sqlite3_result_int(context, arguments[0] ? wsp_guard_table(&transaction, table, columns)
                                              : wsp_guard_own_tables(&transaction));
+  wsp_note_loaded_facts(call);
   wsp_finish(&transaction);
 }
 
@@ -19,6 +20,8 @@ static void move_guards(wsp_call *call, sqlite3_context *context,
   wsp_transaction transaction;
   if (wsp_begin(&transaction, call) && wsp_lock_files(call, files))
     sqlite3_result_int(context, move(&transaction, files));
+  if (move == wsp_resume_guards)
+    wsp_note_loaded_facts(call);
   wsp_finish(&transaction);
 }
 

@@ -60,12 +60,15 @@ static bool show_case(wsp_cached *loaded, wsp_claim *claim) {
     *stored = start_claimed_case(loaded->catalog, claim);
     stored->the_case.hint = loaded->hint;
   }
-  if (claim->user_id.text)
-    act->user = act->principal = wsp_named_user(stored->catalog, claim->user_id, "the user");
+  act->user = act->principal = claim->user_id.text
+                                   ? wsp_named_user(stored->catalog, claim->user_id, "the user")
+                                   : WSP_NOBODY;
+  stored->judged = act;
   if (sampled || !wsp_read_case(stored))
     return wsp_call_ok(loaded->call);
   if (claim->user_id.text && act->user == WSP_UNLISTED)
-    act->user = wsp_stranger_number(stored, claim->user_id, false);
+    act->user = act->principal =
+        wsp_stranger_number(stored, claim->user_id, act->state != WSP_FIXED);
   check_if_fresh(stored, *act);
   /* A long search should not keep writers waiting. A sample may have to read on. */
   wsp_release_snapshot(loaded->call->connection);
@@ -75,7 +78,8 @@ static bool show_case(wsp_cached *loaded, wsp_claim *claim) {
 static bool find_principal(wsp_stored_case *stored, wsp_act *act) {
   wsp_catalog *catalog = stored->catalog;
   wsp_id id = catalog->call->options.principal;
-  act->principal = id.text ? wsp_named_user(catalog, id, "option 'on_behalf_of'") : act->user;
+  if (id.text)
+    act->principal = wsp_named_user(catalog, id, "option 'on_behalf_of'");
   if (id.text && act->principal == WSP_UNLISTED)
     act->principal = wsp_stranger_number(stored, id, true);
   return wsp_call_ok(catalog->call);
@@ -88,7 +92,7 @@ static wsp_verdict judge_on_people_read(wsp_cached *loaded, wsp_claim *claim) {
   bool sound = wsp_call_ok(loaded->call), sampled = sound && loaded->catalog->is_definition;
   wsp_needs *needs = sampled ? &claim->directory.sampler.needs : NULL;
   wsp_verdict verdict = WSP_REFUSED;
-  if (sound && show_case(loaded, claim) && wsp_make_way_for(the_case, *act, refusal) &&
+  if (sound && show_case(loaded, claim) && wsp_make_way_for(the_case, act, refusal) &&
       wsp_finish_case(&claim->stored) && find_principal(&claim->stored, act))
     verdict = wsp_judge_act(&loaded->call->arena, the_case, *act, refusal, needs);
   if (verdict == WSP_REFUSED && sampled && wsp_call_ok(loaded->call))
@@ -113,7 +117,10 @@ static void read_more_people(wsp_cached *loaded, wsp_claim *claim) {
 }
 
 bool wsp_judge(wsp_cached *loaded, wsp_claim *claim) {
-  int step = wsp_named_step(loaded->catalog, claim->step_id, "the step");
+  int step = wsp_state_has_step(claim->state)
+                 ? wsp_named_step(loaded->catalog, claim->step_id, "the step")
+                 : 0;
+  claim->refusal.intent = loaded->call->options.intent;
   claim->refusal.act = wsp_userless_act(claim->state, step);
   claim->allowed = false;
   if (step < 0)

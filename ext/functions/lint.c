@@ -11,6 +11,8 @@ typedef struct {
   wsp_output *output;
   wsp_ids seen;
   int counts[WSP_TABLES][2];
+  wsp_catalog *catalog;
+  bool *by_case;   /* per step: cases grant it */
   bool unreadable; /* the catalog has faults, so nothing can be solved */
 } linter;
 
@@ -82,7 +84,32 @@ static void lint_columns(wsp_call *call) {
   }
 }
 
-static void lint_cases(wsp_catalog *catalog) {
+/* A view may have no rows yet. Then the sign is a step that nothing else grants. */
+static bool *guess_grants_by_case(wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
+  bool *by_case = WSP_NEW(&call->lasting, bool, catalog->steps.list.count);
+  bool is_view = wsp_usable_table(call, WSP_CASE_USERS) && !wsp_is_stored(call, WSP_CASE_USERS);
+  int words = catalog->company.user_words;
+  for (int step = 0; by_case && is_view && step < catalog->steps.list.count; step++)
+    by_case[step] = wsp_empty(WSP_ROW(catalog->granted, step, words), words);
+  return by_case;
+}
+
+/* Returns whether the users have all theirs. Those of cases can be given as an option. */
+static bool lint_fact_columns(const wsp_catalog *catalog) {
+  for (wsp_owner owner = 0; owner < WSP_FACT_OWNERS; owner++) {
+    const char *table = wsp_table_name(wsp_table_of_facts(owner));
+    for (int fact = 0; fact < wsp_fact_count(catalog->terms, owner); fact++)
+      if (catalog->facts[owner].blank[fact].type == WSP_NO_COLUMN)
+        wsp_data_fault(
+            catalog->call, table,
+            "%s has no column '%s', which a condition names; add it, or correct the condition",
+            table, catalog->terms->facts.names[owner][fact]);
+  }
+  return !catalog->facts[WSP_OF_USER].lacks_columns;
+}
+
+static void lint_cases(wsp_catalog *catalog, bool *by_case) {
   wsp_call *call = catalog->call;
   wsp_case_stream stream;
   wsp_stored_case stored;
@@ -105,6 +132,8 @@ static void lint_cases(wsp_catalog *catalog) {
       wsp_data_warning(call, "wsp_cases",
                        "case '%s' has %s but is not in wsp_cases, so wsp_audit passes it over",
                        stored.id.text, stored.the_case.ordered ? "a history" : "assignments");
+    WSP_EACH(grant, &stored.the_case.policy.grants)
+      by_case[grant->target] = true;
     wsp_finish_case(&stored);
   }
   sqlite3_finalize(stream.statement);
@@ -112,6 +141,23 @@ static void lint_cases(wsp_catalog *catalog) {
 
 static void note_warning(void *lint, const char *table, const char *message) {
   note_finding(lint, false, table, message);
+}
+
+static const char *label_in_lint(void *data, wsp_named kind, int number) {
+  wsp_catalog *catalog = ((const linter *)data)->catalog;
+  return wsp_label_of(catalog, kind, wsp_ids_of_kind(catalog, kind)->list.items[number]);
+}
+
+static void lint_definition(linter *lint) {
+  wsp_call *call = lint->catalog->call;
+  wsp_stored_case fresh = wsp_start_case(lint->catalog, (wsp_id){0});
+  /* A long search should not keep writers waiting, but what is said of terms has labels in it. */
+  if (!lint->catalog->terms)
+    wsp_release_snapshot(call->connection);
+  if (wsp_give_facts(&fresh))
+    wsp_lint_case(&call->arena, &fresh.the_case,
+                  &(wsp_linter){note_warning, lint, {label_in_lint, lint}, lint->by_case});
+  wsp_report_fact_fault(&fresh);
 }
 
 static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
@@ -123,19 +169,19 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
   lint.unreadable = false;
   wsp_catalog *catalog = readable ? wsp_load_catalog(call, arguments[0], true) : NULL;
   bool solvable = catalog && !lint.unreadable;
-  if (catalog) {
+  lint.catalog = catalog;
+  if (catalog && (lint.by_case = guess_grants_by_case(catalog))) {
+    solvable &= lint_fact_columns(catalog);
     lint_columns(call);
     wsp_lint_indexes(call);
     wsp_lint_performers(catalog);
     lint_strays(catalog);
-    lint_cases(catalog);
+    lint_cases(catalog, lint.by_case);
     wsp_scan_table(call, WSP_LABELS, (wsp_id){0}, wsp_check_label, catalog);
   }
+  if (solvable && wsp_call_ok(call))
+    lint_definition(&lint);
   wsp_release_snapshot(call->connection);
-  if (solvable) {
-    wsp_stored_case fresh = wsp_start_case(catalog, (wsp_id){0});
-    wsp_lint_case(&call->arena, &fresh.the_case, note_warning, &lint);
-  }
   call->on_finding = NULL;
   call->linter = NULL;
 }

@@ -4,6 +4,7 @@
 typedef struct {
   const wsp_stored_case *stored;
   wsp_plans *plans;
+  wsp_acts acts;
   wsp_digits number;
 } plan_listing;
 
@@ -11,8 +12,8 @@ static bool more_plans(wsp_output *output) {
   plan_listing *listing = output->state;
   const int *plan = wsp_plans_next(listing->plans);
   if (plan)
-    wsp_add_plan(output, listing->stored, plan,
-                 wsp_number_cell(listing->number, ++output->progress));
+    wsp_add_seated_plan(output, listing->stored, plan, &listing->acts,
+                        wsp_number_cell(listing->number, ++output->progress));
   return plan != NULL;
 }
 
@@ -41,7 +42,7 @@ typedef struct {
 static bool more_candidates(wsp_output *output) {
   const candidate_listing *listing = output->state;
   const wsp_workflow *workflow = &listing->stored->the_case.workflow;
-  int64_t end = (int64_t)wsp_rights_size(workflow);
+  int64_t end = (int64_t)wsp_stated_steps(workflow) * workflow->user_words;
   for (; output->progress < end && output->cells.count < 1024; output->progress++) {
     wsp_id step = wsp_step_cell(listing->stored, (int)(output->progress / workflow->user_words));
     WSP_EACH_IN_WORD(user, listing->users[output->progress],

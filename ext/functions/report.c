@@ -1,23 +1,37 @@
 /* wsp_report. */
 #include "functions/functions.h"
 
+static void append_entry(wsp_call *call, sqlite3_str *json, const wsp_stored_case *stored,
+                         const wsp_act *act) {
+  bool is_pair = act->principal != act->user;
+  sqlite3_str_appendall(json, is_pair ? "[" : "");
+  wsp_append_json(call, json, wsp_user_cell(stored, act->user));
+  if (is_pair) {
+    sqlite3_str_appendall(json, ",");
+    wsp_append_json(call, json, wsp_user_cell(stored, act->principal));
+    sqlite3_str_appendall(json, "]");
+  }
+}
+
 static void append_plan(wsp_call *call, sqlite3_str *json, const wsp_stored_case *stored,
                         const int *plan) {
   const char *joint = "";
+  wsp_acts acts = {0};
   sqlite3_str_appendall(json, plan ? "{" : "null");
-  for (int step = 0; plan && step < stored->the_case.workflow.step_count; step++) {
-    if (plan[step] == WSP_NOBODY)
+  for (int step = 0; plan && step < stored->catalog->steps.list.count; step++) {
+    acts.count = 0;
+    if (!wsp_list_seats(&call->arena, &stored->the_case.workflow, plan, step, step, &acts) ||
+        acts.count == 0)
       continue;
+    bool is_list = acts.count > 1 || wsp_needs_several(stored->catalog->terms, step);
     sqlite3_str_appendall(json, joint);
     wsp_append_json(call, json, wsp_text_id(stored->the_case.workflow.step_names[step]));
-    int principal = wsp_principal(&stored->the_case.workflow, plan, step);
-    sqlite3_str_appendall(json, principal == plan[step] ? ":" : ":[");
-    wsp_append_json(call, json, wsp_user_cell(stored, plan[step]));
-    if (principal != plan[step]) {
-      sqlite3_str_appendall(json, ",");
-      wsp_append_json(call, json, wsp_user_cell(stored, principal));
-      sqlite3_str_appendall(json, "]");
+    sqlite3_str_appendall(json, is_list ? ":[" : ":");
+    for (int i = 0; i < acts.count; i++) {
+      sqlite3_str_appendall(json, i ? "," : "");
+      append_entry(call, json, stored, &acts.items[i]);
     }
+    sqlite3_str_appendall(json, is_list ? "]" : "");
     joint = ",";
   }
   sqlite3_str_appendall(json, plan ? "}" : "");

@@ -4,33 +4,34 @@
 typedef struct {
   wsp_stored_case *stored;
   uint64_t *route;
+  wsp_acts plan;
   int64_t listed;
   wsp_digits number;
 } route_listing;
 
-/* `plan` is NULL for a route that has none. */
-static void add_route(wsp_output *output, route_listing *listing, const int *plan) {
+/* A route that has no plan has a row with no user for each step. */
+static void add_route(wsp_output *output, route_listing *listing) {
   const wsp_stored_case *stored = listing->stored;
-  const wsp_workflow *workflow = &stored->the_case.workflow;
-  int words = wsp_words_for(workflow->step_count);
-  listing->listed += !wsp_empty(listing->route, words);
-  wsp_id number = wsp_text_id(wsp_spell_number(listing->number, listing->listed));
-  number.integer = true;
-  WSP_EACH_BIT(step, listing->route, words) {
-    int user = plan ? plan[step] : WSP_NOBODY;
-    int principal = plan ? wsp_principal(workflow, plan, step) : WSP_NOBODY;
-    wsp_add_row(output, (wsp_id[]){number, wsp_step_cell(stored, step), wsp_user_cell(stored, user),
-                                   wsp_user_cell(stored, principal == user ? -1 : principal)});
-  }
+  int words = wsp_words_for(stored->the_case.workflow.step_count), kept = 0;
+  wsp_acts *plan = &listing->plan;
+  if (wsp_empty(listing->route, words))
+    return;
+  for (int i = 0; i < plan->count; i++)
+    if (wsp_has(listing->route, plan->items[i].step))
+      plan->items[kept++] = plan->items[i];
+  plan->count = kept;
+  if (kept == 0)
+    WSP_EACH_BIT(step, listing->route, words)
+      (void)WSP_PUSH(&output->call->arena, plan, wsp_userless_act(WSP_FIXED, step));
+  wsp_add_plan(output, stored, plan, wsp_number_cell(listing->number, ++listing->listed));
 }
 
 static bool more_routes(wsp_output *output) {
   route_listing *listing = output->state;
-  const int *plan;
   if (!wsp_case_route(&output->call->arena, &listing->stored->the_case, output->progress++,
-                      listing->route, &plan))
+                      listing->route, &listing->plan))
     return false;
-  add_route(output, listing, plan);
+  add_route(output, listing);
   return true;
 }
 

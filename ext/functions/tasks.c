@@ -38,6 +38,9 @@ static bool read_filter(wsp_call *call, sqlite3_value *value, wsp_id *id) {
 
 static void produce_tasks(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
+  if (call->options.facts)
+    wsp_refuse(call,
+               "option 'facts' is for when there is no case; cases have their own, in wsp_cases");
   wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], true);
   task_listing *listing = output->state = WSP_NEW(&call->arena, task_listing, 1);
   wsp_id user = {0};

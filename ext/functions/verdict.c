@@ -4,7 +4,7 @@
 static wsp_id id_at_stake(const wsp_claim *claim, wsp_named kind, int number) {
   if (kind == WSP_A_USER)
     return number < 0 ? claim->user_id : wsp_user_cell(&claim->stored, number);
-  return (kind == WSP_A_STEP ? wsp_step_cell : wsp_constraint_cell)(&claim->stored, number);
+  return wsp_ids_of_kind(claim->stored.catalog, kind)->list.items[number];
 }
 
 static const char *label_at_stake(void *data, wsp_named kind, int number) {

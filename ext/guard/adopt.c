@@ -75,7 +75,7 @@ static void rematch_entry(adoption *work, int index) {
 
 /* One that cannot be read stays out, and is a fault of its case until it is mended. */
 static bool can_be_adopted(const wsp_kept_act *row) {
-  bool needs_user = row->state == WSP_DONE || row->state == WSP_CLAIMED;
+  bool needs_user = wsp_needs_right(row->state);
   return !row->fault && (row->user.text || !needs_user) &&
          (row->placed || !row->ordered || row->state == WSP_CLAIMED);
 }
@@ -128,7 +128,7 @@ bool wsp_adopt_rows(wsp_call *call, const char *database, const wsp_act_tables *
   wsp_arena mark = call->arena;
   for (bool more = wsp_step(call, query); more && wsp_call_ok(call);
        wsp_arena_rewind(&call->arena, &mark)) {
-    adoption work = {tables, {call, database, {0}, {0}}, NULL};
+    adoption work = {tables, {call, .database = database}, NULL};
     wsp_id workflow = {0}, case_id = {0};
     while (more && has_key(call, query, WORKFLOW_KEY, &workflow) &&
            has_key(call, query, CASE_KEY, &case_id)) {

@@ -1,4 +1,5 @@
 #include "guard/changes.h"
+#include "read/stored_case.h"
 
 static bool is_from(const char *source, wsp_table table) {
   return sqlite3_stricmp(source, wsp_table_name(table)) == 0;
@@ -6,7 +7,8 @@ static bool is_from(const char *source, wsp_table table) {
 
 /* In wsp_assignments, a reopened row is the earlier round itself. */
 static bool is_round(const wsp_kept_act *act) {
-  return act->state == WSP_REOPENED && act->user.text;
+  return act->state == WSP_REOPENED && act->user.text && act->source &&
+         is_from(act->source, WSP_ASSIGNMENTS);
 }
 
 /* The row that a done act has become. An update may have merged it with an older twin. */
@@ -31,6 +33,8 @@ static void part_twin_from_entry(wsp_kept_case *kept, wsp_kept_act *row) {
 /* A bulk write can be refused for any of its rows, so the refusal says which. */
 static const char *about_act(const wsp_kept_case *kept, const char *refusal,
                              const wsp_kept_act *act) {
+  if (!act->step.text)
+    return wsp_format(kept->call, "%s This is case \"%s\".", refusal, act->case_id.text);
   return wsp_format(kept->call, "%s This is step \"%s\" of case \"%s\".", refusal, act->step.text,
                     act->case_id.text);
 }
@@ -46,11 +50,12 @@ static const char *word_loss(const char *table, wsp_write_event event) {
 }
 
 /* A history keeps the rows of claims and skips that have ended. Without the row that ended it, one
- * would stand again, unjudged. */
-static bool uncovers_a_row(const wsp_kept_case *kept, const wsp_kept_act *gone) {
+ * would stand again, unjudged. On a step for several people, each has a claim of their own. */
+static bool uncovers_a_row(const wsp_kept_case *kept, const wsp_kept_act *gone, bool of_its_user) {
   const wsp_kept_act *last = NULL;
   WSP_EACH(entry, &kept->entries)
-    if (entry->held && entry->matched && wsp_same_id(entry->step, gone->step))
+    if (entry->held && entry->matched && wsp_same_id(entry->step, gone->step) &&
+        (!of_its_user || wsp_same_id(entry->user, gone->user)))
       last = entry;
   return last && last < gone && (last->state == WSP_CLAIMED || last->state == WSP_SKIPPED) &&
          (last->state != gone->state || !wsp_same_doer(last, gone));
@@ -69,7 +74,14 @@ const char *wsp_note_departures(wsp_kept_case *kept, const char *table, wsp_writ
                               : NULL;
     if (!round && (entry->state == WSP_DONE || is_round(entry)))
       return about_act(kept, word_loss(table, event), entry);
-    if (is_from(table, WSP_HISTORY) && uncovers_a_row(kept, entry))
+    if (!round &&
+        (wsp_state_says_no(entry->state) || (entry->state == WSP_REOPENED && entry->user.text)))
+      return about_act(
+          kept, "A row that says no, or takes something back, cannot be taken out of a history.",
+          entry);
+    if (is_from(table, WSP_HISTORY) &&
+        (uncovers_a_row(kept, entry, false) ||
+         (entry->state == WSP_RELEASED && uncovers_a_row(kept, entry, true))))
       return "A row that ends an earlier claim or skip cannot be taken out of a history; add a "
              "released row.";
     if (round && event > WSP_UPDATE) /* its own trigger is still to come */

@@ -15,6 +15,9 @@ int wsp_guard_table(wsp_transaction *transaction, const char *table, const char 
  * What it replaces is deleted from wsp_suspended. */
 void wsp_renew_guards(wsp_transaction *transaction, const char *database);
 
+/* loaded_facts.c. Comes last, once all views are back. */
+bool wsp_note_loaded_facts(wsp_call *call);
+
 /* lint.c. Reports guards that are missing, suspended or out of date. False if tables are out of
  * reach for that. */
 bool wsp_lint_guards(wsp_call *call);

@@ -43,13 +43,16 @@ bool wsp_read_kept_act(wsp_kept_case *kept, sqlite3_stmt *query, const char *sou
   act.case_id = read_id_cell(call, query, WSP_KEPT_CASE, &act);
   wsp_id word = read_id_cell(call, query, WSP_KEPT_STATE, &act);
   act.ends = is_entry && wsp_same_id(word, wsp_text_id("ended"));
-  if (!act.ends)
+  bool known = wsp_find_state(word, &act.state);
+  if (!act.ends && wsp_state_has_step(act.state))
     act.step = read_id_cell(call, query, WSP_KEPT_STEP, &act);
   act.user = read_id_cell(call, query, WSP_KEPT_USER, &act);
   act.principal = read_id_cell(call, query, WSP_KEPT_PRINCIPAL, &act);
-  if (!wsp_find_state(word, &act.state) && !act.ends)
+  if (!known && !act.ends)
+    act.fault = wsp_format(call, "unknown state '%s'; %s", word.text, wsp_state_advice);
+  else if (!is_entry && !act.ordered && wsp_state_says_no(act.state))
     act.fault = wsp_format(
-        call, "unknown state '%s'; use done, claimed, released, skipped or reopened", word.text);
+        call, "only wsp_history can have the state '%s', since it takes an order", word.text);
   if (act.ends || act.fault)
     act.state = WSP_RELEASED; /* which counts for nothing */
   read_place(call, query, &act);

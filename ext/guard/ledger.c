@@ -64,7 +64,9 @@ static int64_t write_ledger(const wsp_kept_case *kept, sqlite3_stmt *statement, 
 static bool add_entry(wsp_kept_case *kept, wsp_kept_act entry, const char *state) {
   static const char insert[] =
       "INSERT INTO \"@d\".wsp_ledger VALUES (?2, ?3, ?1, ?4, ?5, ?6, ?7, "
-      "coalesce(?8, CASE WHEN ?9 THEN strftime('%Y-%m-%dT%H:%M:%fZ') END), '{}', ?9, ?10)";
+      "coalesce(?8, CASE WHEN ?9 THEN strftime('%Y-%m-%dT%H:%M:%fZ') END), "
+      "coalesce(?11, (SELECT facts FROM \"@d\".wsp_ledger WHERE workflow = ?2 AND case_id = ?3 "
+      "ORDER BY sequence DESC), '{}'), ?9, ?10)";
   sqlite3_stmt *statement = ledger_statement(kept, insert);
   const wsp_id cells[] = {entry.workflow,
                           entry.case_id,
@@ -74,7 +76,8 @@ static bool add_entry(wsp_kept_case *kept, wsp_kept_act entry, const char *state
                           entry.principal,
                           entry.is_timed ? entry.place : (wsp_id){0},
                           {entry.judged ? "1" : "0", 1, true},
-                          wsp_text_id(entry.source)};
+                          wsp_text_id(entry.source),
+                          wsp_text_id(kept->facts)};
   for (int i = 0; i < WSP_COUNT_OF(cells); i++)
     bind_cell(kept->call, statement, i + 2, cells[i]);
   entry.entry = write_ledger(kept, statement, 0);
@@ -108,6 +111,25 @@ bool wsp_enter_end(wsp_kept_case *kept, const wsp_kept_act *last) {
                    (wsp_kept_act){last->workflow, last->case_id, .state = WSP_RELEASED,
                                   .source = last->source, .judged = true, .ends = true},
                    "ended");
+}
+
+bool wsp_enter_change(wsp_kept_case *kept, const wsp_kept_act *next, bool judged) {
+  return add_entry(kept,
+                   (wsp_kept_act){next->workflow, next->case_id, .state = WSP_CHANGED,
+                                  .source = next->source, .judged = judged},
+                   wsp_state_name(WSP_CHANGED));
+}
+
+bool wsp_enter_loaded_facts(const wsp_kept_case *kept, sqlite3_value *workflow,
+                            sqlite3_value *case_id) {
+  static const char fill[] = "UPDATE \"@d\".wsp_ledger SET facts = ?4 WHERE workflow = ?2 AND "
+                             "case_id = ?3 AND NOT judged AND facts = '{}'";
+  sqlite3_stmt *statement = ledger_statement(kept, fill);
+  bind_cell(kept->call, statement, 4, wsp_text_id(kept->facts));
+  if (statement && wsp_sqlite_ok(kept->call, sqlite3_bind_value(statement, 2, workflow)) &&
+      wsp_sqlite_ok(kept->call, sqlite3_bind_value(statement, 3, case_id)))
+    write_ledger(kept, statement, 0);
+  return wsp_call_ok(kept->call);
 }
 
 static bool free_entry(wsp_kept_case *kept, wsp_kept_act *entry) {

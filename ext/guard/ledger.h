@@ -33,6 +33,7 @@ typedef struct {
   wsp_call *call;
   const char *database;
   wsp_kept_acts rows, entries;
+  const char *facts; /* JSON for new entries; if NULL, they repeat the last one's */
 } wsp_kept_case;
 
 /* What a query gives for an act. For a row, `flag` is whether it is an act at all; for an entry,
@@ -62,6 +63,10 @@ bool wsp_read_kept_act(wsp_kept_case *kept, sqlite3_stmt *query, const char *sou
 /* Adds the case's entries, and its rows in one table. */
 bool wsp_read_kept_case(wsp_kept_case *kept, const char *table, wsp_id workflow, wsp_id case_id);
 
+static inline bool wsp_needs_right(wsp_act_state state) {
+  return state == WSP_DONE || state == WSP_CLAIMED || wsp_is_a_no(state);
+}
+
 /* Whether they have the same step and people. */
 bool wsp_same_doer(const wsp_kept_act *a, const wsp_kept_act *b);
 /* Pairs the held entries with rows that are the same in their table, their act and their place. It
@@ -75,6 +80,11 @@ bool wsp_seal_ledger(wsp_call *call, const char *database);
 /* Adds an entry for the row, which holds it. */
 bool wsp_enter_row(wsp_kept_case *kept, wsp_kept_act *row, bool judged);
 bool wsp_enter_end(wsp_kept_case *kept, const wsp_kept_act *last);
+/* For a change of facts that shows only when the `next` row comes. */
+bool wsp_enter_change(wsp_kept_case *kept, const wsp_kept_act *next, bool judged);
+/* Gives facts to the case's entries that were loaded with none. */
+bool wsp_enter_loaded_facts(const wsp_kept_case *kept, sqlite3_value *workflow,
+                            sqlite3_value *case_id);
 bool wsp_hold_entry(wsp_kept_case *kept, wsp_kept_act *entry, const wsp_kept_act *row);
 /* For an entry whose row has gone or changed. A claim or a skip that still stands is released. */
 bool wsp_let_entry_go(wsp_kept_case *kept, int index, bool judged);

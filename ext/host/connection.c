@@ -35,6 +35,7 @@ void wsp_forget_layout(wsp_layout *layout) {
   for (int i = 0; i < WSP_MAX_COLUMNS; i++)
     sqlite3_free(layout->columns[i]);
   sqlite3_free(layout->source);
+  sqlite3_free(layout->all_columns);
   sqlite3_free(layout->complaint);
   sqlite3_free(layout->ignored);
   *layout = (wsp_layout){0};

@@ -1,4 +1,5 @@
-/* What one connection keeps between calls: its settings and prepared statements, never data. */
+/* What one connection keeps between calls: its settings and prepared statements, and nothing that
+ * an answer rests on. */
 #ifndef WSP_CONNECTION_H
 #define WSP_CONNECTION_H
 
@@ -44,8 +45,9 @@ typedef struct {
   bool binary_key;                /* it is a real table whose first column has no collation */
   char *source;                   /* its name with its database's, as SQL */
   char *columns[WSP_MAX_COLUMNS]; /* quoted, as they are spelt there; NULL if missing */
-  char *complaint;                /* why it cannot be read, or NULL */
-  char *ignored;                  /* an extra column that looks as if it should count, or NULL */
+  char *all_columns; /* if it has facts: each column's name with a NUL, and then an empty one */
+  char *complaint;   /* why it cannot be read, or NULL */
+  char *ignored;     /* an extra column that looks as if it should count, or NULL */
   sqlite3_stmt *scans[WSP_SCAN_TYPES];
   int scan_forms[WSP_SCAN_TYPES];
 } wsp_layout;
@@ -77,7 +79,8 @@ typedef struct {
 typedef struct wsp_kept_statement {
   struct wsp_kept_statement *next;
   sqlite3_stmt *statement;
-  const char *format, *database, *table;
+  const void *purpose;
+  const char *names[2];
 } wsp_kept_statement;
 
 /* A case one of whose rows a write may be about to push out; see guard/keys.c. */
@@ -87,6 +90,14 @@ typedef struct {
 } wsp_watched_case;
 
 enum { WSP_MOST_WATCHED = 64 };
+
+/* Someone who met a step's conditions where others did not. Each use checks that they still do. */
+typedef struct {
+  uint64_t step; /* a hash of it and its workflow */
+  char user[48];
+} wsp_lead;
+
+enum { WSP_MOST_LEADS = 64 };
 
 typedef struct wsp_connection {
   sqlite3 *db;
@@ -101,6 +112,7 @@ typedef struct wsp_connection {
   wsp_watched_case
       watched[WSP_MOST_WATCHED]; /* a ring, since a write that is ignored leaves its own */
   int next_watched;
+  wsp_lead leads[WSP_MOST_LEADS]; /* the newest first; they bear only on speed */
 
   wsp_database databases[WSP_MAX_DATABASES];
   int database_count;

@@ -89,9 +89,24 @@ const char *wsp_member_text(wsp_call *call, const wsp_member *member) {
   return wsp_keep_text(call, text);
 }
 
-void wsp_append_json(wsp_call *call, sqlite3_str *out, wsp_id id) {
-  sqlite3_stmt *statement = id.integer ? NULL : wsp_helper_for(call, WSP_JSON_QUOTE, id.text);
-  const char *json = wsp_step(call, statement) ? wsp_column_text(call, statement, 0) : id.text;
-  sqlite3_str_appendall(out, json ? json : "");
+const char *wsp_json_string(wsp_call *call, const char *text) {
+  const char *at = text;
+  while ((unsigned char)*at >= ' ' && *at != '"' && *at != '\\')
+    at++;
+  if (!*at)
+    return wsp_format(call, "\"%s\"", text);
+  sqlite3_stmt *statement = wsp_helper_for(call, WSP_JSON_QUOTE, text);
+  const char *json =
+      wsp_step(call, statement) ? wsp_keep_text(call, wsp_column_text(call, statement, 0)) : NULL;
   wsp_reset_helper(statement);
+  return json ? json : "";
+}
+
+void wsp_append_json(wsp_call *call, sqlite3_str *out, wsp_id id) {
+  wsp_arena mark = call->arena;
+  if (id.text)
+    sqlite3_str_appendall(out, id.integer ? id.text : wsp_json_string(call, id.text));
+  else
+    sqlite3_str_appendall(out, "null");
+  wsp_arena_rewind(&call->arena, &mark);
 }

@@ -103,6 +103,18 @@ static bool read_before(wsp_call *call, const option *self, const wsp_member *me
                           "use an AFTER trigger");
 }
 
+static bool read_intent(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+  static const char *const words[] = {[WSP_DONE] = "done",
+                                      [WSP_CLAIMED] = "claimed",
+                                      [WSP_REJECTED] = "rejected",
+                                      [WSP_RETURNED] = "returned"};
+  int state = wsp_which_word(wsp_member_text(call, member), words, WSP_COUNT_OF(words));
+  if (state >= 0)
+    *(wsp_act_state *)place = (wsp_act_state)state;
+  return state >= 0 ||
+         wsp_refuse(call, "'%s' must be 'done', 'claimed', 'rejected' or 'returned'", self->name);
+}
+
 #define AT(field) offsetof(wsp_options, field)
 
 static const option known_options[] = {
@@ -111,6 +123,7 @@ static const option known_options[] = {
     {"threads", 0, read_long, AT(limits.threads), 1, WSP_MAX_THREADS, {0}},
     {"database", WSP_PLACING, read_name, AT(database), 0, 0, {"main"}},
     {"case", WSP_ONE_CASE, read_id, AT(case_id), 0, 0, {"option 'case'"}},
+    {"facts", WSP_ONE_CASE, read_json, AT(facts), 0, 0, {"object", "{\"amount\":5000}"}},
     {"fix", WSP_SOLVING, read_json, AT(fix), 0, 0, {"object", "{\"review\":\"ann\"}"}},
     {"without", WSP_SOLVING, read_json, AT(without), 0, 0, {"array", "[\"ann\"]"}},
     {"at", WSP_SOLVING, read_time, AT(time), 0, 0, {0}},
@@ -118,6 +131,7 @@ static const option known_options[] = {
     {"on_behalf_of", WSP_CLAIMING, read_id, AT(principal), 0, 0, {"option 'on_behalf_of'"}},
     {"route", WSP_SOLVING, read_json, AT(route), 0, 0, {"array", "[\"ask\",\"pay\"]"}},
     {"ahead", WSP_CLAIMING | WSP_LOOKING_AHEAD, read_flag, AT(ahead), 0, 0, {0}},
+    {"state", WSP_CLAIMING | WSP_LOOKING_AHEAD, read_intent, AT(intent), 0, 0, {0}},
     {"read", WSP_CLAIMING, read_word, AT(reading), WSP_READ_ON_DEMAND, 0, {"on_demand", "all"}},
     {"minimize", WSP_GOALS, read_word, AT(settings.goal), WSP_FEWEST_USERS, 0, {"users", "cost"}},
     {"engine", WSP_SOLVING, read_word, AT(settings.engine), 0, 0, {"auto", "iterative"}},
@@ -131,6 +145,7 @@ static const option known_options[] = {
     {"dynamic_order", WSP_SOLVING, read_switch, AT(settings.disabled), WSP_DYNAMIC_ORDER, 0, {0}},
     {"only", WSP_REPAIRING, read_word, AT(only), WSP_ONLY_GRANTS, 0, {"grant", "drop"}},
     {"replace", WSP_STORING, read_flag, AT(replace), 0, 0, {0}},
+    {"add_columns", WSP_IMPORTING, read_flag, AT(add_columns), 0, 0, {0}},
     {"encoding", WSP_IMPORTING, read_name, AT(encoding), 0, 0, {"windows-1250"}},
     {"process", WSP_IMPORTING, read_name, AT(process), 0, 0, {"Process_1"}},
     {"flow", WSP_IMPORTING, read_switch, AT(left_out), 1, 0, {0}},
@@ -180,7 +195,7 @@ static bool read_option(wsp_call *call, const wsp_member *member, void *state) {
     return wsp_refuse(call, "option '%s' is given twice", found->name);
   reading->seen |= wsp_bit(index);
   /* A null is the default, but a case whose id got lost must not pass for a fresh one. */
-  return (member->type == 'n' && found->family != WSP_ONE_CASE) ||
+  return (member->type == 'n' && found->offset != AT(case_id)) ||
          found->read(call, found, member, (char *)&call->options + found->offset);
 }
 
@@ -206,6 +221,9 @@ bool wsp_read_options(wsp_call *call, sqlite3_value *argument, unsigned families
     return wsp_refuse(call, "'part' and 'parts' go together, with 'part' from 0 to 'parts' - 1");
   if (options->has_before && (families & WSP_ONE_CASE) && !options->case_id.text)
     return wsp_refuse(call, "option 'before' is a place in a case's history; give 'case' too");
+  if (options->facts && options->case_id.text)
+    return wsp_refuse(
+        call, "option 'facts' is for when there is no case; a case has its own, in wsp_cases");
   if (!options->testbed.users)
     options->testbed.users = 10 * options->testbed.steps;
   settings->threads = wsp_thread_count(call->db, &options->limits);

@@ -37,11 +37,13 @@ typedef struct {
   bool has_before;
   wsp_sequence before;
   unsigned before_scales;
-  const char *fix, *without, *route; /* JSON */
+  const char *fix, *without, *route, *facts; /* JSON */
+  wsp_act_state intent;                      /* of a claim */
   bool has_time, time_is_now;
   double time;
   int only;
-  bool replace, ahead;
+  bool asks_of_everyone; /* see wsp_case; no option, but set by the function */
+  bool replace, ahead, add_columns;
   int reading; /* 0 leaves it to wspext */
   const char *encoding, *process, *table;
   int rows;          /* of a matrix; 0 leaves it to the header */

@@ -46,27 +46,35 @@ static sqlite3_stmt *prepare_for_table(wsp_call *call, const char *format, const
   return wsp_prepare(call, sql);
 }
 
-sqlite3_stmt *wsp_keep_statement(wsp_call *call, const char *format, const char *database,
-                                 const char *table) {
+sqlite3_stmt **wsp_kept_place(wsp_call *call, const void *purpose, const char *first_name,
+                              const char *second_name) {
   wsp_kept_statement *kept = call->connection->kept;
-  while (kept && (kept->format != format || strcmp(kept->table, table) != 0 ||
-                  strcmp(kept->database, database) != 0))
+  while (kept && (kept->purpose != purpose || strcmp(kept->names[1], second_name) != 0 ||
+                  strcmp(kept->names[0], first_name) != 0))
     kept = kept->next;
   if (kept || !wsp_call_ok(call))
-    return wsp_call_ok(call) ? kept->statement : NULL;
-  size_t first = strlen(database) + 1, second = strlen(table) + 1;
-  sqlite3_stmt *statement = prepare_for_table(call, format, database, table);
-  if (!statement || !(kept = sqlite3_malloc64(sizeof *kept + first + second))) {
-    sqlite3_finalize(statement);
+    return wsp_call_ok(call) ? &kept->statement : NULL;
+  size_t first = strlen(first_name) + 1, second = strlen(second_name) + 1;
+  if (!(kept = sqlite3_malloc64(sizeof *kept + first + second))) {
     wsp_sqlite_ok(call, SQLITE_NOMEM);
     return NULL;
   }
   char *names = (char *)(kept + 1);
-  *kept =
-      (wsp_kept_statement){call->connection->kept, statement, format,
-                           memcpy(names, database, first), memcpy(names + first, table, second)};
+  *kept = (wsp_kept_statement){
+      call->connection->kept,
+      NULL,
+      purpose,
+      {memcpy(names, first_name, first), memcpy(names + first, second_name, second)}};
   call->connection->kept = kept;
-  return statement;
+  return &kept->statement;
+}
+
+sqlite3_stmt *wsp_keep_statement(wsp_call *call, const char *format, const char *database,
+                                 const char *table) {
+  sqlite3_stmt **place = wsp_kept_place(call, format, database, table);
+  if (place && !*place)
+    *place = prepare_for_table(call, format, database, table);
+  return place ? *place : NULL;
 }
 
 bool wsp_is_real_table(wsp_call *call, const char *database, const char *name) {

@@ -18,6 +18,10 @@ wsp_strings wsp_query(wsp_call *call, const char *format, ...);
 sqlite3_stmt *wsp_keep_statement(wsp_call *call, const char *format, const char *database,
                                  const char *table);
 
+/* Where such a statement is kept, under any address and two names. NULL on failure. */
+sqlite3_stmt **wsp_kept_place(wsp_call *call, const void *purpose, const char *first_name,
+                              const char *second_name);
+
 /* Whether the database has a real table of that name, by the schema that the connection has loaded.
  */
 bool wsp_is_real_table(wsp_call *call, const char *database, const char *name);

@@ -112,3 +112,20 @@ wsp_presence wsp_value_whole(wsp_call *call, sqlite3_value *value, int64_t least
                (number == (double)*whole && number >= -EXACT_LIMIT && number <= EXACT_LIMIT);
   return exact && *whole >= least && *whole <= most ? WSP_PRESENT : WSP_MALFORMED;
 }
+
+wsp_value wsp_fact_value(wsp_call *call, wsp_arena *arena, sqlite3_value *value) {
+  wsp_digits unused;
+  wsp_id text = {0};
+  switch (sqlite3_value_type(value)) {
+  case SQLITE_INTEGER:
+    return (wsp_value){WSP_WHOLE_VALUE, .whole = sqlite3_value_int64(value)};
+  case SQLITE_FLOAT:
+    return wsp_real_value(sqlite3_value_double(value));
+  case SQLITE_BLOB:
+    return (wsp_value){.type = WSP_BLOB_VALUE};
+  default:
+    return wsp_value_id(call, value, unused, &text) == WSP_PRESENT
+               ? wsp_text_value(arena, text.text, (size_t)text.length)
+               : (wsp_value){0};
+  }
+}

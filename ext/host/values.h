@@ -73,6 +73,9 @@ wsp_presence wsp_value_number(struct wsp_call *call, sqlite3_value *value, doubl
 wsp_presence wsp_value_whole(struct wsp_call *call, sqlite3_value *value, int64_t least,
                              int64_t most, int64_t *whole);
 
+/* As a condition sees it. Text is copied to the arena. */
+wsp_value wsp_fact_value(struct wsp_call *call, wsp_arena *arena, sqlite3_value *value);
+
 /* times.c. Unix seconds. With `ends`, a bare date means the end of that day. */
 wsp_presence wsp_value_time(struct wsp_call *call, sqlite3_value *value, bool ends,
                             double *seconds);
@@ -113,6 +116,8 @@ const char *wsp_binary_json(struct wsp_call *call, sqlite3_value *value, char ty
 /* A lasting copy of a member's text. */
 const char *wsp_member_text(struct wsp_call *call, const wsp_member *member);
 
+/* In the call's arena. */
+const char *wsp_json_string(struct wsp_call *call, const char *text);
 /* Appends a JSON string, or for an integer id a number. */
 void wsp_append_json(struct wsp_call *call, sqlite3_str *out, wsp_id id);
 

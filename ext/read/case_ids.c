@@ -6,6 +6,8 @@ void wsp_move_case(wsp_stored_case *stored, wsp_catalog *catalog) {
   stored->user_names = catalog->user_names;
   stored->the_case.workflow = *catalog->workflow;
   stored->the_case.policy.company = &catalog->company;
+  stored->the_case.facts.of_users = catalog->user_facts;
+  stored->the_case.facts.user_count = catalog->user_facts ? catalog->listed : 0;
 }
 
 wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
@@ -15,7 +17,12 @@ wsp_stored_case wsp_start_case(wsp_catalog *catalog, wsp_id id) {
                             .the_case = {.flow = catalog->flow,
                                          .settings = &options->settings,
                                          .before = options->has_before ? &options->before : NULL,
-                                         .ahead = options->ahead},
+                                         .ahead = options->ahead,
+                                         .intent = options->intent,
+                                         .asks_of_everyone = options->asks_of_everyone,
+                                         .policy.terms = catalog->terms,
+                                         .facts = {catalog->terms ? &catalog->terms->facts : NULL,
+                                                   .of_case = catalog->facts[WSP_OF_CASE].blank}},
                             .strangers.arena = &catalog->call->arena};
   wsp_move_case(&stored, catalog);
   return stored;
@@ -44,6 +51,16 @@ int wsp_stranger_number(wsp_stored_case *stored, wsp_id id, bool add) {
   return first + at;
 }
 
+static void renumber_stranger(int *user, int first, const int *numbers) {
+  if (*user >= first)
+    *user = numbers[*user - first];
+}
+
+static void renumber_act(wsp_act *act, int first, const int *numbers) {
+  renumber_stranger(&act->user, first, numbers);
+  renumber_stranger(&act->principal, first, numbers);
+}
+
 bool wsp_sort_strangers(wsp_stored_case *stored) {
   wsp_arena *arena = &stored->catalog->call->arena;
   int first = stored->catalog->users.list.count, count = stored->strangers.list.count;
@@ -57,11 +74,13 @@ bool wsp_sort_strangers(wsp_stored_case *stored) {
     numbers[old[i]] = first + i;
     stored->user_names[first + i] = stored->strangers.list.items[i].text;
   }
-  for (int i = 0; i < stored->the_case.records.count; i++) {
-    wsp_act *act = &stored->the_case.records.items[i].act;
-    act->user = act->user < first ? act->user : numbers[act->user - first];
-    act->principal = act->principal < first ? act->principal : numbers[act->principal - first];
-  }
+  wsp_case *the_case = &stored->the_case;
+  for (int i = 0; i < the_case->records.count; i++)
+    renumber_act(&the_case->records.items[i].act, first, numbers);
+  if (stored->judged)
+    renumber_act(stored->judged, first, numbers);
+  for (int i = 0; i < the_case->required.count; i++)
+    renumber_stranger(&the_case->required.items[i].user, first, numbers);
   return true;
 }
 
@@ -74,7 +93,9 @@ wsp_id wsp_user_cell(const wsp_stored_case *stored, int user) {
 }
 
 wsp_id wsp_step_cell(const wsp_stored_case *stored, int step) {
-  return step < 0 ? (wsp_id){0} : stored->catalog->steps.list.items[step];
+  return step < 0
+             ? (wsp_id){0}
+             : stored->catalog->steps.list.items[wsp_step_of(&stored->the_case.workflow, step)];
 }
 
 wsp_id wsp_constraint_cell(const wsp_stored_case *stored, int constraint) {

@@ -6,11 +6,17 @@
 enum { ACT_USER = 1, ACT_DETAIL, ACT_PRINCIPAL };
 enum { AFTER_CASE = 2 };
 
-static const char *const state_names[] = {[WSP_DONE] = "done",
-                                          [WSP_CLAIMED] = "claimed",
-                                          [WSP_SKIPPED] = "skipped",
-                                          [WSP_REOPENED] = "reopened",
-                                          [WSP_RELEASED] = "released"};
+static const char *const state_names[] = {
+    [WSP_DONE] = "done",         [WSP_CLAIMED] = "claimed",     [WSP_SKIPPED] = "skipped",
+    [WSP_REOPENED] = "reopened", [WSP_REJECTED] = "rejected",   [WSP_RELEASED] = "released",
+    [WSP_RETURNED] = "returned", [WSP_CANCELLED] = "cancelled", [WSP_CHANGED] = "changed"};
+
+const char wsp_state_advice[] =
+    "use done, claimed, released, skipped, reopened, rejected, returned, cancelled or changed";
+
+bool wsp_state_says_no(wsp_act_state state) {
+  return state == WSP_REJECTED || state >= WSP_RETURNED;
+}
 
 const char *wsp_state_name(wsp_act_state state) {
   return state_names[state];
@@ -28,11 +34,17 @@ bool wsp_find_state(wsp_id word, wsp_act_state *state) {
 
 static bool read_state(wsp_row *row, int column, wsp_act_state *state) {
   wsp_id word;
-  bool ordered = row->table == WSP_HISTORY;
-  return wsp_optional_id(row, column, &word) &&
-         ((wsp_find_state(word, state) && (ordered || *state != WSP_RELEASED)) ||
-          wsp_row_fault(row, "unknown state '%s'; use done, claimed, %sskipped or reopened",
-                        word.text, ordered ? "released, " : ""));
+  if (!wsp_optional_id(row, column, &word))
+    return false;
+  bool known = wsp_find_state(word, state);
+  if (row->table == WSP_HISTORY)
+    return known || wsp_row_fault(row, "unknown state '%s'; %s", word.text, wsp_state_advice);
+  if (wsp_state_says_no(*state))
+    return wsp_row_fault(row, "only wsp_history can have the state '%s', since it takes an order",
+                         word.text);
+  return (known && *state != WSP_RELEASED) ||
+         wsp_row_fault(row, "unknown state '%s'; use done, claimed, skipped or reopened",
+                       word.text);
 }
 
 static int cell_in_directory(wsp_on_demand *directory, wsp_row *row, int column) {
@@ -52,34 +64,47 @@ int wsp_cell_person(wsp_stored_case *stored, wsp_row *row, int column) {
   return user == WSP_UNLISTED ? wsp_stranger_number(stored, id, true) : user;
 }
 
+bool wsp_heeds_user(const wsp_stored_case *stored, const wsp_act *act) {
+  if (act->state == WSP_RELEASED)
+    return act->step >= 0 && wsp_needs_several(stored->catalog->terms, act->step);
+  return act->state != WSP_SKIPPED && act->state != WSP_CHANGED;
+}
+
 static bool read_people(wsp_stored_case *stored, wsp_row *row, int first, wsp_act *act) {
   wsp_id user, principal;
-  if (!wsp_optional_id(row, first + ACT_PRINCIPAL, &principal))
+  if (!wsp_optional_id(row, first + ACT_PRINCIPAL, &principal) ||
+      !wsp_optional_id(row, first + ACT_USER, &user))
     return false;
-  if (wsp_act_pins(act) || (act->state == WSP_REOPENED && row->table == WSP_ASSIGNMENTS)) {
-    act->user = wsp_cell_person(stored, row, first + ACT_USER);
-    act->principal =
-        principal.text ? wsp_cell_person(stored, row, first + ACT_PRINCIPAL) : act->user;
-    return act->user >= 0 && act->principal >= 0;
-  }
-  return wsp_optional_id(row, first + ACT_USER, &user) &&
-         (act->state == WSP_RELEASED || !(user.text || principal.text) ||
-          wsp_row_fault(row, "a %s step has no %s; set it to NULL", wsp_state_name(act->state),
-                        user.text ? "user" : "'on_behalf_of'"));
+  bool needs_user = wsp_act_pins(act) || wsp_is_a_no(act->state) ||
+                    (act->state == WSP_REOPENED && row->table == WSP_ASSIGNMENTS);
+  if (!needs_user && !user.text && !principal.text)
+    return true;
+  if (!wsp_heeds_user(stored, act))
+    return act->state == WSP_RELEASED ||
+           wsp_row_fault(row, "a %s %s has no %s; set it to NULL", wsp_state_name(act->state),
+                         act->state == WSP_CHANGED ? "row" : "step",
+                         user.text ? "user" : "'on_behalf_of'");
+  act->user = wsp_cell_person(stored, row, first + ACT_USER);
+  act->principal = principal.text ? wsp_cell_person(stored, row, first + ACT_PRINCIPAL) : act->user;
+  return act->user >= 0 && act->principal >= 0;
 }
 
 static bool read_act(wsp_stored_case *stored, wsp_row *row, int first, wsp_sequence sequence) {
-  wsp_act act = wsp_userless_act(WSP_DONE, wsp_cell_step(stored->catalog, row, first));
-  return read_state(row, first + ACT_DETAIL, &act.state) && read_people(stored, row, first, &act) &&
-         act.step >= 0 &&
+  wsp_act act = wsp_userless_act(WSP_DONE, 0);
+  bool sound = read_state(row, first + ACT_DETAIL, &act.state);
+  if (wsp_state_has_step(act.state))
+    act.step = wsp_cell_step(stored->catalog, row, first);
+  return sound && read_people(stored, row, first, &act) && act.step >= 0 &&
          WSP_PUSH(&row->call->arena, &stored->the_case.records, (wsp_record){act, sequence});
 }
 
 /* In a table of tasks, a claim has no time of finishing yet. */
 static bool place_claim_last(wsp_stored_case *stored, wsp_row *row, wsp_sequence *sequence) {
   wsp_act_state state = WSP_DONE;
+  if (!read_state(row, AFTER_CASE + 1 + ACT_DETAIL, &state) || state != WSP_CLAIMED)
+    return false;
   *sequence = wsp_after_all_rows(wsp_cell_step(stored->catalog, row, AFTER_CASE + 1));
-  return read_state(row, AFTER_CASE + 1 + ACT_DETAIL, &state) && state == WSP_CLAIMED;
+  return true;
 }
 
 static void read_history_row(wsp_stored_case *stored, wsp_row *row) {
@@ -108,6 +133,10 @@ static void read_case_user(wsp_stored_case *stored, wsp_row *row) {
   else if (step >= 0 && user >= 0)
     (void)WSP_PUSH(&row->call->arena, allowed ? &policy->grants : &policy->denials,
                    (wsp_link){user, step});
+  /* One who has left is still awaited, or their leaving would do for their approval. */
+  if (allowed && step >= 0 && user != WSP_FAULTY && wsp_terms_of(policy->terms, step).needs_all &&
+      (user = wsp_cell_person(stored, row, AFTER_CASE + ACT_USER)) >= 0)
+    (void)WSP_PUSH(&row->call->arena, &stored->the_case.required, (wsp_link){user, step});
 }
 
 static void read_waiver(wsp_stored_case *stored, wsp_row *row) {

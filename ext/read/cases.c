@@ -1,11 +1,34 @@
 /* Every case of a workflow, from one query that sorts their tables together. */
 #include "read/stored_case.h"
 
-enum { SORT_KEY, SOURCE, FIRST_CELL, CELLS = WSP_MAX_COLUMNS };
+enum { SORT_KEY, SOURCE, FIRST_CELL };
+
+/* A row of wsp_cases has its facts after its own cells. */
+static int cells_in_row(const wsp_catalog *catalog, wsp_table table) {
+  return wsp_table_infos[table].column_count +
+         (table == WSP_CASES ? catalog->facts[WSP_OF_CASE].further.count : 0);
+}
+
+static void append_cells(sqlite3_str *sql, const wsp_catalog *catalog, wsp_table table,
+                         const wsp_layout *layout) {
+  int widest = 0;
+  WSP_EACH_TABLE(other, WSP_STARTS_CASE | WSP_TELLS_OF_CASE)
+    if (wsp_table_to_read(catalog->call, other))
+      widest = WSP_MAX(widest, cells_in_row(catalog, other));
+  sqlite3_str_appendf(sql, ", %d", (int)table);
+  for (int i = 0; i < wsp_table_infos[table].column_count; i++)
+    sqlite3_str_appendf(sql, ", %s", wsp_column_sql(layout, i));
+  if (table == WSP_CASES)
+    sqlite3_str_appendall(sql, catalog->facts[WSP_OF_CASE].further.sql);
+  for (int i = cells_in_row(catalog, table); i < widest; i++)
+    sqlite3_str_appendall(sql, ", NULL");
+}
 
 /* Appends a compound SELECT of each row's case id, the same for 7 and '7'. `whole` adds the row's
  * table and cells. False if there is no table to read. */
-static bool append_sources(sqlite3_str *sql, wsp_call *call, bool whole, bool only_text) {
+static bool append_sources(sqlite3_str *sql, const wsp_catalog *catalog, bool whole,
+                           bool only_text) {
+  wsp_call *call = catalog->call;
   const char *joint = "";
   WSP_EACH_TABLE(table, WSP_STARTS_CASE | WSP_TELLS_OF_CASE) {
     const wsp_layout *layout = whole || (table != WSP_WAIVERS && table != WSP_LEDGER)
@@ -16,9 +39,7 @@ static bool append_sources(sqlite3_str *sql, wsp_call *call, bool whole, bool on
     sqlite3_str_appendf(sql, "%sSELECT wsp_internal_id(%s) COLLATE BINARY AS id", joint,
                         layout->columns[1]);
     if (whole)
-      sqlite3_str_appendf(sql, ", %d", (int)table);
-    for (int i = 0; whole && i < CELLS; i++)
-      sqlite3_str_appendf(sql, ", %s", wsp_column_sql(layout, i));
+      append_cells(sql, catalog, table, layout);
     sqlite3_str_appendf(sql, " FROM %s WHERE ", layout->source);
     wsp_append_spellings(sql, layout);
     if (only_text)
@@ -41,8 +62,7 @@ static sqlite3_stmt *start_query(const wsp_catalog *catalog, sqlite3_str *sql, b
 
 static bool has_text_ids(const wsp_catalog *catalog) {
   sqlite3_str *sql = sqlite3_str_new(catalog->call->db);
-  sqlite3_stmt *statement =
-      start_query(catalog, sql, append_sources(sql, catalog->call, false, true));
+  sqlite3_stmt *statement = start_query(catalog, sql, append_sources(sql, catalog, false, true));
   bool found = wsp_step(catalog->call, statement);
   sqlite3_finalize(statement);
   return found;
@@ -54,10 +74,10 @@ bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids) {
     return wsp_call_ok(call);
   sqlite3_str *sql = sqlite3_str_new(call->db);
   sqlite3_str_appendall(sql, "SELECT id FROM (");
-  append_sources(sql, call, false, false);
+  append_sources(sql, catalog, false, false);
   sqlite3_str_appendall(
       sql, ") WHERE wsp_internal_likeness(id) IN (SELECT wsp_internal_likeness(id) FROM (");
-  append_sources(sql, call, false, false);
+  append_sources(sql, catalog, false, false);
   sqlite3_str_appendall(sql, ") GROUP BY 1 HAVING min(id) <> max(id))");
   sqlite3_stmt *statement = start_query(catalog, sql, true);
   while (wsp_step(call, statement)) {
@@ -74,7 +94,7 @@ bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog) {
   wsp_call *call = catalog->call;
   *stream = (wsp_case_stream){catalog, NULL, false, wsp_has_rows(call, WSP_CASES, catalog->id)};
   sqlite3_str *sql = sqlite3_str_new(call->db);
-  bool sources = append_sources(sql, call, true, false);
+  bool sources = append_sources(sql, catalog, true, false);
   sqlite3_str_appendall(sql, " ORDER BY 1");
   stream->statement = start_query(catalog, sql, sources);
   stream->has_row = wsp_step(call, stream->statement);
@@ -92,7 +112,8 @@ static bool has_begun(const wsp_stored_case *stored) {
 
 bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audited) {
   wsp_call *call = stream->catalog->call;
-  sqlite3_value *values[CELLS] = {0};
+  sqlite3_value *values[WSP_MAX_COLUMNS + WSP_MOST_FACTS];
+  wsp_value *facts = NULL;
   wsp_row row = {.call = call, .keys = {stream->catalog->id}, .values = values};
   bool any = stream->has_row, alone = false;
   *stored = wsp_start_case(stream->catalog, (wsp_id){0});
@@ -100,7 +121,7 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audit
   for (; stream->has_row && !alone; stream->has_row = wsp_step(call, stream->statement)) {
     row.table = (wsp_table)sqlite3_column_int(stream->statement, SOURCE);
     row.end = wsp_table_infos[row.table].column_count;
-    for (int i = 0; i < row.end; i++)
+    for (int i = cells_in_row(stream->catalog, row.table) - 1; i >= 0; i--)
       values[i] = sqlite3_column_value(stream->statement, FIRST_CELL + i);
     wsp_id id;
     bool named = wsp_value_id(call, values[1], row.digits[1], &id) == WSP_PRESENT;
@@ -115,8 +136,13 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audit
     /* The id is returned as wsp_cases stores it, if that has it. */
     if (!stored->id.text || row.table == WSP_CASES)
       stored->id = wsp_copy_id(&call->arena, id);
-    if (wsp_row_has_key(&row, 0) && row.table != WSP_CASES)
+    if (!wsp_row_has_key(&row, 0))
+      continue;
+    if (row.table != WSP_CASES)
       wsp_read_case_row(&row, stored);
+    else if (stream->catalog->terms &&
+             (facts = wsp_decode_facts(stream->catalog, &row, &call->arena, facts)))
+      stored->the_case.facts.of_case = facts;
   }
   wsp_heed_ledger(stored);
   *audited |= !stream->has_list &&

@@ -149,10 +149,11 @@ static wsp_catalog *load_catalog(wsp_call *call, sqlite3_value *workflow_id, int
     return NULL;
   WSP_EACH_TABLE(table, WSP_RESTRICTS)
     wsp_find_misspelt_rules(catalog, table);
-  if (!wsp_read_constraints(catalog, &constraints))
+  if (!wsp_read_step_terms(catalog) || !wsp_read_constraints(catalog, &constraints))
     return NULL;
   return wsp_make_workflow(catalog, arena, constraints.items, constraints.count, room) &&
-                 wsp_read_nodes_and_flows(catalog) &&
+                 wsp_read_nodes_and_flows(catalog) && wsp_read_flow_terms(catalog) &&
+                 wsp_find_fact_sources(catalog) &&
                  (is_definition ? wsp_read_roles : wsp_read_company)(catalog)
              ? catalog
              : NULL;

@@ -4,7 +4,7 @@
 
 #include "cases/case.h"
 #include "ids/ids.h"
-#include "rows/scan.h"
+#include "rows/seek.h"
 
 typedef struct {
   wsp_links *links;
@@ -26,6 +26,13 @@ typedef struct {
   int step_words;
 } wsp_role_table;
 
+/* Where the facts of cases, or of users, are read from. */
+typedef struct {
+  wsp_further_columns further;
+  const wsp_value *blank; /* of one that has no row: NULLs, but for the columns that are missing */
+  bool lacks_columns;
+} wsp_fact_source;
+
 typedef struct {
   wsp_call *call;
   bool is_definition; /* it has no users, for read/on_demand.h to add */
@@ -35,9 +42,12 @@ typedef struct {
   int listed;    /* users in wsp_users; later ones occur only in groups and relations */
   int last_step; /* the one last looked up, since rows come grouped */
   wsp_link_sets groupings, relations;
-  wsp_workflow *workflow;  /* with the rights as they are outside any case */
-  const wsp_flow *flow;    /* NULL if it has none */
-  const char **user_names; /* the workflow's, with room for strangers */
+  wsp_workflow *workflow;    /* with the rights as they are outside any case */
+  const wsp_flow *flow;      /* NULL if it has none */
+  wsp_workflow_terms *terms; /* NULL if it has no terms and no conditions */
+  wsp_fact_source facts[WSP_FACT_OWNERS];
+  const wsp_value *user_facts; /* a row for each listed user */
+  const char **user_names;     /* the workflow's, with room for strangers */
 
   wsp_company company;
 
@@ -110,6 +120,35 @@ void wsp_report_unheld_role(wsp_call *call, const char *role, const char *near);
 
 /* flows.c */
 bool wsp_read_nodes_and_flows(wsp_catalog *catalog);
+enum { WSP_NO_SUCH_POINT = WSP_OUTSIDE - 1 };
+/* A cell's step or node; WSP_OUTSIDE for an empty one. */
+int wsp_cell_point(wsp_catalog *catalog, wsp_row *row, int column);
+
+/* terms.c. The first comes before the constraints, and the second after the flow. */
+bool wsp_read_step_terms(wsp_catalog *catalog);
+bool wsp_read_flow_terms(wsp_catalog *catalog);
+/* NULL after a fault in the row. */
+const wsp_condition *wsp_read_condition(wsp_catalog *catalog, wsp_row *row, wsp_id text);
+
+/* facts.c. The first comes once all conditions have been read. */
+static inline wsp_table wsp_table_of_facts(wsp_owner owner) {
+  return owner == WSP_OF_CASE ? WSP_CASES : WSP_USERS;
+}
+
+bool wsp_find_fact_sources(wsp_catalog *catalog);
+/* Takes the facts in a row's further cells. `known` is NULL, or those of another row of the same
+ * case or user. NULL on failure. */
+wsp_value *wsp_decode_facts(const wsp_catalog *catalog, wsp_row *row, wsp_arena *arena,
+                            wsp_value *known);
+bool wsp_read_user_facts(wsp_catalog *catalog);
+/* NULL on failure. */
+const wsp_value *wsp_read_case_facts(const wsp_catalog *catalog, wsp_id case_id);
+/* The same for no case, from the option `facts`. */
+const wsp_value *wsp_read_given_facts(const wsp_catalog *catalog);
+/* As the ledger holds a case's. */
+const char *wsp_facts_as_json(const wsp_catalog *catalog, const wsp_value *facts);
+/* Whether they differ from those in the JSON, in a fact that both have. */
+bool wsp_facts_have_changed(const wsp_catalog *catalog, const wsp_value *facts, const char *json);
 
 /* company.c. The first does the others too. */
 bool wsp_read_company(wsp_catalog *catalog);
@@ -119,6 +158,8 @@ bool wsp_finish_company(wsp_catalog *catalog, wsp_arena *arena);
 
 /* labels.c. The id's own text if it has no label. */
 const char *wsp_label_of(wsp_catalog *catalog, wsp_named kind, wsp_id id);
+/* `kind` is a wsp_named. */
+wsp_ids *wsp_ids_of_kind(wsp_catalog *catalog, int kind);
 /* For wsp_lint. The state is the catalog. */
 void wsp_check_label(wsp_row *row, void *state);
 /* Has the workflow's sentences and pictures use labels. */

@@ -22,6 +22,13 @@ static bool settle_costs(wsp_catalog *catalog, const wsp_costs *read) {
   return wsp_call_ok(call);
 }
 
+static void grant_to_anyone(wsp_catalog *catalog) {
+  for (int step = 0; catalog->terms && step < catalog->steps.list.count; step++)
+    for (int w = 0; catalog->terms->steps[step].anyone && 64 * w < catalog->listed; w++)
+      WSP_ROW(catalog->granted, step, catalog->company.user_words)
+  [w] = wsp_low_bits(catalog->listed - 64 * w);
+}
+
 static bool read_grants(wsp_people *people) {
   wsp_call *call = people->catalog->call;
   wsp_run_scan(&(wsp_row){.call = call,
@@ -103,7 +110,9 @@ bool wsp_read_company(wsp_catalog *catalog) {
                        .company = &catalog->company, .absences = &absences};
   const char *without = call->options.without;
   wsp_start_company(catalog);
-  if (!read_grants(&people) || !wsp_read_roles(catalog) || !read_user_roles(&people) ||
+  grant_to_anyone(catalog);
+  if (!read_grants(&people) || !wsp_read_user_facts(catalog) || !wsp_read_roles(catalog) ||
+      !read_user_roles(&people) ||
       !wsp_scan_table(call, WSP_DENIALS, catalog->id, wsp_decode_denial, &people) ||
       !wsp_scan_table(call, WSP_ABSENCES, (wsp_id){0}, wsp_decode_absence, &people) ||
       !wsp_scan_table(call, WSP_DELEGATIONS, (wsp_id){0}, wsp_decode_stand_in, &people) ||

@@ -9,6 +9,7 @@ typedef struct {
   int bound;
   double weight; /* negative for a hard constraint */
   wsp_id grouping, argument;
+  const wsp_condition *condition;
 } draft;
 
 typedef struct {
@@ -42,10 +43,11 @@ static bool read_bound(wsp_row *row, draft *entry) {
 }
 
 static bool read_details(wsp_row *row, draft *entry) {
-  static const char *const examples[] = {[WSP_SOME_PATTERNS] =
-                                             "min-vectors such as [[1,1,2],[1,2,1]]",
-                                         [WSP_A_RELATION] = "a relation in wsp_relations",
-                                         [WSP_A_TARGET] = "the name of another constraint"};
+  static const char *const examples[] = {
+      [WSP_SOME_PATTERNS] = "min-vectors such as [[1,1,2],[1,2,1]]",
+      [WSP_A_RELATION] = "a relation in wsp_relations",
+      [WSP_A_TARGET] = "the name of another constraint",
+      [WSP_A_CONDITION] = "a condition such as amount <= user.approval_limit"};
   wsp_argument argument = entry->kind->argument;
   const char *kind = entry->kind->names[0];
   bool sound = read_bound(row, entry);
@@ -80,6 +82,9 @@ static void read_constraint_row(wsp_row *row, void *state) {
   draft entry = {.kind = read_kind(row), .weight = -1};
   if (entry.kind && !read_details(row, &entry))
     entry.kind = NULL;
+  if (entry.kind && entry.kind->argument == WSP_A_CONDITION &&
+      !(entry.condition = wsp_read_condition(reading->catalog, row, entry.argument)))
+    entry.kind = NULL;
   entry.grouping = wsp_copy_id(arena, entry.grouping);
   entry.argument = wsp_copy_id(arena, entry.argument);
   int number = wsp_add_id(&reading->catalog->constraints, name);
@@ -99,6 +104,7 @@ static wsp_constraint finish_draft(wsp_catalog *catalog, const char *name, const
   wsp_constraint constraint = {.name = name,
                                .kind = entry->kind,
                                .bound = entry->bound,
+                               .condition = entry->condition,
                                .soft = entry->weight >= 0,
                                .weight = entry->weight};
   if (!entry->kind)

@@ -40,13 +40,10 @@ static void read_node_row(wsp_row *row, void *state) {
     reading->faulty = !wsp_row_fault(row, "another row gives this node another kind; keep one");
 }
 
-enum { NO_SUCH_POINT = WSP_OUTSIDE - 1 };
-
-/* WSP_OUTSIDE for an empty cell. */
-static int cell_point(wsp_catalog *catalog, wsp_row *row, int column) {
+int wsp_cell_point(wsp_catalog *catalog, wsp_row *row, int column) {
   wsp_id id;
   if (!wsp_optional_id(row, column, &id))
-    return NO_SUCH_POINT;
+    return WSP_NO_SUCH_POINT;
   int step = id.text ? wsp_find_id(&catalog->steps, id) : WSP_OUTSIDE;
   if (step >= 0 || !id.text)
     return step;
@@ -60,13 +57,14 @@ static int cell_point(wsp_catalog *catalog, wsp_row *row, int column) {
   else
     wsp_row_fault(row, "unknown step or node '%s'; correct it, or add it to wsp_steps or wsp_nodes",
                   id.text);
-  return NO_SUCH_POINT;
+  return WSP_NO_SUCH_POINT;
 }
 
 static void read_flow_row(wsp_row *row, void *state) {
   flow_reading *reading = state;
-  int source = cell_point(reading->catalog, row, 1), target = cell_point(reading->catalog, row, 2);
-  if (source == NO_SUCH_POINT || target == NO_SUCH_POINT)
+  int source = wsp_cell_point(reading->catalog, row, 1),
+      target = wsp_cell_point(reading->catalog, row, 2);
+  if (source == WSP_NO_SUCH_POINT || target == WSP_NO_SUCH_POINT)
     reading->faulty = true;
   else if (source != WSP_OUTSIDE || target != WSP_OUTSIDE)
     (void)WSP_PUSH(&row->call->arena, &reading->arcs, (wsp_arc){source, target});
@@ -113,9 +111,9 @@ void wsp_read_decision(wsp_stored_case *stored, wsp_row *row) {
   const wsp_flow *flow = catalog->flow;
   wsp_id id;
   stored->has_decisions = true;
-  int node = wsp_cell_id(row, 2, &id) ? cell_point(catalog, row, 2) : NO_SUCH_POINT;
-  int target = cell_point(catalog, row, 3);
-  if (node == NO_SUCH_POINT || target == NO_SUCH_POINT ||
+  int node = wsp_cell_id(row, 2, &id) ? wsp_cell_point(catalog, row, 2) : WSP_NO_SUCH_POINT;
+  int target = wsp_cell_point(catalog, row, 3);
+  if (node == WSP_NO_SUCH_POINT || target == WSP_NO_SUCH_POINT ||
       (!flow && node >= catalog->steps.list.count)) /* wsp_lint has said what is wrong with it */
     return;
   if (!flow ||

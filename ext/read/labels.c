@@ -68,7 +68,7 @@ const char *wsp_label_of(wsp_catalog *catalog, wsp_named kind, wsp_id id) {
   return chosen.label ? chosen.label : id.text;
 }
 
-static wsp_ids *ids_of_kind(wsp_catalog *catalog, int kind) {
+wsp_ids *wsp_ids_of_kind(wsp_catalog *catalog, int kind) {
   wsp_ids *const all[] = {&catalog->users, &catalog->steps, &catalog->nodes, &catalog->constraints};
   return all[kind];
 }
@@ -76,7 +76,8 @@ static wsp_ids *ids_of_kind(wsp_catalog *catalog, int kind) {
 static void read_any_label(wsp_row *row, void *state) {
   const label_reading *reading = state;
   label_row read = read_label_row(reading->catalog, row);
-  int number = read.kind < 0 ? -1 : wsp_find_id(ids_of_kind(reading->catalog, read.kind), read.id);
+  int number =
+      read.kind < 0 ? -1 : wsp_find_id(wsp_ids_of_kind(reading->catalog, read.kind), read.id);
   if (number >= 0)
     choose_label(&row->call->lasting, &reading->chosen[read.kind][number], &read);
 }
@@ -89,14 +90,14 @@ bool wsp_apply_labels(wsp_catalog *catalog) {
     return wsp_call_ok(call);
   for (int kind = 0; kind < WSP_NAMED_KINDS; kind++)
     reading.chosen[kind] =
-        WSP_NEW(&call->lasting, chosen_label, ids_of_kind(catalog, kind)->list.count);
+        WSP_NEW(&call->lasting, chosen_label, wsp_ids_of_kind(catalog, kind)->list.count);
   const char **steps =
       WSP_COPY(&call->lasting, const char *, workflow->step_names, workflow->step_count);
   if (!steps || !wsp_scan_table(call, WSP_LABELS, (wsp_id){0}, read_any_label, &reading))
     return false;
   workflow->step_names = steps;
   for (int kind = 0; kind < WSP_NAMED_KINDS; kind++) {
-    for (int i = 0; i < ids_of_kind(catalog, kind)->list.count; i++) {
+    for (int i = 0; i < wsp_ids_of_kind(catalog, kind)->list.count; i++) {
       const char *label = reading.chosen[kind][i].label;
       if (label && kind == WSP_A_USER)
         catalog->user_names[i] = label;

@@ -4,28 +4,60 @@
 
 #include <stdlib.h>
 
-enum { ARRIVAL = 2, ENTRY_STEP, ENTRY_USER, ENTRY_STATE, ENTRY_PRINCIPAL, JUDGED, HELD, PLACE };
+enum {
+  ARRIVAL = 2,
+  ENTRY_STEP,
+  ENTRY_USER,
+  ENTRY_STATE,
+  ENTRY_PRINCIPAL,
+  JUDGED,
+  HELD,
+  PLACE,
+  ENTRY_FACTS,
+  ENTRY_SOURCE
+};
 
 static bool read_entry_people(wsp_stored_case *stored, wsp_row *row, wsp_act *act) {
   wsp_id user, principal;
   if (!wsp_optional_id(row, ENTRY_USER, &user) ||
       !wsp_optional_id(row, ENTRY_PRINCIPAL, &principal))
     return false;
-  if (!wsp_act_pins(act) && (act->state != WSP_REOPENED || !user.text))
+  if (!wsp_act_pins(act) && (!user.text || !wsp_heeds_user(stored, act)))
     return true;
   act->user = wsp_cell_person(stored, row, ENTRY_USER);
   act->principal = principal.text ? wsp_cell_person(stored, row, ENTRY_PRINCIPAL) : act->user;
   return act->user >= 0 && act->principal >= 0;
 }
 
-/* An entry counts while a row stands for it. One that voids an act always does. */
+static void note_kept_facts(wsp_stored_case *stored, wsp_row *row, int64_t arrival) {
+  wsp_id facts;
+  if (wsp_fact_count(stored->catalog->terms, WSP_OF_CASE) == 0 ||
+      (stored->kept_facts && arrival < stored->last_arrival) ||
+      !wsp_optional_id(row, ENTRY_FACTS, &facts) || !facts.text)
+    return;
+  stored->kept_facts = wsp_keep_text(row->call, facts.text);
+  stored->last_arrival = arrival;
+}
+
+static bool is_from_assignments(wsp_row *row) {
+  wsp_id source;
+  return wsp_optional_id(row, ENTRY_SOURCE, &source) && source.text &&
+         sqlite3_stricmp(source.text, wsp_table_name(WSP_ASSIGNMENTS)) == 0;
+}
+
+static bool outlasts_its_row(wsp_act_state state) {
+  return state == WSP_REOPENED || wsp_state_says_no(state);
+}
+
+/* An entry counts while a row stands for it. One that voids or ends something always does. */
 void wsp_read_entry(wsp_stored_case *stored, wsp_row *row) {
-  wsp_entry entry = {.record.act = wsp_userless_act(WSP_DONE, -1),
+  wsp_entry entry = {.record.act = wsp_userless_act(WSP_DONE, 0),
                      .arrival = sqlite3_value_int64(wsp_cell(row, ARRIVAL))};
   wsp_act *act = &entry.record.act;
   wsp_id word;
   if (!wsp_cell_id(row, ENTRY_STATE, &word))
     return;
+  note_kept_facts(stored, row, entry.arrival);
   act->settled = sqlite3_value_int(wsp_cell(row, JUDGED));
   entry.ends = strcmp(word.text, "ended") == 0;
   if (!entry.ends && !wsp_find_state(word, &act->state)) {
@@ -35,11 +67,13 @@ void wsp_read_entry(wsp_stored_case *stored, wsp_row *row) {
   entry.placed = wsp_value_sequence(row->call, wsp_cell(row, PLACE), &entry.record.sequence,
                                     &stored->scales) == WSP_PRESENT;
   /* Outside the guard, a claim that has no place in an order is taken from its row. */
-  bool counts = act->state == WSP_REOPENED ||
+  entry.is_round = act->state == WSP_REOPENED && is_from_assignments(row);
+  bool counts = outlasts_its_row(act->state) ||
                 (sqlite3_value_int(wsp_cell(row, HELD)) &&
                  (act->state != WSP_CLAIMED || entry.placed || stored->offered));
-  if (entry.ends || (counts && (act->step = wsp_cell_step(stored->catalog, row, ENTRY_STEP)) >= 0 &&
-                     read_entry_people(stored, row, act)))
+  if (counts && !entry.ends && wsp_state_has_step(act->state))
+    act->step = wsp_cell_step(stored->catalog, row, ENTRY_STEP);
+  if (entry.ends || (counts && act->step >= 0 && read_entry_people(stored, row, act)))
     (void)WSP_PUSH(&row->call->arena, &stored->entries, entry);
 }
 
@@ -48,16 +82,28 @@ static int compare_arrivals(const void *left, const void *right) {
   return (a->arrival > b->arrival) - (a->arrival < b->arrival);
 }
 
-/* A row that needs no right is judged as part of its case. */
+/* A row that needs no right is judged as part of its case, unless it takes the case back. */
 static void keep_offered_rows(wsp_stored_case *stored) {
   wsp_case *the_case = &stored->the_case;
   int kept = 0;
-  for (int i = 0; i < the_case->records.count; i++) {
+  bool goes_back = the_case->ordered && outlasts_its_row(stored->offered->state);
+  for (int i = 0; !goes_back && i < the_case->records.count; i++) {
     wsp_record record = the_case->records.items[i];
     if (record.act.state == stored->offered->state && record.act.step == stored->offered->step)
       the_case->records.items[kept++] = record;
   }
   the_case->records.count = kept;
+}
+
+/* Facts that differ from the last entry's read as a `changed` row after it. */
+static void heed_kept_facts(wsp_stored_case *stored, wsp_sequence last) {
+  wsp_case *the_case = &stored->the_case;
+  the_case->facts_differ =
+      stored->kept_facts && !the_case->before &&
+      wsp_facts_have_changed(stored->catalog, the_case->facts.of_case, stored->kept_facts);
+  if (the_case->facts_differ && the_case->ordered && !the_case->ended)
+    (void)WSP_PUSH(&stored->catalog->call->arena, &the_case->records,
+                   (wsp_record){wsp_userless_act(WSP_CHANGED, 0), wsp_just_after(last)});
 }
 
 bool wsp_heed_ledger(wsp_stored_case *stored) {
@@ -72,7 +118,7 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
   WSP_EACH(entry, &stored->entries) {
     wsp_record record = entry->record;
     bool is_claim = record.act.state == WSP_CLAIMED;
-    bool lost_reopening = record.act.state == WSP_REOPENED && record.act.user == WSP_NOBODY;
+    bool is_event = outlasts_its_row(record.act.state) && !entry->is_round;
     the_case->ended |= entry->ends && !the_case->before;
     the_case->amended |=
         the_case->ended && !record.act.settled && !is_claim && record.act.state != WSP_RELEASED;
@@ -82,12 +128,13 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
       last = record.sequence;
     else if (is_claim)
       record.sequence = wsp_after_all_rows(record.act.step);
-    else if (lost_reopening)
+    else if (is_event)
       record.sequence = last = wsp_just_after(last);
-    the_case->ordered |= entry->placed || lost_reopening;
-    stored->has_assignments |= !entry->placed && !lost_reopening && !is_claim;
+    the_case->ordered |= entry->placed || is_event;
+    stored->has_assignments |= !entry->placed && !is_event && !is_claim;
     (void)WSP_PUSH(&call->arena, &the_case->records, record);
   }
+  heed_kept_facts(stored, last);
   /* Only a trigger of the application's can be asking about a row that is stored already. */
   the_case->is_new =
       stored->offered || (stored->entries.count > 0 && !wsp_inside_a_write(call->db));

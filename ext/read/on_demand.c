@@ -16,16 +16,32 @@ static int met_person(wsp_people *people, wsp_row *row, int column) {
   return person;
 }
 
-static void note_spelling(wsp_row *row, void *id) {
-  ((wsp_id *)id)->integer = sqlite3_value_type(wsp_cell(row, 0)) != SQLITE_TEXT;
-  row->stop = true;
+typedef struct {
+  wsp_on_demand *source;
+  int person;
+  bool found;
+} user_lookup;
+
+/* A second row matters only if it could disagree on a fact. */
+static void note_user_row(wsp_row *row, void *state) {
+  user_lookup *lookup = state;
+  wsp_on_demand *source = lookup->source;
+  wsp_value **facts = &source->sampler.people.items[lookup->person].facts;
+  if (!lookup->found)
+    source->ids.list.items[lookup->person].integer =
+        sqlite3_value_type(wsp_cell(row, 0)) != SQLITE_TEXT;
+  lookup->found = true;
+  row->stop = wsp_fact_count(source->sampler.terms, WSP_OF_USER) == 0;
+  if (!row->stop)
+    *facts = wsp_decode_facts(source->people.catalog, row, source->sampler.arena, *facts);
 }
 
 static bool is_in_users(wsp_sampler *sampler, int person) {
-  wsp_on_demand *source = wsp_owner_of(sampler);
-  wsp_id *id = &source->ids.list.items[person];
-  return !wsp_run_seek(source->people.catalog->call, (wsp_seek){WSP_USERS, {*id}}, note_spelling,
-                       id);
+  user_lookup lookup = {wsp_owner_of(sampler), person, false};
+  const wsp_catalog *definition = lookup.source->people.catalog;
+  wsp_seek_further(definition->call, (wsp_seek){WSP_USERS, {lookup.source->ids.list.items[person]}},
+                   &definition->facts[WSP_OF_USER].further, note_user_row, &lookup);
+  return lookup.found;
 }
 
 static void pass_over_fault(void *state, bool error, const char *table, const char *message) {
@@ -134,10 +150,16 @@ static void check_unheld_role(wsp_catalog *definition, int role) {
       wsp_report_unheld_role(definition->call, id.text, near.items[i].text);
 }
 
+static void decode_listed_user(wsp_row *row, void *people) {
+  met_person(people, row, 0);
+}
+
 static bool find_holders_in_tables(wsp_sampler *sampler, int step) {
   wsp_on_demand *source = wsp_owner_of(sampler);
   wsp_catalog *definition = source->people.catalog;
   wsp_seek direct = {WSP_AUTHORIZATIONS, {definition->id, definition->steps.list.items[step]}};
+  if (wsp_terms_of(definition->terms, step).anyone)
+    return gather_people(source, (wsp_seek){WSP_USERS, {{0}}}, decode_listed_user, 0);
   if (source->has_direct_grants && !gather_people(source, direct, wsp_decode_authorization, 2))
     return false;
   for (int role = 0; role < definition->roles.ids.list.count; role++) {
@@ -209,9 +231,14 @@ static bool check_links_in_tables(wsp_sampler *sampler, const wsp_constraint *co
 }
 
 bool wsp_open_directory(wsp_on_demand *source, wsp_catalog *definition) {
-  static const wsp_directory tables = {
-      is_in_users,           inquire_in_tables,    find_holders_in_tables, find_relatives_in_tables,
-      add_links_from_tables, check_links_in_tables};
+  static const wsp_directory tables = {is_in_users,
+                                       inquire_in_tables,
+                                       find_holders_in_tables,
+                                       find_relatives_in_tables,
+                                       add_links_from_tables,
+                                       check_links_in_tables,
+                                       wsp_find_leads,
+                                       wsp_note_lead};
   wsp_arena *arena = &definition->call->arena;
   wsp_sampler *sampler = &source->sampler;
   int count = definition->relations.list.count;
@@ -220,13 +247,14 @@ bool wsp_open_directory(wsp_on_demand *source, wsp_catalog *definition) {
     return false;
   for (int i = 0; i < count; i++)
     relations[i] = definition->relations.list.items[i].links;
-  *source = (wsp_on_demand){
-      .sampler = {arena, &tables, definition->workflow, relations, .relation_count = count},
-      .people = {definition, met_person, sampler, arena, &sampler->stand_ins,
-                 .absences = &sampler->absences},
-      .ids.arena = arena,
-      .has_direct_grants =
-          wsp_seek_finds(definition->call, (wsp_seek){WSP_AUTHORIZATIONS, {definition->id}})};
+  *source =
+      (wsp_on_demand){.sampler = {arena, &tables, definition->workflow, relations, count,
+                                  .terms = definition->terms},
+                      .people = {definition, met_person, sampler, arena, &sampler->stand_ins,
+                                 .absences = &sampler->absences},
+                      .ids.arena = arena,
+                      .has_direct_grants = wsp_seek_finds(
+                          definition->call, (wsp_seek){WSP_AUTHORIZATIONS, {definition->id}})};
   return wsp_call_ok(definition->call);
 }
 

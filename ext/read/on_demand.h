@@ -34,6 +34,10 @@ void wsp_check_claimant(wsp_on_demand *source, wsp_act claim);
  * that a constraint asks for. */
 bool wsp_check_unlisted_holders(wsp_on_demand *source);
 
+/* leads.c. See directory/directory.h. */
+void wsp_find_leads(wsp_sampler *sampler, int step);
+void wsp_note_lead(wsp_sampler *sampler, int step, int person);
+
 /* sample_catalog.c. Sets `catalog` from the people admitted so far. */
 bool wsp_build_sample(wsp_on_demand *source);
 

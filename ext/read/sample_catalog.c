@@ -76,6 +76,7 @@ bool wsp_build_sample(wsp_on_demand *source) {
   for (int i = 0; i < catalog->relations.list.count; i++)
     read_link_set(source, WSP_RELATIONS, &catalog->relations.list.items[i],
                   catalog->relations.names.list.items[i]);
+  catalog->user_facts = wsp_show_facts(&source->sampler, catalog->listed);
   wsp_start_company(catalog);
   source->denials_checked = 0;
   return wsp_scan_table(

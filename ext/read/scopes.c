@@ -83,6 +83,13 @@ static bool order_scope(wsp_catalog *catalog, wsp_constraint *constraint, scope_
   return true;
 }
 
+static int find_step_for_several(const wsp_catalog *catalog, const wsp_constraint *constraint) {
+  for (int i = 0; catalog->terms && i < constraint->size; i++)
+    if (wsp_needs_several(catalog->terms, constraint->steps[i]))
+      return constraint->steps[i];
+  return -1;
+}
+
 static bool settle_scope(wsp_catalog *catalog, wsp_constraint *constraint, scope_entry *entries,
                          int *steps) {
   const wsp_kind *kind = constraint->kind;
@@ -102,7 +109,13 @@ static bool settle_scope(wsp_catalog *catalog, wsp_constraint *constraint, scope
   } else if (!order_scope(catalog, constraint, entries, steps)) {
     return false;
   }
-  bool too_few = constraint->size < kind->min_steps;
+  int several = find_step_for_several(catalog, constraint);
+  if (several >= 0 && !wsp_takes_several_people(kind))
+    return constraint_fault(
+        catalog, constraint, WSP_CONSTRAINT_STEPS,
+        "has step '%s', which needs several people, but %s is for steps that need one",
+        catalog->steps.list.items[several].text, kind->names[0]);
+  bool too_few = constraint->size < kind->min_steps && (several < 0 || kind->ordered);
   return (!too_few && constraint->size <= kind->max_steps) ||
          constraint_fault(catalog, constraint, WSP_CONSTRAINT_STEPS,
                           "has %d step%s, but %s takes %s %d; correct its scope", constraint->size,

@@ -6,7 +6,8 @@ bool wsp_read_case(wsp_stored_case *stored) {
   WSP_EACH_TABLE(table, WSP_TELLS_OF_CASE)
     if (!wsp_scan_case(catalog->call, table, catalog->id, stored->id, wsp_read_case_row, stored))
       return false;
-  if (!wsp_heed_ledger(stored))
+  stored->the_case.facts.of_case = wsp_read_case_facts(catalog, stored->id);
+  if (!wsp_call_ok(catalog->call) || !wsp_heed_ledger(stored))
     return false;
   if (catalog->flow && catalog->flow->node_count && !stored->has_decisions &&
       !wsp_check_undecided_case(stored))
@@ -89,17 +90,40 @@ static bool check_order(const wsp_stored_case *stored) {
 static bool add_fixed_acts(wsp_stored_case *stored, const char *json) {
   wsp_call *call = stored->catalog->call;
   wsp_workflow *workflow = &stored->the_case.workflow;
-  const int *fixed = wsp_read_plan(stored, json, "option 'fix'", false);
-  const bool *skipped = fixed ? wsp_skipped_steps(&call->arena, workflow) : NULL;
-  for (int step = 0; skipped && step < workflow->step_count; step++) {
-    if (fixed[step] != WSP_NOBODY && skipped[step])
+  wsp_acts fixed = {0};
+  wsp_read_plan(stored, json, "option 'fix'", false, &fixed);
+  const bool *skipped = wsp_skipped_steps(&call->arena, workflow);
+  for (int i = 0; skipped && i < fixed.count; i++) {
+    const char *step = workflow->step_names[fixed.items[i].step];
+    if (skipped[fixed.items[i].step] && stored->id.text)
       return wsp_refuse(call, "option 'fix': case '%s' skips step '%s'; leave it out",
-                        stored->id.text, workflow->step_names[step]);
-    if (fixed[step] != WSP_NOBODY)
-      wsp_add_act(&call->arena, workflow,
-                  wsp_claim_of(step, fixed[step], wsp_principal(workflow, fixed, step)));
+                        stored->id.text, step);
+    if (skipped[fixed.items[i].step])
+      return wsp_refuse(
+          call, "option 'fix': with these facts, step '%s' does not run; leave it out", step);
+    wsp_add_act(&call->arena, workflow, fixed.items[i]);
   }
   return wsp_call_ok(call);
+}
+
+bool wsp_give_facts(wsp_stored_case *stored) {
+  return (stored->the_case.facts.of_case = wsp_read_given_facts(stored->catalog));
+}
+
+/* A missing column is no one row's fault. */
+void wsp_report_fact_fault(const wsp_stored_case *stored) {
+  wsp_call *call = stored->catalog->call;
+  const wsp_fact_fault *fault = &stored->the_case.fact_fault;
+  if (!fault->message)
+    return;
+  const char *table = wsp_table_name(wsp_table_of_facts(fault->owner)), *where = table;
+  bool is_of_user = fault->owner == WSP_OF_USER;
+  wsp_id id = is_of_user ? wsp_user_cell(stored, fault->user) : stored->id;
+  if (!is_of_user && !id.text)
+    where = "option 'facts'";
+  else if (id.text && !stored->catalog->facts[fault->owner].lacks_columns)
+    where = wsp_format(call, "%s, %s '%s'", table, is_of_user ? "user" : "case", id.text);
+  wsp_data_fault(call, table, "%s: %s", where, fault->message);
 }
 
 bool wsp_finish_case(wsp_stored_case *stored) {
@@ -110,6 +134,7 @@ bool wsp_finish_case(wsp_stored_case *stored) {
     return false;
   for (int i = 0; i < clashes.count; i++)
     report_clash(stored, clashes.items[i]);
+  wsp_report_fact_fault(stored);
   if (call->options.route && !wsp_read_route(stored))
     return false;
   return call->options.fix ? add_fixed_acts(stored, call->options.fix) : wsp_call_ok(call);
@@ -123,6 +148,8 @@ wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool stranger
   *stored = wsp_start_case(catalog, call->options.case_id);
   if (stored->id.text)
     wsp_read_case(stored);
+  else
+    wsp_give_facts(stored);
   /* A long search should not keep writers waiting. */
   wsp_release_snapshot(call->connection);
   return wsp_call_ok(call) && wsp_finish_case(stored) ? stored : NULL;

@@ -10,6 +10,7 @@ typedef struct {
   wsp_record record;
   int64_t arrival;
   bool placed, ends;
+  bool is_round; /* it is an earlier round in wsp_assignments, and no event */
 } wsp_entry;
 
 typedef struct {
@@ -25,6 +26,9 @@ typedef struct {
   const char **user_names; /* the workflow's */
   struct wsp_on_demand *directory; /* if not NULL, its records have these numbers for people */
   WSP_LIST(wsp_entry) entries;
+  const char *kept_facts; /* of the last entry, if the workflow watches any; else NULL */
+  int64_t last_arrival;
+  wsp_act *judged; /* NULL, or an act whose people are to be renumbered with the records' */
   const wsp_act
       *offered; /* NULL, or the act that a guard is judging; other new rows do not count yet */
 } wsp_stored_case;
@@ -63,6 +67,16 @@ void wsp_read_decision(wsp_stored_case *stored, wsp_row *row);
 
 /* An empty word is WSP_DONE. False for an unknown one. */
 bool wsp_find_state(wsp_id word, wsp_act_state *state);
+/* Whether it is one that only a history has, and that stays in force if its row is lost. */
+bool wsp_state_says_no(wsp_act_state state);
+
+static inline bool wsp_state_has_step(wsp_act_state state) {
+  return state < WSP_CANCELLED;
+}
+
+/* For a row or an entry that has its state and step: whether its user counts, if it has one. */
+bool wsp_heeds_user(const wsp_stored_case *stored, const wsp_act *act);
+extern const char wsp_state_advice[];
 const char *wsp_state_name(wsp_act_state state);
 
 /* near_cases.c. Another stored case whose id nearly matches, unless wsp_cases lists both. */
@@ -79,9 +93,13 @@ bool wsp_check_fresh_case(wsp_stored_case *stored);
 /* So it is for one with no decisions, since a lost decision lets a case go any way. */
 bool wsp_check_undecided_case(wsp_stored_case *stored);
 
-/* plan.c. Reads {"step": "user"} or {"step": ["user", "principal"]}, called `what` in messages.
- * Users who are not listed are refused unless `strangers`. NULL on failure. */
-int *wsp_read_plan(wsp_stored_case *stored, const char *json, const char *what, bool strangers);
+/* plan.c. Reads {"step": "user"} or {"step": ["user", "principal"]}, called `what` in messages,
+ * with an array of those for a step that needs several. Users who are not listed are refused unless
+ * `strangers`. */
+bool wsp_read_plan(wsp_stored_case *stored, const char *json, const char *what, bool strangers,
+                   wsp_acts *plan);
+/* The same for a workflow that is seated, by seat. NULL on failure. */
+int *wsp_read_seated_plan(wsp_stored_case *stored, const char *json);
 
 /* The option `route`. */
 bool wsp_read_route(wsp_stored_case *stored);
@@ -95,6 +113,11 @@ const wsp_record *wsp_only_row(const wsp_stored_case *stored);
 
 /* Turns the records and the options into the workflow's acts and rights. */
 bool wsp_finish_case(wsp_stored_case *stored);
+
+/* For no case, but with the option `facts`. */
+bool wsp_give_facts(wsp_stored_case *stored);
+/* As a fault in the data. */
+void wsp_report_fact_fault(const wsp_stored_case *stored);
 
 /* What most functions start with: the case under all the call's options. NULL on failure. */
 wsp_stored_case *wsp_load(wsp_call *call, sqlite3_value *workflow, bool strangers);

@@ -72,6 +72,19 @@ static bool comes_from_table(sqlite3_stmt *statement, int column) {
 #endif
 }
 
+static void keep_all_columns(wsp_call *call, sqlite3_stmt *statement, const wsp_table_info *info,
+                             wsp_layout *layout) {
+  sqlite3_str *names = sqlite3_str_new(call->db);
+  for (int i = 0; i < sqlite3_column_count(statement); i++) {
+    const char *name = sqlite3_column_name(statement, i);
+    name = name ? bare_name(name, info) : "";
+    sqlite3_str_append(names, name, *name ? (int)strlen(name) + 1 : 0);
+  }
+  sqlite3_str_append(names, "", 1);
+  wsp_sqlite_ok(call, sqlite3_str_errcode(names));
+  layout->all_columns = sqlite3_str_finish(names);
+}
+
 /* Returns whether all of them are known to be visible. */
 static bool read_columns(wsp_call *call, const wsp_table_info *info, wsp_layout *layout) {
   sqlite3_str *sql = sqlite3_str_new(call->db);
@@ -85,6 +98,8 @@ static bool read_columns(wsp_call *call, const wsp_table_info *info, wsp_layout 
     wsp_sqlite_ok(call, name && note_column(layout, info, bare_name(name, info)) ? SQLITE_OK
                                                                                  : SQLITE_NOMEM);
   }
+  if (wsp_call_ok(call) && (info->flags & WSP_HAS_FACTS))
+    keep_all_columns(call, statement, info, layout);
   for (int i = 0; wsp_call_ok(call) && !layout->complaint && i < info->required; i++) {
     if (layout->columns[i])
       continue;
@@ -190,4 +205,11 @@ wsp_layout *wsp_usable_table(wsp_call *call, wsp_table table) {
 
 const char *wsp_column_sql(const wsp_layout *layout, int column) {
   return layout->columns[column] ? layout->columns[column] : "NULL";
+}
+
+const char *wsp_find_column(const wsp_layout *layout, const char *name) {
+  for (const char *own = layout ? layout->all_columns : NULL; own && *own; own += strlen(own) + 1)
+    if (wsp_same_fact_name(own, name))
+      return own;
+  return NULL;
 }

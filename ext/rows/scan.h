@@ -17,6 +17,9 @@ bool wsp_find_empty_tables(wsp_call *call);
 /* The column as SQL: its quoted name, or NULL for a missing one. */
 const char *wsp_column_sql(const wsp_layout *layout, int column);
 
+/* For a table that has facts: how it spells that column, or NULL. `layout` may be NULL. */
+const char *wsp_find_column(const wsp_layout *layout, const char *name);
+
 typedef struct wsp_row wsp_row;
 
 /* keys.c */

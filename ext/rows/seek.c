@@ -1,4 +1,5 @@
 #include "rows/seek.h"
+#include "host/statements.h"
 
 /* Generous counts of the instructions that SQLite runs for a seek in an index, and for each row. */
 enum { STEPS_PER_SEEK = 100, STEPS_PER_ROW = 50 };
@@ -49,14 +50,17 @@ static int keys_given(const wsp_seek *seek) {
   return given;
 }
 
-static sqlite3_stmt *seek_statement(wsp_call *call, wsp_layout *layout, const wsp_seek *seek) {
+static sqlite3_stmt *seek_statement(wsp_call *call, wsp_layout *layout, const wsp_seek *seek,
+                                    const wsp_further_columns *further) {
   sqlite3_stmt **statement = &layout->scans[WSP_SEEKS + keys_given(seek)];
+  if (further->count > 0 && !(statement = wsp_kept_place(call, statement, "", further->sql)))
+    return NULL;
   if (*statement)
     return *statement;
   sqlite3_str *sql = sqlite3_str_new(call->db);
   for (int i = 0; i < columns_sought(seek->table); i++)
     sqlite3_str_appendf(sql, "%s%s", i ? ", " : "SELECT ", wsp_column_sql(layout, i));
-  sqlite3_str_appendf(sql, " FROM %s", layout->source);
+  sqlite3_str_appendf(sql, "%s FROM %s", further->sql, layout->source);
   wsp_append_seek_test(sql, layout, seek);
   return *statement = wsp_prepare(call, sql);
 }
@@ -81,11 +85,12 @@ static bool has_sought_keys(wsp_row *row, const wsp_seek *seek) {
 }
 
 /* Returns whether to go on. */
-static bool seek_as_bound(wsp_row *row, sqlite3_stmt *statement, const wsp_seek *seek) {
+static bool seek_as_bound(wsp_row *row, sqlite3_stmt *statement, const wsp_seek *seek,
+                          int further) {
   wsp_call *call = row->call;
   int64_t allowed = STEPS_PER_SEEK;
   for (; !row->stop && wsp_step(call, statement); allowed += STEPS_PER_ROW) {
-    for (int i = 0; i < row->end; i++)
+    for (int i = 0; i < row->end + further; i++)
       row->values[i] = sqlite3_column_value(statement, i);
     if (!has_sought_keys(row, seek))
       continue;
@@ -101,11 +106,16 @@ static bool seek_as_bound(wsp_row *row, sqlite3_stmt *statement, const wsp_seek 
 }
 
 bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_row_reader read, void *state) {
+  return wsp_seek_further(call, seek, &(wsp_further_columns){"", 0}, read, state);
+}
+
+bool wsp_seek_further(wsp_call *call, wsp_seek seek, const wsp_further_columns *further,
+                      wsp_row_reader read, void *state) {
   wsp_layout *layout = wsp_table_to_read(call, seek.table);
-  sqlite3_stmt *statement = layout ? seek_statement(call, layout, &seek) : NULL;
+  sqlite3_stmt *statement = layout ? seek_statement(call, layout, &seek, further) : NULL;
   if (!statement)
     return wsp_call_ok(call);
-  sqlite3_value *values[WSP_MAX_COLUMNS];
+  sqlite3_value *values[WSP_MAX_COLUMNS + WSP_MOST_FACTS];
   wsp_row row = {.call = call,
                  .table = seek.table,
                  .keys = {seek.keys[0]},
@@ -115,10 +125,10 @@ bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_row_reader read, void *stat
                  .values = values};
   bool go_on = true;
   for (int i = 0; go_on && wsp_bind_seek(call, statement, layout, &seek, i); i++) {
-    go_on = seek_as_bound(&row, statement, &seek);
+    go_on = seek_as_bound(&row, statement, &seek, further->count);
     if (go_on && doubts_name(&seek) &&
         wsp_bind_spelling(call, statement, 1, seek.keys[0], WSP_AS_BLOB))
-      go_on = seek_as_bound(&row, statement, &seek);
+      go_on = seek_as_bound(&row, statement, &seek, further->count);
   }
   sqlite3_clear_bindings(statement); /* which outlives the keys */
   return go_on && wsp_call_ok(call);

@@ -17,6 +17,16 @@ typedef struct {
  * but not by the same columns of the same table. */
 bool wsp_run_seek(wsp_call *call, wsp_seek seek, wsp_row_reader read, void *state);
 
+/* Some more columns to select, of which there are at most WSP_MOST_FACTS. */
+typedef struct {
+  const char *sql; /* each after a comma */
+  int count;
+} wsp_further_columns;
+
+/* The same, with the further cells after the table's own. */
+bool wsp_seek_further(wsp_call *call, wsp_seek seek, const wsp_further_columns *further,
+                      wsp_row_reader read, void *state);
+
 static inline bool wsp_seek_finds(wsp_call *call, wsp_seek seek) {
   return !wsp_run_seek(call, seek, NULL, NULL) && wsp_call_ok(call);
 }

@@ -22,6 +22,8 @@ typedef enum {
   WSP_DEPUTIES,
   WSP_FLOWS,
   WSP_NODES,
+  WSP_STEP_TERMS,
+  WSP_FLOW_CONDITIONS,
   WSP_LABELS,
   WSP_CASES,
   WSP_ASSIGNMENTS,
@@ -35,7 +37,7 @@ typedef enum {
 
 _Static_assert(WSP_TABLES < 32, "a set of tables is kept in an int");
 
-enum { WSP_MAX_COLUMNS = 10 };
+enum { WSP_MAX_COLUMNS = 12 };
 
 /* Whom a table's rows belong to. The first column of all but the organization's is the workflow,
  * and the second of a case's is the case. */
@@ -49,7 +51,8 @@ enum {
   WSP_TELLS_OF_CASE = 16,    /* it is read with each case */
   WSP_STARTS_CASE = 32,      /* a case with a row here is not a fresh one */
   WSP_NAMES_PEOPLE = 64,     /* who have a part in the case */
-  WSP_KEPT_BY_GUARD = 128    /* wsp_guard makes it, and no import or document holds it */
+  WSP_KEPT_BY_GUARD = 128,   /* wsp_guard makes it, and no import or document holds it */
+  WSP_HAS_FACTS = 256        /* conditions can name its further columns */
 };
 
 typedef struct {

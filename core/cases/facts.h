@@ -1,0 +1,12 @@
+/* What a case's facts decide. A fault goes to its `fact_fault`. */
+#ifndef WSP_CASE_FACTS_H
+#define WSP_CASE_FACTS_H
+
+#include "cases/case.h"
+
+/* Passes over steps, decides choices, and leaves out the rules that lack a fact. */
+bool wsp_heed_facts(wsp_arena *arena, wsp_case *the_case);
+/* Once it has its acts and rights: looks at the facts of all who could have a part. */
+bool wsp_check_facts_of_people(wsp_arena *arena, wsp_case *the_case);
+
+#endif

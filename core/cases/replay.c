@@ -1,0 +1,151 @@
+/* Plays an ordered history from its start.
+ *
+ * A `reopened` row puts the case back at its step. On a drawn loop it may also be a mere note,
+ * before the case goes round. That shows only later, and the history is then played again with the
+ * row left out. */
+#include "cases/rounds.h"
+
+#include <stdlib.h>
+
+typedef struct {
+  wsp_rounds *rounds;
+  WSP_LIST(const wsp_act *) events; /* in order, each once */
+  int last_settled;
+  bool *is_note;     /* per event */
+  wsp_ints in_doubt; /* the reopenings on loops whose steps have not been done again */
+} history_replay;
+
+/* Of two records of one act, a settled one comes first and so is the one that is kept. */
+static int compare_by_sequence(const void *left, const void *right) {
+  const wsp_record *a = left, *b = right;
+  int order = wsp_compare_sequences(a->sequence, b->sequence);
+  return order ? order : b->act.settled - a->act.settled;
+}
+
+static bool list_events(wsp_arena *arena, wsp_case *the_case, history_replay *replay,
+                        wsp_clashes *clashes) {
+  wsp_record *records = the_case->records.items;
+  int count = the_case->records.count;
+  if (count > 1)
+    qsort(records, (size_t)count, sizeof *records, compare_by_sequence);
+  for (int i = 0; i < count; i++) {
+    const wsp_act *event = &records[i].act;
+    bool tied = i > 0 && wsp_compare_sequences(records[i - 1].sequence, records[i].sequence) == 0;
+    if (tied && wsp_compare_acts(&records[i - 1].act, event) != 0)
+      (void)WSP_PUSH(arena, clashes, (wsp_clash){&records[i - 1], &records[i]});
+    if (tied ||
+        (the_case->before && wsp_compare_sequences(records[i].sequence, *the_case->before) >= 0))
+      continue;
+    if (event->settled)
+      replay->last_settled = replay->events.count;
+    (void)WSP_PUSH(arena, &replay->events, event);
+  }
+  return (replay->is_note = WSP_NEW(arena, bool, replay->events.count));
+}
+
+static bool fits_next(const wsp_rounds *rounds, const wsp_act *act) {
+  wsp_arena scratch = wsp_arena_on(rounds->arena->context);
+  wsp_player player;
+  bool fits =
+      wsp_start_player(&player, &scratch, rounds->the_case->flow, rounds->the_case->decisions) &&
+      !wsp_make_plays(&player, rounds->plays.items, rounds->plays.count) &&
+      wsp_make_play(&player, &(wsp_play){WSP_PROBES, .act = *act});
+  wsp_arena_free(&scratch);
+  return fits;
+}
+
+static bool goes_round_from_doubt(const history_replay *replay, const wsp_act *act) {
+  wsp_arena scratch = wsp_arena_on(replay->rounds->arena->context);
+  bool goes = false;
+  WSP_EACH(doubted, &replay->in_doubt)
+    goes = goes || wsp_goes_round(&scratch, replay->rounds->the_case->flow,
+                                  replay->events.items[*doubted]->step, act->step);
+  wsp_arena_free(&scratch);
+  return goes;
+}
+
+/* `act` is the event at `index`, or with none left, the claim being judged. */
+static bool shows_notes(const history_replay *replay, const wsp_act *act, int index) {
+  if (replay->in_doubt.count == 0 || !wsp_is_on_flow(replay->rounds->the_case, act->step) ||
+      fits_next(replay->rounds, act))
+    return false;
+  bool goes_round = goes_round_from_doubt(replay, act);
+  for (int i = index + 1; !goes_round && i < replay->events.count; i++) {
+    const wsp_act *later = replay->events.items[i];
+    if (later->state >= WSP_RETURNED || later->state == WSP_REOPENED)
+      break;
+    goes_round = later->state == WSP_DONE &&
+                 wsp_is_on_flow(replay->rounds->the_case, later->step) &&
+                 goes_round_from_doubt(replay, later);
+  }
+  for (int i = 0; goes_round && i < replay->in_doubt.count; i++)
+    replay->is_note[replay->in_doubt.items[i]] = true;
+  return goes_round;
+}
+
+/* Comes before the event is played. */
+static void update_doubts(history_replay *replay, int index) {
+  const wsp_act *event = replay->events.items[index];
+  const wsp_round *round = wsp_latest_round(replay->rounds, event->step);
+  wsp_ints *in_doubt = &replay->in_doubt;
+  if (event->state == WSP_REOPENED && event->user == WSP_NOBODY && round && round->complete &&
+      wsp_is_on_loop(replay->rounds->the_case, event->step))
+    (void)WSP_PUSH(replay->rounds->arena, in_doubt, index);
+  /* Once the case has gone on from where it was put, the rows were meant. */
+  for (int i = 0; i < in_doubt->count; i++)
+    if (event->state >= WSP_RETURNED ||
+        (event->state == WSP_DONE && replay->events.items[in_doubt->items[i]]->step == event->step))
+      in_doubt->count = 0;
+}
+
+/* If a guard went on after a rejection, or ended the case with it, that stands. */
+static void play_rejection(const history_replay *replay, int index) {
+  wsp_rounds *rounds = replay->rounds;
+  const wsp_act *event = replay->events.items[index];
+  bool enough = wsp_play_rejection(rounds, event);
+  if (index >= replay->last_settled && (enough || (event->settled && rounds->the_case->ended))) {
+    rounds->is_closed = true;
+    rounds->closing = wsp_act_as(WSP_ENDS_REJECTED, *event);
+  }
+}
+
+static void play_event(history_replay *replay, int index) {
+  wsp_rounds *rounds = replay->rounds;
+  const wsp_act *event = replay->events.items[index];
+  if (rounds->is_closed && event->state != WSP_RELEASED) {
+    wsp_note_misdeed(rounds, WSP_AFTER_THE_END, *event);
+    return;
+  }
+  update_doubts(replay, index);
+  if (event->state == WSP_REJECTED)
+    play_rejection(replay, index);
+  else if (event->state == WSP_REOPENED || event->state >= WSP_RETURNED)
+    wsp_go_back(rounds, event);
+  else
+    wsp_play_row(rounds, event);
+}
+
+/* False if it has found notes, and must start again. */
+static bool play_events(history_replay *replay) {
+  const wsp_case *the_case = replay->rounds->the_case;
+  replay->in_doubt.count = 0;
+  for (int i = 0; i < replay->events.count && wsp_tick(replay->rounds->arena->context, 50); i++) {
+    const wsp_act *event = replay->events.items[i];
+    if (event->state == WSP_DONE && shows_notes(replay, event, i))
+      return false;
+    if (!replay->is_note[i])
+      play_event(replay, i);
+  }
+  bool would_move = the_case->next && !the_case->ahead && !wsp_is_a_no(the_case->intent);
+  return !would_move || !shows_notes(replay, the_case->next, replay->events.count);
+}
+
+bool wsp_replay_history(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
+  history_replay replay = {.last_settled = -1};
+  if (!list_events(arena, the_case, &replay, clashes))
+    return false;
+  do
+    replay.rounds = the_case->rounds = wsp_start_rounds(arena, the_case);
+  while (replay.rounds && !play_events(&replay));
+  return wsp_ok(arena->context);
+}
