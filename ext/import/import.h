@@ -67,8 +67,9 @@ bool wsp_store_matrix(wsp_import *import, const wsp_sheet *sheet);
 /* rule_list.c */
 bool wsp_heads_rules(const wsp_sheet_row *row);
 bool wsp_store_rules(wsp_import *import, const wsp_sheet *sheet, int header);
-/* table_sheet.c. A bit for each table whose header the row could be. */
-uint32_t wsp_tables_headed(const wsp_sheet_row *row);
+/* table_sheet.c. A bit for each table whose header the row could be. With `with_facts`, users and
+ * cases may have any further columns. */
+uint32_t wsp_tables_headed(const wsp_sheet_row *row, bool with_facts);
 bool wsp_store_table_sheet(wsp_import *import, const wsp_sheet *sheet, int header, wsp_table table);
 
 /* diagram.c */

@@ -47,7 +47,8 @@ static bool holds_one_table(wsp_call *call, const wsp_sheet *sheet, int header) 
     if (i < header && row[-1].count > 1 && wsp_has_only_marks(row))
       second = &sheet->items[header];
     else if (i > header && row->count > 1 && row->number > row[-1].number + 1 &&
-             wsp_tick(&call->context, 2000) && (wsp_heads_rules(row) || wsp_tables_headed(row)))
+             wsp_tick(&call->context, 2000) &&
+             (wsp_heads_rules(row) || wsp_tables_headed(row, false)))
       second = row;
   }
   return second ? wsp_cell_error(&call->context, second, 0,
@@ -62,8 +63,12 @@ bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
   if (named && wanted == WSP_TABLES)
     return wsp_refuse(call, "option 'table' must name one of wspext's tables, such as wsp_denials");
   for (int row = 0; row < sheet->count && row < MOST_TITLE_ROWS && !call->options.rows; row++) {
-    uint32_t tables = is_only_a_title(sheet, row) ? 0 : wsp_tables_headed(&sheet->items[row]);
-    tables &= named ? 1U << wanted : ~0U;
+    uint32_t allowed = named ? 1U << wanted : ~0U;
+    if (is_only_a_title(sheet, row))
+      allowed = 0;
+    uint32_t tables = wsp_tables_headed(&sheet->items[row], false) & allowed;
+    if (!tables && (named || call->options.add_columns))
+      tables = wsp_tables_headed(&sheet->items[row], true) & allowed;
     if (tables & (tables - 1))
       return refuse_tables(call, tables);
     if (tables)

@@ -10,18 +10,21 @@ static int column_headed(wsp_table table, const char *cell) {
 }
 
 /* The workflow's column may be left out. No other may be added, since a column such as `allowed`
- * would seem to count. */
-uint32_t wsp_tables_headed(const wsp_sheet_row *row) {
+ * would seem to count. A list of steps alone has no terms. */
+uint32_t wsp_tables_headed(const wsp_sheet_row *row, bool with_facts) {
   uint32_t tables = 0;
   for (wsp_table table = 0; table < WSP_TABLES; table++) {
     unsigned seen = 0, needed = (1U << wsp_table_infos[table].required) - 1;
     bool fits = wsp_is_users_table(table);
     for (int i = 0; fits && i < row->count; i++) {
       int column = column_headed(table, row->cells[i]);
-      fits = column < 0 ? !row->cells[i] || wsp_is_remark(row->cells[i]) : !(seen >> column & 1);
+      fits = column < 0 ? !row->cells[i] || wsp_is_remark(row->cells[i]) ||
+                              (with_facts && wsp_table_is(table, WSP_HAS_FACTS))
+                        : !(seen >> column & 1);
       seen |= column < 0 ? 0 : 1U << column;
     }
     seen |= (unsigned)wsp_first_column_kept(table);
+    fits &= table != WSP_STEP_TERMS || seen != needed;
     tables |= fits && (seen & needed) == needed ? 1U << table : 0;
   }
   return tables;
@@ -75,6 +78,7 @@ static bool may_be_empty(wsp_table table, int column) {
   const wsp_table_info *info = &wsp_table_infos[table];
   const char *name = info->columns[column];
   return column >= info->required || column < wsp_first_column_kept(table) || table == WSP_FLOWS ||
+         (table == WSP_HISTORY && WSP_READS(name, "step")) ||
          WSP_READS(name, "starts", "ends", "target") ||
          (WSP_READS(name, "user") && (table == WSP_HISTORY || table == WSP_ASSIGNMENTS));
 }
@@ -95,6 +99,10 @@ static void append_table_row(const table_sheet *sheet, sqlite3_str *json) {
     else if (column >= 0 && !cell.text && !may_be_empty(sheet->table, column))
       wsp_cell_error(&call->context, sheet->row, place,
                      "'%s' is empty; fill it in or delete the row", heading);
+    if (column < 0 && cell.text && heading && !wsp_is_remark(heading)) {
+      sqlite3_str_appendf(json, "%s%s:", written++ ? "," : "", wsp_json_string(call, heading));
+      wsp_append_json(call, json, cell);
+    }
     if (column < 0 || !cell.text || !read_table_cell(sheet, place, column, &cell) ||
         column < wsp_first_column_kept(sheet->table))
       continue;
@@ -124,7 +132,8 @@ bool wsp_store_table_sheet(wsp_import *import, const wsp_sheet *sheet, int heade
     append_table_row(&reading, json);
   }
   sqlite3_str_appendall(json, "]");
-  if (wsp_sqlite_ok(call, sqlite3_str_errcode(json)) && wsp_call_ok(call) && table != WSP_USERS)
+  if (wsp_sqlite_ok(call, sqlite3_str_errcode(json)) && wsp_call_ok(call) &&
+      (table != WSP_USERS || sheet->items[header].count > 1))
     wsp_store_section(call, import->writer.workflow, table, sqlite3_str_value(json), true);
   sqlite3_free(sqlite3_str_finish(json));
   return wsp_call_ok(call);

@@ -2,10 +2,16 @@
 #ifndef WSP_DOCUMENT_H
 #define WSP_DOCUMENT_H
 
+#include "host/statements.h"
 #include "read/catalog.h"
 
 /* Raise this, and keep reading the old ones, when a document's meaning changes. */
-enum { WSP_DOCUMENT_VERSION = 2 };
+enum { WSP_DOCUMENT_VERSION = 3 };
+/* One that needs nothing newer is written as this, so that more releases can read it. */
+enum { WSP_PLAIN_DOCUMENT_VERSION = 2 };
+
+/* As a list in SQL. */
+#define WSP_STATES_THAT_SAY_NO "'rejected', 'returned', 'cancelled', 'changed'"
 
 /* A table's key in a document is its name without "wsp_". */
 static inline const char *wsp_section_name(wsp_table table) {
@@ -38,5 +44,12 @@ bool wsp_store_document(wsp_call *call, wsp_id id, const char *json);
 /* One section's rows. From a sheet, the option `replace` replaces the organization's units too. */
 bool wsp_store_section(wsp_call *call, wsp_id id, wsp_table table, const char *rows,
                        bool from_sheet);
+
+/* store_facts.c. The keys in a section's rows that are facts, and have a column. With the option
+ * `add_columns` it adds those that have none, after which tables must be examined again. */
+wsp_strings wsp_make_room_for_facts(wsp_call *call, wsp_table table, const char *rows);
+/* Once the rows are there. A fact that is stored is kept, unless it may be `replaced`. */
+bool wsp_store_facts(wsp_call *call, wsp_id workflow, wsp_table table, const char *rows,
+                     const wsp_strings *facts, bool replaced);
 
 #endif

@@ -4,34 +4,73 @@
  * A case whose rows put all its acts in order keeps those rows, and any other is written from the
  * ledger. But earlier rounds in wsp_assignments have no place in an order, so such a case stays
  * there. */
+#include "read/stored_case.h"
 #include "write/document.h"
 #include "write/rows.h"
 
-static const char *own_entries(wsp_call *call, wsp_id workflow) {
+#define OUTLASTS_ITS_ROW "state IN ('reopened', " WSP_STATES_THAT_SAY_NO ")"
+
+/* The cases whose facts differ from their last entry's, as a list of that entry's sequence. */
+static const char *list_changed_cases(const wsp_catalog *catalog, const char *entries) {
+  wsp_call *call = catalog->call;
+  wsp_text list = wsp_text_in(&call->lasting);
+  sqlite3_str *sql = sqlite3_str_new(call->db);
+  sqlite3_str_appendf(sql, "SELECT max(sequence), case_id, facts %s GROUP BY case_id || ''",
+                      entries);
+  sqlite3_stmt *last = wsp_prepare(call, sql);
+  wsp_arena mark = call->arena;
+  for (wsp_id id; wsp_step(call, last); wsp_arena_rewind(&call->arena, &mark)) {
+    const char *kept = wsp_column_text(call, last, 2);
+    if (kept && wsp_argument_id(call, sqlite3_column_value(last, 1), "case", false, &id) &&
+        wsp_facts_have_changed(catalog, wsp_read_case_facts(catalog, id), kept))
+      wsp_print(&list, "%s%lld", list.length ? ", " : "", (long long)sqlite3_column_int64(last, 0));
+  }
+  sqlite3_finalize(last);
+  return wsp_string(&list);
+}
+
+/* With a catalog, a change of facts that no entry tells of yet is given one. Without it, an import
+ * would take the old approvals for approvals of the new facts. */
+static const char *own_entries(wsp_call *call, wsp_id workflow, const wsp_catalog *catalog) {
   const wsp_layout *ledger = wsp_usable_table(call, WSP_LEDGER);
-  return ledger ? wsp_sql(call, "FROM %s WHERE %s", ledger->source,
-                          wsp_id_test(call, "workflow", workflow))
-                : NULL;
+  if (!ledger)
+    return NULL;
+  const char *test = wsp_id_test(call, "workflow", workflow);
+  const char *entries = wsp_sql(call, "FROM %s WHERE %s", ledger->source, test);
+  const char *changed = catalog && wsp_fact_count(catalog->terms, WSP_OF_CASE)
+                            ? list_changed_cases(catalog, entries)
+                            : "";
+  if (!*changed)
+    return entries;
+  return wsp_sql(
+      call,
+      "FROM (SELECT workflow, case_id, sequence, step, user, state, on_behalf_of, judged, source, "
+      "held, place %s UNION ALL SELECT workflow, case_id, sequence + 0.5, NULL, NULL, 'changed', "
+      "NULL, 1, source, 0, NULL %s AND sequence IN (%s)) WHERE 1",
+      entries, entries, changed);
 }
 
 static const char *cases_from_ledger(wsp_call *call, const char *entries) {
-  return wsp_sql(call,
-                 "(SELECT case_id || '' %s GROUP BY 1 HAVING NOT max(state = 'reopened' AND user "
-                 "NOT NULL) AND (count(place) = 0 OR "
-                 "max(place IS NULL AND (state = 'reopened' OR held AND state <> 'claimed'))))",
-                 entries);
+  return wsp_sql(
+      call,
+      "(SELECT case_id || '' %s GROUP BY 1 HAVING NOT max(state = 'reopened' AND source IS "
+      "'wsp_assignments') AND (count(place) = 0 OR max(place IS NULL AND (" OUTLASTS_ITS_ROW
+      " OR held AND state <> 'claimed'))))",
+      entries);
 }
 
 const char *wsp_is_from_ledger(wsp_call *call, wsp_id workflow, const char *case_id) {
-  const char *entries = own_entries(call, workflow);
+  const char *entries = own_entries(call, workflow, NULL);
   return entries ? wsp_sql(call, "%s || '' IN %s", case_id, cases_from_ledger(call, entries)) : "0";
 }
 
 /* A text that is the same for a row and its entry. */
 static const char *act_text(wsp_call *call, const char *case_id, const char *step, const char *user,
                             const char *state) {
-  return wsp_sql(call, "printf('%%Q%%Q%%Q%%Q', %s, %s, nullif(%s, ''), wsp_internal_state(%s))",
-                 case_id, step, user, state);
+  return wsp_sql(call,
+                 "printf('%%Q%%Q%%Q%%Q', %s, iif(wsp_internal_state(%s) IN ('cancelled', "
+                 "'changed'), NULL, %s), nullif(%s, ''), wsp_internal_state(%s))",
+                 case_id, state, step, user, state);
 }
 
 /* The steps in the flow's order, as a text in which instr finds each one's place. */
@@ -48,14 +87,13 @@ static const char *list_steps_by_rank(const wsp_catalog *catalog, wsp_arena *are
 static const char *select_ledger_histories(wsp_call *call, const char *entries, const char *steps) {
   return wsp_sql(call,
                  "SELECT workflow, case_id, row_number() OVER (PARTITION BY case_id || '' ORDER BY "
-                 "state = 'claimed' AND place IS NULL, "
-                 "iif(unordered, instr(%Q, char(31) || step || char(31)), 0), sequence), step, "
-                 "user, state, on_behalf_of FROM (SELECT *, "
+                 "state = 'claimed' AND place IS NULL, iif(unordered, instr(%Q, char(31) || step "
+                 "|| char(31)), 0), sequence), step, user, state, on_behalf_of FROM (SELECT *, "
                  "count(place) OVER own = 0 AND NOT min(judged) OVER own AS unordered, "
                  "count(place) OVER own = 0 AND max(state <> 'claimed') OVER (PARTITION BY case_id "
-                 "|| '', step || '') AS finished "
-                 "%s AND (held OR state = 'reopened') AND case_id || '' IN %s WINDOW own AS "
-                 "(PARTITION BY case_id || '')) WHERE NOT (finished AND state = 'claimed')",
+                 "|| '', step || '') AS finished %s AND (held OR " OUTLASTS_ITS_ROW
+                 ") AND case_id || '' IN %s WINDOW own AS (PARTITION BY case_id || '')) WHERE NOT "
+                 "(finished AND state = 'claimed')",
                  steps, entries, cases_from_ledger(call, entries));
 }
 
@@ -63,7 +101,8 @@ const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id
                                          const wsp_catalog *catalog) {
   bool ordered = table == WSP_HISTORY;
   const wsp_layout *rows = wsp_usable_table(call, table);
-  const char *entries = ordered || table == WSP_ASSIGNMENTS ? own_entries(call, workflow) : NULL;
+  const char *entries =
+      ordered || table == WSP_ASSIGNMENTS ? own_entries(call, workflow, catalog) : NULL;
   wsp_layout *merged = entries ? WSP_NEW(&call->arena, wsp_layout, 1) : NULL;
   if (!merged)
     return rows;
@@ -87,8 +126,8 @@ const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id
   const char *lost =
       wsp_sql(call,
               "SELECT workflow, case_id, %sstep, user, state, on_behalf_of %s AND case_id || '' "
-              "NOT IN %s AND (held AND state = 'done' OR state = 'reopened') "
-              "AND place %s NULL AND %s || quote(place) NOT IN (SELECT %s || quote(%s) %s)",
+              "NOT IN %s AND (held AND state = 'done' OR " OUTLASTS_ITS_ROW
+              ") AND place %s NULL AND %s || quote(place) NOT IN (SELECT %s || quote(%s) %s)",
               ordered ? "place, " : "", entries, from_ledger, ordered ? "NOT" : "IS", entry, row,
               ordered ? cells[2] : "NULL", own_rows);
   const char *histories =

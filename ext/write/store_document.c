@@ -69,7 +69,7 @@ static const char *run_on_section(const section *part, sqlite3_str *sql) {
 }
 
 /* A misspelt key would otherwise drop a bound or a grouping without a word. */
-static bool check_rows(const section *part) {
+static bool check_rows(const section *part, const wsp_strings *facts) {
   sqlite3_str *sql = sqlite3_str_new(part->call->db);
   sqlite3_str_appendall(sql, "SELECT substr(quote(r.value), 1, 200) FROM json_each(?4) AS r WHERE "
                              "CASE WHEN r.type <> 'object' THEN 1 ELSE EXISTS (SELECT 1 FROM "
@@ -81,6 +81,8 @@ static bool check_rows(const section *part) {
     sqlite3_str_appendf(sql, ", '%s'", part->info->columns[i]);
     wsp_print(&names, "%s%s", names.length ? ", " : "", part->info->columns[i]);
   }
+  WSP_EACH(fact, facts)
+    sqlite3_str_appendf(sql, ", %Q", *fact);
   sqlite3_str_appendall(sql, ")) END");
   const char *row = run_on_section(part, sql);
   return row ? wsp_refuse(part->call,
@@ -266,17 +268,19 @@ static void delete_units(const section *part) {
 
 bool wsp_store_section(wsp_call *call, wsp_id id, wsp_table table, const char *rows,
                        bool from_sheet) {
+  const wsp_strings facts = wsp_make_room_for_facts(call, table, rows);
   const wsp_layout *layout = wsp_usable_table(call, table);
   section part = {call, id, table, &wsp_table_infos[table], layout, rows, from_sheet, false};
-  if (!part.layout || !check_rows(&part))
+  if (!part.layout || !check_rows(&part, &facts))
     return wsp_call_ok(call);
-  if (from_sheet && call->options.replace && part.info->ownership == WSP_ORGANIZATION)
+  bool replaces = from_sheet && call->options.replace && part.info->ownership == WSP_ORGANIZATION;
+  if (replaces && table != WSP_USERS)
     delete_units(&part);
   if (part.info->ownership == WSP_DEFINITION || check_units(&part)) {
     part.renumbered = table == WSP_HISTORY && must_renumber(&part);
     insert_rows(&part);
   }
-  return wsp_call_ok(call);
+  return wsp_store_facts(call, id, table, rows, &facts, replaces);
 }
 
 bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
