@@ -445,7 +445,7 @@ VALUES ('purchase', 1, 'request', 'ann'), ('purchase', 2, 'request', 'bob');
 .read sql/what_if.sql
 SELECT count(*) FROM wsp_users;"""
         )
-        self.assertRegex(done.stdout, r"^23\npurchase\|1\|.*'requester receives'.*\n5\n$")
+        self.assertRegex(done.stdout, r"^25\npurchase\|1\|.*'requester receives'.*\n5\n$")
 
     def test_static_role_separation(self):
         run_file(self.db, "sql/role_separation.sql")

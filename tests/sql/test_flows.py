@@ -75,10 +75,11 @@ class OrderTest(FlowTest):
             self.value("SELECT wsp_can_assign('w', 1, 'tier3', 'ann', ?)", {"ahead": 1}), 0
         )
 
-    def test_a_step_on_the_only_route_cannot_be_skipped_or_reopened(self):
+    def test_a_step_on_the_only_route_cannot_be_skipped_but_can_be_reopened(self):
         self.refused('cannot go on without "tier2"', "tier2", None, "skipped")
         self.act("tier1", "ann")
-        self.refused("the flow does not lead back to", "tier1", None, "reopened")
+        self.act("tier1", None, "reopened")
+        self.refused('the case is at "tier1"', "tier2", "bob")
 
     def test_a_history_that_does_not_follow_the_flow_is_violated(self):
         self.rows("DROP TRIGGER wsp_guard_history_insert")

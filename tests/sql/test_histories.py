@@ -265,7 +265,7 @@ class RoundsTest(GuardedTest):
         self.reopen("a")
         self.refuses("once done cannot be skipped", "a", state="skipped")
         self.fails(
-            "has no 'on_behalf_of'",
+            "'user' is empty",
             "INSERT INTO wsp_history VALUES ('w', 1, NULL, 'a', NULL, 'reopened', 'ann')",
         )
 
@@ -277,7 +277,7 @@ class RoundsTest(GuardedTest):
         self.fails("that sequence is taken", f"REPLACE {row} ('w', 1, 1, 'b', 'ann')")
         self.fails("cannot be rewritten", "UPDATE wsp_history SET user = 'bob'")
         self.fails("differs only in how it is written", f"INSERT {row} ('w', '01', 9, 'b', 'ann')")
-        for state, words in (("reopened", "reopened step has no user"), ("dome", "unknown state")):
+        for state, words in (("rejected", "call wsp_guard()"), ("dome", "unknown state")):
             self.fails(
                 words, "INSERT INTO wsp_history VALUES ('w', 1, 9, 'a', 'ann', ?, NULL)", state
             )

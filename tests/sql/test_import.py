@@ -55,7 +55,7 @@ class InitTest(DatabaseTest):
         self.assertEqual((by_function.stderr, by_file.stderr), ("", ""))
         index = 'CREATE INDEX "wsp_users_by_user" ON "wsp_users"("user");\n'
         self.assertEqual(by_function.stdout, by_file.stdout + index)
-        self.assertEqual(by_file.stdout.count("CREATE"), 23)
+        self.assertEqual(by_file.stdout.count("CREATE"), 25)
 
     def test_an_attached_table_is_not_hidden(self):
         self.db.executescript(
@@ -268,6 +268,11 @@ class JsonTest(DatabaseTest):
         other.execute(
             "SELECT wsp_import('trip', ?)", self.rows("SELECT wsp_export('trip', 'json')")[0]
         )
+        run_file(self.db, "tests/terms.sql")
+        other.execute(
+            "SELECT wsp_import('grant', ?, '{\"add_columns\":true}')",
+            self.rows("SELECT wsp_export('grant', 'json')")[0],
+        )
         for (name,) in self.rows("SELECT name FROM sqlite_master WHERE type = 'table'"):
             rows = self.rows(f"SELECT * FROM {name}")
             self.assertTrue(rows)
@@ -293,7 +298,7 @@ class JsonTest(DatabaseTest):
         for document, words in (
             (self.document[:-9], "not well formed"),
             ({"steps": []}, '"format":"wspext"'),
-            ({**good, "version": 3}, "upgrade"),
+            ({**good, "version": 4}, "upgrade"),
             ({**good, "rules": []}, 'unknown key "rules"'),
             ({**good, "steps": {}}, "array of rows"),
             ({**good, "steps": ["a"]}, "must be an object"),

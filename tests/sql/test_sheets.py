@@ -363,7 +363,7 @@ class ShortFormTest(ImportTest):
         for change, words in [
             ({"steps": []}, 'needs "steps"'),
             ({"steps": ["pay", "pay"]}, "has 'pay' twice"),
-            ({"steps": [{"step": "pay"}]}, "must hold only names"),
+            ({"steps": [["pay"]]}, "must hold only names"),
             ({"rule": {}}, 'unknown key "rule"'),
             ({"may": ["jon"]}, '"may" must be an object'),
             ({"may": {"sumbit": ["jon"]}}, "\"may\" names 'sumbit'"),

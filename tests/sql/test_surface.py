@@ -63,6 +63,8 @@ TABLES = {
     "wsp_nodes": "workflow node kind",
     "wsp_labels": "kind id label workflow",
     "wsp_decisions": "workflow case_id node target",
+    "wsp_step_terms": "workflow step anyone opens needs rejections condition final repeats size",
+    "wsp_flow_conditions": "workflow source target condition",
 }
 LIMITS = "timeout_ms memory_mb threads database"
 SOLVING = (
@@ -71,26 +73,26 @@ SOLVING = (
     + " before route"
 )
 OPTIONS = {
-    "* FROM wsp_solve(1, ?)": SOLVING + " case minimize part parts",
-    "wsp_satisfiable(1, ?)": SOLVING + " case minimize part parts",
-    "wsp_report(1, ?)": SOLVING + " case minimize part parts",
-    "* FROM wsp_check(1, 1, ?)": SOLVING + " case minimize",
-    "wsp_export(1, 1, ?)": SOLVING + " case minimize",
-    "* FROM wsp_candidates(1, ?)": SOLVING + " case part parts",
-    "* FROM wsp_plans(1, ?)": SOLVING + " case part parts",
-    "* FROM wsp_explain(1, ?)": SOLVING + " case",
-    "* FROM wsp_blockers(1, 1, ?)": SOLVING + " case",
-    "* FROM wsp_decode(1, 1, 1, ?)": SOLVING + " case",
-    "* FROM wsp_repair(1, ?)": SOLVING + " case only",
+    "* FROM wsp_solve(1, ?)": SOLVING + " case facts minimize part parts",
+    "wsp_satisfiable(1, ?)": SOLVING + " case facts minimize part parts",
+    "wsp_report(1, ?)": SOLVING + " case facts minimize part parts",
+    "* FROM wsp_check(1, 1, ?)": SOLVING + " case facts minimize",
+    "wsp_export(1, 1, ?)": SOLVING + " case facts minimize",
+    "* FROM wsp_candidates(1, ?)": SOLVING + " case facts part parts",
+    "* FROM wsp_plans(1, ?)": SOLVING + " case facts part parts",
+    "* FROM wsp_explain(1, ?)": SOLVING + " case facts",
+    "* FROM wsp_blockers(1, 1, ?)": SOLVING + " case facts",
+    "* FROM wsp_decode(1, 1, 1, ?)": SOLVING + " case facts",
+    "* FROM wsp_repair(1, ?)": SOLVING + " case facts only",
     "* FROM wsp_audit(1, ?)": SOLVING,
-    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
-    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
-    "wsp_require(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
-    "wsp_verdict(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read",
-    "* FROM wsp_routes(1, ?)": SOLVING + " case",
-    "* FROM wsp_tasks(1, ?)": SOLVING + " case ahead",
+    "wsp_can_assign(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read state",
+    "wsp_why_not(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read state",
+    "wsp_require(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read state",
+    "wsp_verdict(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read state",
+    "* FROM wsp_routes(1, ?)": SOLVING + " case facts",
+    "* FROM wsp_tasks(1, ?)": SOLVING + " case facts ahead state",
     "* FROM wsp_lint(1, ?)": LIMITS,
-    "wsp_import(1, 1, ?)": LIMITS + " replace encoding process flow rows table",
+    "wsp_import(1, 1, ?)": LIMITS + " replace encoding process flow rows table add_columns",
     "wsp_generate(1, ?)": LIMITS
     + " replace steps users density at_most at_least bound scope skew seed",
 }
@@ -106,6 +108,8 @@ KINDS = {
     "unrelated": "",
     "forget": "",
     "same_owner": "",
+    "qualified": "",
+    "limit": "",
 }
 DETERMINISTIC, SQLITE_DIRECTONLY, INNOCUOUS = 0x800, 0x80000, 0x200000
 

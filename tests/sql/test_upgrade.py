@@ -16,7 +16,8 @@ class UpgradeTest(DatabaseTest):
             """SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'wsp_ledger*'
             AND name NOT IN ('wsp_guards', 'wsp_displaced', 'wsp_suspended')"""
         )
-        return {name: self.rows(f"SELECT * FROM {name}") for (name,) in tables}
+        contents = {name: self.rows(f"SELECT * FROM {name}") for (name,) in tables}
+        return {name: rows for name, rows in contents.items() if rows}
 
     def before_and_after(self, name, workflow, upgrade, check):
         """`check` runs on the old guard and on the new, and leaves nothing behind."""
