@@ -9,6 +9,8 @@
 #include <float.h>
 #include <stdlib.h>
 
+enum { MOST_STEPS_NARROWED = 32 };
+
 typedef struct {
   int index; /* a constraint's, or the number of constraints plus an act's */
   float blame;
@@ -121,6 +123,24 @@ static void shrink_conflict(shrinking *state) {
   }
 }
 
+/* A condition binds each of its steps by itself, so it loses those that have no part in this. */
+static void narrow_condition(wsp_arena *arena, shrinking *state, wsp_constraint *constraint) {
+  const wsp_constraint whole = *constraint;
+  for (int i = 0; i < whole.size && i < MOST_STEPS_NARROWED && wsp_ok(state->context); i++) {
+    const wsp_constraint before = *constraint;
+    wsp_ints rest = {0};
+    for (int at = 0; at < before.size; at++)
+      if (wsp_step_of(state->workflow, before.steps[at]) != whole.steps[i])
+        (void)WSP_PUSH(arena, &rest, before.steps[at]);
+    if (rest.count == 0 || rest.count == before.size)
+      continue;
+    constraint->steps = rest.items;
+    constraint->size = rest.count;
+    if (try_kept(state) != WSP_UNSAT)
+      *constraint = before;
+  }
+}
+
 static bool start_shrinking(wsp_arena *arena, shrinking *state) {
   const wsp_workflow *workflow = state->workflow;
   int constraints = workflow->constraints.count, items = constraints + workflow->acts.count;
@@ -167,8 +187,8 @@ static bool lacks_people(const shrinking *state, int seat) {
 static void involve_act(const shrinking *state, const wsp_act *act, bool *involved) {
   if (act->state == WSP_REJECTED || wsp_act_pins(act)) {
     WSP_EACH_SEAT(seat, state->workflow, wsp_step_of(state->workflow, act->step))
-    involved[seat] |=
-        act->state == WSP_REJECTED || !wsp_find_act(state->workflow, seat, act->state);
+      involved[seat] |=
+          act->state == WSP_REJECTED || !wsp_find_act(state->workflow, seat, act->state);
   }
 }
 
@@ -178,7 +198,7 @@ static void collect_conflict(wsp_arena *arena, const shrinking *state, const boo
   int constraints = workflow->constraints.count;
   bool *involved = WSP_NEW(arena, bool, workflow->step_count);
   for (int i = 0; involved && i < constraints; i++) {
-    const wsp_constraint *constraint = &workflow->constraints.items[i];
+    const wsp_constraint *constraint = &state->trial.constraints.items[i];
     if (state->kept[i] && WSP_PUSH(arena, &conflict->constraints, i))
       for (int at = 0; at < constraint->size; at++)
         involved[constraint->steps[at]] = conflict->short_steps.count == 0;
@@ -220,6 +240,9 @@ wsp_outcome wsp_explain(wsp_arena *arena, const wsp_workflow *workflow,
     return outcome;
   rank_untested(&state);
   shrink_conflict(&state);
+  for (int i = 0; i < workflow->constraints.count; i++)
+    if (state.kept[i] && workflow->constraints.items[i].condition)
+      narrow_condition(arena, &state, &state.trial.constraints.items[i]);
   state_kept(&state);
   const bool *taken_out = workflow->sample ? wsp_assume_the_best(arena, &state.trial) : NULL;
   if (wsp_find_shortage(arena, &state.trial, conflict))

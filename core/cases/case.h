@@ -29,8 +29,11 @@ typedef struct {
   wsp_ints waivers; /* constraints */
   wsp_decisions decisions;
   wsp_facts facts;
-  bool facts_differ; /* from those that a guard last saw; if it can, it has a WSP_CHANGED record too
-                      */
+  const wsp_constraint
+      *stated_constraints; /* before any was left out for want of a fact, or NULL */
+  /* The facts are not those that a guard last saw. If it can, the case has a WSP_CHANGED record
+   * too. */
+  bool facts_differ;
   wsp_link_list required; /* principal, step: whom a step that needs all waits for, listed or not */
   bool ended;   /* a guard saw it come to its end, so no change of flow or rules opens it again */
   bool amended; /* since then an act has been loaded with no guard, so its acts are judged again */

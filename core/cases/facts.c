@@ -141,6 +141,7 @@ static void decide_choices(wsp_arena *arena, wsp_case *the_case) {
 static void leave_out_rules(wsp_arena *arena, wsp_case *the_case) {
   wsp_workflow *workflow = &the_case->workflow;
   wsp_constraint *own = NULL;
+  the_case->stated_constraints = workflow->constraints.items;
   for (int i = 0; i < workflow->constraints.count; i++) {
     const wsp_condition *condition = workflow->constraints.items[i].condition;
     if (condition && wsp_lacks_a_fact(condition, the_case->facts.of_case) &&

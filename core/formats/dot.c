@@ -146,8 +146,7 @@ static int first_in_flow(const wsp_flow *flow, const wsp_constraint *constraint)
 }
 
 /* A constraint on two steps is a line between them; any other is a box tied to its steps. */
-static void put_constraint(const wsp_picture *image, int index) {
-  const wsp_constraint *constraint = &image->workflow->constraints.items[index];
+static void put_constraint(const wsp_picture *image, const wsp_constraint *constraint, int index) {
   wsp_text *out = image->out;
   /* Graphviz 2.43 can crash on labelled lines between the two arms of a choice. */
   bool line = constraint->size == 2 && !image->flow;
@@ -214,9 +213,10 @@ bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict, const c
 bool wsp_finish_picture(const wsp_picture *image) {
   const wsp_workflow *workflow = image->workflow;
   wsp_context *context = image->out->arena->context;
+  const wsp_constraint *all = image->stated ? image->stated : workflow->constraints.items;
   for (int i = 0; i < workflow->constraints.count && wsp_tick(context, 1000); i++)
-    if (workflow->constraints.items[i].size > 0) /* else it is waived */
-      put_constraint(image, i);
+    if (all[i].size > 0) /* else it is waived */
+      put_constraint(image, &all[i], i);
   wsp_put(image->out, "}\n");
   return wsp_ok(context);
 }

@@ -141,19 +141,23 @@ bool wsp_draw_case(wsp_text *out, wsp_case *the_case) {
   const char *closed =
       wsp_is_closed(the_case) ? wsp_case_status_names[wsp_closed_status(the_case)] : NULL;
   if (!the_case->flow)
-    return wsp_draw_steps(&(wsp_picture){out, &the_case->workflow, .terms = terms},
+    return wsp_draw_steps(&(wsp_picture){out, &the_case->workflow, .terms = terms,
+                                         .stated = the_case->stated_constraints},
                           the_case->settings, closed);
   wsp_arena *arena = out->arena;
   wsp_lookahead *lookahead = wsp_chosen_routes(the_case); /* NULL if it has left its flow */
   wsp_workflow shown = the_case->workflow, *workflow = &shown;
   shown.acts.items = WSP_COPY(arena, wsp_act, shown.acts.items, shown.acts.count);
   int words = wsp_words_for(workflow->step_count);
-  flow_picture drawing = {
-      {.out = out, .workflow = workflow, .flow = the_case->flow, .terms = terms},
-      the_case,
-      WSP_NEW(arena, uint64_t, words),
-      WSP_NEW(arena, uint64_t, words),
-      WSP_NEW(arena, uint64_t, words)};
+  flow_picture drawing = {{.out = out,
+                           .workflow = workflow,
+                           .flow = the_case->flow,
+                           .terms = terms,
+                           .stated = the_case->stated_constraints},
+                          the_case,
+                          WSP_NEW(arena, uint64_t, words),
+                          WSP_NEW(arena, uint64_t, words),
+                          WSP_NEW(arena, uint64_t, words)};
   uint64_t *sure = WSP_NEW(arena, uint64_t, words);
   if (!wsp_ok(arena->context) ||
       (lookahead && !wsp_survey_routes(lookahead->store, lookahead->routes, drawing.ahead, sure)))

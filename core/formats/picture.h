@@ -13,8 +13,9 @@ typedef struct {
   const wsp_workflow *workflow;
   const wsp_flow *flow; /* NULL if it shows none */
   const wsp_workflow_terms *terms;
-  wsp_acts plan;             /* by step; empty if there is none */
-  int *colours, *first_acts; /* per step; the second is its place in the plan plus 1 */
+  const wsp_constraint *stated; /* with those that were left out for want of a fact; or NULL */
+  wsp_acts plan;                /* by step; empty if there is none */
+  int *colours, *first_acts;    /* per step; the second is its place in the plan plus 1 */
   bool *guilty_steps, *guilty_constraints;
 } wsp_picture;
 

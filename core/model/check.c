@@ -196,7 +196,7 @@ bool wsp_check(wsp_arena *arena, const wsp_workflow *workflow, const int *plan,
   for (int step = 0; step < wsp_stated_steps(workflow); step++) {
     bool lacks_someone = false;
     WSP_EACH_SEAT(seat, workflow, step)
-    lacks_someone |= plan[seat] == WSP_NOBODY && !checker.skipped[seat];
+      lacks_someone |= plan[seat] == WSP_NOBODY && !checker.skipped[seat];
     if (lacks_someone)
       (void)WSP_PUSH(arena, faults, (wsp_fault){WSP_UNASSIGNED, -1, step});
   }

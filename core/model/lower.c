@@ -169,7 +169,7 @@ static void lower_says(wsp_arena *arena, wsp_problem *problem, int step) {
   const wsp_workflow *workflow = problem->workflow;
   wsp_ints seats = {0};
   WSP_EACH_SEAT(seat, workflow, step)
-  (void)WSP_PUSH(arena, &seats, seat);
+    (void)WSP_PUSH(arena, &seats, seat);
   wsp_lowering lowering = {arena, problem,
                            .rule = {.size = seats.count, .steps = seats.items, .origin = -1}};
   if (!start_lowering(&lowering))

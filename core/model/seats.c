@@ -51,7 +51,7 @@ static void spread_costs(wsp_arena *arena, wsp_workflow *workflow) {
     return;
   WSP_EACH(cost, &workflow->costs->list) {
     WSP_EACH_SEAT(seat, workflow, cost->step)
-    (void)WSP_PUSH(arena, &costs->list, (wsp_cost){seat, cost->user, cost->cost});
+      (void)WSP_PUSH(arena, &costs->list, (wsp_cost){seat, cost->user, cost->cost});
   }
   wsp_costs_finish(arena, costs, workflow->step_count);
   workflow->costs = costs;
@@ -64,7 +64,7 @@ static void spread_scope(wsp_arena *arena, const wsp_workflow *workflow,
   for (int i = 0; i < constraint->size; i++) {
     first_side = i == 1 ? scope.count : first_side;
     WSP_EACH_SEAT(seat, workflow, constraint->steps[i])
-    (void)WSP_PUSH(arena, &scope, seat);
+      (void)WSP_PUSH(arena, &scope, seat);
   }
   if (scope.count > constraint->size && constraint->kind->ordered)
     constraint->first_side = first_side;

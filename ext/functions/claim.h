@@ -22,6 +22,9 @@ typedef struct {
 /* judge.c. Sets the rest from the ids, `state`, `explains` and `by_guard`. False on failure. */
 bool wsp_judge(wsp_cached *loaded, wsp_claim *claim);
 
+/* Whether the step has room for several claims. False also if there is no such step. */
+bool wsp_claims_stand_side_by_side(const wsp_cached *loaded, wsp_id step_id);
+
 /* verdict.c. NULL if the claim is allowed. */
 const char *wsp_refusal_message(wsp_claim *claim);
 sqlite3_str *wsp_write_verdict(wsp_claim *claim);

@@ -51,8 +51,6 @@ static bool judge_row(guarded_write *write, wsp_cached *loaded, wsp_kept_case *k
   if (row->fault)
     return wsp_refuse(call, "a row of %s for case '%s': %s", write->table, row->case_id.text,
                       row->fault);
-  if (refuse_write(write, wsp_object_to_row(kept, row), SQLITE_CONSTRAINT_TRIGGER))
-    return false;
   bool needs_right = wsp_needs_right(row->state);
   bool has_user =
       needs_right || row->state == WSP_CANCELLED || (row->state == WSP_REOPENED && row->ordered);
@@ -66,6 +64,9 @@ static bool judge_row(guarded_write *write, wsp_cached *loaded, wsp_kept_case *k
   call->options.intent = needs_right ? row->state : WSP_DONE;
   /* What was found to be empty may no longer be. */
   if (!(loaded->catalog ? wsp_find_empty_tables(call) : wsp_load_for_claims(loaded)) ||
+      refuse_write(write,
+                   wsp_object_to_row(kept, row, wsp_claims_stand_side_by_side(loaded, row->step)),
+                   SQLITE_CONSTRAINT_TRIGGER) ||
       !wsp_judge(loaded, &claim) ||
       refuse_write(write, wsp_refusal_message(&claim), SQLITE_CONSTRAINT))
     return false;
@@ -210,6 +211,20 @@ static void run_watched(wsp_connection *connection, const wsp_scalar *self,
     finish_write(&write);
 }
 
+static void run_side_by_side(wsp_connection *connection, const wsp_scalar *self,
+                             sqlite3_context *context, sqlite3_value **arguments) {
+  enum { WORKFLOW, STEP, NO_OPTIONS };
+  wsp_cached *loaded =
+      wsp_borrow_catalog(connection, self, context, arguments[WORKFLOW], arguments[NO_OPTIONS]);
+  wsp_id step;
+  if (loaded && wsp_call_ok(loaded->call) &&
+      wsp_argument_id(loaded->call, arguments[STEP], "step", false, &step))
+    sqlite3_result_int(context, wsp_claims_stand_side_by_side(loaded, step));
+  else
+    wsp_result_failure(context, loaded ? loaded->call : NULL);
+  wsp_return_catalog(context, loaded);
+}
+
 static void run_keeps_ledger(wsp_connection *connection, const wsp_scalar *self,
                              sqlite3_context *context, sqlite3_value **arguments) {
   (void)self, (void)arguments;
@@ -224,3 +239,5 @@ const wsp_scalar wsp_watched_function = {
     "wsp_internal_watched", 3, 3, SQLITE_INNOCUOUS, 0, NULL, run_watched};
 const wsp_scalar wsp_keeps_ledger_function = {
     "wsp_internal_keeps_ledger", 0, 0, SQLITE_INNOCUOUS, 0, NULL, run_keeps_ledger};
+const wsp_scalar wsp_side_by_side_function = {
+    "wsp_internal_side_by_side", 2, 2, SQLITE_INNOCUOUS, 0, NULL, run_side_by_side};

@@ -139,3 +139,9 @@ bool wsp_judge(wsp_cached *loaded, wsp_claim *claim) {
   claim->allowed = verdict == WSP_ALLOWED;
   return wsp_call_ok(loaded->call);
 }
+
+bool wsp_claims_stand_side_by_side(const wsp_cached *loaded, wsp_id step_id) {
+  wsp_catalog *catalog = loaded->catalog;
+  int step = catalog->terms && step_id.text ? wsp_find_id(&catalog->steps, step_id) : -1;
+  return step >= 0 && wsp_needs_several(catalog->terms, step);
+}

@@ -103,7 +103,8 @@ static bool is_rival_claim(const wsp_kept_act *entry, const wsp_kept_act *row) {
   return row->state == WSP_DONE ? row->ordered : !wsp_same_doer(entry, row);
 }
 
-const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row) {
+const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row,
+                              bool side_by_side) {
   bool is_log = is_from(row->source, WSP_HISTORY),
        is_own = is_log || is_from(row->source, WSP_ASSIGNMENTS);
   bool needs_place = row->ordered && (row->state != WSP_CLAIMED || row->placed),
@@ -111,7 +112,7 @@ const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row
   WSP_EACH(entry, &kept->entries) {
     if (!entry->held)
       continue;
-    if (!is_own && is_rival_claim(entry, row))
+    if (!is_own && is_rival_claim(entry, row) && (!side_by_side || wsp_same_doer(entry, row)))
       return "This step is claimed in another row; change that one.";
     if (row->state == WSP_SKIPPED && entry->state == WSP_DONE &&
         wsp_same_id(entry->step, row->step))

@@ -19,7 +19,9 @@ typedef enum {
  * the rows of the table that have gone. */
 const char *wsp_note_departures(wsp_kept_case *kept, const char *table, wsp_write_event event,
                                 bool updating);
-/* For a new row, before it is judged. */
-const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row);
+/* For a new row, before it is judged. Other people's claims are no rivals if they stand
+ * `side_by_side`. */
+const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row,
+                              bool side_by_side);
 
 #endif

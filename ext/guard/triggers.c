@@ -43,16 +43,22 @@ static const char *same_id_as_new(const wsp_act_table *acts, const char *column)
       acts->table, column, column, column);
 }
 
-/* wsp_assignments has one current row for a step, so a new one ends a claim or repeats a skip. */
+/* wsp_assignments has one current row for each person that a step needs, so a new one ends a claim
+ * or repeats a skip. */
 static const char *drop_superseded_rows(const wsp_act_table *acts, const char *when) {
   const char *row = wsp_sql(acts->call, "\"%w\"", acts->table);
-  return wsp_sql(acts->call,
-                 "  DELETE FROM %s WHERE %s AND wsp_internal_state(NEW.%s) <> 'reopened'\n    AND "
-                 "%s\n    AND %s\n    AND %s\n"
-                 "    AND wsp_internal_state(%s.%s) IN ('claimed', 'skipped') AND %s;\n",
-                 row, when, acts->state, same_id_as_new(acts, acts->workflow_column),
-                 same_id_as_new(acts, acts->case_id), same_id_as_new(acts, acts->step), row,
-                 acts->state, wsp_is_other_row(acts, row));
+  return wsp_sql(
+      acts->call,
+      "  DELETE FROM %s WHERE %s AND wsp_internal_state(NEW.%s) <> 'reopened'\n    AND "
+      "%s\n    AND %s\n    AND %s\n"
+      "    AND wsp_internal_state(%s.%s) IN ('claimed', 'skipped') AND %s\n"
+      "    AND CASE WHEN wsp_internal_state(NEW.%s) = 'skipped' OR wsp_internal_state(%s.%s) = "
+      "'skipped'\n"
+      "      OR %s THEN 1\n      ELSE NOT wsp_internal_side_by_side(NEW.%s, NEW.%s) END;\n",
+      row, when, acts->state, same_id_as_new(acts, acts->workflow_column),
+      same_id_as_new(acts, acts->case_id), same_id_as_new(acts, acts->step), row, acts->state,
+      wsp_is_other_row(acts, row), acts->state, row, acts->state, same_id_as_new(acts, acts->user),
+      acts->workflow_column, acts->step);
 }
 
 static const char *after_writing(const wsp_act_table *acts, bool updating) {

@@ -102,7 +102,7 @@ static bool refuse_crowd(const wsp_stored_case *stored, const char *what, int st
 static int count_places(const wsp_workflow *workflow, int step) {
   int seats = 0;
   WSP_EACH_SEAT(seat, workflow, step)
-  seats++;
+    seats++;
   return WSP_MAX(seats, wsp_people_needed(workflow, step));
 }
 

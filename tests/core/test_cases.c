@@ -51,7 +51,8 @@ static void settle(office *place) {
 static void note(office *place, wsp_act_state state, int step, int user) {
   assert_true(
       WSP_PUSH(place->arena, &place->the_case.records,
-               (wsp_record){{state, step, user, user, false}, {place->the_case.records.count, 0}}));
+               (wsp_record){.act = {.state = state, .step = step, .user = user, .principal = user},
+                            .sequence = {.value = place->the_case.records.count}}));
 }
 
 static const char *name_in_office(void *workflow, wsp_named kind, int number) {
@@ -71,7 +72,7 @@ static const char *refusal_for(office *place, int step, int user, int principal)
   wsp_clashes clashes = {0};
   wsp_act claim = wsp_claim_of(step, user, principal);
   wsp_refusal why = {.act = claim};
-  bool allowed = wsp_make_way_for(&the_case, claim, &why) &&
+  bool allowed = wsp_make_way_for(&the_case, &claim, &why) &&
                  wsp_apply_case(place->arena, &the_case, &clashes) &&
                  wsp_judge_act(place->arena, &the_case, claim, &why, NULL) == WSP_ALLOWED;
   assert_int_equal(clashes.count, 0);

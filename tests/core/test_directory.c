@@ -3,6 +3,8 @@
 
 #include "directory/sampler.h"
 
+#include <string.h>
+
 enum { STEPS = 4, GROUPS = 3 };
 
 typedef struct {
@@ -13,8 +15,11 @@ typedef struct {
   wsp_company company;
   wsp_absences absences;
   wsp_case the_case;
+  wsp_workflow_terms terms;
+  wsp_value *levels; /* each person's one fact */
+  wsp_ints leads;
   int faulty; /* one person whose rows cannot be read, or -1 */
-  int passes;
+  int passes, looked_at;
 } firm;
 
 static firm *firm_of(wsp_sampler *sampler) {
@@ -22,6 +27,8 @@ static firm *firm_of(wsp_sampler *sampler) {
 }
 
 static bool is_employed(wsp_sampler *sampler, int person) {
+  sampler->people.items[person].facts = &firm_of(sampler)->levels[person];
+  firm_of(sampler)->looked_at++;
   return person < firm_of(sampler)->whole->listed_count;
 }
 
@@ -97,6 +104,20 @@ static bool check_links_of_firm(wsp_sampler *sampler, const wsp_constraint *cons
   return true;
 }
 
+static void find_leads_in_firm(wsp_sampler *sampler, int step) {
+  (void)step;
+  WSP_EACH(person, &firm_of(sampler)->leads)
+    if (!wsp_gather_lead(sampler, *person))
+      return;
+}
+
+static void note_lead_in_firm(wsp_sampler *sampler, int step, int person) {
+  (void)step;
+  wsp_ints *leads = &firm_of(sampler)->leads;
+  assert_true(wsp_among(leads->items, leads->count, person) ||
+              WSP_PUSH(sampler->arena, leads, person));
+}
+
 static const uint64_t *grants_in(const void *workflow, wsp_right_sign sign, int step) {
   return sign == WSP_GRANTED ? wsp_rights_of(workflow, step) : NULL;
 }
@@ -109,6 +130,12 @@ static firm *new_firm(wsp_arena *arena, uint64_t *seed, int people, int percent)
   own->groups.group_count = own->shown_groups.group_count = GROUPS;
   own->the_case.settings = &settings;
   own->faulty = -1;
+  own->terms = (wsp_workflow_terms){.steps = WSP_NEW(arena, wsp_step_terms, STEPS), .opening = -1};
+  for (int step = 0; step < STEPS; step++)
+    own->terms.steps[step] = wsp_terms_of(NULL, step);
+  own->the_case.policy.terms = &own->terms;
+  own->levels = WSP_NEW(arena, wsp_value, people);
+  own->the_case.facts = (wsp_facts){&own->terms.facts, NULL, own->levels, people};
   return own;
 }
 
@@ -152,6 +179,8 @@ static wsp_verdict judge_on_the_sample(firm *own, wsp_act claim) {
   wsp_company company = {.user_words = shown->user_words};
   wsp_case the_case = own->the_case;
   assert_true(wsp_show_people(sampler, shown, &company, 0) && wsp_show_case(sampler, &the_case));
+  the_case.facts.of_users = wsp_show_facts(sampler, count);
+  the_case.facts.user_count = count;
   claim.user = sampler->people.items[claim.user].number;
   claim.principal = sampler->people.items[claim.principal].number;
   own->passes++;
@@ -160,13 +189,13 @@ static wsp_verdict judge_on_the_sample(firm *own, wsp_act claim) {
 
 /* WSP_NEEDS_PEOPLE if there is nobody left to read. */
 static wsp_verdict judge_on_demand(firm *own, wsp_act claim) {
-  static const wsp_directory directory = {is_employed,          inquire_in_firm,
-                                          find_holders_in_firm, find_relatives_in_firm,
-                                          add_links_of_firm,    check_links_of_firm};
+  static const wsp_directory directory = {
+      is_employed,       inquire_in_firm,     find_holders_in_firm, find_relatives_in_firm,
+      add_links_of_firm, check_links_of_firm, find_leads_in_firm,   note_lead_in_firm};
   const wsp_links *const relations[] = {&own->shown_relation};
-  own->sampler =
-      (wsp_sampler){own->sampler.arena, &directory, own->whole, relations, .relation_count = 1};
-  own->passes = 0;
+  own->sampler = (wsp_sampler){own->sampler.arena, &directory,          own->whole,
+                               relations,          .relation_count = 1, .terms = &own->terms};
+  own->passes = own->looked_at = 0;
   for (int person = 0; person < own->whole->user_count; person++)
     assert_true(wsp_meet_person(&own->sampler, person));
   assert_true(wsp_start_sample(&own->sampler, &own->the_case, claim));
@@ -181,8 +210,9 @@ static wsp_act claim_by(int user, int step) {
 }
 
 static void record(firm *own, wsp_act_state state, int step, int user) {
-  assert_true(WSP_PUSH(own->sampler.arena, &own->the_case.records,
-                       (wsp_record){{state, step, user, user, false}, {0, 0}}));
+  assert_true(WSP_PUSH(
+      own->sampler.arena, &own->the_case.records,
+      (wsp_record){.act = {.state = state, .step = step, .user = user, .principal = user}}));
 }
 
 static void add_absence(firm *own, int user, double ends) {
@@ -191,6 +221,14 @@ static void add_absence(firm *own, int user, double ends) {
 
 static wsp_constraint *last_constraint(const firm *own) {
   return &own->whole->constraints.items[own->whole->constraints.count - 1];
+}
+
+static void ask_for_a_high_level(firm *own) {
+  static const char text[] = "user.level > 1";
+  wsp_text fault = wsp_text_in(own->sampler.arena);
+  last_constraint(own)->condition =
+      wsp_parse_condition(own->sampler.arena, &own->terms.facts, text, strlen(text), &fault);
+  assert_non_null(last_constraint(own)->condition);
 }
 
 static void a_yes_reads_one_holder_for_each_open_step(void **state) {
@@ -236,6 +274,21 @@ static void someone_with_a_bad_row_is_no_plan_and_no_proof(void **state) {
   assert_int_equal(judge_on_demand(own, claim_by(0, 0)), WSP_NEEDS_PEOPLE);
 }
 
+static void whoever_met_a_rare_condition_is_tried_first_the_next_time(void **state) {
+  firm *own = new_firm(*state, &(uint64_t){1}, 5000, 100);
+  constrain_range(*state, own->whole, &wsp_limit, 0, 1, 1);
+  ask_for_a_high_level(own);
+  own->levels[700] = own->levels[900] = wsp_real_value(2);
+  assert_int_equal(judge_on_demand(own, claim_by(3000, 0)), WSP_ALLOWED);
+  assert_in_range(own->looked_at, 700, 710);
+  assert_int_equal(judge_on_demand(own, claim_by(3000, 0)), WSP_ALLOWED);
+  assert_in_range(own->looked_at, 2, 10);
+  own->levels[700] = wsp_real_value(1);
+  assert_int_equal(judge_on_demand(own, claim_by(3000, 0)), WSP_ALLOWED);
+  own->levels[900] = wsp_real_value(1);
+  assert_int_equal(judge_on_demand(own, claim_by(3000, 0)), WSP_REFUSED);
+}
+
 static void draw_pairs(wsp_arena *arena, uint64_t *seed, int count, int people,
                        wsp_link_list *pairs) {
   for (int i = 0; i < count; i++) {
@@ -244,7 +297,7 @@ static void draw_pairs(wsp_arena *arena, uint64_t *seed, int count, int people,
   }
 }
 
-/* Every kind that there is, and any that is added, unless its argument takes parsing. */
+/* Every kind that there is, and any that is added, unless its argument is patterns or a target. */
 static void draw_constraint(firm *own, uint64_t *seed) {
   int count = 0;
   while (wsp_kinds[count])
@@ -257,6 +310,8 @@ static void draw_constraint(firm *own, uint64_t *seed) {
                      STEPS);
   if (kind->argument == WSP_A_RELATION)
     last_constraint(own)->relation = &own->shown_relation;
+  if (kind->argument == WSP_A_CONDITION)
+    ask_for_a_high_level(own);
   if (kind->grouping != WSP_NO_GROUPING && draw(seed, 3) == 0)
     last_constraint(own)->grouping = &own->shown_groups;
 }
@@ -266,6 +321,7 @@ static firm *draw_firm(wsp_arena *arena, uint64_t *seed, int people) {
   for (int person = 0; person < people; person++) {
     assert_true(WSP_PUSH(arena, &own->groups.pairs,
                          (wsp_link){person, draw(seed, 8) ? 0 : draw(seed, GROUPS)}));
+    own->levels[person] = wsp_real_value(draw(seed, 3));
     if (draw(seed, 4) == 0)
       add_absence(own, person, draw(seed, 2) ? 1 : DBL_MAX);
   }
@@ -317,6 +373,7 @@ int main(void) {
       ARENA_TEST(a_relation_names_the_people_to_read),
       ARENA_TEST(the_sample_grows_until_someone_is_present),
       ARENA_TEST(someone_with_a_bad_row_is_no_plan_and_no_proof),
+      ARENA_TEST(whoever_met_a_rare_condition_is_tried_first_the_next_time),
       ARENA_TEST(a_sample_gives_the_verdict_of_the_whole_company),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -48,6 +48,12 @@ static const char *const readers[] = {
     ("SELECT wsp_verdict('purchase', 4, 'approve', 'dev', "
      "'{\"read\":\"on_demand\",\"at\":\"2002-07-01\"}')"),
     "SELECT wsp_verdict('trip', 3, 'ask', 'ann', '{\"read\":\"on_demand\"}')",
+    "SELECT * FROM wsp_audit('grant')",
+    "SELECT * FROM wsp_tasks('grant', '{\"state\":\"rejected\"}') WHERE case_id = 1",
+    "SELECT wsp_why_not('grant', 4, 'sign', 'dev', '{\"read\":\"on_demand\"}')",
+    "SELECT * FROM wsp_solve('grant', '{\"facts\":{\"amount\":150}}')",
+    "SELECT * FROM wsp_lint('grant')",
+    "SELECT wsp_export('grant', 'dot', '{\"case\":1}'), length(wsp_export('grant', 'json'))",
     "SELECT * FROM wsp_lint('plain')",
     "SELECT wsp_export('plain', 'text')",
     "SELECT wsp_export('purchase', 'json')",
@@ -63,6 +69,10 @@ static const char *const writers[] = {
     ("SELECT wsp_import('new', "
      "'{\"steps\":[\"a\",2],\"flow\":[[\"a\",\"n\",2]],\"nodes\":{\"n\":\"parallel\"},"
      "\"may\":{\"a\":[\"zoe\"]},\"rules\":{\"r\":{\"sod\":[\"a\",2]}}}')"),
+    ("SELECT wsp_import('new', '{\"steps\":[{\"step\":1,\"anyone\":true,\"needs\":2,\"if\":\"size "
+     "> 1\"},2],"
+     "\"flow\":\"in order\"}')"),
+    "SELECT wsp_import('grant', 'user,level\nann,3', '{\"add_columns\":true}')",
     "SELECT wsp_import('plain', 'Name;S1\nZo' || x'eb' || ';x', '{\"replace\":true}')",
     "SELECT wsp_import('plain', 'Kind,Steps\nsod,s1|s2', '{\"replace\":true}')",
     "SELECT wsp_import('plain', 'user,starts,ends\nann,31 Jan 2027,', '{\"replace\":true}')",
@@ -151,10 +161,11 @@ static int make_image(void) {
   run_file(db, "tests/everything.sql");
   run_file(db, "tests/rework.sql");
   run_file(db, "tests/branches.sql");
+  run_file(db, "tests/terms.sql");
   run_sql(db,
           "SELECT wsp_generate('plain', '{\"steps\":5,\"users\":4,\"at_most\":1,\"at_least\":1}');"
           "SELECT wsp_generate('wide', '{\"steps\":13,\"users\":8,\"at_most\":1,\"bound\":5,"
-          "\"scope\":13,\"skew\":60}'); DROP TABLE wsp_cases; VACUUM",
+          "\"scope\":13,\"skew\":60}'); DROP TABLE wsp_waivers; VACUUM",
           NULL);
   run_sql(db,
           "SELECT wsp_generate('capped', '{\"steps\":6,\"users\":4,\"density\":40,\"skew\":100}');"

@@ -36,6 +36,7 @@ static unsigned char *make_image(sqlite3_int64 *size) {
   execute_file(db, "tests/everything.sql");
   execute_file(db, "tests/rework.sql");
   execute_file(db, "tests/branches.sql");
+  execute_file(db, "tests/terms.sql");
   execute(db, "ATTACH ':memory:' AS loose; PRAGMA loose.page_size = 512");
   char **statements;
   int count;
