@@ -20,12 +20,12 @@ static bool make_trigger(const wsp_act_table *acts, const char *purpose, const c
 
 /* Whether any of them differs between OLD and NEW. Those that are NULL are left out. */
 static const char *any_changed(const wsp_act_table *acts, const char *const *columns, int count) {
-  const char *test = "0";
+  const char *test = "";
   for (int i = 0; i < count; i++)
     if (columns[i])
-      test = wsp_sql(acts->call, "%s OR NEW.%s IS NOT OLD.%s COLLATE BINARY", test, columns[i],
-                     columns[i]);
-  return wsp_sql(acts->call, "(%s)", test + (test[1] ? strlen("0 OR ") : 0));
+      test = wsp_sql(acts->call, "%s%sNEW.%s IS NOT OLD.%s COLLATE BINARY", test,
+                     *test ? " OR " : "", columns[i], columns[i]);
+  return wsp_sql(acts->call, "(%s)", *test ? test : "0");
 }
 
 /* `event` is SQL for one of the words in guard/changes.h. */
