@@ -61,12 +61,14 @@ static const char *const values[] = {"NULL",
 static void edit(sqlite3 *db, const uint8_t *bytes) {
   const wsp_table_info *table = &wsp_table_infos[bytes[0] % WSP_TABLES];
   int row = bytes[1] % 32 + 1, action = bytes[0] / WSP_TABLES;
+  const char *column = table->columns[bytes[2] % table->column_count];
+  if (sqlite3_table_column_metadata(db, "main", table->name, column, NULL, NULL, NULL, NULL, NULL))
+    column = "sequence"; /* the ledger is read with two of another table's */
   char *sql = action == 0 ? sqlite3_mprintf("DELETE FROM %s WHERE rowid = %d", table->name, row)
               : action == 1
                   ? sqlite3_mprintf("INSERT INTO %s SELECT * FROM %s WHERE rowid = %d", table->name,
                                     table->name, row)
-                  : sqlite3_mprintf("UPDATE %s SET %s = %s WHERE rowid = %d", table->name,
-                                    table->columns[bytes[2] % table->column_count],
+                  : sqlite3_mprintf("UPDATE %s SET %s = %s WHERE rowid = %d", table->name, column,
                                     values[bytes[3] % (sizeof values / sizeof *values)], row);
   fuzz_require(db, fuzz_run(db, sql, NULL, 0) == 0);
   sqlite3_free(sql);
