@@ -2,6 +2,7 @@
 import argparse
 
 import analysis
+import approvals
 import claims
 import flows
 import guard
@@ -24,6 +25,7 @@ SECTIONS = {
         claims.claims,
         claims.inboxes,
         guard.guard,
+        approvals.approvals,
         flows.flows,
         flows.choices,
         analysis.explain,
