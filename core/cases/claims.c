@@ -169,10 +169,24 @@ static bool has_claimed(const wsp_vacancy *vacancy, wsp_act claim) {
   return false;
 }
 
+/* Where a step needs all and nobody has a deputy, each plan has a yes from each of them. So it
+ * makes no difference who says it first. */
+static bool are_claimants_alike(const wsp_vacancy *vacancy) {
+  const wsp_links *deputies = vacancy->present.deputies;
+  return wsp_terms_of(vacancy->the_case->policy.terms, vacancy->step).needs_all &&
+         vacancy->the_case->intent == WSP_DONE &&
+         !(deputies && deputies[vacancy->step].pairs.count);
+}
+
 static void try_claimant(wsp_vacancy *vacancy, int user, int principal, wsp_acts *claims) {
   wsp_act claim = wsp_claim_of(vacancy->step, user, principal);
-  if (!has_claimed(vacancy, claim) && judge_claimant(vacancy, claim, NULL) &&
-      wsp_ok(vacancy->arena->context))
+  if (has_claimed(vacancy, claim))
+    return;
+  bool follows_suit = vacancy->has_allowed && are_claimants_alike(vacancy);
+  bool allowed = follows_suit ? wsp_has_a_say_left(vacancy, claim, NULL)
+                              : judge_claimant(vacancy, claim, NULL);
+  vacancy->has_allowed |= allowed;
+  if (allowed && wsp_ok(vacancy->arena->context))
     (void)WSP_PUSH(vacancy->arena, claims, claim);
 }
 

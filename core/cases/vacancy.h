@@ -16,6 +16,7 @@ typedef struct {
   wsp_workflow present, later;
   int act_count;
   bool could_wait, wait_judged, wait_avoidable;
+  bool has_allowed; /* some claimant so far */
 
   /* The rest is for a flow. */
   wsp_lookahead *lookahead;
