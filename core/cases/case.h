@@ -25,35 +25,33 @@ typedef struct {
   const wsp_flow *flow;  /* NULL if its steps run once, at any time */
   wsp_policy policy;
   WSP_LIST(wsp_record) records;
-  bool ordered;     /* its records are events; else they say how it stands */
   wsp_ints waivers; /* constraints */
   wsp_decisions decisions;
   wsp_facts facts;
-  const wsp_constraint
-      *stated_constraints; /* before any was left out for want of a fact, or NULL */
-  /* The facts are not those that a guard last saw. If it can, the case has a WSP_CHANGED record
-   * too. */
-  bool facts_differ;
   wsp_link_list required; /* principal, step: whom a step that needs all waits for, listed or not */
+  bool ordered;           /* its records are events; else they say how it stands */
+  bool facts_differ; /* from those that a guard last saw; if it can, it has a WSP_CHANGED record */
   bool ended;   /* a guard saw it come to its end, so no change of flow or rules opens it again */
   bool amended; /* since then an act has been loaded with no guard, so its acts are judged again */
 
   const wsp_settings *settings;
   const wsp_sequence *before; /* if not NULL, only earlier events count */
   const uint64_t *route;      /* if not NULL, the steps of the one route to consider */
-  bool ahead;                 /* a claim's step need not be ready */
-  wsp_act_state intent;       /* of a claim: WSP_DONE, WSP_CLAIMED, WSP_REJECTED or WSP_RETURNED */
-  bool asks_of_everyone;      /* people with no right are weighed too, as for a repair */
-  bool hopeful;               /* a step whose condition is unknown is passed over */
+  int *hint; /* NULL, or an earlier case's plan to try first, which receives the one found */
+  wsp_act_state intent;  /* of a claim: WSP_DONE, WSP_CLAIMED, WSP_REJECTED or WSP_RETURNED */
+  bool ahead;            /* a claim's step need not be ready */
+  bool asks_of_everyone; /* people with no right are weighed too, as for a repair */
+  bool hopeful;          /* a step whose condition is unknown is passed over */
   bool is_new; /* the act being judged is known not to be among the records, unless it needs no
                   right */
-  int *hint;   /* NULL, or an earlier case's plan to try first, which receives the one found */
 
   /* The rest starts as zero, and is the core's own. */
 
   bool set_aside;            /* a done record has made way for the claim being judged */
   const wsp_act *next;       /* NULL, or the claim being judged */
   wsp_fact_fault fact_fault; /* after wsp_apply_case */
+  /* NULL, or the constraints before any was left out for want of a fact. */
+  const wsp_constraint *stated_constraints;
   struct wsp_rounds *rounds;
   struct wsp_case_progress *progress;
 } wsp_case;

@@ -38,7 +38,7 @@ static bool take_sign(numeral *number) {
   return false;
 }
 
-static void take_digits(numeral *number, bool in_fraction) {
+static void add_digits(numeral *number, bool in_fraction) {
   for (; number->at < number->end && wsp_is_digit(*number->at); number->at++) {
     number->any = true;
     if (number->count == DIGITS_KEPT) {
@@ -83,9 +83,9 @@ static wsp_value value_of_numeral(numeral *number, bool negative) {
 size_t wsp_read_number(const char *text, size_t length, wsp_value *value) {
   numeral number = {.at = text, .end = text + length};
   bool negative = take_sign(&number);
-  take_digits(&number, false);
+  add_digits(&number, false);
   if (take_character(&number, "."))
-    take_digits(&number, true);
+    add_digits(&number, true);
   if (!number.any)
     return 0;
   take_exponent(&number);

@@ -195,9 +195,10 @@ static inline int wsp_next_seat(const wsp_workflow *workflow, int seat) {
   return workflow->seating ? workflow->seating->next[seat] : -1;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `seat` is declared, and cannot be bracketed */
 #define WSP_EACH_SEAT(seat, workflow, step)                                                        \
-  for (int seat = (step); (seat) >= 0;                                                             \
-       (seat) = wsp_next_seat(workflow, seat)) /* NOLINT(bugprone-macro-parentheses) */
+  for (int seat = (step); seat >= 0; seat = wsp_next_seat(workflow, seat))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline int wsp_people_needed(const wsp_workflow *workflow, int step) {
   return workflow->needs ? workflow->needs[wsp_step_of(workflow, step)] : 1;

@@ -213,12 +213,12 @@ static void run_watched(wsp_connection *connection, const wsp_scalar *self,
 
 static void run_side_by_side(wsp_connection *connection, const wsp_scalar *self,
                              sqlite3_context *context, sqlite3_value **arguments) {
-  enum { WORKFLOW, STEP, NO_OPTIONS };
+  enum { ITS_WORKFLOW, ITS_STEP, NO_OPTIONS };
   wsp_cached *loaded =
-      wsp_borrow_catalog(connection, self, context, arguments[WORKFLOW], arguments[NO_OPTIONS]);
+      wsp_borrow_catalog(connection, self, context, arguments[ITS_WORKFLOW], arguments[NO_OPTIONS]);
   wsp_id step;
   if (loaded && wsp_call_ok(loaded->call) &&
-      wsp_argument_id(loaded->call, arguments[STEP], "step", false, &step))
+      wsp_argument_id(loaded->call, arguments[ITS_STEP], "step", false, &step))
     sqlite3_result_int(context, wsp_claims_stand_side_by_side(loaded, step));
   else
     wsp_result_failure(context, loaded ? loaded->call : NULL);

@@ -112,7 +112,7 @@ static bool has_begun(const wsp_stored_case *stored) {
 
 bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audited) {
   wsp_call *call = stream->catalog->call;
-  sqlite3_value *values[WSP_MAX_COLUMNS + WSP_MOST_FACTS];
+  sqlite3_value *values[WSP_MAX_COLUMNS + WSP_MOST_FACTS] = {0};
   wsp_value *facts = NULL;
   wsp_row row = {.call = call, .keys = {stream->catalog->id}, .values = values};
   bool any = stream->has_row, alone = false;
