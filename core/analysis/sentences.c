@@ -70,8 +70,8 @@ const char *wsp_misdeed_wording(const wsp_act *act) {
       [WSP_OTHER_OPENER] = "%U did %S, though the case was opened for someone else",
       [WSP_OTHER_CANCELLER] = "%U cancelled the case without having opened it",
       [WSP_UNDOES_FINAL] = "the case was taken back, cancelled or changed after %S, which is final",
-      [WSP_AFTER_THE_END] = "the case has a row after it was rejected or cancelled",
-      [WSP_FACTS_DIFFER] = "the facts of the case are no longer those that were approved",
+      [WSP_AFTER_THE_END] = "the case was changed or went on after its end",
+      [WSP_FACTS_DIFFER] = "the facts of the case are no longer those on which it was decided",
       [WSP_ENDS_REJECTED] = "%U rejected the case at %S",
       [WSP_ENDS_CANCELLED] = "%U cancelled the case"};
   if (act->state == WSP_ENDS_CANCELLED && act->user == WSP_NOBODY)

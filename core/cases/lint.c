@@ -135,6 +135,39 @@ static void lint_loans(const wsp_linting *lint, const wsp_link_list *loans) {
   }
 }
 
+static void lint_doubling_loans(const wsp_linting *lint, const wsp_link_list *loans) {
+  const wsp_workflow *workflow = &lint->fresh->workflow;
+  for (int step = 0; step < workflow->step_count; step++) {
+    for (int i = 0; wsp_needs_several(lint->fresh->policy.terms, step) && i < loans->count &&
+                    wsp_tick(lint->arena->context, 10);
+         i++) {
+      wsp_link loan = loans->items[i];
+      if (wsp_loan_doubles(lint->fresh->policy.company, loan, step))
+        warn_of(lint, "wsp_delegations",
+                "the right of '%s' can count twice on step '%s', since '%s' borrows it and counts "
+                "as another person; use "
+                "wsp_deputies, where the two have one say",
+                workflow->user_names[loan.user], workflow->step_names[step],
+                workflow->user_names[loan.target]);
+    }
+  }
+}
+
+static void lint_steps_for_all(const wsp_linting *lint) {
+  const wsp_policy *policy = &lint->blank.policy;
+  for (int step = 0; step < lint->blank.workflow.step_count; step++) {
+    const uint64_t *holders =
+        wsp_terms_of(policy->terms, step).needs_all
+            ? policy->company->users_with(policy->company->source, WSP_GRANTED, step)
+            : NULL;
+    if (holders && !wsp_empty(holders, policy->company->user_words))
+      warn_of(lint, "wsp_step_terms",
+              "step '%s' needs all whom wsp_case_users names for a case, so its other grants have "
+              "no effect",
+              lint->blank.workflow.step_names[step]);
+  }
+}
+
 /* Any listed user could be granted such a step, so it is as if all were. One that needs all is
  * tried with one person. */
 static bool assume_grants_by_case(wsp_linting *lint) {
@@ -164,6 +197,7 @@ static bool assume_grants_by_case(wsp_linting *lint) {
 void wsp_lint_case(wsp_arena *arena, wsp_case *fresh, const wsp_linter *linter) {
   wsp_linting lint = {arena, linter, *fresh, fresh,
                       WSP_NEW(arena, bool, fresh->workflow.step_count)};
+  lint_steps_for_all(&lint);
   if (!lint.by_case || !assume_grants_by_case(&lint))
     return;
   *fresh = lint.blank;
@@ -177,4 +211,6 @@ void wsp_lint_case(wsp_arena *arena, wsp_case *fresh, const wsp_linter *linter) 
   lint_forgetting(&lint, &fresh->workflow);
   lint_loans(&lint, &fresh->policy.company->delegations);
   lint_loans(&lint, &fresh->policy.company->coming_delegations);
+  lint_doubling_loans(&lint, &fresh->policy.company->delegations);
+  lint_doubling_loans(&lint, &fresh->policy.company->coming_delegations);
 }

@@ -109,10 +109,29 @@ static void play_rejection(const history_replay *replay, int index) {
   }
 }
 
+/* Whatever its facts were at the time. */
+static bool has_come_to_its_end(const wsp_rounds *rounds) {
+  const wsp_case *the_case = rounds->the_case;
+  wsp_arena scratch = wsp_arena_on(rounds->arena->context);
+  wsp_player player;
+  bool has_ended = the_case->flow &&
+                   wsp_start_player(&player, &scratch, the_case->flow, the_case->decisions) &&
+                   !wsp_make_plays(&player, rounds->plays.items, rounds->plays.count);
+  for (int step = 0; has_ended && step < the_case->workflow.step_count; step++) {
+    const wsp_round *round = wsp_latest_round(rounds, step);
+    has_ended = wsp_is_on_flow(the_case, step)
+                    ? !wsp_is_ahead(the_case->flow, &player.position, step)
+                    : rounds->steps[step].skip || (round && round->complete);
+  }
+  wsp_arena_free(&scratch);
+  return has_ended;
+}
+
 static void play_event(history_replay *replay, int index) {
   wsp_rounds *rounds = replay->rounds;
   const wsp_act *event = replay->events.items[index];
-  if (rounds->is_closed && event->state != WSP_RELEASED) {
+  if ((rounds->is_closed && event->state != WSP_RELEASED) ||
+      (event->state >= WSP_CANCELLED && !event->settled && has_come_to_its_end(rounds))) {
     wsp_note_misdeed(rounds, WSP_AFTER_THE_END, *event);
     return;
   }

@@ -56,12 +56,31 @@ static bool enough_return(const shortfall *lack, const wsp_absence *returns, int
 /* The list starts with those who are known to be needed, and goes on in order of return. Bisection
  * finds the last one that is needed beside them, who then joins them. So the first found says when
  * the case can be completed at the earliest, and nobody is named in vain. */
+static void say_awaited_leaver(wsp_text *text, const wsp_case *the_case) {
+  const wsp_workflow *workflow = &the_case->workflow;
+  WSP_EACH(link, &the_case->required) {
+    bool has_signed = false;
+    if (link->user < workflow->listed_count)
+      continue;
+    WSP_EACH(act, &workflow->acts)
+      has_signed |=
+          act->step == link->target && (act->state == WSP_DONE || act->state == WSP_SKIPPED ||
+                                        (act->state == WSP_SIGNED && act->principal == link->user));
+    if (has_signed)
+      continue;
+    wsp_print(text, "; step '%s' needs '%s', who is not in wsp_users",
+              workflow->step_names[link->target], workflow->user_names[link->user]);
+    return;
+  }
+}
+
 void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *the_case,
                      wsp_lookahead *lookahead, wsp_case_status status) {
   const shortfall lack = {arena->context, the_case, lookahead, status == WSP_CASE_AT_RISK};
   const wsp_absences *all = &the_case->policy.company->returns;
   wsp_absence *returns = all->count ? WSP_COPY(arena, wsp_absence, all->items, all->count) : NULL;
   int needed = 0, enough = all->count;
+  say_awaited_leaver(text, the_case);
   if (!returns || !enough_return(&lack, returns, enough))
     return;
   qsort(returns, (size_t)enough, sizeof *returns, compare_returns);

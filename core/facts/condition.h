@@ -23,7 +23,6 @@ typedef struct {
 
 /* Its number, or -1. Letter case does not matter. */
 int wsp_find_fact(const wsp_fact_names *names, wsp_owner owner, const char *name);
-bool wsp_same_fact_name(const char *a, const char *b);
 
 typedef struct {
   wsp_owner owner;

@@ -21,7 +21,20 @@ static wsp_truth truth_of(bool holds) {
   return holds ? WSP_IS_TRUE : WSP_IS_FALSE;
 }
 
-/* A word such as 'yes' differs from TRUE. To say so would let a case pass over an approval. */
+static bool is_flag(const wsp_operand *operand, wsp_value value, wsp_value other) {
+  return operand->is_truth || (value.type == WSP_WHOLE_VALUE &&
+                               (value.whole == 0 || value.whole == 1) && wsp_is_yes_or_no(other));
+}
+
+/* To say that 'yes' differs from TRUE, or that '30,000' comes before '5,000', would let a case pass
+ * over an approval. */
+static bool can_be_compared(const wsp_test *test, wsp_value left, wsp_value right) {
+  bool orders = test->type > WSP_DIFFERS;
+  if (wsp_is_number(left) == wsp_is_number(right))
+    return !orders || (wsp_sorts_as_meant(left) && wsp_sorts_as_meant(right));
+  return !orders && !is_flag(&test->left, left, right) && !is_flag(&test->right, right, left);
+}
+
 static wsp_truth evaluate_comparison(const wsp_test *test, wsp_values values) {
   wsp_value left = wsp_operand_value(&test->left, values);
   wsp_value right = wsp_operand_value(&test->right, values);
@@ -29,10 +42,9 @@ static wsp_truth evaluate_comparison(const wsp_test *test, wsp_values values) {
     return WSP_IS_FAULTY;
   if (is_unknown_value(left) || is_unknown_value(right))
     return WSP_IS_UNKNOWN;
-  bool alike = wsp_is_number(left) == wsp_is_number(right);
-  if (!alike && (test->type > WSP_DIFFERS || test->left.is_truth || test->right.is_truth))
+  if (!can_be_compared(test, left, right))
     return WSP_IS_FAULTY;
-  int order = alike ? wsp_compare_values(left, right) : 1;
+  int order = wsp_is_number(left) == wsp_is_number(right) ? wsp_compare_values(left, right) : 1;
   const bool holds[] = {[WSP_EQUALS] = order == 0,
                         [WSP_DIFFERS] = order != 0,
                         [WSP_LESS] = order<0, [WSP_NO_LESS] = order >= 0, [WSP_MORE] = order> 0,

@@ -100,15 +100,9 @@ static const char *take_name(condition_parser *parser) {
   return name;
 }
 
-bool wsp_same_fact_name(const char *a, const char *b) {
-  for (; *a && wsp_lower_case(*a) == wsp_lower_case(*b); a++)
-    b++;
-  return *a == *b;
-}
-
 int wsp_find_fact(const wsp_fact_names *names, wsp_owner owner, const char *name) {
   for (int fact = 0; fact < names->counts[owner]; fact++)
-    if (wsp_same_fact_name(names->names[owner][fact], name))
+    if (wsp_same_word(names->names[owner][fact], name))
       return fact;
   return -1;
 }

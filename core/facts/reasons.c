@@ -118,11 +118,20 @@ wsp_owner wsp_say_why_faulty(wsp_text *text, const wsp_condition *condition, wsp
       continue;
     return sides[i]->owner;
   }
-  int with_text = wsp_is_number(wsp_operand_value(&test->left, values));
+  wsp_value left = wsp_operand_value(&test->left, values),
+            right = wsp_operand_value(&test->right, values);
+  bool both_text = wsp_is_number(left) == wsp_is_number(right);
+  int with_text = both_text ? wsp_sorts_as_meant(left) : wsp_is_number(left);
   const wsp_operand *culprit =
       sides[sides[with_text]->owner == WSP_CONSTANT ? !with_text : with_text];
   say_operand(&out, sides[with_text]);
-  wsp_put(text, " is not a number, so it cannot be compared with ");
-  say_operand(&out, sides[!with_text]);
+  if (both_text) {
+    wsp_put(text, " cannot be put in order; write a number as 30000, and a date as 2027-03-15");
+  } else if (test->type <= WSP_DIFFERS) {
+    wsp_put(text, " is text; store true or false as 1 or 0");
+  } else {
+    wsp_put(text, " is not a number, so it cannot be compared with ");
+    say_operand(&out, sides[!with_text]);
+  }
   return culprit->owner == WSP_OF_USER ? WSP_OF_USER : WSP_OF_CASE;
 }

@@ -161,3 +161,38 @@ void wsp_say_value(wsp_text *text, wsp_value value) {
                    value.type == WSP_BLOB_VALUE ? "a blob" : "NULL");
   say_numeral(text, spelling);
 }
+
+/* In the pattern, 9 stands for any digit. */
+static bool starts_like(const char *text, const char *pattern) {
+  for (; *pattern; pattern++, text++)
+    if (*pattern == '9' ? *text < '0' || *text > '9' : *text != *pattern)
+      return false;
+  return true;
+}
+
+bool wsp_sorts_as_meant(wsp_value value) {
+  if (value.type != WSP_TEXT_VALUE || starts_like(value.text, "9999-99") ||
+      starts_like(value.text, "99:99"))
+    return true;
+  bool after_a_letter = false;
+  for (const char *at = value.text; *at; at++) {
+    if (starts_like(at, after_a_letter ? "9,9" : "9"))
+      return false;
+    after_a_letter |= (*at | 0x20) >= 'a' && (*at | 0x20) <= 'z';
+  }
+  return true;
+}
+
+bool wsp_same_word(const char *a, const char *b) {
+  for (; *a && wsp_lower_case(*a) == wsp_lower_case(*b); a++)
+    b++;
+  return *a == *b;
+}
+
+bool wsp_is_yes_or_no(wsp_value value) {
+  static const char *const words[] = {"true", "false", "t", "f", "yes", "no", "y", "n"};
+  for (int i = 0; value.type == WSP_TEXT_VALUE && i < WSP_COUNT_OF(words); i++)
+    if (wsp_same_word(value.text, words[i]))
+      return true;
+  return false;
+}

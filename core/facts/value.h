@@ -40,6 +40,14 @@ wsp_value wsp_text_value(wsp_arena *arena, const char *text, size_t length);
 int wsp_compare_values(wsp_value a, wsp_value b);
 bool wsp_same_value(wsp_value a, wsp_value b);
 
+/* False for text that looks like a number or a date in some local form, such as '30,000', '$5' or
+ * '15.03.2027'. The alphabet does not order those. */
+bool wsp_sorts_as_meant(wsp_value value);
+/* Letter case does not matter. */
+bool wsp_same_word(const char *a, const char *b);
+/* Whether it is a word such as 'true' or 'no'. */
+bool wsp_is_yes_or_no(wsp_value value);
+
 /* As in 30,000 or 'EU'. */
 void wsp_say_value(wsp_text *text, wsp_value value);
 

@@ -123,6 +123,12 @@ static bool holds_grant(const wsp_company *company, int step, int user) {
   return is_among(company, WSP_GRANTED, step, user) && !is_among(company, WSP_DENIED, step, user);
 }
 
+bool wsp_loan_doubles(const wsp_company *company, wsp_link loan, int step) {
+  return holds_grant(company, step, loan.user) &&
+         !is_among(company, WSP_GRANTED, step, loan.target) &&
+         !is_among(company, WSP_DENIED, step, loan.target);
+}
+
 bool wsp_loan_spans(const wsp_company *company, wsp_link loan, const wsp_constraint *separation,
                     int steps[2]) {
   steps[0] = steps[1] = -1;

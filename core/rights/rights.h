@@ -69,6 +69,8 @@ wsp_denial_reason wsp_find_denial_reason(const wsp_policy *policy, const wsp_wor
 uint64_t *wsp_eligible_users(wsp_arena *arena, const wsp_policy *policy,
                              const wsp_workflow *workflow);
 
+/* Whether the lender and the borrower could both take the step, on the lender's right alone. */
+bool wsp_loan_doubles(const wsp_company *company, wsp_link loan, int step);
 /* Finds two steps of a separation that the lender and the borrower could take between them on the
  * lender's rights alone. */
 bool wsp_loan_spans(const wsp_company *company, wsp_link loan, const wsp_constraint *separation,

@@ -49,3 +49,17 @@ bool wsp_check_undecided_case(wsp_stored_case *stored) {
                         "case '%s' has no decisions, but wsp_decisions has case '%s', %s",
                         stored->id.text, near.id.text, wsp_near_case_advice);
 }
+
+bool wsp_check_case_users(wsp_stored_case *stored) {
+  wsp_catalog *catalog = stored->catalog;
+  bool needs_all = false;
+  wsp_near_case near;
+  for (int step = 0; catalog->terms && step < catalog->steps.list.count; step++)
+    needs_all |= catalog->terms->steps[step].needs_all;
+  if (!needs_all || !wsp_find_misspelt_rules(catalog, WSP_CASE_USERS) ||
+      !find_near_case_in(stored, WSP_CASE_USERS, &near))
+    return wsp_call_ok(catalog->call);
+  return wsp_data_fault(catalog->call, "wsp_case_users",
+                        "beside case '%s', wsp_case_users has case '%s', %s", stored->id.text,
+                        near.id.text, wsp_near_case_advice);
+}

@@ -7,7 +7,7 @@ bool wsp_read_case(wsp_stored_case *stored) {
     if (!wsp_scan_case(catalog->call, table, catalog->id, stored->id, wsp_read_case_row, stored))
       return false;
   stored->the_case.facts.of_case = wsp_read_case_facts(catalog, stored->id);
-  if (!wsp_call_ok(catalog->call) || !wsp_heed_ledger(stored))
+  if (!wsp_call_ok(catalog->call) || !wsp_heed_ledger(stored) || !wsp_check_case_users(stored))
     return false;
   if (catalog->flow && catalog->flow->node_count && !stored->has_decisions &&
       !wsp_check_undecided_case(stored))

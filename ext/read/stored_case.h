@@ -92,6 +92,8 @@ bool wsp_check_fresh_case(wsp_stored_case *stored);
 
 /* So it is for one with no decisions, since a lost decision lets a case go any way. */
 bool wsp_check_undecided_case(wsp_stored_case *stored);
+/* And where a step needs all, since a lost grant is an approval that nobody waits for. */
+bool wsp_check_case_users(wsp_stored_case *stored);
 
 /* plan.c. Reads {"step": "user"} or {"step": ["user", "principal"]}, called `what` in messages,
  * with an array of those for a step that needs several. Users who are not listed are refused unless

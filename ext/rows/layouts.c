@@ -209,7 +209,7 @@ const char *wsp_column_sql(const wsp_layout *layout, int column) {
 
 const char *wsp_find_column(const wsp_layout *layout, const char *name) {
   for (const char *own = layout ? layout->all_columns : NULL; own && *own; own += strlen(own) + 1)
-    if (wsp_same_fact_name(own, name))
+    if (wsp_same_word(own, name))
       return own;
   return NULL;
 }

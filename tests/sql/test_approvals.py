@@ -63,6 +63,12 @@ class TwoOfThreeTest(ApprovalTest):
         )
         self.assertEqual(self.tasks(), "sign Dina, sign Dirk")
 
+    def test_lint_warns_of_a_loan_that_makes_one_right_two(self):
+        self.rows("INSERT INTO wsp_delegations(user, delegate) VALUES ('Dana', 'Dina')")
+        self.assertEqual(self.lint(), [])
+        self.rows("UPDATE wsp_delegations SET delegate = 'Sam'")
+        self.assertIn("the right of 'Dana' can count twice on step 'sign'", *self.lint())
+
     def test_one_no_is_outvoted(self):
         self.do("sign Dana rejected")
         self.assertEqual((self.status(), self.tasks()), ("open", "sign Dina, sign Dirk"))
@@ -109,6 +115,13 @@ class TwoOfThreeTest(ApprovalTest):
             ),
         )
 
+    def test_a_loaded_row_does_not_open_a_complete_case_again(self):
+        for case, last in enumerate(("- - changed", "- - cancelled"), 2):
+            self.load("ask Ann", "sign Dana", "sign Dina", "pay Pat", last, case=case)
+            self.assertEqual(
+                self.audit(case), ("violated", "the case was changed or went on after its end")
+            )
+
     def test_a_loaded_second_say_is_a_breach(self):
         self.load("sign Dana", "sign Dana")
         self.assertEqual(self.audit(), ("violated", "'Dana' had a second say on step 'sign'"))
@@ -146,6 +159,25 @@ class EveryOwnerTest(ApprovalTest):
         self.do("sign o0", "sign o1")
         insert(self.db, "wsp_case_users", [("w", 1, "sign", "Max", 1)])
         self.assertEqual(self.tasks(), "sign Max")
+
+    def test_an_owner_who_has_left_is_awaited_by_name(self):
+        self.owners(2, case=1)
+        self.rows("DELETE FROM wsp_users WHERE user = 'o1'")
+        self.assertIn("step 'sign' needs 'o1', who is not in wsp_users", self.audit()[1])
+
+    def test_a_misspelt_row_drops_no_owner(self):
+        self.owners(1, case=1)
+        for workflow, case in (("W", 1), ("w", "01"), ("w", "1 ")):
+            self.rows("SAVEPOINT slip")
+            insert(self.db, "wsp_case_users", [(workflow, case, "sign", "Max", 1)])
+            self.fails("wsp_case_users", *self.writing("sign o0", 1))
+            self.rows("ROLLBACK TO slip")
+
+    def test_other_grants_have_no_effect(self):
+        insert(self.db, "wsp_authorizations", [("w", "sign", "Max", None)])
+        self.owners(1, case=1)
+        self.assertEqual(self.tasks(), "sign o0")
+        self.assertIn("so its other grants have no effect", *self.lint())
 
     def test_rights_that_come_case_by_case_are_no_fault(self):
         self.rows("DELETE FROM wsp_step_terms WHERE step = 'sign'")
@@ -275,7 +307,7 @@ class PurchaseTest(ApprovalTest):
         self.amount(4000)
         self.assertEqual(
             self.audit(),
-            ("violated", "the facts of the case are no longer those that were approved"),
+            ("violated", "the facts of the case are no longer those on which it was decided"),
         )
 
     def test_the_owner_or_the_application_cancels(self):
@@ -383,8 +415,8 @@ class ChoiceTest(ApprovalTest):
         self.assertEqual(
             self.lint(),
             [
-                "a case can pass the choice 'size' undecided, and so leave out step 'check'; to make "
-                "it wait, give its flows rows in wsp_flow_conditions"
+                "a case can pass the choice 'size' undecided, and so leave out step 'check'; "
+                "to make it wait, give its flows rows in wsp_flow_conditions"
             ],
         )
         insert(self.db, "wsp_flow_conditions", [("w", "size", "book", "amount < 9")])

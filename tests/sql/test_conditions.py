@@ -72,6 +72,15 @@ class ConditionTest(ApprovalTest):
         self.is_fault(["wsp_cases", "column", "amuont"], "amuont > 1", 5)
         self.is_fault(["wsp_users", "column", "level"], "user.level > 1", 5)
 
+    def test_text_that_only_looks_like_a_number_a_date_or_a_flag_is_a_fault(self):
+        for amount in ("30,000", "$5", "1 000", "EUR 30,000", "15.03.2027", "3/15/2027"):
+            words = f"the amount of '{amount}' cannot be put in order; write a number as 30000"
+            self.is_fault(words, "amount <= user.approval_limit", amount, None, "5,000")
+        for condition in ("amount", "amount = 1", "amount <> 0", "amount IN (1)"):
+            self.is_fault("'True' is text; store true or false as 1 or 0", condition, "True")
+        self.assertTrue(self.holds("amount >= '2027-01-01'", "2027-03-15 09:00"))
+        self.assertTrue(self.holds("amount < '17:30' AND size > 'L2'", "09:00", "L3"))
+
     def test_a_bad_condition_is_refused_with_the_place(self):
         bad = {
             "amount >": "at its end (character 9), a column, a number or 'text' should come",

@@ -130,6 +130,16 @@ class EverywhereTest(ApprovalTest):
         self.assertEqual(dict(limits), LIMITS)
         self.assertEqual(self.value("SELECT wsp_export('w', 'json')"), document)
 
+    def test_a_document_does_not_open_a_case_that_was_edited_after_its_end(self):
+        self.rows("UPDATE wsp_step_terms SET final = NULL")
+        self.amount(400, case=2)
+        self.do("request Ann", "manager Max", "pay Pat", "file Pat", case=2)
+        self.amount(4000, case=2)
+        document = self.value("SELECT wsp_export('w', 'json')")
+        self.db = self.open()
+        self.rows("SELECT wsp_import('w', ?, ?)", document, {"add_columns": True})
+        self.assertEqual(self.status(2), "violated")
+
     def test_a_workflow_with_none_of_this_is_still_version_2(self):
         self.rows("SELECT wsp_import('plain', ?)", {"steps": ["a"], "may": {"a": ["Ann"]}})
         self.assertEqual(json.loads(self.value("SELECT wsp_export('plain', 'json')"))["version"], 2)
