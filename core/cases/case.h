@@ -112,6 +112,18 @@ extern const char *const wsp_case_status_names[];
 /* `reason`, unless NULL, receives why it is not open, and who is awaited. */
 wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *reason);
 
+/* standing.c. A case is over once it is rejected or cancelled, or its flow has no step left. */
+bool wsp_is_over(wsp_arena *arena, wsp_case *the_case);
+/* For the statuses complete, rejected and cancelled. */
+bool wsp_stands_as(wsp_arena *arena, wsp_case *the_case, wsp_case_status status);
+/* Whether it has been returned, and its opening step is still to be done again. */
+bool wsp_awaits_its_owner(const wsp_case *the_case);
+/* For an ordered case: whether the user has such a yes or no on the step that is no earlier round.
+ */
+bool wsp_say_stands(const wsp_case *the_case, wsp_act act);
+/* Whether someone with the right could take the step now. */
+bool wsp_is_ready(wsp_arena *arena, wsp_case *the_case, int step);
+
 /* ---- Planning ---- */
 
 /* Where only one route is left, the last two make that the workflow, and seat it. The last refuses

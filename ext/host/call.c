@@ -143,13 +143,18 @@ const char *wsp_format(wsp_call *call, const char *format, ...) {
   return wsp_string(&text);
 }
 
+static void check_sql_result(wsp_call *call, int code, const char *sql) {
+  if (wsp_call_ok(call) && !wsp_sqlite_ok(call, code))
+    wsp_blame_views_in(call, sql);
+}
+
 sqlite3_stmt *wsp_prepare(wsp_call *call, sqlite3_str *sql) {
   sqlite3_stmt *statement = NULL;
   bool built = wsp_sqlite_ok(call, sqlite3_str_errcode(sql));
   char *text = sqlite3_str_finish(sql);
   if (built)
-    wsp_sqlite_ok(call,
-                  text ? sqlite3_prepare_v2(call->db, text, -1, &statement, NULL) : SQLITE_NOMEM);
+    check_sql_result(
+        call, text ? sqlite3_prepare_v2(call->db, text, -1, &statement, NULL) : SQLITE_NOMEM, text);
   sqlite3_free(text);
   return statement;
 }
@@ -186,7 +191,10 @@ bool wsp_step(wsp_call *call, sqlite3_stmt *statement) {
   if (!statement || !wsp_tick(&call->context, 200))
     return false;
   int code = sqlite3_step(statement);
-  return wsp_sqlite_ok(call, code) && code == SQLITE_ROW;
+  if (code == SQLITE_ROW || code == SQLITE_DONE)
+    return code == SQLITE_ROW && wsp_call_ok(call);
+  check_sql_result(call, code, sqlite3_sql(statement));
+  return false;
 }
 
 const char *wsp_column_text(wsp_call *call, sqlite3_stmt *statement, int column) {

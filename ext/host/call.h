@@ -84,6 +84,10 @@ bool wsp_data_finding(wsp_call *call, bool error, const char *table, const char 
 
 /* True for a code that means success. Otherwise fails the call with SQLite's message. */
 bool wsp_sqlite_ok(wsp_call *call, int code);
+/* blame.c. After such a failure: adds the view's name to the message, or the names of those of our
+ * tables that the SQL reads and that are views. The first returns whether the call is sound. */
+bool wsp_blame_view(wsp_call *call, const char *view);
+void wsp_blame_views_in(wsp_call *call, const char *sql);
 
 /* The failed call's SQLite code, and its message, to be freed with sqlite3_free. */
 int wsp_call_code(const wsp_call *call);

@@ -25,9 +25,10 @@ static void append_cells(sqlite3_str *sql, const wsp_catalog *catalog, wsp_table
 }
 
 /* Appends a compound SELECT of each row's case id, the same for 7 and '7'. `whole` adds the row's
- * table and cells. False if there is no table to read. */
+ * table and cells. `case_test` is NULL, or what follows a case id in a test of it. False if there
+ * is no table to read. */
 static bool append_sources(sqlite3_str *sql, const wsp_catalog *catalog, bool whole,
-                           bool only_text) {
+                           const char *case_test) {
   wsp_call *call = catalog->call;
   const char *joint = "";
   WSP_EACH_TABLE(table, WSP_STARTS_CASE | WSP_TELLS_OF_CASE) {
@@ -42,8 +43,8 @@ static bool append_sources(sqlite3_str *sql, const wsp_catalog *catalog, bool wh
       append_cells(sql, catalog, table, layout);
     sqlite3_str_appendf(sql, " FROM %s WHERE ", layout->source);
     wsp_append_spellings(sql, layout);
-    if (only_text)
-      sqlite3_str_appendf(sql, " AND %s >= ''", layout->columns[1]);
+    if (case_test)
+      sqlite3_str_appendf(sql, " AND %s %s", layout->columns[1], case_test);
     joint = " UNION ALL ";
   }
   return *joint;
@@ -62,7 +63,7 @@ static sqlite3_stmt *start_query(const wsp_catalog *catalog, sqlite3_str *sql, b
 
 static bool has_text_ids(const wsp_catalog *catalog) {
   sqlite3_str *sql = sqlite3_str_new(catalog->call->db);
-  sqlite3_stmt *statement = start_query(catalog, sql, append_sources(sql, catalog, false, true));
+  sqlite3_stmt *statement = start_query(catalog, sql, append_sources(sql, catalog, false, ">= ''"));
   bool found = wsp_step(catalog->call, statement);
   sqlite3_finalize(statement);
   return found;
@@ -74,10 +75,10 @@ bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids) {
     return wsp_call_ok(call);
   sqlite3_str *sql = sqlite3_str_new(call->db);
   sqlite3_str_appendall(sql, "SELECT id FROM (");
-  append_sources(sql, catalog, false, false);
+  append_sources(sql, catalog, false, NULL);
   sqlite3_str_appendall(
       sql, ") WHERE wsp_internal_likeness(id) IN (SELECT wsp_internal_likeness(id) FROM (");
-  append_sources(sql, catalog, false, false);
+  append_sources(sql, catalog, false, NULL);
   sqlite3_str_appendall(sql, ") GROUP BY 1 HAVING min(id) <> max(id))");
   sqlite3_stmt *statement = start_query(catalog, sql, true);
   while (wsp_step(call, statement)) {
@@ -90,11 +91,16 @@ bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids) {
   return wsp_call_ok(call);
 }
 
-bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog) {
+bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog, bool only_running) {
   wsp_call *call = catalog->call;
   *stream = (wsp_case_stream){catalog, NULL, false, wsp_has_rows(call, WSP_CASES, catalog->id)};
   sqlite3_str *sql = sqlite3_str_new(call->db);
-  bool sources = append_sources(sql, catalog, true, false);
+  if (only_running)
+    sqlite3_str_appendf(sql,
+                        "WITH running AS (%s), spelt AS (SELECT case_id FROM running UNION ALL "
+                        "SELECT case_id || '' FROM running WHERE typeof(case_id) = 'integer') ",
+                        wsp_select_running_cases(catalog));
+  bool sources = append_sources(sql, catalog, true, only_running ? "IN spelt" : NULL);
   sqlite3_str_appendall(sql, " ORDER BY 1");
   stream->statement = start_query(catalog, sql, sources);
   stream->has_row = wsp_step(call, stream->statement);

@@ -130,14 +130,13 @@ bool wsp_make_workflow(wsp_catalog *catalog, wsp_arena *arena, wsp_constraint *c
   return workflow->step_names != NULL;
 }
 
-static wsp_catalog *load_catalog(wsp_call *call, sqlite3_value *workflow_id, int room,
-                                 bool is_definition) {
+static wsp_catalog *load_catalog(wsp_call *call, wsp_id id, int room, bool is_definition) {
   wsp_arena *arena = &call->lasting;
   wsp_catalog *catalog = WSP_NEW(arena, wsp_catalog, 1);
-  if (!catalog || !wsp_argument_id(call, workflow_id, "workflow", false, &catalog->id) ||
-      !wsp_call_snapshot(call) || !wsp_find_empty_tables(call))
+  if (!catalog || !wsp_call_snapshot(call) || !wsp_find_empty_tables(call))
     return NULL;
   catalog->call = call;
+  catalog->id = id;
   catalog->is_definition = is_definition;
   catalog->roles.ids.arena = arena;
   catalog->steps.arena = catalog->users.arena = catalog->constraints.arena = catalog->nodes.arena =
@@ -153,18 +152,28 @@ static wsp_catalog *load_catalog(wsp_call *call, sqlite3_value *workflow_id, int
     return NULL;
   return wsp_make_workflow(catalog, arena, constraints.items, constraints.count, room) &&
                  wsp_read_nodes_and_flows(catalog) && wsp_read_flow_terms(catalog) &&
-                 wsp_find_fact_sources(catalog) &&
+                 wsp_read_watched_facts(catalog) && wsp_find_fact_sources(catalog) &&
                  (is_definition ? wsp_read_roles : wsp_read_company)(catalog)
              ? catalog
              : NULL;
 }
 
 wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow, bool strangers) {
-  wsp_catalog *catalog = load_catalog(
-      call, workflow, strangers || call->options.case_id.text ? USUAL_STRANGERS : 0, false);
+  wsp_id id;
+  wsp_catalog *catalog =
+      wsp_argument_id(call, workflow, "workflow", false, &id)
+          ? load_catalog(call, id, strangers || call->options.case_id.text ? USUAL_STRANGERS : 0,
+                         false)
+          : NULL;
   return catalog && (!call->uses_labels || wsp_apply_labels(catalog)) ? catalog : NULL;
 }
 
+wsp_catalog *wsp_load_by_id(wsp_call *call, wsp_id workflow, bool with_company) {
+  return load_catalog(call, workflow, with_company ? USUAL_STRANGERS : 1, !with_company);
+}
+
 wsp_catalog *wsp_load_definition(wsp_call *call, sqlite3_value *workflow) {
-  return load_catalog(call, workflow, 1, true);
+  wsp_id id;
+  return wsp_argument_id(call, workflow, "workflow", false, &id) ? wsp_load_by_id(call, id, false)
+                                                                 : NULL;
 }

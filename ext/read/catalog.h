@@ -45,6 +45,7 @@ typedef struct {
   wsp_workflow *workflow;    /* with the rights as they are outside any case */
   const wsp_flow *flow;      /* NULL if it has none */
   wsp_workflow_terms *terms; /* NULL if it has no terms and no conditions */
+  bool has_case_table;       /* a guarded table opens its cases */
   wsp_fact_source facts[WSP_FACT_OWNERS];
   const wsp_value *user_facts; /* a row for each listed user */
   const char **user_names;     /* the workflow's, with room for strangers */
@@ -60,6 +61,8 @@ typedef struct {
 wsp_catalog *wsp_load_catalog(wsp_call *call, sqlite3_value *workflow, bool strangers);
 /* The same, but for the company. */
 wsp_catalog *wsp_load_definition(wsp_call *call, sqlite3_value *workflow);
+/* Either of those. The id must last. */
+wsp_catalog *wsp_load_by_id(wsp_call *call, wsp_id workflow, bool with_company);
 /* Sets `workflow` and `user_names` from the ids, with `room` for that many more users. */
 bool wsp_make_workflow(wsp_catalog *catalog, wsp_arena *arena, wsp_constraint *constraints,
                        int count, int room);
@@ -147,8 +150,17 @@ const wsp_value *wsp_read_case_facts(const wsp_catalog *catalog, wsp_id case_id)
 const wsp_value *wsp_read_given_facts(const wsp_catalog *catalog);
 /* As the ledger holds a case's. */
 const char *wsp_facts_as_json(const wsp_catalog *catalog, const wsp_value *facts);
+/* The same, but those that the JSON has stay as they are there. */
+const char *wsp_add_missing_facts(const wsp_catalog *catalog, const wsp_value *facts,
+                                  const char *json);
 /* Whether they differ from those in the JSON, in a fact that both have. */
 bool wsp_facts_have_changed(const wsp_catalog *catalog, const wsp_value *facts, const char *json);
+
+/* case_table.c. The first comes before wsp_find_fact_sources, and sets `has_case_table`. With that
+ * set, the others give the cases that have been opened and may have work left; the first as SQL. */
+bool wsp_read_watched_facts(wsp_catalog *catalog);
+const char *wsp_select_running_cases(const wsp_catalog *catalog);
+bool wsp_is_running(const wsp_catalog *catalog, wsp_id case_id);
 
 /* company.c. The first does the others too. */
 bool wsp_read_company(wsp_catalog *catalog);

@@ -182,3 +182,22 @@ bool wsp_facts_have_changed(const wsp_catalog *catalog, const wsp_value *facts, 
   return reading.facts && wsp_each_member(call, json, compare_kept_fact, &reading) &&
          reading.differ;
 }
+
+static bool take_kept_fact(wsp_call *call, const wsp_member *member, void *state) {
+  const case_fact_reading *reading = state;
+  int fact = find_case_fact(reading->catalog, member->key);
+  if (fact >= 0)
+    reading->facts[fact] = wsp_fact_value(call, &call->arena, member->value);
+  return true;
+}
+
+const char *wsp_add_missing_facts(const wsp_catalog *catalog, const wsp_value *facts,
+                                  const char *json) {
+  wsp_call *call = catalog->call;
+  case_fact_reading reading = {catalog,
+                               .facts = WSP_COPY(&call->arena, wsp_value, facts,
+                                                 wsp_fact_count(catalog->terms, WSP_OF_CASE))};
+  bool is_sound = reading.facts && json && wsp_json_is(call, json, "object") &&
+                  wsp_each_member(call, json, take_kept_fact, &reading);
+  return is_sound ? wsp_facts_as_json(catalog, reading.facts) : json;
+}

@@ -17,6 +17,9 @@ enum {
   ENTRY_SOURCE
 };
 
+/* What the column HELD says, if it is not 0. */
+enum { BY_A_ROW = 1, BY_ARRIVAL };
+
 static bool read_entry_people(wsp_stored_case *stored, wsp_row *row, wsp_act *act) {
   wsp_id user, principal;
   if (!wsp_optional_id(row, ENTRY_USER, &user) ||
@@ -66,11 +69,11 @@ void wsp_read_entry(wsp_stored_case *stored, wsp_row *row) {
   }
   entry.placed = wsp_value_sequence(row->call, wsp_cell(row, PLACE), &entry.record.sequence,
                                     &stored->scales) == WSP_PRESENT;
-  /* Outside the guard, a claim that has no place in an order is taken from its row. */
   entry.is_round = act->state == WSP_REOPENED && is_from_assignments(row);
-  bool counts = outlasts_its_row(act->state) ||
-                (sqlite3_value_int(wsp_cell(row, HELD)) &&
-                 (act->state != WSP_CLAIMED || entry.placed || stored->offered));
+  int held = sqlite3_value_int(wsp_cell(row, HELD));
+  bool counts = held || outlasts_its_row(act->state);
+  entry.is_spare = act->state == WSP_CLAIMED && !entry.placed && !stored->offered;
+  stored->by_arrival |= held == BY_ARRIVAL;
   if (counts && !entry.ends && wsp_state_has_step(act->state))
     act->step = wsp_cell_step(stored->catalog, row, ENTRY_STEP);
   if (entry.ends || (counts && act->step >= 0 && read_entry_people(stored, row, act)))
@@ -106,6 +109,48 @@ static void heed_kept_facts(wsp_stored_case *stored, wsp_sequence last) {
                    (wsp_record){wsp_userless_act(WSP_CHANGED, 0), wsp_just_after(last)});
 }
 
+static bool has_entry_for(const wsp_stored_case *stored, const wsp_act *act) {
+  WSP_EACH(entry, &stored->entries) {
+    const wsp_act *kept = &entry->record.act;
+    if (kept->state == act->state && kept->step == act->step &&
+        (kept->user == act->user || act->user == WSP_NOBODY))
+      return true;
+  }
+  return false;
+}
+
+/* Rows in wsp_history or wsp_assignments then count only through their entries. One that a guard is
+ * judging comes last. */
+static void order_by_arrival(wsp_stored_case *stored) {
+  wsp_call *call = stored->catalog->call;
+  wsp_case *the_case = &stored->the_case;
+  int kept = 0;
+  for (int i = 0; i < the_case->records.count && wsp_tick(&call->context, stored->entries.count);
+       i++) {
+    wsp_act act = the_case->records.items[i].act;
+    if (act.state == WSP_CLAIMED || has_entry_for(stored, &act))
+      continue;
+    if (stored->offered)
+      the_case->records.items[kept++] = (wsp_record){act, wsp_after_all_rows(act.step)};
+    else if (!wsp_inside_a_write(call->db))
+      wsp_data_fault(call, "wsp_history",
+                     "case '%s' is kept in the ledger, but has a row in %s that no guard has seen; "
+                     "guard that table, or delete the row",
+                     stored->id.text,
+                     wsp_table_name(stored->has_assignments ? WSP_ASSIGNMENTS : WSP_HISTORY));
+  }
+  the_case->records.count = kept;
+  the_case->ordered = true;
+  stored->has_assignments = false;
+  stored->scales = call->options.before_scales | WSP_A_COUNT;
+  for (int i = 0; i < stored->entries.count; i++) {
+    wsp_entry *entry = &stored->entries.items[i];
+    entry->record.sequence = (wsp_sequence){.value = (double)entry->arrival};
+    entry->placed = true;
+    entry->is_spare = false;
+  }
+}
+
 bool wsp_heed_ledger(wsp_stored_case *stored) {
   wsp_call *call = stored->catalog->call;
   wsp_case *the_case = &stored->the_case;
@@ -115,6 +160,8 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
   if (stored->entries.count > 1)
     qsort(stored->entries.items, (size_t)stored->entries.count, sizeof(wsp_entry),
           compare_arrivals);
+  if (stored->by_arrival)
+    order_by_arrival(stored);
   WSP_EACH(entry, &stored->entries) {
     wsp_record record = entry->record;
     bool is_claim = record.act.state == WSP_CLAIMED;
@@ -122,7 +169,7 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
     the_case->ended |= entry->ends && !the_case->before;
     the_case->amended |=
         the_case->ended && !record.act.settled && !is_claim && record.act.state != WSP_RELEASED;
-    if (entry->ends)
+    if (entry->ends || entry->is_spare)
       continue;
     if (entry->placed)
       last = record.sequence;

@@ -11,6 +11,7 @@ typedef struct {
   int64_t arrival;
   bool placed, ends;
   bool is_round; /* it is an earlier round in wsp_assignments, and no event */
+  bool is_spare; /* it is a claim that is taken from its row, unless the case goes by arrival */
 } wsp_entry;
 
 typedef struct {
@@ -19,11 +20,12 @@ typedef struct {
   wsp_case the_case;
   bool has_assignments, has_case_users; /* `ordered` says that it has rows in wsp_history */
   bool has_decisions;
-  bool is_listed;          /* in wsp_cases, if that has been asked */
-  bool has_faulty_row;     /* in wsp_history */
-  unsigned scales;         /* of its sequences */
-  wsp_ids strangers;       /* users whom only this case knows, numbered after the catalog's */
-  const char **user_names; /* the workflow's */
+  bool by_arrival;     /* its history is its entries in the ledger's order, whatever their rows' */
+  bool is_listed;      /* in wsp_cases, if that has been asked */
+  bool has_faulty_row; /* in wsp_history */
+  unsigned scales;     /* of its sequences */
+  wsp_ids strangers;   /* users whom only this case knows, numbered after the catalog's */
+  const char **user_names;         /* the workflow's */
   struct wsp_on_demand *directory; /* if not NULL, its records have these numbers for people */
   WSP_LIST(wsp_entry) entries;
   const char *kept_facts; /* of the last entry, if the workflow watches any; else NULL */
@@ -139,7 +141,8 @@ typedef struct {
 /* Adds the cases whose ids nearly match another's. */
 bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids);
 
-bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog);
+/* `only_running` needs a table of cases. */
+bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog, bool only_running);
 /* Reads the next case's rows, or one row that names no case. False at the end and on failure. Sets
  * `audited` to whether wsp_cases lists it, or with no list, whether it has acts. */
 bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audited);

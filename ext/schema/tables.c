@@ -65,7 +65,8 @@ const wsp_table_info wsp_table_infos[WSP_TABLES] = {
     [WSP_LEDGER] = {"wsp_ledger", COLUMNS("workflow", "case_id", "sequence", "step", "user", "state",
         "on_behalf_of", "judged", "held", "place", "facts", "source"), .required = 12,
         .ownership = WSP_OF_CASES, .flags = WSP_TELLS_OF_CASE | WSP_KEPT_BY_GUARD,
-        .source = "(SELECT l.*, r.entry NOT NULL AS held, r.place FROM \"%w\".wsp_ledger AS l "
+        .source = "(SELECT l.*, (r.entry NOT NULL) + (r.row_key NOT NULL) AS held, r.place "
+                  "FROM \"%w\".wsp_ledger AS l "
                   "LEFT JOIN \"%w\".wsp_ledger_rows AS r ON r.entry = l.sequence)"},
 };
 // clang-format on
