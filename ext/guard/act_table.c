@@ -1,100 +1,6 @@
 /* Columns always come with their table, so that none can pass for a string. */
 #include "guard/act_table.h"
 
-static bool has_column(const wsp_act_table *acts, const char *name) {
-  return wsp_query(acts->call,
-                   "SELECT 1 FROM pragma_table_xinfo(%Q, %Q) WHERE name = %Q COLLATE NOCASE",
-                   acts->table, acts->database, name)
-             .count > 0;
-}
-
-static bool read_guard_member(wsp_call *call, const wsp_member *member, void *state) {
-  wsp_act_table *acts = state;
-  const struct {
-    const char *key, **place;
-  } keys[] = {{"workflow", &acts->workflow}, {"workflow_column", &acts->workflow_column},
-              {"case", &acts->case_id},      {"step", &acts->step},
-              {"user", &acts->user},         {"done", &acts->done},
-              {"sequence", &acts->sequence}, {"on_behalf_of", &acts->principal}};
-  int at = 0;
-  while (at < WSP_COUNT_OF(keys) && strcmp(member->key, keys[at].key) != 0)
-    at++;
-  if (at == WSP_COUNT_OF(keys))
-    return wsp_refuse(
-        call,
-        "unknown key '%s'; use workflow or workflow_column, case, step and user, and if "
-        "need be done, sequence and on_behalf_of",
-        member->key);
-  wsp_id id;
-  if (member->type == 'n')
-    return true;
-  if (member->type != 'v' || *keys[at].place)
-    return wsp_refuse(call, "'%s' must be given once, as a name", member->key);
-  if (!wsp_argument_id(call, member->value, member->key, false, &id))
-    return false;
-  bool is_column = at > 0;
-  if (is_column && !has_column(acts, id.text)) {
-    wsp_data_fault(call, acts->table,
-                   "table '%s' has no column '%s', which the guard's '%s' names; call wsp_guard "
-                   "with the right one",
-                   acts->table, id.text, member->key);
-    return false;
-  }
-  *keys[at].place = wsp_sql(call, is_column ? "\"%w\"" : id.integer ? "%s" : "%Q", id.text);
-  return wsp_call_ok(call);
-}
-
-static bool read_guard_columns(wsp_call *call, const char *columns, wsp_act_table *acts) {
-  if (!wsp_json_is(call, columns, "object"))
-    return wsp_refuse(call,
-                      "the columns must be a JSON object, such as {\"workflow\":\"expense\","
-                      "\"case\":\"expense_id\",\"step\":\"stage_id\",\"user\":\"employee_id\"}");
-  return wsp_each_member(call, columns, read_guard_member, acts) &&
-         ((!acts->workflow != !acts->workflow_column && acts->case_id && acts->step &&
-           acts->user) ||
-          wsp_refuse(call, "the columns need 'case', 'step', 'user', and one of 'workflow' and "
-                           "'workflow_column'"));
-}
-
-static const char *own_column(const wsp_act_table *acts, const wsp_strings *names, const char *word,
-                              bool needed) {
-  for (int i = 0; i < names->count; i++)
-    if (wsp_is_word(names->items[i], strlen(names->items[i]), word))
-      return wsp_sql(acts->call, "\"%w\"", names->items[i]);
-  if (needed)
-    wsp_refuse(acts->call, "%s has no column '%s', which its guard needs; add it", acts->table,
-               word);
-  return NULL;
-}
-
-bool wsp_guarded_table_exists(const wsp_act_table *acts) {
-  if (wsp_is_real_table(acts->call, acts->database, acts->table))
-    return true;
-  wsp_data_fault(acts->call, acts->table,
-                 "wsp_guards names table '%s', which is gone; set that row's table_name to the new "
-                 "name, or delete the row",
-                 acts->table);
-  return false;
-}
-
-bool wsp_describe_act_table(wsp_act_table *acts, const char *columns) {
-  wsp_call *call = acts->call;
-  if (columns)
-    return read_guard_columns(call, columns, acts);
-  wsp_strings names =
-      wsp_query(call, "SELECT name FROM pragma_table_xinfo(%Q, %Q)", acts->table, acts->database);
-  acts->is_own = true;
-  acts->workflow_column = own_column(acts, &names, "workflow", true);
-  acts->case_id = own_column(acts, &names, "case_id", true);
-  acts->step = own_column(acts, &names, "step", true);
-  acts->user = own_column(acts, &names, "user", true);
-  acts->state = own_column(acts, &names, "state", true);
-  acts->principal = own_column(acts, &names, "on_behalf_of", false);
-  if (sqlite3_stricmp(acts->table, wsp_table_name(WSP_HISTORY)) == 0)
-    acts->sequence = own_column(acts, &names, "sequence", true);
-  return wsp_call_ok(call);
-}
-
 static const char *cell_in(const wsp_act_table *acts, const char *row, const char *column) {
   return column ? wsp_sql(acts->call, "%s.%s", row, column) : "NULL";
 }
@@ -103,33 +9,126 @@ const char *wsp_workflow_in(const wsp_act_table *acts, const char *row) {
   return acts->workflow ? acts->workflow : cell_in(acts, row, acts->workflow_column);
 }
 
-const char *wsp_is_acting(const wsp_act_table *acts, const char *row) {
-  return acts->is_own ? "1" : wsp_sql(acts->call, "ifnull(%s.%s, '') <> ''", row, acts->user);
+static const char *case_in(const wsp_act_table *acts, const char *row) {
+  return cell_in(acts, row, acts->case_id);
+}
+
+static const char *has_user(const wsp_act_table *acts, const char *row) {
+  return wsp_sql(acts->call, "ifnull(%s.%s, '') <> ''", row, acts->user);
 }
 
 /* A flag may be a number, a word or the time of finishing. */
 const char *wsp_is_marked_done(const wsp_act_table *acts, const char *row) {
   if (!acts->done)
-    return wsp_is_acting(acts, row);
+    return has_user(acts, row);
   return wsp_sql(acts->call,
                  "lower(ifnull(%s.%s, '')) NOT IN ('', '0', '0.0', 'false', 'f', 'no', 'n')", row,
                  acts->done);
 }
 
+/* The same for 1, 1.0 and '1', and in any letter case. */
+static const char *word_in(const wsp_act_table *acts, const char *row) {
+  return wsp_sql(acts->call, "lower(trim(ifnull(wsp_internal_id(%s), '')))",
+                 cell_in(acts, row, acts->state));
+}
+
+static const char *state_in(const wsp_act_table *acts, const char *row) {
+  wsp_call *call = acts->call;
+  const char *cell = cell_in(acts, row, acts->state), *cases = "";
+  if (acts->is_own)
+    return cell;
+  if (!acts->state && !(acts->form & WSP_HOLDS_CASES))
+    return wsp_sql(call, "iif(%s, 'done', 'claimed')", wsp_is_marked_done(acts, row));
+  const char *known =
+      wsp_sql(call, "ifnull(wsp_internal_word(%s), '%c' || %s)", cell, WSP_UNKNOWN_MARK, cell);
+  WSP_EACH(own, &acts->words)
+    cases = wsp_sql(call, "%s WHEN lower(trim(%Q)) THEN '%s'", cases, own->word,
+                    wsp_shown_word(own->meaning));
+  return *cases ? wsp_sql(call, "CASE %s%s ELSE %s END", word_in(acts, row), cases, known) : known;
+}
+
+const char *wsp_is_acting(const wsp_act_table *acts, const char *row) {
+  if (acts->is_own || (acts->form & WSP_HOLDS_CASES))
+    return "1";
+  const char *taken = has_user(acts, row);
+  if (!acts->state)
+    return taken;
+  return wsp_sql(acts->call,
+                 "CASE %s WHEN 'claimed' THEN %s WHEN 'done' THEN %s WHEN 'rejected' THEN %s WHEN "
+                 "'returned' THEN %s WHEN 'draft' THEN 0 WHEN 'unjudged' THEN 0 ELSE 1 END",
+                 state_in(acts, row), taken, taken, taken, taken);
+}
+
+const char *wsp_lacks_its_user(const wsp_act_table *acts, const char *row) {
+  return wsp_sql(acts->call, "NOT (%s) AND %s IN ('done', 'rejected', 'returned')",
+                 has_user(acts, row), state_in(acts, row));
+}
+
+const char *wsp_row_key(const wsp_act_table *acts, const char *row) {
+  const char *key = wsp_sql(acts->call, "'%c'", WSP_LASTING_KEY);
+  if (!(acts->form & WSP_BY_ARRIVAL))
+    return "NULL";
+  if (acts->key.count == 0)
+    return wsp_sql(acts->call, "'%c' || ifnull(%s, '')", WSP_PASSING_KEY,
+                   cell_in(acts, row, wsp_rowid_of(acts)));
+  WSP_EACH(column, &acts->key)
+    key = wsp_sql(acts->call, "%s || ' ' || quote(%s.\"%w\")", key, row, *column);
+  return key;
+}
+
+/* Once the row has changed or gone, a view no longer shows what it was. */
+static const char *noted_for_row(const wsp_act_table *acts, const char *row, const char *column) {
+  return wsp_sql(acts->call, "(SELECT noted.%s FROM %s WHERE row_key = %s AND source = %Q)", column,
+                 acts->form & WSP_HOLDS_CASES
+                     ? "wsp_ledger_cases AS noted"
+                     : "wsp_ledger_rows CROSS JOIN wsp_ledger AS noted ON sequence = entry",
+                 wsp_row_key(acts, row), acts->table);
+}
+
+wsp_case_sql wsp_case_of_stored(const wsp_act_table *acts, const char *row) {
+  if (acts->through)
+    return (wsp_case_sql){noted_for_row(acts, row, "workflow"), noted_for_row(acts, row, "case_id"),
+                          "1"};
+  return (wsp_case_sql){wsp_workflow_in(acts, row), case_in(acts, row), wsp_is_acting(acts, row)};
+}
+
+const char *wsp_for_new_row(const wsp_act_table *acts,
+                            const char *(*expression)(const wsp_act_table *acts, const char *row)) {
+  if (!acts->through)
+    return expression(acts, "NEW");
+  const char *test = "";
+  WSP_EACH(column, &acts->key)
+    test = wsp_sql(acts->call, "%s%st.\"%w\" IS NEW.\"%w\"", test, *test ? " AND " : "", *column,
+                   *column);
+  return wsp_sql(acts->call, "(SELECT %s FROM \"%w\" AS t WHERE %s)", expression(acts, "t"),
+                 acts->through, test);
+}
+
+wsp_case_sql wsp_case_of_new(const wsp_act_table *acts) {
+  return (wsp_case_sql){wsp_for_new_row(acts, wsp_workflow_in), wsp_for_new_row(acts, case_in),
+                        wsp_for_new_row(acts, wsp_is_acting)};
+}
+
+/* Only a row that is done has a place among the others. A case has its own word there. */
+static const char *sequence_in(const wsp_act_table *acts, const char *row) {
+  const char *sequence = cell_in(acts, row, acts->sequence);
+  if (acts->form & WSP_HOLDS_CASES)
+    return word_in(acts, row);
+  if (acts->is_own || !acts->sequence)
+    return sequence;
+  return wsp_sql(acts->call, "CASE WHEN %s <> 'claimed' THEN %s END", state_in(acts, row),
+                 sequence);
+}
+
 static const char *act_columns(const wsp_act_table *acts, bool with_sequence) {
   wsp_call *call = acts->call;
-  const char *done = wsp_is_marked_done(acts, "t"), *sequence = cell_in(acts, "t", acts->sequence);
-  const char *state = cell_in(acts, "t", acts->state);
-  if (!acts->is_own) {
-    sequence = wsp_sql(call, "CASE WHEN %s THEN %s END", done, sequence);
-    state = wsp_sql(call, "iif(%s, 'done', 'claimed')", done);
-  }
   return wsp_sql(call,
-                 "%s AS workflow, t.%s AS case_id, %st.%s AS step, t.%s AS user,\n  %s AS state, "
+                 "%s AS workflow, t.%s AS case_id, %s%s AS step, t.%s AS user,\n  %s AS state, "
                  "%s AS on_behalf_of",
                  wsp_workflow_in(acts, "t"), acts->case_id,
-                 with_sequence ? wsp_sql(call, "%s AS sequence, ", sequence) : "", acts->step,
-                 acts->user, state, cell_in(acts, "t", acts->principal));
+                 with_sequence ? wsp_sql(call, "%s AS sequence, ", sequence_in(acts, "t")) : "",
+                 cell_in(acts, "t", acts->step), acts->user, state_in(acts, "t"),
+                 cell_in(acts, "t", acts->principal));
 }
 
 const char *wsp_select_acts(const wsp_act_table *acts) {
@@ -137,11 +136,20 @@ const char *wsp_select_acts(const wsp_act_table *acts) {
                  act_columns(acts, acts->sequence), acts->table, wsp_is_acting(acts, "t"));
 }
 
+/* A view has no rowid, but an integer key is as good. */
+static const char *arrival_in(const wsp_act_table *acts, const char *row) {
+  if (acts->through)
+    return wsp_sql(acts->call, "%s.\"%w\"", row, acts->key.items[0]);
+  return cell_in(acts, row, wsp_rowid_of(acts));
+}
+
 const char *wsp_select_rows(const wsp_act_table *acts) {
   return wsp_sql(acts->call,
-                 "SELECT %s,\n  %s AS acting, %d AS ordered, %s AS arrival\nFROM \"%w\" AS t",
-                 act_columns(acts, true), wsp_is_acting(acts, "t"), acts->sequence != NULL,
-                 cell_in(acts, "t", wsp_rowid_of(acts)), acts->table);
+                 "SELECT %s,\n  %s AS acting, %u AS form, %s AS arrival,\n  %s AS row_key, %s AS "
+                 "decider\nFROM \"%w\" AS t",
+                 act_columns(acts, true), wsp_is_acting(acts, "t"), acts->form,
+                 arrival_in(acts, "t"), wsp_row_key(acts, "t"), cell_in(acts, "t", acts->decider),
+                 wsp_shown_by(acts));
 }
 
 /* pragma_index_info takes a table's name only if it is WITHOUT ROWID. */

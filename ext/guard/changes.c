@@ -30,6 +30,13 @@ static void part_twin_from_entry(wsp_kept_case *kept, wsp_kept_act *row) {
       row->matched = !wsp_let_entry_go(kept, i, true);
 }
 
+bool wsp_goes_by_arrival(const wsp_kept_case *kept) {
+  WSP_EACH(entry, &kept->entries)
+    if (entry->key.text && (entry->held || entry->is_kept))
+      return true;
+  return false;
+}
+
 /* A bulk write can be refused for any of its rows, so the refusal says which. */
 static const char *about_act(const wsp_kept_case *kept, const char *refusal,
                              const wsp_kept_act *act) {
@@ -107,6 +114,8 @@ const char *wsp_object_to_row(const wsp_kept_case *kept, const wsp_kept_act *row
                               bool side_by_side) {
   bool is_log = is_from(row->source, WSP_HISTORY),
        is_own = is_log || is_from(row->source, WSP_ASSIGNMENTS);
+  if (row->form & WSP_BY_ARRIVAL)
+    return NULL;
   bool needs_place = row->ordered && (row->state != WSP_CLAIMED || row->placed),
        is_last = row->placed;
   WSP_EACH(entry, &kept->entries) {

@@ -15,6 +15,8 @@ typedef enum {
   WSP_PUSH_OUT
 } wsp_write_event;
 
+bool wsp_goes_by_arrival(const wsp_kept_case *kept);
+
 /* Both come after wsp_match_rows, and return why the write is refused, or NULL. The first records
  * the rows of the table that have gone. */
 const char *wsp_note_departures(wsp_kept_case *kept, const char *table, wsp_write_event event,

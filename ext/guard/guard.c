@@ -3,6 +3,7 @@
 #include "guard/guard.h"
 
 #include "guard/adopt.h"
+#include "guard/case_table.h"
 #include "guard/ledger.h"
 #include "guard/triggers.h"
 #include "host/databases.h"
@@ -91,6 +92,29 @@ static void recall_guards(wsp_call *call, const char *database, bool own, wsp_ac
   }
 }
 
+/* One that is suspended comes back later. */
+static bool has_own_cases(wsp_call *call, const char *database) {
+  static const char test[] =
+      "type = 'view' AND name = 'wsp_cases' COLLATE NOCASE AND NOT instr(sql, %Q)";
+  const char *is_own = wsp_sql(call, test, WSP_VIEW_MARK);
+  return wsp_query(call, "SELECT 1 FROM \"%w\".sqlite_master WHERE %s", database, is_own).count >
+             0 ||
+         (wsp_is_real_table(call, database, "wsp_suspended") &&
+          wsp_query(call, "SELECT 1 FROM \"%w\".wsp_suspended WHERE %s", database, is_own).count >
+              0);
+}
+
+/* A row that is read through a view is found in the ledger by its key. */
+static bool index_row_keys(wsp_call *call, const char *database, const wsp_act_tables *tables) {
+  WSP_EACH(acts, tables) {
+    const char *notes = acts->form & WSP_HOLDS_CASES ? "wsp_ledger_cases" : "wsp_ledger_rows";
+    if (acts->through)
+      wsp_execute(call, "CREATE INDEX IF NOT EXISTS \"%w\".%s_by_key ON %s(row_key)", database,
+                  notes, notes);
+  }
+  return wsp_call_ok(call);
+}
+
 void wsp_renew_guards(wsp_transaction *transaction, const char *database) {
   wsp_call *call = transaction->call;
   wsp_act_tables tables = {0};
@@ -99,16 +123,20 @@ void wsp_renew_guards(wsp_transaction *transaction, const char *database) {
   recall_guards(call, database, false, &tables);
   WSP_EACH(acts, &tables) {
     const char **own = &selects[acts->sequence != NULL];
-    *own = wsp_sql(call, "%s%s%s", *own, **own ? "\nUNION ALL\n" : "", wsp_select_acts(acts));
+    if (!(acts->form & WSP_BY_ARRIVAL))
+      *own = wsp_sql(call, "%s%s%s", *own, **own ? "\nUNION ALL\n" : "", wsp_select_acts(acts));
   }
   make_view(transaction, database, wsp_table_name(WSP_ASSIGNMENTS), selects[0]);
   make_view(transaction, database, wsp_table_name(WSP_HISTORY), selects[1]);
+  make_view(transaction, database, wsp_table_name(WSP_CASES),
+            has_own_cases(call, database) ? "" : wsp_select_cases(&tables));
   recall_guards(call, database, true, &tables);
   if (tables.count == 0 && !wsp_is_real_table(call, database, wsp_table_name(WSP_LEDGER)))
     return;
   WSP_EACH(acts, &tables)
     wsp_make_row_view(acts);
-  if (!wsp_make_ledger(call, database) || !wsp_adopt_rows(call, database, &tables) ||
+  if (!wsp_make_ledger(call, database) || !wsp_make_case_notes(call, database, &tables) ||
+      !index_row_keys(call, database, &tables) || !wsp_adopt_rows(call, database, &tables) ||
       !wsp_seal_ledger(call, database))
     return;
   WSP_EACH(acts, &tables)
@@ -175,11 +203,26 @@ static bool find_act_table(wsp_call *call, const char *table, wsp_act_table *act
                     table ? table : "");
 }
 
+/* The workflow may be imported later. */
+static void check_opening_step(const wsp_act_table *acts) {
+  wsp_call *call = acts->call;
+  wsp_strings id = wsp_query(call, "SELECT %s", acts->workflow);
+  const wsp_catalog *catalog =
+      id.count ? wsp_load_by_id(call, wsp_text_id(id.items[0]), false) : NULL;
+  if (catalog)
+    wsp_opening_step_id(catalog, acts->table);
+  else if (call->context.status == WSP_INVALID && !call->code)
+    wsp_clear_failure(call);
+  wsp_release_snapshot(call->connection);
+}
+
 int wsp_guard_table(wsp_transaction *transaction, const char *table, const char *columns) {
   wsp_call *call = transaction->call;
   wsp_act_table acts = {0};
   if (find_act_table(call, table, &acts) && wsp_describe_act_table(&acts, columns ? columns : "") &&
       remember_guard(call, acts.database, acts.table, columns))
     wsp_renew_guards(transaction, acts.database);
+  if ((acts.form & WSP_HOLDS_CASES) && acts.workflow && wsp_call_ok(call))
+    check_opening_step(&acts);
   return WSP_TRIGGERS_PER_GUARD;
 }

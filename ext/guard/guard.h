@@ -5,9 +5,6 @@
 #include "guard/act_table.h"
 #include "write/transaction.h"
 
-/* The comment by which wsp_guard knows its own wsp_assignments and wsp_history. */
-#define WSP_VIEW_MARK "/* made by wsp_guard */"
-
 /* Both return how many triggers the tables now have. `columns` is JSON. */
 int wsp_guard_own_tables(wsp_transaction *transaction);
 int wsp_guard_table(wsp_transaction *transaction, const char *table, const char *columns);

@@ -77,11 +77,10 @@ static const char *watch_rows(key_writer *writer, const char *changed, const cha
   const char *when = writer->updating && *changed ? changed : "1";
   writer->any_change = join_sql(acts->call, writer->any_change, " OR ", when);
   const char *row = wsp_sql(acts->call, "\"%w\"", acts->table);
-  return wsp_sql(
-      acts->call,
-      "  SELECT wsp_internal_watch(%s, %s, %s.%s) FROM %s\n  WHERE (%s) AND %s AND %s;\n",
-      writer->name, wsp_workflow_in(acts, row), row, acts->case_id, row, when, test,
-      wsp_is_acting(acts, row));
+  wsp_case_sql of = wsp_case_of_stored(acts, row);
+  return wsp_sql(acts->call,
+                 "  SELECT wsp_internal_watch(%s, %s, %s) FROM %s\n  WHERE (%s) AND %s AND %s;\n",
+                 writer->name, of.workflow, of.case_id, row, when, test, of.is_acting);
 }
 
 /* Each term is compared just as the index has it, so that the index serves. */
@@ -165,8 +164,9 @@ static key_watch write_watch(const wsp_act_table *acts, bool updating) {
   if (*all || !*body)
     body = wsp_sql(call, "%s  SELECT %s;\n", body, *all ? all : "1");
   const char *when = updating && *writer.any_change ? writer.any_change : "1";
-  return (key_watch){body, wsp_sql(call, "  SELECT wsp_internal_watched(%Q, %Q, %s)\n  WHERE %s;\n",
-                                   acts->table, updating ? "update" : "insert", writer.name, when)};
+  return (key_watch){
+      body, wsp_sql(call, "  SELECT wsp_internal_watched(%Q, %Q, %s, %u)\n  WHERE %s;\n",
+                    acts->table, updating ? "update" : "insert", writer.name, acts->form, when)};
 }
 
 const char *wsp_watch_key_clashes(const wsp_act_table *acts, bool updating) {

@@ -2,6 +2,8 @@
  * own, and so are undone with it. */
 #include "guard/ledger.h"
 
+#include "guard/case_table.h"
+
 #include "read/stored_case.h"
 
 bool wsp_make_ledger(wsp_call *call, const char *database) {
@@ -15,10 +17,10 @@ bool wsp_make_ledger(wsp_call *call, const char *database) {
   if (!wsp_is_real_table(call, database, "wsp_ledger"))
     return wsp_refuse(call,
                       "wsp_ledger is a view; drop it, since the guard keeps its record there");
-  return wsp_execute(
-             call,
-             "CREATE TABLE IF NOT EXISTS \"%w\".wsp_ledger_rows(entry INTEGER PRIMARY KEY, place)",
-             database) &&
+  return wsp_execute(call,
+                     "CREATE TABLE IF NOT EXISTS \"%w\".wsp_ledger_rows(entry INTEGER PRIMARY KEY, "
+                     "place, row_key)",
+                     database) &&
          wsp_execute(call,
                      "DELETE FROM \"%w\".wsp_ledger_rows WHERE entry NOT IN (SELECT sequence FROM "
                      "\"%w\".wsp_ledger)",
@@ -61,7 +63,8 @@ static int64_t write_ledger(const wsp_kept_case *kept, sqlite3_stmt *statement, 
 }
 
 /* An act that was loaded unguarded has no time, unless its row gives one. */
-static bool add_entry(wsp_kept_case *kept, wsp_kept_act entry, const char *state) {
+static bool add_entry_as(wsp_kept_case *kept, wsp_kept_act entry, const char *state,
+                         int64_t number) {
   static const char insert[] =
       "INSERT INTO \"@d\".wsp_ledger VALUES (?2, ?3, ?1, ?4, ?5, ?6, ?7, "
       "coalesce(?8, CASE WHEN ?9 THEN strftime('%Y-%m-%dT%H:%M:%fZ') END), "
@@ -80,23 +83,34 @@ static bool add_entry(wsp_kept_case *kept, wsp_kept_act entry, const char *state
                           wsp_text_id(kept->facts)};
   for (int i = 0; i < WSP_COUNT_OF(cells); i++)
     bind_cell(kept->call, statement, i + 2, cells[i]);
-  entry.entry = write_ledger(kept, statement, 0);
+  entry.entry = write_ledger(kept, statement, number);
   entry.held = false;
   entry.matched = true;
   return WSP_PUSH(&kept->call->arena, &kept->entries, entry) && wsp_call_ok(kept->call);
 }
 
+static bool add_entry(wsp_kept_case *kept, wsp_kept_act entry, const char *state) {
+  return add_entry_as(kept, entry, state, 0);
+}
+
 bool wsp_hold_entry(wsp_kept_case *kept, wsp_kept_act *entry, const wsp_kept_act *row) {
-  static const char hold[] = "REPLACE INTO \"@d\".wsp_ledger_rows VALUES (?1, ?2)";
+  static const char hold[] = "REPLACE INTO \"@d\".wsp_ledger_rows VALUES (?1, ?2, ?3)";
   sqlite3_stmt *statement = ledger_statement(kept, hold);
+  bind_cell(kept->call, statement, 3, row->key);
   if (statement && row->placed && row->place_type == SQLITE_FLOAT)
     wsp_sqlite_ok(kept->call, sqlite3_bind_double(statement, 2, row->real_place));
   else if (row->placed)
     bind_cell(kept->call, statement, 2,
               (wsp_id){row->place.text, row->place.length, row->place_type == SQLITE_INTEGER});
   write_ledger(kept, statement, entry->entry);
-  entry->held = true;
+  entry->key = row->key;
+  entry->is_kept = row->key.text && row->key.length == 0;
+  entry->held = !entry->is_kept;
   return wsp_call_ok(kept->call);
+}
+
+bool wsp_keep_entry(wsp_kept_case *kept, wsp_kept_act *entry) {
+  return wsp_hold_entry(kept, entry, &(wsp_kept_act){.key = wsp_text_id("")});
 }
 
 bool wsp_enter_row(wsp_kept_case *kept, wsp_kept_act *row, bool judged) {
@@ -106,8 +120,19 @@ bool wsp_enter_row(wsp_kept_case *kept, wsp_kept_act *row, bool judged) {
          wsp_hold_entry(kept, &kept->entries.items[kept->entries.count - 1], row);
 }
 
+bool wsp_enter_first(wsp_kept_case *kept, wsp_kept_act *row) {
+  static const char lowest[] =
+      "SELECT min(0, ifnull((SELECT min(sequence) FROM \"@d\".wsp_ledger), 0)) - 1";
+  sqlite3_stmt *query = ledger_statement(kept, lowest);
+  int64_t number = wsp_step(kept->call, query) ? sqlite3_column_int64(query, 0) : 0;
+  wsp_reset_helper(query);
+  return add_entry_as(kept, *row, wsp_state_name(row->state), number) &&
+         wsp_hold_entry(kept, &kept->entries.items[kept->entries.count - 1], row);
+}
+
 bool wsp_enter_end(wsp_kept_case *kept, const wsp_kept_act *last) {
-  return add_entry(kept,
+  return wsp_note_case_ended(kept, last) &&
+         add_entry(kept,
                    (wsp_kept_act){last->workflow, last->case_id, .state = WSP_RELEASED,
                                   .source = last->source, .judged = true, .ends = true},
                    "ended");
@@ -132,11 +157,19 @@ bool wsp_enter_loaded_facts(const wsp_kept_case *kept, sqlite3_value *workflow,
   return wsp_call_ok(kept->call);
 }
 
+bool wsp_set_entry_facts(const wsp_kept_case *kept, int64_t entry) {
+  static const char set[] = "UPDATE \"@d\".wsp_ledger SET facts = ?2 WHERE sequence = ?1";
+  sqlite3_stmt *statement = ledger_statement(kept, set);
+  bind_cell(kept->call, statement, 2, wsp_text_id(kept->facts));
+  write_ledger(kept, statement, entry);
+  return wsp_call_ok(kept->call);
+}
+
 static bool free_entry(wsp_kept_case *kept, wsp_kept_act *entry) {
   static const char unhold[] = "DELETE FROM \"@d\".wsp_ledger_rows WHERE entry = ?1";
-  if (entry->held)
+  if (entry->held || entry->is_kept)
     write_ledger(kept, ledger_statement(kept, unhold), entry->entry);
-  entry->held = false;
+  entry->held = entry->is_kept = false;
   return wsp_call_ok(kept->call);
 }
 
@@ -174,6 +207,7 @@ bool wsp_drop_entry(wsp_kept_case *kept, wsp_kept_act *entry) {
   static const char drop[] = "DELETE FROM \"@d\".wsp_ledger WHERE sequence = ?1";
   write_ledger(kept, ledger_statement(kept, drop), entry->entry);
   entry->step = (wsp_id){0};
+  entry->is_dropped = true;
   return free_entry(kept, entry);
 }
 

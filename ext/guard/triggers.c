@@ -29,11 +29,11 @@ static const char *any_changed(const wsp_act_table *acts, const char *const *col
 }
 
 /* `event` is SQL for one of the words in guard/changes.h. */
-static const char *touch_case(const wsp_act_table *acts, const char *event, const char *row,
+static const char *touch_case(const wsp_act_table *acts, const char *event, wsp_case_sql of,
                               const char *when) {
-  return wsp_sql(acts->call, "  SELECT wsp_internal_guard(%Q, %s, %s, %s.%s)\n  WHERE %s AND %s;\n",
-                 acts->table, event, wsp_workflow_in(acts, row), row, acts->case_id,
-                 wsp_is_acting(acts, row), when);
+  return wsp_sql(acts->call,
+                 "  SELECT wsp_internal_guard(%Q, %s, %s, %s, %u)\n  WHERE %s AND %s;\n",
+                 acts->table, event, of.workflow, of.case_id, acts->form, of.is_acting, when);
 }
 
 static const char *same_id_as_new(const wsp_act_table *acts, const char *column) {
@@ -61,27 +61,43 @@ static const char *drop_superseded_rows(const wsp_act_table *acts, const char *w
       acts->workflow_column, acts->step);
 }
 
-static const char *after_writing(const wsp_act_table *acts, bool updating) {
-  wsp_call *call = acts->call;
+/* Which columns a view reads is not known, and which are facts can change. */
+static const char *may_change_an_act(const wsp_act_table *acts) {
   const char *const columns[] = {
       acts->workflow_column, acts->case_id,  acts->step,     acts->user, acts->done,
       acts->state,           acts->sequence, acts->principal};
-  const char *event = updating ? "'update'" : "'insert'";
-  const char *changed = updating ? any_changed(acts, columns, WSP_COUNT_OF(columns)) : "1";
-  const char *body = wsp_look_at_watched(acts, updating);
-  if (updating)
-    body = wsp_sql(call, "%s%s", body,
-                   touch_case(acts, "'leave'", "OLD",
-                              wsp_sql(call, "(%s OR NOT (%s))", any_changed(acts, columns, 2),
-                                      wsp_is_acting(acts, "NEW"))));
-  body = wsp_sql(call, "%s%s", body, touch_case(acts, event, "NEW", changed));
-  if (acts->is_own)
-    return wsp_sql(call, "%s%s%s", body, acts->sequence ? "" : drop_superseded_rows(acts, changed),
-                   idle_raise);
-  return wsp_sql(call,
-                 "%s  SELECT RAISE(ABORT, 'A step cannot be done without a user.')\n  WHERE NOT "
-                 "(%s) AND %s AND %s;\n",
-                 body, wsp_is_acting(acts, "NEW"), wsp_is_marked_done(acts, "NEW"), changed);
+  return acts->through || (acts->form & WSP_HOLDS_CASES)
+             ? "1"
+             : any_changed(acts, columns, WSP_COUNT_OF(columns));
+}
+
+static const char *leave_old_case(const wsp_act_table *acts) {
+  wsp_case_sql before = wsp_case_of_stored(acts, "OLD"), after = wsp_case_of_new(acts);
+  const char *moves =
+      acts->through
+          ? wsp_sql(acts->call,
+                    "(wsp_internal_id(%s), wsp_internal_id(%s)) IS NOT (wsp_internal_id(%s), "
+                    "wsp_internal_id(%s))",
+                    before.workflow, before.case_id, after.workflow, after.case_id)
+          : any_changed(acts, (const char *const[]){acts->workflow_column, acts->case_id}, 2);
+  return touch_case(acts, "'leave'", before,
+                    wsp_sql(acts->call, "(%s OR NOT ifnull(%s, 0))", moves, after.is_acting));
+}
+
+static const char *after_writing(const wsp_act_table *acts, bool updating) {
+  wsp_call *call = acts->call;
+  const char *changed = updating ? may_change_an_act(acts) : "1";
+  const char *body = wsp_sql(
+      call, "%s%s%s", wsp_look_at_watched(acts, updating), updating ? leave_old_case(acts) : "",
+      touch_case(acts, updating ? "'update'" : "'insert'", wsp_case_of_new(acts), changed));
+  if (acts->is_own && !acts->sequence)
+    body = wsp_sql(call, "%s%s", body, drop_superseded_rows(acts, changed));
+  if (acts->is_own || (acts->form & WSP_HOLDS_CASES))
+    return wsp_sql(call, "%s%s", body, idle_raise);
+  return wsp_sql(
+      call,
+      "%s  SELECT RAISE(ABORT, 'A step cannot be done without a user.')\n  WHERE %s AND %s;\n",
+      body, wsp_for_new_row(acts, wsp_lacks_its_user), changed);
 }
 
 /* With recursive_triggers on, REPLACE fires this before it stores a row that may be the same. Its
@@ -90,7 +106,9 @@ static const char *after_deleting(const wsp_act_table *acts) {
   return wsp_sql(
       acts->call,
       "  INSERT OR IGNORE INTO wsp_guards SELECT * FROM wsp_guards WHERE table_name = %Q;\n%s%s",
-      acts->table, touch_case(acts, "iif(changes(), 'replace', 'delete')", "OLD", "1"), idle_raise);
+      acts->table,
+      touch_case(acts, "iif(changes(), 'replace', 'delete')", wsp_case_of_stored(acts, "OLD"), "1"),
+      idle_raise);
 }
 
 bool wsp_make_guard_triggers(const wsp_act_table *acts) {
