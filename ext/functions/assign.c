@@ -8,7 +8,7 @@ static bool read_claim(wsp_call *call, const wsp_scalar *self, sqlite3_value **a
                        wsp_claim *claim) {
   bool is_fact = self == &wsp_fact_function;
   claim->state = WSP_FIXED;
-  claim->by_guard = false;
+  claim->by_guard = claim->by_arrival = false;
   claim->explains = self != &wsp_can_assign_function;
   claim->user_id = (wsp_id){0};
   /* A row with an unknown state is a fault, which reading the case raises. */

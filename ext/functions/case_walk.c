@@ -26,8 +26,10 @@ bool wsp_start_walk(wsp_case_walk *walk, wsp_output *output, wsp_catalog *catalo
   walk->catalog = catalog;
   walk->lookalikes.arena = &call->lasting;
   output->statement = &walk->cases.statement;
-  if (!walk->only.text && (!wsp_open_cases(&walk->cases, catalog) ||
-                           !wsp_find_lookalike_cases(catalog, &walk->lookalikes)))
+  walk->only_running &= catalog->has_case_table && wsp_has_rows(call, WSP_CASES, catalog->id);
+  if (!walk->only.text &&
+      (!wsp_open_cases(&walk->cases, catalog, walk->only_running) ||
+       (!walk->only_running && !wsp_find_lookalike_cases(catalog, &walk->lookalikes))))
     return false;
   /* A case that was asked for by name gets its error. */
   call->on_finding = walk->unlisted_too ? NULL : note_fault;
@@ -45,7 +47,8 @@ static bool read_next_case(wsp_case_walk *walk, wsp_stored_case *stored, bool *a
   walk->only.text = NULL;
   *stored = wsp_start_case(walk->catalog, only);
   bool read = wsp_read_listed_case(stored, audited);
-  *audited |= walk->unlisted_too;
+  *audited = walk->unlisted_too ||
+             (*audited && (!walk->only_running || wsp_is_running(walk->catalog, only)));
   wsp_release_snapshot(walk->catalog->call->connection);
   return read;
 }

@@ -10,6 +10,7 @@ typedef struct {
   wsp_case_stream cases;
   wsp_id only;       /* if its text is not NULL, the one case still to come */
   bool unlisted_too; /* that case need not be one that the whole walk would give */
+  bool only_running; /* cases that are known to have no work left may be left out */
   const char *fault; /* the first in the case at hand */
   wsp_ids lookalikes;
   const char **lookalike_faults;
@@ -17,7 +18,8 @@ typedef struct {
   wsp_arena mark;
 } wsp_case_walk;
 
-/* `walk` must last as long as the output, and be all zero but for `only` and `unlisted_too`. */
+/* `walk` must last as long as the output, and be all zero but for `only`, `unlisted_too` and
+ * `only_running`. */
 bool wsp_start_walk(wsp_case_walk *walk, wsp_output *output, wsp_catalog *catalog);
 
 /* Frees the last case, and reads the next. It is finished, unless it has a fault. False at the end

@@ -9,7 +9,8 @@ typedef struct {
   wsp_id case_id, step_id, user_id;
   wsp_act_state state; /* WSP_FIXED for a claim */
   bool explains;
-  bool by_guard; /* the case's past is what the ledger holds, and not yet its new rows */
+  bool by_guard;   /* the case's past is what the ledger holds, and not yet its new rows */
+  bool by_arrival; /* it goes by the ledger's order, even if it has no entries yet */
   bool allowed;
   wsp_refusal refusal;    /* only if it explains */
   wsp_stored_case stored; /* as it was judged */
@@ -19,7 +20,8 @@ typedef struct {
   wsp_stored_case unsampled;
 } wsp_claim;
 
-/* judge.c. Sets the rest from the ids, `state`, `explains` and `by_guard`. False on failure. */
+/* judge.c. Sets the rest from the ids, `state`, `explains`, `by_guard` and `by_arrival`. False on
+ * failure. */
 bool wsp_judge(wsp_cached *loaded, wsp_claim *claim);
 
 /* Whether the step has room for several claims. False also if there is no such step. */

@@ -34,10 +34,10 @@ bool wsp_same_argument(sqlite3_value *a, sqlite3_value *b);
 extern const wsp_scalar wsp_satisfiable_function, wsp_report_function, wsp_pattern_function,
     wsp_can_assign_function, wsp_why_not_function, wsp_require_function, wsp_import_function,
     wsp_export_function, wsp_generate_function, wsp_config_function, wsp_init_function,
-    wsp_version_function, wsp_fact_function, wsp_side_by_side_function, wsp_id_function,
-    wsp_state_function, wsp_time_function, wsp_likeness_function, wsp_verdict_function,
-    wsp_guard_function, wsp_suspend_function, wsp_resume_function, wsp_guarded_write_function,
-    wsp_watch_function, wsp_watched_function, wsp_keeps_ledger_function;
+    wsp_version_function, wsp_fact_function, wsp_word_function, wsp_side_by_side_function,
+    wsp_id_function, wsp_state_function, wsp_time_function, wsp_likeness_function,
+    wsp_verdict_function, wsp_guard_function, wsp_suspend_function, wsp_resume_function,
+    wsp_guarded_write_function, wsp_watch_function, wsp_watched_function, wsp_keeps_ledger_function;
 
 /* ---- Table-valued functions ---- */
 

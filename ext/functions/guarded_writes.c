@@ -1,102 +1,13 @@
 /* The functions that the guard's triggers call. Stored triggers name them, so they must stay. */
-#include "functions/claim.h"
-#include "guard/changes.h"
+#include "functions/guarded_write.h"
 #include "host/databases.h"
 
-enum { WRITTEN_TABLE, WRITE_EVENT, WRITTEN_WORKFLOW, WRITTEN_CASE, WRITE_NAME = WRITTEN_WORKFLOW };
+enum { WRITTEN_TABLE, WRITE_EVENT, WRITTEN_WORKFLOW, WRITTEN_CASE, WRITTEN_FORM };
+enum { WRITE_NAME = WRITTEN_WORKFLOW, WATCHED_FORM };
 
-typedef struct {
-  wsp_call *call;
-  sqlite3_context *context;
-  const char *table, *database;
-  wsp_write_event event;
-  bool updating;
-  const char *refusal;
-  int code;
-} guarded_write;
-
-static bool refuse_write(guarded_write *write, const char *refusal, int code) {
-  if (refusal && !write->refusal) {
-    write->refusal = refusal;
-    write->code = code;
-  }
-  return refusal != NULL;
-}
-
-/* A change that the case cannot take must still show, so its entries then keep the old facts. */
-static void enter_new_facts(wsp_kept_case *kept, const wsp_kept_act *row,
-                            const wsp_case *the_case) {
-  bool qualifies = wsp_opening_qualifies(the_case, NULL);
-  if (wsp_spoiling_act(&the_case->workflow) || (!the_case->ordered && !qualifies))
-    kept->facts = NULL;
-  else if (the_case->ordered)
-    wsp_enter_change(kept, row, qualifies);
-}
-
-static bool enter_judged_row(wsp_kept_case *kept, wsp_kept_act *row, const wsp_claim *claim) {
-  const wsp_case *the_case = &claim->stored.the_case;
-  bool ends = wsp_case_ends_with(the_case, claim->refusal.act);
-  /* An earlier round needs no right, so it is settled only if it was so when it was done. */
-  bool judged = row->state != WSP_REOPENED || !row->user.text || row->ordered || row->judged;
-  kept->facts = wsp_facts_as_json(claim->stored.catalog, the_case->facts.of_case);
-  if (the_case->facts_differ && row->state != WSP_CHANGED)
-    enter_new_facts(kept, row, the_case);
-  return wsp_enter_row(kept, row, judged) && (!ends || wsp_enter_end(kept, row));
-}
-
-/* Enters the row in the ledger if it is allowed. */
-static bool judge_row(guarded_write *write, wsp_cached *loaded, wsp_kept_case *kept,
-                      wsp_kept_act *row) {
-  wsp_call *call = write->call;
-  if (row->fault)
-    return wsp_refuse(call, "a row of %s for case '%s': %s", write->table, row->case_id.text,
-                      row->fault);
-  bool needs_right = wsp_needs_right(row->state);
-  bool has_user =
-      needs_right || row->state == WSP_CANCELLED || (row->state == WSP_REOPENED && row->ordered);
-  wsp_claim claim = {.case_id = row->case_id,
-                     .step_id = row->step,
-                     .user_id = has_user ? row->user : (wsp_id){0},
-                     .state = needs_right ? WSP_FIXED : row->state,
-                     .explains = true,
-                     .by_guard = true};
-  call->options.principal = claim.user_id.text ? row->principal : (wsp_id){0};
-  call->options.intent = needs_right ? row->state : WSP_DONE;
-  /* What was found to be empty may no longer be. */
-  if (!(loaded->catalog ? wsp_find_empty_tables(call) : wsp_load_for_claims(loaded)) ||
-      refuse_write(write,
-                   wsp_object_to_row(kept, row, wsp_claims_stand_side_by_side(loaded, row->step)),
-                   SQLITE_CONSTRAINT_TRIGGER) ||
-      !wsp_judge(loaded, &claim) ||
-      refuse_write(write, wsp_refusal_message(&claim), SQLITE_CONSTRAINT))
-    return false;
-  return enter_judged_row(kept, row, &claim);
-}
-
-/* The application's own triggers may have added several. Those with no order may go in any that is
- * allowed. */
-static void judge_new_rows(guarded_write *write, wsp_kept_case *kept, sqlite3_value *workflow) {
-  wsp_cached loaded = {.call = write->call, .workflow = workflow};
-  for (bool entered = true; entered;) {
-    entered = false;
-    write->refusal = NULL;
-    for (int i = 0; i < kept->rows.count && wsp_call_ok(write->call); i++) {
-      wsp_kept_act *row = &kept->rows.items[i];
-      if (row->matched)
-        continue;
-      if (judge_row(write, &loaded, kept, row))
-        entered = true;
-      else if (row->placed)
-        return;
-    }
-    entered &= write->refusal != NULL;
-  }
-}
-
-static void look_at_case(guarded_write *write, sqlite3_value *workflow_value,
+static void look_at_case(wsp_guarded_write *write, sqlite3_value *workflow_value,
                          sqlite3_value *case_value) {
   wsp_call *call = write->call;
-  wsp_kept_case kept = {call, .database = write->database};
   wsp_id workflow, case_id;
   wsp_digits digits[2];
   bool arrives = write->event <= WSP_UPDATE;
@@ -104,18 +15,23 @@ static void look_at_case(guarded_write *write, sqlite3_value *workflow_value,
                wsp_value_id(call, case_value, digits[1], &case_id) == WSP_PRESENT;
   if (!named && arrives && wsp_argument_id(call, workflow_value, "workflow", false, &workflow) &&
       wsp_argument_id(call, case_value, "case", true, &case_id))
-    refuse_write(write, "A step cannot be taken, because no case is given.", SQLITE_CONSTRAINT);
-  if (!named || !wsp_read_kept_case(&kept, write->table, workflow, case_id))
+    wsp_refuse_write(write, "A step cannot be taken, because no case is given.", SQLITE_CONSTRAINT);
+  if (!named)
     return;
-  wsp_match_rows(&kept);
-  if (!refuse_write(write, wsp_note_departures(&kept, write->table, write->event, write->updating),
-                    SQLITE_CONSTRAINT_TRIGGER) &&
-      arrives)
-    judge_new_rows(write, &kept, workflow_value);
+  write->workflow = wsp_copy_id(&call->arena, workflow);
+  write->case_id = wsp_copy_id(&call->arena, case_id);
+  write->kept = (wsp_kept_case){call, .database = write->database};
+  write->loaded = (wsp_cached){.call = call, .workflow = workflow_value};
+  if (!wsp_read_kept_case(&write->kept, write->table, workflow, case_id))
+    return;
+  if (write->form & WSP_HOLDS_CASES)
+    wsp_look_at_case_row(write);
+  else
+    wsp_look_at_acts(write);
 }
 
-static bool start_write(guarded_write *write, wsp_connection *connection, const wsp_scalar *self,
-                        sqlite3_value **arguments) {
+static bool start_write(wsp_guarded_write *write, wsp_connection *connection,
+                        const wsp_scalar *self, sqlite3_value **arguments) {
   wsp_call *call = write->call = wsp_call_new(connection, self->name);
   if (!call || !wsp_call_ok(call))
     return false;
@@ -137,7 +53,7 @@ static bool start_write(guarded_write *write, wsp_connection *connection, const 
   return true;
 }
 
-static void finish_write(const guarded_write *write) {
+static void finish_write(const wsp_guarded_write *write) {
   if (!write->call || !wsp_call_ok(write->call)) {
     wsp_result_failure(write->context, write->call);
   } else if (write->refusal) {
@@ -160,7 +76,8 @@ static bool is_watched(const wsp_connection *connection, sqlite3_value *workflow
 /* A row that REPLACE deletes may come back at once, so its case waits for the end of that write. */
 static void run_guarded_write(wsp_connection *connection, const wsp_scalar *self,
                               sqlite3_context *context, sqlite3_value **arguments) {
-  guarded_write write = {.context = context};
+  wsp_guarded_write write = {.context = context,
+                             .form = (unsigned)sqlite3_value_int(arguments[WRITTEN_FORM])};
   if (start_write(&write, connection, self, arguments) &&
       !(write.event == WSP_REPLACE &&
         is_watched(connection, arguments[WRITTEN_WORKFLOW], arguments[WRITTEN_CASE])))
@@ -192,7 +109,8 @@ static void run_watch(wsp_connection *connection, const wsp_scalar *self, sqlite
 
 static void run_watched(wsp_connection *connection, const wsp_scalar *self,
                         sqlite3_context *context, sqlite3_value **arguments) {
-  guarded_write write = {.context = context};
+  wsp_guarded_write write = {.context = context,
+                             .form = (unsigned)sqlite3_value_int(arguments[WATCHED_FORM])};
   uint64_t number = number_write(context, arguments[WRITE_NAME]);
   bool started = false, sound = true;
   for (wsp_watched_case *one = connection->watched;
@@ -232,11 +150,11 @@ static void run_keeps_ledger(wsp_connection *connection, const wsp_scalar *self,
 }
 
 const wsp_scalar wsp_guarded_write_function = {
-    "wsp_internal_guard", 4, 4, SQLITE_INNOCUOUS, 0, NULL, run_guarded_write};
+    "wsp_internal_guard", 5, 5, SQLITE_INNOCUOUS, 0, NULL, run_guarded_write};
 const wsp_scalar wsp_watch_function = {
     "wsp_internal_watch", 3, 3, SQLITE_INNOCUOUS, 0, NULL, run_watch};
 const wsp_scalar wsp_watched_function = {
-    "wsp_internal_watched", 3, 3, SQLITE_INNOCUOUS, 0, NULL, run_watched};
+    "wsp_internal_watched", 4, 4, SQLITE_INNOCUOUS, 0, NULL, run_watched};
 const wsp_scalar wsp_keeps_ledger_function = {
     "wsp_internal_keeps_ledger", 0, 0, SQLITE_INNOCUOUS, 0, NULL, run_keeps_ledger};
 const wsp_scalar wsp_side_by_side_function = {

@@ -25,6 +25,7 @@ static bool check_if_fresh(wsp_stored_case *stored, wsp_act act) {
 static wsp_stored_case start_claimed_case(wsp_catalog *catalog, const wsp_claim *claim) {
   wsp_stored_case stored = wsp_start_case(catalog, claim->case_id);
   stored.offered = claim->by_guard ? &claim->refusal.act : NULL;
+  stored.by_arrival = claim->by_arrival;
   return stored;
 }
 

@@ -126,7 +126,7 @@ static void lint_cases(wsp_catalog *catalog, bool *by_case) {
                        "the rows of case '%s' do not count for case '%s', %s", stored.id.text,
                        near.id.text, wsp_near_case_advice);
   }
-  wsp_open_cases(&stream, catalog);
+  wsp_open_cases(&stream, catalog, false);
   for (; wsp_next_case(&stream, &stored, &audited); wsp_arena_rewind(&call->arena, &mark)) {
     if (!audited && wsp_has_acts(&stored))
       wsp_data_warning(call, "wsp_cases",

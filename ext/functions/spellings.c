@@ -1,6 +1,7 @@
-/* Lets SQL see ids, states and times as the functions do. Stored triggers call the first three, so
+/* Lets SQL see ids, states and times as the functions do. Stored triggers call the first four, so
  * they must stay as they are. */
 #include "functions/functions.h"
+#include "guard/words.h"
 
 static wsp_id text_in(sqlite3_context *context, sqlite3_value *value) {
   wsp_id id = {(const char *)sqlite3_value_text(value), sqlite3_value_bytes(value), false};
@@ -37,6 +38,19 @@ static void run_state(wsp_connection *connection, const wsp_scalar *self, sqlite
     sqlite3_result_text(context, wsp_state_name(state), -1, SQLITE_STATIC);
 }
 
+/* What an application's word means, as the guard's views show it. NULL for an unknown one. */
+static void run_word(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
+                     sqlite3_value **arguments) {
+  (void)connection, (void)self;
+  int type = sqlite3_value_type(arguments[0]);
+  wsp_id word = type == SQLITE_TEXT ? text_in(context, arguments[0]) : wsp_text_id("");
+  wsp_meaning meaning = word.text && (type == SQLITE_TEXT || type == SQLITE_NULL)
+                            ? wsp_meaning_of(word)
+                            : WSP_UNKNOWN_WORD;
+  if (meaning != WSP_UNKNOWN_WORD)
+    sqlite3_result_text(context, wsp_shown_word(meaning), -1, SQLITE_STATIC);
+}
+
 /* A time as SQLite's own functions read it. What is no time stays as it is. */
 static void run_time(wsp_connection *connection, const wsp_scalar *self, sqlite3_context *context,
                      sqlite3_value **arguments) {
@@ -66,6 +80,7 @@ enum { PURE = SQLITE_INNOCUOUS | SQLITE_DETERMINISTIC };
 
 const wsp_scalar wsp_id_function = {"wsp_internal_id", 1, 1, PURE, 0, NULL, run_id};
 const wsp_scalar wsp_state_function = {"wsp_internal_state", 1, 1, PURE, 0, NULL, run_state};
+const wsp_scalar wsp_word_function = {"wsp_internal_word", 1, 1, PURE, 0, NULL, run_word};
 const wsp_scalar wsp_time_function = {"wsp_internal_time", 1, 1, PURE, 0, NULL, run_time};
 const wsp_scalar wsp_likeness_function = {
     "wsp_internal_likeness", 1, 1, PURE, 0, NULL, run_likeness};

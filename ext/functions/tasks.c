@@ -52,6 +52,7 @@ static void produce_tasks(wsp_output *output, sqlite3_value **arguments) {
     return;
   if ((listing->walk.unlisted_too = call->options.case_id.text != NULL))
     listing->walk.only = call->options.case_id;
+  listing->walk.only_running = !call->options.has_before;
   if (wsp_start_walk(&listing->walk, output, catalog))
     output->more = more_tasks;
 }

@@ -51,8 +51,8 @@ static unsigned char *make_image(sqlite3_int64 *size) {
   /* The guard's record of case 4. */
   execute(db, "CREATE TABLE loose.wsp_ledger AS SELECT *, 1 AS judged, NULL AS facts, "
               "'wsp_history' AS source FROM wsp_history WHERE case_id = 4;"
-              "CREATE TABLE loose.wsp_ledger_rows AS SELECT sequence AS entry, sequence AS place "
-              "FROM loose.wsp_ledger");
+              "CREATE TABLE loose.wsp_ledger_rows AS SELECT sequence AS entry, sequence AS place, "
+              "NULL AS row_key FROM loose.wsp_ledger");
   unsigned char *image = sqlite3_serialize(db, "loose", size, 0);
   fuzz_close(db);
   return image;

@@ -14,7 +14,7 @@ def store_ledger(db, rows, judged, source):
     db.executescript("DELETE FROM wsp_ledger; DELETE FROM wsp_ledger_rows")
     for at, row in enumerate(rows):
         insert(db, "wsp_ledger", [("w", 1, at + 1, *row, None, "{}", at in judged, source)])
-        insert(db, "wsp_ledger_rows", [(at + 1, at if source == "wsp_history" else None)])
+        insert(db, "wsp_ledger_rows", [(at + 1, at if source == "wsp_history" else None, None)])
 
 
 class Settling:
