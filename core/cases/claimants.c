@@ -114,8 +114,11 @@ static bool does_no_harm(wsp_vacancy *vacancy, wsp_act claim, bool uncovered,
                          : WSP_NO_ROUTE;
   if (alive == WSP_NO_ROUTE)
     return refuse_on_routes(lookahead, vacancy->direct, WSP_STRANDS, refusal);
+  /* The live routes are those after a yes, and someone over their limit may keep others alive. */
   if (vacancy->live == WSP_NO_ROUTE)
-    find_live_routes(vacancy, alive);
+    find_live_routes(vacancy, claim.may_be_no ? WSP_NO_ROUTE : alive);
+  if (claim.may_be_no && wsp_routes_except(lookahead->store, alive, vacancy->live) != WSP_NO_ROUTE)
+    return true;
   with_claim(vacancy, &vacancy->later, claim);
   if ((alive == vacancy->live && alive != lookahead->routes &&
        wsp_cover(lookahead, WSP_COVERED, alive, NULL) == WSP_SAT) ||

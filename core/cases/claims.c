@@ -1,6 +1,7 @@
 /* The verdict on a claim. */
 #include "cases/vacancy.h"
 #include "flow/risks.h"
+#include "model/meaning.h"
 
 /* An application's own trigger asks about a reopening once it is stored. */
 static void set_aside_reopening(wsp_case *the_case, wsp_act *act) {
@@ -96,7 +97,31 @@ static bool prepare_for_returns(wsp_vacancy *vacancy) {
   return wsp_ok(vacancy->arena->context);
 }
 
+static bool is_still_to_run(const wsp_vacancy *vacancy, int step) {
+  if (vacancy->lookahead)
+    return wsp_routes_holding(vacancy->lookahead->store, vacancy->direct, step, true) !=
+           WSP_NO_ROUTE;
+  const wsp_workflow *workflow = &vacancy->the_case->workflow;
+  return step != vacancy->step && !wsp_find_act(workflow, step, WSP_DONE) &&
+         !wsp_find_act(workflow, step, WSP_SKIPPED);
+}
+
+/* The act that opens a case may be the last that a minimum gets. It would then settle it. */
+static void restore_last_minimums(wsp_vacancy *vacancy) {
+  const wsp_workflow *whole = &vacancy->the_case->workflow;
+  for (int i = 0; i < whole->constraints.count; i++) {
+    const wsp_constraint *constraint = &whole->constraints.items[i];
+    bool is_last = !wsp_holds_for_fewer(constraint) && wsp_in_scope(constraint, vacancy->step);
+    for (int at = 0; is_last && at < constraint->size; at++)
+      is_last = !is_still_to_run(vacancy, constraint->steps[at]);
+    if (is_last)
+      vacancy->present.constraints.items[i] = *constraint;
+  }
+}
+
 static bool breaks_nothing(wsp_vacancy *vacancy, wsp_act claim, wsp_refusal *refusal) {
+  if (!wsp_is_a_no(vacancy->the_case->intent))
+    restore_last_minimums(vacancy);
   const wsp_workflow *workflow = wsp_with_claim(vacancy, &vacancy->present, claim);
   wsp_risk risk = {0};
   if (!vacancy->lookahead)

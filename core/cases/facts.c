@@ -119,6 +119,28 @@ static void decide_choice(wsp_arena *arena, wsp_case *the_case, int node,
     find_rework(arena, the_case, node);
 }
 
+/* A decision that says what the facts say must not free the past from them. It needs no fact, so a
+ * faulty one is no fault here. */
+static void confirm_decision(wsp_arena *arena, wsp_case *the_case, int node,
+                             const wsp_flow_condition *conditions, int count) {
+  const wsp_flow *flow = the_case->flow;
+  const wsp_point *own = &flow->points[node];
+  wsp_decisions *decisions = &the_case->decisions;
+  wsp_fact_fault fault = the_case->fact_fault;
+  wsp_ints arcs = choose_arcs(arena, the_case, own, conditions, count);
+  the_case->fact_fault = fault;
+  int decided = 0, agreed = 0;
+  WSP_EACH(arc, &own->out)
+    decided += wsp_is_in(decisions->arcs, *arc);
+  WSP_EACH(arc, &arcs)
+    agreed += wsp_is_in(decisions->arcs, *arc);
+  if (agreed != decided || agreed != arcs.count)
+    return;
+  add_to_set(arena, &decisions->by_facts, flow->point_words, node);
+  if (own->kind == WSP_EXCLUSIVE && own->loops)
+    find_rework(arena, the_case, node);
+}
+
 /* The stated decisions may be shared with another copy of the case. */
 static void decide_choices(wsp_arena *arena, wsp_case *the_case) {
   const wsp_flow *flow = the_case->flow;
@@ -133,7 +155,9 @@ static void decide_choices(wsp_arena *arena, wsp_case *the_case) {
     int node = wsp_source_of(flow, conditions[first].arc);
     while (end < count && wsp_source_of(flow, conditions[end].arc) == node)
       end++;
-    if (!wsp_is_in(decisions->nodes, node))
+    if (wsp_is_in(decisions->nodes, node))
+      confirm_decision(arena, the_case, node, conditions + first, end - first);
+    else
       decide_choice(arena, the_case, node, conditions + first, end - first);
   }
 }

@@ -187,8 +187,11 @@ bool wsp_case_ends_with(const wsp_case *the_case, wsp_act act) {
     return false;
   wsp_routes left = state == WSP_DONE ? progress->after_claim : progress->routes;
   bool may_end = wsp_routes_except(progress->store, WSP_EMPTY_ROUTE, left) == WSP_NO_ROUTE;
-  return left == WSP_EMPTY_ROUTE || (may_end && state == WSP_DONE &&
-                                     routes_after(the_case, act.step, 0, true) == WSP_EMPTY_ROUTE);
+  /* Conditions on a loop are heeded only once the case is at them, and may need a skipped step. */
+  bool is_sure = state == WSP_SKIPPED || !the_case->decisions.by_facts;
+  return (is_sure && left == WSP_EMPTY_ROUTE) ||
+         (may_end && state == WSP_DONE &&
+          routes_after(the_case, act.step, 0, true) == WSP_EMPTY_ROUTE);
 }
 
 /* Blames the skip that takes the last route away. */

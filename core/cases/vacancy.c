@@ -50,9 +50,16 @@ static bool narrow_to_step(wsp_vacancy *vacancy) {
   wsp_workflow *workflow = &vacancy->present;
   if (!wsp_drop_minimums(vacancy->arena, workflow))
     return false;
-  for (int i = 0; i < workflow->constraints.count; i++)
-    if (!wsp_in_scope(&workflow->constraints.items[i], vacancy->step))
-      workflow->constraints.items[i].size = 0;
+  for (int i = 0; i < workflow->constraints.count; i++) {
+    wsp_constraint *constraint = &workflow->constraints.items[i];
+    if (!wsp_in_scope(constraint, vacancy->step) ||
+        (constraint->kind->binds_only_yes && wsp_is_a_no(vacancy->the_case->intent))) {
+      constraint->size = 0;
+    } else if (constraint->condition) {
+      constraint->steps = &vacancy->step;
+      constraint->size = 1;
+    }
+  }
   if (vacancy->step != wsp_opening_step(vacancy->policy.terms) || !vacancy->policy.company->absent)
     return true;
   vacancy->policy.ignores_absences = true;

@@ -30,7 +30,8 @@ static const char *list_changed_cases(const wsp_catalog *catalog, const char *en
 }
 
 /* With a catalog, a change of facts that no entry tells of yet is given one. Without it, an import
- * would take the old approvals for approvals of the new facts. */
+ * would take the old approvals for approvals of the new facts. A history has no `ended` row, so a
+ * complete case is cancelled first, or the change would start it again. */
 static const char *own_entries(wsp_call *call, wsp_id workflow, const wsp_catalog *catalog) {
   const wsp_layout *ledger = wsp_usable_table(call, WSP_LEDGER);
   if (!ledger)
@@ -42,12 +43,19 @@ static const char *own_entries(wsp_call *call, wsp_id workflow, const wsp_catalo
                             : "";
   if (!*changed)
     return entries;
+  const char *complete =
+      wsp_sql(call,
+              "SELECT case_id || '' %s AND state = 'ended' AND sequence - 1 NOT IN (SELECT "
+              "sequence %s AND state IN ('rejected', 'cancelled'))",
+              entries, entries);
   return wsp_sql(
       call,
       "FROM (SELECT workflow, case_id, sequence, step, user, state, on_behalf_of, judged, source, "
       "held, place %s UNION ALL SELECT workflow, case_id, sequence + 0.5, NULL, NULL, 'changed', "
-      "NULL, 1, source, 0, NULL %s AND sequence IN (%s)) WHERE 1",
-      entries, entries, changed);
+      "NULL, 1, source, 0, NULL %s AND sequence IN (%s) UNION ALL SELECT workflow, case_id, "
+      "sequence + 0.25, NULL, NULL, 'cancelled', NULL, 1, source, 0, NULL %s AND sequence IN (%s) "
+      "AND case_id || '' IN (%s)) WHERE 1",
+      entries, entries, changed, entries, changed, complete);
 }
 
 static const char *cases_from_ledger(wsp_call *call, const char *entries) {
