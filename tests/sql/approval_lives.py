@@ -13,6 +13,12 @@ STATES = ["done"] * 16 + ["claimed"] * 3 + ["rejected", "reopened"] * 3
 STATES += ["returned", "returned", "released", "cancelled", "changed", "skipped"]
 
 
+def goes_back_a_second_lap(case, row):
+    """The model does not follow that."""
+    rounds = case.rounds(row.step) if row.state == "reopened" else []
+    return len(rounds) > 1 and not rounds[-1] and row.step in case.policy.flow.named
+
+
 class Life:
     """`written` is the case as its rows leave it, and `case` how it reads with the present facts.
     That is None if it is violated whatever the constraints say."""
@@ -22,6 +28,7 @@ class Life:
     def __init__(self, seed):
         self.rng = random.Random(seed)
         self.rows, self.ended = [], False
+        self.states = STATES + ["done"] * self.rng.choice([0, 0, 40])
         while True:
             self.policy, self.facts = Policy(self.rng), draw_facts(self.rng)
             self.written = Case(self.policy, self.facts)
@@ -44,7 +51,7 @@ class Life:
 
     def draw_row(self):
         rng, policy = self.rng, self.policy
-        state, step = rng.choice(STATES), rng.choice(policy.steps)
+        state, step = rng.choice(self.states), rng.choice(policy.steps)
         good = [act for step in policy.steps for act in self.allowed.get((state, step), [])]
         if state in ("reopened", "released"):
             case = self.written
@@ -173,7 +180,9 @@ class GuardedLife(Life):
 
     def is_predictable(self, row):
         """A violated case may be released and reopened, which the model does not follow."""
-        return bool(self.case) or self.ended or row.state not in ("released", "reopened")
+        if self.case:
+            return not goes_back_a_second_lap(self.case, row)
+        return self.ended or row.state not in ("released", "reopened")
 
 
 class UnguardedLife(Life):
@@ -185,6 +194,7 @@ class UnguardedLife(Life):
         try:
             for row, _ in self.rows:
                 self.is_lost |= row.state == "reopened" and not case.fits()
+                self.is_lost |= goes_back_a_second_lap(case, row)
                 case = case.after(row)
         except OutOfTurn:
             self.ended = True

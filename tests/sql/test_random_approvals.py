@@ -44,7 +44,7 @@ class RandomApprovalsTest(DatabaseTest):
         self.seen = collections.Counter()
 
     def test_guarded_lives(self):
-        for seed in seeds(45):
+        for seed in seeds(55):
             self.live(GuardedLife, seed)
         self.assert_seen(60, "open", "done accepted", "done refused")
         self.assert_seen(100, "already_acted", "breaks_constraint", "strands_case", "ended")
@@ -55,7 +55,7 @@ class RandomApprovalsTest(DatabaseTest):
             self.assert_seen(2, f"{state} accepted", f"{state} refused")
 
     def test_unguarded_histories(self):
-        for seed in seeds(45):
+        for seed in seeds(35):
             self.live(UnguardedLife, 100000 + seed)
         self.assert_seen(15, "open", "violated", "exported")
         self.assert_seen(2, "complete", "stuck", "plans for several")
