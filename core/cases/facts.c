@@ -130,8 +130,9 @@ static void confirm_decision(wsp_arena *arena, wsp_case *the_case, int node,
   wsp_ints arcs = choose_arcs(arena, the_case, own, conditions, count);
   the_case->fact_fault = fault;
   int decided = 0, agreed = 0;
-  WSP_EACH(arc, &own->out)
-    decided += wsp_is_in(decisions->arcs, *arc);
+  WSP_EACH_BIT(arc, decisions->arcs, flow->arc_words) {
+    decided += wsp_source_of(flow, arc) == node;
+  }
   WSP_EACH(arc, &arcs)
     agreed += wsp_is_in(decisions->arcs, *arc);
   if (agreed != decided || agreed != arcs.count)

@@ -189,7 +189,8 @@ class UnguardedLife(Life):
     care = 0.93
 
     def read(self):
-        """A `reopened` row in a history that has left its flow is more than the model follows."""
+        """The model loses a history that is reopened once it has left its flow, and one that has
+        an act on a loop's step which is passed over."""
         case = Case(self.policy, self.facts)
         try:
             for row, _ in self.rows:
@@ -200,6 +201,8 @@ class UnguardedLife(Life):
             self.ended = True
             return None
         self.written = case
+        on_loops = [act.step for act in case.trail if self.policy.flow.leads(act.step, act.step)]
+        self.is_lost |= any(map(case.is_passed_over, on_loops))
         return case if case.fits() and (case.ending or case.routes()) else None
 
     def write(self, row):

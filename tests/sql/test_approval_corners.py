@@ -72,12 +72,18 @@ class ApprovalCornersTest(DatabaseTest):
                 (copied,) = other.execute("SELECT status FROM wsp_audit('w')").fetchone()
             self.assertEqual((self.status(), copied), (status, status))
 
-    def test_a_decision_that_agrees_with_the_facts_does_not_free_the_past(self):
+    def test_an_exclusive_decision_that_agrees_with_the_facts_does_not_free_the_past(self):
+        self.decide_after_leaving_out_a_step("exclusive")
+
+    def test_an_inclusive_decision_that_agrees_with_the_facts_does_not_free_the_past(self):
+        self.decide_after_leaving_out_a_step("inclusive")
+
+    def decide_after_leaving_out_a_step(self, kind):
         self.policy(
             50,
             {"ann": 0},
             steps=[{"step": step, "anyone": True} for step in ("ask", "sign", "pay")],
-            nodes={"size": "exclusive"},
+            nodes={"size": kind},
             flow=[["ask", "size", "sign", "pay"], ["size", "pay"]],
             conditions=[["size", "sign", "amount > 10"], ["size", "pay", "otherwise"]],
         )
