@@ -77,7 +77,7 @@ class Life:
 
     def needs_its_ledger(self):
         case = self.case.but(trail=tuple(act._replace(settled=0) for act in self.case.trail))
-        return all(map(case.has_breach, case.routes()))
+        return not case.ending and all(map(case.has_breach, case.routes()))
 
     def approved_steps(self):
         """From the rows alone, so as not to lean on the model's rounds."""
