@@ -1,4 +1,4 @@
-"""An expense application guarded by wspext. With wspext installed: python manage.py test"""
+"""Purchases and expenses guarded by wspext. With wspext installed: python manage.py test"""
 import pathlib
 
 from django.conf import settings
@@ -8,7 +8,7 @@ DATABASE = pathlib.Path(__file__).with_name("expenses.db")
 
 if __name__ == "__main__":
     settings.configure(
-        INSTALLED_APPS=["wspext.django", "expenses"],
+        INSTALLED_APPS=["wspext.django", "expenses", "purchases"],
         DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATABASE}},
         DEFAULT_AUTO_FIELD="django.db.models.AutoField",
     )

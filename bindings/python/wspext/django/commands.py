@@ -97,7 +97,7 @@ def loading(connection: Any, with_ledger: bool = True) -> Iterator[None]:
         yield
         tables = {model._meta.db_table.lower() for model in models}
         tables.update(*map(ledger.link_tables, models))
-        entries = [entry for entry in entries if entry.source is None or entry.table in tables]
+        entries = ledger.for_tables(connection, entries, tables)
         if entries and has_table(connection, "wsp_ledger"):
             ledger.merge(connection, entries)
         elif entries:

@@ -8,6 +8,9 @@ from django.core.serializers.base import DeserializationError
 from wspext.django.apps import entry_model
 from wspext.django.sql import has_table, quoted, rows
 
+Case = tuple[str, str]
+Guard = dict[str, Any]
+
 
 class Entry(NamedTuple):
     sequence: int
@@ -23,7 +26,7 @@ class Entry(NamedTuple):
     source: Any
 
     @property
-    def case(self) -> tuple[str, str]:
+    def case(self) -> Case:
         """To wspext, 7 and '7' are one id."""
         return str(self.workflow), str(self.case_id)
 
@@ -73,12 +76,32 @@ def link_tables(model: Any) -> set[str]:
     return {link.db_table.lower() for link in links if link.auto_created}
 
 
-def cases_of(connection: Any, model: Any, keys: set[Any]) -> set[tuple[str, str]]:
+def read_guards(connection: Any) -> dict[str, Guard]:
+    if not has_table(connection, "wsp_guards"):
+        return {}
+    own = '{"workflow_column": "workflow", "case": "case_id", "step": "step"}'
+    found = rows(connection, "SELECT table_name, columns FROM main.wsp_guards")
+    return {table.lower(): json.loads(columns or own) for table, columns in found}
+
+
+def arrival_tables(guards: dict[str, Guard]) -> set[str]:
+    """Those whose history is the ledger alone. An entry from one table may void an act from
+    another, so such a case is dumped and loaded whole."""
+    keys = ("state", "opened_by", "through", "undo")
+    return {
+        table
+        for table, guard in guards.items()
+        if not guard.get("step") or any(map(guard.get, keys))
+    }
+
+
+def cases_from(entries: Iterable[Entry], tables: set[str]) -> set[Case]:
+    return {entry.case for entry in entries if entry.table in tables}
+
+
+def cases_of(connection: Any, model: Any, guard: Guard, keys: set[Any]) -> set[Case]:
     """The cases of those rows of a guarded model."""
     options = model._meta
-    sql = "SELECT columns FROM main.wsp_guards WHERE table_name = %s"
-    [(columns,)] = rows(connection, sql, [options.db_table])
-    guard = json.loads(columns or '{"workflow_column": "workflow", "case": "case_id"}')
     constant = guard.get("workflow")
     names = (options.pk.column, guard["case"], guard.get("workflow_column") or guard["case"])
     table = quoted(guard.get("through") or options.db_table)
@@ -94,33 +117,44 @@ def cases_of(connection: Any, model: Any, keys: set[Any]) -> set[tuple[str, str]
 def with_entries(connection: Any, objects: Iterable[Any], imports: bool) -> Iterator[Any]:
     """The objects, and then the entries that came from their rows. Imported entries go with their
     case, or with `imports` in any event."""
-    guards = has_table(connection, "wsp_guards")
-    names = rows(connection, "SELECT table_name FROM main.wsp_guards") if guards else []
-    guarded = {name.lower() for (name,) in names}
+    guards = read_guards(connection)
     keys: dict[Any, set[Any]] = collections.defaultdict(set)
     for instance in objects:
         model = instance._meta.concrete_model
         dumped = keys[model]
-        if model._meta.db_table.lower() in guarded:
+        if model._meta.db_table.lower() in guards:
             dumped.add(instance.pk)
         yield instance
     whole = {table for model in keys for table in link_tables(model)}
     # --pks and a manager that filters leave rows out, and their cases' entries must stay out too.
-    some: dict[Optional[str], set[tuple[str, str]]] = {}
+    some: dict[Optional[str], set[Case]] = {}
     for model, dumped in keys.items():
         table = model._meta.db_table.lower()
         if dumped and len(dumped) == model._base_manager.using(connection.alias).count():
             whole.add(table)
         elif dumped:
-            some[table] = cases_of(connection, model, dumped)
+            some[table] = cases_of(connection, model, guards[table], dumped)
 
     def from_a_row(entry: Entry) -> bool:
         return entry.table in whole or entry.case in some.get(entry.table, ())
 
     cases = {entry.case for entry in all_entries(connection) if from_a_row(entry)}
+    entire = cases & cases_from(all_entries(connection), arrival_tables(guards))
     for entry in all_entries(connection):
-        if from_a_row(entry) or (entry.source is None and (imports or entry.case in cases)):
+        imported = entry.source is None and (imports or entry.case in cases)
+        if imported or entry.case in entire or from_a_row(entry):
             yield to_object(entry)
+
+
+def for_tables(connection: Any, entries: list[Entry], tables: set[str]) -> list[Entry]:
+    """Of a dump's entries, those that go with the rows of the tables that were loaded."""
+    arrivals = arrival_tables(read_guards(connection))
+    entire = cases_from(entries, tables) & cases_from(entries, arrivals)
+    return [
+        entry
+        for entry in entries
+        if entry.source is None or entry.table in tables or entry.case in entire
+    ]
 
 
 def pair_off(present: list[Entry], dumped: list[Entry]) -> list[tuple[Entry, Optional[Entry]]]:
@@ -132,12 +166,48 @@ def pair_off(present: list[Entry], dumped: list[Entry]) -> list[tuple[Entry, Opt
     return [(entry, twins[entry.act].popleft() if twins[entry.act] else None) for entry in dumped]
 
 
+def is_within(some: Iterable[Entry], history: Iterable[Entry]) -> bool:
+    """Whether the history has those acts, in that order."""
+    acts = (entry.act for entry in history)
+    return all(entry.act in acts for entry in some)
+
+
+def supersedes(dumped: list[Entry], present: list[Entry], guards: dict[str, Guard]) -> bool:
+    """Whether the dump tells all that the ledger knows of a case that goes by arrival."""
+
+    def is_inferred(entry: Entry) -> bool:
+        """Resuming makes these up, for a case that is loaded in part or without its entries."""
+        opens = entry.state == "done" and guards.get(entry.table or "", {}).get("opened_by")
+        return not entry.judged and bool(opens or entry.state == "released")
+
+    known = [entry for entry in present if not is_inferred(entry)]
+    lacks = any(twin is None for _, twin in pair_off(dumped, known))
+    # Rows that came without their entries were taken in by their keys, which is no true order.
+    judged = [[entry for entry in entries if entry.judged] for entries in (known, dumped)]
+    return not lacks and is_within(*judged)
+
+
+def choose_history(
+    dumped: list[Entry], present: list[Entry], guards: dict[str, Guard]
+) -> list[Entry]:
+    """Two histories are never spliced: an approval could land after the edit that voided it."""
+    if supersedes(dumped, present, guards):
+        return dumped
+    if is_within(dumped, present):
+        return present
+    workflow, case = dumped[0].case
+    raise DeserializationError(
+        f"case '{case}' of workflow '{workflow}' has one history in the fixture and another in "
+        "the database; flush the database or archive that case first"
+    )
+
+
 def merge(connection: Any, entries: Iterable[Entry]) -> None:
-    """Adds the entries that the ledger lacks, while the guard is suspended. None is removed."""
-    dumped: dict[tuple[str, str], list[Entry]] = collections.defaultdict(list)
+    """Adds the entries that the ledger lacks, while the guard is suspended. No act is lost."""
+    dumped: dict[Case, list[Entry]] = collections.defaultdict(list)
     for entry in sorted(dict.fromkeys(entries), key=lambda entry: entry.sequence):
         dumped[entry.case].append(entry)
-    present: dict[tuple[str, str], list[Entry]] = collections.defaultdict(list)
+    present: dict[Case, list[Entry]] = collections.defaultdict(list)
     taken = set()
     for entry in all_entries(connection):
         taken.add(entry.sequence)
@@ -147,7 +217,18 @@ def merge(connection: Any, entries: Iterable[Entry]) -> None:
     numbered: list[Entry] = []
     appended: list[Entry] = []
     settled = []
+    guards = read_guards(connection)
+    arrivals = arrival_tables(guards)
+    replaced: list[Entry] = []
+    unpinned: list[Entry] = []
     for case, own in dumped.items():
+        if present[case] and cases_from(own, arrivals):
+            # A voided row that the load brings back must find its old entry, and not pass for new.
+            unpinned += present[case]
+            if choose_history(own, present[case], guards) is not own:
+                continue
+            replaced += present[case]
+            taken -= {entry.sequence for entry in present.pop(case)}
         pairs = pair_off(present[case], own)
         new = [entry for entry, twin in pairs if twin is None]
         settled += [
@@ -166,6 +247,13 @@ def merge(connection: Any, entries: Iterable[Entry]) -> None:
         else:
             appended += new
     with connection.cursor() as cursor:
+        for table, column, gone in [
+            ("wsp_ledger_rows", "entry", unpinned),
+            ("wsp_ledger", "sequence", replaced),
+        ]:
+            if gone and has_table(connection, table):
+                sql = f"DELETE FROM main.{table} WHERE {column} = %s"
+                cursor.executemany(sql, [(entry.sequence,) for entry in gone])
         cursor.executemany(INSERT, numbered + [(None, *entry[1:]) for entry in appended])
         cursor.executemany(
             "UPDATE main.wsp_ledger SET at = %s, facts = %s, judged = %s WHERE sequence = %s",
