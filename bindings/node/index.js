@@ -1,6 +1,7 @@
 "use strict";
 const fs = require("node:fs");
 const path = require("node:path");
+const { suspended } = require("./suspending");
 
 const ROOT = path.join(__dirname, "..", "..");
 
@@ -54,4 +55,4 @@ function load(db) {
   db.loadExtension(getLoadablePath());
 }
 
-module.exports = { getFilePath, getLoadablePath, load };
+module.exports = { getFilePath, getLoadablePath, load, suspended };

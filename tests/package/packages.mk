@@ -16,7 +16,7 @@ test-wheel:
 	@$(AGAIN) release-linux-x64
 	$(UNITTEST) tests/package -p test_wheel.py
 
-test-node: $(TOOLS)/node/bin/node $(TOOLS)/driver/node_modules
+test-node: $(TOOLS)/node/bin/node $(TOOLS)/driver/node_modules $(TOOLS)/knex/node_modules
 	@$(NEED) git
 	@$(MAKE) --no-print-directory -s release
 	$(UNITTEST) tests/package -p test_node.py
@@ -29,6 +29,9 @@ $(TOOLS)/node/bin/node:
 $(TOOLS)/driver/node_modules: | $(TOOLS)/node/bin/node
 	@$(NEED) g++ python3
 	JOBS=max npm install --silent --no-audit --no-fund --prefix $(@D) better-sqlite3@12
+
+$(TOOLS)/knex/node_modules: | $(TOOLS)/node/bin/node
+	npm install --silent --no-audit --no-fund --prefix $(@D) knex@3.3.0
 
 test-drivers:
 	@$(NEED) golang-go golang-github-mattn-go-sqlite3-dev ruby ruby-sqlite3 librust-rusqlite-dev
