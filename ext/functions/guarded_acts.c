@@ -136,10 +136,9 @@ bool wsp_check_row(wsp_guarded_write *write, const wsp_kept_act *row) {
 /* Its id may be given to a case later. */
 static bool check_opened(wsp_guarded_write *write) {
   const wsp_catalog *catalog = write->loaded.catalog;
-  bool is_own_table = sqlite3_strnicmp(write->table, "wsp_", 4) == 0;
   if (!catalog->has_case_table || write->kept.entries.count > 0 ||
       (write->form & WSP_HOLDS_CASES) ||
-      (is_own_table && !wsp_has_rows(write->call, WSP_CASES, catalog->id)))
+      (wsp_is_own_table(write->table) && !wsp_has_rows(write->call, WSP_CASES, catalog->id)))
     return true;
   return refuse_as_rule(write, wsp_format(write->call,
                                           "Case \"%s\" has not been opened: it is a draft, or the "

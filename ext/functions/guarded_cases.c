@@ -80,13 +80,16 @@ static bool have_facts_changed(wsp_guarded_write *write) {
                                 write->kept.last_facts);
 }
 
-/* A case that was loaded may be marked as decided, and yet lack the acts. */
+/* A case that was loaded has no entry for its end, and may be marked as decided with no acts at
+ * all. */
 static bool change_facts(wsp_guarded_write *write, const wsp_case_row *row, wsp_case_mark mark) {
   const wsp_id none = {0};
   wsp_kept_act change = wsp_rowless_act(&row->opening, WSP_CHANGED, none, none, none);
   return wsp_judge_row(write, &change) &&
-         (!wsp_is_last_word(mark.meaning) || row->meaning == WSP_PENDING ||
-          refuse_case(write, "be changed", ", because it is marked as decided"));
+         (mark.is_running ||
+          refuse_case(write, "be changed",
+                      wsp_is_last_word(mark.meaning) ? ", because it is marked as decided"
+                                                     : ", because it is complete"));
 }
 
 static bool refuse_word(wsp_guarded_write *write, const wsp_case_row *row, const char *reason) {
@@ -190,9 +193,11 @@ static void follow_case(wsp_guarded_write *write, const wsp_case_row *row) {
        wsp_same_id(row->opening.key, mark.key)))
     return;
   wsp_meaning meaning = row->meaning == WSP_UNJUDGED ? mark.meaning : row->meaning;
-  wsp_write_case_mark(kept, &row->opening,
-                      (wsp_case_mark){write->table, row->opening.key, row->word, meaning,
-                                      !wsp_is_last_word(meaning) && !wsp_has_end_entry(kept)});
+  bool was_running = !mark.source || mark.is_running || wsp_is_last_word(mark.meaning);
+  wsp_write_case_mark(
+      kept, &row->opening,
+      (wsp_case_mark){write->table, row->opening.key, row->word, meaning,
+                      was_running && !wsp_is_last_word(meaning) && !wsp_has_end_entry(kept)});
 }
 
 void wsp_look_at_case_row(wsp_guarded_write *write) {

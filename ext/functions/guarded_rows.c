@@ -64,7 +64,7 @@ static void retire_entry(wsp_guarded_write *write, int index) {
 /* The last come first, since to undo one makes earlier rounds of those after it. */
 static void retire_entries(wsp_guarded_write *write) {
   const wsp_kept_case *kept = &write->kept;
-  if (sqlite3_strnicmp(write->table, "wsp_", 4) == 0 || !wsp_goes_by_arrival(kept))
+  if (wsp_is_own_table(write->table) || !wsp_goes_by_arrival(kept))
     return;
   for (int i = kept->entries.count - 1; i >= 0 && !write->refusal && wsp_call_ok(write->call);
        i--) {

@@ -53,6 +53,10 @@ bool wsp_guarded_table_exists(const wsp_act_table *acts);
 wsp_strings wsp_columns_of(const wsp_act_table *acts, const char *name);
 bool wsp_has_name(const wsp_strings *names, const char *name);
 
+static inline bool wsp_is_own_table(const char *name) {
+  return sqlite3_strnicmp(name, "wsp_", (int)strlen("wsp_")) == 0;
+}
+
 /* The table or view that has the columns. */
 static inline const char *wsp_shown_by(const wsp_act_table *acts) {
   return acts->through ? acts->through : acts->table;

@@ -60,6 +60,12 @@ static bool is_current(const wsp_kept_case *kept, int index) {
   return !entry->ends;
 }
 
+/* Beside a table of cases, so do the rows of the application's other tables. */
+static bool goes_by_arrival(const wsp_kept_case *kept, const wsp_kept_act *row) {
+  return (row->form & WSP_BY_ARRIVAL) ||
+         (kept->case_rows.count > 0 && !wsp_is_own_table(row->source));
+}
+
 /* A migration may have renamed the table, or changed how its rows are ordered. */
 static void rematch_entry(adoption *work, int index) {
   wsp_kept_case *kept = &work->kept;
@@ -67,7 +73,7 @@ static void rematch_entry(adoption *work, int index) {
   for (int i = 0; i < kept->rows.count && !entry->matched && wsp_tick(&kept->call->context, 20);
        i++) {
     wsp_kept_act *row = &kept->rows.items[i];
-    if (row->matched || (row->form & WSP_BY_ARRIVAL) || entry->is_kept ||
+    if (row->matched || goes_by_arrival(kept, row) || entry->is_kept ||
         row->state != entry->state || !wsp_same_doer(row, entry) ||
         (entry->source && entry->source != row->source))
       continue;
@@ -81,18 +87,38 @@ static void rematch_entry(adoption *work, int index) {
   }
 }
 
+/* The nearest entry of the same doer before it, for a `direction` of -1, or after it. */
+static wsp_act_state state_beside(const wsp_kept_case *kept, int index, int direction) {
+  for (int i = index + direction;
+       i >= 0 && i < kept->entries.count && wsp_tick(&kept->call->context, 10); i += direction)
+    if (wsp_same_doer(&kept->entries.items[i], &kept->entries.items[index]))
+      return kept->entries.items[i].state;
+  return WSP_DONE;
+}
+
+/* A claim and its release tell of a row that has gone. Any other release is for a row that rests.
+ */
+static bool may_have_a_row(const adoption *work, int index) {
+  const wsp_kept_act *entry = &work->kept.entries.items[index];
+  if (entry->is_kept || entry->ends || (form_of_source(work, entry) & WSP_HOLDS_CASES))
+    return false;
+  if (entry->state == WSP_CLAIMED)
+    return entry->held || state_beside(&work->kept, index, 1) != WSP_RELEASED;
+  return entry->held || entry->state != WSP_RELEASED ||
+         state_beside(&work->kept, index, -1) != WSP_CLAIMED;
+}
+
 /* Of acts that are alike, the rows of the earlier ones may have gone. So this starts from the last.
  */
 static void rematch_arrival(adoption *work, int index) {
   wsp_kept_case *kept = &work->kept;
   wsp_kept_act *entry = &kept->entries.items[index];
-  if (entry->is_kept || entry->ends || (form_of_source(work, entry) & WSP_HOLDS_CASES) ||
-      (entry->state == WSP_CLAIMED && !entry->held && !is_current(kept, index)))
+  if (entry->matched || !may_have_a_row(work, index))
     return;
   for (int i = kept->rows.count - 1;
        i >= 0 && !entry->matched && wsp_tick(&kept->call->context, 20); i--) {
     wsp_kept_act *row = &kept->rows.items[i];
-    if (row->matched || !(row->form & WSP_BY_ARRIVAL) || !wsp_has_same_act(row, entry) ||
+    if (row->matched || !goes_by_arrival(kept, row) || !wsp_has_same_act(row, entry) ||
         (entry->source && entry->source != row->source))
       continue;
     entry->matched = row->matched = true;
@@ -118,7 +144,8 @@ static void settle_entry(adoption *work, int index) {
   wsp_kept_case *kept = &work->kept;
   wsp_kept_act *entry = &kept->entries.items[index];
   unsigned form = form_of_source(work, entry);
-  bool by_arrival = entry->key.text || (form & WSP_BY_ARRIVAL), is_done = entry->state == WSP_DONE;
+  bool by_arrival = entry->key.text || (form & WSP_BY_ARRIVAL) || kept->case_rows.count > 0,
+       is_done = entry->state == WSP_DONE;
   bool stays = entry->is_kept ||
                (by_arrival && (is_done ? (form & WSP_HOLDS_CASES) || is_earlier_round(kept, index)
                                        : wsp_state_says_no(entry->state)));

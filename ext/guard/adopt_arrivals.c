@@ -17,8 +17,8 @@ static wsp_catalog *catalog_for(wsp_adopted_workflow *known, wsp_id workflow, bo
   wsp_catalog **catalog = with_company ? &known->company : &known->definition;
   if (*catalog && wsp_same_id((*catalog)->id, workflow))
     return *catalog;
-  call->keeps_snapshot = true;
   *catalog = wsp_load_by_id(call, wsp_copy_id(&call->lasting, workflow), with_company);
+  call->keeps_snapshot = true;
   call->empty_tables = 0; /* the ledger is about to fill */
   return *catalog;
 }

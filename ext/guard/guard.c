@@ -190,7 +190,7 @@ static bool find_act_table(wsp_call *call, const char *table, wsp_act_table *act
                                         "'table' AND name = %Q COLLATE NOCASE",
                                         database, table)
                             : (wsp_strings){0};
-    if (names.count && sqlite3_strnicmp(table, "wsp_", 4) == 0)
+    if (names.count && wsp_is_own_table(table))
       return wsp_refuse(call, "for wspext's own tables, call wsp_guard() with no arguments");
     if (names.count) {
       *acts = (wsp_act_table){

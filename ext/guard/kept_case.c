@@ -170,8 +170,8 @@ bool wsp_same_doer(const wsp_kept_act *a, const wsp_kept_act *b) {
 }
 
 bool wsp_has_same_act(const wsp_kept_act *row, const wsp_kept_act *entry) {
-  bool rests = row->state == WSP_CLAIMED && entry->state == WSP_RELEASED && entry->held &&
-               sqlite3_strnicmp(row->source, "wsp_", 4) != 0;
+  bool rests = row->state == WSP_CLAIMED && entry->state == WSP_RELEASED && !entry->ends &&
+               !wsp_is_own_table(row->source);
   return !row->fault && (row->state == entry->state || rests) && wsp_same_doer(row, entry);
 }
 

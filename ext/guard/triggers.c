@@ -66,9 +66,12 @@ static const char *may_change_an_act(const wsp_act_table *acts) {
   const char *const columns[] = {
       acts->workflow_column, acts->case_id,  acts->step,     acts->user, acts->done,
       acts->state,           acts->sequence, acts->principal};
-  return acts->through || (acts->form & WSP_HOLDS_CASES)
-             ? "1"
-             : any_changed(acts, columns, WSP_COUNT_OF(columns));
+  if (acts->through || (acts->form & WSP_HOLDS_CASES))
+    return "1";
+  const char *changed = any_changed(acts, columns, WSP_COUNT_OF(columns));
+  return acts->key.count ? wsp_sql(acts->call, "(%s OR %s <> %s)", changed,
+                                   wsp_row_key(acts, "NEW"), wsp_row_key(acts, "OLD"))
+                         : changed;
 }
 
 static const char *leave_old_case(const wsp_act_table *acts) {

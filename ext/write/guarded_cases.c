@@ -8,6 +8,7 @@
 #include "write/document.h"
 #include "write/rows.h"
 
+#define BY_ARRIVAL "max(held = 2)"
 #define OUTLASTS_ITS_ROW "state IN ('reopened', " WSP_STATES_THAT_SAY_NO ")"
 
 /* The cases whose facts differ from their last entry's, as a list of that entry's sequence. */
@@ -61,7 +62,8 @@ static const char *own_entries(wsp_call *call, wsp_id workflow, const wsp_catalo
 static const char *cases_from_ledger(wsp_call *call, const char *entries) {
   return wsp_sql(
       call,
-      "(SELECT case_id || '' %s GROUP BY 1 HAVING NOT max(state = 'reopened' AND source IS "
+      "(SELECT case_id || '' %s GROUP BY 1 HAVING " BY_ARRIVAL
+      " OR NOT max(state = 'reopened' AND source IS "
       "'wsp_assignments') AND (count(place) = 0 OR max(place IS NULL AND (" OUTLASTS_ITS_ROW
       " OR held AND state <> 'claimed'))))",
       entries);
@@ -93,16 +95,19 @@ static const char *list_steps_by_rank(const wsp_catalog *catalog, wsp_arena *are
 /* Rows that were loaded unguarded came in no order, so there the flow's is taken. A claim on a step
  * that is over has ended. */
 static const char *select_ledger_histories(wsp_call *call, const char *entries, const char *steps) {
-  return wsp_sql(call,
-                 "SELECT workflow, case_id, row_number() OVER (PARTITION BY case_id || '' ORDER BY "
-                 "state = 'claimed' AND place IS NULL, iif(unordered, instr(%Q, char(31) || step "
-                 "|| char(31)), 0), sequence), step, user, state, on_behalf_of FROM (SELECT *, "
-                 "count(place) OVER own = 0 AND NOT min(judged) OVER own AS unordered, "
-                 "count(place) OVER own = 0 AND max(state <> 'claimed') OVER (PARTITION BY case_id "
-                 "|| '', step || '') AS finished %s AND (held OR " OUTLASTS_ITS_ROW
-                 ") AND case_id || '' IN %s WINDOW own AS (PARTITION BY case_id || '')) WHERE NOT "
-                 "(finished AND state = 'claimed')",
-                 steps, entries, cases_from_ledger(call, entries));
+  return wsp_sql(
+      call,
+      "SELECT workflow, case_id, row_number() OVER (PARTITION BY case_id || '' ORDER BY "
+      "state = 'claimed' AND place IS NULL AND NOT arrives, iif(unordered AND NOT arrives, "
+      "instr(%Q, char(31) || step "
+      "|| char(31)), 0), sequence), step, user, state, on_behalf_of FROM (SELECT *, " BY_ARRIVAL
+      " OVER own AS arrives, "
+      "count(place) OVER own = 0 AND NOT min(judged) OVER own AS unordered, "
+      "count(place) OVER own = 0 AND max(state <> 'claimed') OVER (PARTITION BY case_id "
+      "|| '', step || '') AS finished %s AND (held OR " OUTLASTS_ITS_ROW
+      ") AND case_id || '' IN %s WINDOW own AS (PARTITION BY case_id || '')) WHERE arrives OR NOT "
+      "(finished AND state = 'claimed')",
+      steps, entries, cases_from_ledger(call, entries));
 }
 
 const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id workflow,
