@@ -1,4 +1,4 @@
-"""The scripts in ../shared/faults, run in place, list nothing."""
+"""The scripts in ../shared/faults and ../shared/approvals.py, run in place, list nothing."""
 import os
 import pathlib
 import subprocess
@@ -35,6 +35,9 @@ class SharedFaultsTest(unittest.TestCase):
 
     def test_at_the_border_with_sqlite(self):
         self.check("faults.py")
+
+    def test_in_the_story_of_a_purchase(self):
+        self.check("../approvals.py")
 
     def test_in_the_guard(self):
         self.check("guard.py")
