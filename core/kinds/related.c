@@ -90,6 +90,25 @@ static bool bar_relatives(wsp_lowering *lowering, const wsp_act *act) {
   return wsp_tick(lowering->arena->context, rule->links->pairs.count);
 }
 
+static int pinned_principal(const wsp_workflow *workflow, int step) {
+  WSP_EACH(act, &workflow->acts)
+    if (act->step == step && wsp_act_pins(act))
+      return act->principal;
+  return WSP_NOBODY;
+}
+
+/* With both people known, one lookup spares each search the whole relation. */
+static bool lower_related(wsp_lowering *lowering) {
+  const wsp_constraint *constraint = lowering->constraint;
+  int first = pinned_principal(lowering->problem->workflow, constraint->steps[0]);
+  int second = pinned_principal(lowering->problem->workflow, constraint->steps[1]);
+  if (lowering->rule.soft || first == WSP_NOBODY || second == WSP_NOBODY)
+    return wsp_emit(lowering, WSP_RULE_RELATED, 0);
+  return (wsp_linked(constraint->relation, first, second) ||
+          wsp_emit_principal_bar(lowering, 0, first)) &&
+         wsp_emit_presence(lowering);
+}
+
 static bool lower_pair(wsp_lowering *lowering) {
   const wsp_workflow *workflow = lowering->problem->workflow;
   bool related = lowering->constraint->kind == &wsp_related;
@@ -100,8 +119,7 @@ static bool lower_pair(wsp_lowering *lowering) {
       return false;
   if (are_both_settled(workflow, lowering->constraint))
     return wsp_emit_presence(lowering);
-  return related ? wsp_emit(lowering, WSP_RULE_RELATED, 0)
-                 : wsp_emit_across_sides(lowering, WSP_RULE_UNRELATED, 0);
+  return related ? lower_related(lowering) : wsp_emit_across_sides(lowering, WSP_RULE_UNRELATED, 0);
 }
 
 static void say_pair(wsp_text *text, const wsp_constraint *constraint) {

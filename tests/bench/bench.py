@@ -2,6 +2,7 @@
 import argparse
 
 import analysis
+import application
 import approvals
 import claims
 import flows
@@ -26,6 +27,7 @@ SECTIONS = {
         claims.inboxes,
         guard.guard,
         approvals.approvals,
+        application.application,
         flows.flows,
         flows.choices,
         analysis.explain,
@@ -44,7 +46,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, help="draw fresh instances, even where there are files")
     parser.add_argument("--cap", type=float, default=120, help="seconds for one run of a solver")
     parser.add_argument("--draws", type=int, default=200, help="for the section 'mixed'")
-    parser.add_argument("--rows", type=int, default=1000000, help="for the section 'guard'")
+    parser.add_argument("--rows", type=int, default=1000000, help="for guard and application")
     arguments = parser.parse_args()
     source = "the files" if INSTANCES.is_dir() and arguments.seed is None else "generated instances"
     report = f"{machine()}; {source}; runs capped at {arguments.cap:g} s.\n"
