@@ -22,7 +22,7 @@ class BuildWithExtension(build_py):
             subprocess.run(["make", "-s", "-j4", EXTENSION], check=True)
         package = pathlib.Path(self.build_lib, "wspext")
         self.copy_file(EXTENSION, str(package / EXTENSION))
-        left_out = shutil.ignore_patterns("playground", "__pycache__")
+        left_out = shutil.ignore_patterns("playground", "__pycache__", "node_modules")
         for folder in ("sql", "examples"):
             shutil.copytree(folder, package / folder, ignore=left_out, dirs_exist_ok=True)
 

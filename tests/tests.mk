@@ -12,7 +12,7 @@ ANALYSIS ?= -Xclang -analyzer-config -Xclang max-nodes=20000
 COMMA := ,
 PORT_FILES := bindings/wasm/host.c packaging/release/cpu_model.c
 C_FILES = $(wildcard core/*.h core/*/*.[ch] ext/*.[ch] ext/*/*.[ch] tests/*.h tests/*/*.[ch]) $(PORT_FILES)
-WEB_FILES = $(wildcard bindings/*/*.*js bindings/*/*.ts examples/playground/*.* tests/*/*.*js)
+WEB_FILES = $(wildcard bindings/*/*.*js bindings/*/*.ts examples/playground/*.* examples/node_app/*.*js examples/node_app/*/*.*js tests/*/*.*js)
 
 # The slowest come first, so that the cores finish together.
 SLOW_SQL_TESTS := test_random_flows test_shared_faults test_on_demand test_near_rows test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing

@@ -17,7 +17,7 @@ TABLE = (ROOT / "packaging/release/platforms.txt").read_text().splitlines()
 WHEEL_TAGS = {row.split()[0]: row.split()[3] for row in TABLE if not row.startswith("#")}
 # What a page of the docs may read. The playground is packed by itself.
 READ_BY_DOCS = ("sql", "examples")
-LEFT_OUT = shutil.ignore_patterns("playground", "__pycache__")
+LEFT_OUT = shutil.ignore_patterns("playground", "__pycache__", "node_modules")
 
 
 def copy(files: Iterable[pathlib.Path], folder: pathlib.Path) -> None:

@@ -103,6 +103,29 @@ static const char *const guarded_writers[] = {
     "SELECT wsp_export('w', 'json')", "SELECT * FROM wsp_lint('w')",
 };
 
+static const char guarded_requests[] =
+    "DROP TABLE wsp_cases; CREATE TABLE requests(id INTEGER PRIMARY KEY, who, size, status, payee);"
+    "CREATE TABLE tasks(id INTEGER PRIMARY KEY, item, who, word); CREATE VIEW shown AS SELECT * "
+    "FROM tasks;"
+    "SELECT wsp_import('w', '{\"steps\":[{\"step\":1,\"anyone\":true,\"opens\":true},"
+    "{\"step\":2,\"anyone\":true,\"needs\":2,\"if\":\"size > 1\"}],\"flow\":\"in order\"}');"
+    "INSERT INTO requests VALUES (1, 'ann', 5, NULL, NULL); INSERT INTO tasks VALUES (1, 1, 'bob', "
+    "'ok');"
+    "SELECT wsp_guard('requests', "
+    "'{\"workflow\":\"w\",\"case\":\"id\",\"opened_by\":\"who\",\"state\":\"status\",\"facts\":["
+    "\"payee\"]}')";
+
+#define GUARD_ANSWERS                                                                              \
+  "SELECT wsp_guard('tasks', "                                                                     \
+  "'{\"workflow\":\"w\",\"case\":\"item\",\"user\":\"who\",\"state\":\"word\","                    \
+  "\"states\":{\"ok\":\"done\"},\"through\":\"shown\",\"undo\":true}')"
+
+/* After `guarded_requests` and GUARD_ANSWERS. */
+static const char *const request_writers[] = {
+    "INSERT INTO requests VALUES (2, 'bob', 0, 'approved', NULL)", "UPDATE requests SET payee = 1",
+    "UPDATE tasks SET word = NULL", "INSERT INTO tasks VALUES (2, 1, 'eve', 'ok')",
+    "SELECT count(*) FROM wsp_tasks('w')"};
+
 /* What a half-finished write would change. */
 static const char census[] =
     "SELECT count(*) FROM sqlite_master; SELECT count(*) FROM wsp_steps; SELECT count(*) FROM "
@@ -264,6 +287,11 @@ static void try_the_ledger(void) {
     try_afresh(guarded_tasks, guarded_writers[i], ledger_census);
   try_afresh(suspended, "SELECT wsp_resume()", ledger_census);
   sqlite3_free(suspended);
+  char *both = sqlite3_mprintf("%s; " GUARD_ANSWERS, guarded_requests);
+  try_afresh(guarded_requests, GUARD_ANSWERS, ledger_census);
+  for (size_t i = 0; i < sizeof request_writers / sizeof *request_writers; i++)
+    try_afresh(both, request_writers[i], ledger_census);
+  sqlite3_free(both);
 }
 
 /* Finding the caller takes most work with another database, a TEMP view and an untrusted schema. */

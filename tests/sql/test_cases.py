@@ -407,7 +407,7 @@ class RecipeTest(CaseTest):
 
     def test_a_refusal_undoes_the_whole_statement_inside_a_transaction(self):
         """Before SQLite 3.39.3 that takes a RAISE in the trigger."""
-        page = (ROOT / "docs/applications.md").read_text()
+        page = (ROOT / "docs/tasks.md").read_text()
         guards = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
         documented = re.search(r"    CREATE TRIGGER guard_task.*?END;", page, re.DOTALL)[0]
         for by_hand in (False, True):
