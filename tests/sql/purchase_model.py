@@ -234,7 +234,7 @@ class Company:
     def mark(self, case, word):
         request, meaning = self.requests[case], meaning_of(word)
         waits = request.ready == "request"
-        if word == request.word:
+        if (word or "").lower() == (request.word or "").lower():
             accepted = True
         elif meaning == "running":
             accepted = self.send(request) if waits or not request.sent else not request.end

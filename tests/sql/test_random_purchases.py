@@ -265,6 +265,26 @@ class Life:
         setattr(employee, name, value)
         self.write(name, True, f"UPDATE employees SET {column} = ? WHERE id = ?", value, user)
 
+    def recast(self):
+        """Puts someone from an earlier round in line for another step, against "four eyes"."""
+        request = self.random.choice(self.in_later_rounds())
+        user = self.random.choice([a for a in request.earlier if a.step != "request"]).user
+        if self.chance(0.5):
+            self.model.employees[request.owner].manager = user
+            sql = "UPDATE employees SET manager_id = ? WHERE id = ?"
+            return self.write("manager", True, sql, user, request.owner)
+        principal = self.other_than(user)
+        self.model.deputies.add((principal, user))
+        sql = "INSERT OR IGNORE INTO wsp_deputies(user, deputy) VALUES (?, ?)"
+        self.write("deputy", True, sql, principal, user)
+
+    def in_later_rounds(self):
+        return [
+            request
+            for request in self.model.requests.values()
+            if request.ready and any(act.step != "request" for act in request.earlier)
+        ]
+
     def leave(self):
         away = [user for user in self.users if self.model.employees[user].leave]
         user = self.random.choice(away) if away and self.chance(0.3) else self.person()
@@ -300,17 +320,19 @@ class Life:
         requests = self.model.requests
         alive = any(r.ready and self.model.status(c) == "open" for c, r in requests.items())
         claimed = any(request.ready and request.claims for request in requests.values())
+        far = any(request.ready == "directors" for request in requests.values())
         moves = {
             self.create: 1.5 if alive else 50,
             self.answer: 42,
             self.answer_claim: 8 if claimed else 0,
             self.reuse_row: 4,
-            self.edit: 6,
+            self.edit: 20 if far else 5,
             self.retitle: 1,
             self.mark: 11,
             self.delete_request: 2,
             self.delete_row: 5,
             self.change_employee: 14 if claimed else 5,
+            self.recast: 10 if self.in_later_rounds() else 0,
             self.leave: 4,
             self.deputy: 5,
             self.suspend: 1.5,
