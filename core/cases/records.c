@@ -45,8 +45,11 @@ static bool judge_going_back(wsp_arena *arena, wsp_case *the_case, wsp_act act,
   if (!is_recorded && wsp_has_run_out(arena, the_case))
     return wsp_refuse_act(refusal, workflow, WSP_IS_COMPLETE, -1);
   if (act.user != act.principal &&
-      !wsp_linked(&the_case->policy.company->deputies, act.user, act.principal))
+      !wsp_linked(&the_case->policy.company->deputies, act.user, act.principal)) {
+    if (act.state == WSP_CANCELLED)
+      return wsp_refuse_act(refusal, workflow, WSP_NO_DEPUTY, act.principal);
     act.principal = act.user;
+  }
   if (!wsp_go_back(the_case->rounds, &act))
     return refuse_misdeed(arena, the_case, act, refusal);
   return act.state != WSP_CHANGED || wsp_opening_qualifies(the_case, refusal);

@@ -36,7 +36,7 @@ static bool list_events(wsp_arena *arena, wsp_case *the_case, history_replay *re
     if (tied ||
         (the_case->before && wsp_compare_sequences(records[i].sequence, *the_case->before) >= 0))
       continue;
-    if (event->settled)
+    if (event->settled && event->state != WSP_RELEASED)
       replay->last_settled = replay->events.count;
     (void)WSP_PUSH(arena, &replay->events, event);
   }

@@ -122,7 +122,7 @@ static bool hold_to_word(wsp_guarded_write *write, const wsp_case_row *row, bool
     return false;
   wsp_case *the_case = &claim.stored.the_case;
   switch (row->meaning) {
-  case WSP_PENDING:
+  case WSP_UNDECIDED:
     if (is_new_word && wsp_is_over(arena, the_case))
       return refuse_word(write, row, "it has ended");
     return !wsp_awaits_its_owner(the_case) || do_opening_step(write, row);
@@ -161,9 +161,12 @@ static bool follow_new_case(wsp_guarded_write *write, const wsp_case_row *row) {
     return refuse_case(
         write, "be opened",
         ", because the ledger has acts of an earlier case with that id. Archive those first");
-  return do_opening_step(write, row) &&
-         (row->meaning == WSP_PENDING ||
-          take_new_word(write, row, (wsp_case_mark){.meaning = WSP_PENDING}));
+  if (do_opening_step(write, row))
+    return row->meaning == WSP_UNDECIDED ||
+           take_new_word(write, row, (wsp_case_mark){.meaning = WSP_UNDECIDED});
+  if (row->meaning == WSP_CANCELLATION) /* a draft that could not be sent can still be given up */
+    write->refusal = NULL;
+  return false;
 }
 
 static bool follow_open_case(wsp_guarded_write *write, const wsp_case_row *row,
@@ -178,7 +181,32 @@ static bool follow_open_case(wsp_guarded_write *write, const wsp_case_row *row,
     return false;
   if (!wsp_same_id(row->word, mark.word))
     return take_new_word(write, row, mark);
-  return !has_new_facts || row->meaning != WSP_PENDING || hold_to_word(write, row, false);
+  return !has_new_facts || row->meaning != WSP_UNDECIDED || hold_to_word(write, row, false);
+}
+
+/* The application's trigger on a table of acts may mark the case before ours has seen the act. */
+static bool judge_waiting_rows(wsp_guarded_write *write) {
+  wsp_call *call = write->call;
+  wsp_strings tables =
+      wsp_query(call, "SELECT table_name FROM \"%w\".wsp_guards WHERE table_name <> %Q",
+                write->database, write->table);
+  WSP_EACH(table, &tables) {
+    wsp_guarded_write other = *write;
+    other.table = *table;
+    other.event = WSP_UPDATE;
+    other.updating = true;
+    other.kept = (wsp_kept_case){call, .database = write->database};
+    if (!wsp_read_kept_case(&other.kept, *table, write->workflow, write->case_id) ||
+        other.kept.rows.count == 0)
+      continue;
+    other.form = other.kept.rows.items[0].form;
+    wsp_look_at_acts(&other);
+    write->loaded = other.loaded;
+    if (wsp_refuse_write(write, other.refusal, other.code))
+      return false;
+  }
+  write->kept = (wsp_kept_case){call, .database = write->database};
+  return wsp_read_kept_case(&write->kept, write->table, write->workflow, write->case_id);
 }
 
 static void follow_case(wsp_guarded_write *write, const wsp_case_row *row) {
@@ -186,6 +214,8 @@ static void follow_case(wsp_guarded_write *write, const wsp_case_row *row) {
   wsp_case_mark mark = wsp_read_case_mark(kept, &row->opening);
   if (!wsp_call_ok(write->call) ||
       (!mark.source && (row->meaning == WSP_DRAFT || row->meaning == WSP_UNJUDGED)))
+    return;
+  if (mark.source && !wsp_same_id(row->word, mark.word) && !judge_waiting_rows(write))
     return;
   int entries = kept->entries.count;
   if (!(mark.source ? follow_open_case(write, row, mark) : follow_new_case(write, row)) ||

@@ -43,9 +43,28 @@ static bool undo_entry(wsp_guarded_write *write, int index) {
          wsp_judge_row(write, &reopening);
 }
 
+/* As when a foreign key cascades. Its facts would read as changed, and so void the act. */
+static bool has_lost_its_case(wsp_guarded_write *write) {
+  return !wsp_load_for_write(write) ||
+         (write->loaded.catalog->has_case_table &&
+          !wsp_seek_finds(write->call, (wsp_seek){WSP_CASES, {write->workflow, write->case_id}}));
+}
+
+/* Its user's id has gone, and its row says the same for another. That would be no new answer. */
+static bool is_renamed(wsp_guarded_write *write, const wsp_kept_act *entry) {
+  WSP_EACH(row, &write->kept.rows)
+    if (!row->matched && write->updating && row->state == entry->state &&
+        wsp_same_id(row->key, entry->key) && wsp_has_same_place(row, entry) && entry->user.text &&
+        !wsp_same_id(row->user, entry->user))
+      return !wsp_seek_finds(write->call, (wsp_seek){WSP_USERS, {entry->user}});
+  return false;
+}
+
 /* For an answer whose row has gone or changed. If it is left as it is, the write is refused. */
 static void retire_entry(wsp_guarded_write *write, int index) {
   wsp_kept_case *kept = &write->kept;
+  if (has_lost_its_case(write) || is_renamed(write, &kept->entries.items[index]))
+    return;
   wsp_kept_act *twin = find_twin_row(kept, &kept->entries.items[index]);
   bool is_renumbered =
       twin && write->updating && wsp_has_same_place(twin, &kept->entries.items[index]);

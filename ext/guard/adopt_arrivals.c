@@ -213,7 +213,7 @@ void wsp_enter_arrivals(wsp_kept_case *kept, wsp_adopted_workflow *workflow) {
   }
   if (!row || !wsp_call_ok(kept->call))
     return;
-  if (has_new_return && row->meaning == WSP_PENDING && row->word.length > 0)
+  if (has_new_return && row->meaning == WSP_UNDECIDED && row->word.length > 0)
     bring_back(&loaded);
   enter_loaded_decision(&loaded);
   wsp_write_case_mark(kept, &row->opening,

@@ -216,12 +216,28 @@ static void check_opening_step(const wsp_act_table *acts) {
   wsp_release_snapshot(call->connection);
 }
 
+/* To take in rows that go by arrival needs the user's views. So while those are aside, it is left
+ * to wsp_resume. */
+static bool must_wait_for_resume(const wsp_act_table *acts) {
+  wsp_call *call = acts->call;
+  return ((acts->form & WSP_BY_ARRIVAL) ||
+          wsp_is_real_table(call, acts->database, "wsp_ledger_cases")) &&
+         wsp_is_real_table(call, acts->database, "wsp_suspended") &&
+         wsp_query(call,
+                   "SELECT 1 FROM \"%w\".wsp_suspended WHERE type = 'view' AND name NOT GLOB "
+                   "'wsp_guard:*' AND NOT instr(sql, %Q)",
+                   acts->database, WSP_VIEW_MARK)
+                 .count > 0;
+}
+
 int wsp_guard_table(wsp_transaction *transaction, const char *table, const char *columns) {
   wsp_call *call = transaction->call;
   wsp_act_table acts = {0};
-  if (find_act_table(call, table, &acts) && wsp_describe_act_table(&acts, columns ? columns : "") &&
-      remember_guard(call, acts.database, acts.table, columns))
-    wsp_renew_guards(transaction, acts.database);
+  if (!find_act_table(call, table, &acts) ||
+      !wsp_describe_act_table(&acts, columns ? columns : "") ||
+      !remember_guard(call, acts.database, acts.table, columns) || must_wait_for_resume(&acts))
+    return WSP_TRIGGERS_PER_GUARD;
+  wsp_renew_guards(transaction, acts.database);
   if ((acts.form & WSP_HOLDS_CASES) && acts.workflow && wsp_call_ok(call))
     check_opening_step(&acts);
   return WSP_TRIGGERS_PER_GUARD;

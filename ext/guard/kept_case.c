@@ -33,7 +33,7 @@ static void read_place(wsp_call *call, sqlite3_stmt *query, wsp_kept_act *act) {
 static const char *fault_of_word(wsp_call *call, wsp_id word) {
   return wsp_format(
       call, "the word '%.80s' is unknown; in the guard's 'states', map it to null, or to %s",
-      word.text + (*word.text == WSP_UNKNOWN_MARK), wsp_word_advice);
+      word.text ? word.text + (*word.text == WSP_UNKNOWN_MARK) : "", wsp_word_advice);
 }
 
 static wsp_id read_text_cell(wsp_call *call, sqlite3_stmt *query, int column) {

@@ -5,7 +5,7 @@ enum { MOST_SYNONYMS = 5 };
 static const struct {
   const char *shown, *known[MOST_SYNONYMS];
 } meanings[WSP_UNKNOWN_WORD] = {
-    [WSP_PENDING] = {"claimed", {"", "pending", "open", "submitted", "claimed"}},
+    [WSP_UNDECIDED] = {"claimed", {"", "pending", "open", "submitted", "claimed"}},
     [WSP_DRAFT] = {"draft", {"draft"}},
     [WSP_APPROVAL] = {"done", {"approve", "approved", "done", "complete", "completed"}},
     [WSP_REJECTION] = {"rejected", {"reject", "rejected", "denied", "declined"}},

@@ -6,7 +6,7 @@
 
 /* The ledger stores these numbers. */
 typedef enum {
-  WSP_PENDING,
+  WSP_UNDECIDED,
   WSP_DRAFT,
   WSP_APPROVAL,
   WSP_REJECTION,
@@ -17,7 +17,7 @@ typedef enum {
   WSP_UNKNOWN_WORD
 } wsp_meaning;
 
-/* Of a word that users may write. An empty one is WSP_PENDING. */
+/* Of a word that users may write. An empty one is WSP_UNDECIDED. */
 wsp_meaning wsp_meaning_of(wsp_id word);
 /* The word by which the guard's views show a meaning, and back. That of an act is its state. */
 const char *wsp_shown_word(wsp_meaning meaning);

@@ -59,14 +59,15 @@ static const char *own_entries(wsp_call *call, wsp_id workflow, const wsp_catalo
       entries, entries, changed, entries, changed, complete);
 }
 
+/* This ends up deep in a statement, where each level counts: SQLite's parser may have room for only
+ * 100. */
 static const char *cases_from_ledger(wsp_call *call, const char *entries) {
-  return wsp_sql(
-      call,
-      "(SELECT case_id || '' %s GROUP BY 1 HAVING " BY_ARRIVAL
-      " OR NOT max(state = 'reopened' AND source IS "
-      "'wsp_assignments') AND (count(place) = 0 OR max(place IS NULL AND (" OUTLASTS_ITS_ROW
-      " OR held AND state <> 'claimed'))))",
-      entries);
+  return wsp_sql(call,
+                 "(SELECT case_id || '' %s GROUP BY 1 HAVING (max((" OUTLASTS_ITS_ROW
+                 " OR held AND state <> 'claimed') AND place IS NULL) "
+                 "OR count(place) = 0) AND NOT max(state = 'reopened' AND source IS "
+                 "'wsp_assignments') OR " BY_ARRIVAL ")",
+                 entries);
 }
 
 const char *wsp_is_from_ledger(wsp_call *call, wsp_id workflow, const char *case_id) {

@@ -99,8 +99,8 @@ def time_approvals(people: int, synchronous: str) -> list[float]:
     sides: list[Callable[[sqlite3.Connection, tuple[int, int]], None]]
     sides = [approve_by_hand, approve_guarded]
     dbs = [connect(company(f"shop{i}", people, 0, bool(i)), EXTENSION) for i in range(2)]
-    approvals = dbs[0].execute("SELECT (requester_id - 1) / 8, id FROM requests").fetchall()
-    approvals.sort(key=lambda approval: approval[1])
+    query = "SELECT (requester_id - 1) / 8, id FROM requests ORDER BY id"
+    approvals = dbs[0].execute(query).fetchall()
     best = [float("inf")] * 2
     for first in range(0, RUNNING // 2 - WRITES, WRITES):
         for side, db in enumerate(dbs):

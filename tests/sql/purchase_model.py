@@ -239,9 +239,9 @@ class Company:
         elif meaning == "running":
             accepted = self.send(request) if waits or not request.sent else not request.end
         elif meaning == "cancelled":
-            # A draft is first opened, which takes a listed owner.
-            accepted = request.end in (None, "cancelled") and (request.sent or self.send(request))
-            if accepted:
+            # A draft is first opened, if it can be.
+            accepted = request.end in (None, "cancelled")
+            if accepted and (request.sent or self.send(request)):
                 request.end = "cancelled"
         else:
             accepted = {

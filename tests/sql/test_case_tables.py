@@ -20,6 +20,7 @@ class CaseTableTest(PurchaseApp):
 
     def test_a_draft_is_free_until_it_is_sent(self):
         self.ask(400, owner="Zed", status="Draft")
+        self.run_all(f"{self.mark('withdrawn')}; {self.mark('draft')}")
         self.rows("UPDATE requests SET owner = 'Ann', amount = 5")
         self.stands("open")
         self.assertEqual(self.ledger(), [])
@@ -77,6 +78,41 @@ class CaseTableTest(PurchaseApp):
         self.say("manager Max pending")
         for write in ("DELETE FROM requests", "UPDATE requests SET id = 2"):
             self.refuses("gone past its opening", write)
+
+    def test_a_trigger_of_the_applications_that_marks_the_case(self):
+        self.rows(
+            """CREATE TRIGGER marks AFTER INSERT ON answers BEGIN
+            UPDATE requests SET status = NEW.word WHERE id = NEW.request; END"""
+        )
+        self.ask(400)
+        self.refuses("own manager", self.answer("manager Bob approved"))
+        self.say("manager Max approved")
+        self.assertEqual(self.ledger(), ["request Ann done", "manager Max done", "ended"])
+
+    def test_a_foreign_key_that_cascades(self):
+        self.run_all(
+            """CREATE TABLE votes(id INTEGER PRIMARY KEY, request REFERENCES requests ON DELETE
+              CASCADE, step, who REFERENCES employees ON UPDATE CASCADE, word);
+            PRAGMA foreign_keys = ON"""
+        )
+        self.guard("votes", ANSWERS)
+        self.ask(9000)
+        self.rows("INSERT INTO votes VALUES (1, 1, 'manager', 'Max', 'approve')")
+        self.refuses("cannot be", "REPLACE INTO requests SELECT * FROM requests")
+        self.run_all("UPDATE requests SET amount = 90000; UPDATE employees SET manager = 'Mo'")
+        self.refuses("cannot be rewritten", "UPDATE employees SET id = 'Mo' WHERE id = 'Max'")
+
+    def test_a_migration_that_renames_a_column_and_changes_ids(self):
+        self.ask(9000)
+        self.say("manager Max approve")
+        self.run_all(
+            """UPDATE requests SET amount = 9500; SELECT wsp_suspend();
+            ALTER TABLE requests RENAME owner TO author; UPDATE requests SET id = 7;
+            UPDATE answers SET request = 7; UPDATE wsp_ledger SET case_id = 7"""
+        )
+        self.guard("requests", REQUESTS, opened_by="author", facts=["payee"])
+        self.rows("SELECT wsp_resume()")
+        self.stands("open", "manager Max", case=7)
 
     def test_archiving(self):
         self.ask(400)

@@ -62,17 +62,6 @@ HARMLESS = (
 STATUSES = ("open", "stuck", "violated", "complete", "rejected", "cancelled")
 
 
-def owner_withdraws_for_another(request, act):
-    """A known fault: wspext accepts this, and records a principal who has no say in it."""
-    return request and act.user == request.owner != act.principal
-
-
-def reset_completes_a_rejected_case(model, row):
-    """A known fault: resetting a row of an earlier round turns `rejected` into `complete`."""
-    request = model.requests[model.rows[row].case]
-    return request.end == "rejected" and row not in request.current_rows
-
-
 class Life:
     """Makes each move on both the database and the model."""
 
@@ -170,8 +159,6 @@ class Life:
         meaning = self.weighted(ANSWERS)
         request = self.model.requests.get(case)
         act, word = self.speaker(request, meaning), self.word(meaning)
-        if meaning == "cancelled" and owner_withdraws_for_another(request, act):
-            return
         row = max(self.model.rows, default=0) + 1
         principal = None if act.principal == act.user else act.principal
         stage = None if meaning == "cancelled" and self.chance(0.5) else act.step
@@ -202,8 +189,6 @@ class Life:
         if old == "cancelled":
             return self.answer()
         meaning = self.weighted({m: ANSWERS[m] for m in ("yes", "running", "returned") if m != old})
-        if meaning == "running" and reset_completes_a_rejected_case(self.model, row):
-            return
         word = self.word(meaning)
         self.write(
             "reuse row",

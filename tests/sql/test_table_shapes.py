@@ -50,6 +50,13 @@ class LogTest(PurchaseApp):
         self.refuses("cannot be taken out", "DELETE FROM answers")
         self.stands("rejected")
 
+    def test_a_rejection_outlasts_the_reset_of_an_old_row(self):
+        self.say("manager Max approve")
+        self.rows("UPDATE requests SET amount = 7000")
+        self.say("manager Max reject")
+        self.rows("UPDATE answers SET word = 'pending' WHERE word = 'approve'")
+        self.stands("rejected")
+
     def test_with_no_step_it_is_the_one_that_is_ready(self):
         self.guard("answers", ANSWERS, step=None)
         self.refuses('Fay cannot take "manager"', self.answer("- Fay approve"))
@@ -77,6 +84,8 @@ class LogTest(PurchaseApp):
         self.rows("UPDATE requests SET amount = 8000")
         self.say("manager Max approve")
         document = self.value("SELECT wsp_export('w', 'json')")
+        self.unguarded("UPDATE requests SET amount = 7000")
+        self.assertEqual(self.value("SELECT wsp_export('w', 'json')").count('"changed"'), 2)
         self.db = self.open()
         self.rows("SELECT wsp_import('w', ?, ?)", document, {"add_columns": True})
         self.rows("SELECT wsp_guard()")
