@@ -1,4 +1,5 @@
 /* Every case of a workflow, from one query that sorts their tables together. */
+#include "host/statements.h"
 #include "read/stored_case.h"
 
 enum { SORT_KEY, SOURCE, FIRST_CELL };
@@ -61,9 +62,10 @@ static sqlite3_stmt *start_query(const wsp_catalog *catalog, sqlite3_str *sql, b
   return statement;
 }
 
-static bool has_text_ids(const wsp_catalog *catalog) {
+static bool has_text_ids(const wsp_catalog *catalog, bool in_any_table) {
   sqlite3_str *sql = sqlite3_str_new(catalog->call->db);
-  sqlite3_stmt *statement = start_query(catalog, sql, append_sources(sql, catalog, false, ">= ''"));
+  sqlite3_stmt *statement =
+      start_query(catalog, sql, append_sources(sql, catalog, in_any_table, ">= ''"));
   bool found = wsp_step(catalog->call, statement);
   sqlite3_finalize(statement);
   return found;
@@ -71,7 +73,7 @@ static bool has_text_ids(const wsp_catalog *catalog) {
 
 bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids) {
   wsp_call *call = catalog->call;
-  if (!has_text_ids(catalog))
+  if (!has_text_ids(catalog, false))
     return wsp_call_ok(call);
   sqlite3_str *sql = sqlite3_str_new(call->db);
   sqlite3_str_appendall(sql, "SELECT id FROM (");
@@ -91,16 +93,23 @@ bool wsp_find_lookalike_cases(const wsp_catalog *catalog, wsp_ids *ids) {
   return wsp_call_ok(call);
 }
 
+/* SQL for a test that follows a case id. An integer may be stored as text too. */
+static const char *test_for_running(const wsp_catalog *catalog) {
+  const char *running = wsp_select_running_cases(catalog);
+  if (!has_text_ids(catalog, true))
+    return wsp_sql(catalog->call, "IN (%s)", running);
+  return wsp_sql(
+      catalog->call,
+      "IN (%s UNION ALL SELECT case_id || '' FROM (%s) WHERE typeof(case_id) = 'integer')", running,
+      running);
+}
+
 bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog, bool only_running) {
   wsp_call *call = catalog->call;
   *stream = (wsp_case_stream){catalog, NULL, false, wsp_has_rows(call, WSP_CASES, catalog->id)};
+  const char *case_test = only_running ? test_for_running(catalog) : NULL;
   sqlite3_str *sql = sqlite3_str_new(call->db);
-  if (only_running)
-    sqlite3_str_appendf(sql,
-                        "WITH running AS (%s), spelt AS (SELECT case_id FROM running UNION ALL "
-                        "SELECT case_id || '' FROM running WHERE typeof(case_id) = 'integer') ",
-                        wsp_select_running_cases(catalog));
-  bool sources = append_sources(sql, catalog, true, only_running ? "IN spelt" : NULL);
+  bool sources = append_sources(sql, catalog, true, case_test);
   sqlite3_str_appendall(sql, " ORDER BY 1");
   stream->statement = start_query(catalog, sql, sources);
   stream->has_row = wsp_step(call, stream->statement);

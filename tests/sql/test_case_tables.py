@@ -61,6 +61,27 @@ class CaseTableTest(PurchaseApp):
             self.rows(way)
             self.stands("open", "manager Max")
 
+    def test_an_inbox_heeds_a_row_that_spells_the_case_as_text(self):
+        self.ask(9000)
+        self.rows("INSERT INTO answers VALUES (1, '1', 'manager', 'Max', 'approve', NULL)")
+        self.rows("INSERT INTO wsp_case_users VALUES ('w', '1', 'finance', 'Finn', 0)")
+        self.stands("open", "finance Fay")
+
+    def test_an_inbox_does_no_work_for_cases_that_have_ended(self):
+        self.ask(400)
+        work = []
+        for first in (100, 1000):
+            self.db.executemany(
+                "INSERT INTO requests VALUES (?, 'Ann', 1, 'withdrawn', NULL)",
+                zip(range(first, 2 * first)),
+            )
+            ticks = []
+            self.db.set_progress_handler(lambda: ticks.append(1), 10)
+            self.assertEqual(self.rows("SELECT case_id FROM wsp_tasks('w')"), [(1,)])
+            self.db.set_progress_handler(None, 0)
+            work.append(len(ticks))
+        self.assertLess(work[1], 1.5 * work[0])
+
     def test_cancelling(self):
         self.ask(400)
         self.run_all(f"{self.mark('withdrawn')}; {self.mark('cancelled')}")
