@@ -10,7 +10,12 @@ static void watch_fact(wsp_catalog *catalog, const char *name) {
   wsp_fact_names *names = &catalog->terms->facts;
   if (wsp_find_fact(names, WSP_OF_CASE, name) >= 0)
     return;
-  if (names->counts[WSP_OF_CASE] == WSP_MOST_FACTS)
+  if (!wsp_find_column(wsp_usable_table(call, WSP_CASES), name))
+    wsp_data_fault(call, "wsp_cases",
+                   "wsp_cases has no column '%s', which the guard's 'facts' names; call wsp_guard "
+                   "with the right one",
+                   name);
+  else if (names->counts[WSP_OF_CASE] == WSP_MOST_FACTS)
     wsp_data_fault(call, "wsp_guards",
                    "the guard and the conditions of workflow '%s' name more than %d facts of a "
                    "case; join some in one column",

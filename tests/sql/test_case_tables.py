@@ -52,6 +52,14 @@ class CaseTableTest(PurchaseApp):
         self.guard("requests", REQUESTS, facts=["account"])
         self.refuses("this case is complete", "UPDATE requests SET account = 2")
 
+    def test_a_watched_column_that_is_renamed_is_not_forgotten(self):
+        self.ask(400)
+        self.rows("ALTER TABLE requests RENAME payee TO vendor")
+        self.fails("no column 'payee'", "UPDATE requests SET vendor = 'Evil'")
+        self.guard("requests", REQUESTS, facts=["vendor"])
+        self.rows("UPDATE requests SET vendor = 'Acme'")
+        self.assertEqual(self.ledger(), ["request Ann done", "changed"])
+
     def test_three_ways_back_after_a_return(self):
         ways = [self.answer("request Ann done"), self.mark("open"), "UPDATE requests SET payee = 1"]
         self.ask(400)
