@@ -125,6 +125,15 @@ static wsp_constraint finish_draft(wsp_catalog *catalog, const char *name, const
   return constraint;
 }
 
+/* wsp_lint goes on to the cases after a fault. The constraint then keeps its number, and binds
+ * nothing. */
+static void disarm_faulty(wsp_constraint_list *constraints) {
+  for (int i = 0; i < constraints->count; i++)
+    if (!constraints->items[i].kind)
+      constraints->items[i] =
+          (wsp_constraint){.name = constraints->items[i].name, .kind = wsp_kinds[0]};
+}
+
 bool wsp_read_constraints(wsp_catalog *catalog, wsp_constraint_list *constraints) {
   wsp_call *call = catalog->call;
   constraint_reading reading = {catalog, {0}};
@@ -142,6 +151,8 @@ bool wsp_read_constraints(wsp_catalog *catalog, wsp_constraint_list *constraints
     constraints->items[i] = finish_draft(catalog, catalog->constraints.list.items[i].text, entry);
     arguments[i] = entry->argument.text;
   }
-  return wsp_call_ok(call) && wsp_read_scopes(catalog, constraints, arguments) &&
-         wsp_apply_forgetting(&call->lasting, constraints->items, count);
+  if (!wsp_call_ok(call) || !wsp_read_scopes(catalog, constraints, arguments))
+    return false;
+  disarm_faulty(constraints);
+  return wsp_apply_forgetting(&call->lasting, constraints->items, count);
 }

@@ -321,6 +321,11 @@ class PurchaseTest(ApprovalTest):
         self.approved(400, "- - cancelled", case=2)
         self.assertEqual(self.audit(2), ("cancelled", "the case was cancelled"))
 
+    def test_lint_reads_a_closed_case_beside_a_faulty_constraint(self):
+        self.approved(400, "- Ann cancelled")
+        self.rows("UPDATE wsp_constraints SET kind = 'odd'")
+        self.assertEqual(["unknown kind 'odd'" in message for message in self.lint()], [True] * 3)
+
     def test_a_no_cannot_be_deleted(self):
         self.approved(6000, "finance Fay returned", "request Ann", "manager Max rejected")
         for state in ("returned", "rejected"):
