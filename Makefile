@@ -21,12 +21,21 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wfo
 LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -ffp-contract=off -Icore -Iext -Ibuild
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -pthread -fPIC -fvisibility=hidden -MMD
 
-# expat reads BPMN. Its archive is best, since the result then needs only libc. `EXPAT=` leaves it out.
-ifeq ($(origin EXPAT),undefined)
-EXPAT := $(shell sh packaging/find_expat.sh $(CC) $(CPPFLAGS) $(LDFLAGS))
+# The optional libraries, each with the one file that uses it. expat reads XML, and zlib gzip.
+# `EXPAT=` or `ZLIB=` leaves one out.
+LIBRARIES := EXPAT ZLIB
+USES_EXPAT := core/formats/xml
+USES_ZLIB := core/formats/unpack
+USE_LIBRARIES := $(foreach library,$(LIBRARIES),$(USES_$(library)))
+
+# An archive is best, since the result then needs only libc.
+define find_library
+ifeq ($$(origin $(1)),undefined)
+$(1) := $$(shell sh packaging/find_library.sh $(1) $$(CC) $$(CPPFLAGS) $$(LDFLAGS) $$(LINK_SHARED))
 endif
-EXPAT_ARCHIVE := $(filter %.a,$(EXPAT))
-XML := core/formats/xml
+$(1)_ARCHIVE := $$(filter %.a,$$($(1)))
+endef
+$(foreach library,$(LIBRARIES),$(eval $(call find_library,$(library))))
 
 SOURCES := $(sort $(wildcard core/*/*.c)) $(sort $(wildcard ext/*/*.c)) ext/entry.c
 # The file of sql/ that the extension runs itself.
@@ -34,7 +43,8 @@ EMBEDDED := build/schema.inc
 SHARED_OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 # Only ext/ differs when SQLite is linked in and not reached through its table of routines.
 STATIC_OBJECTS := $(SHARED_OBJECTS:$(BUILD)/ext/%=$(BUILD)/static/ext/%)
-STATIC_OBJECTS := $(STATIC_OBJECTS:$(BUILD)/$(XML).o=$(BUILD)/static/$(XML)_whole.o)
+STATIC_OBJECTS := $(filter-out $(USE_LIBRARIES:%=$(BUILD)/%.o),$(STATIC_OBJECTS)) \
+  $(USE_LIBRARIES:%=$(BUILD)/static/%_whole.o)
 
 .PHONY: all demo static install uninstall dist clean
 .DELETE_ON_ERROR:
@@ -43,7 +53,7 @@ all: $(EXTENSION)
 static: $(BUILD)/libwspext.a
 
 $(EXTENSION): $(SHARED_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) $(LINK_SHARED) -pthread -o $@ $^ $(EXPAT)
+	$(CC) $(CFLAGS) $(LDFLAGS) $(LINK_SHARED) -pthread -o $@ $^ $(foreach library,$(LIBRARIES),$($(library)))
 
 $(BUILD)/libwspext.a: $(STATIC_OBJECTS)
 	rm -f $@
@@ -59,25 +69,28 @@ $(BUILD)/static/%.o: %.c | $(EMBEDDED)
 	@echo "$(CC) $< (static)"
 	@$(COMPILE) -DSQLITE_CORE -c -o $@ $<
 
-# The name of this file changes when expat comes or goes.
-EXPAT_MARK := $(BUILD)/expat.$(if $(EXPAT),on,off)
-$(EXPAT_MARK):
-	@mkdir -p $(@D) && rm -f $(BUILD)/expat.o* && touch $@
+define library_rules
+# The name of this file changes when the library comes or goes.
+$(1)_MARK := $(BUILD)/$(1).$(if $($(1)_ARCHIVE),archive,$(if $($(1)),shared,off))
+$$($(1)_MARK):
+	@mkdir -p $$(@D) && rm -f $(BUILD)/$(1).* && touch $$@
 
-$(BUILD)/$(XML).o $(BUILD)/static/$(XML).o: $(EXPAT_MARK)
-$(BUILD)/$(XML).o: LANGUAGE += $(if $(EXPAT),-DWSP_EXPAT)
-$(BUILD)/static/$(XML).o: LANGUAGE += $(if $(EXPAT_ARCHIVE),-DWSP_EXPAT)
+$(BUILD)/$(2).o $(BUILD)/static/$(2).o: $$($(1)_MARK)
+$(BUILD)/$(2).o: LANGUAGE += $(if $($(1)),-DWSP_$(1))
+$(BUILD)/static/$(2).o: LANGUAGE += $(if $($(1)_ARCHIVE),-DWSP_$(1))
 
-# Programs link libwspext.a without -lexpat, and may have an expat of their own. So it gets a private one.
-$(BUILD)/static/$(XML)_whole.o: $(BUILD)/static/$(XML).o
-	@$(if $(EXPAT_ARCHIVE),$(LD) -r -o $@ $< $(EXPAT_ARCHIVE) && $(OBJCOPY) -w -G 'wsp_*' $@,cp $< $@)
+# Programs link libwspext.a without the library, and may have their own. So it gets a private copy.
+$(BUILD)/static/$(2)_whole.o: $(BUILD)/static/$(2).o
+	@$(if $($(1)_ARCHIVE),$(LD) -r -o $$@ $$< $($(1)_ARCHIVE) && $(OBJCOPY) -w -G 'wsp_*' $$@,cp $$< $$@)
+endef
+$(foreach library,$(LIBRARIES),$(eval $(call library_rules,$(library),$(USES_$(library)))))
 
 $(EMBEDDED): build/%.inc: sql/%.sql
 	@mkdir -p $(@D)
 	od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
 
 demo:
-	@sh packaging/need.sh gcc libc6-dev libsqlite3-dev libexpat1-dev sqlite3
+	@sh packaging/need.sh gcc libc6-dev libsqlite3-dev libexpat1-dev zlib1g-dev sqlite3
 	@$(MAKE) --no-print-directory -s -j4 all
 	sqlite3 -bail :memory: < examples/demo.sql
 
@@ -110,7 +123,7 @@ clean:
 
 # The packages are built from the sources alone.
 -include packaging/release/release.mk tests/tests.mk tests/package/packages.mk
--include $(SHARED_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)
+-include $(SHARED_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d) $(USE_LIBRARIES:%=$(BUILD)/static/%.d)
 
 # An earlier build may remember a header that has since moved.
 %.h: ;

@@ -1,6 +1,6 @@
 # Tests, checks and benchmarks. Each target installs the Debian packages that it lacks.
 
-NEED := sh packaging/need.sh gcc libc6-dev libsqlite3-dev libexpat1-dev sqlite3
+NEED := sh packaging/need.sh gcc libc6-dev libsqlite3-dev libexpat1-dev zlib1g-dev sqlite3
 AGAIN := $(MAKE) --no-print-directory -s -j$(shell nproc 2>/dev/null || echo 2)
 UNITTEST = $(PYTHON) -B -m unittest discover -s
 SANITIZE := -O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all -DWSP_TESTING
@@ -122,7 +122,7 @@ test-install:
 
 # Most checks spend their time on system headers, so they get the sources as one file. The static
 # analyzer looks only at the file that it is given.
-TIDY = xargs -P $$(nproc) -n 4 sh -c 'clang-tidy --quiet $(1) "$$@" -- $(LANGUAGE) -I. -DWSP_EXPAT $(ANALYSIS) 2> /dev/null' tidy
+TIDY = xargs -P $$(nproc) -n 4 sh -c 'clang-tidy --quiet $(1) "$$@" -- $(LANGUAGE) -I. $(LIBRARIES:%=-DWSP_%) $(ANALYSIS) 2> /dev/null' tidy
 # tsc gets the playground as it is served, with the package in lib/.
 TYPED := build/node/typed
 lint: $(EMBEDDED) build/node/node_modules
@@ -130,7 +130,7 @@ lint: $(EMBEDDED) build/node/node_modules
 	@clang-format --dry-run -Werror $(C_FILES)
 	@printf '#include "%s" // NOLINT(bugprone-suspicious-include)\n' $(SOURCES) > build/whole.c
 	@for compiler in gcc clang; do \
-	  $$compiler $(LANGUAGE) -I. -DWSP_EXPAT $(WARNINGS) -Werror -fsyntax-only build/whole.c || exit 1; done
+	  $$compiler $(LANGUAGE) -I. $(LIBRARIES:%=-DWSP_%) $(WARNINGS) -Werror -fsyntax-only build/whole.c || exit 1; done
 	@printf '%s\n' build/whole.c $(filter tests/%.c,$(C_FILES)) $(PORT_FILES) | $(call TIDY)
 	@printf '%s\n' $(SOURCES) | $(call TIDY,"--checks=-bugprone-*$(COMMA)-cert-*$(COMMA)-misc-*$(COMMA)-p*$(COMMA)-readability-*")
 	$(PYTHON) -m flake8
