@@ -72,6 +72,8 @@ $(BUILD)/static/%.o: %.c | $(EMBEDDED)
 define library_rules
 # The name of this file changes when the library comes or goes.
 $(1)_MARK := $(BUILD)/$(1).$(if $($(1)_ARCHIVE),archive,$(if $($(1)),shared,off))
+# Under .SECONDARY, a missing file would not make anything out of date.
+.PHONY: $$(if $$(wildcard $$($(1)_MARK)),,$$($(1)_MARK))
 $$($(1)_MARK):
 	@mkdir -p $$(@D) && rm -f $(BUILD)/$(1).* && touch $$@
 
