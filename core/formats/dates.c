@@ -1,5 +1,5 @@
 /* Dates as people and spreadsheets write them. Whether the day exists is left to the calendar. */
-#include "wsp.h"
+#include "formats/calendar.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -20,7 +20,7 @@ static int take_word(const char **at, const char *const *words) {
   size_t length = 0;
   while (wsp_is_letter((*at)[length]))
     length++;
-  for (int i = 0; words[i]; i++) {
+  for (int i = 0; length && words[i]; i++) {
     size_t same = 0;
     while (same < length && wsp_lower_case((*at)[same]) == words[i][same])
       same++;
@@ -45,8 +45,15 @@ static bool take_date_part(const char **at, date_part *part) {
   return part->digits || part->value;
 }
 
-/* Sets the year, month and day. False also if they could be taken in two ways. */
-static bool take_date(const char **at, int date[3]) {
+static wsp_date_order order_of_numbers(int first, int second) {
+  if (first > 12)
+    return WSP_DAY_FIRST;
+  if (second > 12)
+    return WSP_MONTH_FIRST;
+  return first == second ? WSP_NO_ORDER : WSP_EITHER_FIRST;
+}
+
+static bool take_date(const char **at, wsp_written_time *time) {
   static const char *const days[] = {"monday", "tuesday",  "wednesday", "thursday",
                                      "friday", "saturday", "sunday",    NULL};
   date_part parts[3];
@@ -59,65 +66,89 @@ static bool take_date(const char **at, int date[3]) {
   bool year_first = parts[0].digits == 4;
   date_part year = parts[year_first ? 0 : 2], month = parts[year_first],
             day = parts[year_first + 1];
-  if (!year_first && month.digits && (!day.digits || month.value > 12)) {
+  if (!year_first && month.digits && day.digits)
+    time->order = order_of_numbers(month.value, day.value);
+  if (!year_first && month.digits && (!day.digits || time->order == WSP_DAY_FIRST)) {
     month = parts[1];
     day = parts[0];
-  } else if (!year_first && month.digits && day.value <= 12 && day.value != month.value) {
-    return false;
   }
-  date[0] = year.value, date[1] = month.value, date[2] = day.value;
+  time->year = year.value, time->month = month.value, time->day = day.value;
   return year.digits == 4 && month.digits <= 2 && day.digits >= 1 && day.digits <= 2;
 }
 
+static bool take_two_digits(const char **at, int *value) {
+  if (!wsp_is_digit((*at)[0]) || !wsp_is_digit((*at)[1]))
+    return false;
+  *value = ((*at)[0] - '0') * 10 + (*at)[1] - '0';
+  *at += 2;
+  return true;
+}
+
 /* ISO 8601 also allows the offsets +01 and +0100, which SQLite does not. */
-static bool take_zone(const char **at, char zone[8]) {
+static bool take_zone(const char **at, wsp_written_time *time) {
   static const char *const names[] = {"z", "utc", "gmt", NULL};
   take_word(at, names);
   if (**at != '+' && **at != '-')
     return true;
-  const char *sign = *at, *minutes = sign + 3;
-  if (strspn(sign + 1, "0123456789") < 2)
+  time->zone_sign = *(*at)++;
+  if (!take_two_digits(at, &time->zone_hours))
     return false;
-  minutes += *minutes == ':';
-  bool has_minutes = strspn(minutes, "0123456789") >= 2;
-  *at = has_minutes ? minutes + 2 : sign + 3;
-  return snprintf(zone, 8, "%.3s:%.2s", sign, has_minutes ? minutes : "00") > 0;
+  const char *minutes = *at + (**at == ':');
+  if (take_two_digits(&minutes, &time->zone_minutes))
+    *at = minutes;
+  return true;
 }
 
-static bool respell_clock(const char *at, char *out, size_t room) {
+static bool read_clock(const char *at, wsp_written_time *time) {
   static const char *const halves[] = {"am", "pm", NULL};
   int clock[3] = {0}, count = 1;
-  char zone[8] = "";
   int digits = take_digits(&at, &clock[0]);
   for (; count < 3 && *at == ':'; count++)
     if (at++, take_digits(&at, &clock[count]) != 2)
       return false;
-  const char *fraction = count == 3 && (*at == '.' || *at == ',') ? ++at : NULL;
-  int places = fraction ? (int)strspn(fraction, "0123456789") : 0;
-  at += places;
+  if (count == 3 && (*at == '.' || *at == ',')) {
+    size_t places = strspn(++at, "0123456789");
+    if (!places)
+      return false;
+    memcpy(time->fraction, at, places);
+    at += places;
+  }
   at += strspn(at, " ");
   int half = take_word(&at, halves);
   at += strspn(at, " ");
-  if (digits < 1 || digits > 2 || count < 2 || (fraction && !places) ||
-      (half >= 0 && (clock[0] < 1 || clock[0] > 12)) || !take_zone(&at, zone) || *at)
-    return false;
-  return snprintf(out, room, "T%02d:%02d:%02d%s%.*s%s",
-                  half < 0 ? clock[0] : clock[0] % 12 + 12 * half, clock[1], clock[2],
-                  places ? "." : "", places, places ? fraction : "", zone) < (int)room;
+  time->has_clock = true;
+  time->hour = half < 0 ? clock[0] : clock[0] % 12 + 12 * half;
+  time->minute = clock[1], time->second = clock[2];
+  return digits >= 1 && digits <= 2 && count >= 2 &&
+         (half < 0 || (clock[0] >= 1 && clock[0] <= 12)) && take_zone(&at, time) && !*at;
 }
 
-bool wsp_respell_time(const char *text, size_t length, char iso[WSP_TIME_SIZE]) {
+bool wsp_parse_time(const char *text, size_t length, wsp_written_time *time) {
   char copy[WSP_TIME_SIZE] = "";
   const char *at = copy;
-  int date[3];
+  *time = (wsp_written_time){0};
   wsp_trim(&text, &length);
   if (length >= sizeof copy)
     return false;
   memcpy(copy, text, length);
-  if (!take_date(&at, date) ||
-      snprintf(iso, WSP_TIME_SIZE, "%04d-%02d-%02d", date[0], date[1], date[2]) != WSP_DATE_LENGTH)
+  if (!take_date(&at, time))
     return false;
   size_t gap = strspn(at, "Tt, \t");
-  return !*at ||
-         (gap && respell_clock(at + gap, iso + WSP_DATE_LENGTH, WSP_TIME_SIZE - WSP_DATE_LENGTH));
+  return !*at || (gap && read_clock(at + gap, time));
+}
+
+bool wsp_respell_time(const char *text, size_t length, char iso[WSP_TIME_SIZE]) {
+  wsp_written_time time;
+  char zone[32] = "";
+  if (!wsp_parse_time(text, length, &time) || time.order == WSP_EITHER_FIRST ||
+      snprintf(iso, WSP_TIME_SIZE, "%04d-%02d-%02d", time.year, time.month, time.day) !=
+          WSP_DATE_LENGTH)
+    return false;
+  if (time.zone_sign && snprintf(zone, sizeof zone, "%c%02d:%02d", time.zone_sign, time.zone_hours,
+                                 time.zone_minutes) < 0)
+    return false;
+  int room = WSP_TIME_SIZE - WSP_DATE_LENGTH;
+  return !time.has_clock ||
+         snprintf(iso + WSP_DATE_LENGTH, (size_t)room, "T%02d:%02d:%02d%s%s%s", time.hour,
+                  time.minute, time.second, *time.fraction ? "." : "", time.fraction, zone) < room;
 }

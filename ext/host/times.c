@@ -1,10 +1,9 @@
 /* Times. The core decides which spellings are clear enough to accept, and SQLite does the calendar.
  */
+#include "formats/calendar.h"
 #include "host/call.h"
 
 #include <string.h>
-
-enum { SECONDS_PER_DAY = 86400 };
 
 const char wsp_time_advice[] =
     "is ambiguous or not a time; write ISO 8601, such as 2027-03-04 or "
@@ -25,7 +24,7 @@ static bool is_julian_day(double number) {
 
 /* To the millisecond, as SQLite keeps them. */
 static double julian_day_in_seconds(double day) {
-  return (double)((int64_t)(day * 1000 * SECONDS_PER_DAY + 0.5) - 210866760000000) / 1000;
+  return (double)((int64_t)(day * 1000 * WSP_SECONDS_PER_DAY + 0.5) - 210866760000000) / 1000;
 }
 
 /* Milliseconds are what would be no year as seconds. 20270304 reads as a date to people and as a
@@ -85,10 +84,8 @@ static bool read_plain_time(sqlite3_value *value, bool ends, double *seconds) {
   if (year < 1900 || month < 1 || month > 12 || day < 1 || day > 28 || clock[0] > 23 ||
       clock[1] > 59 || clock[2] > 59)
     return false;
-  year -= month < 3; /* so that years start in March, and a leap day comes last */
-  int days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * ((month + 9) % 12) + 2) / 5 +
-             day - 719469;
-  *seconds = (double)(days + (ends && length == WSP_DATE_LENGTH)) * SECONDS_PER_DAY +
+  int days = wsp_days_of_date(year, month, day);
+  *seconds = (double)(days + (ends && length == WSP_DATE_LENGTH)) * WSP_SECONDS_PER_DAY +
              clock[0] * 3600 + clock[1] * 60 + clock[2];
   return true;
 }
@@ -97,7 +94,7 @@ bool wsp_text_time(wsp_call *call, wsp_id text, bool ends, double *seconds) {
   char iso[WSP_TIME_SIZE];
   if (!wsp_respell_time(text.text, (size_t)text.length, iso) || !ask_calendar(call, iso, seconds))
     return false;
-  *seconds += ends && !iso[WSP_DATE_LENGTH] ? SECONDS_PER_DAY : 0;
+  *seconds += ends && !iso[WSP_DATE_LENGTH] ? WSP_SECONDS_PER_DAY : 0;
   return true;
 }
 
