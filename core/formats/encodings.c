@@ -5,7 +5,7 @@
 
 static bool is_utf8(const char *text) {
   for (int length; *text; text += length)
-    if (!(length = wsp_utf8_length(text)))
+    if (!(length = *text & 0x80 ? wsp_utf8_length(text) : 1))
       return false;
   return true;
 }
@@ -43,17 +43,17 @@ static const char *declared_encoding(wsp_arena *arena, const char *text) {
   return wsp_tidy_name(arena, value, strcspn(value, "\"' ?"));
 }
 
-static void refuse_doubt(wsp_context *context, const char *text, const char *word) {
-  int line = 1, length = 0;
+static void refuse_doubt(wsp_context *context, const char *text, const char *word, int64_t line) {
+  int length = 0;
   for (; text < word; text++)
     line += *text == '\n' || (*text == '\r' && text[1] != '\n');
   while (length < 60 && ((word[length] & 0x80) || wsp_is_letter(word[length])))
     length += wsp_utf8_length(word + length);
   wsp_fail(
       context, WSP_INVALID,
-      "line %d: the content is not UTF-8, and as Windows-1252 it has '%.*s', which may be "
+      "line %lld: the content is not UTF-8, and as Windows-1252 it has '%.*s', which may be "
       "garbled; save it as UTF-8, or name its code page, as in {\"encoding\":\"windows-1250\"}",
-      line, length, word);
+      (long long)line, length, word);
 }
 
 static bool has_byte_order_mark(const unsigned char *bytes, size_t size) {
@@ -82,17 +82,19 @@ static const char *decode_wide(wsp_arena *arena, const unsigned char *bytes, siz
   return wsp_decode_bytes(arena, marked, size + 2);
 }
 
-static const char *decode_as_western(wsp_arena *arena, const char *bytes, bool named) {
+static const char *decode_as_western(wsp_arena *arena, const char *bytes, bool named,
+                                     int64_t line) {
   const char *doubt, *text = wsp_decode_western(arena, bytes, &doubt);
   /* An instance file has no names, so only its title and comments could be garbled. */
   if (text && doubt && !named && !wsp_is_instance_file(arena->context, text))
-    refuse_doubt(arena->context, text, doubt);
+    refuse_doubt(arena->context, text, doubt, line);
   return wsp_ok(arena->context) ? text : NULL;
 }
 
 /* A name is heeded even if the bytes are valid UTF-8, as short Chinese or Russian words can be by
  * chance. They are UTF-8 after all only if they cannot be what is named. */
-static const char *decode_narrow(wsp_arena *arena, const char *bytes, const char *option) {
+static const char *decode_narrow(wsp_arena *arena, const char *bytes, const char *option,
+                                 int64_t line) {
   const char *as_utf8 = is_utf8(bytes) ? bytes : NULL;
   const char *encoding = option ? option : declared_encoding(arena, bytes);
   if (names_code_page(encoding)) {
@@ -103,13 +105,13 @@ static const char *decode_narrow(wsp_arena *arena, const char *bytes, const char
   if (as_utf8 && !names_western(encoding))
     return wsp_ok(arena->context) ? as_utf8 : NULL;
   if (!names_unicode(option))
-    return decode_as_western(arena, bytes, names_western(encoding));
+    return decode_as_western(arena, bytes, names_western(encoding), line);
   wsp_fail(arena->context, WSP_INVALID, "the content is not text in the encoding '%s'", option);
   return NULL;
 }
 
-const char *wsp_decode_file(wsp_arena *arena, const unsigned char *bytes, size_t size,
-                            const char *encoding, bool as_text) {
+const char *wsp_decode_from_line(wsp_arena *arena, const unsigned char *bytes, size_t size,
+                                 const char *encoding, bool as_text, int64_t line) {
   if (names_code_page(encoding) && !wsp_decode_named(arena, "", 0, encoding, NULL))
     return NULL;
   bool marked = has_byte_order_mark(bytes, size);
@@ -118,5 +120,10 @@ const char *wsp_decode_file(wsp_arena *arena, const unsigned char *bytes, size_t
   const char *text = wsp_decode_bytes(arena, bytes, size);
   if (!text || ((marked || as_text) && is_utf8(text)))
     return text;
-  return decode_narrow(arena, text, encoding);
+  return decode_narrow(arena, text, encoding, line);
+}
+
+const char *wsp_decode_file(wsp_arena *arena, const unsigned char *bytes, size_t size,
+                            const char *encoding, bool as_text) {
+  return wsp_decode_from_line(arena, bytes, size, encoding, as_text, 1);
 }
