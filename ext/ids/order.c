@@ -1,5 +1,6 @@
 /* Puts ids in one order, so that no result depends on the order of the rows. */
 #include "ids/ids.h"
+#include "ids/merge_sort.h"
 
 #include <string.h>
 
@@ -37,7 +38,8 @@ static int compare_naturally(const char *a, const char *b) {
   return (unsigned char)*a - (unsigned char)*b;
 }
 
-static bool comes_before(const ordering *order, int a, int b) {
+static bool comes_before(const void *state, int a, int b) {
+  const ordering *order = state;
   if (order->positions && order->positions[a] != order->positions[b])
     return order->positions[a] < order->positions[b];
   wsp_id first = order->ids[a], second = order->ids[b];
@@ -67,25 +69,6 @@ static void group_by_length(const wsp_id *ids, int *numbers, int count) {
     numbers[starts[WSP_MIN(ids[i].length, LONGEST)]++] = i;
 }
 
-/* Merges neighbouring runs in place, and skips those that are in order already. */
-static void merge_sort(wsp_context *context, const ordering *order, int *numbers, int *spare,
-                       int count) {
-  for (int width = 1; width < count; width *= 2) {
-    for (int start = 0; start + width < count; start += 2 * width) {
-      int right = start + width, end = count - right > width ? right + width : count;
-      if (!comes_before(order, numbers[right], numbers[right - 1]))
-        continue;
-      if (!wsp_tick(context, 40L * width))
-        return;
-      memcpy(spare, numbers + start, (size_t)width * sizeof *spare);
-      for (int left = 0, out = start; left < width; out++)
-        numbers[out] = right < end && comes_before(order, numbers[right], spare[left])
-                           ? numbers[right++]
-                           : spare[left++];
-    }
-  }
-}
-
 int *wsp_sort_ids(wsp_ids *ids, const double *positions, wsp_arena *scratch) {
   int count = ids->list.count;
   int *numbers = WSP_NEW(scratch, int, count), *spare = WSP_NEW(scratch, int, count);
@@ -97,7 +80,7 @@ int *wsp_sort_ids(wsp_ids *ids, const double *positions, wsp_arena *scratch) {
   if (in_order(&order, numbers, count))
     return numbers;
   group_by_length(order.ids, numbers, count);
-  merge_sort(scratch->context, &order, numbers, spare, count);
+  wsp_merge_sort(scratch->context, numbers, spare, count, comes_before, &order);
   const wsp_id *old = WSP_COPY(scratch, wsp_id, ids->list.items, count);
   if (!old)
     return NULL;
