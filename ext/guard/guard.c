@@ -7,6 +7,7 @@
 #include "guard/ledger.h"
 #include "guard/triggers.h"
 #include "host/databases.h"
+#include "write/ledger_table.h"
 #include "write/store.h"
 
 /* The triggers and views that wsp_guard has made, in any release. The first ones on our own tables

@@ -1,42 +1,10 @@
-/* All that writes to the ledger. In a guarded write these statements run inside the application's
- * own, and so are undone with it. */
+/* All that the guard writes to the ledger. In a guarded write these statements run inside the
+ * application's own, and so are undone with it. */
 #include "guard/ledger.h"
 
 #include "guard/case_table.h"
 
 #include "read/stored_case.h"
-
-bool wsp_make_ledger(wsp_call *call, const char *database) {
-  if (!wsp_execute(call,
-                   "CREATE TABLE IF NOT EXISTS \"%w\".wsp_ledger(workflow, case_id, sequence "
-                   "INTEGER PRIMARY KEY, step, user, state TEXT, "
-                   "on_behalf_of, at, facts, judged INTEGER, source TEXT, UNIQUE (workflow, "
-                   "case_id, sequence))",
-                   database))
-    return false;
-  if (!wsp_is_real_table(call, database, "wsp_ledger"))
-    return wsp_refuse(call,
-                      "wsp_ledger is a view; drop it, since the guard keeps its record there");
-  return wsp_execute(call,
-                     "CREATE TABLE IF NOT EXISTS \"%w\".wsp_ledger_rows(entry INTEGER PRIMARY KEY, "
-                     "place, row_key)",
-                     database) &&
-         wsp_execute(call,
-                     "DELETE FROM \"%w\".wsp_ledger_rows WHERE entry NOT IN (SELECT sequence FROM "
-                     "\"%w\".wsp_ledger)",
-                     database, database);
-}
-
-bool wsp_seal_ledger(wsp_call *call, const char *database) {
-  static const char *const events[] = {"insert", "update", "delete"};
-  for (int i = 0; i < WSP_COUNT_OF(events); i++)
-    wsp_execute(call,
-                "CREATE TRIGGER \"%w\".\"wsp_guard:wsp_ledger:%s\" BEFORE %s ON wsp_ledger\nWHEN "
-                "NOT wsp_internal_keeps_ledger()\n"
-                "BEGIN\n  SELECT RAISE(ABORT, 'Only the guard writes to wsp_ledger.');\nEND",
-                database, events[i], events[i]);
-  return wsp_call_ok(call);
-}
 
 static sqlite3_stmt *ledger_statement(const wsp_kept_case *kept, const char *format) {
   return wsp_keep_statement(kept->call, format, kept->database, "");
@@ -148,7 +116,7 @@ bool wsp_enter_change(wsp_kept_case *kept, const wsp_kept_act *next, bool judged
 bool wsp_enter_loaded_facts(const wsp_kept_case *kept, sqlite3_value *workflow,
                             sqlite3_value *case_id) {
   static const char fill[] = "UPDATE \"@d\".wsp_ledger SET facts = ?4 WHERE workflow = ?2 AND "
-                             "case_id = ?3 AND NOT judged AND facts = '{}'";
+                             "case_id = ?3 AND NOT judged AND facts = '{}' AND source NOT NULL";
   sqlite3_stmt *statement = ledger_statement(kept, fill);
   bind_cell(kept->call, statement, 4, wsp_text_id(kept->facts));
   if (statement && wsp_sqlite_ok(kept->call, sqlite3_bind_value(statement, 2, workflow)) &&

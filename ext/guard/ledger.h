@@ -98,10 +98,7 @@ wsp_kept_act wsp_rowless_act(const wsp_kept_act *beside, wsp_act_state state, ws
  * first sorts the rows by place, with those that have none last. */
 void wsp_match_rows(wsp_kept_case *kept);
 
-/* ledger.c, which writes. The first makes the tables if need be, and the second has triggers keep
- * users from writing to the ledger. */
-bool wsp_make_ledger(wsp_call *call, const char *database);
-bool wsp_seal_ledger(wsp_call *call, const char *database);
+/* ledger.c, which writes. */
 /* Adds an entry for the row, which holds it. */
 bool wsp_enter_row(wsp_kept_case *kept, wsp_kept_act *row, bool judged);
 /* The same, before all other entries. */

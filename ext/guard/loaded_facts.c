@@ -17,8 +17,8 @@ static sqlite3_stmt *select_from_ledger(wsp_call *call, const char *column, cons
 
 static void note_facts_of_cases(const wsp_catalog *catalog, sqlite3_value *workflow) {
   wsp_call *call = catalog->call;
-  sqlite3_stmt *cases =
-      select_from_ledger(call, "case_id", "workflow = ?1 AND NOT judged AND facts = '{}'");
+  sqlite3_stmt *cases = select_from_ledger(
+      call, "case_id", "workflow = ?1 AND NOT judged AND facts = '{}' AND source NOT NULL");
   wsp_kept_case kept = {call, .database =
                                   wsp_database_name(call, call->connection->places.of[WSP_LEDGER])};
   wsp_arena mark = call->arena;
@@ -51,7 +51,7 @@ static void note_new_facts(const wsp_catalog *catalog, sqlite3_value *workflow) 
   sqlite3_str *sql = sqlite3_str_new(call->db);
   sqlite3_str_appendf(sql,
                       "SELECT case_id, facts, max(sequence) FROM \"%w\".wsp_ledger WHERE workflow "
-                      "= ?1 GROUP BY case_id HAVING %s ORDER BY 3",
+                      "= ?1 AND source NOT NULL GROUP BY case_id HAVING %s ORDER BY 3",
                       kept.database, lacks_a_fact(catalog));
   sqlite3_stmt *last = wsp_prepare(call, sql);
   wsp_arena mark = call->arena;
@@ -80,7 +80,8 @@ bool wsp_note_loaded_facts(wsp_call *call) {
   bool has_ledger =
       wsp_call_snapshot(call) && call->connection->places.of[WSP_LEDGER] != WSP_NOWHERE;
   call->keeps_snapshot = true;
-  sqlite3_stmt *workflows = has_ledger ? select_from_ledger(call, "workflow", "1") : NULL;
+  sqlite3_stmt *workflows =
+      has_ledger ? select_from_ledger(call, "workflow", "source NOT NULL") : NULL;
   while (wsp_step(call, workflows)) {
     sqlite3_value *workflow = sqlite3_column_value(workflows, 0);
     const wsp_catalog *catalog = wsp_load_definition(call, workflow);

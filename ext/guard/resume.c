@@ -1,6 +1,7 @@
 /* Brings back what waits in wsp_suspended, if all of it still means what it meant. */
 #include "guard/guard.h"
 #include "guard/suspend.h"
+#include "write/ledger_table.h"
 
 #include <string.h>
 
@@ -116,6 +117,8 @@ static int restore_files(wsp_transaction *transaction, wsp_files files, resumpti
   for (int i = 0; waiting && i < files.count && wsp_call_ok(call); i++)
     if (waiting[i].count && wsp_is_real_table(call, files.items[i].name, "wsp_guards"))
       wsp_renew_guards(transaction, files.items[i].name);
+    else if (waiting[i].count && wsp_is_real_table(call, files.items[i].name, "wsp_ledger"))
+      wsp_seal_ledger(call, files.items[i].name);
   /* Renewing has deleted the rows of the triggers that it replaces. */
   for (int i = 0; waiting && i < files.count; i++)
     if (waiting[i].count)
