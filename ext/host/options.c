@@ -151,6 +151,7 @@ static const option known_options[] = {
     {"flow", WSP_IMPORTING, read_switch, AT(left_out), 1, 0, {0}},
     {"rows", WSP_IMPORTING, read_word, AT(rows), WSP_ROWS_OF_USERS, 0, {"user", "role"}},
     {"table", WSP_IMPORTING, read_name, AT(table), 0, 0, {"wsp_denials"}},
+    {"columns", WSP_IMPORTING, read_json, AT(columns), 0, 0, {"object", "{\"user\":\"Who\"}"}},
     {"steps", WSP_GENERATING, read_int, AT(testbed.steps), 1, WSP_MAX_STEPS, {0}},
     {"users", WSP_GENERATING, read_int, AT(testbed.users), 1, WSP_MAX_USERS, {0}},
     {"density", WSP_GENERATING, read_real, AT(testbed.density), 0, 100, {0}},

@@ -46,8 +46,9 @@ typedef struct {
   bool replace, ahead, add_columns;
   int reading; /* 0 leaves it to wspext */
   const char *encoding, *process, *table;
-  int rows;          /* of a matrix; 0 leaves it to the header */
-  unsigned left_out; /* a diagram's flow */
+  const char *columns; /* JSON */
+  int rows;            /* of a matrix; 0 leaves it to the header */
+  unsigned left_out;   /* a diagram's flow */
   wsp_testbed testbed;
 } wsp_options;
 
