@@ -48,6 +48,8 @@ bool wsp_store_section(wsp_call *call, wsp_id id, wsp_table table, const char *r
 /* store_facts.c. The keys in a section's rows that are facts, and have a column. With the option
  * `add_columns` it adds those that have none, after which tables must be examined again. */
 wsp_strings wsp_make_room_for_facts(wsp_call *call, wsp_table table, const char *rows);
+/* The same for one key. If it is `needed`, to have no column is a failure. */
+bool wsp_make_room_for_fact(wsp_call *call, wsp_table table, const char *key, bool needed);
 /* Once the rows are there. A fact that is stored is kept, unless it may be `replaced`. */
 bool wsp_store_facts(wsp_call *call, wsp_id workflow, wsp_table table, const char *rows,
                      const wsp_strings *facts, bool replaced);

@@ -18,6 +18,13 @@ static bool add_fact_column(wsp_call *call, wsp_table table, const char *key) {
   return wsp_call_snapshot(call);
 }
 
+bool wsp_make_room_for_fact(wsp_call *call, wsp_table table, const char *key, bool needed) {
+  if (is_own_column(table, key) || !*key || strpbrk(key, "\"\\"))
+    return false;
+  return wsp_find_column(wsp_usable_table(call, table), key) ||
+         ((needed || call->options.add_columns) && add_fact_column(call, table, key));
+}
+
 wsp_strings wsp_make_room_for_facts(wsp_call *call, wsp_table table, const char *rows) {
   wsp_strings facts = {0}, keys = {0};
   if (wsp_table_is(table, WSP_HAS_FACTS))
@@ -28,10 +35,7 @@ wsp_strings wsp_make_room_for_facts(wsp_call *call, wsp_table table, const char 
   for (int i = 0; i < keys.count && wsp_call_ok(call); i += 2) {
     const char *key = keys.items[i];
     bool has_values = *keys.items[i + 1] == '1';
-    if (is_own_column(table, key) || !*key || strpbrk(key, "\"\\"))
-      continue;
-    if (wsp_find_column(wsp_usable_table(call, table), key) ||
-        ((has_values || call->options.add_columns) && add_fact_column(call, table, key)))
+    if (wsp_make_room_for_fact(call, table, key, has_values))
       (void)WSP_PUSH(&call->arena, &facts, key);
   }
   return facts;
