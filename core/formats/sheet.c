@@ -1,5 +1,6 @@
 #include "formats/sheet.h"
 
+#include <limits.h>
 #include <string.h>
 
 bool wsp_cell_error(wsp_context *context, const wsp_sheet_row *row, int column, const char *format,
@@ -19,11 +20,15 @@ bool wsp_cell_error(wsp_context *context, const wsp_sheet_row *row, int column, 
 }
 
 /* The one that is in most lines. Names hold commas far more often than the others. */
-static char choose_separator(const char *text) {
+static char choose_separator(wsp_context *context, const char *text) {
   static const char separators[] = "\t;,";
   int lines[3] = {0}, best = 2;
   unsigned seen = 0;
-  for (bool quoted = false, at_start = true; *text; text++) {
+  for (bool quoted = false, at_start = true; *text && wsp_tick(context, 3); text++) {
+    if (*text > ';' || (*text > ',' && *text < ';')) { /* most characters */
+      at_start = false;
+      continue;
+    }
     const char *separator = quoted ? NULL : strchr(separators, *text);
     int index = separator ? (int)(separator - separators) : 0;
     bool ends_line = !quoted && (*text == '\n' || *text == '\r');
@@ -42,55 +47,52 @@ static char choose_separator(const char *text) {
   return separators[best];
 }
 
-typedef struct {
-  wsp_arena *arena;
-  char *at; /* in a copy, where the cells are ended in place */
-  char separator;
-  WSP_LIST(const char *) cells;
-  wsp_sheet_row row;
-} sheet_reader;
-
-static bool ends_cell(const sheet_reader *reader) {
-  char next = *reader->at;
-  return !next || next == reader->separator || next == '\n' || next == '\r';
-}
-
-/* Returns the end of the text, which moves up as the quotes are taken out. */
-static char *read_quoted(sheet_reader *reader, char *out) {
-  for (reader->at++; *reader->at && (*reader->at != '"' || reader->at[1] == '"'); reader->at++) {
-    reader->at += *reader->at == '"';
-    *out++ = *reader->at;
+static void read_quoted(wsp_sheet_reader *reader) {
+  for (bool doubled = true; doubled;) {
+    size_t length = strcspn(++reader->at, "\"");
+    if (!reader->at[length]) {
+      wsp_cell_error(reader->arena->context, &reader->row, reader->starts.count,
+                     "its quote is never closed; is the file cut short?");
+      return;
+    }
+    doubled = reader->at[length + 1] == '"';
+    wsp_append(&reader->text, reader->at, length + doubled);
+    reader->at += length + 1;
   }
-  if (!*reader->at)
-    wsp_cell_error(reader->arena->context, &reader->row, reader->cells.count,
-                   "its quote is never closed; is the file cut short?");
-  reader->at += *reader->at == '"';
-  return out;
 }
 
 /* Returns the character that ended it. */
-static char read_cell(sheet_reader *reader) {
-  char *start = reader->at, *out = start;
-  reader->at += strspn(reader->at, " ");
+static char read_cell(wsp_sheet_reader *reader) {
+  wsp_context *context = reader->arena->context;
+  wsp_text *text = &reader->text;
+  size_t start = text->length;
+  while (*reader->at == ' ')
+    reader->at++;
   if (*reader->at == '"')
-    out = read_quoted(reader, out);
-  while (!ends_cell(reader))
-    *out++ = *reader->at++;
+    read_quoted(reader);
+  size_t plain = strcspn(reader->at, (char[]){'\n', '\r', reader->separator, '\0'});
+  wsp_append(text, reader->at, plain);
+  wsp_append(text, "", 1);
+  reader->at += plain;
   char end = *reader->at;
   reader->at += end == '\r' && reader->at[1] == '\n' ? 2 : end != '\0';
-  const char *text = start;
-  size_t length = (size_t)(out - start);
-  wsp_trim(&text, &length);
-  start[(size_t)(text - start) + length] = '\0';
-  if (WSP_PUSH(reader->arena, &reader->cells, length ? text : NULL) && length)
-    reader->row.count = reader->cells.count;
-  wsp_tick(reader->arena->context, 20 + (out - start));
+  if (text->length > INT_MAX)
+    wsp_cell_error(context, &reader->row, reader->starts.count, "its row is too long");
+  if (!wsp_tick(context, 20 + (int64_t)(text->length - start)))
+    return '\0';
+  const char *cell = text->bytes + start;
+  size_t length = text->length - 1 - start;
+  wsp_trim(&cell, &length);
+  int place = (int)(cell - text->bytes);
+  text->bytes[(size_t)place + length] = '\0';
+  if (WSP_PUSH(reader->arena, &reader->starts, length ? place : -1) && length)
+    reader->row.count = reader->starts.count;
   return end;
 }
 
 /* "#1" may be a name. Below the first row, "#Bo,x" may be a name too, or a row that is struck out.
  * Spreadsheets put no space after a separator, as prose does. */
-static bool is_comment_row(const sheet_reader *reader, const char *line, bool on_top) {
+static bool is_comment_row(const wsp_sheet_reader *reader, const char *line, bool on_top) {
   const wsp_sheet_row *row = &reader->row;
   line += strspn(line, " ");
   int after = line[0] == '#' ? line[1 + strspn(line + 1, " ")] : '0';
@@ -106,30 +108,52 @@ static bool is_comment_row(const sheet_reader *reader, const char *line, bool on
                          row->cells[0]);
 }
 
-bool wsp_read_sheet(wsp_arena *arena, const char *content, wsp_sheet *sheet) {
-  sheet_reader reader = {.arena = arena};
+wsp_sheet_reader wsp_open_sheet(wsp_arena *arena, const char *content) {
+  wsp_sheet_reader reader = {.arena = arena, .at = content, .text = wsp_text_in(arena)};
   /* Excel reads such a first line, and shows the next as row 1. */
   if (wsp_is_word(content, strnlen(content, 4), "sep=") && content[4] &&
       strchr("\r\n", content[5])) {
     reader.separator = content[4];
-    content += 5 + (content[5] == '\r');
-    content += *content == '\n';
+    reader.at += 5 + (content[5] == '\r');
+    reader.at += *reader.at == '\n';
   } else {
-    reader.separator = choose_separator(content);
+    reader.separator = choose_separator(arena->context, content);
   }
-  const char *copy = reader.at = WSP_COPY(arena, char, content, strlen(content) + 1);
-  *sheet = (wsp_sheet){0};
-  while (wsp_ok(arena->context) && *reader.at) {
-    reader.row = (wsp_sheet_row){.number = reader.row.number + 1};
-    reader.cells.count = 0;
-    const char *line = content + (reader.at - copy);
-    while (read_cell(&reader) == reader.separator && wsp_ok(arena->context))
+  return reader;
+}
+
+bool wsp_next_row(wsp_sheet_reader *reader) {
+  wsp_context *context = reader->arena->context;
+  while (wsp_ok(context) && *reader->at) {
+    const char *line = reader->at;
+    reader->row = (wsp_sheet_row){.number = reader->row.number + 1};
+    reader->text.length = 0;
+    reader->starts.count = reader->cells.count = 0;
+    while (read_cell(reader) == reader->separator)
       continue;
-    reader.row.cells = reader.row.count
-                           ? WSP_COPY(arena, const char *, reader.cells.items, reader.row.count)
-                           : NULL;
-    if (reader.row.cells && !is_comment_row(&reader, line, sheet->count == 0))
-      (void)WSP_PUSH(arena, sheet, reader.row);
+    for (int i = 0; i < reader->row.count; i++) {
+      int start = reader->starts.items[i];
+      (void)WSP_PUSH(reader->arena, &reader->cells, start < 0 ? NULL : reader->text.bytes + start);
+    }
+    reader->row.cells = reader->cells.items;
+    if (wsp_ok(context) && reader->row.count && !is_comment_row(reader, line, !reader->past_top))
+      return reader->past_top = true;
+  }
+  return false;
+}
+
+bool wsp_read_sheet(wsp_sheet_reader reader, int most, wsp_sheet *sheet) {
+  wsp_arena *arena = reader.arena;
+  *sheet = (wsp_sheet){0};
+  while (sheet->count < most && wsp_next_row(&reader)) {
+    wsp_sheet_row row = reader.row;
+    const char *text = WSP_COPY(arena, char, reader.text.bytes, reader.text.length);
+    if (!(row.cells = WSP_NEW(arena, const char *, row.count)))
+      return false;
+    for (int i = 0; i < row.count; i++)
+      if (reader.starts.items[i] >= 0)
+        row.cells[i] = text + reader.starts.items[i];
+    (void)WSP_PUSH(arena, sheet, row);
   }
   return wsp_ok(arena->context);
 }

@@ -13,8 +13,24 @@ typedef struct {
 /* The rows that are neither blank nor comments. */
 typedef WSP_LIST(wsp_sheet_row) wsp_sheet;
 
+/* Gives those rows one at a time. A copy of it goes on from the same place. */
+typedef struct {
+  wsp_arena *arena;
+  const char *at;
+  char separator;
+  bool past_top;
+  wsp_text text;   /* the row's cells, each ending in NUL */
+  wsp_ints starts; /* of each in `text`; -1 for an empty one */
+  WSP_LIST(const char *) cells;
+  wsp_sheet_row row; /* valid until the next is read */
+} wsp_sheet_reader;
+
 /* Cells may be parted by commas, semicolons or tabs. */
-bool wsp_read_sheet(wsp_arena *arena, const char *content, wsp_sheet *sheet);
+wsp_sheet_reader wsp_open_sheet(wsp_arena *arena, const char *content);
+/* False after the last row, and on failure. */
+bool wsp_next_row(wsp_sheet_reader *reader);
+/* Keeps the next rows, up to `most` of them. */
+bool wsp_read_sheet(wsp_sheet_reader reader, int most, wsp_sheet *sheet);
 
 static inline const char *wsp_sheet_cell(const wsp_sheet_row *row, int column) {
   return column >= 0 && column < row->count ? row->cells[column] : NULL;

@@ -2,11 +2,13 @@
  * needs no table. */
 #include "import/import.h"
 #include "functions/functions.h"
+#include "import/log.h"
 #include "write/document.h"
 #include "write/store.h"
 #include "write/transaction.h"
+#include <limits.h>
 
-typedef enum { AN_INSTANCE, A_DOCUMENT, A_SHORT_FORM, A_DIAGRAM, A_SHEET } content_format;
+typedef enum { AN_INSTANCE, A_DOCUMENT, A_SHORT_FORM, A_DIAGRAM, A_SHEET, A_LOG } content_format;
 
 typedef struct {
   content_format format;
@@ -14,6 +16,7 @@ typedef struct {
   const wsp_workflow *workflow;
   wsp_diagram diagram;
   wsp_sheet sheet;
+  wsp_event_log log;
 } parsed_content;
 
 /* A workflow may come in parts, and before the company's groups, relations and roles. So only a
@@ -30,13 +33,14 @@ static void refuse_own_fault(void *state, bool error, const char *table, const c
       wsp_refuse(import->writer.call, "%s", message);
 }
 
-static void store_part(wsp_call *call, sqlite3_value *name, wsp_id id,
-                       const parsed_content *content) {
+static void store_part(wsp_call *call, sqlite3_value *name, wsp_id id, parsed_content *content) {
   wsp_import import = {.writer = {.call = call, .workflow = id}, .checked = WSP_TABLES};
   if (content->format == A_SHORT_FORM)
     wsp_store_short_form(&import, content->text);
   else if (content->format == A_DIAGRAM)
     wsp_store_diagram(&import, &content->diagram);
+  else if (content->format == A_LOG)
+    wsp_store_log(&import, &content->log);
   else
     wsp_store_sheet(&import, &content->sheet);
   if (!wsp_finish_writing(&import.writer) || !wsp_has_rows(call, WSP_STEPS, id))
@@ -50,7 +54,7 @@ static void store_part(wsp_call *call, sqlite3_value *name, wsp_id id,
 
 /* All or nothing. Returns the workflow's id. */
 static void store_all(wsp_call *call, sqlite3_context *context, sqlite3_value *name,
-                      const parsed_content *content) {
+                      parsed_content *content) {
   wsp_id id;
   if (!wsp_argument_id(call, name, "workflow", false, &id))
     return;
@@ -77,11 +81,21 @@ static bool is_workbook(const unsigned char *bytes, size_t size) {
 /* A document's ids are taken byte for byte, as the export wrote them. */
 static const char *decode_content(wsp_call *call, const unsigned char *bytes, size_t size,
                                   bool as_text) {
+  if (is_workbook(bytes, size))
+    wsp_refuse(call, "the content is a workbook or an archive; save the sheet as CSV");
   bool may_be_document = !call->options.encoding && size && bytes[0] == '{';
   const char *json = may_be_document ? wsp_decode_bytes(&call->arena, bytes, size) : NULL;
   return json && !wsp_is_short_form(call, json)
              ? json
              : wsp_decode_file(&call->arena, bytes, size, call->options.encoding, as_text);
+}
+
+static const char *unpack_content(wsp_call *call, const unsigned char *bytes, size_t size) {
+  wsp_arena scratch = wsp_arena_on(&call->context);
+  const unsigned char *unpacked = wsp_unpack_whole(&scratch, bytes, size, WSP_GZIP, &size);
+  const char *text = unpacked ? decode_content(call, unpacked, size, false) : NULL;
+  wsp_arena_free(&scratch);
+  return text;
 }
 
 /* Text that is pasted from a chat or a wiki may still be inside its three backticks. */
@@ -95,6 +109,37 @@ static const char *without_fence(wsp_call *call, const char *text) {
   return wsp_format(call, "%.*s", (int)(end - start), start);
 }
 
+static void *allocate_for_expat(size_t size) {
+  return sqlite3_malloc64(size);
+}
+
+static void *resize_for_expat(void *memory, size_t size) {
+  return sqlite3_realloc64(memory, size);
+}
+
+static wsp_heap heap_for_expat(void) {
+  return (wsp_heap){allocate_for_expat, resize_for_expat, sqlite3_free};
+}
+
+/* XES is never held whole. Returns whether the content is that. */
+static bool stream_log(wsp_call *call, const unsigned char *bytes, size_t size, bool as_text,
+                       parsed_content *content) {
+  wsp_packing packing = wsp_is_gzip(bytes, size) ? WSP_GZIP : WSP_NOT_PACKED;
+  wsp_arena scratch = wsp_arena_on(&call->context);
+  wsp_source *start = wsp_open_source(&scratch, bytes, size, packing);
+  const unsigned char *piece;
+  size_t length;
+  if (start && wsp_next_piece(start, &piece, &length) && wsp_starts_with_tag(piece, length)) {
+    const wsp_heap heap = heap_for_expat();
+    wsp_xml_file file = {wsp_open_source(&scratch, bytes, size, packing), call->options.encoding,
+                         as_text};
+    if (wsp_read_xes(&content->log, &heap, file))
+      content->format = A_LOG;
+  }
+  wsp_arena_free(&scratch);
+  return content->format == A_LOG;
+}
+
 static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content *content) {
   int type = sqlite3_value_type(argument);
   if (type == SQLITE_NULL)
@@ -106,9 +151,14 @@ static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content 
   if (!bytes)
     return size || type != SQLITE_BLOB ? wsp_sqlite_ok(call, SQLITE_NOMEM)
                                        : wsp_refuse(call, "the content is empty");
-  if (is_workbook(bytes, size))
-    return wsp_refuse(call, "the content is a workbook or an archive; save the sheet as CSV");
-  content->text = json ? json : decode_content(call, bytes, size, type != SQLITE_BLOB);
+  if (json)
+    content->text = json;
+  else if (stream_log(call, bytes, size, type != SQLITE_BLOB, content))
+    return true;
+  else if (wsp_is_gzip(bytes, size))
+    content->text = unpack_content(call, bytes, size);
+  else
+    content->text = decode_content(call, bytes, size, type != SQLITE_BLOB);
   if (!content->text || !wsp_call_ok(call))
     return false;
   content->text = without_fence(call, content->text);
@@ -125,33 +175,47 @@ static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content 
   return wsp_call_ok(call);
 }
 
-static void *allocate_for_expat(size_t size) {
-  return sqlite3_malloc64(size);
+static void refuse_options_of_others(wsp_call *call, content_format format) {
+  const wsp_options *options = &call->options;
+  if (format != A_DIAGRAM && (options->process || options->left_out))
+    wsp_refuse(call, "the options 'process' and 'flow' are for BPMN, and this content is not that");
+  else if (format != A_SHEET && (options->rows || options->table))
+    wsp_refuse(call, "the options 'rows' and 'table' are for sheets, and this content is not one");
+  else if (format != A_LOG && options->columns)
+    wsp_refuse(call, "option 'columns' is for event logs, and this content is not one");
 }
 
-static void *resize_for_expat(void *memory, size_t size) {
-  return sqlite3_realloc64(memory, size);
+static void parse_sheet(wsp_call *call, parsed_content *content) {
+  wsp_sheet_reader rows = wsp_open_sheet(&call->arena, content->text);
+  if (!call->options.table && !call->options.rows && wsp_read_log_sheet(&content->log, rows))
+    content->format = A_LOG;
+  else
+    wsp_read_sheet(rows, INT_MAX, &content->sheet);
 }
 
 static void parse_content(wsp_call *call, parsed_content *content) {
   const wsp_options *options = &call->options;
-  const wsp_heap heap = {allocate_for_expat, resize_for_expat, sqlite3_free};
+  const wsp_heap heap = heap_for_expat();
   wsp_xml xml;
-  if (content->format != A_DIAGRAM && (options->process || options->left_out))
-    wsp_refuse(call, "the options 'process' and 'flow' are for BPMN, and this content is not that");
-  else if (content->format != A_SHEET && (options->rows || options->table))
-    wsp_refuse(call, "the options 'rows' and 'table' are for sheets, and this content is not one");
-  else if (content->format == AN_INSTANCE)
+  if (content->format == A_SHEET)
+    parse_sheet(call, content);
+  else if (content->format == A_DIAGRAM) /* it may have been inside a fence */
+    stream_log(call, (const unsigned char *)content->text, strlen(content->text), true, content);
+  refuse_options_of_others(call, content->format);
+  if (!wsp_call_ok(call))
+    return;
+  if (content->format == AN_INSTANCE)
     content->workflow = wsp_read_text(&call->arena, content->text);
-  else if (content->format == A_SHEET)
-    wsp_read_sheet(&call->arena, content->text, &content->sheet);
   else if (content->format == A_DIAGRAM && wsp_read_xml(&call->arena, &heap, content->text, &xml))
     wsp_read_diagram(&call->arena, &xml, options->process, !options->left_out, &content->diagram);
 }
 
 static void run_import(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   parsed_content content = {0};
-  if (find_format(call, arguments[1], &content))
+  if (call->options.columns && (call->options.table || call->options.rows))
+    wsp_refuse(call, "option 'columns' is for event logs, and cannot go with 'table' or 'rows'; "
+                     "give the sheet the table's own headings");
+  else if (wsp_start_log(call, &content.log) && find_format(call, arguments[1], &content))
     parse_content(call, &content);
   if (wsp_call_ok(call))
     store_all(call, context, arguments[0], &content);

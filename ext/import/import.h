@@ -51,6 +51,10 @@ bool wsp_store_short_form(wsp_import *import, const char *json);
 
 /* sheets.c */
 bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet);
+/* A header is looked for among this many rows, past a title. */
+enum { WSP_MOST_TITLE_ROWS = 12 };
+/* A title of one word, such as "User", heads no table if a wider row follows. */
+bool wsp_is_only_a_title(const wsp_sheet *sheet, int row);
 /* Whether a cell is one of the words that follow it. */
 #define WSP_READS(cell, ...) (wsp_which_word(cell, (const char *[8]){__VA_ARGS__}, 8) >= 0)
 /* -1 if the table has no such column. */
@@ -63,6 +67,8 @@ bool wsp_is_remark(const char *cell);
 /* matrix.c */
 /* After a name, as in a row of a matrix. */
 bool wsp_has_only_marks(const wsp_sheet_row *row);
+/* Whether it has no more than a name, marks and remarks, or is a row of totals. */
+bool wsp_fits_matrix(const wsp_sheet_row *header, const wsp_sheet_row *row);
 bool wsp_store_matrix(wsp_import *import, const wsp_sheet *sheet);
 /* rule_list.c */
 bool wsp_heads_rules(const wsp_sheet_row *row);

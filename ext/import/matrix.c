@@ -35,6 +35,20 @@ bool wsp_has_only_marks(const wsp_sheet_row *row) {
   return marks && marks >= filled - !row->cells[0];
 }
 
+static bool heads_totals(const char *cell) {
+  return WSP_READS(cell, "total", "totals", "sum", "count");
+}
+
+bool wsp_fits_matrix(const wsp_sheet_row *header, const wsp_sheet_row *row) {
+  int names = 0;
+  for (int column = 0; column < row->count; column++) {
+    if (heads_totals(row->cells[column]))
+      return true;
+    names += !read_mark(row->cells[column]) && !wsp_is_remark(wsp_sheet_cell(header, column));
+  }
+  return names <= 1;
+}
+
 /* A table may start further right than its title does. */
 static int first_column(const wsp_sheet *sheet) {
   int first = -1, marks;
@@ -149,7 +163,7 @@ static bool is_total(const rights_matrix *matrix, const wsp_sheet_row *row) {
   for (int column = matrix->named + 1; column < row->count; column++)
     if (row->cells[column] && row->cells[column][strspn(row->cells[column], "0123456789")])
       return false;
-  return WSP_READS(wsp_sheet_cell(row, matrix->named), "total", "totals", "sum", "count");
+  return heads_totals(wsp_sheet_cell(row, matrix->named));
 }
 
 static bool store_matrix_row(rights_matrix *matrix, const wsp_sheet_row *row) {
@@ -187,10 +201,10 @@ bool wsp_store_matrix(wsp_import *import, const wsp_sheet *sheet) {
   matrix.header = sheet->count ? find_matrix_header(sheet, matrix.first) : NULL;
   const wsp_sheet_row *end = matrix.header ? sheet->items + sheet->count : NULL;
   if (!matrix.header || matrix.header + 1 == end)
-    return wsp_refuse(call,
-                      "line 1: the content is not BPMN, JSON, an instance file with a '#Steps:' "
-                      "line, or a sheet with a header and rows; to import a file, pass "
-                      "readfile('name')");
+    return wsp_refuse(
+        call, "line 1: the content is not BPMN, XES, JSON, an instance file with a '#Steps:' "
+              "line, or a sheet with a header and rows; to import a file, pass "
+              "readfile('name')");
   matrix.named = find_name_column(&matrix);
   bool roles = WSP_READS(wsp_sheet_cell(matrix.header, matrix.named), "role", "roles");
   if (call->options.rows)

@@ -2,9 +2,6 @@
 #include "import/import.h"
 #include "write/document.h"
 
-/* A header is looked for among this many rows, past a title. */
-enum { MOST_TITLE_ROWS = 12 };
-
 int wsp_column_called(wsp_table table, const char *name) {
   return wsp_which_word(name, wsp_table_infos[table].columns, WSP_MAX_COLUMNS);
 }
@@ -34,8 +31,7 @@ static bool refuse_tables(wsp_call *call, uint32_t tables) {
                     wsp_string(&names));
 }
 
-/* A title of one word, such as "User", heads no table if a wider row follows. */
-static bool is_only_a_title(const wsp_sheet *sheet, int row) {
+bool wsp_is_only_a_title(const wsp_sheet *sheet, int row) {
   return sheet->items[row].count == 1 && row + 1 < sheet->count && sheet->items[row + 1].count > 1;
 }
 
@@ -62,9 +58,9 @@ bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
   wsp_table wanted = named ? table_called(named) : WSP_TABLES;
   if (named && wanted == WSP_TABLES)
     return wsp_refuse(call, "option 'table' must name one of wspext's tables, such as wsp_denials");
-  for (int row = 0; row < sheet->count && row < MOST_TITLE_ROWS && !call->options.rows; row++) {
+  for (int row = 0; row < sheet->count && row < WSP_MOST_TITLE_ROWS && !call->options.rows; row++) {
     uint32_t allowed = named ? 1U << wanted : ~0U;
-    if (is_only_a_title(sheet, row))
+    if (wsp_is_only_a_title(sheet, row))
       allowed = 0;
     uint32_t tables = wsp_tables_headed(&sheet->items[row], false) & allowed;
     if (!tables && (named || call->options.add_columns))
