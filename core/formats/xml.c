@@ -154,7 +154,8 @@ static bool parse_piece(xml_stream *stream, const char *text) {
       stream->blank_lines += *text == '\n';
   stream->started = true;
   if (stream->held.bytes > WSP_MAX_XML_BYTES && !stream->advanced)
-    return wsp_fail(stream->context, WSP_INVALID, "line %d: a tag or comment is longer than %d MB",
+    return wsp_fail(stream->context, WSP_INVALID,
+                    "line %d: a tag or a comment is too large: the limit is %d MB",
                     current_line(stream), WSP_MAX_XML_BYTES >> 20);
   held_text piece = {strlen(text), 0};
   for (size_t i = 0; i < piece.bytes; i++)

@@ -95,8 +95,9 @@ const char *wsp_next_xml_text(wsp_xml_text *file, wsp_arena *scratch, size_t lea
     if (!gather_bytes(file, wanted) || file->bytes.length == given)
       return NULL;
     end = file->ended ? file->bytes.length : find_piece_end(file);
-    if (!end && wanted > WSP_MAX_XML_BYTES) {
-      wsp_fail(scratch->context, WSP_INVALID, "after line %lld: the XML has no tag in %d MB",
+    if (!end && wanted >= WSP_MAX_XML_BYTES) {
+      wsp_fail(scratch->context, WSP_INVALID,
+               "after line %lld: a tag or a text is too large: the limit is %d MB",
                (long long)file->lines + 1, WSP_MAX_XML_BYTES >> 20);
       return NULL;
     }

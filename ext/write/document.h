@@ -36,6 +36,18 @@ const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id
 /* SQL for a test that a case's history is written from the ledger. */
 const char *wsp_is_from_ledger(wsp_call *call, wsp_id workflow, const char *case_id);
 
+/* SQL for a list of the cases that have imported entries, as text; NULL if there are none. */
+const char *wsp_imported_cases(wsp_call *call, wsp_id workflow);
+/* A query for their acts in order, as the cells of wsp_write_entry, among the entries that pass the
+ * `test`. NULL if there is no ledger. */
+const char *wsp_select_log(wsp_call *call, wsp_id workflow, const wsp_catalog *catalog,
+                           const char *test);
+
+/* log_section.c. The first returns whether there was anything to write. */
+#define WSP_LOG_SECTION "log"
+bool wsp_append_log_section(const wsp_catalog *catalog, sqlite3_str *json);
+bool wsp_store_log_section(wsp_call *call, wsp_id workflow, const char *rows);
+
 /* The catalog's snapshot must still be held. The caller finishes the string. */
 sqlite3_str *wsp_write_document(const wsp_catalog *catalog);
 

@@ -3,9 +3,11 @@
  *
  * A case whose rows put all its acts in order keeps those rows, and any other is written from the
  * ledger. But earlier rounds in wsp_assignments have no place in an order, so such a case stays
- * there. */
+ * there. A case that began as an import is all in the section "log", with what a guard has added.
+ */
 #include "read/stored_case.h"
 #include "write/document.h"
+#include "write/ledger_table.h"
 #include "write/rows.h"
 
 #define BY_ARRIVAL "max(held = 2)"
@@ -33,12 +35,12 @@ static const char *list_changed_cases(const wsp_catalog *catalog, const char *en
 /* With a catalog, a change of facts that no entry tells of yet is given one. Without it, an import
  * would take the old approvals for approvals of the new facts. A history has no `ended` row, so a
  * complete case is cancelled first, or the change would start it again. */
-static const char *own_entries(wsp_call *call, wsp_id workflow, const wsp_catalog *catalog) {
+static const char *guarded_entries(wsp_call *call, wsp_id workflow, const wsp_catalog *catalog) {
   const wsp_layout *ledger = wsp_usable_table(call, WSP_LEDGER);
   if (!ledger)
     return NULL;
   const char *test = wsp_id_test(call, "workflow", workflow);
-  const char *entries = wsp_sql(call, "FROM %s WHERE %s", ledger->source, test);
+  const char *entries = wsp_sql(call, "FROM %s WHERE %s AND source NOT NULL", ledger->source, test);
   const char *changed = catalog && wsp_fact_count(catalog->terms, WSP_OF_CASE)
                             ? list_changed_cases(catalog, entries)
                             : "";
@@ -52,9 +54,11 @@ static const char *own_entries(wsp_call *call, wsp_id workflow, const wsp_catalo
   return wsp_sql(
       call,
       "FROM (SELECT workflow, case_id, sequence, step, user, state, on_behalf_of, judged, source, "
-      "held, place %s UNION ALL SELECT workflow, case_id, sequence + 0.5, NULL, NULL, 'changed', "
-      "NULL, 1, source, 0, NULL %s AND sequence IN (%s) UNION ALL SELECT workflow, case_id, "
-      "sequence + 0.25, NULL, NULL, 'cancelled', NULL, 1, source, 0, NULL %s AND sequence IN (%s) "
+      "held, place, at %s UNION ALL SELECT workflow, case_id, sequence + 0.5, NULL, NULL, "
+      "'changed', "
+      "NULL, 1, source, 0, NULL, NULL %s AND sequence IN (%s) UNION ALL SELECT workflow, case_id, "
+      "sequence + 0.25, NULL, NULL, 'cancelled', NULL, 1, source, 0, NULL, NULL %s AND sequence IN "
+      "(%s) "
       "AND case_id || '' IN (%s)) WHERE 1",
       entries, entries, changed, entries, changed, complete);
 }
@@ -71,8 +75,30 @@ static const char *cases_from_ledger(wsp_call *call, const char *entries) {
 }
 
 const char *wsp_is_from_ledger(wsp_call *call, wsp_id workflow, const char *case_id) {
-  const char *entries = own_entries(call, workflow, NULL);
+  const char *entries = guarded_entries(call, workflow, NULL);
   return entries ? wsp_sql(call, "%s || '' IN %s", case_id, cases_from_ledger(call, entries)) : "0";
+}
+
+const char *wsp_imported_cases(wsp_call *call, wsp_id workflow) {
+  const char *entries = wsp_own_entries(call, workflow);
+  if (!entries || !wsp_query(call, "SELECT 1 %s AND source IS NULL LIMIT 1", entries).count)
+    return NULL;
+  return wsp_sql(call, "(SELECT case_id || '' %s AND source IS NULL)", entries);
+}
+
+const char *wsp_select_log(wsp_call *call, wsp_id workflow, const wsp_catalog *catalog,
+                           const char *test) {
+  static const char cells[] =
+      "case_id, step, user, at, nullif(state, 'done'), on_behalf_of, sequence";
+  const char *entries = wsp_own_entries(call, workflow);
+  if (!entries)
+    return NULL;
+  return wsp_sql(call,
+                 "SELECT %s %s AND %s AND source IS NULL UNION ALL SELECT %s %s AND %s AND (held "
+                 "OR " OUTLASTS_ITS_ROW ") AND (SELECT 1 FROM (SELECT case_id AS imported %s AND "
+                 "source IS NULL) WHERE imported = case_id) ORDER BY 1, 7",
+                 cells, entries, test, cells, guarded_entries(call, workflow, catalog), test,
+                 entries);
 }
 
 /* A text that is the same for a row and its entry. */
@@ -116,7 +142,7 @@ const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id
   bool ordered = table == WSP_HISTORY;
   const wsp_layout *rows = wsp_usable_table(call, table);
   const char *entries =
-      ordered || table == WSP_ASSIGNMENTS ? own_entries(call, workflow, catalog) : NULL;
+      ordered || table == WSP_ASSIGNMENTS ? guarded_entries(call, workflow, catalog) : NULL;
   wsp_layout *merged = entries ? WSP_NEW(&call->arena, wsp_layout, 1) : NULL;
   if (!merged)
     return rows;
@@ -133,9 +159,15 @@ const wsp_layout *wsp_layout_with_ledger(wsp_call *call, wsp_table table, wsp_id
   const char *row =
       act_text(call, cells[1], cells[2 + ordered], cells[3 + ordered], cells[4 + ordered]);
   const char *entry = act_text(call, "case_id", "step", "user", "state");
+  const char *imported = wsp_imported_cases(call, workflow);
   const char *kept =
-      wsp_sql(call, "%s %s AND %s NOT IN (SELECT %s %s AND held AND case_id || '' IN %s)", select,
-              own_rows, row, entry, entries, from_ledger);
+      wsp_sql(call, "%s %s AND %s NOT IN (SELECT %s %s AND held AND case_id || '' IN %s%s)", select,
+              own_rows, row, entry, entries, from_ledger,
+              imported ? wsp_sql(call, " UNION SELECT %s %s AND held AND case_id || '' IN %s",
+                                 entry, entries, imported)
+                       : "");
+  if (imported)
+    entries = wsp_sql(call, "%s AND case_id || '' NOT IN %s", entries, imported);
   /* These are the acts whose rows have been lost. */
   const char *lost =
       wsp_sql(call,

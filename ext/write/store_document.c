@@ -14,7 +14,7 @@ enum { WORKFLOW_PARAMETER = 3, ROWS_PARAMETER = 4 };
 enum { SEQUENCE_COLUMN = 2, STEP_COLUMN, STATE_COLUMN = 5 };
 
 typedef struct {
-  const char *sections[WSP_TABLES];
+  const char *sections[WSP_TABLES], *log;
   bool ours, versioned;
 } document_outline;
 
@@ -41,17 +41,18 @@ static bool read_section(wsp_call *call, const wsp_member *member, void *state) 
                                                  &version) == WSP_PRESENT) ||
            wsp_refuse(call, "this release reads JSON documents up to version %d; upgrade wspext",
                       WSP_DOCUMENT_VERSION);
-  for (wsp_table table = 0; table < WSP_TABLES; table++) {
-    if (!wsp_is_users_table(table) || strcmp(member->key, wsp_section_name(table)) != 0)
-      continue;
-    if (member->type != 'a' || outline->sections[table])
-      return wsp_refuse(call, "\"%s\" must be one array of rows", member->key);
-    return (outline->sections[table] = wsp_member_text(call, member)) != NULL;
-  }
-  return wsp_refuse(call,
-                    "unknown key \"%s\" in the document; wsp_export(workflow, 'json') shows "
-                    "the form",
-                    member->key);
+  const char **rows = strcmp(member->key, WSP_LOG_SECTION) == 0 ? &outline->log : NULL;
+  for (wsp_table table = 0; table < WSP_TABLES; table++)
+    if (wsp_is_users_table(table) && strcmp(member->key, wsp_section_name(table)) == 0)
+      rows = &outline->sections[table];
+  if (!rows)
+    return wsp_refuse(call,
+                      "unknown key \"%s\" in the document; wsp_export(workflow, 'json') shows "
+                      "the form",
+                      member->key);
+  if (member->type != 'a' || *rows)
+    return wsp_refuse(call, "\"%s\" must be one array of rows", member->key);
+  return (*rows = wsp_member_text(call, member)) != NULL;
 }
 
 /* Runs the statement. Returns its first row's first cell, or NULL. */
@@ -266,12 +267,27 @@ static void delete_units(const section *part) {
   run_on_section(part, sql);
 }
 
+static bool check_none_is_from_log(const section *part) {
+  bool has_acts = part->table == WSP_HISTORY || part->table == WSP_ASSIGNMENTS;
+  const char *imported = has_acts ? wsp_imported_cases(part->call, part->workflow) : NULL;
+  if (!imported)
+    return true;
+  sqlite3_str *sql = sqlite3_str_new(part->call->db);
+  sqlite3_str_appendf(sql, "SELECT %s || '' AS given FROM json_each(?4) WHERE given IN %s",
+                      cell_sql(part, 1, false), imported);
+  const char *clash = run_on_section(part, sql);
+  return !clash || wsp_refuse(part->call,
+                              "case '%s' is in wsp_ledger already, from a log, and an import never "
+                              "overwrites a case; leave it out",
+                              clash);
+}
+
 bool wsp_store_section(wsp_call *call, wsp_id id, wsp_table table, const char *rows,
                        bool from_sheet) {
   const wsp_strings facts = wsp_make_room_for_facts(call, table, rows);
   const wsp_layout *layout = wsp_usable_table(call, table);
   section part = {call, id, table, &wsp_table_infos[table], layout, rows, from_sheet, false};
-  if (!part.layout || !check_rows(&part, &facts))
+  if (!part.layout || !check_rows(&part, &facts) || !check_none_is_from_log(&part))
     return wsp_call_ok(call);
   bool replaces = from_sheet && call->options.replace && part.info->ownership == WSP_ORGANIZATION;
   if (replaces && table != WSP_USERS)
@@ -292,5 +308,7 @@ bool wsp_store_document(wsp_call *call, wsp_id id, const char *json) {
   for (wsp_table table = 0; table < WSP_TABLES; table++)
     if (outline.sections[table])
       wsp_store_section(call, id, table, outline.sections[table], false);
+  if (outline.log && wsp_call_ok(call))
+    wsp_store_log_section(call, id, outline.log);
   return wsp_call_ok(call);
 }

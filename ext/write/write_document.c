@@ -129,6 +129,7 @@ sqlite3_str *wsp_write_document(const wsp_catalog *catalog) {
                       : (wsp_id){0});
     sqlite3_str_appendall(json, writer.count ? "]" : "");
   }
+  writer.is_plain &= !wsp_append_log_section(catalog, json);
   sqlite3_str_appendall(json, "}\n");
   if (writer.is_plain && sqlite3_str_errcode(json) == SQLITE_OK)
     sqlite3_str_value(json)[version_end - 1] = '0' + WSP_PLAIN_DOCUMENT_VERSION;
