@@ -84,6 +84,15 @@ static const char *const writers[] = {
      "targetRef=\"t\"/>"
      "<sequenceFlow sourceRef=\"n\" targetRef=\"t\"/></process></definitions>', "
      "'{\"replace\":true}')"),
+    ("SELECT wsp_import('new', '<log><trace><int key=\"concept:name\" value=\"1\"/><int key=\"n\" "
+     "value=\"2\"/><event>"
+     "<int key=\"concept:name\" value=\"1\"/><id key=\"org:resource\" "
+     "value=\"zoe\"/></event></trace></log>', '{\"add_columns\":true}')"),
+    ("SELECT wsp_import('plain', 'case,step,who,at\n90,s1,ann,13/1/2027\n90,s2,,2/1/2027', "
+     "'{\"replace\":true,\"columns\":{\"user\":\"who\"}}')"),
+    ("SELECT wsp_export(wsp_import('new', "
+     "'{\"format\":\"wspext\",\"version\":3,\"steps\":[{\"step\":1}],"
+     "\"log\":[{\"case_id\":1,\"step\":1,\"at\":\"2027-01-31\"}]}'), 'json')"),
     "SELECT wsp_generate('new', '{\"steps\":5,\"users\":4,\"at_most\":1}')",
     ("SELECT wsp_import('new', '{\"format\":\"wspext\",\"version\":1,\"steps\":[{\"step\":1}],"
      "\"users\":[{\"user\":2}],\"history\":[{\"case_id\":1,\"sequence\":1,\"step\":1}]}')"),

@@ -11,6 +11,7 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 EXTENSION = os.environ.get("WSPEXT", str(ROOT / "wspext"))
 STAFFING = ROOT.parent / "shared" / "staffing"
 INSTANCES = ROOT.parent / "shared" / "instances"
+LOGS = ROOT.parent / "shared" / "logs"
 # Scales the seeded random tests: less under sanitizers, more for a long run.
 EFFORT = float(os.environ.get("WSPEXT_EFFORT", "1"))
 QUICK = EFFORT < 1

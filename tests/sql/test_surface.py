@@ -92,7 +92,7 @@ OPTIONS = {
     "* FROM wsp_routes(1, ?)": SOLVING + " case facts",
     "* FROM wsp_tasks(1, ?)": SOLVING + " case facts ahead state",
     "* FROM wsp_lint(1, ?)": LIMITS,
-    "wsp_import(1, 1, ?)": LIMITS + " replace encoding process flow rows table add_columns",
+    "wsp_import(1, 1, ?)": LIMITS + " replace encoding process flow rows table add_columns columns",
     "wsp_generate(1, ?)": LIMITS
     + " replace steps users density at_most at_least bound scope skew seed",
 }
