@@ -20,7 +20,7 @@ SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basenam
 TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz \
   python3-django python3-sqlalchemy
 INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python3-distributed
-WHEEL_TOOLS := python3 python3-setuptools python3-wheel python3-venv dpkg-dev xz-utils
+WHEEL_TOOLS := python3 python3-setuptools python3-wheel python3-venv dpkg-dev xz-utils bzip2
 LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
 FUZZ_TOOLS := clang libclang-rt-dev
 NEED_NPM := command -v npm > /dev/null || sh packaging/need.sh nodejs npm

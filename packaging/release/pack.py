@@ -33,6 +33,7 @@ def copy_binary(binary: pathlib.Path, folder: pathlib.Path) -> None:
     """With the licences of what is in it."""
     copy([binary, ROOT / "LICENSE"], folder)
     shutil.copy(TOOLS / "expat/COPYING", folder / "LICENSE-expat")
+    shutil.copy(TOOLS / "zlib/LICENSE", folder / "LICENSE-zlib")
     if binary.suffix == ".wasm":
         library = TOOLS / "zig/lib/libc"
         shutil.copy(library / "musl/COPYRIGHT", folder / "LICENSE-musl")
