@@ -16,6 +16,7 @@ struct wsp_source {
   z_stream stream;
   unsigned char *piece;
   uint64_t unpacked;
+  int64_t excess;    /* over the ratio, in the worst stretch that ends here */
   bool member_ended; /* a gzip file is a series of members, each a whole gzip file */
 #endif
 };
@@ -95,12 +96,16 @@ static bool start_next_member(wsp_source *source) {
   return status == Z_OK || fail_to_inflate(source, status);
 }
 
-static bool is_within_unpack_limits(const wsp_source *source) {
-  uint64_t earned = (uint64_t)source->consumed * WSP_MAX_UNPACK_RATIO;
-  if (source->unpacked > earned + ((uint64_t)WSP_UNPACK_ALLOWANCE_MB << 20))
+/* A stretch below the ratio earns nothing for later, or noise could pay for a bomb behind it. */
+static bool count_unpacked(wsp_source *source, size_t taken, size_t given) {
+  source->consumed += taken;
+  source->unpacked += given;
+  source->excess += (int64_t)given - (int64_t)taken * WSP_MAX_UNPACK_RATIO;
+  source->excess = WSP_MAX(source->excess, 0);
+  if (source->excess > (int64_t)WSP_UNPACK_ALLOWANCE_MB << 20)
     return wsp_fail(source->context, WSP_INVALID,
-                    "the compressed file unpacks to more than %d times its size; if you trust it, "
-                    "unpack it first and pass it as it is",
+                    "the compressed file unpacks to more than %d times its size, at least in part; "
+                    "if you trust it, unpack it first and pass it as it is",
                     WSP_MAX_UNPACK_RATIO);
   if (source->unpacked > (uint64_t)WSP_MAX_UNPACKED_GB << 30)
     return wsp_fail(
@@ -122,10 +127,8 @@ static bool inflate_some(wsp_source *source) {
   if (status != Z_OK && status != Z_STREAM_END)
     return fail_to_inflate(source, status);
   size_t taken = offered - stream->avail_in, given = room - stream->avail_out;
-  source->consumed += taken;
-  source->unpacked += given;
   source->member_ended = status == Z_STREAM_END;
-  return is_within_unpack_limits(source) &&
+  return count_unpacked(source, taken, given) &&
          wsp_tick(source->context, (int64_t)(100 + 10 * taken + given));
 }
 

@@ -8,9 +8,8 @@
 /* WSP_DEFLATE is raw deflate, as in a member of a zip file. It has no checksum of its own. */
 typedef enum { WSP_NOT_PACKED, WSP_GZIP, WSP_DEFLATE } wsp_packing;
 
-/* At every point, a file may have unpacked to the allowance plus so many times the bytes read.
- * Event logs reach 50 times, or 250 if all their cases are alike; one repeated byte reaches 1,030.
- */
+/* Any stretch of a file may unpack to the allowance plus so many times its size. Event logs reach
+ * 50 times, or 250 if all their cases are alike; one repeated byte reaches 1,030. */
 enum {
   WSP_MAX_UNPACK_RATIO = 400,
   WSP_UNPACK_ALLOWANCE_MB = 8,

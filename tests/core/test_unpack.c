@@ -188,6 +188,20 @@ static void a_bomb_is_refused_early(void **state) {
   assert_true(arena->context->memory_peak < 2000000);
 }
 
+static void a_bomb_behind_noise_is_refused_as_early(void **state) {
+  wsp_arena *arena = *state;
+  skip_without_zlib(arena);
+  enum { STORED_HEADER = 5, STORED_BLOCK = STORED_HEADER + 0xffff, NOISE = 10 * STORED_BLOCK };
+  static const unsigned char stored[STORED_BLOCK] = {0x00, 0xff, 0xff};
+  const unsigned char *bomb;
+  size_t size = deflate_zeros(arena, 1000000, 1, &bomb);
+  unsigned char *bytes = repeated(arena, stored, STORED_BLOCK, NOISE / STORED_BLOCK, size);
+  memcpy(bytes + NOISE, bomb, size);
+  size_t total = read_to_end(wsp_open_source(arena, bytes, NOISE + size, WSP_DEFLATE));
+  assert_in_range(total >> 20, WSP_UNPACK_ALLOWANCE_MB, 2 * WSP_UNPACK_ALLOWANCE_MB);
+  assert_non_null(strstr(arena->context->message, "more than 400 times"));
+}
+
 static void what_is_small_or_within_the_ratio_passes(void **state) {
   wsp_arena *arena = *state;
   skip_without_zlib(arena);
@@ -263,6 +277,7 @@ int main(void) {
       ARENA_TEST(a_cut_anywhere_is_noticed),
       ARENA_TEST(damage_is_noticed),
       ARENA_TEST(a_bomb_is_refused_early),
+      ARENA_TEST(a_bomb_behind_noise_is_refused_as_early),
       ARENA_TEST(what_is_small_or_within_the_ratio_passes),
       ARENA_TEST(the_whole_takes_only_its_size_and_keeps_to_the_limit),
       ARENA_TEST(reading_allocates_nothing),
