@@ -21,3 +21,7 @@ SELECT hex(user) FROM wsp_solve('sheet');
 SELECT wsp_import('drawn', '<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL">
   <process id="p"><userTask id="a" name="Ask"/></process></definitions>');
 SELECT id, label FROM wsp_labels;
+-- gzip, which needs zlib.
+SELECT wsp_import('packed',
+  x'1f8b0800000000000203ab562a2e492d2856b28a562a48ac548ad551ca055256d5601e50d03b335729b6b61600bcf0a16b27000000');
+SELECT step, user FROM wsp_solve('packed');

@@ -15,6 +15,7 @@ class LibraryTest(OutsideTest):
         self.run_command("cc", HOST, "-o", "loader", "-lsqlite3")
         self.expected = self.run_command("./loader", SCRIPT, ROOT / "wspext")
         self.assertIn('["sat",{"s1":', self.expected)
+        self.assertRegex(self.expected, r"packed\W+pay\W+Kim")
 
     def test_install_and_uninstall(self):
         where = [f"DESTDIR={self.folder}/staged root", "PREFIX=/opt/w"]
@@ -55,6 +56,11 @@ class LibraryTest(OutsideTest):
             [name for name in needed if not name.startswith(("[libc.", "[libpthread.", "[ld-"))], []
         )
 
+    def test_the_static_library_keeps_its_expat_and_zlib_to_itself(self):
+        library = ROOT / "build/release/libwspext.a"
+        names = self.run_command("nm", "-gj", library).split()
+        self.assertEqual([name for name in names if name.startswith(("XML_", "inflate"))], [])
+
     def test_the_amalgamation(self):
         self.run_command("make", "dist", cwd=ROOT)
         self.run_command(
@@ -72,6 +78,8 @@ class LibraryTest(OutsideTest):
             "wspext.c",
             "-DWSP_EXPAT",
             "-lexpat",
+            "-DWSP_ZLIB",
+            "-lz",
             "-o",
             "wspext.so",
         )
@@ -83,6 +91,9 @@ class LibraryTest(OutsideTest):
         self.assertTrue('["sat"' in printed and self.expected.startswith(printed))
         without_expat = subprocess.run([self.folder / "linked", SCRIPT], capture_output=True)
         self.assertIn(b"made without expat", without_expat.stderr)
+        (self.folder / "gzip.sql").write_text("--" + SCRIPT.read_text().partition("-- gzip")[2])
+        no_zlib = subprocess.run(["./linked", "gzip.sql"], cwd=self.folder, capture_output=True)
+        self.assertIn(b"made without zlib", no_zlib.stderr)
 
 
 class PythonTest(OutsideTest):

@@ -5,11 +5,13 @@ import sys
 from outside import DIST, ROOT, VERSION, OutsideTest
 
 MAIN_JOB = """
-import sqlite3, wspext
+import gzip, sqlite3, wspext
 db = sqlite3.connect(":memory:")
 wspext.load(db)
 for name in ("invoice.bpmn", "rights.csv", "rules.csv"):
     content = wspext.file_path("examples/invoice/" + name).read_bytes()
+    if name == "rules.csv":
+        content = gzip.compress(content)
     db.execute("SELECT wsp_import('w', ?)", [content])
 db.executescript(wspext.file_path("sql/guard_history.sql").read_text())
 act = "INSERT INTO wsp_history(workflow, case_id, step, user) VALUES ('w', 1, ?, ?)"
@@ -44,7 +46,8 @@ class WheelTest(OutsideTest):
         self.assertGreater(len(names), 10)
         missing = [name for name in names if not (self.package / name).exists()]
         self.assertEqual([name for name in missing if not (ROOT / "tests" / name).exists()], [])
-        self.assertTrue(list(self.package.parent.glob("wspext-*.dist-info/**/LICENSE-expat")))
+        for notice in ("LICENSE-expat", "LICENSE-zlib"):
+            self.assertTrue(list(self.package.parent.glob(f"wspext-*.dist-info/**/{notice}")))
 
     def test_it_is_as_old_as_its_tag_says(self):
         symbols = self.run_command("/usr/bin/readelf", "-V", self.package / "wspext.so")
