@@ -7,6 +7,11 @@ static bool never_violated(const wsp_scope *scope) {
   return false;
 }
 
+static int blame_nobody(const wsp_charge *charge) {
+  (void)charge;
+  return WSP_BLAMELESS;
+}
+
 static bool lower_to_nothing(wsp_lowering *lowering) {
   (void)lowering;
   return true;
@@ -23,8 +28,8 @@ const wsp_kind wsp_forget =
              .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = false,
              .only_for_rounds = true, .binds_only_yes = false, .between_rounds = NULL,
              .parts = WSP_NO_PARTS, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
-             .relax = WSP_HOLDS_FOR_FEWER, .violated = never_violated, .lower = lower_to_nothing,
-             .say = say_forget, .needs = WSP_TEXTS("must hold"));
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = never_violated, .blame = blame_nobody,
+             .lower = lower_to_nothing, .say = say_forget, .needs = WSP_TEXTS("must hold"));
 
 bool wsp_apply_forgetting(wsp_arena *arena, wsp_constraint *constraints, int count) {
   for (int i = 0; i < count; i++)

@@ -6,6 +6,22 @@ static bool max_load_violated(const wsp_scope *scope) {
   return scope->heaviest > bound || (scope->distinct + scope->unused) * bound < scope->size;
 }
 
+static int blame_for_load(const wsp_charge *charge) {
+  const wsp_deed *own = wsp_own_deed(charge);
+  int blame = WSP_BLAMELESS;
+  for (int actors = 0; actors < 2 && blame == WSP_BLAMELESS; actors++) {
+    int load = 1, first = WSP_BLAMED_ALONE;
+    WSP_EACH_EARLIER(deed, charge) {
+      if (actors ? deed->user != own->user : deed->principal != own->principal)
+        continue;
+      load++;
+      first = wsp_earliest(first, deed);
+    }
+    blame = load > charge->constraint->bound ? first : WSP_BLAMELESS;
+  }
+  return blame;
+}
+
 static bool lower_max_load(wsp_lowering *lowering) {
   return wsp_emit_for_each_side(lowering, WSP_RULE_MAX_LOAD, lowering->constraint->bound);
 }
@@ -20,6 +36,6 @@ const wsp_kind wsp_max_load =
              .grouping = WSP_NO_GROUPING, .counts_actors = true, .counts_rounds = false,
              .only_for_rounds = false, .binds_only_yes = false, .between_rounds = NULL,
              .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_OVER_ALL_COPIES, .points = WSP_TO_ANYONE,
-             .relax = WSP_HOLDS_FOR_FEWER, .violated = max_load_violated, .lower = lower_max_load,
-             .say = say_max_load,
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = max_load_violated, .blame = blame_for_load,
+             .lower = lower_max_load, .say = say_max_load,
              .needs = WSP_TEXTS("allows one person no more than %d of its steps"));

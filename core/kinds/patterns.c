@@ -23,6 +23,34 @@ static bool patterns_violated(const wsp_scope *scope) {
   return true;
 }
 
+/* Whether no pattern fits the deeds up to event `last`, and with `own` the event's own too. */
+static bool deeds_break_patterns(const wsp_charge *charge, int last, bool own) {
+  int *positions = charge->scratch, *users = positions + charge->earlier_count + 1;
+  wsp_scope scope = {.constraint = charge->constraint,
+                     .positions = positions,
+                     .users = users,
+                     .unused = WSP_MAX_PATTERN_STEPS};
+  for (int i = 0; i < charge->earlier_count + own; i++) {
+    if (i < charge->earlier_count && charge->deeds[i].event > last)
+      continue;
+    positions[scope.size] = charge->deeds[i].position;
+    users[scope.size++] = charge->deeds[i].principal;
+  }
+  return patterns_violated(&scope);
+}
+
+/* It clashes with the act from which on it fits no pattern. */
+static int blame_for_patterns(const wsp_charge *charge) {
+  int blame = WSP_BLAMED_ALONE;
+  if (!deeds_break_patterns(charge, INT32_MAX, true) ||
+      deeds_break_patterns(charge, INT32_MAX, false))
+    return WSP_BLAMELESS;
+  WSP_EACH_EARLIER(deed, charge)
+  if (deeds_break_patterns(charge, deed->event, true))
+    blame = wsp_earliest(blame, deed);
+  return blame;
+}
+
 /* The patterns as they look with the skipped steps left out. */
 static const int *project_patterns(const wsp_lowering *lowering) {
   const wsp_constraint *constraint = lowering->constraint;
@@ -61,5 +89,6 @@ const wsp_kind wsp_patterns =
              .grouping = WSP_NO_GROUPING, .counts_actors = false, .counts_rounds = false,
              .only_for_rounds = false, .binds_only_yes = false, .between_rounds = NULL,
              .parts = WSP_WHOLE_SCOPE, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
-             .relax = WSP_HOLDS_FOR_FEWER, .violated = patterns_violated, .lower = lower_patterns,
-             .say = say_patterns, .needs = WSP_TEXTS("must hold"));
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = patterns_violated,
+             .blame = blame_for_patterns, .lower = lower_patterns, .say = say_patterns,
+             .needs = WSP_TEXTS("must hold"));

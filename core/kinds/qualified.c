@@ -10,6 +10,12 @@ static bool someone_is_unqualified(const wsp_scope *scope) {
   return false;
 }
 
+static int blame_if_unqualified(const wsp_charge *charge) {
+  return wsp_qualifies(charge->workflow, charge->constraint, wsp_own_deed(charge)->principal)
+             ? WSP_BLAMELESS
+             : WSP_BLAMED_ALONE;
+}
+
 /* A weight is paid once, so the qualified become one group that should hold everyone. */
 static bool lower_as_group(wsp_lowering *lowering) {
   const wsp_problem *problem = lowering->problem;
@@ -55,7 +61,8 @@ const wsp_kind wsp_qualified =
              .only_for_rounds = false, .binds_only_yes = false, .between_rounds = NULL,
              .parts = WSP_SINGLE_STEPS, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
              .relax = WSP_HOLDS_FOR_FEWER, .violated = someone_is_unqualified,
-             .lower = lower_qualified, .say = say_qualified, .needs = WSP_TEXTS("must hold"));
+             .blame = blame_if_unqualified, .lower = lower_qualified, .say = say_qualified,
+             .needs = WSP_TEXTS("must hold"));
 
 const wsp_kind wsp_limit =
     WSP_KIND(.names = WSP_TEXTS("limit"), .min_steps = 1, .max_steps = WSP_MAX_STEPS,
@@ -64,4 +71,5 @@ const wsp_kind wsp_limit =
              .only_for_rounds = false, .binds_only_yes = true, .between_rounds = NULL,
              .parts = WSP_SINGLE_STEPS, .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_ANYONE,
              .relax = WSP_HOLDS_FOR_FEWER, .violated = someone_is_unqualified,
-             .lower = lower_qualified, .say = say_qualified, .needs = WSP_TEXTS("must hold"));
+             .blame = blame_if_unqualified, .lower = lower_qualified, .say = say_qualified,
+             .needs = WSP_TEXTS("must hold"));

@@ -75,6 +75,26 @@ static bool pair_violated(const wsp_scope *scope) {
   return scope->constraint->kind == &wsp_related ? related == 0 : related == all_extensions(scope);
 }
 
+static bool deeds_break_pair(const wsp_constraint *constraint, const wsp_deed *a,
+                             const wsp_deed *b) {
+  const wsp_links *relation = constraint->relation;
+  if (constraint->kind == &wsp_related)
+    return !wsp_linked(relation, a->principal, b->principal);
+  return wsp_linked(relation, a->principal, b->principal) ||
+         wsp_linked(relation, a->principal, b->user) ||
+         wsp_linked(relation, a->user, b->principal) || wsp_linked(relation, a->user, b->user);
+}
+
+static int blame_for_pair(const wsp_charge *charge) {
+  const wsp_deed *own = wsp_own_deed(charge);
+  int blame = WSP_BLAMELESS;
+  WSP_EACH_EARLIER(deed, charge)
+  if (deed->position != own->position &&
+      deeds_break_pair(charge->constraint, own->position ? deed : own, own->position ? own : deed))
+    blame = wsp_earliest(blame, deed);
+  return blame;
+}
+
 /* Keeps the relatives of someone who did an earlier round of one step from the other. */
 static bool bar_relatives(wsp_lowering *lowering, const wsp_act *act) {
   const wsp_rule *rule = &lowering->rule;
@@ -133,8 +153,8 @@ const wsp_kind wsp_related =
              .counts_actors = false, .counts_rounds = false, .only_for_rounds = false,
              .binds_only_yes = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
              .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_RELATIVES, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = pair_violated, .lower = lower_pair, .say = say_pair,
-             .needs = WSP_TEXTS("must hold"));
+             .violated = pair_violated, .blame = blame_for_pair, .lower = lower_pair,
+             .say = say_pair, .needs = WSP_TEXTS("must hold"));
 
 const wsp_kind wsp_unrelated =
     WSP_KIND(.names = WSP_TEXTS("unrelated"), .min_steps = 2, .max_steps = 2, .ordered = true,
@@ -142,5 +162,5 @@ const wsp_kind wsp_unrelated =
              .counts_actors = false, .counts_rounds = true, .only_for_rounds = false,
              .binds_only_yes = false, .between_rounds = NULL, .parts = WSP_WHOLE_SCOPE,
              .stand_in = WSP_NO_STAND_IN, .points = WSP_TO_NON_RELATIVES,
-             .relax = WSP_HOLDS_FOR_FEWER, .violated = pair_violated, .lower = lower_pair,
-             .say = say_pair, .needs = WSP_TEXTS("must hold"));
+             .relax = WSP_HOLDS_FOR_FEWER, .violated = pair_violated, .blame = blame_for_pair,
+             .lower = lower_pair, .say = say_pair, .needs = WSP_TEXTS("must hold"));

@@ -28,6 +28,19 @@ static bool owner_changes(const wsp_scope *scope) {
   return false;
 }
 
+static int blame_new_owner(const wsp_charge *charge) {
+  const wsp_deed *own = wsp_own_deed(charge);
+  int blame = WSP_BLAMELESS;
+  WSP_EACH_EARLIER(deed, charge) {
+    if (deed->position != own->position)
+      continue;
+    if (deed->principal == own->principal)
+      return WSP_BLAMELESS;
+    blame = wsp_earliest(blame, deed);
+  }
+  return blame;
+}
+
 /* The step's principal must be in a group that holds the owner alone, or nobody. */
 static bool keep_owner(const wsp_lowering *lowering, int position, int owner) {
   wsp_links *group = WSP_NEW(lowering->arena, wsp_links, 1);
@@ -65,5 +78,5 @@ const wsp_kind wsp_same_owner =
              .only_for_rounds = true, .binds_only_yes = false, .between_rounds = &wsp_binding,
              .parts = WSP_SINGLE_STEPS, .stand_in = WSP_NO_STAND_IN,
              .points = WSP_TO_THE_EARLIER_OWNER, .relax = WSP_HOLDS_FOR_FEWER,
-             .violated = owner_changes, .lower = lower_same_owner, .say = say_same_owner,
-             .needs = WSP_TEXTS("needs the same person as before"));
+             .violated = owner_changes, .blame = blame_new_owner, .lower = lower_same_owner,
+             .say = say_same_owner, .needs = WSP_TEXTS("needs the same person as before"));

@@ -59,6 +59,25 @@ static bool separation_violated(const wsp_scope *scope) {
   return scope->distinct + scope->unused < scope->size - scope->settled;
 }
 
+static bool deeds_too_close(const wsp_links *grouping, const wsp_deed *a, const wsp_deed *b) {
+  return too_close(grouping, a->user, b->user) || too_close(grouping, a->user, b->principal) ||
+         too_close(grouping, a->principal, b->user) ||
+         too_close(grouping, a->principal, b->principal);
+}
+
+static int blame_for_separation(const wsp_charge *charge) {
+  const wsp_links *grouping = charge->constraint->grouping;
+  const wsp_deed *own = wsp_own_deed(charge);
+  int groups, blame = WSP_BLAMELESS;
+  if (grouping && !(wsp_links_of(grouping, own->user, &groups) &&
+                    wsp_links_of(grouping, own->principal, &groups)))
+    blame = WSP_BLAMED_ALONE;
+  WSP_EACH_EARLIER(deed, charge)
+  if ((deed->position != own->position || deed->current) && deeds_too_close(grouping, own, deed))
+    blame = wsp_earliest(blame, deed);
+  return blame;
+}
+
 static bool bar_from_others(wsp_lowering *lowering, const wsp_act *act, int user) {
   const wsp_workflow *workflow = lowering->problem->workflow;
   for (int i = 0; i < lowering->rule.size; i++) {
@@ -139,5 +158,5 @@ const wsp_kind wsp_separation =
              .counts_rounds = true, .only_for_rounds = false, .binds_only_yes = false,
              .between_rounds = NULL, .parts = WSP_PAIRS_APART, .stand_in = WSP_NO_STAND_IN,
              .points = WSP_TO_ANYONE, .relax = WSP_HOLDS_FOR_FEWER, .violated = separation_violated,
-             .lower = lower_separation, .say = say_separation,
+             .blame = blame_for_separation, .lower = lower_separation, .say = say_separation,
              .needs = WSP_TEXTS("needs different people", "needs people from different groups"));

@@ -23,6 +23,43 @@ typedef struct {
   bool anyone; /* open steps may go to people who are not in the workflow yet */
 } wsp_scope;
 
+/* An act in a constraint's scope, as an audit sees it. */
+typedef struct {
+  int user, principal;
+  int position; /* of its step in the scope */
+  int event;    /* its place in the history */
+  bool current; /* it is no earlier round */
+} wsp_deed;
+
+/* One event of a history, held against one constraint. */
+typedef struct {
+  const wsp_workflow *workflow;
+  const wsp_constraint *constraint;
+  /* The deeds that count, in no order. The last is the event's own, if it `is_deed`: otherwise it
+   * is a skip or a choice, which can only break a minimum. */
+  const wsp_deed *deeds;
+  int earlier_count;
+  bool is_deed;
+  int was_open, open; /* the seats that could still be filled, before it and after */
+  int *scratch;       /* two for each deed */
+} wsp_charge;
+
+/* What a kind says of a charge, if not the earliest event that it clashes with. */
+enum { WSP_BLAMELESS = -2, WSP_BLAMED_ALONE = -1 };
+
+static inline const wsp_deed *wsp_own_deed(const wsp_charge *charge) {
+  return &charge->deeds[charge->earlier_count];
+}
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): `deed` is declared, and cannot be bracketed */
+#define WSP_EACH_EARLIER(deed, charge)                                                             \
+  for (const wsp_deed *deed = (charge)->deeds; deed < wsp_own_deed(charge); deed++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static inline int wsp_earliest(int blame, const wsp_deed *deed) {
+  return blame < 0 || deed->event < blame ? deed->event : blame;
+}
+
 /* One constraint on its way to becoming rules. */
 typedef struct {
   wsp_arena *arena;
@@ -108,6 +145,8 @@ struct wsp_kind {
 
   /* For the checker: whether no extension of the plan meets the condition. */
   bool (*violated)(const wsp_scope *scope);
+  /* For an audit: whether the event adds to a breach. */
+  int (*blame)(const wsp_charge *charge);
   /* For the engines and encoders. */
   bool (*lower)(wsp_lowering *lowering);
   /* For people: what follows the list of steps, such as "must have different users". */
@@ -119,8 +158,8 @@ struct wsp_kind {
 
 /* A trait that fell back to zero could give wrong answers in silence. So this takes one argument
  * for each field above, and the build makes it an error to set a field twice. */
-#define WSP_KIND(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t)                       \
-  { a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t }
+#define WSP_KIND(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u)                    \
+  { a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u }
 #define WSP_TEXTS(...)                                                                             \
   { __VA_ARGS__ }
 
