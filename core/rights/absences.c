@@ -13,24 +13,30 @@ static int compare_absences(const void *left, const void *right) {
   return strcmp(a->until, b->until);
 }
 
+void wsp_join_absences(wsp_absences *periods) {
+  int count = 0;
+  if (periods->count > 1)
+    qsort(periods->items, (size_t)periods->count, sizeof *periods->items, compare_absences);
+  for (int i = 0; i < periods->count; i++) {
+    wsp_absence period = periods->items[i], *last = count ? &periods->items[count - 1] : NULL;
+    if (!last || last->user != period.user || last->ends < period.starts)
+      periods->items[count++] = period;
+    else if (period.ends > last->ends)
+      *last = (wsp_absence){last->user, last->starts, period.ends, period.until};
+  }
+  periods->count = count;
+}
+
 bool wsp_settle_absences(wsp_arena *arena, wsp_company *company, wsp_absences *periods,
                          double now) {
-  if (periods->count == 0)
-    return true;
-  const wsp_absence *period = periods->items, *end = period + periods->count;
-  qsort(periods->items, (size_t)periods->count, sizeof *period, compare_absences);
-  while (period < end) {
-    const wsp_absence *last = NULL;
-    for (int user = period->user; period < end && period->user == user; period++) {
-      double back = last ? last->ends : now;
-      last = period->starts <= back && period->ends > back ? period : last;
-    }
-    if (!last)
+  wsp_join_absences(periods);
+  WSP_EACH(period, periods) {
+    if (period->starts > now || period->ends <= now)
       continue;
     if (!company->absent && !(company->absent = WSP_NEW(arena, uint64_t, company->user_words)))
       return false;
-    wsp_add(company->absent, last->user);
-    if (last->ends < DBL_MAX && !WSP_PUSH(arena, &company->returns, *last))
+    wsp_add(company->absent, period->user);
+    if (period->ends < DBL_MAX && !WSP_PUSH(arena, &company->returns, *period))
       return false;
   }
   return true;

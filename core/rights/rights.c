@@ -97,8 +97,15 @@ bool wsp_settle_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
   return settle_steps(arena, policy, NULL, workflow);
 }
 
+static bool is_own_to_case(const wsp_policy *policy, int step) {
+  return is_owned(policy, step) || wsp_terms_of(policy->terms, step).needs_all;
+}
+
 bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow *workflow) {
-  if (policy->grants.count + policy->denials.count == 0 && !policy->terms)
+  bool differs = policy->grants.count + policy->denials.count > 0;
+  for (int step = 0; policy->terms && !differs && step < workflow->step_count; step++)
+    differs = is_own_to_case(policy, step);
+  if (!differs)
     return true;
   size_t size = wsp_rights_size(workflow);
   workflow->rights = WSP_COPY(arena, uint64_t, workflow->rights, size);
@@ -110,7 +117,7 @@ bool wsp_adjust_rights(wsp_arena *arena, const wsp_policy *policy, wsp_workflow 
   for (int i = 0; changed && i < policy->denials.count; i++)
     changed[policy->denials.items[i].target] = true;
   for (int step = 0; changed && step < workflow->step_count; step++)
-    changed[step] |= is_owned(policy, step) || wsp_terms_of(policy->terms, step).needs_all;
+    changed[step] |= is_own_to_case(policy, step);
   return changed && settle_steps(arena, policy, changed, workflow);
 }
 

@@ -32,10 +32,12 @@ typedef struct {
   uint64_t *absent;                              /* NULL for nobody */
   wsp_link_list delegations, coming_delegations; /* user, delegate; the second are only for lint */
   wsp_links deputies;                            /* deputy, principal */
-  wsp_absences returns; /* for each of the absent who will be back, the last absence before */
+  wsp_absences returns;                          /* the absences of those who will be back */
 } wsp_company;
 
-/* absences.c. Sets `absent` and `returns`. Periods that touch or overlap count as one. */
+/* absences.c. Sorts the periods by user and start, and makes one of those that touch or overlap. */
+void wsp_join_absences(wsp_absences *periods);
+/* Does that, and sets `absent` and `returns`. */
 bool wsp_settle_absences(wsp_arena *arena, wsp_company *company, wsp_absences *periods, double now);
 
 /* A company as one case sees it. With empty lists, as it is outside any case. */
