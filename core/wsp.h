@@ -124,6 +124,9 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
 void wsp_say_rights(wsp_text *text, const wsp_workflow *workflow, int step);
 void wsp_say_shortage(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict);
 void wsp_say_conflict(wsp_text *text, const wsp_workflow *workflow, const wsp_conflict *conflict);
+/* The same where there is less room: of the constraints and the steps, only a few names. */
+void wsp_sketch_conflict(wsp_text *text, const wsp_workflow *workflow,
+                         const wsp_conflict *conflict);
 void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan,
                    const wsp_fault *fault);
 

@@ -98,7 +98,7 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
       [WSP_FIXED] = " would take step ", [WSP_REOPENED] = " did an earlier round of step ",
       [WSP_OUT_OF_TURN] = " took step ", [WSP_OFF_FLOW] = " took step "};
   const char *step = workflow->step_names[act->step];
-  if (act->state == WSP_OFF_FLOW && act->user == WSP_NOBODY) {
+  if (act->state == WSP_OFF_FLOW && act->user == WSP_NOBODY && !act->anonymous) {
     wsp_print(text, "the case cannot go on without step '%s', which it skips", step);
     return;
   }
@@ -106,7 +106,9 @@ void wsp_say_act(wsp_text *text, const wsp_workflow *workflow, const wsp_act *ac
     say_misdeed(text, workflow, act);
     return;
   }
-  if (act->user == WSP_NOBODY)
+  if (act->anonymous)
+    wsp_print(text, "someone unknown took step '%s'", step);
+  else if (act->user == WSP_NOBODY)
     wsp_print(text, "the case skips step '%s'", step);
   else
     wsp_print(text, "'%s'%s'%s'", workflow->user_names[act->user], verbs[act->state], step);
@@ -250,6 +252,28 @@ void wsp_say_conflict(wsp_text *text, const wsp_workflow *workflow, const wsp_co
     else
       wsp_say_rights(text, workflow, conflict->steps.items[i]);
   }
+}
+
+void wsp_sketch_conflict(wsp_text *text, const wsp_workflow *workflow,
+                         const wsp_conflict *conflict) {
+  enum { FEW = 2 };
+  const wsp_ints *steps = conflict->short_steps.count ? &conflict->short_steps : &conflict->steps;
+  int count = conflict->constraints.count, named = how_many_named(count, FEW);
+  wsp_put(text, steps->count == 0 ? "no choice of people" : "too few people are left for ");
+  for (int i = 0; i < how_many_named(steps->count, FEW); i++) {
+    wsp_put_joint(text, i, steps->count);
+    wsp_print(text, "'%s'", workflow->step_names[steps->items[i]]);
+  }
+  if (how_many_named(steps->count, FEW) < steps->count)
+    wsp_print(text, " and %d more steps", steps->count - FEW);
+  wsp_put(text, count == 0 ? "" : steps->count == 0 ? " meets " : " under ");
+  for (int i = 0; i < named; i++) {
+    wsp_put_joint(text, i, count);
+    wsp_print(text, "'%s'", workflow->constraints.items[conflict->constraints.items[i]].name);
+  }
+  if (named < count)
+    wsp_print(text, " and %d more constraints", count - named);
+  wsp_put(text, "; wsp_explain says more");
 }
 
 void wsp_say_fault(wsp_text *text, const wsp_workflow *workflow, const int *plan,

@@ -130,3 +130,13 @@ int wsp_which_word(const char *text, const char *const *words, int count) {
       return i;
   return -1;
 }
+
+void wsp_cut_text(wsp_text *text, size_t most) {
+  static const char dots[] = "...";
+  if (text->length <= most)
+    return;
+  text->length = most - WSP_MIN(most, sizeof dots - 1);
+  while (text->length > 0 && (text->bytes[text->length] & 0xC0) == 0x80)
+    text->length--;
+  wsp_put(text, dots);
+}

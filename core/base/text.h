@@ -25,6 +25,9 @@ void wsp_put_number(wsp_text *text, int64_t number);
 void wsp_print(wsp_text *text, const char *format, ...) WSP_PRINTF(2, 3);
 void wsp_print_with(wsp_text *text, const char *format, va_list arguments) WSP_PRINTF(2, 0);
 
+/* If it has more than `most` bytes, ends it between two characters with three dots. */
+void wsp_cut_text(wsp_text *text, size_t most);
+
 /* Writes what comes before item `index` of `count` in "a, b and c". */
 void wsp_put_joint(wsp_text *text, int index, int count);
 

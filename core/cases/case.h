@@ -11,6 +11,7 @@
 typedef struct {
   wsp_act act;
   wsp_sequence sequence;
+  const char *at; /* its time in words, if it has one and an audit wants it */
 } wsp_record;
 
 /* A value that a condition needs and cannot use, or two ways that a choice cannot both take. */

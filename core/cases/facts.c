@@ -15,8 +15,8 @@ static void note_fact_fault(wsp_arena *arena, wsp_case *the_case, const wsp_cond
   the_case->fact_fault = (wsp_fact_fault){wsp_string(&message), owner, user};
 }
 
-static wsp_truth truth_in_case(wsp_arena *arena, wsp_case *the_case, const wsp_condition *condition,
-                               int user) {
+wsp_truth wsp_truth_in_case(wsp_arena *arena, wsp_case *the_case, const wsp_condition *condition,
+                            int user) {
   wsp_truth truth = wsp_evaluate(condition, wsp_values_for(&the_case->facts, user));
   if (truth == WSP_IS_FAULTY)
     note_fact_fault(arena, the_case, condition, user);
@@ -44,7 +44,7 @@ static void pass_over_steps(wsp_arena *arena, wsp_case *the_case) {
   for (int step = 0; step < steps; step++) {
     const wsp_condition *condition = the_case->policy.terms->steps[step].condition;
     if (condition && wsp_tick(arena->context, 100) &&
-        passes_over(the_case, truth_in_case(arena, the_case, condition, WSP_NOBODY)))
+        passes_over(the_case, wsp_truth_in_case(arena, the_case, condition, WSP_NOBODY)))
       add_to_set(arena, &the_case->decisions.passed_over, words, step);
   }
 }
@@ -87,8 +87,9 @@ static wsp_ints choose_arcs(wsp_arena *arena, wsp_case *the_case, const wsp_poin
   wsp_ints taken = {0}, defaults = {0};
   bool unknown = false;
   for (const wsp_flow_condition *one = conditions; one < conditions + count; one++) {
-    wsp_truth truth =
-        one->condition ? truth_in_case(arena, the_case, one->condition, WSP_NOBODY) : WSP_IS_FALSE;
+    wsp_truth truth = one->condition
+                          ? wsp_truth_in_case(arena, the_case, one->condition, WSP_NOBODY)
+                          : WSP_IS_FALSE;
     unknown |= truth > WSP_IS_TRUE;
     if (truth == WSP_IS_TRUE || !one->condition)
       (void)WSP_PUSH(arena, one->condition ? &taken : &defaults, one->arc);
@@ -216,7 +217,7 @@ bool wsp_check_facts_of_people(wsp_arena *arena, wsp_case *the_case) {
       find_people_to_weigh(the_case, constraint->steps[i], users);
     WSP_EACH_BIT(user, users, workflow->user_words) {
       if (!wsp_tick(arena->context, 20) ||
-          truth_in_case(arena, the_case, constraint->condition, user) == WSP_IS_FAULTY)
+          wsp_truth_in_case(arena, the_case, constraint->condition, user) == WSP_IS_FAULTY)
         return wsp_ok(arena->context);
     }
   }

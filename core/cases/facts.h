@@ -4,6 +4,8 @@
 
 #include "cases/case.h"
 
+wsp_truth wsp_truth_in_case(wsp_arena *arena, wsp_case *the_case, const wsp_condition *condition,
+                            int user);
 /* Passes over steps, decides choices, and leaves out the rules that lack a fact. */
 bool wsp_heed_facts(wsp_arena *arena, wsp_case *the_case);
 /* Once it has its acts and rights: looks at the facts of all who could have a part. */

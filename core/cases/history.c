@@ -1,4 +1,5 @@
 /* From a case's records to its acts. */
+#include "cases/history.h"
 #include "cases/facts.h"
 #include "cases/rounds.h"
 #include "model/meaning.h"
@@ -69,7 +70,7 @@ const wsp_record *wsp_find_opening(const wsp_case *the_case) {
   for (int i = 0; opening >= 0 && i < the_case->records.count; i++) {
     const wsp_record *record = &the_case->records.items[i];
     wsp_act_state state = record->act.state;
-    if (record->act.step != opening ||
+    if (record->act.step != opening || record->act.anonymous ||
         !(state == WSP_DONE || (state == WSP_REOPENED && !the_case->ordered)) ||
         (the_case->before && wsp_compare_sequences(record->sequence, *the_case->before) >= 0))
       continue;
@@ -80,8 +81,7 @@ const wsp_record *wsp_find_opening(const wsp_case *the_case) {
   return first;
 }
 
-/* A waived constraint keeps its number, and loses its steps. */
-static void waive_constraints(wsp_arena *arena, wsp_case *the_case) {
+void wsp_waive_constraints(wsp_arena *arena, wsp_case *the_case) {
   int count = the_case->workflow.constraints.count;
   wsp_constraint *own = wsp_copy_constraints(arena, &the_case->workflow);
   if (!own)
@@ -153,19 +153,20 @@ static bool find_acts(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes
          (!the_case->policy.terms || count_all_needs(arena, the_case));
 }
 
-static bool start_terms(wsp_arena *arena, wsp_case *the_case) {
+void wsp_start_terms(wsp_case *the_case) {
   const wsp_record *opening = wsp_find_opening(the_case);
   wsp_links required = {.pairs = the_case->required};
   wsp_links_finish(&required);
   the_case->required = required.pairs;
   the_case->policy.has_owner = opening != NULL;
   the_case->policy.owner = opening ? opening->act.principal : WSP_NOBODY;
-  return wsp_heed_facts(arena, the_case);
 }
 
 bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
   const wsp_workflow_terms *terms = the_case->policy.terms;
-  if ((terms && !start_terms(arena, the_case)) || !find_acts(arena, the_case, clashes))
+  if (terms)
+    wsp_start_terms(the_case);
+  if ((terms && !wsp_heed_facts(arena, the_case)) || !find_acts(arena, the_case, clashes))
     return false;
   if (the_case->facts_differ)
     heed_differing_facts(arena, the_case);
@@ -173,7 +174,7 @@ bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) 
   if (is_over || the_case->decisions.passed_over)
     leave_steps_behind(arena, the_case, is_over ? NULL : the_case->decisions.passed_over);
   if (the_case->waivers.count || the_case->ended)
-    waive_constraints(arena, the_case);
+    wsp_waive_constraints(arena, the_case);
   if (wsp_is_closed(the_case))
     wsp_drop_minimums(arena, &the_case->workflow);
   /* With a flow or terms, that waits until the workflow is seated. */

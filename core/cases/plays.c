@@ -34,7 +34,8 @@ static bool try_play(wsp_player *player, const wsp_play *play, bool stands) {
   int misfit;
   wsp_play_steps(semantics, &player->position, &play->act.step, 1, manner, &after, &misfit);
   if (after.count == 0 && stands)
-    wsp_play_step_passing_over(semantics, &player->position, play->act.step, manner, &after);
+    wsp_play_step_passing_over(semantics, &player->position, play->act.step, manner, INT32_MAX,
+                               &after);
   wsp_hold_to_conditions(semantics, &after, stands ? WSP_IF_POSSIBLE : WSP_OFF_LOOPS);
   if (after.count > 0 && play->kind != WSP_PROBES)
     player->position = after;
@@ -76,4 +77,19 @@ bool wsp_pass_in_any_order(wsp_player *player, const wsp_ints *steps, int *misfi
   if (after.count > 0)
     player->position = after;
   return after.count > 0;
+}
+
+wsp_routes wsp_routes_if_undecided(const wsp_player *player, wsp_route_store *store) {
+  wsp_arena scratch = wsp_arena_on(player->semantics.context);
+  const wsp_decisions none = {.passed_over = player->semantics.decisions.passed_over};
+  const uint64_t *no_steps = WSP_NEW(&scratch, uint64_t, store->words);
+  wsp_row_set position = player->position;
+  wsp_semantics semantics;
+  wsp_routes routes = WSP_NO_ROUTE;
+  position.arena = &scratch;
+  if (no_steps && wsp_init_semantics(&semantics, &scratch, store->flow, none) &&
+      wsp_settle_position(&semantics, &position, no_steps))
+    routes = wsp_routes_from(store, &semantics, &position);
+  wsp_arena_free(&scratch);
+  return routes;
 }

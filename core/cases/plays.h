@@ -36,4 +36,7 @@ const wsp_play *wsp_make_plays(wsp_player *player, const wsp_play *plays, int co
 /* Passes the steps in any order that fits. If there is none, `misfit` is one that does not. */
 bool wsp_pass_in_any_order(wsp_player *player, const wsp_ints *steps, int *misfit);
 
+/* The routes that the flow itself leaves, whatever is decided. */
+wsp_routes wsp_routes_if_undecided(const wsp_player *player, wsp_route_store *store);
+
 #endif

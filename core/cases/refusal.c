@@ -36,6 +36,8 @@ static const struct {
     [WSP_OTHER_WAY] = {"not_ready", "this case does not go that way"},
     [WSP_CASE_OVER] = {"not_ready", "this case has ended"},
     [WSP_NO_SUCH_ROUTE] = {"not_ready", "this case cannot go by the given route"},
+    [WSP_IS_NEEDED] = {"not_ready", "this case cannot go on without it"},
+    [WSP_AGAINST_DECISION] = {"against_decision", "the case was to go another way at %N"},
     [WSP_SPOILT] = {"strands_case", "%C"},
     [WSP_BREAKS_RULE] = {"breaks_constraint", "%C"},
     [WSP_STRANDS] = {"strands_case", "%C"},
@@ -167,7 +169,10 @@ typedef struct {
 static void tell_name(const teller *out, const char *before, wsp_named kind, int number) {
   const char *quote = kind == WSP_A_USER ? "" : "\"";
   const char *name = out->names.name_of(out->names.data, kind, number);
-  wsp_print(out->text, "%s%s%s%s", before, quote, name, quote);
+  wsp_put(out->text, before);
+  wsp_put(out->text, quote);
+  wsp_put(out->text, name);
+  wsp_put(out->text, quote);
 }
 
 static void tell_names(const teller *out, wsp_named kind, const wsp_ints *numbers) {
@@ -202,6 +207,11 @@ static void tell_act(const teller *out, const wsp_act *act) {
       [WSP_OUT_OF_TURN] = " took ", [WSP_OFF_FLOW] = " took "};
   if (wsp_misdeed_wording(act)) {
     tell_misdeed(out, act);
+    return;
+  }
+  if (act->anonymous) {
+    tell_name(out, "someone unknown took ", WSP_A_STEP, act->step);
+    wsp_put(out->text, wsp_act_spoils(act) ? " out of turn" : "");
     return;
   }
   if (act->user == WSP_NOBODY) {
@@ -354,24 +364,28 @@ static void tell_way_out(const teller *out) {
 }
 
 static void tell_attempt(const teller *out) {
-  static const char *const verbs[] = {[WSP_DONE] = " cannot take ",
-                                      [WSP_CLAIMED] = " cannot take ",
-                                      [WSP_REJECTED] = " cannot reject ",
-                                      [WSP_RETURNED] = " cannot return the case from "};
+  static const char *const verbs[][2] = {
+      [WSP_DONE] = {" cannot take ", " should not have taken "},
+      [WSP_CLAIMED] = {" cannot take ", " should not have taken "},
+      [WSP_REJECTED] = {" cannot reject ", " should not have rejected "},
+      [WSP_RETURNED] = {" cannot return the case from ",
+                        " should not have returned the case from "}};
   const wsp_refusal *refusal = out->refusal;
   const wsp_act *act = &refusal->act;
+  const char *cannot_be = refusal->is_past ? " should not have been " : " cannot be ";
   if (act->state == WSP_FIXED && refusal->cause != WSP_NO_USER) {
     tell_name(out, "", WSP_A_USER, act->user);
-    tell_name(out, verbs[refusal->intent], WSP_A_STEP, act->step);
+    tell_name(out, verbs[refusal->intent][refusal->is_past], WSP_A_STEP, act->step);
     tell_behalf(out, act);
   } else if (act->state == WSP_CANCELLED || act->state == WSP_CHANGED) {
-    wsp_print(out->text, "The case cannot be %s",
+    wsp_print(out->text, "The case%s%s", cannot_be,
               act->state == WSP_CHANGED ? "changed" : "cancelled");
   } else {
     tell_name(out, "", WSP_A_STEP, act->step);
-    wsp_put(out->text, act->state == WSP_SKIPPED    ? " cannot be skipped"
-                       : act->state == WSP_REOPENED ? " cannot be reopened"
-                                                    : " cannot be taken");
+    wsp_put(out->text, cannot_be);
+    wsp_put(out->text, act->state == WSP_SKIPPED    ? "skipped"
+                       : act->state == WSP_REOPENED ? "reopened"
+                                                    : "taken");
   }
 }
 

@@ -34,6 +34,8 @@ typedef enum {
   WSP_OTHER_WAY,
   WSP_CASE_OVER,
   WSP_NO_SUCH_ROUTE,
+  WSP_IS_NEEDED,
+  WSP_AGAINST_DECISION,
   WSP_SPOILT, /* by the conflict's one act */
   WSP_BREAKS_RULE,
   WSP_STRANDS,
@@ -49,7 +51,8 @@ typedef struct {
   int could_act_for;              /* -1, or a principal for whom the claimant has the right */
   const char *until;              /* NULL, or when an absence ends */
   const wsp_condition *condition; /* NULL, or the one that is not true */
-  int choice;                     /* the node that waits, if that is the cause */
+  int choice;                     /* the node that waits or was decided, if that is the cause */
+  bool is_past;                   /* the act was made all the same, and an audit has found it */
   wsp_risk risk;                  /* its workflow is always set */
 } wsp_refusal;
 

@@ -9,7 +9,7 @@
 
 typedef struct {
   wsp_rounds *rounds;
-  WSP_LIST(const wsp_act *) events; /* in order, each once */
+  wsp_events events; /* in order, each once */
   int last_settled;
   bool *is_note;     /* per event */
   wsp_ints in_doubt; /* the reopenings on loops whose steps have not been done again */
@@ -22,13 +22,22 @@ static int compare_by_sequence(const void *left, const void *right) {
   return order ? order : b->act.settled - a->act.settled;
 }
 
-static bool list_events(wsp_arena *arena, wsp_case *the_case, history_replay *replay,
-                        wsp_clashes *clashes) {
+static void sort_by_sequence(wsp_case *the_case) {
   wsp_record *records = the_case->records.items;
-  int count = the_case->records.count;
-  if (count > 1)
+  int sorted = 1, count = the_case->records.count;
+  while (sorted < count && compare_by_sequence(&records[sorted - 1], &records[sorted]) <= 0)
+    sorted++;
+  if (sorted < count)
     qsort(records, (size_t)count, sizeof *records, compare_by_sequence);
-  for (int i = 0; i < count; i++) {
+}
+
+static bool gather_events(wsp_arena *arena, wsp_case *the_case, history_replay *replay,
+                          wsp_clashes *clashes) {
+  const wsp_record *records = the_case->records.items;
+  sort_by_sequence(the_case);
+  if (!WSP_RESERVE(arena, &replay->events, the_case->records.count))
+    return false;
+  for (int i = 0; i < the_case->records.count; i++) {
     const wsp_act *event = &records[i].act;
     bool tied = i > 0 && wsp_compare_sequences(records[i - 1].sequence, records[i].sequence) == 0;
     if (tied && wsp_compare_acts(&records[i - 1].act, event) != 0)
@@ -38,9 +47,13 @@ static bool list_events(wsp_arena *arena, wsp_case *the_case, history_replay *re
       continue;
     if (event->settled && event->state != WSP_RELEASED)
       replay->last_settled = replay->events.count;
-    (void)WSP_PUSH(arena, &replay->events, event);
+    (void)WSP_PUSH(arena, &replay->events, &records[i]);
   }
   return (replay->is_note = WSP_NEW(arena, bool, replay->events.count));
+}
+
+static const wsp_act *event_at(const history_replay *replay, int index) {
+  return &replay->events.items[index]->act;
 }
 
 static bool fits_next(const wsp_rounds *rounds, const wsp_act *act) {
@@ -59,7 +72,7 @@ static bool goes_round_from_doubt(const history_replay *replay, const wsp_act *a
   bool goes = false;
   WSP_EACH(doubted, &replay->in_doubt)
     goes = goes || wsp_goes_round(&scratch, replay->rounds->the_case->flow,
-                                  replay->events.items[*doubted]->step, act->step);
+                                  event_at(replay, *doubted)->step, act->step);
   wsp_arena_free(&scratch);
   return goes;
 }
@@ -71,7 +84,7 @@ static bool shows_notes(const history_replay *replay, const wsp_act *act, int in
     return false;
   bool goes_round = goes_round_from_doubt(replay, act);
   for (int i = index + 1; !goes_round && i < replay->events.count; i++) {
-    const wsp_act *later = replay->events.items[i];
+    const wsp_act *later = event_at(replay, i);
     if (later->state >= WSP_RETURNED || later->state == WSP_REOPENED)
       break;
     goes_round = later->state == WSP_DONE &&
@@ -85,7 +98,7 @@ static bool shows_notes(const history_replay *replay, const wsp_act *act, int in
 
 /* Comes before the event is played. */
 static void update_doubts(history_replay *replay, int index) {
-  const wsp_act *event = replay->events.items[index];
+  const wsp_act *event = event_at(replay, index);
   const wsp_round *round = wsp_latest_round(replay->rounds, event->step);
   wsp_ints *in_doubt = &replay->in_doubt;
   if (event->state == WSP_REOPENED && event->user == WSP_NOBODY && round && round->complete &&
@@ -94,16 +107,14 @@ static void update_doubts(history_replay *replay, int index) {
   /* Once the case has gone on from where it was put, the rows were meant. */
   for (int i = 0; i < in_doubt->count; i++)
     if (event->state >= WSP_RETURNED ||
-        (event->state == WSP_DONE && replay->events.items[in_doubt->items[i]]->step == event->step))
+        (event->state == WSP_DONE && event_at(replay, in_doubt->items[i])->step == event->step))
       in_doubt->count = 0;
 }
 
-/* If a guard went on after a rejection, or ended the case with it, that stands. */
-static void play_rejection(const history_replay *replay, int index) {
-  wsp_rounds *rounds = replay->rounds;
-  const wsp_act *event = replay->events.items[index];
+/* If a guard ended the case with it, that stands. */
+static void play_rejection(wsp_rounds *rounds, const wsp_act *event, bool went_on) {
   bool enough = wsp_play_rejection(rounds, event);
-  if (index >= replay->last_settled && (enough || (event->settled && rounds->the_case->ended))) {
+  if (!went_on && (enough || (event->settled && rounds->the_case->ended))) {
     rounds->is_closed = true;
     rounds->closing = wsp_act_as(WSP_ENDS_REJECTED, *event);
   }
@@ -127,17 +138,14 @@ static bool has_come_to_its_end(const wsp_rounds *rounds) {
   return has_ended;
 }
 
-static void play_event(history_replay *replay, int index) {
-  wsp_rounds *rounds = replay->rounds;
-  const wsp_act *event = replay->events.items[index];
+void wsp_play_event(wsp_rounds *rounds, const wsp_act *event, bool went_on) {
   if ((rounds->is_closed && event->state != WSP_RELEASED) ||
       (event->state >= WSP_CANCELLED && !event->settled && has_come_to_its_end(rounds))) {
     wsp_note_misdeed(rounds, WSP_AFTER_THE_END, *event);
     return;
   }
-  update_doubts(replay, index);
   if (event->state == WSP_REJECTED)
-    play_rejection(replay, index);
+    play_rejection(rounds, event, went_on);
   else if (event->state == WSP_REOPENED || event->state >= WSP_RETURNED)
     wsp_go_back(rounds, event);
   else
@@ -149,22 +157,46 @@ static bool play_events(history_replay *replay) {
   const wsp_case *the_case = replay->rounds->the_case;
   replay->in_doubt.count = 0;
   for (int i = 0; i < replay->events.count && wsp_tick(replay->rounds->arena->context, 50); i++) {
-    const wsp_act *event = replay->events.items[i];
+    const wsp_act *event = event_at(replay, i);
     if (event->state == WSP_DONE && shows_notes(replay, event, i))
       return false;
-    if (!replay->is_note[i])
-      play_event(replay, i);
+    if (replay->is_note[i])
+      continue;
+    if (!replay->rounds->is_closed)
+      update_doubts(replay, i);
+    wsp_play_event(replay->rounds, event, i < replay->last_settled);
   }
   bool would_move = the_case->next && !the_case->ahead && !wsp_is_a_no(the_case->intent);
   return !would_move || !shows_notes(replay, the_case->next, replay->events.count);
 }
 
+static bool play_until_sure(wsp_arena *arena, wsp_case *the_case, history_replay *replay) {
+  do
+    replay->rounds = the_case->rounds = wsp_start_rounds(arena, the_case);
+  while (replay->rounds && !play_events(replay));
+  return wsp_ok(arena->context);
+}
+
 bool wsp_replay_history(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) {
   history_replay replay = {.last_settled = -1};
-  if (!list_events(arena, the_case, &replay, clashes))
+  return gather_events(arena, the_case, &replay, clashes) &&
+         play_until_sure(arena, the_case, &replay);
+}
+
+bool wsp_list_events(wsp_arena *arena, wsp_case *the_case, wsp_events *events,
+                     wsp_clashes *clashes) {
+  history_replay replay = {.last_settled = -1};
+  bool may_have_notes = false;
+  if (!gather_events(arena, the_case, &replay, clashes))
     return false;
-  do
-    replay.rounds = the_case->rounds = wsp_start_rounds(arena, the_case);
-  while (replay.rounds && !play_events(&replay));
-  return wsp_ok(arena->context);
+  for (int i = 0; the_case->flow && i < replay.events.count; i++)
+    may_have_notes |= event_at(&replay, i)->state == WSP_REOPENED;
+  *events = replay.events;
+  if (!may_have_notes || !play_until_sure(arena, the_case, &replay))
+    return wsp_ok(arena->context);
+  events->count = 0;
+  for (int i = 0; i < replay.events.count; i++)
+    if (!replay.is_note[i])
+      events->items[events->count++] = replay.events.items[i];
+  return true;
 }

@@ -39,7 +39,8 @@ static bool has_person_of(const wsp_acts *acts, const wsp_act *act) {
 }
 
 static bool has_had_a_say(const wsp_round *round, const wsp_act *act) {
-  return round && (has_person_of(&round->yeses, act) || has_person_of(&round->noes, act));
+  return round && !act->anonymous &&
+         (has_person_of(&round->yeses, act) || has_person_of(&round->noes, act));
 }
 
 static bool has_principal(const wsp_acts *acts, int principal) {
@@ -137,7 +138,7 @@ static bool is_in_order(wsp_rounds *rounds, const wsp_act *act) {
   if (!wsp_may_have_a_say(rounds, act))
     return false;
   if (act->state == WSP_DONE && act->step == wsp_opening_step(policy->terms) && policy->has_owner &&
-      act->principal != policy->owner)
+      !act->anonymous && act->principal != policy->owner)
     return wsp_note_misdeed(rounds, WSP_OTHER_OPENER, *act);
   return !rounds->the_case->ordered || !comes_before_opening(rounds, act->step) ||
          wsp_note_misdeed(rounds, WSP_OFF_FLOW, *act);
@@ -154,8 +155,14 @@ static bool joins_complete_round(wsp_rounds *rounds, const wsp_act *act) {
 static void play_yes(wsp_rounds *rounds, const wsp_act *act) {
   if (!is_in_order(rounds, act) || joins_complete_round(rounds, act))
     return;
+  const wsp_round *last = wsp_latest_round(rounds, act->step);
+  if (act->anonymous && last && last->complete) { /* it must not hide those who are known */
+    add_play(rounds, WSP_PASSES, act);
+    return;
+  }
   wsp_round *round = open_round(rounds, act);
-  if (!round || !WSP_PUSH(rounds->arena, &round->yeses, *act))
+  if (!round || !WSP_RESERVE(rounds->arena, &round->yeses, 1) ||
+      !WSP_PUSH(rounds->arena, &round->yeses, *act))
     return;
   rounds->steps[act->step].skip = NULL;
   end_claims(rounds, act);
@@ -214,7 +221,21 @@ bool wsp_play_rejection(wsp_rounds *rounds, const wsp_act *act) {
 static void state_acts(const wsp_rounds *rounds, const wsp_acts *acts, wsp_act_state state,
                        wsp_workflow *workflow) {
   WSP_EACH(act, acts)
-    wsp_add_act(rounds->arena, workflow, wsp_act_as(state, *act));
+    if (!act->anonymous)
+      wsp_add_act(rounds->arena, workflow, wsp_act_as(state, *act));
+}
+
+/* A step with an anonymous act is in no constraint, as if it had not run. */
+static void state_standing_round(const wsp_rounds *rounds, const wsp_round *round,
+                                 wsp_workflow *workflow) {
+  bool is_known = true;
+  WSP_EACH(act, &round->yeses)
+    is_known &= !act->anonymous;
+  state_acts(rounds, &round->yeses, is_known ? WSP_DONE : WSP_REOPENED, workflow);
+  wsp_act skip = wsp_userless_act(WSP_SKIPPED, round->step);
+  skip.anonymous = skip.settled = true;
+  if (!is_known && !wsp_is_on_flow(rounds->the_case, round->step))
+    wsp_add_act(rounds->arena, workflow, skip);
 }
 
 /* The complete round whose acts are the step's current ones, or NULL. */
@@ -237,7 +258,7 @@ bool wsp_state_rounds(const wsp_rounds *rounds, wsp_workflow *workflow) {
     const wsp_round *standing = standing_round(rounds, step),
                     *in_hand = round_in_hand(rounds, step);
     if (standing)
-      state_acts(rounds, &standing->yeses, WSP_DONE, workflow);
+      state_standing_round(rounds, standing, workflow);
     if (in_hand) {
       state_acts(rounds, &in_hand->yeses, WSP_SIGNED, workflow);
       state_acts(rounds, &in_hand->noes, WSP_REJECTED, workflow);

@@ -84,7 +84,15 @@ int wsp_find_final_step(const wsp_rounds *rounds);
 /* Whether to do `step` starts a loop on the way round to `reopened` again, or commits to that. */
 bool wsp_goes_round(wsp_arena *arena, const wsp_flow *flow, int reopened, int step);
 
-/* replay.c. For an ordered history. Sets the case's `rounds`. */
+typedef WSP_LIST(const wsp_record *) wsp_events;
+
+/* replay.c. An ordered history's records in order, each once, and without those that are mere
+ * notes. */
+bool wsp_list_events(wsp_arena *arena, wsp_case *the_case, wsp_events *events,
+                     wsp_clashes *clashes);
+/* Plays any row, which must last. A rejection ends no case if a guard `went_on` after it. */
+void wsp_play_event(wsp_rounds *rounds, const wsp_act *event, bool went_on);
+/* For an ordered history. Sets the case's `rounds`. */
 bool wsp_replay_history(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes);
 
 #endif

@@ -51,12 +51,12 @@ static wsp_case_status judge_planless(wsp_lookahead *lookahead, wsp_routes route
   if (!reason || wsp_explain_routes(lookahead, routes, &risk) != WSP_UNSAT)
     return WSP_CASE_STUCK;
   wsp_put(reason, "no valid plan can complete the case: ");
-  wsp_say_conflict(reason, &risk.workflow, &risk.conflict);
-  if (risk.through.count + risk.around.count > 0) {
-    wsp_put(reason, "; so ");
-    wsp_say_branches(reason, &risk);
-    wsp_put(reason, ", nor can any other");
-  }
+  wsp_add_to_reason(reason, &risk.workflow, &risk.conflict);
+  wsp_text branches = wsp_text_in(reason->arena);
+  wsp_say_branches(&branches, &risk);
+  static const char around[] = "; so %s, nor can any other";
+  if (branches.length > 0 && reason->length + branches.length + sizeof around <= WSP_LONGEST_REASON)
+    wsp_print(reason, around, branches.bytes);
   return WSP_CASE_STUCK;
 }
 
@@ -66,7 +66,7 @@ void wsp_say_risk(wsp_text *text, wsp_lookahead *lookahead, wsp_routes routes) {
     return;
   wsp_say_branches(text, &risk);
   wsp_put(text, ": ");
-  wsp_say_conflict(text, &risk.workflow, &risk.conflict);
+  wsp_add_to_reason(text, &risk.workflow, &risk.conflict);
 }
 
 wsp_case_status wsp_judge_routes(wsp_lookahead *lookahead, wsp_text *reason) {
@@ -81,6 +81,33 @@ wsp_case_status wsp_judge_routes(wsp_lookahead *lookahead, wsp_text *reason) {
   return WSP_CASE_AT_RISK;
 }
 
+static bool breaks_if_redone(wsp_arena *arena, const wsp_lookahead *lookahead,
+                             const uint64_t *redone, wsp_text *reason) {
+  wsp_workflow current = *lookahead->workflow;
+  return wsp_drop_minimums(arena, &current) &&
+         wsp_follow_route(arena, lookahead->store, redone, &current) &&
+         wsp_case_violated(arena, &current, reason);
+}
+
+/* On a loop, rework could mend a breach, but until then it is one. An act stops being current once
+ * the flow is sure to come to its step again. Among settled acts alone, the guard has allowed for
+ * rework. */
+static bool current_acts_break(wsp_arena *arena, const wsp_case *the_case,
+                               const wsp_lookahead *lookahead, wsp_text *reason) {
+  wsp_route_store *store = lookahead->store;
+  bool on_loop = false, unsettled = false;
+  WSP_EACH(act, &the_case->workflow.acts) {
+    bool is_made = act->state == WSP_DONE || act->state == WSP_SIGNED;
+    on_loop |= is_made && wsp_is_on_loop(the_case, act->step);
+    unsettled |= is_made && !act->settled;
+  }
+  uint64_t *sure = on_loop && unsettled ? WSP_NEW(arena, uint64_t, 2 * store->words) : NULL;
+  return sure && breaks_if_redone(arena, lookahead, sure, NULL) &&
+         wsp_survey_routes(store, wsp_routes_if_undecided(&the_case->progress->player, store),
+                           sure + store->words, sure) &&
+         breaks_if_redone(arena, lookahead, sure, reason);
+}
+
 static wsp_case_status judge_closed(const wsp_case *the_case, wsp_text *reason) {
   if (reason) {
     *reason = wsp_text_in(reason->arena);
@@ -89,7 +116,17 @@ static wsp_case_status judge_closed(const wsp_case *the_case, wsp_text *reason) 
   return wsp_closed_status(the_case);
 }
 
-wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *reason) {
+/* Who is awaited matters most, so it is the rest that gives way. */
+static void add_awaited(wsp_arena *arena, wsp_text *reason, const wsp_case *the_case,
+                        wsp_lookahead *lookahead, wsp_case_status status) {
+  wsp_text awaited = wsp_text_in(arena);
+  wsp_say_awaited(arena, &awaited, the_case, lookahead, status);
+  wsp_cut_text(&awaited, WSP_LONGEST_REASON * 2 / 3);
+  wsp_cut_text(reason, WSP_LONGEST_REASON - awaited.length);
+  wsp_put(reason, wsp_string(&awaited));
+}
+
+static wsp_case_status find_status(wsp_arena *arena, wsp_case *the_case, wsp_text *reason) {
   wsp_lookahead *lookahead = wsp_look_ahead(arena, the_case);
   wsp_case_status status = WSP_CASE_STUCK;
   if (!wsp_keeps_to_route(the_case, lookahead)) {
@@ -97,12 +134,14 @@ wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *r
       wsp_put(reason, wsp_not_a_route);
     return status;
   }
-  if (lookahead)
+  if (lookahead && current_acts_break(arena, the_case, lookahead, reason))
+    status = WSP_CASE_VIOLATED;
+  else if (lookahead)
     status = wsp_judge_routes(lookahead, reason);
   else
     wsp_judge_case(arena, &the_case->workflow, the_case->settings, the_case->hint, &status, reason);
   if (reason && (status == WSP_CASE_STUCK || status == WSP_CASE_AT_RISK))
-    wsp_say_awaited(arena, reason, the_case, lookahead, status);
+    add_awaited(arena, reason, the_case, lookahead, status);
   if (wsp_is_closed(the_case) && status != WSP_CASE_VIOLATED)
     return judge_closed(the_case, reason);
   int choice = reason && lookahead && status == WSP_CASE_OPEN
@@ -111,6 +150,13 @@ wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *r
   if (choice >= 0)
     wsp_print(reason, "the case waits at '%s' until its conditions say which way to go",
               the_case->flow->points[choice].name);
+  return status;
+}
+
+wsp_case_status wsp_audit_case(wsp_arena *arena, wsp_case *the_case, wsp_text *reason) {
+  wsp_case_status status = find_status(arena, the_case, reason);
+  if (reason)
+    wsp_cut_text(reason, WSP_LONGEST_REASON);
   return status;
 }
 

@@ -34,29 +34,12 @@ int wsp_broken_constraint(wsp_arena *arena, const wsp_workflow *workflow) {
   return found;
 }
 
-static void say_violation(wsp_text *text, const wsp_workflow *workflow, int index) {
-  const wsp_constraint *constraint = &workflow->constraints.items[index];
-  const char *joint = ", but ";
-  wsp_say_constraint(text, workflow, index);
-  WSP_EACH(act, &workflow->acts) {
-    if (counts_in(constraint, act)) {
-      wsp_put(text, joint);
-      wsp_say_act(text, workflow, act);
-      joint = " and ";
-    }
-  }
-}
-
-bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason) {
-  const wsp_act *spoiling = wsp_spoiling_act(workflow);
-  if (spoiling && reason)
-    wsp_say_act(reason, workflow, spoiling);
-  if (spoiling)
-    return true;
-  int broken = wsp_broken_constraint(arena, workflow);
-  if (broken >= 0 && reason)
-    say_violation(reason, workflow, broken);
-  return broken >= 0;
+static wsp_ints acts_that_count(wsp_arena *arena, const wsp_workflow *workflow, int constraint) {
+  wsp_ints acts = {0};
+  for (int i = 0; i < workflow->acts.count; i++)
+    if (counts_in(&workflow->constraints.items[constraint], &workflow->acts.items[i]))
+      (void)WSP_PUSH(arena, &acts, i);
+  return acts;
 }
 
 /* Keeps only acts without which the constraint would not be broken, and earlier ones for choice. */
@@ -90,11 +73,60 @@ bool wsp_find_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_conf
   *conflict = (wsp_conflict){0};
   if (broken < 0)
     return spoiling && WSP_PUSH(arena, &conflict->acts, (int)(spoiling - workflow->acts.items));
-  for (int i = 0; i < workflow->acts.count; i++)
-    if (counts_in(&workflow->constraints.items[broken], &workflow->acts.items[i]))
-      (void)WSP_PUSH(arena, &conflict->acts, i);
+  conflict->acts = acts_that_count(arena, workflow, broken);
   leave_out_bystanders(arena, workflow, broken, &conflict->acts);
   return WSP_PUSH(arena, &conflict->constraints, broken);
+}
+
+static void say_acts_that_break(wsp_text *text, const wsp_workflow *workflow,
+                                const wsp_ints *acts) {
+  for (int i = 0; i < acts->count && text->length <= WSP_LONGEST_REASON; i++) {
+    wsp_put(text, i ? " and " : ", but ");
+    wsp_say_act(text, workflow, &workflow->acts.items[acts->items[i]]);
+  }
+}
+
+/* What does not fit loses first the acts that make no difference, and then the constraint's steps.
+ */
+static void say_violation(wsp_arena *arena, wsp_text *text, const wsp_workflow *workflow,
+                          int broken) {
+  wsp_ints acts = acts_that_count(arena, workflow, broken);
+  size_t start = text->length;
+  wsp_say_constraint(text, workflow, broken);
+  size_t stated = text->length;
+  say_acts_that_break(text, workflow, &acts);
+  if (text->length <= WSP_LONGEST_REASON)
+    return;
+  leave_out_bystanders(arena, workflow, broken, &acts);
+  text->length = stated;
+  say_acts_that_break(text, workflow, &acts);
+  if (text->length <= WSP_LONGEST_REASON)
+    return;
+  text->length = start;
+  wsp_print(text, "constraint '%s' must hold", workflow->constraints.items[broken].name);
+  say_acts_that_break(text, workflow, &acts);
+}
+
+bool wsp_case_violated(wsp_arena *arena, const wsp_workflow *workflow, wsp_text *reason) {
+  const wsp_act *spoiling = wsp_spoiling_act(workflow);
+  if (spoiling && reason)
+    wsp_say_act(reason, workflow, spoiling);
+  if (spoiling)
+    return true;
+  int broken = wsp_broken_constraint(arena, workflow);
+  if (broken >= 0 && reason)
+    say_violation(arena, reason, workflow, broken);
+  return broken >= 0;
+}
+
+void wsp_add_to_reason(wsp_text *reason, const wsp_workflow *workflow,
+                       const wsp_conflict *conflict) {
+  size_t start = reason->length;
+  wsp_say_conflict(reason, workflow, conflict);
+  if (reason->length <= WSP_LONGEST_REASON)
+    return;
+  reason->length = start;
+  wsp_sketch_conflict(reason, workflow, conflict);
 }
 
 bool wsp_refuse_violation(wsp_arena *arena, const wsp_workflow *workflow, wsp_refusal *refusal) {
@@ -113,7 +145,7 @@ static void say_obstruction(wsp_arena *arena, wsp_text *text, const wsp_workflow
   if (wsp_explain(arena, workflow, settings, &conflict) != WSP_UNSAT)
     return;
   wsp_put(text, "no valid plan can complete the case: ");
-  wsp_say_conflict(text, workflow, &conflict);
+  wsp_add_to_reason(text, workflow, &conflict);
 }
 
 static bool all_done(const wsp_workflow *workflow) {

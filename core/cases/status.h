@@ -5,6 +5,13 @@
 
 #include "cases/progress.h"
 
+/* A reason must fit in a cell of a report. */
+enum { WSP_LONGEST_REASON = 300 };
+
+/* Adds the conflict in full if the reason has room for that, and else a sketch of it. */
+void wsp_add_to_reason(wsp_text *reason, const wsp_workflow *workflow,
+                       const wsp_conflict *conflict);
+
 /* Where the workflow's acts leave it. `hint` is as in wsp_case. */
 bool wsp_judge_case(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                     int *hint, wsp_case_status *status, wsp_text *reason);

@@ -3,9 +3,9 @@
 #include "model/meaning.h"
 
 bool wsp_refuse_finished(const wsp_workflow *workflow, const wsp_act *act, wsp_refusal *refusal) {
-  if (act->state == WSP_SKIPPED)
+  if (act->state == WSP_SKIPPED && !act->anonymous)
     return wsp_refuse_act(refusal, workflow, WSP_IS_SKIPPED, act->user);
-  bool by_several = wsp_people_needed(workflow, act->step) > 1;
+  bool by_several = wsp_people_needed(workflow, act->step) > 1 || act->anonymous;
   return wsp_refuse_act(refusal, workflow, by_several ? WSP_DONE_BY_ENOUGH : WSP_DONE_BY,
                         by_several ? -1 : act->user);
 }
@@ -26,6 +26,8 @@ static bool free_a_seat(wsp_vacancy *vacancy, const wsp_act *claim, wsp_refusal 
   vacancy->finishes = seats == 1;
   WSP_EACH(act, &workflow->acts) {
     bool is_own = act->step == step;
+    if (is_own && repeats && act->anonymous && act->state == WSP_SKIPPED)
+      continue;
     if (is_own && ((act->state == WSP_DONE && !may_repeat) || act->state == WSP_SKIPPED))
       return wsp_refuse_finished(workflow, act, refusal);
     if (is_own && act->state == WSP_CLAIMED && claim && wsp_share_a_person(act, claim))

@@ -5,8 +5,6 @@
 
 #include <stdlib.h>
 
-enum { MOST_AWAITED_NAMED = 5 };
-
 bool wsp_count_on_returns(wsp_arena *arena, const wsp_case *the_case, const wsp_absence *returns,
                           int count, wsp_workflow *later) {
   wsp_company company = *the_case->policy.company;
@@ -92,7 +90,7 @@ void wsp_say_awaited(wsp_arena *arena, wsp_text *text, const wsp_case *the_case,
       else
         least = middle + 1;
     }
-    if (enough == needed || needed == MOST_AWAITED_NAMED)
+    if (enough == needed || text->length > WSP_LONGEST_REASON / 3)
       break;
     wsp_absence awaited = returns[enough - 1];
     for (int i = enough - 1; i > needed; i--)

@@ -242,7 +242,7 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
 
 /* Breadth first: each level has the markings that are new after one more step passed over. */
 bool wsp_play_step_passing_over(const wsp_semantics *semantics, const wsp_row_set *before, int step,
-                                unsigned manner, wsp_row_set *after) {
+                                unsigned manner, int breadth, wsp_row_set *after) {
   wsp_arena scratch = wsp_arena_on(semantics->context);
   const wsp_row_set none = {.arena = &scratch, .words = semantics->words};
   wsp_row_set level = *before, seen = none;
@@ -254,7 +254,7 @@ bool wsp_play_step_passing_over(const wsp_semantics *semantics, const wsp_row_se
       if (other != step && wsp_leads_to(semantics->flow, other, step))
         wsp_play_steps(semantics, &level, &other, 1, 0, &seen, &misfit);
     level = none;
-    for (int i = known; i < seen.count; i++)
+    for (int i = known; i < seen.count && level.count < breadth; i++)
       wsp_note_marking(semantics, &level, wsp_row_at(&seen, i));
   }
   wsp_arena_free(&scratch);

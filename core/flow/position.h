@@ -18,9 +18,9 @@ bool wsp_play_steps(const wsp_semantics *semantics, const wsp_row_set *before, c
                     int count, unsigned manner, wsp_row_set *after, int *misfit);
 
 /* Plays one step, after passing over as few of those that lead to it as it takes. Leaves `after`
- * empty if that does not help. */
+ * empty if that does not help. It follows no more than `breadth` ways at once. */
 bool wsp_play_step_passing_over(const wsp_semantics *semantics, const wsp_row_set *before, int step,
-                                unsigned manner, wsp_row_set *after);
+                                unsigned manner, int breadth, wsp_row_set *after);
 
 typedef enum { WSP_OFF_LOOPS, WSP_EVERYWHERE, WSP_IF_POSSIBLE } wsp_fact_heeding;
 

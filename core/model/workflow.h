@@ -115,6 +115,7 @@ typedef struct {
   bool settled;   /* a guard allowed it when it was made, so it stands whatever has changed since */
   bool stale;     /* but not a change of the case's facts that no guard has judged */
   bool may_be_no; /* it is WSP_FIXED, and its user has not said yes */
+  bool anonymous; /* a log says that it was done, but not by whom */
 } wsp_act;
 
 typedef WSP_LIST(wsp_act) wsp_acts;
