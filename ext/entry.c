@@ -6,6 +6,7 @@ SQLITE_EXTENSION_INIT1
 
 /* For sqlite3_txn_state. */
 enum { OLDEST_SQLITE = 3034000 };
+enum { ENTRY_ARGUMENTS = 5 };
 
 static const wsp_scalar *const scalars[] = {
     &wsp_satisfiable_function,  &wsp_report_function,
@@ -25,19 +26,11 @@ static const wsp_scalar *const scalars[] = {
 };
 
 static const wsp_table_function *const table_functions[] = {
-    &wsp_solve_function,
-    &wsp_check_function,
-    &wsp_candidates_function,
-    &wsp_plans_function,
-    &wsp_audit_function,
-    &wsp_explain_function,
-    &wsp_repair_function,
-    &wsp_blockers_function,
-    &wsp_lint_function,
-    &wsp_decode_function,
-    &wsp_routes_function,
-    &wsp_tasks_function,
-    NULL,
+    &wsp_solve_function,    &wsp_check_function,      &wsp_candidates_function,
+    &wsp_plans_function,    &wsp_audit_function,      &wsp_explain_function,
+    &wsp_repair_function,   &wsp_blockers_function,   &wsp_lint_function,
+    &wsp_decode_function,   &wsp_routes_function,     &wsp_tasks_function,
+    &wsp_findings_function, &wsp_key_people_function, NULL,
 };
 
 static bool starts_with(const char *text, const char *name) {
@@ -64,6 +57,11 @@ static int register_all(wsp_connection *connection) {
   int code = sqlite3_create_function_v2(connection->db, "wsp_internal_row", -1,
                                         SQLITE_UTF8 | SQLITE_DIRECTONLY, connection, NULL,
                                         wsp_row_step, wsp_row_final, wsp_connection_release);
+  connection->references += code == SQLITE_OK;
+  if (code == SQLITE_OK)
+    code = sqlite3_create_function_v2(connection->db, "wsp_internal_entry", ENTRY_ARGUMENTS,
+                                      SQLITE_UTF8 | SQLITE_DIRECTONLY, connection,
+                                      wsp_take_imported_entry, NULL, NULL, wsp_connection_release);
   for (int i = 0; code == SQLITE_OK && table_functions[i]; i++)
     code = wsp_register_table_function(connection, table_functions[i]);
   for (int i = 0; code == SQLITE_OK && scalars[i]; i++)
@@ -74,6 +72,8 @@ static int register_all(wsp_connection *connection) {
 /* SQLite unloads a library whose entry point fails, so nothing may be left pointing into it. */
 static void unregister_all(sqlite3 *db) {
   sqlite3_create_function(db, "wsp_internal_row", -1, SQLITE_UTF8, NULL, NULL, NULL, NULL);
+  sqlite3_create_function(db, "wsp_internal_entry", ENTRY_ARGUMENTS, SQLITE_UTF8, NULL, NULL, NULL,
+                          NULL);
   for (int i = 0; table_functions[i]; i++)
     sqlite3_create_module(db, table_functions[i]->name, NULL, NULL);
   for (int i = 0; scalars[i]; i++)

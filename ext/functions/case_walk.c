@@ -21,6 +21,22 @@ static void read_lookalikes(wsp_case_walk *walk) {
   }
 }
 
+bool wsp_read_filter(wsp_call *call, sqlite3_value *value, wsp_id *id) {
+  wsp_digits digits;
+  if (!value || wsp_value_id(call, value, digits, id) != WSP_PRESENT)
+    return !value;
+  *id = wsp_copy_id(&call->arena, *id);
+  return id->text != NULL;
+}
+
+bool wsp_narrow_walk(wsp_case_walk *walk, wsp_call *call, sqlite3_value *filter) {
+  if (!wsp_read_filter(call, filter, &walk->only))
+    return false;
+  if ((walk->unlisted_too = call->options.case_id.text != NULL))
+    walk->only = call->options.case_id;
+  return true;
+}
+
 bool wsp_start_walk(wsp_case_walk *walk, wsp_output *output, wsp_catalog *catalog) {
   wsp_call *call = output->call;
   walk->catalog = catalog;
@@ -53,7 +69,7 @@ static bool read_next_case(wsp_case_walk *walk, wsp_stored_case *stored, bool *a
   return read;
 }
 
-bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *stored) {
+bool wsp_walk_to_next_rows(wsp_case_walk *walk, wsp_stored_case *stored) {
   wsp_call *call = walk->catalog->call;
   for (bool audited = false; !audited;) {
     wsp_arena_rewind(&call->arena, &walk->mark);
@@ -65,7 +81,13 @@ bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *stored) {
   if (lookalike >= 0 && !walk->fault)
     walk->fault = walk->lookalike_faults[lookalike];
   stored->the_case.hint = walk->hint;
+  return wsp_call_ok(call);
+}
+
+bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *stored) {
+  if (!wsp_walk_to_next_rows(walk, stored))
+    return false;
   if (!walk->fault)
     wsp_finish_case(stored);
-  return wsp_call_ok(call);
+  return wsp_call_ok(walk->catalog->call);
 }

@@ -22,6 +22,14 @@ typedef struct {
  * `only_running`. */
 bool wsp_start_walk(wsp_case_walk *walk, wsp_output *output, wsp_catalog *catalog);
 
+/* Sets `only` from a filter on the case, which may be NULL, or from the option `case`. False if no
+ * id can equal the filter. */
+bool wsp_narrow_walk(wsp_case_walk *walk, wsp_call *call, sqlite3_value *filter);
+/* False if no id can equal the value. With no value, leaves `id` as it is. */
+bool wsp_read_filter(wsp_call *call, sqlite3_value *value, wsp_id *id);
+
+/* As the next, but leaves it unfinished. */
+bool wsp_walk_to_next_rows(wsp_case_walk *walk, wsp_stored_case *stored);
 /* Frees the last case, and reads the next. It is finished, unless it has a fault. False at the end
  * and on failure. */
 bool wsp_walk_to_next_case(wsp_case_walk *walk, wsp_stored_case *stored);

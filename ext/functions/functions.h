@@ -26,6 +26,12 @@ int wsp_register_scalar(wsp_connection *connection, const wsp_scalar *scalar);
 /* Makes the failed call's error the function's. A NULL call is out of memory. */
 void wsp_result_failure(sqlite3_context *context, const wsp_call *call);
 void wsp_result_string(wsp_call *call, sqlite3_context *context, sqlite3_str *text);
+/* A result's cell for a real number, which must last. */
+enum { WSP_REAL_CELL = -1 };
+static inline wsp_id wsp_real_cell(const double *number) {
+  return (wsp_id){(const char *)number, WSP_REAL_CELL, false};
+}
+
 void wsp_result_id(sqlite3_context *context, wsp_id id);
 
 /* Whether two arguments, either of which may be missing, are the same in type and bytes. */
@@ -65,7 +71,7 @@ typedef struct {
 
 typedef struct {
   const char *name;
-  const char *columns[6];
+  const char *columns[10];
   const char *arguments[WSP_MAX_ARGUMENTS]; /* the last is the options, the only optional one */
   unsigned options;
   void (*produce)(wsp_output *output, sqlite3_value **arguments);
@@ -89,6 +95,6 @@ void wsp_add_seated_plan(wsp_output *output, const wsp_stored_case *stored, cons
 extern const wsp_table_function wsp_solve_function, wsp_check_function, wsp_candidates_function,
     wsp_plans_function, wsp_audit_function, wsp_explain_function, wsp_repair_function,
     wsp_blockers_function, wsp_lint_function, wsp_decode_function, wsp_routes_function,
-    wsp_tasks_function;
+    wsp_tasks_function, wsp_findings_function, wsp_key_people_function;
 
 #endif

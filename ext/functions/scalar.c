@@ -30,7 +30,9 @@ void wsp_result_string(wsp_call *call, sqlite3_context *context, sqlite3_str *te
 
 void wsp_result_id(sqlite3_context *context, wsp_id id) {
   int64_t integer;
-  if (id.integer && wsp_id_as_integer(id, &integer))
+  if (id.length == WSP_REAL_CELL)
+    sqlite3_result_double(context, *(const double *)(const void *)id.text);
+  else if (id.integer && wsp_id_as_integer(id, &integer))
     sqlite3_result_int64(context, integer);
   else if (id.text) /* With no length SQLite copies the NUL too, and need not add one later. */
     sqlite3_result_text(context, id.text, -1, SQLITE_TRANSIENT);

@@ -27,15 +27,6 @@ static bool more_tasks(wsp_output *output) {
   return true;
 }
 
-/* False if no id can equal the value. */
-static bool read_filter(wsp_call *call, sqlite3_value *value, wsp_id *id) {
-  wsp_digits digits;
-  if (!value || wsp_value_id(call, value, digits, id) != WSP_PRESENT)
-    return !value;
-  *id = wsp_copy_id(&call->arena, *id);
-  return id->text != NULL;
-}
-
 static void produce_tasks(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   if (call->options.facts)
@@ -44,14 +35,12 @@ static void produce_tasks(wsp_output *output, sqlite3_value **arguments) {
   wsp_catalog *catalog = wsp_load_catalog(call, arguments[0], true);
   task_listing *listing = output->state = WSP_NEW(&call->arena, task_listing, 1);
   wsp_id user = {0};
-  if (!catalog || !listing || !read_filter(call, arguments[CASE_FILTER], &listing->walk.only) ||
-      !read_filter(call, arguments[USER_FILTER], &user))
+  if (!catalog || !listing || !wsp_narrow_walk(&listing->walk, call, arguments[CASE_FILTER]) ||
+      !wsp_read_filter(call, arguments[USER_FILTER], &user))
     return;
   listing->only_user = user.text ? wsp_find_id(&catalog->users, user) : -1;
   if (user.text && listing->only_user < 0 && !wsp_near_id(&catalog->users, catalog->listed, user))
     return;
-  if ((listing->walk.unlisted_too = call->options.case_id.text != NULL))
-    listing->walk.only = call->options.case_id;
   listing->walk.only_running = !call->options.has_before;
   if (wsp_start_walk(&listing->walk, output, catalog))
     output->more = more_tasks;

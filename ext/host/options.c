@@ -81,7 +81,8 @@ static bool read_name(wsp_call *call, const option *self, const wsp_member *memb
 static bool read_id(wsp_call *call, const option *self, const wsp_member *member, void *place) {
   if (member->type != 'v' && member->type != 'n')
     return wsp_refuse(call, "'%s' must be text or an integer", self->name);
-  return wsp_argument_id(call, member->value, self->words[0], self->family != WSP_ONE_CASE, place);
+  return wsp_argument_id(call, member->value, self->words[0], !(self->family & WSP_ONE_CASE),
+                         place);
 }
 
 static bool read_time(wsp_call *call, const option *self, const wsp_member *member, void *place) {
@@ -122,11 +123,11 @@ static const option known_options[] = {
     {"memory_mb", 0, read_long, AT(limits.memory_mb), 1, INT32_MAX, {0}},
     {"threads", 0, read_long, AT(limits.threads), 1, WSP_MAX_THREADS, {0}},
     {"database", WSP_PLACING, read_name, AT(database), 0, 0, {"main"}},
-    {"case", WSP_ONE_CASE, read_id, AT(case_id), 0, 0, {"option 'case'"}},
+    {"case", WSP_ONE_CASE | WSP_FINDING, read_id, AT(case_id), 0, 0, {"option 'case'"}},
     {"facts", WSP_ONE_CASE, read_json, AT(facts), 0, 0, {"object", "{\"amount\":5000}"}},
     {"fix", WSP_SOLVING, read_json, AT(fix), 0, 0, {"object", "{\"review\":\"ann\"}"}},
     {"without", WSP_SOLVING, read_json, AT(without), 0, 0, {"array", "[\"ann\"]"}},
-    {"at", WSP_SOLVING, read_time, AT(time), 0, 0, {0}},
+    {"at", WSP_SOLVING | WSP_FINDING, read_time, AT(time), 0, 0, {0}},
     {"before", WSP_SOLVING, read_before, AT(before), 0, 0, {0}},
     {"on_behalf_of", WSP_CLAIMING, read_id, AT(principal), 0, 0, {"option 'on_behalf_of'"}},
     {"route", WSP_SOLVING, read_json, AT(route), 0, 0, {"array", "[\"ask\",\"pay\"]"}},
@@ -143,6 +144,8 @@ static const option known_options[] = {
     {"pairs", WSP_SOLVING, read_switch, AT(settings.disabled), WSP_PAIRS, 0, {0}},
     {"useless_users", WSP_SOLVING, read_switch, AT(settings.disabled), WSP_USELESS_USERS, 0, {0}},
     {"dynamic_order", WSP_SOLVING, read_switch, AT(settings.disabled), WSP_DYNAMIC_ORDER, 0, {0}},
+    {"again", WSP_FINDING, read_flag, AT(again), 0, 0, {0}},
+    {"strands", WSP_FINDING, read_flag, AT(strands), 0, 0, {0}},
     {"only", WSP_REPAIRING, read_word, AT(only), WSP_ONLY_GRANTS, 0, {"grant", "drop"}},
     {"replace", WSP_STORING, read_flag, AT(replace), 0, 0, {0}},
     {"add_columns", WSP_IMPORTING, read_flag, AT(add_columns), 0, 0, {0}},

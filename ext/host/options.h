@@ -19,6 +19,7 @@ enum {
   WSP_CLAIMING = 256,
   WSP_LOOKING_AHEAD = 512,
   WSP_IMPORTING = 1024,
+  WSP_FINDING = 2048,
   WSP_ANALYSING = WSP_SOLVING | WSP_ONE_CASE,
   WSP_PLANNING = WSP_ANALYSING | WSP_GOALS | WSP_SLICES
 };
@@ -43,6 +44,8 @@ typedef struct {
   double time;
   int only;
   bool asks_of_everyone; /* see wsp_case; no option, but set by the function */
+  bool looks_back;       /* the same: every period is read, and what tells when an act was made */
+  bool again, strands;
   bool replace, ahead, add_columns;
   int reading; /* 0 leaves it to wspext */
   const char *encoding, *process, *table;

@@ -89,13 +89,24 @@ static bool read_people(wsp_stored_case *stored, wsp_row *row, int first, wsp_ac
   return act->user >= 0 && act->principal >= 0;
 }
 
+const char *wsp_keep_time_cell(wsp_call *call, sqlite3_value *cell) {
+  wsp_digits unused;
+  wsp_id time;
+  bool is_kept = call->options.looks_back && sqlite3_value_type(cell) == SQLITE_TEXT &&
+                 wsp_value_id(call, cell, unused, &time) == WSP_PRESENT;
+  return is_kept ? WSP_COPY(&call->arena, char, time.text, time.length + 1) : NULL;
+}
+
 static bool read_act(wsp_stored_case *stored, wsp_row *row, int first, wsp_sequence sequence) {
+  const char *at = sequence.unit == WSP_TIME_IN_WORDS
+                       ? wsp_keep_time_cell(row->call, wsp_cell(row, AFTER_CASE))
+                       : NULL;
   wsp_act act = wsp_userless_act(WSP_DONE, 0);
   bool sound = read_state(row, first + ACT_DETAIL, &act.state);
   if (wsp_state_has_step(act.state))
     act.step = wsp_cell_step(stored->catalog, row, first);
   return sound && read_people(stored, row, first, &act) && act.step >= 0 &&
-         WSP_PUSH(&row->call->arena, &stored->the_case.records, (wsp_record){act, sequence});
+         WSP_PUSH(&row->call->arena, &stored->the_case.records, (wsp_record){act, sequence, at});
 }
 
 /* In a table of tasks, a claim has no time of finishing yet. */

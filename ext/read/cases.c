@@ -1,4 +1,5 @@
 /* Every case of a workflow, from one query that sorts their tables together. */
+#include "host/databases.h"
 #include "host/statements.h"
 #include "read/stored_case.h"
 
@@ -25,27 +26,58 @@ static void append_cells(sqlite3_str *sql, const wsp_catalog *catalog, wsp_table
     sqlite3_str_appendall(sql, ", NULL");
 }
 
-/* Appends a compound SELECT of each row's case id, the same for 7 and '7'. `whole` adds the row's
- * table and cells. `case_test` is NULL, or what follows a case id in a test of it. False if there
- * is no table to read. */
+/* What of the cases' rows a query is to give. */
+typedef struct {
+  bool whole;            /* each row's table and cells, and not only its case id */
+  const char *case_test; /* NULL, or what follows a case id in a test of it */
+} case_query;
+
+static void append_source(sqlite3_str *sql, const wsp_catalog *catalog, wsp_table table,
+                          case_query query) {
+  const wsp_layout *layout = wsp_usable_table(catalog->call, table);
+  sqlite3_str_appendf(sql, "SELECT wsp_internal_id(%s) COLLATE BINARY AS id", layout->columns[1]);
+  if (query.whole)
+    append_cells(sql, catalog, table, layout);
+  sqlite3_str_appendf(sql, " FROM %s WHERE ", layout->source);
+  wsp_append_spellings(sql, layout);
+  if (query.case_test)
+    sqlite3_str_appendf(sql, " AND %s %s", layout->columns[1], query.case_test);
+}
+
+/* An import stores each id in one spelling, so its entries come by the ledger's index with no sort.
+ * Only the first of a case need be a row of the result: the function takes in the others. */
+static void append_ledger(sqlite3_str *sql, const wsp_catalog *catalog) {
+  wsp_call *call = catalog->call;
+  const wsp_layout *layout = wsp_usable_table(call, WSP_LEDGER);
+  bool has_guards = wsp_is_real_table(
+      call, wsp_database_name(call, call->connection->places.of[WSP_LEDGER]), "wsp_guards");
+  if (has_guards) {
+    append_source(sql, catalog, WSP_LEDGER, (case_query){.whole = true});
+    sqlite3_str_appendall(sql, " AND source NOT NULL UNION ALL ");
+  }
+  sqlite3_str_appendall(sql, "SELECT case_id AS id");
+  append_cells(sql, catalog, WSP_LEDGER, layout);
+  sqlite3_str_appendf(sql,
+                      " FROM %s WHERE workflow = wsp_internal_id(?1) AND (source %s "
+                      "wsp_internal_entry(case_id, sequence, step, user, %s))",
+                      layout->source, has_guards ? "IS NULL AND" : "NOT NULL OR",
+                      catalog->skips_times ? "NULL" : "at");
+}
+
+/* Appends a compound SELECT of each row's case id, the same for 7 and '7'. False if there is no
+ * table to read. */
 static bool append_sources(sqlite3_str *sql, const wsp_catalog *catalog, bool whole,
                            const char *case_test) {
-  wsp_call *call = catalog->call;
   const char *joint = "";
   WSP_EACH_TABLE(table, WSP_STARTS_CASE | WSP_TELLS_OF_CASE) {
-    const wsp_layout *layout = whole || (table != WSP_WAIVERS && table != WSP_LEDGER)
-                                   ? wsp_table_to_read(call, table)
-                                   : NULL;
-    if (!layout)
+    if ((!whole && (table == WSP_WAIVERS || table == WSP_LEDGER)) ||
+        !wsp_table_to_read(catalog->call, table))
       continue;
-    sqlite3_str_appendf(sql, "%sSELECT wsp_internal_id(%s) COLLATE BINARY AS id", joint,
-                        layout->columns[1]);
-    if (whole)
-      append_cells(sql, catalog, table, layout);
-    sqlite3_str_appendf(sql, " FROM %s WHERE ", layout->source);
-    wsp_append_spellings(sql, layout);
-    if (case_test)
-      sqlite3_str_appendf(sql, " AND %s %s", layout->columns[1], case_test);
+    sqlite3_str_appendall(sql, joint);
+    if (table == WSP_LEDGER && !case_test)
+      append_ledger(sql, catalog);
+    else
+      append_source(sql, catalog, table, (case_query){whole, case_test});
     joint = " UNION ALL ";
   }
   return *joint;
@@ -58,7 +90,10 @@ static sqlite3_stmt *start_query(const wsp_catalog *catalog, sqlite3_str *sql, b
     return NULL;
   }
   sqlite3_stmt *statement = wsp_prepare(catalog->call, sql);
-  wsp_bind_spellings(catalog->call, statement, catalog->id);
+  if (sqlite3_bind_parameter_count(statement) == 1) /* it reads imported entries alone */
+    wsp_bind_id(catalog->call, statement, 1, catalog->id);
+  else
+    wsp_bind_spellings(catalog->call, statement, catalog->id);
   return statement;
 }
 
@@ -125,6 +160,27 @@ static bool has_begun(const wsp_stored_case *stored) {
   return stored->has_faulty_row || stored->scales == (WSP_A_COUNT | WSP_A_TIME);
 }
 
+/* True for an entry that it leaves to be read as a row. */
+void wsp_take_imported_entry(sqlite3_context *context, int count, sqlite3_value **values) {
+  wsp_stored_case *stored = ((wsp_connection *)sqlite3_user_data(context))->case_in_hand;
+  wsp_call *call = stored ? stored->catalog->call : NULL;
+  wsp_digits digits;
+  wsp_id id;
+  (void)count;
+  bool is_taken = call && wsp_value_id(call, values[0], digits, &id) == WSP_PRESENT &&
+                  wsp_same_id(stored->id, id) && wsp_tick(&call->context, 100) &&
+                  wsp_read_imported_entry(stored, values + 1);
+  sqlite3_result_int(context, !is_taken);
+}
+
+static bool step_within_case(wsp_case_stream *stream, wsp_stored_case *stored) {
+  wsp_call *call = stream->catalog->call;
+  call->connection->case_in_hand = stored;
+  bool has_row = wsp_step(call, stream->statement);
+  call->connection->case_in_hand = NULL;
+  return has_row;
+}
+
 bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audited) {
   wsp_call *call = stream->catalog->call;
   sqlite3_value *values[WSP_MAX_COLUMNS + WSP_MOST_FACTS] = {0};
@@ -133,15 +189,16 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audit
   bool any = stream->has_row, alone = false;
   *stored = wsp_start_case(stream->catalog, (wsp_id){0});
   *audited = false;
-  for (; stream->has_row && !alone; stream->has_row = wsp_step(call, stream->statement)) {
+  for (; stream->has_row && !alone; stream->has_row = step_within_case(stream, stored)) {
+    wsp_id id;
+    bool named = wsp_value_id(call, sqlite3_column_value(stream->statement, FIRST_CELL + 1),
+                              row.digits[1], &id) == WSP_PRESENT;
+    if (stored->id.text && !(named && wsp_same_id(stored->id, id)))
+      break;
     row.table = (wsp_table)sqlite3_column_int(stream->statement, SOURCE);
     row.end = wsp_table_infos[row.table].column_count;
     for (int i = cells_in_row(stream->catalog, row.table) - 1; i >= 0; i--)
       values[i] = sqlite3_column_value(stream->statement, FIRST_CELL + i);
-    wsp_id id;
-    bool named = wsp_value_id(call, values[1], row.digits[1], &id) == WSP_PRESENT;
-    if (stored->id.text && !(named && wsp_same_id(stored->id, id)))
-      break;
     *audited |= !named || row.table == (stream->has_list ? WSP_CASES : WSP_ASSIGNMENTS) ||
                 (!stream->has_list && row.table == WSP_HISTORY && !call->options.has_before);
     if ((alone = !named)) {
@@ -160,7 +217,7 @@ bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audit
       stored->the_case.facts.of_case = facts;
   }
   wsp_heed_ledger(stored);
-  *audited |= !stream->has_list &&
+  *audited |= (!stream->has_list || stored->is_imported) &&
               (has_begun(stored) || (wsp_has_acts(stored) && !call->options.has_before));
   return any && wsp_call_ok(call);
 }

@@ -2,7 +2,7 @@
 #ifndef WSP_CATALOG_H
 #define WSP_CATALOG_H
 
-#include "cases/case.h"
+#include "audit/audit.h"
 #include "ids/ids.h"
 #include "rows/seek.h"
 
@@ -45,12 +45,14 @@ typedef struct {
   wsp_workflow *workflow;    /* with the rights as they are outside any case */
   const wsp_flow *flow;      /* NULL if it has none */
   wsp_workflow_terms *terms; /* NULL if it has no terms and no conditions */
+  bool skips_times;          /* it makes no difference when imported acts were made */
   bool has_case_table;       /* a guarded table opens its cases */
   wsp_fact_source facts[WSP_FACT_OWNERS];
   const wsp_value *user_facts; /* a row for each listed user */
   const char **user_names;     /* the workflow's, with room for strangers */
 
   wsp_company company;
+  wsp_timetable timetable; /* in a call that looks back, this has the company's periods */
 
   uint64_t *granted, *denied; /* per step; the second is NULL if it would be empty */
 } wsp_catalog;
@@ -150,7 +152,10 @@ const wsp_value *wsp_read_case_facts(const wsp_catalog *catalog, wsp_id case_id)
 const wsp_value *wsp_read_given_facts(const wsp_catalog *catalog);
 /* As the ledger holds a case's. */
 const char *wsp_facts_as_json(const wsp_catalog *catalog, const wsp_value *facts);
-/* The same, but those that the JSON has stay as they are there. */
+/* The facts, with those that the JSON has in their place. NULL if it is no object. */
+const wsp_value *wsp_recall_kept_facts(const wsp_catalog *catalog, const wsp_value *facts,
+                                       const char *json);
+/* As wsp_facts_as_json, but those that the JSON has stay as they are there. */
 const char *wsp_add_missing_facts(const wsp_catalog *catalog, const wsp_value *facts,
                                   const char *json);
 /* Whether they differ from those in the JSON, in a fact that both have. */

@@ -119,6 +119,11 @@ bool wsp_read_company(wsp_catalog *catalog) {
       !wsp_scan_table(call, WSP_DEPUTIES, (wsp_id){0}, wsp_decode_stand_in, &people) ||
       (without && !wsp_each_member(call, without, read_excluded_user, &people)))
     return false;
+  if (call->options.looks_back) {
+    catalog->timetable.absences = absences;
+    absences.count = 0;
+    wsp_finish_timetable(&catalog->timetable);
+  }
   wsp_links_finish(&catalog->company.deputies);
   return wsp_settle_absences(&call->lasting, &catalog->company, &absences, call->options.time) &&
          wsp_finish_company(catalog, &call->lasting);

@@ -191,13 +191,19 @@ static bool take_kept_fact(wsp_call *call, const wsp_member *member, void *state
   return true;
 }
 
-const char *wsp_add_missing_facts(const wsp_catalog *catalog, const wsp_value *facts,
-                                  const char *json) {
+const wsp_value *wsp_recall_kept_facts(const wsp_catalog *catalog, const wsp_value *facts,
+                                       const char *json) {
   wsp_call *call = catalog->call;
   case_fact_reading reading = {catalog,
                                .facts = WSP_COPY(&call->arena, wsp_value, facts,
                                                  wsp_fact_count(catalog->terms, WSP_OF_CASE))};
   bool is_sound = reading.facts && json && wsp_json_is(call, json, "object") &&
                   wsp_each_member(call, json, take_kept_fact, &reading);
-  return is_sound ? wsp_facts_as_json(catalog, reading.facts) : json;
+  return is_sound ? reading.facts : NULL;
+}
+
+const char *wsp_add_missing_facts(const wsp_catalog *catalog, const wsp_value *facts,
+                                  const char *json) {
+  const wsp_value *all = wsp_recall_kept_facts(catalog, facts, json);
+  return all ? wsp_facts_as_json(catalog, all) : json;
 }

@@ -14,17 +14,25 @@ enum {
   HELD,
   PLACE,
   ENTRY_FACTS,
-  ENTRY_SOURCE
+  ENTRY_SOURCE,
+  ENTRY_TIME
 };
 
 /* What the column HELD says, if it is not 0. */
 enum { BY_A_ROW = 1, BY_ARRIVAL };
+
+static bool is_imported(const wsp_row *row) {
+  return sqlite3_value_type(wsp_cell(row, ENTRY_SOURCE)) == SQLITE_NULL;
+}
 
 static bool read_entry_people(wsp_stored_case *stored, wsp_row *row, wsp_act *act) {
   wsp_id user, principal;
   if (!wsp_optional_id(row, ENTRY_USER, &user) ||
       !wsp_optional_id(row, ENTRY_PRINCIPAL, &principal))
     return false;
+  act->anonymous = !user.text && act->state == WSP_DONE && is_imported(row);
+  if (act->anonymous)
+    return true;
   if (!wsp_act_pins(act) && (!user.text || !wsp_heeds_user(stored, act)))
     return true;
   act->user = wsp_cell_person(stored, row, ENTRY_USER);
@@ -32,14 +40,19 @@ static bool read_entry_people(wsp_stored_case *stored, wsp_row *row, wsp_act *ac
   return act->user >= 0 && act->principal >= 0;
 }
 
-static void note_kept_facts(wsp_stored_case *stored, wsp_row *row, int64_t arrival) {
+static void note_kept_facts(wsp_stored_case *stored, wsp_row *row, wsp_entry *entry) {
+  bool is_last = !stored->kept_facts || entry->arrival >= stored->last_arrival;
   wsp_id facts;
-  if (wsp_fact_count(stored->catalog->terms, WSP_OF_CASE) == 0 ||
-      (stored->kept_facts && arrival < stored->last_arrival) ||
-      !wsp_optional_id(row, ENTRY_FACTS, &facts) || !facts.text)
+  if (wsp_fact_count(stored->catalog->terms, WSP_OF_CASE) == 0 || is_imported(row) ||
+      !(is_last || row->call->options.looks_back) || !wsp_optional_id(row, ENTRY_FACTS, &facts) ||
+      !facts.text)
     return;
-  stored->kept_facts = wsp_keep_text(row->call, facts.text);
-  stored->last_arrival = arrival;
+  const char *kept = wsp_keep_text(row->call, facts.text);
+  entry->facts = entry->record.act.settled ? kept : NULL;
+  if (!is_last)
+    return;
+  stored->kept_facts = kept;
+  stored->last_arrival = entry->arrival;
 }
 
 static bool is_from_assignments(wsp_row *row) {
@@ -60,8 +73,10 @@ void wsp_read_entry(wsp_stored_case *stored, wsp_row *row) {
   wsp_id word;
   if (!wsp_cell_id(row, ENTRY_STATE, &word))
     return;
-  note_kept_facts(stored, row, entry.arrival);
   act->settled = sqlite3_value_int(wsp_cell(row, JUDGED));
+  note_kept_facts(stored, row, &entry);
+  entry.record.at = wsp_keep_time_cell(row->call, wsp_cell(row, ENTRY_TIME));
+  stored->is_imported |= is_imported(row);
   entry.ends = strcmp(word.text, "ended") == 0;
   if (!entry.ends && !wsp_find_state(word, &act->state)) {
     wsp_row_fault(row, "unknown state '%s'; upgrade wspext", word.text);
@@ -80,9 +95,38 @@ void wsp_read_entry(wsp_stored_case *stored, wsp_row *row) {
     (void)WSP_PUSH(&row->call->arena, &stored->entries, entry);
 }
 
+/* Logs run to millions of events, so this does only what most of them need. */
+bool wsp_read_imported_entry(wsp_stored_case *stored, sqlite3_value **cells) {
+  wsp_catalog *catalog = stored->catalog;
+  wsp_call *call = catalog->call;
+  wsp_digits digits[2];
+  wsp_id step, user;
+  if (wsp_value_id(call, cells[1], digits[0], &step) != WSP_PRESENT ||
+      wsp_value_id(call, cells[2], digits[1], &user) != WSP_PRESENT)
+    return false;
+  wsp_entry entry = {.record.act.step = wsp_find_id(&catalog->steps, step),
+                     .arrival = sqlite3_value_int64(cells[0])};
+  wsp_act *act = &entry.record.act;
+  act->user = act->principal = wsp_find_id(&catalog->users, user);
+  if (act->step < 0 || act->user < 0)
+    return false;
+  entry.record.at = wsp_keep_time_cell(call, cells[3]);
+  stored->by_arrival = stored->is_imported = true;
+  return WSP_PUSH(&call->arena, &stored->entries, entry);
+}
+
 static int compare_arrivals(const void *left, const void *right) {
   const wsp_entry *a = left, *b = right;
   return (a->arrival > b->arrival) - (a->arrival < b->arrival);
+}
+
+static void sort_entries(wsp_stored_case *stored) {
+  wsp_entry *entries = stored->entries.items;
+  int sorted = 1, count = stored->entries.count;
+  while (sorted < count && entries[sorted - 1].arrival <= entries[sorted].arrival)
+    sorted++;
+  if (sorted < count)
+    qsort(entries, (size_t)count, sizeof *entries, compare_arrivals);
 }
 
 /* A row that needs no right is judged as part of its case, unless it takes the case back. */
@@ -106,7 +150,7 @@ static void heed_kept_facts(wsp_stored_case *stored, wsp_sequence last) {
       wsp_facts_have_changed(stored->catalog, the_case->facts.of_case, stored->kept_facts);
   if (the_case->facts_differ && the_case->ordered && !the_case->ended)
     (void)WSP_PUSH(&stored->catalog->call->arena, &the_case->records,
-                   (wsp_record){wsp_userless_act(WSP_CHANGED, 0), wsp_just_after(last)});
+                   (wsp_record){wsp_userless_act(WSP_CHANGED, 0), wsp_just_after(last), NULL});
 }
 
 static bool has_entry_for(const wsp_stored_case *stored, const wsp_act *act) {
@@ -131,7 +175,7 @@ static void order_by_arrival(wsp_stored_case *stored) {
     if (act.state == WSP_CLAIMED || has_entry_for(stored, &act))
       continue;
     if (stored->offered)
-      the_case->records.items[kept++] = (wsp_record){act, wsp_after_all_rows(act.step)};
+      the_case->records.items[kept++] = (wsp_record){act, wsp_after_all_rows(act.step), NULL};
     else if (!wsp_inside_a_write(call->db))
       wsp_data_fault(call, "wsp_history",
                      "case '%s' is kept in the ledger, but has a row in %s that no guard has seen; "
@@ -157,11 +201,10 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
   wsp_sequence last = {0};
   if (stored->offered)
     keep_offered_rows(stored);
-  if (stored->entries.count > 1)
-    qsort(stored->entries.items, (size_t)stored->entries.count, sizeof(wsp_entry),
-          compare_arrivals);
+  sort_entries(stored);
   if (stored->by_arrival)
     order_by_arrival(stored);
+  WSP_RESERVE(&call->arena, &the_case->records, the_case->records.count + stored->entries.count);
   WSP_EACH(entry, &stored->entries) {
     wsp_record record = entry->record;
     bool is_claim = record.act.state == WSP_CLAIMED;

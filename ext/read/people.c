@@ -83,8 +83,8 @@ static double time_of_call(wsp_call *call) {
   return options->time;
 }
 
-/* Reads this column and the next. False after a fault, and if the period is over. Its end is not
- * part of it, so that periods can follow each other. */
+/* Reads this column and the next. False after a fault, and if the period is over and the call does
+ * not look back. Its end is not part of it, so that periods can follow each other. */
 static bool read_period(wsp_row *row, int column, period *span) {
   *span = (period){-DBL_MAX, DBL_MAX};
   for (int i = 0; i < 2; i++)
@@ -97,7 +97,7 @@ static bool read_period(wsp_row *row, int column, period *span) {
     wsp_value_time(row->call, wsp_cell(row, column + 1), false, &named_end);
   if (named_end < span->starts)
     return wsp_row_fault(row, "the period ends before it starts; correct it");
-  return time_of_call(row->call) < span->ends;
+  return row->call->options.looks_back || time_of_call(row->call) < span->ends;
 }
 
 void wsp_decode_absence(wsp_row *row, void *state) {
@@ -138,7 +138,10 @@ void wsp_decode_stand_in(wsp_row *row, void *state) {
   if (!current || user < 0 || other < 0 || (people->sampler && user == other))
     return;
   wsp_company *company = people->company;
-  if (!is_deputy)
+  if (row->call->options.looks_back)
+    (void)WSP_PUSH(people->arena, &people->catalog->timetable.stand_ins,
+                   (wsp_stand_in_period){other, user, span.starts, span.ends, is_deputy});
+  else if (!is_deputy)
     (void)WSP_PUSH(people->arena, in_force ? &company->delegations : &company->coming_delegations,
                    (wsp_link){user, other});
   else if (user == other)

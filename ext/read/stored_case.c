@@ -33,11 +33,14 @@ bool wsp_read_listed_case(wsp_stored_case *stored, bool *audited) {
   wsp_call *call = catalog->call;
   wsp_read_case(stored);
   wsp_scan_case(call, WSP_CASES, catalog->id, stored->id, note_listing, stored);
-  *audited =
-      stored->is_listed || (wsp_has_acts(stored) && !wsp_has_rows(call, WSP_CASES, catalog->id));
+  *audited = stored->is_listed || stored->is_imported ||
+             (wsp_has_acts(stored) && !wsp_has_rows(call, WSP_CASES, catalog->id));
   if (*audited && !stored->is_listed)
-    wsp_scan_case(call, stored->has_assignments ? WSP_ASSIGNMENTS : WSP_HISTORY, catalog->id,
-                  stored->id, note_stored_id, stored);
+    wsp_scan_case(call,
+                  stored->is_imported       ? WSP_LEDGER
+                  : stored->has_assignments ? WSP_ASSIGNMENTS
+                                            : WSP_HISTORY,
+                  catalog->id, stored->id, note_stored_id, stored);
   return wsp_call_ok(call);
 }
 
@@ -126,15 +129,28 @@ void wsp_report_fact_fault(const wsp_stored_case *stored) {
   wsp_data_fault(call, table, "%s: %s", where, fault->message);
 }
 
+static void report_faults(const wsp_stored_case *stored, const wsp_clashes *clashes) {
+  WSP_EACH(clash, clashes)
+    report_clash(stored, *clash);
+  wsp_report_fact_fault(stored);
+}
+
+bool wsp_review_case(wsp_stored_case *stored, const wsp_auditor *auditor, wsp_findings *findings) {
+  wsp_call *call = stored->catalog->call;
+  wsp_clashes clashes = {0};
+  if (check_order(stored) && wsp_sort_strangers(stored) &&
+      wsp_list_findings(&call->arena, auditor, &stored->the_case, findings, &clashes))
+    report_faults(stored, &clashes);
+  return wsp_call_ok(call);
+}
+
 bool wsp_finish_case(wsp_stored_case *stored) {
   wsp_call *call = stored->catalog->call;
   wsp_clashes clashes = {0};
   if (!check_order(stored) || !wsp_sort_strangers(stored) ||
       !wsp_apply_case(&call->arena, &stored->the_case, &clashes))
     return false;
-  for (int i = 0; i < clashes.count; i++)
-    report_clash(stored, clashes.items[i]);
-  wsp_report_fact_fault(stored);
+  report_faults(stored, &clashes);
   if (call->options.route && !wsp_read_route(stored))
     return false;
   return call->options.fix ? add_fixed_acts(stored, call->options.fix) : wsp_call_ok(call);

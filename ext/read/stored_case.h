@@ -9,18 +9,20 @@
 typedef struct {
   wsp_record record;
   int64_t arrival;
+  const char *facts; /* of one that is settled, if the call looks back and there are any */
   bool placed, ends;
   bool is_round; /* it is an earlier round in wsp_assignments, and no event */
   bool is_spare; /* it is a claim that is taken from its row, unless the case goes by arrival */
 } wsp_entry;
 
-typedef struct {
+typedef struct wsp_stored_case {
   wsp_catalog *catalog;
   wsp_id id; /* NULL text for no case */
   wsp_case the_case;
   bool has_assignments, has_case_users; /* `ordered` says that it has rows in wsp_history */
   bool has_decisions;
   bool by_arrival;     /* its history is its entries in the ledger's order, whatever their rows' */
+  bool is_imported;    /* it has entries from a log */
   bool is_listed;      /* in wsp_cases, if that has been asked */
   bool has_faulty_row; /* in wsp_history */
   unsigned scales;     /* of its sequences */
@@ -60,8 +62,13 @@ void wsp_read_case_row(wsp_row *row, void *state);
 /* Someone who has acted may be in no other table. Negative after a fault. */
 int wsp_cell_person(wsp_stored_case *stored, wsp_row *row, int column);
 
-/* ledger.c. The second comes after all of the case's rows. */
+/* In a call that looks back: a copy of the cell, if that is text. Else NULL. */
+const char *wsp_keep_time_cell(wsp_call *call, sqlite3_value *cell);
+
+/* ledger.c. The second takes an imported entry as its sequence, step, user and time, and is false
+ * if that takes the first. The third comes after all of the case's rows. */
 void wsp_read_entry(wsp_stored_case *stored, wsp_row *row);
+bool wsp_read_imported_entry(wsp_stored_case *stored, sqlite3_value **cells);
 bool wsp_heed_ledger(wsp_stored_case *stored);
 
 /* flows.c */
@@ -117,6 +124,8 @@ const wsp_record *wsp_only_row(const wsp_stored_case *stored);
 
 /* Turns the records and the options into the workflow's acts and rights. */
 bool wsp_finish_case(wsp_stored_case *stored);
+/* In place of that. */
+bool wsp_review_case(wsp_stored_case *stored, const wsp_auditor *auditor, wsp_findings *findings);
 
 /* For no case, but with the option `facts`. */
 bool wsp_give_facts(wsp_stored_case *stored);
@@ -146,5 +155,8 @@ bool wsp_open_cases(wsp_case_stream *stream, wsp_catalog *catalog, bool only_run
 /* Reads the next case's rows, or one row that names no case. False at the end and on failure. Sets
  * `audited` to whether wsp_cases lists it, or with no list, whether it has acts. */
 bool wsp_next_case(wsp_case_stream *stream, wsp_stored_case *stored, bool *audited);
+
+/* The function through which the imported entries of the case in hand arrive. */
+void wsp_take_imported_entry(sqlite3_context *context, int count, sqlite3_value **values);
 
 #endif

@@ -63,9 +63,10 @@ const wsp_table_info wsp_table_infos[WSP_TABLES] = {
     [WSP_DECISIONS] = {"wsp_decisions", COLUMNS("workflow", "case_id", "node", "target"),
         .required = 4, .ownership = WSP_OF_CASES, .flags = WSP_TELLS_OF_CASE, .unit = 1, .key = 3},
     [WSP_LEDGER] = {"wsp_ledger", COLUMNS("workflow", "case_id", "sequence", "step", "user", "state",
-        "on_behalf_of", "judged", "held", "place", "facts", "source"), .required = 12,
+        "on_behalf_of", "judged", "held", "place", "facts", "source", "at"), .required = 13,
         .ownership = WSP_OF_CASES, .flags = WSP_TELLS_OF_CASE | WSP_KEPT_BY_GUARD,
-        .source = "(SELECT l.*, (r.entry NOT NULL) + (r.row_key NOT NULL) AS held, r.place "
+        .source = "(SELECT l.*, iif(l.source IS NULL, 2, (r.entry NOT NULL) + (r.row_key NOT NULL)) "
+                  "AS held, r.place "
                   "FROM \"%w\".wsp_ledger AS l "
                   "LEFT JOIN \"%w\".wsp_ledger_rows AS r ON r.entry = l.sequence)"},
 };

@@ -37,7 +37,7 @@ typedef enum {
 
 _Static_assert(WSP_TABLES < 32, "a set of tables is kept in an int");
 
-enum { WSP_MAX_COLUMNS = 12 };
+enum { WSP_MAX_COLUMNS = 13 };
 
 /* Whom a table's rows belong to. The first column of all but the organization's is the workflow,
  * and the second of a case's is the case. */
