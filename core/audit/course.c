@@ -126,10 +126,11 @@ static bool take_play(wsp_review *review, const wsp_play *play) {
   unsigned manner = play->kind == WSP_PASSES ? 0 : WSP_ONLY_APPROACH;
   add_play_from(course, &course->player.position, step, manner, &after);
   bool fits = after.count > 0;
-  if (!fits && !wsp_has(course->owed, step))
+  if (wsp_has(course->owed, step))
+    add_markings(course, &course->player.position, &after);
+  else if (!fits)
     find_course_again(course, step, manner, &after);
-  if (after.count > 0)
-    move_course(review, play, &after);
+  move_course(review, play, &after);
   if (play->kind == WSP_PASSES)
     wsp_remove(course->owed, step);
   wsp_arena_free(&scratch);

@@ -17,7 +17,7 @@ const NOT_FOR_THE_PAGE = /; to import a file, pass readfile.*|; choose another n
 export const SAMPLES = {
   "An invoice: a diagram and two sheets": {
     files: ["invoice.bpmn", "rights.csv", "rules.csv"],
-    sql: "-- Whose absence would stop it?\nSELECT user FROM wsp_blockers('w', 1);",
+    sql: "-- Whose absence would stop it?\nSELECT user FROM wsp_key_people('w');",
   },
   "A purchase: six steps in any order": {
     files: ["purchase.sql"],

@@ -4,6 +4,7 @@ import argparse
 import analysis
 import application
 import approvals
+import auditing
 import claims
 import flows
 import guard
@@ -28,6 +29,7 @@ SECTIONS = {
         guard.guard,
         approvals.approvals,
         application.application,
+        auditing.auditing,
         flows.flows,
         flows.choices,
         analysis.explain,

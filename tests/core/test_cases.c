@@ -2,6 +2,7 @@
  */
 #include "fixture.h"
 
+#include "audit/audit.h"
 #include "cases/status.h"
 
 #include <float.h>
@@ -206,6 +207,30 @@ static void absences_that_touch_are_one(void **state) {
   assert_string_equal(wsp_string(&awaited), "; the case awaits 'bob', who is absent until nine");
 }
 
+static const uint64_t *users_with_rights(const void *workflow, wsp_right_sign sign, int step) {
+  return sign == WSP_GRANTED ? wsp_rights_of(workflow, step) : NULL;
+}
+
+static void key_people_take_about_a_search_for_each_person_of_a_plan(void **state) {
+  enum { MANY_STEPS = 12, MANY_USERS = 300, KEY_USER = 7 };
+  static const wsp_settings settings;
+  uint64_t seed = 1;
+  wsp_arena *arena = *state;
+  wsp_workflow *workflow = random_rights(arena, &seed, MANY_STEPS, MANY_USERS, 20);
+  wsp_clear(wsp_rights_of(workflow, 0), workflow->user_words);
+  wsp_add(wsp_rights_of(workflow, 0), KEY_USER);
+  constrain_range(arena, workflow, &wsp_separation, 0, 0, MANY_STEPS);
+  wsp_company company = {
+      .users_with = users_with_rights, .source = workflow, .user_words = workflow->user_words};
+  wsp_case fresh = {.workflow = *workflow, .policy.company = &company, .settings = &settings};
+  wsp_ints users = {0};
+  assert_true(wsp_apply_case(arena, &fresh, &(wsp_clashes){0}) &&
+              wsp_list_key_people(arena, &fresh, &users));
+  assert_int_equal(users.count, 1);
+  assert_int_equal(users.items[0], KEY_USER);
+  assert_in_range(arena->context->counters.solves, 2, MANY_STEPS + 2);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(a_loan_passes_on_only_what_the_lender_holds),
@@ -216,6 +241,7 @@ int main(void) {
       ARENA_TEST(an_ordered_history_has_rounds),
       ARENA_TEST(both_people_of_an_act_count_in_a_separation),
       ARENA_TEST(absences_that_touch_are_one),
+      ARENA_TEST(key_people_take_about_a_search_for_each_person_of_a_plan),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

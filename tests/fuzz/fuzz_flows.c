@@ -36,6 +36,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (covered >= 0) {
     fuzz_run(db, "SELECT * FROM wsp_routes('trip', '{\"case\":2}')", NULL, 0);
     fuzz_run(db, "SELECT * FROM wsp_tasks('trip', '{\"case\":2}')", NULL, 0);
+    fuzz_run(db, "SELECT * FROM wsp_findings('trip')", NULL, 0);
+    fuzz_run(db, "SELECT * FROM wsp_key_people('trip')", NULL, 0);
   }
   fuzz_close(db);
   return 0;

@@ -97,6 +97,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
       "SELECT wsp_export('purchase', 'cnf')",
       "SELECT * FROM wsp_audit('grant')",
       "SELECT * FROM wsp_tasks('grant')",
+      "SELECT * FROM wsp_findings('purchase', '{\"strands\":true}')",
+      "SELECT * FROM wsp_findings('trip', '{\"again\":true,\"strands\":true}')",
+      "SELECT * FROM wsp_findings('grant', '{\"again\":true,\"strands\":true}')",
+      "SELECT * FROM wsp_key_people('grant')",
       "SELECT * FROM wsp_lint('grant')",
   };
   sqlite3 *db = fuzz_open_purchase();

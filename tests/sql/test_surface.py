@@ -38,6 +38,11 @@ TABLE_FUNCTIONS = {
     "wsp_decode": ("step user", "workflow format output options on_behalf_of"),
     "wsp_routes": ("route step user", "workflow options on_behalf_of"),
     "wsp_tasks": ("case_id step user on_behalf_of", "workflow options"),
+    "wsp_findings": (
+        "case_id sequence at step user code name other_sequence other_user message",
+        "workflow options",
+    ),
+    "wsp_key_people": ("user case_id", "workflow options"),
 }
 TABLES = {
     "wsp_steps": "workflow step position",
@@ -91,6 +96,8 @@ OPTIONS = {
     "wsp_verdict(1, 1, 1, 1, ?)": SOLVING + " on_behalf_of ahead read state",
     "* FROM wsp_routes(1, ?)": SOLVING + " case facts",
     "* FROM wsp_tasks(1, ?)": SOLVING + " case facts ahead state",
+    "* FROM wsp_findings(1, ?)": LIMITS + " case at again strands",
+    "* FROM wsp_key_people(1, ?)": SOLVING + " case facts",
     "* FROM wsp_lint(1, ?)": LIMITS,
     "wsp_import(1, 1, ?)": LIMITS + " replace encoding process flow rows table add_columns columns",
     "wsp_generate(1, ?)": LIMITS
