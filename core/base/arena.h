@@ -55,7 +55,8 @@ bool wsp_grow(wsp_arena *arena, void *items, int *capacity, size_t size);
 bool wsp_grow_to(wsp_arena *arena, void *items, int *capacity, size_t size, int64_t larger);
 
 #define WSP_RESERVE(arena, list, count)                                                            \
-  wsp_grow_to(arena, &(list)->items, &(list)->capacity, sizeof *(list)->items, count)
+  ((count) <= (list)->capacity ||                                                                  \
+   wsp_grow_to(arena, &(list)->items, &(list)->capacity, sizeof *(list)->items, count))
 
 /* Appends a value; false on failure. */
 #define WSP_PUSH(arena, list, ...)                                                                 \

@@ -107,7 +107,7 @@ typedef struct wsp_connection {
   bool busy;                               /* one of our functions is running */
   bool anchored, anchoring;                /* statements may outlive a call; see connection.c */
   struct wsp_row *row;                     /* the scan in progress */
-  struct wsp_stored_case *case_in_hand;    /* of the stream of cases that is being stepped */
+  struct wsp_case_in_hand *case_in_hand;   /* of the stream of cases that is being stepped */
   sqlite3_stmt *helpers[WSP_HELPERS];
   bool writes_ledger;
   wsp_watched_case

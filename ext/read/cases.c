@@ -160,22 +160,36 @@ static bool has_begun(const wsp_stored_case *stored) {
   return stored->has_faulty_row || stored->scales == (WSP_A_COUNT | WSP_A_TIME);
 }
 
-/* True for an entry that it leaves to be read as a row. */
-void wsp_take_imported_entry(sqlite3_context *context, int count, sqlite3_value **values) {
-  wsp_stored_case *stored = ((wsp_connection *)sqlite3_user_data(context))->case_in_hand;
-  wsp_call *call = stored ? stored->catalog->call : NULL;
+typedef struct wsp_case_in_hand {
+  wsp_stored_case *stored;
+  bool is_number; /* its id spells this one */
+  int64_t number;
+} case_in_hand;
+
+static bool is_in_hand(const case_in_hand *hand, sqlite3_value *case_id) {
   wsp_digits digits;
   wsp_id id;
+  if (sqlite3_value_type(case_id) == SQLITE_INTEGER)
+    return hand->is_number && sqlite3_value_int64(case_id) == hand->number;
+  return wsp_value_id(hand->stored->catalog->call, case_id, digits, &id) == WSP_PRESENT &&
+         wsp_same_id(hand->stored->id, id);
+}
+
+/* True for an entry that it leaves to be read as a row. */
+void wsp_take_imported_entry(sqlite3_context *context, int count, sqlite3_value **values) {
+  const case_in_hand *hand = ((wsp_connection *)sqlite3_user_data(context))->case_in_hand;
   (void)count;
-  bool is_taken = call && wsp_value_id(call, values[0], digits, &id) == WSP_PRESENT &&
-                  wsp_same_id(stored->id, id) && wsp_tick(&call->context, 100) &&
-                  wsp_read_imported_entry(stored, values + 1);
+  bool is_taken = hand && is_in_hand(hand, values[0]) &&
+                  wsp_tick(&hand->stored->catalog->call->context, 100) &&
+                  wsp_read_imported_entry(hand->stored, values + 1);
   sqlite3_result_int(context, !is_taken);
 }
 
 static bool step_within_case(wsp_case_stream *stream, wsp_stored_case *stored) {
   wsp_call *call = stream->catalog->call;
-  call->connection->case_in_hand = stored;
+  case_in_hand hand = {.stored = stored};
+  hand.is_number = stored->is_imported && wsp_id_as_integer(stored->id, &hand.number);
+  call->connection->case_in_hand = &hand;
   bool has_row = wsp_step(call, stream->statement);
   call->connection->case_in_hand = NULL;
   return has_row;

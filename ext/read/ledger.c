@@ -204,7 +204,8 @@ bool wsp_heed_ledger(wsp_stored_case *stored) {
   sort_entries(stored);
   if (stored->by_arrival)
     order_by_arrival(stored);
-  WSP_RESERVE(&call->arena, &the_case->records, the_case->records.count + stored->entries.count);
+  (void)WSP_RESERVE(&call->arena, &the_case->records,
+                    the_case->records.count + stored->entries.count);
   WSP_EACH(entry, &stored->entries) {
     wsp_record record = entry->record;
     bool is_claim = record.act.state == WSP_CLAIMED;

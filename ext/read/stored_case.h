@@ -15,7 +15,7 @@ typedef struct {
   bool is_spare; /* it is a claim that is taken from its row, unless the case goes by arrival */
 } wsp_entry;
 
-typedef struct wsp_stored_case {
+typedef struct {
   wsp_catalog *catalog;
   wsp_id id; /* NULL text for no case */
   wsp_case the_case;
