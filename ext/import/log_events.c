@@ -139,6 +139,11 @@ bool wsp_finish_log(wsp_event_log *log) {
     return wsp_refuse(log->call,
                       "the log has no event that is complete; if all its events are acts, "
                       "whatever their lifecycle, pass {\"columns\":{\"lifecycle\":null}}");
+  /* A log that seemed to have no people would pass every audit. */
+  if (log->resources.lines.count == 0 && !log->call->options.columns)
+    return wsp_refuse(log->call,
+                      "no event of the log has a user; name its heading or attribute with "
+                      "{\"columns\":{\"user\":\"...\"}}, or give null there if it has none");
   if (day.text && month.text)
     return wsp_log_error(log, month.line, WSP_LOG_TIME,
                          "'%s' has the month first, but '%s' on line %d has the day first; write "

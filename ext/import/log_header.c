@@ -75,7 +75,7 @@ static bool has_other_columns(const header_match *match, const wsp_sheet_row *he
   return false;
 }
 
-/* A log with its people or its times overlooked would be audited wrongly, with no sign of it. */
+/* A log with its times overlooked would be audited wrongly, with no sign of it. */
 static bool check_header(const wsp_event_log *log, const wsp_sheet_row *header,
                          const header_match *match) {
   wsp_call *call = log->call;
@@ -91,13 +91,13 @@ static bool check_header(const wsp_event_log *log, const wsp_sheet_row *header,
       return wsp_refuse(
           call, "row %d has no heading '%s', which option 'columns' names; check its spelling",
           header->number, log->chosen[field].heading);
-    bool is_expected =
-        field == WSP_LOG_USER || (field == WSP_LOG_TIME && has_other_columns(match, header));
-    if (first < 0 && is_expected && !call->options.columns)
-      return wsp_refuse(call,
-                        "row %d heads an event log, but no column is known as its %s; name it with "
-                        "{\"columns\":{\"%s\":\"...\"}}, or give null there if it has none",
-                        header->number, field == WSP_LOG_USER ? "user" : "time", name);
+    if (first < 0 && field == WSP_LOG_TIME && !call->options.columns &&
+        has_other_columns(match, header))
+      return wsp_refuse(
+          call,
+          "row %d heads an event log, but no column is known as its time; name it with "
+          "{\"columns\":{\"at\":\"...\"}}, or give null there if it has none",
+          header->number);
   }
   return wsp_call_ok(call);
 }

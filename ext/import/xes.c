@@ -126,7 +126,6 @@ static bool end_xes_element(void *state, int depth) {
   return depth != TRACE_DEPTH || !reader->trace_line || end_trace(reader);
 }
 
-/* A log that seemed to have no people would pass every audit. */
 static bool check_keys_found(const xes_reader *reader) {
   const wsp_event_log *log = reader->log;
   for (wsp_log_field field = WSP_LOG_STEP; field < WSP_LOG_FIELDS; field++)
@@ -135,10 +134,7 @@ static bool check_keys_found(const xes_reader *reader) {
           log->call,
           "no event has the attribute '%s', which option 'columns' names; check its spelling",
           reader->keys[field]);
-  return reader->found[WSP_LOG_USER] || log->call->options.columns || !log->event_count ||
-         wsp_refuse(log->call,
-                    "no event has an org:resource; name the attribute for its user with "
-                    "{\"columns\":{\"user\":\"...\"}}, or give null there if it has none");
+  return true;
 }
 
 bool wsp_read_xes(wsp_event_log *log, const wsp_heap *heap, wsp_xml_file file) {

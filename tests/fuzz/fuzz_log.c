@@ -7,8 +7,7 @@ static const char *const pieces[] = {
     "<event><string key='concept:name' value='a%d'/>",
     "</event>",
     "<event><int key='concept:name' value='%d'/><string key='org:resource' value='Ann'/></event>",
-    "<event><int key='concept:name' value='1'/><date key='time:timestamp' value='%d/03/2027 "
-    "9:30'/></event>",
+    "<event><id key='concept:name' value='1'/><id key='time:timestamp' value='%d/3/2027'/></event>",
     "<string key='org:resource' value='%02d'/>",
     "<string key='org:resource' value=' ann'/>",
     "<date key='time:timestamp' value='2027-02-%02dT23:59:59.000001-01:00'/>",

@@ -388,6 +388,7 @@ class SheetTest(LogTest):
     def test_errors(self):
         for words, sheet in [
             ('"columns":{"user"', "case,activity,who,time\nc,a,ann,"),
+            ('"columns":{"user"', HEADER + "c,a,,2027-03-04"),
             ('"columns":{"at"', "case,activity,user,when\nc,a,ann,"),
             (["'date'", "'time'"], "case,activity,user,date,time\nc,a,ann,,"),
             (["cell A5", "no case"], SMALL + ",a,ann,"),
