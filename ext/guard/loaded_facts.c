@@ -69,7 +69,7 @@ static void note_new_facts(const wsp_catalog *catalog, sqlite3_value *workflow) 
 
 /* A workflow that cannot be read now has its cases judged by their facts as they come. */
 static void pass_over_faults(wsp_call *call) {
-  if (call->context.status == WSP_INVALID || (call->code & 0xFF) == SQLITE_ERROR)
+  if (call->context.status == WSP_INVALID && (wsp_call_code(call) & 0xFF) == SQLITE_ERROR)
     wsp_clear_failure(call);
 }
 
@@ -80,8 +80,7 @@ bool wsp_note_loaded_facts(wsp_call *call) {
   bool has_ledger =
       wsp_call_snapshot(call) && call->connection->places.of[WSP_LEDGER] != WSP_NOWHERE;
   call->keeps_snapshot = true;
-  sqlite3_stmt *workflows =
-      has_ledger ? select_from_ledger(call, "workflow", "source NOT NULL") : NULL;
+  sqlite3_stmt *workflows = has_ledger ? select_from_ledger(call, "workflow", "1") : NULL;
   while (wsp_step(call, workflows)) {
     sqlite3_value *workflow = sqlite3_column_value(workflows, 0);
     const wsp_catalog *catalog = wsp_load_definition(call, workflow);
