@@ -79,7 +79,7 @@ static bool find_people(log_storing *work) {
     wsp_id user = wsp_name_in_cell(work->import, resources->ids.list.items[i].text);
     person_of[i] = user.text ? wsp_add_id(&spellings, user) : -1;
   }
-  for (int i = 0; i < count && wsp_tick(&call->context, 300); i++)
+  for (int i = 0; spellings.list.items && i < count && wsp_tick(&call->context, 300); i++)
     person_of[i] =
         wsp_add_id(&work->people, one_spelling(work, &spellings, spellings.list.items[person_of[i]],
                                                resources->lines.items[i]));
