@@ -57,11 +57,12 @@ static void append_ledger(sqlite3_str *sql, const wsp_catalog *catalog) {
   }
   sqlite3_str_appendall(sql, "SELECT case_id AS id");
   append_cells(sql, catalog, WSP_LEDGER, layout);
-  sqlite3_str_appendf(sql,
-                      " FROM %s WHERE workflow = wsp_internal_id(?1) AND (source %s "
-                      "wsp_internal_entry(case_id, sequence, step, user, %s))",
-                      layout->source, has_guards ? "IS NULL AND" : "NOT NULL OR",
-                      catalog->skips_times ? "NULL" : "at");
+  sqlite3_str_appendf(
+      sql,
+      " FROM %s WHERE workflow = wsp_internal_id(?1) AND (source %s (state <> 'done' OR "
+      "on_behalf_of NOT NULL OR wsp_internal_entry(case_id, sequence, step, user, %s)))",
+      layout->source, has_guards ? "IS NULL AND" : "NOT NULL OR",
+      catalog->skips_times ? "NULL" : "at");
 }
 
 /* Appends a compound SELECT of each row's case id, the same for 7 and '7'. False if there is no

@@ -65,8 +65,8 @@ int wsp_cell_person(wsp_stored_case *stored, wsp_row *row, int column);
 /* In a call that looks back: a copy of the cell, if that is text. Else NULL. */
 const char *wsp_keep_time_cell(wsp_call *call, sqlite3_value *cell);
 
-/* ledger.c. The second takes an imported entry as its sequence, step, user and time, and is false
- * if that takes the first. The third comes after all of the case's rows. */
+/* ledger.c. The second takes an imported act, done in its own name, as its sequence, step, user and
+ * time, and is false if that takes the first. The third comes after all of the case's rows. */
 void wsp_read_entry(wsp_stored_case *stored, wsp_row *row);
 bool wsp_read_imported_entry(wsp_stored_case *stored, sqlite3_value **cells);
 bool wsp_heed_ledger(wsp_stored_case *stored);

@@ -226,6 +226,12 @@ class ImportedCasesTest(AuditTest):
         self.rows(add, "bob")
         self.assertEqual(self.rows("SELECT DISTINCT step FROM wsp_tasks('w')"), [("c",)])
         self.assertEqual(self.found(again=True), [])
+        self.happened("c:ann:returned a:ann b:bob")
+        self.rows("SELECT wsp_import('copy', wsp_export('w', 'json'))")
+        for listing in ("code, user FROM wsp_findings(?)", "* FROM wsp_audit(?)"):
+            self.assertEqual(
+                self.rows(f"SELECT {listing}", "copy"), self.rows(f"SELECT {listing}", "w")
+            )
 
 
 class StatusTest(AuditTest):
