@@ -150,7 +150,28 @@ class FlowCase(Case):
             ]
         )
 
+    def has_unsettled_acts(self):
+        return bool(self.done)
+
+    def current_acts_break_a_rule(self):
+        """An act is current unless every way on does its step again. Minimums are left aside."""
+        ways = self.flow.routes(self.states(), {})
+        redone = {step for step in self.steps if all(step in way for way in ways)}
+        case = self.on(redone)
+        case.constraints = {
+            name: {**c, "kind": c["kind"].replace("exactly", "at_most")}
+            for name, c in self.constraints.items()
+            if c["kind"] != "at_least"
+        }
+        plan = {s: self.past(s)[-1] for s in self.steps if self.past(s) and s not in redone}
+        return not all(case.meets(name, plan) for name in case.in_force())
+
     def status(self):
+        if self.has_unsettled_acts() and self.current_acts_break_a_rule():
+            return "no plan"
+        return self.outlook()
+
+    def outlook(self):
         routes = self.routes()
         if routes and self.covered(routes):
             return "open" if any(routes) else "complete"

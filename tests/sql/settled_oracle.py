@@ -129,6 +129,9 @@ class SettledFlowCase(FlowCase):
         case.__class__ = SettledRoute
         return case
 
+    def has_unsettled_acts(self):
+        return len(self.judged) < len(self.done)
+
     def find_bygone_steps(self):
         """Those to which the last settled act left no way."""
         judged = [at for at in self.judged if self.done[at][0] in self.flow.named]

@@ -54,7 +54,7 @@ class RandomFlowsTest(DatabaseTest):
             self.assertCountEqual(map(frozenset, listed), routes - {frozenset()}, seed)
             self.assertEqual(self.status(), status, seed)
             satisfiable = self.value("SELECT wsp_satisfiable('w', ?)", CASE)
-            self.assertEqual(satisfiable, status in ("open", "complete"), seed)
+            self.assertEqual(satisfiable, case.outlook() in ("open", "complete"), seed)
             staffable, users = case.staffable(routes), collections.defaultdict(set)
             for plan in listed:
                 route = frozenset(plan)
