@@ -82,6 +82,16 @@ static void gather_deeds(const hearing *held, int position, wsp_charge *charge) 
     count_open_seats(held, step, yeses, charge);
 }
 
+/* While other steps can still run, a minimum spares the opening act, and falls to the next. */
+static void spare_opening(const hearing *held, wsp_charge *charge) {
+  const wsp_deed *deeds = held->review->charges->deeds.items;
+  int opening = wsp_opening_step(held->review->the_case->policy.terms);
+  if (held->act->step == opening && charge->open > 0)
+    charge->was_open = charge->open = ANY_NUMBER_OPEN;
+  else if (charge->earlier_count == 1 && charge->constraint->steps[deeds->position] == opening)
+    charge->was_open = ANY_NUMBER_OPEN;
+}
+
 /* `position` is -1 if the event is no act in the scope. */
 static int hear_charge(const hearing *held, const wsp_constraint *constraint, int position) {
   wsp_review *review = held->review;
@@ -96,6 +106,8 @@ static int hear_charge(const hearing *held, const wsp_constraint *constraint, in
   charge.earlier_count = room->deeds.count;
   if (wsp_is_a_no(held->act->state))
     charge.was_open = charge.open = ANY_NUMBER_OPEN;
+  else if (charge.is_deed)
+    spare_opening(held, &charge);
   if (!WSP_PUSH(review->arena, &room->deeds,
                 (wsp_deed){held->act->user, held->act->principal, position, review->event, true}) ||
       !WSP_RESERVE(review->arena, &room->scratch, 2L * room->deeds.capacity) ||
@@ -164,12 +176,13 @@ static void review_constraint(hearing held, int index, int position) {
     add_breach(review, review->event, index, blame);
 }
 
-static void note_doer(wsp_review *review, const wsp_act *act) {
+static void note_doer(wsp_review *review, const wsp_act *act, bool took_a_seat) {
   wsp_step_past *past = &review->steps[act->step];
   for (int i = 0; i < past->doers.count; i++) {
     if (past->doers.items[i].user == act->user &&
         past->doers.items[i].principal == act->principal) {
-      past->doers.items[i].latest = review->event;
+      if (took_a_seat)
+        past->doers.items[i].latest = review->event;
       return;
     }
   }
@@ -204,7 +217,7 @@ void wsp_review_constraints(wsp_review *review, bool took_a_seat) {
       review_constraint(held, index, -1);
   }
   if (is_deed && !wsp_is_a_no(act->state))
-    note_doer(review, act);
+    note_doer(review, act, took_a_seat);
 }
 
 static bool has_been_redone(const wsp_review *review, int step, int event) {

@@ -20,9 +20,12 @@ struct wsp_course {
   int moved_at;
   WSP_LIST(passage) passages;
   uint64_t *owed;
+  int stray_step; /* of the last play, if that did not fit `stray_from`; or else -1 */
+  wsp_row_set stray_from;
   bool skip_is_blamed; /* so the act that passes the skipped step adds nothing */
   bool fits_in_some_order;
-  int *against; /* per point: the event from which on it was passed against its decision, plus 1 */
+  int *against;  /* per point: the event from which on it was passed against its decision, plus 1 */
+  bool *is_sure; /* per point: every way that fits the acts is against its decision */
   wsp_route_store *store;
   wsp_routes routes; /* from the position; none until they are needed */
 };
@@ -51,11 +54,16 @@ static void note_decisions(wsp_review *review, int since) {
   const wsp_flow *flow = review->the_case->flow;
   const wsp_row_set *position = &course->player.position;
   for (int point = 0; review->the_case->decisions.nodes && point < flow->point_count; point++) {
-    bool is_against = false;
-    for (int i = 0; !is_against && i < position->count; i++)
-      is_against = wsp_has(wsp_layer(flow, wsp_row_at(position, i), WSP_PASSED), point);
-    if (!is_against || course->against[point] == HEEDED)
-      course->against[point] = is_against ? since : HEEDED;
+    int ways = 0, *against = &course->against[point];
+    for (int i = 0; i < position->count; i++)
+      ways += wsp_has(wsp_layer(flow, wsp_row_at(position, i), WSP_PASSED), point);
+    bool is_sure = ways == position->count;
+    if (ways == 0)
+      *against = HEEDED;
+    else if (*against == HEEDED ||
+             (*against > 0 && since > 0 && is_sure && !course->is_sure[point]))
+      *against = since;
+    course->is_sure[point] = ways > 0 && (is_sure || course->is_sure[point]);
   }
 }
 
@@ -118,6 +126,14 @@ static void find_course_again(flow_course *course, int step, unsigned manner, ws
   wsp_tick(semantics->context, (int64_t)course->passages.count * semantics->flow->step_count);
 }
 
+/* The stray act may only have changed places with this one. */
+static void add_swapped_way(const flow_course *course, int step, wsp_row_set *after) {
+  wsp_row_set between = nowhere(course, after->arena), both = between;
+  add_play_from(course, &course->stray_from, step, 0, &between);
+  add_play_from(course, &between, course->stray_step, 0, &both);
+  add_markings(course, &both, after);
+}
+
 static bool take_play(wsp_review *review, const wsp_play *play) {
   flow_course *course = review->course;
   wsp_arena scratch = wsp_arena_on(review->arena->context);
@@ -125,7 +141,11 @@ static bool take_play(wsp_review *review, const wsp_play *play) {
   int step = play->act.step;
   unsigned manner = play->kind == WSP_PASSES ? 0 : WSP_ONLY_APPROACH;
   add_play_from(course, &course->player.position, step, manner, &after);
+  if (course->stray_step >= 0 && play->kind == WSP_PASSES)
+    add_swapped_way(course, step, &after);
   bool fits = after.count > 0;
+  course->stray_step = !fits && play->kind == WSP_PASSES ? step : -1;
+  course->stray_from = course->player.position;
   if (!fits && !wsp_has(course->owed, step))
     find_course_again(course, step, manner, &after);
   if (after.count > 0)
@@ -181,6 +201,9 @@ bool wsp_start_course(wsp_review *review) {
   course->start = course->player.position;
   course->store = last ? last->store : NULL;
   course->against = last ? last->against : WSP_NEW(review->arena, int, the_case->flow->point_count);
+  course->is_sure =
+      last ? last->is_sure : WSP_NEW(review->arena, bool, the_case->flow->point_count);
+  course->stray_step = -1;
   if (!(course->owed = WSP_NEW(review->arena, uint64_t, the_case->flow->point_words)))
     return false;
   course->fits_in_some_order = !the_case->ordered && only_other_order_fits(review);
@@ -206,13 +229,24 @@ static wsp_routes routes_with(const wsp_review *review, wsp_routes routes, int s
   return routes ? wsp_routes_holding(review->course->store, routes, step, holding) : WSP_NO_ROUTE;
 }
 
+/* Where the rows have no order, an act may have followed an earlier round. */
+static bool follows_reopened_step(const wsp_review *review, int step) {
+  for (int i = 0; !review->the_case->ordered && i < review->events.count; i++) {
+    const wsp_act *act = &review->events.items[i]->act;
+    if (act->state == WSP_REOPENED && last_passage(review->course, act->step) < 0 &&
+        wsp_leads_to(review->the_case->flow, act->step, step))
+      return true;
+  }
+  return false;
+}
+
 wsp_cause wsp_cause_of_misfit(wsp_review *review, int step, bool was_done, wsp_ints *ready) {
   flow_course *course = review->course;
   const wsp_flow *flow = review->the_case->flow;
   bool is_explained = course->skip_is_blamed && !was_done;
   course->skip_is_blamed &= !is_explained;
   if (is_explained || wsp_has(course->owed, step) || course->fits_in_some_order ||
-      wsp_event_in_hand(review)->act.settled)
+      wsp_event_in_hand(review)->act.settled || follows_reopened_step(review, step))
     return WSP_NO_CAUSE;
   bool is_ahead = wsp_is_ahead(flow, &course->player.position, step);
   if (was_done && (!is_ahead || routes_with(review, routes_ahead(review), step, false)))
@@ -297,13 +331,27 @@ bool wsp_is_to_come(const wsp_review *review, int step, bool before) {
                       has_moved ? &course->before : &course->player.position, step);
 }
 
+/* For a no that would have finished its step, had it been a yes. */
+static wsp_routes routes_after_a_yes(wsp_review *review, const wsp_act *act) {
+  wsp_player player = review->course->player;
+  return routes_ahead(review) && wsp_make_play(&player, &(wsp_play){WSP_PASSES, .act = *act})
+             ? wsp_routes_if_undecided(&player, review->course->store)
+             : WSP_NO_ROUTE;
+}
+
 bool wsp_may_be_redone(wsp_review *review, int step) {
   const wsp_act *act = &wsp_event_in_hand(review)->act;
   if (!wsp_is_on_loop(review->the_case, step) || !wsp_is_to_come(review, step, false))
     return false;
-  wsp_routes routes = routes_ahead(review), direct = routes_with(review, routes, act->step, false);
   const wsp_round *own = wsp_latest_round(review->rounds, act->step);
-  bool is_finished = act->state == WSP_DONE && own && own->complete;
+  int yeses = own && !own->complete ? own->yeses.count : 0;
+  bool would_finish =
+      wsp_is_a_no(act->state) && yeses + 1 >= wsp_count_needs(review->rounds, act->step);
+  bool is_finished = would_finish || (act->state == WSP_DONE && own && own->complete);
+  wsp_routes routes = would_finish && wsp_is_on_flow(review->the_case, act->step)
+                          ? routes_after_a_yes(review, act)
+                          : routes_ahead(review);
+  wsp_routes direct = routes_with(review, routes, act->step, false);
   if (!is_finished) /* then every route holds the event's step, and none tells of a second round */
     return !routes_with(review, routes, step, false);
   return routes_with(review, direct ? direct : routes, step, true) != WSP_NO_ROUTE;

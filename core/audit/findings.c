@@ -31,33 +31,82 @@ static bool start_stretch(wsp_review *review) {
 }
 
 /* Plays the row, and if that is a misdeed, plays it again as one that stands. Returns the misdeed,
- * or NULL. A second say would undo the others of its round, and so is not played. */
+ * or NULL. A second say would undo the others of its round, and so is played only as a return. */
 static const wsp_act *play_anyway(wsp_review *review, const wsp_act *act, bool went_on) {
   wsp_rounds *rounds = review->rounds;
   rounds->misdeeds.count = 0;
   wsp_play_event(rounds, act, went_on);
-  const wsp_act *misdeed = rounds->misdeeds.count ? rounds->misdeeds.items : NULL;
-  wsp_act *standing =
-      misdeed && misdeed->state != WSP_SECOND_SAY ? WSP_COPY(review->arena, wsp_act, act, 1) : NULL;
-  if (!standing || (misdeed->state == WSP_AFTER_THE_END && act->state != WSP_DONE))
+  const wsp_act *misdeed =
+      rounds->misdeeds.count ? WSP_COPY(review->arena, wsp_act, rounds->misdeeds.items, 1) : NULL;
+  if (!misdeed || (misdeed->state == WSP_AFTER_THE_END && act->state != WSP_DONE))
     return misdeed;
-  bool is_closed = rounds->is_closed;
-  standing->settled = true;
-  rounds->is_closed = false;
-  wsp_play_event(rounds, standing, went_on);
-  rounds->is_closed |= is_closed;
+  if (rounds->is_closed) {
+    rounds->is_closed = false;
+    play_anyway(review, act, went_on);
+    rounds->is_closed = true;
+  } else if (misdeed->state == WSP_SECOND_SAY && act->state != WSP_RETURNED) {
+    (void)WSP_PUSH(review->arena, &review->second_says, review->event);
+  } else {
+    wsp_act *standing = WSP_COPY(review->arena, wsp_act, act, 1);
+    if (standing) {
+      standing->settled = true;
+      wsp_play_event(rounds, standing, went_on);
+    }
+  }
   return misdeed;
 }
 
-/* The last act on the step, if it is still its current one. */
-static const wsp_record *record_of_step(const wsp_review *review, int step) {
-  const wsp_round *round = wsp_latest_round(review->rounds, step);
-  return round && round->complete ? review->events.items[review->steps[step].latest - 1] : NULL;
+static bool is_second_say(const wsp_review *review) {
+  const wsp_ints *events = &review->second_says;
+  return events->count > 0 && events->items[events->count - 1] == review->event;
 }
 
-static void add_repetition(wsp_review *review, const wsp_record *done) {
+/* The earlier event that is this yes or no of a round. */
+static int event_of_say(const wsp_review *review, const wsp_act *say) {
+  int event = review->event - 1, second = review->second_says.count - 1;
+  for (; event > 0; event--) {
+    const wsp_act *act = &review->events.items[event]->act;
+    while (second >= 0 && review->second_says.items[second] > event)
+      second--;
+    if (act->step == say->step && act->state == say->state && act->user == say->user &&
+        act->principal == say->principal &&
+        (second < 0 || review->second_says.items[second] != event))
+      break;
+  }
+  wsp_tick(review->arena->context, review->event - event);
+  return event;
+}
+
+/* The event of the first of the says that shares a person with `act`, or with NULL of any. */
+static int first_say(const wsp_review *review, const wsp_acts *says, const wsp_act *act) {
+  WSP_EACH(say, says)
+    if (!act || wsp_share_a_person(say, act))
+      return event_of_say(review, say);
+  return review->event;
+}
+
+/* How the row's step stood before it. */
+typedef struct {
+  bool is_done, is_skipped, is_closed;
+  wsp_acts yeses, noes; /* of its latest round */
+} prior_standing;
+
+static prior_standing note_standing(const wsp_rounds *rounds, int step) {
+  const wsp_round *round = wsp_latest_round(rounds, step);
+  prior_standing prior = {.is_skipped = rounds->steps[step].skip, .is_closed = rounds->is_closed};
+  if (round) {
+    prior.is_done = round->complete;
+    prior.yeses = round->yeses;
+    prior.noes = round->noes;
+  }
+  return prior;
+}
+
+static void add_repetition(wsp_review *review, const prior_standing *prior) {
+  const wsp_record *done = review->events.items[first_say(review, &prior->yeses, NULL)];
   bool by_several =
-      done->act.anonymous || wsp_needs_several(review->the_case->policy.terms, done->act.step);
+      done->act.anonymous ||
+      (prior->is_done && wsp_needs_several(review->the_case->policy.terms, done->act.step));
   wsp_finding *finding =
       wsp_add_finding(review, review->event, by_several ? WSP_DONE_BY_ENOUGH : WSP_DONE_BY,
                       by_several ? -1 : done->act.user);
@@ -65,16 +114,10 @@ static void add_repetition(wsp_review *review, const wsp_record *done) {
     finding->other = done;
 }
 
-static void add_second_say(wsp_review *review, const wsp_act *act) {
-  const wsp_record *say = NULL;
-  for (int i = review->event - 1; i >= 0 && !say; i--) {
-    const wsp_act *earlier = &review->events.items[i]->act;
-    if (earlier->step == act->step &&
-        (earlier->state == WSP_DONE || earlier->state == WSP_REJECTED) &&
-        wsp_share_a_person(earlier, act))
-      say = review->events.items[i];
-  }
-  bool is_own = !say || say->act.user == act->user || say->act.principal == act->user;
+static void add_second_say(wsp_review *review, const wsp_act *act, const prior_standing *prior) {
+  int yes = first_say(review, &prior->yeses, act), no = first_say(review, &prior->noes, act);
+  const wsp_record *say = review->events.items[WSP_MIN(yes, no)];
+  bool is_own = say->act.user == act->user || say->act.principal == act->user;
   wsp_finding *finding =
       wsp_add_finding(review, review->event, WSP_HAS_ACTED, is_own ? act->user : act->principal);
   if (finding)
@@ -86,12 +129,6 @@ static void add_with_step(wsp_review *review, wsp_cause cause, int step) {
   if (finding)
     (void)WSP_PUSH(review->arena, &finding->refusal->risk.conflict.steps, step);
 }
-
-/* How the row's step stood before it. */
-typedef struct {
-  const wsp_record *done;
-  bool is_skipped, is_closed;
-} prior_standing;
 
 /* Acts that come before the opening are one deviation, however many they are. */
 static bool follows_early_act(const wsp_review *review) {
@@ -106,13 +143,12 @@ static bool follows_early_act(const wsp_review *review) {
 /* Whoever opens another's case lacks the right, which is found apart from this. */
 static void add_misdeed(wsp_review *review, const wsp_act *misdeed, prior_standing prior) {
   const wsp_case *the_case = review->the_case;
-  if (misdeed->state == WSP_OUT_OF_TURN && prior.done && !prior.is_skipped)
-    add_repetition(review, prior.done);
+  if (misdeed->state == WSP_OUT_OF_TURN && !prior.is_skipped)
+    add_repetition(review, &prior);
   else if (misdeed->state == WSP_OUT_OF_TURN)
-    wsp_add_finding(review, review->event, prior.is_skipped ? WSP_IS_SKIPPED : WSP_DONE_BY_ENOUGH,
-                    -1);
+    wsp_add_finding(review, review->event, WSP_IS_SKIPPED, -1);
   else if (misdeed->state == WSP_SECOND_SAY)
-    add_second_say(review, misdeed);
+    add_second_say(review, misdeed, &prior);
   else if (misdeed->state == WSP_OFF_FLOW && !follows_early_act(review))
     add_with_step(review, WSP_TOO_EARLY, wsp_opening_step(the_case->policy.terms));
   else if (misdeed->state == WSP_UNDOES_FINAL)
@@ -129,13 +165,13 @@ static void add_misdeed(wsp_review *review, const wsp_act *misdeed, prior_standi
                     -1);
 }
 
-static void review_readiness(wsp_review *review, int step, const wsp_record *done) {
+static void review_readiness(wsp_review *review, int step, const prior_standing *prior) {
   wsp_ints ready = {0};
-  wsp_cause cause = wsp_cause_of_misfit(review, step, done != NULL, &ready);
+  wsp_cause cause = wsp_cause_of_misfit(review, step, prior->is_done, &ready);
   if (cause == WSP_NO_CAUSE || !review->knows_facts)
     return;
-  if (cause == WSP_DONE_BY && done) {
-    add_repetition(review, done);
+  if (cause == WSP_DONE_BY && prior->is_done) {
+    add_repetition(review, prior);
     return;
   }
   wsp_finding *finding = wsp_add_finding(review, review->event, cause, -1);
@@ -161,7 +197,7 @@ static void review_turn(wsp_review *review, const wsp_act *act, const wsp_act *m
   else if (wsp_is_in(the_case->decisions.passed_over, act->step) && review->knows_facts)
     review_need(review, act->step);
   else if (is_for_flow && !act->settled && !wsp_fits_course(review, act->step))
-    review_readiness(review, act->step, prior.done);
+    review_readiness(review, act->step, &prior);
   if (play && play->kind != WSP_PROBES)
     wsp_follow_course(review, play);
 }
@@ -189,8 +225,7 @@ static void review_event(wsp_review *review, bool went_on) {
     wsp_review_rights(review);
   if (wsp_is_a_no(act->state)) /* before it undoes the acts that it is held against */
     wsp_review_constraints(review, false);
-  const prior_standing prior = {record_of_step(review, act->step), rounds->steps[act->step].skip,
-                                rounds->is_closed};
+  const prior_standing prior = note_standing(rounds, act->step);
   int plays = rounds->plays.count;
   const wsp_act *misdeed = play_anyway(review, act, went_on);
   wsp_play *play =
@@ -206,12 +241,16 @@ static void review_event(wsp_review *review, bool went_on) {
   if (has_skipped && wsp_is_on_flow(review->the_case, act->step))
     wsp_review_skip(review);
   if (act->state == WSP_DONE || has_skipped)
-    wsp_review_constraints(review, !has_skipped && !act->anonymous &&
-                                       !(misdeed && misdeed->state == WSP_SECOND_SAY));
+    wsp_review_constraints(review, !has_skipped && !act->anonymous && !is_second_say(review));
   if (act->state == WSP_DONE)
     review->steps[act->step].latest = review->event + 1;
-  if (act->state == WSP_REOPENED || act->state == WSP_RETURNED || act->state == WSP_CHANGED)
+  if (misdeed && misdeed->state == WSP_AFTER_THE_END) {
+    if (act->state == WSP_CHANGED)
+      start_stretch(review);
+  } else if (act->state == WSP_REOPENED || act->state == WSP_RETURNED ||
+             act->state == WSP_CHANGED) {
     go_back_in_review(review);
+  }
 }
 
 static int compare_findings(const void *left, const void *right) {

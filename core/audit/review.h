@@ -44,6 +44,7 @@ typedef struct {
   struct wsp_course *course;   /* NULL with no flow */
   struct wsp_charges *charges; /* NULL until a constraint is looked at */
   WSP_LIST(wsp_excuse) excuses;
+  wsp_ints second_says; /* the events that took no part in their rounds, in order */
   wsp_findings *findings;
 } wsp_review;
 

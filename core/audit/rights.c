@@ -9,8 +9,11 @@ static void review_borrowed_right(wsp_review *review, const wsp_act *act, const 
   wsp_vacancy vacancy = {.policy = review->the_case->policy, .present = review->the_case->workflow};
   wsp_refusal refusal = {0};
   vacancy.policy.company = &company;
+  bool is_unowned = wsp_is_a_no(act->state) && review->steps[act->step].latest == 0 &&
+                    act->step == wsp_opening_step(vacancy.policy.terms);
+  vacancy.policy.has_owner &= !is_unowned;
   if (wsp_add_stand_ins(&scratch, review->auditor->timetable, time, act->user, &company) &&
-      company.delegations.count + company.deputies.pairs.count > 0)
+      (is_unowned || company.delegations.count + company.deputies.pairs.count > 0))
     wsp_settle_rights(&scratch, &vacancy.policy, &vacancy.present);
   if (wsp_ok(scratch.context) && !wsp_has_the_right(&vacancy, *act, &refusal))
     wsp_add_finding(review, review->event, refusal.cause, refusal.person);

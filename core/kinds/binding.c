@@ -31,7 +31,7 @@ static bool share_a_group(const wsp_links *grouping, int user, int other) {
   for (int i = 0; i < count; i++)
     if (wsp_linked(grouping, other, groups[i].target))
       return true;
-  return user == other;
+  return !grouping && user == other;
 }
 
 /* Whether some group holds the principals of the first `count` deeds. */

@@ -43,7 +43,7 @@ static bool deeds_break_patterns(const wsp_charge *charge, int last, bool own) {
 static int blame_for_patterns(const wsp_charge *charge) {
   int blame = WSP_BLAMED_ALONE;
   if (!deeds_break_patterns(charge, INT32_MAX, true) ||
-      deeds_break_patterns(charge, INT32_MAX, false))
+      (charge->earlier_count > 0 && deeds_break_patterns(charge, INT32_MAX, false)))
     return WSP_BLAMELESS;
   WSP_EACH_EARLIER(deed, charge)
   if (deeds_break_patterns(charge, deed->event, true))
