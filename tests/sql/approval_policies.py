@@ -14,6 +14,8 @@ Terms = collections.namedtuple("Terms", "anyone opens needs rejections condition
 Rule = collections.namedtuple("Rule", "name kind steps bound grouping condition")
 AMOUNTS, REGIONS = [5, 10, 15, 15, 25, 25, None], ["EU", "EU", "US", "US", None]
 CAPS = [10, 20, 30, 30, 30, 30, None]
+FACT_COLUMNS = """ALTER TABLE wsp_cases ADD amount; ALTER TABLE wsp_cases ADD region;
+ALTER TABLE wsp_users ADD cap; ALTER TABLE wsp_users ADD region"""
 
 
 class Condition:

@@ -131,9 +131,9 @@ class Workflow:
         self.absent = {user for (user,) in some(0.1, self.users)}
         self.delegations = some(0.12, self.users + ["gone"], self.users)
 
-    def store(self, db, shuffle=None):
+    def tables(self):
         constraints = self.constraints.items()
-        tables = {
+        return {
             "steps": [("w", s, None) for s in self.steps],
             "users": [(u,) for u in self.users],
             "authorizations": [("w", *pair, self.costs.get(pair)) for pair in self.grants],
@@ -172,8 +172,10 @@ class Workflow:
             "assignments": [("w", 1, *act) for act in self.acts],
             "case_users": [("w", 1, *row) for row in self.case_users],
         }
+
+    def store(self, db, shuffle=None):
         db.execute("BEGIN")
-        for table, rows in tables.items():
+        for table, rows in self.tables().items():
             rows = sorted(rows, key=repr)
             if shuffle:
                 shuffle.shuffle(rows)

@@ -8,7 +8,7 @@ import sqlite3
 
 from approval_lives import ASKED, GuardedLife, UnguardedLife
 from approval_plans import Act, Route, covered
-from approval_policies import Policy, draw_facts, store
+from approval_policies import FACT_COLUMNS, Policy, draw_facts, store
 from support import EFFORT, DatabaseTest, connect, insert, seeds
 
 CASE = {"case": 1}
@@ -17,8 +17,6 @@ RUNNING = ["open", "at_risk", "stuck", "violated"]
 # No import settles an act, so a copy of a guarded case may fare worse.
 STRICTER = {status: RUNNING[at:] for at, status in enumerate(RUNNING)}
 PAIR = "user, ifnull(on_behalf_of, user)"
-FACT_COLUMNS = """ALTER TABLE wsp_cases ADD amount; ALTER TABLE wsp_cases ADD region;
-ALTER TABLE wsp_users ADD cap; ALTER TABLE wsp_users ADD region"""
 WRITE = """INSERT INTO wsp_history(workflow, case_id, state, step, user, on_behalf_of)
 VALUES ('w', 1, ?, ?, ?, ?)"""
 VERDICTS = """SELECT step, user, principal,
