@@ -118,6 +118,15 @@ class History:
     def is_over(self):
         return bool(self.policy.flow.stated) and self.routes() == {frozenset()}
 
+    def has_no_step_left(self):
+        """Whatever the facts may have been."""
+        flow, game = self.policy.flow, self.game()
+        targets = {arc[1] for state in game.states(self.play()[0]) for arc in state[0] or ()}
+        points = targets.union(*({arc[1] for arc in game.ahead.reached(t)} for t in targets))
+        left = {point.rstrip("+") for point in points if point}
+        left |= {s for s in set(flow.steps) - flow.named - self.skipped if not self.is_done(s)}
+        return bool(flow.stated) and self.fits() and left.isdisjoint(flow.steps)
+
     def is_unopened(self):
         opener = self.policy.opener
         return bool(opener) and not self.is_done(opener) and opener not in self.skipped
@@ -314,6 +323,8 @@ class History:
         if state == "released":
             return self.without_claim(act)
         require(not self.ending)
+        if state in ("returned", "changed", "cancelled") and not settled:
+            require(not self.has_no_step_left())
         if state == "claimed":
             self.require_a_say(act)
             case = self.without_claim(act)

@@ -81,7 +81,7 @@ class Replay:
         self.current[step], self.noes[step] = [], []
 
     def start_again(self, kept=None):
-        self.skipped = set()
+        self.skipped, self.noes[kept] = set(), []
         for step in set(self.story.steps) - {kept}:
             self.end_round(step)
 

@@ -130,7 +130,7 @@ class FlowTest(FindingsTest):
 class GuardTest(FindingsTest):
     def start(self):
         self.db.close()
-        self.db, self.written = self.open(), []
+        self.db, self.written, self.edits = self.open(), [], []
         self.db.executescript(FACT_COLUMNS + "; ALTER TABLE wsp_assignments ADD on_behalf_of")
 
     def write(self, table, row):
@@ -169,14 +169,16 @@ class GuardTest(FindingsTest):
         needs = self.value("SELECT needs FROM wsp_step_terms WHERE step = ?", step)
         if needs != 1 and flow.leads(step, step):
             return True
-        other_step = self.value("SELECT step FROM wsp_ledger WHERE sequence = ?", other)
+        other_step = self.value("SELECT step FROM wsp_history WHERE sequence = ?", other)
         term = self.value("SELECT condition FROM wsp_step_terms WHERE step = ?", other_step)
         if not term and all(other_step in way for way in flow.routes(flow.position([[]], {}), {})):
             return False
-        query = """SELECT state FROM wsp_ledger WHERE sequence > ? AND sequence < ? AND
-            (state IN ('returned', 'changed', 'reopened') OR (state, step) = ('done', ?))
-            ORDER BY sequence"""
-        return self.rows(query, other, sequence, other_step)[-1:] not in ([], [("done",)])
+        query = """SELECT max(sequence) FROM wsp_history
+            WHERE state = 'done' AND sequence < ? AND step = ?"""
+        last = self.value(query, sequence, other_step)
+        query = """SELECT sequence FROM wsp_history
+            WHERE state IN ('returned', 'changed', 'reopened')"""
+        return any(last <= at < sequence for (at,) in self.rows(query) + self.edits)
 
     def edit(self, facts):
         """No guard is on the facts, so this takes back an edit that one would refuse."""
@@ -184,7 +186,9 @@ class GuardTest(FindingsTest):
         self.rows("UPDATE wsp_cases SET amount = ?, region = ?", *facts)
         is_wrong = self.value("SELECT status FROM wsp_audit('w')") == "violated"
         self.rows("ROLLBACK" if is_wrong else "COMMIT")
-        self.written += [facts] * (not is_wrong)
+        if not is_wrong:
+            self.written.append(facts)
+            self.edits += self.rows("SELECT max(sequence) FROM wsp_history")
 
     def live(self, seed, rng, flow, draw_row, edits=0):
         self.rows("SELECT wsp_guard()")
