@@ -53,7 +53,7 @@ class Case(History):
         if self.ending:
             breach = not self.fits() or self.has_breach(frozenset())
             return {"violated" if breach else self.ending}
-        if all(self.has_breach(route) for route in routes):
+        if all(self.has_breach(route) for route in routes) or self.current_acts_break_a_rule():
             return {"violated"}
         if covered(self, routes):
             return {"open" if any(routes) else "complete"}
@@ -64,6 +64,14 @@ class Case(History):
 
     def has_breach(self, route):
         return any(rule.kind != "at_least" for rule in Route(self, route).broken())
+
+    def current_acts_break_a_rule(self):
+        """An act is current unless every way on does its step again, whatever is decided."""
+        ways = self.policy.games(self.passed_over(), (), ()).routes(self.play()[0])
+        redone = {step for step in self.policy.steps if all(step in way for way in ways)}
+        redone |= {step for step in self.policy.steps if self.is_at(step)}
+        is_unsettled = any(act.user and not act.settled for act in self.trail)
+        return is_unsettled and self.but(claims=()).has_breach(frozenset(redone))
 
     def direct_routes(self, act):
         """Those that finish the step, and do not repeat it."""
