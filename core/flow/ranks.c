@@ -52,6 +52,7 @@ static bool spread_reach(wsp_context *context, wsp_flow *flow, uint64_t *ends) {
         if (next == WSP_OUTSIDE)
           continue;
         again |= flow->points[next].rank <= rank;
+        grown |= !wsp_has(row, next);
         wsp_add(row, next);
         for (int w = 0; w < words; w++) {
           grown |= (WSP_ROW(flow->reach, next, words)[w] & ~row[w]) != 0;
