@@ -50,16 +50,18 @@ class FlowTest(DatabaseTest):
         return "\n".join(m for (m,) in self.rows("SELECT message FROM wsp_lint('w')"))
 
 
+class ShapeTest(FlowTest):
+    def test_a_node_that_leads_to_itself_on_a_loop(self):
+        self.define({"a": "ann"})
+        self.flow("- x x y x a", "y -", x="exclusive", y="exclusive")
+        self.assertEqual(self.rows("SELECT step FROM wsp_routes('w')"), [("a",)])
+
+
 class OrderTest(FlowTest):
     def setUp(self):
         super().setUp()
         self.define({"tier1": "ann", "tier2": "bob", "tier3": "cy"})
         self.flow("tier1 tier2 tier3")
-
-    def test_a_node_that_leads_to_itself_on_a_loop(self):
-        self.define({"a": "ann"})
-        self.flow("- x x y x a", "y -", x="exclusive", y="exclusive")
-        self.assertCountEqual(self.rows("SELECT step FROM wsp_routes('w')"), [("a",)])
 
     def test_tier_2_is_not_offered_or_accepted_before_tier_1(self):
         self.assertEqual(self.tasks(), "tier1:ann")
