@@ -2,6 +2,7 @@
  * needs no table. */
 #include "import/import.h"
 #include "functions/functions.h"
+#include "import/diagram.h"
 #include "import/log.h"
 #include "write/document.h"
 #include "write/store.h"
@@ -14,7 +15,7 @@ typedef struct {
   content_format format;
   const char *text;
   const wsp_workflow *workflow;
-  wsp_diagram diagram;
+  wsp_parsed_diagram diagram;
   wsp_sheet sheet;
   wsp_event_log log;
 } parsed_content;
@@ -109,18 +110,6 @@ static const char *without_fence(wsp_call *call, const char *text) {
   return wsp_format(call, "%.*s", (int)(end - start), start);
 }
 
-static void *allocate_for_expat(size_t size) {
-  return sqlite3_malloc64(size);
-}
-
-static void *resize_for_expat(void *memory, size_t size) {
-  return sqlite3_realloc64(memory, size);
-}
-
-static wsp_heap heap_for_expat(void) {
-  return (wsp_heap){allocate_for_expat, resize_for_expat, sqlite3_free};
-}
-
 /* XES is never held whole. Returns whether the content is that. */
 static bool stream_log(wsp_call *call, const unsigned char *bytes, size_t size, bool as_text,
                        parsed_content *content) {
@@ -130,7 +119,7 @@ static bool stream_log(wsp_call *call, const unsigned char *bytes, size_t size, 
   const unsigned char *piece;
   size_t length;
   if (start && wsp_next_piece(start, &piece, &length) && wsp_starts_with_tag(piece, length)) {
-    const wsp_heap heap = heap_for_expat();
+    const wsp_heap heap = wsp_heap_for_expat();
     wsp_xml_file file = {wsp_open_source(&scratch, bytes, size, packing), call->options.encoding,
                          as_text};
     if (wsp_read_xes(&content->log, &heap, file))
@@ -177,8 +166,10 @@ static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content 
 
 static void refuse_options_of_others(wsp_call *call, content_format format) {
   const wsp_options *options = &call->options;
-  if (format != A_DIAGRAM && (options->process || options->left_out))
-    wsp_refuse(call, "the options 'process' and 'flow' are for BPMN, and this content is not that");
+  if (format != A_DIAGRAM &&
+      (options->process || options->left_out || options->choices || options->opens))
+    wsp_refuse(call, "the options 'process', 'flow', 'choices' and 'opens' are for BPMN, and this "
+                     "content is not that");
   else if (format != A_SHEET && (options->rows || options->table))
     wsp_refuse(call, "the options 'rows' and 'table' are for sheets, and this content is not one");
   else if (format != A_LOG && options->columns)
@@ -194,9 +185,6 @@ static void parse_sheet(wsp_call *call, parsed_content *content) {
 }
 
 static void parse_content(wsp_call *call, parsed_content *content) {
-  const wsp_options *options = &call->options;
-  const wsp_heap heap = heap_for_expat();
-  wsp_xml xml;
   if (content->format == A_SHEET)
     parse_sheet(call, content);
   else if (content->format == A_DIAGRAM) /* it may have been inside a fence */
@@ -206,8 +194,8 @@ static void parse_content(wsp_call *call, parsed_content *content) {
     return;
   if (content->format == AN_INSTANCE)
     content->workflow = wsp_read_text(&call->arena, content->text);
-  else if (content->format == A_DIAGRAM && wsp_read_xml(&call->arena, &heap, content->text, &xml))
-    wsp_read_diagram(&call->arena, &xml, options->process, !options->left_out, &content->diagram);
+  else if (content->format == A_DIAGRAM)
+    wsp_parse_diagram(call, content->text, &content->diagram);
 }
 
 static void run_import(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {

@@ -1,7 +1,7 @@
 /* wsp_lint: reads the workflow with every fault collected, then looks for what seems unintended. */
 #include "functions/functions.h"
 #include "guard/guard.h"
-#include "import/import.h"
+#include "import/diagram.h"
 #include "write/store.h"
 
 /* Past this many findings of one severity in a table, one row says that there are more. */

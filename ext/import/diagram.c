@@ -1,5 +1,5 @@
 /* Stores a BPMN diagram. */
-#include "import/import.h"
+#include "import/diagram.h"
 #include "write/store.h"
 
 static wsp_id point_id(const wsp_diagram *diagram, int point) {
@@ -20,7 +20,16 @@ static void store_point(wsp_writer *writer, const wsp_diagram_point *point, bool
                    false);
 }
 
-void wsp_store_diagram(wsp_import *import, const wsp_diagram *diagram) {
+void wsp_parse_diagram(wsp_call *call, const char *text, wsp_parsed_diagram *parsed) {
+  const wsp_heap heap = wsp_heap_for_expat();
+  wsp_xml xml;
+  if (wsp_read_xml(&call->arena, &heap, text, &xml))
+    wsp_read_diagram(&call->arena, &xml, call->options.process, !call->options.left_out,
+                     &parsed->diagram);
+}
+
+void wsp_store_diagram(wsp_import *import, wsp_parsed_diagram *parsed) {
+  const wsp_diagram *diagram = &parsed->diagram;
   wsp_writer *writer = &import->writer;
   wsp_call *call = writer->call;
   /* An application's view has its own names. */

@@ -1,5 +1,5 @@
 /* A sheet with people or roles in its rows, steps in its columns, and marks. */
-#include "import/import.h"
+#include "import/diagram.h"
 
 typedef enum { NO_MARK, MARKED_NO, MARKED_YES } matrix_mark;
 

@@ -1,5 +1,5 @@
 /* Finds the steps and the people that a file names. */
-#include "import/import.h"
+#include "import/diagram.h"
 
 wsp_id wsp_typed_id(const char *text) {
   wsp_id id = wsp_text_id(text);

@@ -1,4 +1,4 @@
-#include "import/import.h"
+#include "import/diagram.h"
 
 static const char *const performer_kinds[] = {
     [WSP_BY_ROLE] = "role", [WSP_BY_USER] = "user", [WSP_BY_EXPRESSION] = "expression"};

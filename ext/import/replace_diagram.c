@@ -1,5 +1,5 @@
 /* Takes an old diagram away, and keeps the rules and rights of the steps that remain. */
-#include "import/import.h"
+#include "import/diagram.h"
 
 /* The column by which a part of the definition belongs to a step, or -1. */
 static int step_column(wsp_table table) {

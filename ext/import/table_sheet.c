@@ -1,5 +1,5 @@
 /* A sheet whose header is that of one of our tables. It is stored as a section of a document is. */
-#include "import/import.h"
+#include "import/diagram.h"
 #include "write/document.h"
 
 static int column_headed(wsp_table table, const char *cell) {

@@ -99,7 +99,9 @@ OPTIONS = {
     "* FROM wsp_findings(1, ?)": LIMITS + " case at again strands",
     "* FROM wsp_key_people(1, ?)": SOLVING + " case facts",
     "* FROM wsp_lint(1, ?)": LIMITS,
-    "wsp_import(1, 1, ?)": LIMITS + " replace encoding process flow rows table add_columns columns",
+    "wsp_import(1, 1, ?)": LIMITS
+    + " replace encoding process flow rows table add_columns columns"
+    + " choices opens sheet",
     "wsp_generate(1, ?)": LIMITS
     + " replace steps users density at_most at_least bound scope skew seed",
 }
