@@ -67,7 +67,8 @@ static void lint_undecided_choice(const wsp_linting *lint, wsp_arena *scratch, i
   wsp_text message = wsp_text_in(scratch);
   wsp_print(&message,
             "a case can pass the choice '%s' undecided, and so leave out step '%s'; to make it "
-            "wait, give its flows rows in wsp_flow_conditions",
+            "wait, give its flows rows in wsp_flow_conditions, or import its diagram with "
+            "{\"choices\":\"wait\"}",
             own->name, flow->points[step].name);
   wsp_warn(lint, "wsp_flows", &message);
 }

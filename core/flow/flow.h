@@ -89,7 +89,23 @@ static inline bool wsp_is_before(const wsp_flow *flow, int first, int second) {
   return wsp_leads_to(flow, first, second) && !wsp_leads_to(flow, second, first);
 }
 
-/* soundness.c. False on failure, and if the flow can deadlock, never end or carry two tokens on one
+typedef enum {
+  WSP_NO_FLAW,
+  WSP_FALSE_START,
+  WSP_TWO_TOKENS,
+  WSP_DEADLOCK,
+  WSP_LIVELOCK
+} wsp_flaw_kind;
+
+/* Where it shows, and the point that the second token comes from, or that a deadlock waits for. */
+typedef struct {
+  wsp_flaw_kind kind;
+  int point, source;
+} wsp_flaw;
+
+/* soundness.c. WSP_NO_FLAW also on failure. */
+wsp_flaw wsp_find_flaw(wsp_context *context, const wsp_flow *flow);
+/* False on failure, and if the flow can deadlock, never end or carry two tokens on one
  * arc; then `fault` says where, and how to mend it. */
 bool wsp_flow_is_sound(wsp_context *context, const wsp_flow *flow, wsp_text *fault);
 

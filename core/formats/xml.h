@@ -55,7 +55,7 @@ struct wsp_element {
   for (const wsp_element *(child) = (element)->first; (child); (child) = (child)->next)
 
 typedef struct {
-  const wsp_element *root;
+  wsp_element *root;
   int count; /* elements are numbered from 0 in the document's order */
 } wsp_xml;
 

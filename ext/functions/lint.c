@@ -174,7 +174,7 @@ static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
     solvable &= lint_fact_columns(catalog);
     lint_columns(call);
     wsp_lint_indexes(call);
-    wsp_lint_performers(catalog);
+    wsp_lint_notes(catalog);
     lint_strays(catalog);
     lint_cases(catalog, lint.by_case);
     wsp_scan_table(call, WSP_LABELS, (wsp_id){0}, wsp_check_label, catalog);
