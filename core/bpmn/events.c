@@ -23,7 +23,7 @@ static const char *fault_code(const wsp_drawing *drawing, const wsp_shape *event
   if (!definition)
     return NULL;
   const char *reference = wsp_attribute(definition, thrown_sorts[sort].reference);
-  const wsp_shape *fault = wsp_find_shape(drawing, reference);
+  const wsp_shape *fault = wsp_find_shape(drawing, event->file, reference);
   if (!fault)
     return reference;
   const char *code = wsp_attribute(fault->element, thrown_sorts[sort].code);

@@ -3,13 +3,19 @@
 
 typedef struct {
   wsp_drawing *drawing;
-  const char *step;
+  wsp_person_link step; /* with no variable */
+  bool *is_initiators;  /* it is assigned to whoever opened the case */
 } staffed_task;
+
+static void link_person(staffed_task task, wsp_person_links *links, const char *variable) {
+  task.step.variable = variable;
+  (void)WSP_PUSH(task.drawing->arena, links, task.step);
+}
 
 static void add_performer(staffed_task task, wsp_performer_kind kind, const char *name) {
   if (name)
     (void)WSP_PUSH(task.drawing->arena, &task.drawing->diagram->performers,
-                   (wsp_performer){task.step, name, kind});
+                   (wsp_performer){task.step.step, name, kind});
 }
 
 /* ${x} and #{x} are Java's, =x is FEEL, and $x and f(x) are XPath. "Sales (EU)" is a name. */
@@ -25,7 +31,7 @@ static void read_entry(staffed_task task, wsp_performer_kind kind, const char *t
   const char *name = wsp_tidy_name(task.drawing->arena, text, length);
   if (!name)
     return;
-  for (int i = 0; i < WSP_COUNT_OF(wrappers); i++) {
+  for (int i = 0; kind != WSP_NOT_BY_USER && i < WSP_COUNT_OF(wrappers); i++) {
     size_t start = strlen(wrappers[i]), end = strlen(name) - 1;
     if (strncmp(name, wrappers[i], start) == 0 && name[end] == ')') {
       name = wsp_tidy_name(task.drawing->arena, name + start, end - start);
@@ -33,7 +39,13 @@ static void read_entry(staffed_task task, wsp_performer_kind kind, const char *t
       break;
     }
   }
-  add_performer(task, name && is_expression(name) ? WSP_BY_EXPRESSION : kind, name);
+  if (!name || !is_expression(name))
+    add_performer(task, kind, name);
+  else if (kind == WSP_NOT_BY_USER)
+    link_person(task, &task.drawing->excluded,
+                wsp_variable_in(task.drawing, name) ? wsp_variable_in(task.drawing, name) : name);
+  else
+    add_performer(task, WSP_BY_EXPRESSION, name);
 }
 
 /* Commas part the entries, except inside an expression. */
@@ -50,9 +62,11 @@ static void read_entries(staffed_task task, wsp_performer_kind kind, const char 
 static void read_vendor_attributes(staffed_task task, const wsp_element *element) {
   for (const char *const *at = element->attributes; *at; at += 2) {
     const char *colon = strchr(*at, ':'), *name = colon ? colon + 1 : *at;
-    if (strcmp(name, "candidateGroups") == 0)
+    if (strcmp(name, "assignee") == 0)
+      *task.is_initiators |= wsp_is_initiator(task.drawing, wsp_variable_in(task.drawing, at[1]));
+    if (strcmp(name, "candidateGroups") == 0 || strcmp(name, "candidateStarterGroups") == 0)
       read_entries(task, WSP_BY_ROLE, at[1]);
-    else if (strcmp(name, "candidateUsers") == 0)
+    else if (strcmp(name, "candidateUsers") == 0 || strcmp(name, "candidateStarterUsers") == 0)
       read_entries(task, WSP_BY_USER, at[1]);
     else if (strcmp(name, "assignee") == 0)
       read_entry(task, WSP_BY_USER, at[1], strlen(at[1]));
@@ -79,23 +93,36 @@ static void read_resource_role(staffed_task task, const wsp_element *role) {
   }
 }
 
+/* The name of what the association's child of that name refers to; NULL if it has no such child. */
+static const char *name_of_data(const wsp_drawing *drawing, const wsp_element *association,
+                                const char *end) {
+  const wsp_element *reference = wsp_child_named(association, end);
+  const wsp_shape *data = wsp_referent(drawing, reference, end);
+  return data && data->label ? data->label : wsp_text_of(drawing, reference);
+}
+
 /* jBPM passes performers to a task as data. */
 static void read_data_input(staffed_task task, const wsp_element *association) {
-  const wsp_element *target = wsp_child_named(association, "targetRef");
-  const wsp_shape *input = target ? wsp_find_shape(task.drawing, wsp_string(&target->text)) : NULL;
-  const char *name = input && input->label ? input->label : "";
-  bool group = strcmp(name, "GroupId") == 0;
-  if (!group && strcmp(name, "ActorId") != 0)
-    return;
+  static const char *const inputs[] = {
+      [WSP_BY_ROLE] = "groupid", [WSP_BY_USER] = "actorid", [WSP_NOT_BY_USER] = "excludedownerid"};
+  int kind = wsp_which_word(name_of_data(task.drawing, association, "targetRef"), inputs,
+                            WSP_COUNT_OF(inputs));
   const wsp_element *assignment = wsp_child_named(association, "assignment");
   const wsp_element *value = assignment ? wsp_child_named(assignment, "from") : NULL;
-  const wsp_element *variable = wsp_child_named(association, "sourceRef");
-  if (value)
-    read_entries(task, group ? WSP_BY_ROLE : WSP_BY_USER, wsp_string(&value->text));
-  else if (variable)
-    add_performer(
-        task, WSP_BY_EXPRESSION,
-        wsp_tidy_name(task.drawing->arena, wsp_string(&variable->text), variable->text.length));
+  const char *variable = kind < 0 ? NULL : name_of_data(task.drawing, association, "sourceRef");
+  if (kind >= 0 && value)
+    read_entries(task, (wsp_performer_kind)kind, wsp_string(&value->text));
+  else if (variable && kind == WSP_NOT_BY_USER)
+    link_person(task, &task.drawing->excluded, variable);
+  else
+    add_performer(task, WSP_BY_EXPRESSION, variable);
+}
+
+static void read_data_output(staffed_task task, const wsp_element *association) {
+  const char *output = name_of_data(task.drawing, association, "sourceRef");
+  const char *variable = name_of_data(task.drawing, association, "targetRef");
+  if (output && variable && wsp_is_word(output, strlen(output), "actorid"))
+    link_person(task, &task.drawing->owners, variable);
 }
 
 static void read_task_element(staffed_task task, const wsp_element *element) {
@@ -106,6 +133,8 @@ static void read_task_element(staffed_task task, const wsp_element *element) {
       read_resource_role(task, child);
     else if (wsp_is_element(child, "dataInputAssociation"))
       read_data_input(task, child);
+    else if (wsp_is_element(child, "dataOutputAssociation"))
+      read_data_output(task, child);
     else if (wsp_is_element(child, "extensionElements"))
       for (const wsp_element *extension = child->first; extension; extension = extension->next)
         if (strcmp(extension->name, "assignmentDefinition") == 0) /* Zeebe's */
@@ -114,11 +143,54 @@ static void read_task_element(staffed_task task, const wsp_element *element) {
   }
 }
 
-void wsp_read_performers(wsp_drawing *drawing, const wsp_shape *task, const char *step,
-                         const char *lane) {
-  staffed_task staffed = {drawing, step};
-  add_performer(staffed, WSP_BY_ROLE, lane);
-  read_task_element(staffed, task->element);
+static int count_performers(const wsp_diagram *diagram, int first, wsp_performer_kind kind) {
+  int count = 0;
+  for (int i = first; i < diagram->performers.count; i++)
+    count += diagram->performers.items[i].kind == kind;
+  return count;
+}
+
+static bool is_only_for_initiator(const wsp_drawing *drawing, int first) {
+  const wsp_diagram *diagram = drawing->diagram;
+  for (int i = first; i < diagram->performers.count; i++) {
+    const wsp_performer *performer = &diagram->performers.items[i];
+    const char *variable = wsp_variable_in(drawing, performer->name);
+    if (performer->kind != WSP_NOT_BY_USER &&
+        !(performer->kind == WSP_BY_EXPRESSION &&
+          wsp_is_initiator(drawing, variable ? variable : performer->name)))
+      return false;
+  }
+  return count_performers(diagram, first, WSP_BY_EXPRESSION) > 0;
+}
+
+static void keep_only_denials(wsp_diagram *diagram, int first) {
+  int kept = first;
+  for (int i = first; i < diagram->performers.count; i++)
+    if (diagram->performers.items[i].kind == WSP_NOT_BY_USER)
+      diagram->performers.items[kept++] = diagram->performers.items[i];
+  diagram->performers.count = kept;
+}
+
+/* An expression names nobody whom we know, so the lane then still tells most. */
+void wsp_read_performers(wsp_drawing *drawing, const wsp_shape *task, wsp_naming naming,
+                         wsp_diagram_point *step) {
+  wsp_diagram *diagram = drawing->diagram;
+  int first = diagram->performers.count;
+  bool is_initiators = false;
+  staffed_task staffed = {drawing,
+                          {step->id, task->label ? task->label : step->id, naming.prefix, NULL},
+                          &is_initiators};
+  const char *lane = task->lane ? task->lane : naming.lane;
+  read_task_element(staffed, step->opens ? task->container->element : task->element);
   if (task->target) /* the global task that it calls */
     read_task_element(staffed, task->target->element);
+  if (!step->opens && (is_initiators || is_only_for_initiator(drawing, first))) {
+    keep_only_denials(diagram, first);
+    wsp_bind_to_initiator(drawing, step);
+  } else if (count_performers(diagram, first, WSP_BY_ROLE) +
+                 count_performers(diagram, first, WSP_BY_USER) ==
+             0) {
+    step->anyone = step->opens && !lane && count_performers(diagram, first, WSP_BY_EXPRESSION) == 0;
+    add_performer(staffed, WSP_BY_ROLE, lane);
+  }
 }

@@ -39,9 +39,17 @@ static const char *tidy_attribute(wsp_drawing *drawing, const wsp_element *eleme
 }
 
 /* The XML's depth is bounded. */
-static void classify(wsp_drawing *drawing, const wsp_element *element, wsp_shape *container) {
+static void number_elements(wsp_element *element, int *count) {
+  element->number = (*count)++;
+  for (wsp_element *child = element->first; child; child = child->next)
+    number_elements(child, count);
+}
+
+static void classify(wsp_drawing *drawing, int file, const wsp_element *element,
+                     wsp_shape *container) {
   wsp_shape *shape = &drawing->shapes[element->number];
   *shape = (wsp_shape){.element = element,
+                       .file = file,
                        .id = tidy_attribute(drawing, element, "id"),
                        .label = tidy_attribute(drawing, element, "name"),
                        .container = container};
@@ -50,6 +58,7 @@ static void classify(wsp_drawing *drawing, const wsp_element *element, wsp_shape
         (shape_types[i].type == WSP_PROCESS) == !container)
       shape->type = shape_types[i].type;
   shape->target = shape->type == WSP_NESTED_WORK ? shape : NULL;
+  shape->point_id = shape->id;
   if (shape->id)
     (void)WSP_PUSH(drawing->arena, &drawing->by_id, shape);
   if (shape->type == WSP_PROCESS)
@@ -57,13 +66,14 @@ static void classify(wsp_drawing *drawing, const wsp_element *element, wsp_shape
   WSP_EACH_CHILD(child, element) {
     if (wsp_is_element(child, NULL) && strcmp(child->name, "extensionElements") != 0 &&
         wsp_tick(drawing->context, 300))
-      classify(drawing, child, shape->type == WSP_PROCESS || shape->target ? shape : container);
+      classify(drawing, file, child,
+               shape->type == WSP_PROCESS || shape->target ? shape : container);
   }
 }
 
 static int compare_shape_ids(const void *left, const void *right) {
   const wsp_shape *a = *(wsp_shape *const *)left, *b = *(wsp_shape *const *)right;
-  int order = strcmp(a->id, b->id);
+  int order = a->file != b->file ? a->file - b->file : strcmp(a->id, b->id);
   return order ? order : (int)b->type - (int)a->type;
 }
 
@@ -72,17 +82,50 @@ static void sort_shapes_by_id(wsp_drawing *drawing) {
   if (drawing->by_id.count > 1)
     qsort(sorted, (size_t)drawing->by_id.count, sizeof(wsp_shape *), compare_shape_ids);
   for (int i = 1; i < drawing->by_id.count; i++)
-    if (sorted[i]->type >= WSP_HUMAN_TASK && strcmp(sorted[i - 1]->id, sorted[i]->id) == 0)
+    if (sorted[i]->type >= WSP_HUMAN_TASK && sorted[i - 1]->file == sorted[i]->file &&
+        strcmp(sorted[i - 1]->id, sorted[i]->id) == 0)
       sorted[i - 1]->fault = sorted[i]->fault = "has the same id as another element";
 }
 
-static void resolve_call(wsp_drawing *drawing, wsp_shape *call) {
+/* Tools give the same few ids to the elements of every new file. */
+static void set_apart_from_earlier_files(wsp_drawing *drawing, wsp_shape *shape) {
+  const wsp_shape *process = shape;
+  while (process->container)
+    process = process->container;
+  for (int file = 0; file < shape->file && shape->point_id == shape->id; file++)
+    if (wsp_find_shape(drawing, file, shape->id))
+      shape->point_id = wsp_concat(drawing->arena, process->id ? process->id : "", "/", shape->id);
+}
+
+static bool can_be_called(const wsp_element *element) {
+  return wsp_is_element(element, "process") ||
+         (wsp_is_element(element, NULL) && strncmp(element->name, "global", strlen("global")) == 0);
+}
+
+bool wsp_file_defines(const wsp_xml *file, const char *id) {
+  const char *colon = strchr(id, ':');
+  WSP_EACH_CHILD(child, file->root) {
+    const char *own = wsp_attribute(child, "id");
+    if (can_be_called(child) && (strcmp(own, id) == 0 || (colon && strcmp(own, colon + 1) == 0)))
+      return true;
+  }
+  return false;
+}
+
+static void resolve_call(wsp_drawing *drawing, wsp_shape *call, int file_count) {
   const char *called = wsp_attribute(call->element, "calledElement");
-  const wsp_element *extensions = wsp_child_named(call->element, "extensionElements");
-  for (const wsp_element *at = extensions ? extensions->first : NULL; at && !*called; at = at->next)
-    if (strcmp(at->name, "calledElement") == 0) /* Zeebe's */
-      called = wsp_attribute(at, "processId");
-  wsp_shape *target = wsp_find_shape(drawing, called);
+  const wsp_element *zeebe = wsp_extension_named(call->element, "calledElement");
+  if (!*called && zeebe)
+    called = wsp_attribute(zeebe, "processId");
+  wsp_shape *target = wsp_find_shape(drawing, call->file, called);
+  if (!target || !can_be_called(target->element)) {
+    call->called = wsp_tidy_name(drawing->arena, called, strlen(called));
+    target = NULL;
+  }
+  for (int file = file_count - 1; !target && file >= 0; file--) {
+    target = wsp_find_shape(drawing, file, called);
+    target = target && can_be_called(target->element) ? target : NULL;
+  }
   if (!target)
     return;
   if (target->type == WSP_PROCESS)
@@ -95,7 +138,7 @@ static void resolve_call(wsp_drawing *drawing, wsp_shape *call) {
 }
 
 static void attach_boundary(wsp_drawing *drawing, wsp_shape *event) {
-  wsp_shape *activity = wsp_find_shape(drawing, wsp_attribute(event->element, "attachedToRef"));
+  wsp_shape *activity = wsp_shape_named_by(drawing, event->element, "attachedToRef");
   if (!activity || !wsp_is_activity(activity)) {
     event->fault = "is attached to no activity";
     return;
@@ -108,6 +151,8 @@ static void attach_boundary(wsp_drawing *drawing, wsp_shape *event) {
 /* The innermost lane wins. */
 static void fill_lane(wsp_drawing *drawing, const wsp_shape *lane) {
   int depth = 0;
+  if (lane->container)
+    lane->container->has_lanes = true;
   for (const wsp_element *outer = lane->element; outer; outer = outer->parent)
     depth++;
   WSP_EACH_CHILD(child, lane->element) {
@@ -124,7 +169,7 @@ static void join_sequence_flow(wsp_drawing *drawing, wsp_shape *flow) {
   wsp_shape *ends[2];
   for (int i = 0; i < 2; i++) {
     const char *reference = wsp_attribute(flow->element, i ? "targetRef" : "sourceRef");
-    ends[i] = *reference ? wsp_find_shape(drawing, reference) : NULL;
+    ends[i] = *reference ? wsp_find_shape(drawing, flow->file, reference) : NULL;
     if (*reference && (!ends[i] || ends[i]->type < WSP_HUMAN_TASK))
       flow->fault = "joins something that is no task, gateway or event of this file";
   }
@@ -166,20 +211,36 @@ static void follow_link(wsp_drawing *drawing, wsp_shape *event) {
   event->fault = "links to no catch event of that name";
 }
 
-bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *xml) {
-  if (!wsp_is_element(xml->root, "definitions"))
-    return wsp_fail(drawing->context, WSP_INVALID,
-                    "this XML is not BPMN 2.0: it starts with '%s' in the namespace '%s'",
-                    xml->root->name, xml->root->space);
-  if (!(drawing->shapes = WSP_NEW(drawing->arena, wsp_shape, xml->count)))
-    return false;
-  classify(drawing, xml->root, NULL);
+/* Returns how many elements they have. */
+static int classify_files(wsp_drawing *drawing, const wsp_xml *files, int file_count) {
+  int count = 0;
+  for (int file = 0; file < file_count; file++) {
+    wsp_element *root = files[file].root;
+    if (!wsp_is_element(root, "definitions"))
+      wsp_fail(drawing->context, WSP_INVALID,
+               "this XML is not BPMN 2.0: it starts with '%s' in the namespace '%s'", root->name,
+               root->space);
+    number_elements(root, &count);
+  }
+  if (!(drawing->shapes = WSP_NEW(drawing->arena, wsp_shape, count)))
+    return 0;
+  for (int file = 0; file < file_count; file++)
+    classify(drawing, file, files[file].root, NULL);
   sort_shapes_by_id(drawing);
-  wsp_shape *end = drawing->shapes + xml->count;
+  return count;
+}
+
+bool wsp_read_shapes(wsp_drawing *drawing, const wsp_xml *files, int file_count) {
+  int count = classify_files(drawing, files, file_count);
+  if (count == 0)
+    return false;
+  wsp_shape *end = drawing->shapes + count;
   for (wsp_shape *shape = drawing->shapes; shape < end && wsp_tick(drawing->context, 200);
        shape++) {
+    if (shape->id)
+      set_apart_from_earlier_files(drawing, shape);
     if (shape->type == WSP_MACHINE_TASK && wsp_is_element(shape->element, "callActivity"))
-      resolve_call(drawing, shape);
+      resolve_call(drawing, shape, file_count);
     else if (shape->type == WSP_BOUNDARY_EVENT)
       attach_boundary(drawing, shape);
     else if (shape->element && shape->label && wsp_is_element(shape->element, "lane"))

@@ -70,15 +70,17 @@ static void survey_body(wsp_drawing *drawing, wsp_shape *body, int depth) {
   body->surveyed = true;
 }
 
-/* Tools often leave the name to the pool. */
+/* Tools often leave the name to the pool. One with no lanes is its own lane. */
 static void name_after_pools(wsp_drawing *drawing) {
   for (int i = 0; i < drawing->by_id.count; i++) {
     const wsp_shape *pool = drawing->by_id.items[i];
     if (!pool->label || !wsp_is_element(pool->element, "participant"))
       continue;
-    wsp_shape *process = wsp_find_shape(drawing, wsp_attribute(pool->element, "processRef"));
-    if (process && process->type == WSP_PROCESS && !process->label)
-      process->label = pool->label;
+    wsp_shape *process = wsp_shape_named_by(drawing, pool->element, "processRef");
+    if (!process || process->type != WSP_PROCESS)
+      continue;
+    process->label = process->label ? process->label : pool->label;
+    process->lane = process->has_lanes ? NULL : pool->label;
   }
 }
 
@@ -92,7 +94,7 @@ static void refuse_choice(const wsp_drawing *drawing, const char *wanted, int ma
   wsp_text list = wsp_text_in(drawing->arena);
   for (int i = 0; i < drawing->processes.count; i++) {
     const wsp_shape *process = drawing->processes.items[i];
-    if (!process->steps)
+    if (!process->steps || process->file > 0)
       continue;
     wsp_print(&list, "%s'%s'", list.length ? ", " : "", process->id ? process->id : "");
     if (process->label)
@@ -126,7 +128,7 @@ wsp_shape *wsp_choose_process(wsp_drawing *drawing, const char *wanted) {
   for (int i = 0; i < processes->count; i++)
     if (!processes->items[i]->entered)
       survey_body(drawing, processes->items[i], 0);
-  const wsp_shape *named = wanted ? wsp_find_shape(drawing, wanted) : NULL;
+  const wsp_shape *named = wanted ? wsp_find_shape(drawing, 0, wanted) : NULL;
   wsp_shape *chosen = NULL;
   int matches = 0;
   for (int i = 0; i < processes->count; i++) {
@@ -134,7 +136,7 @@ wsp_shape *wsp_choose_process(wsp_drawing *drawing, const char *wanted) {
     bool fits = wanted ? same_but_for_case(process->label, wanted) : process->calls == 0;
     if (named && named->type == WSP_PROCESS)
       fits = process == named;
-    if (fits && process->steps) {
+    if (fits && process->steps && process->file == 0) {
       chosen = process;
       matches++;
     }
