@@ -1,13 +1,15 @@
 /* The sequence flows out of one element. Each condition is taken for a free choice. */
 #include "bpmn/translation.h"
 
+typedef WSP_LIST(wsp_diagram_arc) sourceless_arcs;
+
 typedef struct {
-  wsp_ints always, maybe;
+  sourceless_arcs always, maybe;
   bool has_default;
-  int otherwise; /* where the token goes if no condition holds */
+  wsp_diagram_arc otherwise; /* where the token goes if no condition holds */
 } split_targets;
 
-bool wsp_add_arc(wsp_drawing *drawing, int source, int target) {
+static bool lead_from(wsp_drawing *drawing, int source, wsp_diagram_arc arc) {
   wsp_diagram *diagram = drawing->diagram;
   if (diagram->arcs.count >= 4 * WSP_MAX_ARCS)
     wsp_fail(drawing->context, WSP_INVALID,
@@ -16,16 +18,21 @@ bool wsp_add_arc(wsp_drawing *drawing, int source, int target) {
              WSP_MAX_ARCS);
   if (!wsp_ok(drawing->context))
     return false;
-  WSP_ASSERT(source < diagram->points.count && target < diagram->points.count);
+  WSP_ASSERT(source < diagram->points.count && arc.target < diagram->points.count);
   /* Only a choice needs to be told that ending is one of its branches. */
   wsp_point_kind kind = source == WSP_OUTSIDE ? WSP_AUTOMATIC : diagram->points.items[source].kind;
-  return (target == WSP_OUTSIDE && kind != WSP_EXCLUSIVE && kind != WSP_INCLUSIVE) ||
-         WSP_PUSH(drawing->arena, &diagram->arcs, (wsp_arc){source, target});
+  arc.source = source;
+  return (arc.target == WSP_OUTSIDE && kind != WSP_EXCLUSIVE && kind != WSP_INCLUSIVE) ||
+         WSP_PUSH(drawing->arena, &diagram->arcs, arc);
 }
 
-static void lead_to_each(wsp_drawing *drawing, int source, const wsp_ints *targets) {
-  for (int i = 0; i < targets->count; i++)
-    wsp_add_arc(drawing, source, targets->items[i]);
+bool wsp_add_way(wsp_drawing *drawing, int source, int target, wsp_way way) {
+  return lead_from(drawing, source, (wsp_diagram_arc){.target = target, .way = way});
+}
+
+static void lead_to_each(wsp_drawing *drawing, int source, const sourceless_arcs *arcs) {
+  WSP_EACH(arc, arcs)
+    lead_from(drawing, source, *arc);
 }
 
 static bool has_condition(const wsp_shape *flow, bool spelt_out) {
@@ -39,23 +46,32 @@ static split_targets sort_targets(wsp_drawing *drawing, const wsp_region *region
                                   const wsp_shape *shape) {
   bool inclusive = shape->type == WSP_INCLUSIVE_GATEWAY, executable = false;
   bool conditional = (inclusive || wsp_is_activity(shape)) && shape->outgoing.count > 1;
-  const wsp_shape *fallback = wsp_find_shape(drawing, wsp_attribute(shape->element, "default"));
-  split_targets targets = {.otherwise = region->end};
+  const wsp_shape *fallback = wsp_shape_named_by(drawing, shape->element, "default");
+  int end = shape->side_end >= 0 ? shape->side_end : region->end;
+  split_targets targets = {.otherwise.target = end};
   for (int i = 0; i < shape->outgoing.count; i++)
     executable |= has_condition(shape->outgoing.items[i], true);
   for (int i = 0; i < shape->outgoing.count; i++) {
     const wsp_shape *flow = shape->outgoing.items[i];
-    int target = flow->target ? flow->target->entry : region->end;
-    bool maybe = has_condition(flow, false) ||
-                 (inclusive ? flow->label || !executable : fallback && !executable);
+    bool ends_branch = shape->side_end >= 0 && flow->target &&
+                       flow->target->type == WSP_END_EVENT && !flow->target->matters;
+    wsp_diagram_arc arc = {
+        .target = flow->target && !ends_branch ? flow->target->entry : end,
+        .name = flow->label,
+        .text = wsp_text_of(drawing, wsp_child_named(flow->element, "conditionExpression"))};
+    bool maybe =
+        conditional && (has_condition(flow, false) ||
+                        (inclusive ? flow->label || !executable : fallback && !executable));
+    if (maybe || shape->type == WSP_EXCLUSIVE_GATEWAY)
+      arc.way = flow == fallback ? WSP_BY_DEFAULT : WSP_ON_CONDITION;
     if (conditional && flow == fallback) {
       targets.has_default = true;
-      targets.otherwise = target;
+      targets.otherwise = arc;
     } else {
-      (void)WSP_PUSH(drawing->arena, conditional && maybe ? &targets.maybe : &targets.always,
-                     target);
+      (void)WSP_PUSH(drawing->arena, maybe ? &targets.maybe : &targets.always, arc);
     }
   }
+  targets.otherwise.way = targets.maybe.count ? WSP_BY_DEFAULT : WSP_GOING_ON;
   if (!targets.maybe.count && (targets.has_default || !targets.always.count))
     (void)WSP_PUSH(drawing->arena, &targets.always, targets.otherwise);
   return targets;
@@ -88,8 +104,11 @@ void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *
   else
     last = wsp_add_node_after(drawing, region, shape, last, "choice", kind);
   if (optional)
-    wsp_add_arc(drawing, last, targets.otherwise);
-  if (optional && targets.maybe.count > 1)
-    last = wsp_add_node_after(drawing, region, shape, last, "some", WSP_INCLUSIVE);
+    lead_from(drawing, last, targets.otherwise);
+  if (optional && targets.maybe.count > 1) {
+    int some = wsp_add_point(drawing, region->naming, shape, "some", WSP_INCLUSIVE);
+    wsp_add_way(drawing, last, some, WSP_ON_ANY_CONDITION);
+    last = some;
+  }
   lead_to_each(drawing, last, &targets.maybe);
 }
