@@ -1,5 +1,5 @@
 /* Cutting work short. A token can be led out of a region, but no arc can take the region's other
- * tokens away, except by ending the whole case. */
+ * tokens away, except by ending the whole case. cuts.c does what can be done about that. */
 #include "bpmn/translation.h"
 
 wsp_region wsp_open_region(wsp_drawing *drawing, wsp_region *outer, const wsp_shape *owner,
@@ -8,17 +8,19 @@ wsp_region wsp_open_region(wsp_drawing *drawing, wsp_region *outer, const wsp_sh
   return (wsp_region){outer, owner, outer->naming, .end = end, .catchers = catchers};
 }
 
-void wsp_close_region(wsp_drawing *drawing, const wsp_region *region, int entry) {
+void wsp_close_region(wsp_drawing *drawing, wsp_region *region, int entry) {
+  region->entry = entry;
+  region->limit = drawing->diagram->points.count;
   if (region->exits.count && wsp_ok(drawing->context) &&
       !wsp_leaves_once(drawing, entry, region->end, &region->exits))
-    wsp_refuse_shape(drawing, region->owner,
-                     "can be cut short while several branches inside it are under way, and a flow "
-                     "cannot cancel only those");
+    (void)WSP_PUSH(drawing->arena, &drawing->cut_regions, *region);
 }
 
-static void leave_region(wsp_drawing *drawing, wsp_region *region, int source, int target) {
+static void leave_region(wsp_drawing *drawing, wsp_region *region, int source, int target,
+                         wsp_way way) {
   const wsp_diagram *diagram = drawing->diagram;
-  if (wsp_add_arc(drawing, source, target) && diagram->points.items[target].kind != WSP_TERMINATE)
+  if (wsp_add_way(drawing, source, target, way) &&
+      diagram->points.items[target].kind != WSP_TERMINATE)
     (void)WSP_PUSH(drawing->arena, &region->exits, diagram->arcs.count - 1);
 }
 
@@ -31,7 +33,7 @@ bool wsp_can_be_interrupted(const wsp_region *region) {
 void wsp_offer_interruptions(wsp_drawing *drawing, wsp_region *region, int choice) {
   for (; region; region = region->outer)
     for (int i = 0; i < region->interruptions.count; i++)
-      leave_region(drawing, region, choice, region->interruptions.items[i]);
+      leave_region(drawing, region, choice, region->interruptions.items[i], WSP_ON_EVENT);
 }
 
 /* An escalation that nothing catches is only a notice. */
@@ -51,13 +53,13 @@ bool wsp_throw(wsp_drawing *drawing, wsp_region *region, const wsp_shape *event)
   if (wsp_terminates(drawing, event)) {
     while (!region->is_body)
       region = region->outer;
-    leave_region(drawing, region, event->point, region->end);
+    leave_region(drawing, region, event->point, region->end, WSP_GOING_ON);
     return false;
   }
   for (; region && wsp_raises(drawing, event); region = region->outer) {
     const wsp_shape *catcher = wsp_catcher_of(drawing, &region->catchers, event);
     if (catcher && wsp_interrupts(catcher)) {
-      leave_region(drawing, region, event->point, catcher->entry);
+      leave_region(drawing, region, event->point, catcher->entry, WSP_GOING_ON);
       return false;
     }
     if (catcher)

@@ -77,8 +77,9 @@ static wsp_point_kind kind_of_shape(const wsp_drawing *drawing, const wsp_region
 
 static void place_shape(wsp_drawing *drawing, const wsp_region *region, wsp_shape *shape) {
   wsp_point_kind kind = kind_of_shape(drawing, region, shape);
-  shape->point = shape->entry = wsp_add_point(drawing, region->naming, shape, "", kind);
-  shape->choice = -1;
+  shape->point = shape->entry =
+      wsp_add_point(drawing, region->naming, shape, shape == drawing->opening ? "run" : "", kind);
+  shape->choice = shape->rejoin = shape->side_end = -1;
   /* Where nothing follows, tokens that meet may as well be joined. */
   if (wsp_ok(drawing->context))
     drawing->diagram->points.items[shape->point].merges =
@@ -107,14 +108,64 @@ static void mark_repeats(const wsp_drawing *drawing, wsp_shape *event) {
 static void offer_side_event(wsp_drawing *drawing, const wsp_region *region, int fork,
                              const wsp_shape *shape) {
   int choice = wsp_add_node_after(drawing, region, shape, fork, "if", WSP_EXCLUSIVE);
-  wsp_add_arc(drawing, choice, shape->entry);
+  wsp_add_way(drawing, choice, shape->entry, WSP_ON_EVENT);
   wsp_add_arc(drawing, choice, WSP_OUTSIDE);
+}
+
+/* An end event may be shared with the rest, so wsp_split leads the branch past it. */
+static void end_branch_at(const wsp_shapes *branch, int end) {
+  for (int i = 0; i < branch->count; i++)
+    if (branch->items[i]->type != WSP_END_EVENT)
+      branch->items[i]->side_end = end;
+}
+
+/* Where the activity has several ways out, no one join could wait for the branch. It then runs
+ * before it. */
+static void offer_branch_before(wsp_drawing *drawing, const wsp_region *region, wsp_shape *event,
+                                const wsp_shapes *branch) {
+  wsp_shape *activity = event->target;
+  int end = wsp_add_point(drawing, region->naming, event, "end", WSP_AUTOMATIC);
+  int choice = wsp_add_point(drawing, region->naming, event, "if", WSP_EXCLUSIVE);
+  wsp_add_way(drawing, choice, event->entry, WSP_ON_EVENT);
+  wsp_add_arc(drawing, choice, end);
+  wsp_add_arc(drawing, end, activity->entry);
+  activity->entry = choice;
+  end_branch_at(branch, end);
+}
+
+static bool has_one_way_out(const wsp_drawing *drawing, const wsp_region *region,
+                            const wsp_shape *activity) {
+  return activity->choice < 0 && !wsp_can_be_interrupted(region) &&
+         wsp_raised_by(drawing, activity).count == 0;
 }
 
 static bool happens_by_itself(const wsp_drawing *drawing, const wsp_shape *event) {
   wsp_shapes raised = wsp_raised_by(drawing, event->target);
   return !is_compensation(drawing, event) &&
          !is_thrown(drawing, &raised, &event->target->boundaries, event);
+}
+
+static void place_side_event(wsp_drawing *drawing, const wsp_region *region, wsp_shape *event,
+                             int *fork) {
+  wsp_shape *activity = event->target;
+  const wsp_shapes branch = wsp_branch_on_a_loop(drawing, event);
+  bool runs_before = branch.count > 0 && !has_one_way_out(drawing, region, activity);
+  mark_repeats(drawing, event);
+  if (branch.count > 0)
+    wsp_remark(
+        drawing, event,
+        "can start its branch again on each lap of a loop; here that branch must end before %s",
+        runs_before ? "the activity does" : "the case goes on");
+  if (runs_before) {
+    offer_branch_before(drawing, region, event, &branch);
+    return;
+  }
+  if (branch.count > 0 && activity->rejoin < 0)
+    activity->rejoin = wsp_add_point(drawing, region->naming, activity, "done", WSP_AUTOMATIC);
+  end_branch_at(&branch, activity->rejoin);
+  if (*fork < 0)
+    *fork = put_before(drawing, region, activity, "fork", WSP_AUTOMATIC);
+  offer_side_event(drawing, region, *fork, event);
 }
 
 static void place_boundaries(wsp_drawing *drawing, const wsp_region *region, wsp_shape *activity) {
@@ -129,12 +180,9 @@ static void place_boundaries(wsp_drawing *drawing, const wsp_region *region, wsp
       if (!side) {
         if (activity->choice < 0)
           activity->choice = put_before(drawing, region, activity, "in", WSP_EXCLUSIVE);
-        wsp_add_arc(drawing, activity->choice, event->entry);
+        wsp_add_way(drawing, activity->choice, event->entry, WSP_ON_EVENT);
       } else if (event->matters) {
-        if (fork < 0)
-          fork = put_before(drawing, region, activity, "fork", WSP_AUTOMATIC);
-        offer_side_event(drawing, region, fork, event);
-        mark_repeats(drawing, event);
+        place_side_event(drawing, region, event, &fork);
       }
     }
   }
@@ -159,19 +207,23 @@ static int unfold(wsp_drawing *drawing, wsp_region *outer, const wsp_shape *acti
 
 static void connect_activity(wsp_drawing *drawing, wsp_region *region, wsp_shape *activity) {
   int last = is_unfolded(drawing, activity) ? unfold(drawing, region, activity) : activity->point;
-  bool repeats = wsp_steps_in(activity) && (activity->repeats || loop_of(activity));
+  bool repeats =
+      wsp_steps_in(activity) &&
+      (activity->repeats || (loop_of(activity) && wsp_count_instances(drawing, activity) == 0));
   bool interruptible = activity->type == WSP_HUMAN_TASK && wsp_can_be_interrupted(region);
   if (repeats || interruptible) {
     int then = wsp_add_node_after(drawing, region, activity, last, "then", WSP_EXCLUSIVE);
     if (may_run_no_times(activity))
-      wsp_add_arc(drawing, activity->choice, then);
+      wsp_add_way(drawing, activity->choice, then, WSP_ON_EVENT);
     bool chooses = activity->choice >= 0 && activity->boundaries.count;
     if (repeats)
-      wsp_add_arc(drawing, then, chooses ? activity->choice : activity->point);
+      wsp_add_way(drawing, then, chooses ? activity->choice : activity->point, WSP_ON_REPEAT);
     if (interruptible)
       wsp_offer_interruptions(drawing, region, then);
     last = then;
   }
+  if (activity->rejoin >= 0 && wsp_add_arc(drawing, last, activity->rejoin))
+    last = activity->rejoin;
   wsp_split(drawing, region, activity, last);
 }
 
@@ -180,27 +232,38 @@ static bool is_main_part(const wsp_shape *shape) {
          !wsp_flag(shape->element, "isForCompensation", false);
 }
 
+static bool is_plain_start(const wsp_shape *shape) {
+  WSP_EACH_CHILD(child, shape->element) {
+    if (strstr(child->name, "ventDefinition"))
+      return false;
+  }
+  return shape->type == WSP_START_EVENT;
+}
+
 /* Start events are alternatives. Whatever else nothing enters starts along with the one chosen. */
 static void lead_to_starts(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *body,
                            int from) {
-  wsp_ints events = {0};
+  wsp_shapes events = {0};
   int others = 0;
   for (int i = 0; i < body->members.count; i++) {
-    const wsp_shape *shape = body->members.items[i];
+    wsp_shape *shape = body->members.items[i];
     if (!is_main_part(shape) || shape->sources.count || shape->type == WSP_BOUNDARY_EVENT ||
         !(shape->outgoing.count || wsp_is_activity(shape)) ||
         wsp_definition_of(drawing, shape, "linkEventDefinition"))
       continue;
     if (shape->type == WSP_START_EVENT || wsp_flag(shape->element, "instantiate", false))
-      (void)WSP_PUSH(drawing->arena, &events, shape->entry);
+      (void)WSP_PUSH(drawing->arena, &events, shape);
     else
       others += wsp_add_arc(drawing, from, shape->entry);
   }
-  int choice = from;
+  int choice = from, plain = 0;
+  for (int i = 0; i < events.count; i++)
+    plain += is_plain_start(events.items[i]);
   if (events.count > 1)
     choice = wsp_add_node_after(drawing, region, body, from, "start", WSP_EXCLUSIVE);
   for (int i = 0; i < events.count; i++)
-    wsp_add_arc(drawing, choice, events.items[i]);
+    wsp_add_way(drawing, choice, events.items[i]->entry,
+                is_plain_start(events.items[i]) && plain == 1 ? WSP_GOING_ON : WSP_ON_EVENT);
   if (events.count + others == 0)
     wsp_add_arc(drawing, from, region->end);
 }
@@ -261,7 +324,7 @@ static void translate_with_handlers(wsp_drawing *drawing, wsp_region *outer, wsp
     wsp_shape *trigger = triggers.items[i];
     bool thrown = is_thrown(drawing, &body->raised, &triggers, trigger);
     if (wsp_interrupts(trigger)) {
-      if (!thrown && wsp_add_arc(drawing, choice, trigger->entry))
+      if (!thrown && wsp_add_way(drawing, choice, trigger->entry, WSP_ON_EVENT))
         (void)WSP_PUSH(drawing->arena, &region.interruptions, trigger->entry);
       continue;
     }
@@ -296,8 +359,9 @@ static void translate_body(wsp_drawing *drawing, wsp_region *region, wsp_shape *
     translate_main_part(drawing, region, body, from);
 }
 
-bool wsp_translate_process(wsp_drawing *drawing, wsp_shape *process) {
-  wsp_region whole = {.owner = process, .naming = {"", NULL}, .end = WSP_OUTSIDE, .is_body = true};
-  translate_body(drawing, &whole, process, WSP_OUTSIDE);
+bool wsp_translate_process(wsp_drawing *drawing, wsp_naming naming, wsp_shape *process, int from) {
+  wsp_region whole = {.owner = process, .naming = naming, .end = WSP_OUTSIDE, .is_body = true};
+  wsp_add_arc(drawing, WSP_OUTSIDE, from);
+  translate_body(drawing, &whole, process, from);
   return wsp_ok(drawing->context);
 }
