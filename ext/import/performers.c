@@ -1,21 +1,18 @@
 #include "import/diagram.h"
 
-static const char *const performer_kinds[] = {
-    [WSP_BY_ROLE] = "role", [WSP_BY_USER] = "user", [WSP_BY_EXPRESSION] = "expression"};
-
-/* "FROM wsp_performers WHERE ...", or NULL if there is no such table. */
-static const char *performer_rows(wsp_call *call, wsp_id workflow) {
-  const char *home = wsp_home_of(call, WSP_STEPS);
-  return wsp_is_real_table(call, home, "wsp_performers")
-             ? wsp_sql(call, "FROM \"%w\".wsp_performers AS p WHERE p.workflow = %Q", home,
-                       workflow.text)
-             : NULL;
-}
+static const struct {
+  const char *note;
+  wsp_table table;
+} performer_kinds[] = {[WSP_BY_ROLE] = {"role", WSP_STEP_ROLES},
+                       [WSP_BY_USER] = {"user", WSP_AUTHORIZATIONS},
+                       [WSP_BY_EXPRESSION] = {"expression", WSP_TABLES},
+                       [WSP_NOT_BY_USER] = {"denial", WSP_DENIALS}};
 
 static const char *kind_stored_in(wsp_table table) {
-  return table == WSP_STEP_ROLES       ? performer_kinds[WSP_BY_ROLE]
-         : table == WSP_AUTHORIZATIONS ? performer_kinds[WSP_BY_USER]
-                                       : NULL;
+  for (int kind = 0; table != WSP_TABLES && kind < WSP_COUNT_OF(performer_kinds); kind++)
+    if (performer_kinds[kind].table == table)
+      return performer_kinds[kind].note;
+  return NULL;
 }
 
 static const char *grant_rows(wsp_import *import, wsp_table table, wsp_id step, wsp_id name) {
@@ -28,27 +25,10 @@ static const char *grant_rows(wsp_import *import, wsp_table table, wsp_id step, 
              : "WHERE 0";
 }
 
-static bool remember(wsp_import *import, wsp_id step, const char *kind, const char *name) {
-  wsp_call *call = import->writer.call;
-  const char *home = wsp_home_of(call, WSP_STEPS);
-  if (!import->remembers)
-    import->remembers =
-        wsp_execute(call,
-                    "CREATE TABLE IF NOT EXISTS \"%w\".wsp_performers(workflow, step, kind, name, "
-                    "UNIQUE (workflow, step, kind, name))",
-                    home);
-  return wsp_execute(call, "INSERT OR IGNORE INTO \"%w\".wsp_performers VALUES (%Q, %Q, %Q, %Q)",
-                     home, import->writer.workflow.text, step.text, kind, name);
-}
-
-bool wsp_note_cut_rule(wsp_import *import, wsp_id step, const char *rule) {
-  return remember(import, step, "cut rule", rule);
-}
-
 bool wsp_store_performer(wsp_import *import, const wsp_performer *performer) {
   wsp_call *call = import->writer.call;
   wsp_id step = wsp_text_id(performer->step), name = wsp_typed_id(performer->name);
-  wsp_table table = performer->kind == WSP_BY_ROLE ? WSP_STEP_ROLES : WSP_AUTHORIZATIONS;
+  wsp_table table = performer_kinds[performer->kind].table;
   if (performer->kind != WSP_BY_EXPRESSION &&
       wsp_query(call, "SELECT 1 %s", grant_rows(import, table, step, name)).count)
     return true;
@@ -60,20 +40,24 @@ bool wsp_store_performer(wsp_import *import, const wsp_performer *performer) {
     return wsp_refuse(call, "task '%s': %s", step.text, refusal);
   if (performer->kind != WSP_BY_EXPRESSION)
     wsp_insert_pair(&import->writer, table, step, name);
-  return remember(import, step, performer_kinds[performer->kind], name.text);
+  return wsp_add_note(import, step.text, performer_kinds[performer->kind].note, name.text);
 }
 
 const char *wsp_from_diagram(wsp_call *call, wsp_table table, wsp_id workflow) {
-  const char *rows = kind_stored_in(table) ? performer_rows(call, workflow) : NULL;
+  bool is_rule = table == WSP_CONSTRAINTS || table == WSP_CONSTRAINT_STEPS;
+  const char *rows = is_rule || kind_stored_in(table) ? wsp_note_rows(call, workflow) : NULL;
   const wsp_layout *layout = rows ? wsp_usable_table(call, table) : NULL;
-  return layout
-             ? wsp_sql(call, "(%s || '', %s || '') IN (SELECT p.step, p.name %s AND p.kind = %Q)",
-                       layout->columns[1], layout->columns[2], rows, kind_stored_in(table))
-             : "0";
+  if (!layout)
+    return "0";
+  return is_rule
+             ? wsp_sql(call, "%s || '' IN (SELECT p.name %s AND p.kind = 'rule')",
+                       layout->columns[1], rows)
+             : wsp_sql(call, "(%s || '', %s || '') IN (SELECT p.step, p.name %s AND p.kind = %Q)",
+                       layout->columns[1], layout->columns[2], rows, kind_stored_in(table));
 }
 
 bool wsp_forget_performers(wsp_call *call, wsp_id workflow, wsp_table table) {
-  const char *rows = performer_rows(call, workflow);
+  const char *rows = wsp_note_rows(call, workflow);
   if (rows && table != WSP_TABLES)
     rows = wsp_sql(call, "%s AND p.kind = %Q", rows,
                    table == WSP_CONSTRAINTS ? "cut rule" : kind_stored_in(table));
@@ -84,7 +68,7 @@ void wsp_take_over_grant(wsp_import *import, wsp_table table, wsp_id step, wsp_i
   wsp_call *call = import->writer.call;
   const char *rows = import->drawn.arena || !kind_stored_in(table)
                          ? NULL
-                         : performer_rows(call, import->writer.workflow);
+                         : wsp_note_rows(call, import->writer.workflow);
   wsp_strings names =
       rows ? wsp_query(call, "SELECT name %s AND kind = %Q", rows, kind_stored_in(table))
            : (wsp_strings){0};
@@ -95,27 +79,6 @@ void wsp_take_over_grant(wsp_import *import, wsp_table table, wsp_id step, wsp_i
     return;
   wsp_delete_rows(call, grant_rows(import, table, step, name));
   wsp_execute(call, "DELETE %s AND (p.kind, p.step, p.name) = (%Q, %Q, %Q)",
-              performer_rows(call, import->writer.workflow), kind_stored_in(table), step.text,
+              wsp_note_rows(call, import->writer.workflow), kind_stored_in(table), step.text,
               name.text);
-}
-
-void wsp_lint_performers(wsp_catalog *catalog) {
-  wsp_call *call = catalog->call;
-  const char *rows = performer_rows(call, catalog->id);
-  if (!rows)
-    return;
-  wsp_strings found =
-      wsp_query(call, "SELECT step, name %s AND kind = 'expression' ORDER BY 1, 2", rows);
-  for (int i = 0; i < found.count; i += 2)
-    if (wsp_find_id(&catalog->steps, wsp_text_id(found.items[i])) >= 0)
-      wsp_data_warning(call, "wsp_authorizations",
-                       "the diagram gives step '%s' to the expression %s, which grants nothing "
-                       "here; give the step rights or roles",
-                       found.items[i], found.items[i + 1]);
-  found = wsp_query(call, "SELECT name, step %s AND kind = 'cut rule' ORDER BY 1, 2", rows);
-  for (int i = 0; i < found.count; i += 2)
-    wsp_data_warning(call, "wsp_constraints",
-                     "a new diagram took step '%s' out of rule '%s', which may be gone with it; "
-                     "import the rules again, or delete this note from wsp_performers",
-                     found.items[i + 1], found.items[i]);
 }

@@ -29,7 +29,7 @@ static const wsp_kind *kind_of_rule(wsp_import *import, wsp_id name) {
   return kinds.count ? wsp_find_kind(kinds.items[0], strlen(kinds.items[0])) : NULL;
 }
 
-static void delete_one_rule(wsp_import *import, wsp_id name) {
+void wsp_delete_rule(wsp_import *import, wsp_id name) {
   wsp_delete_rows(import->writer.call,
                   rows_with(import, WSP_CONSTRAINT_STEPS, WSP_NAME_CELL, name));
   wsp_delete_rows(import->writer.call, rows_with(import, WSP_CONSTRAINTS, WSP_NAME_CELL, name));
@@ -42,12 +42,12 @@ static void review_rule(wsp_import *import, wsp_id name) {
   int left = cells_with(import, WSP_CONSTRAINT_STEPS, 2, WSP_NAME_CELL, name).count;
   if (!kind || (left > 0 && left >= kind->min_steps && !kind->ordered))
     return;
-  delete_one_rule(import, name);
+  wsp_delete_rule(import, name);
   wsp_strings naming = cells_with(import, WSP_CONSTRAINTS, WSP_NAME_CELL, WSP_ARGUMENT_CELL, name);
   for (int i = 0; i < naming.count; i++) {
     kind = kind_of_rule(import, wsp_text_id(naming.items[i]));
     if (kind && kind->argument == WSP_A_TARGET)
-      delete_one_rule(import, wsp_text_id(naming.items[i]));
+      wsp_delete_rule(import, wsp_text_id(naming.items[i]));
   }
 }
 
@@ -80,9 +80,15 @@ bool wsp_forget_diagram(wsp_import *import) {
   wsp_call *call = import->writer.call;
   wsp_id workflow = import->writer.workflow;
   const wsp_layout *labels = wsp_usable_table(call, WSP_LABELS);
+  const char *notes = wsp_note_rows(call, workflow);
   if (labels && wsp_is_stored(call, WSP_LABELS))
-    wsp_delete_rows(call, wsp_sql(call, "%s AND lower(%s) IN ('step', 'node')",
-                                  wsp_own_rows(call, WSP_LABELS, workflow), labels->columns[0]));
+    wsp_delete_rows(call, wsp_sql(call,
+                                  "%s AND (lower(%s) IN ('step', 'node', 'flow', 'condition') OR "
+                                  "lower(%s) = 'constraint' AND %s IN (SELECT p.name %s))",
+                                  wsp_own_rows(call, WSP_LABELS, workflow), labels->columns[0],
+                                  labels->columns[0], labels->columns[1],
+                                  notes ? wsp_sql(call, "%s AND p.kind = 'rule'", notes)
+                                        : "FROM (SELECT NULL AS name) AS p"));
   return wsp_forget_performers(call, workflow, WSP_TABLES);
 }
 
@@ -115,14 +121,11 @@ static const char **match_steps(wsp_import *import, const wsp_diagram *diagram) 
 }
 
 void wsp_make_way_for_diagram(wsp_import *import, const wsp_diagram *diagram) {
-  static const wsp_table granting[] = {WSP_AUTHORIZATIONS, WSP_STEP_ROLES};
   static const wsp_table drawn[] = {WSP_STEPS, WSP_NODES, WSP_FLOWS};
   wsp_call *call = import->writer.call;
   wsp_id workflow = import->writer.workflow;
   const char **ids = match_steps(import, diagram);
-  for (int i = 0; i < WSP_COUNT_OF(granting); i++)
-    wsp_delete_rows(call, wsp_sql(call, "%s AND %s", wsp_own_rows(call, granting[i], workflow),
-                                  wsp_from_diagram(call, granting[i], workflow)));
+  wsp_take_back_diagram_rules(import);
   wsp_forget_diagram(import);
   for (int i = 0; ids && i < import->steps.list.count && wsp_call_ok(call); i++) {
     wsp_id step = import->steps.list.items[i];
