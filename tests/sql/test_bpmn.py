@@ -222,7 +222,11 @@ class MeaningTest(DiagramTest):
                 nested("x", "<multiInstanceLoopCharacteristics/>", tasks("b c"), **named),
                 "side by side",
             ),
-            (nested("x", tasks("b c"), **named) + boundary("e", "x"), "cut short"),
+            (
+                nested("x", tasks("b c"), event("endEvent", "y", "error"), flows("b y"), **named)
+                + boundary("e", "x", "error"),
+                "cut short",
+            ),
             (element("callActivity", "x", calledElement="p", **named), "itself a part of"),
             (element("boundaryEvent", "x", **named), "attached to no activity"),
             (event("intermediateThrowEvent", "x", "link", **named), "no catch event"),
