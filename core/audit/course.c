@@ -318,7 +318,7 @@ void wsp_review_decisions(wsp_review *review, bool at_end) {
         review, event,
         wsp_is_in(the_case->decisions.waiting, node) ? WSP_CHOICE_WAITS : WSP_AGAINST_DECISION, -1);
     if (finding)
-      finding->refusal->choice = node - flow->step_count;
+      finding->refusal->choice = node;
   }
 }
 

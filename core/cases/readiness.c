@@ -50,8 +50,6 @@ void wsp_explain_unready(wsp_arena *arena, wsp_case *the_case, int step, wsp_ref
         wsp_routes_if_next(arena, the_case, other, true))
       (void)WSP_PUSH(arena, ready, other);
   if (refusal->cause == WSP_TOO_EARLY && ready->count == 0 &&
-      (refusal->choice = wsp_find_waiting_choice(arena, the_case, step)) >= 0) {
+      (refusal->choice = wsp_find_waiting_choice(arena, the_case, step)) >= 0)
     refusal->cause = WSP_CHOICE_WAITS;
-    refusal->choice -= workflow->step_count;
-  }
 }

@@ -4,7 +4,8 @@
 enum { ITEMS_TOLD = 3, CONSTRAINTS_TOLD = 2, NAMES_TOLD = 3 };
 
 /* In a wording, a letter after a % stands for: U the claimant, P the person, T the end of an
- * absence, C the conflict, S its steps, F why the condition is not true, N the choice. */
+ * absence, C the conflict, S its steps, F why the condition is not true, N the choice, W its ways
+ * out. */
 static const struct {
   const char *code, *wording;
 } causes[] = {
@@ -26,7 +27,7 @@ static const struct {
     [WSP_DONE_BY_ENOUGH] = {"already_done", "it has all the people that it needs"},
     [WSP_NOT_NEEDED] = {"skipped", "this case does not need it: %F"},
     [WSP_CHOICE_WAITS] = {"not_ready",
-                          "the case waits at %N until its conditions say which way to go"},
+                          "the case waits at %N until its conditions say which way to go%W"},
     [WSP_IS_FINAL] = {"already_done", "%S is done, and that is final"},
     [WSP_IS_COMPLETE] = {"ended", "this case is complete"},
     [WSP_IS_REJECTED] = {"ended", "this case has been rejected"},
@@ -334,7 +335,9 @@ static void tell_cause(const teller *out) {
     } else if (*at == 'F') {
       tell_why_untrue(out, refusal->condition, refusal->person);
     } else if (*at == 'N') {
-      tell_name(out, "", WSP_A_NODE, refusal->choice);
+      wsp_say_choice(out->text, out->names.flow, refusal->choice, '"');
+    } else if (*at == 'W') {
+      wsp_say_ways_out(out->text, out->names.flow, refusal->choice, '"');
     } else if (*at == 'S') {
       tell_names(out, WSP_A_STEP, first);
     } else if (*at == 'C' && refusal->cause != WSP_TOO_EARLY) {

@@ -2,6 +2,7 @@
 #ifndef WSP_REFUSAL_H
 #define WSP_REFUSAL_H
 
+#include "flow/flow.h"
 #include "wsp.h"
 
 typedef enum {
@@ -51,7 +52,7 @@ typedef struct {
   int could_act_for;              /* -1, or a principal for whom the claimant has the right */
   const char *until;              /* NULL, or when an absence ends */
   const wsp_condition *condition; /* NULL, or the one that is not true */
-  int choice;                     /* the node that waits or was decided, if that is the cause */
+  int choice;                     /* the point that waits or was decided, if that is the cause */
   bool is_past;                   /* the act was made all the same, and an audit has found it */
   wsp_risk risk;                  /* its workflow is always set */
 } wsp_refusal;
@@ -66,7 +67,12 @@ typedef enum { WSP_A_USER, WSP_A_STEP, WSP_A_NODE, WSP_A_CONSTRAINT, WSP_NAMED_K
 typedef struct {
   const char *(*name_of)(void *data, wsp_named kind, int number);
   void *data;
+  const wsp_flow *flow; /* with its labels; needed only where the cause is a choice */
 } wsp_names;
+
+static inline bool wsp_is_about_a_choice(const wsp_refusal *refusal) {
+  return refusal->cause == WSP_CHOICE_WAITS || refusal->cause == WSP_AGAINST_DECISION;
+}
 
 /* One of the codes of wsp_verdict. */
 const char *wsp_refusal_code(const wsp_refusal *refusal);

@@ -147,9 +147,12 @@ static wsp_case_status find_status(wsp_arena *arena, wsp_case *the_case, wsp_tex
   int choice = reason && lookahead && status == WSP_CASE_OPEN
                    ? wsp_find_waiting_choice(arena, the_case, -1)
                    : -1;
-  if (choice >= 0)
-    wsp_print(reason, "the case waits at '%s' until its conditions say which way to go",
-              the_case->flow->points[choice].name);
+  if (choice >= 0) {
+    wsp_put(reason, "the case waits at ");
+    wsp_say_choice(reason, the_case->flow, choice, '\'');
+    wsp_put(reason, " until its conditions say which way to go");
+    wsp_say_ways_out(reason, the_case->flow, choice, '\'');
+  }
   return status;
 }
 

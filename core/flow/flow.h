@@ -29,6 +29,11 @@ typedef struct {
 
 typedef WSP_LIST(wsp_arc) wsp_arcs;
 
+/* Only for people to read. Either may be NULL. */
+typedef struct {
+  const char *name, *condition;
+} wsp_arc_label;
+
 typedef struct {
   wsp_point_kind kind;
   const char *name;
@@ -36,6 +41,7 @@ typedef struct {
   int rank;         /* ascends along the arcs, but for loops and for what terminates */
   int node;         /* for a gate its inclusive node, else the point itself */
   bool named;       /* by some row of wsp_flows */
+  bool is_nameless; /* a node whose `name` is an id that would tell a reader nothing */
   bool loops;       /* arcs lead from it back to it */
   bool endless;     /* no arcs lead from it to an end */
   /* These are for an inclusive join, which waits for all that can still arrive by several arcs. */
@@ -53,6 +59,7 @@ typedef struct {
   uint64_t **feeders; /* per arc into an inclusive join, the arcs that lead to it directly */
   wsp_ints joins;     /* the inclusive joins: the points with `awaits` */
   bool terminates;    /* it has a terminate node */
+  const wsp_arc_label *arc_labels; /* per stated arc; NULL unless labels were read */
 } wsp_flow;
 
 /* graph.c. `nodes` needs only kinds and names. Sorts the arcs. NULL on failure. */
@@ -75,6 +82,15 @@ static inline int wsp_source_of(const wsp_flow *flow, int arc) {
   int source = flow->arcs.items[arc].source;
   return source == WSP_OUTSIDE ? source : flow->points[source].node;
 }
+
+static inline wsp_arc_label wsp_label_of_arc(const wsp_flow *flow, int arc) {
+  return flow->arc_labels && arc < flow->stated_count ? flow->arc_labels[arc] : (wsp_arc_label){0};
+}
+
+/* choice_names.c. A choice by its name, or else by the step before it. */
+void wsp_say_choice(wsp_text *text, const wsp_flow *flow, int node, char quote);
+/* A colon and the names of the flows out of it, if any has one. */
+void wsp_say_ways_out(wsp_text *text, const wsp_flow *flow, int node, char quote);
 
 /* The one of lower rank. `a` may be -1, for none. */
 static inline int wsp_earlier_point(const wsp_flow *flow, int a, int b) {

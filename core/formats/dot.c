@@ -2,27 +2,21 @@
 #include "formats/picture.h"
 #include <string.h>
 
-enum { LABEL_WIDTH = 20 };
+enum { LABEL_LETTERS = 20, TITLE_LETTERS = 100, MOST_LINES_OF_A_NAME = 6 };
 
-/* Graphviz reads backslashes and character entities there. */
-void wsp_put_dot_text(wsp_text *out, const char *text) {
-  for (; *text; text++) {
-    if (*text == '"' || *text == '\\')
-      wsp_print(out, "\\%c", *text);
-    else if (*text == '\n')
-      wsp_put(out, "\\n");
-    else if (*text == '&')
-      wsp_put(out, "&amp;");
-    else if ((unsigned char)*text < ' ')
-      wsp_print(out, "&#%d;", *text == '\t' ? '\t' : 0x2400 + *text); /* a picture of the control */
-    else
-      wsp_append(out, text, 1);
-  }
+static void add_paragraph(wsp_caption *caption, const char *format, ...) WSP_PRINTF(2, 3);
+static void add_paragraph(wsp_caption *caption, const char *format, ...) {
+  wsp_text words = wsp_text_in(caption->text.arena);
+  va_list arguments;
+  va_start(arguments, format);
+  wsp_print_with(&words, format, arguments);
+  va_end(arguments);
+  wsp_add_to_caption(caption, wsp_string(&words), LABEL_LETTERS, MOST_LINES_OF_A_NAME);
 }
 
-static void put_emphasis(const wsp_picture *image, bool guilty) {
+static void put_emphasis(wsp_text *look, bool guilty) {
   if (guilty)
-    wsp_put(image->out, ", " WSP_DOT_RED);
+    wsp_put(look, ", " WSP_DOT_RED);
 }
 
 /* Hues a golden angle apart stay distinct however many there are. */
@@ -31,45 +25,40 @@ static void put_fill(wsp_text *out, int colour) {
             colour / 8 % 2 ? 45 : 25);
 }
 
-static void put_people(wsp_text *out, const wsp_workflow *workflow, int user, int principal) {
-  wsp_put_dot_text(out, user == WSP_NOBODY ? "" : workflow->user_names[user]);
-  if (principal != user) {
-    wsp_put(out, " for ");
-    wsp_put_dot_text(out, workflow->user_names[principal]);
-  }
+static const char *people_of_act(const wsp_picture *image, const wsp_act *act) {
+  const wsp_workflow *workflow = image->workflow;
+  wsp_text people = wsp_text_in(image->out->arena);
+  if (act->user != WSP_NOBODY)
+    wsp_put(&people, workflow->user_names[act->user]);
+  if (act->principal != act->user)
+    wsp_print(&people, " for %s", workflow->user_names[act->principal]);
+  return wsp_string(&people);
 }
 
-static void put_terms(const wsp_picture *image, int step) {
+static void put_terms(const wsp_picture *image, int step, wsp_caption *caption) {
   wsp_step_terms terms = wsp_terms_of(image->terms, step);
-  wsp_text *out = image->out;
-  if (terms.condition) {
-    wsp_put(out, "\\nif ");
-    wsp_put_dot_text(out, terms.condition->text);
-  }
+  if (terms.condition)
+    add_paragraph(caption, "if %s", terms.condition->text);
   if (terms.needs_all)
-    wsp_put(out, "\\nneeds all");
+    add_paragraph(caption, "needs all");
   else if (terms.needs > 1)
-    wsp_print(out, "\\nneeds %d", terms.needs);
+    add_paragraph(caption, "needs %d", terms.needs);
   if (terms.final)
-    wsp_put(out, "\\nfinal");
+    add_paragraph(caption, "final");
 }
 
-static void put_planned(const wsp_picture *image, int step) {
+static void put_planned(const wsp_picture *image, int step, wsp_caption *caption) {
   enum { MOST_PEOPLE_DRAWN = 8 };
   int first = image->first_acts[step] - 1, count = 0;
-  for (int i = first; i >= 0 && i < image->plan.count && image->plan.items[i].step == step; i++) {
-    if (count++ >= MOST_PEOPLE_DRAWN)
-      continue;
-    wsp_put(image->out, "\\n");
-    put_people(image->out, image->workflow, image->plan.items[i].user,
-               image->plan.items[i].principal);
-  }
+  for (int i = first; i >= 0 && i < image->plan.count && image->plan.items[i].step == step; i++)
+    if (count++ < MOST_PEOPLE_DRAWN)
+      add_paragraph(caption, "%s", people_of_act(image, &image->plan.items[i]));
   if (count > MOST_PEOPLE_DRAWN)
-    wsp_print(image->out, "\\nand %d more", count - MOST_PEOPLE_DRAWN);
+    add_paragraph(caption, "and %d more", count - MOST_PEOPLE_DRAWN);
 }
 
 /* The title tells of the acts that have no words here. */
-static void put_acts(const wsp_picture *image, int step) {
+static void put_acts(const wsp_picture *image, int step, wsp_caption *caption) {
   static const char *const states[WSP_RELEASED] = {[WSP_DONE] = "done by",
                                                    [WSP_CLAIMED] = "claimed by",
                                                    [WSP_SIGNED] = "done by",
@@ -83,105 +72,120 @@ static void put_acts(const wsp_picture *image, int step) {
                                                    [WSP_OTHER_OPENER] = "wrongly opened by",
                                                    [WSP_UNDOES_FINAL] = "wrongly undone",
                                                    [WSP_ENDS_REJECTED] = "rejected by"};
-  WSP_EACH(act, &image->workflow->acts) {
-    if (act->step != step || !states[act->state])
-      continue;
-    wsp_print(image->out, "\\n(%s%s", states[act->state], act->user == WSP_NOBODY ? "" : " ");
-    put_people(image->out, image->workflow, act->user, act->principal);
-    wsp_put(image->out, ")");
-  }
+  WSP_EACH(act, &image->workflow->acts)
+    if (act->step == step && states[act->state])
+      add_paragraph(caption, "(%s%s%s)", states[act->state], act->user == WSP_NOBODY ? "" : " ",
+                    people_of_act(image, act));
 }
 
-void wsp_draw_step(const wsp_picture *image, int step, const char *note, const char *style) {
-  const wsp_workflow *workflow = image->workflow;
-  wsp_text *out = image->out;
-  wsp_print(out, "  s%d [label=\"", step);
-  wsp_put_dot_text(out, workflow->step_names[step]);
-  put_terms(image, step);
-  put_planned(image, step);
-  put_acts(image, step);
-  wsp_print(out, "%s%s", *note ? "\\n" : "", note);
-  if (image->guilty_steps[step] && !wsp_spoiling_act(workflow)) {
-    wsp_text rights = wsp_text_in(out->arena);
-    wsp_say_rights(&rights, workflow, step);
-    wsp_put(out, "\\n");
-    for (size_t at = 0, line = 0; image->flow && at < rights.length; at++)
-      if (rights.bytes[at] == ' ' && at > line + LABEL_WIDTH)
-        rights.bytes[line = at] = '\n';
-    wsp_put_dot_text(out, wsp_string(&rights));
-  }
-  wsp_put(out, "\"");
-  if (image->first_acts[step])
-    put_fill(out, image->colours[step] - 1);
-  put_emphasis(image, image->guilty_steps[step]);
-  wsp_put(out, style);
-  wsp_put(out, "];\n");
-}
-
-static void put_constraint_label(wsp_text *out, const wsp_constraint *constraint) {
-  const wsp_links *links = constraint->grouping ? constraint->grouping : constraint->relation;
-  wsp_put(out, "label=\"");
-  wsp_put_dot_text(out, constraint->name);
-  wsp_print(out, "\\n%s%s", constraint->soft ? "soft " : "", constraint->kind->names[0]);
-  if (constraint->kind->takes_bound)
-    wsp_print(out, " %d", constraint->bound);
-  if (links) {
-    wsp_put(out, ": ");
-    wsp_put_dot_text(out, links->name);
-  }
-  if (constraint->condition) {
-    wsp_put(out, ": ");
-    wsp_put_dot_text(out, constraint->condition->text);
-  }
-  wsp_put(out, "\"");
-}
-
-/* A constraint hangs from its first step, and pulls no other out of line. */
-static int first_in_flow(const wsp_flow *flow, const wsp_constraint *constraint) {
-  int first = constraint->steps[0];
-  for (int i = 1; i < constraint->size; i++)
-    if (flow->points[constraint->steps[i]].rank < flow->points[first].rank)
-      first = constraint->steps[i];
-  return first;
-}
-
-/* A constraint on two steps is a line between them; any other is a box tied to its steps. */
-static void put_constraint(const wsp_picture *image, const wsp_constraint *constraint, int index) {
-  wsp_text *out = image->out;
-  /* Graphviz 2.43 can crash on labelled lines between the two arms of a choice. */
-  bool line = constraint->size == 2 && !image->flow;
-  int first = image->flow ? first_in_flow(image->flow, constraint) : -1;
-  const char *look = image->flow ? "color=\"#8a5a00\", fontcolor=\"#8a5a00\", " : "";
-  if (line)
-    wsp_print(out, "  s%d -- s%d [%s%s", constraint->steps[0], constraint->steps[1],
-              constraint->relation ? "dir=forward, " : "",
-              constraint->kind->parts == WSP_PAIRS_TOGETHER ? "" : "style=dashed, ");
+/* The sentence need not name the step in whose box it stands. */
+static void put_rights(const wsp_picture *image, int step, wsp_caption *caption) {
+  wsp_text rights = wsp_text_in(image->out->arena), name = wsp_text_in(image->out->arena);
+  wsp_say_rights(&rights, image->workflow, step);
+  wsp_print(&name, " step '%s'", image->workflow->step_names[step]);
+  const char *sentence = wsp_string(&rights), *at = strstr(sentence, wsp_string(&name));
+  if (at)
+    add_paragraph(caption, "%.*s it%s", (int)(at - sentence), sentence, at + name.length);
   else
-    wsp_print(out, "  c%d [shape=note, style=solid, fontsize=10, %s", index, look);
-  put_constraint_label(out, constraint);
-  put_emphasis(image, image->guilty_constraints[index]);
-  wsp_put(out, "];\n");
-  for (int i = 0; !line && i < constraint->size; i++) {
-    int step = constraint->steps[i];
-    if (!image->flow)
-      wsp_print(out, "  c%d -- s%d [style=dotted", index, step);
-    else if (step == first)
-      wsp_print(out, "  s%d -> c%d [dir=none, %sstyle=dotted", step, index, look);
-    else
-      wsp_print(out, "  c%d -> s%d [dir=none, constraint=false, %sstyle=dotted", index, step, look);
-    if (constraint->kind->ordered)
-      wsp_print(out, ", label=\"%d\"", i + 1);
-    put_emphasis(image, image->guilty_constraints[index]);
-    wsp_put(out, "];\n");
-  }
+    add_paragraph(caption, "%s", sentence);
 }
 
-bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict, const char *status) {
+static wsp_caption caption_of_step(const wsp_picture *image, int step, const char *note) {
+  wsp_caption caption = wsp_caption_in(image->out->arena), details = caption;
+  add_paragraph(&caption, "%s", image->workflow->step_names[step]);
+  put_terms(image, step, &details);
+  put_planned(image, step, &details);
+  put_acts(image, step, &details);
+  add_paragraph(&details, "%s", note);
+  if (image->guilty_steps[step] && !wsp_spoiling_act(image->workflow))
+    put_rights(image, step, &details);
+  if (details.line_count == 0)
+    return caption;
+  /* A blank line shows where a name of several lines ends. */
+  wsp_print(&caption.text, "%s\\n%s", caption.line_count > 1 ? "\\n " : "",
+            wsp_string(&details.text));
+  caption.width = WSP_MAX(caption.width, details.width);
+  return caption;
+}
+
+void wsp_draw_step(wsp_picture *image, int step, const char *note, const char *style) {
+  wsp_arena *arena = image->out->arena;
+  wsp_dot_shape shape = {'s', step, caption_of_step(image, step, note), .font = WSP_STEP_FONT};
+  wsp_text look = wsp_text_in(arena);
+  if (image->first_acts[step])
+    put_fill(&look, image->colours[step] - 1);
+  put_emphasis(&look, image->guilty_steps[step]);
+  wsp_put(&look, style);
+  shape.look = wsp_string(&look);
+  image->shapes[step] = image->graph.shapes.count;
+  (void)WSP_PUSH(arena, &image->graph.shapes, shape);
+}
+
+static wsp_caption caption_of_constraint(wsp_arena *arena, const wsp_constraint *constraint) {
+  const wsp_links *links = constraint->grouping ? constraint->grouping : constraint->relation;
+  wsp_caption caption = wsp_caption_in(arena);
+  wsp_text kind = wsp_text_in(arena);
+  wsp_print(&kind, "%s%s", constraint->soft ? "soft " : "", constraint->kind->names[0]);
+  if (constraint->kind->takes_bound)
+    wsp_print(&kind, " %d", constraint->bound);
+  if (links)
+    wsp_print(&kind, ": %s", links->name);
+  if (constraint->condition)
+    wsp_print(&kind, ": %s", constraint->condition->text);
+  add_paragraph(&caption, "%s", constraint->name);
+  add_paragraph(&caption, "%s", wsp_string(&kind));
+  return caption;
+}
+
+static const char *look_of_constraint(const wsp_picture *image, int index, const char *style) {
+  wsp_text look = wsp_text_in(image->out->arena);
+  wsp_put(&look, style);
+  if (image->flow)
+    wsp_put(&look, ", color=\"#8a5a00\", fontcolor=\"#8a5a00\"");
+  put_emphasis(&look, image->guilty_constraints[index]);
+  return wsp_string(&look);
+}
+
+static void draw_constraint_as_line(wsp_picture *image, const wsp_constraint *constraint,
+                                    int index) {
+  wsp_arena *arena = image->out->arena;
+  const char *style = constraint->kind->parts == WSP_PAIRS_TOGETHER ? "" : ", style=dashed";
+  wsp_dot_line line = {image->shapes[constraint->steps[0]], image->shapes[constraint->steps[1]],
+                       constraint->relation ? WSP_DOT_POINTING_TIE : WSP_DOT_TIE,
+                       caption_of_constraint(arena, constraint),
+                       look_of_constraint(image, index, style)};
+  (void)WSP_PUSH(arena, &image->graph.lines, line);
+}
+
+static void draw_constraint_as_note(wsp_picture *image, const wsp_constraint *constraint,
+                                    int index) {
+  wsp_arena *arena = image->out->arena;
+  wsp_dot_shape note = {'c',
+                        index,
+                        caption_of_constraint(arena, constraint),
+                        look_of_constraint(image, index, ", shape=note, style=solid"),
+                        WSP_SMALL_FONT,
+                        .is_note = true};
+  const char *look = look_of_constraint(image, index, ", style=dotted");
+  for (int i = 0; i < constraint->size; i++) {
+    wsp_dot_line tie = {image->graph.shapes.count, image->shapes[constraint->steps[i]], WSP_DOT_TIE,
+                        wsp_caption_in(arena), look};
+    if (constraint->kind->ordered)
+      add_paragraph(&tie.caption, "%d", i + 1);
+    (void)WSP_PUSH(arena, &image->graph.lines, tie);
+  }
+  (void)WSP_PUSH(arena, &image->graph.shapes, note);
+}
+
+bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict) {
   const wsp_workflow *workflow = image->workflow;
   wsp_text *out = image->out;
   image->colours = WSP_NEW(out->arena, int, workflow->step_count);
   image->guilty_steps = WSP_NEW(out->arena, bool, workflow->step_count);
   image->guilty_constraints = WSP_NEW(out->arena, bool, workflow->constraints.count);
+  image->graph.has_flow = image->flow != NULL;
+  image->shapes =
+      WSP_NEW(out->arena, int, image->flow ? image->flow->point_count : workflow->step_count);
   int *users = wsp_empty_plan(out->arena, workflow->step_count);
   if (!(image->first_acts = WSP_NEW(out->arena, int, workflow->step_count)))
     return false;
@@ -199,26 +203,25 @@ bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict, const c
   }
   for (int i = 0; i < conflict->constraints.count; i++)
     image->guilty_constraints[conflict->constraints.items[i]] = true;
-  wsp_print(out,
-            "%sgraph workflow {\n  graph [fontname=Helvetica, rankdir=LR, labelloc=t, label=\"",
-            image->flow ? "di" : "");
-  wsp_put_dot_text(out, workflow->name);
-  wsp_print(out, ": %s\"];\n", status);
-  wsp_put(out,
-          "  node [fontname=Helvetica, shape=box, style=\"rounded,filled\", fillcolor=white];\n"
-          "  edge [fontname=Helvetica, fontsize=10, color=gray40];\n");
   return true;
 }
 
-bool wsp_finish_picture(const wsp_picture *image) {
+bool wsp_finish_picture(wsp_picture *image, const char *status) {
   const wsp_workflow *workflow = image->workflow;
-  wsp_context *context = image->out->arena->context;
+  wsp_arena *arena = image->out->arena;
   const wsp_constraint *all = image->stated ? image->stated : workflow->constraints.items;
-  for (int i = 0; i < workflow->constraints.count && wsp_tick(context, 1000); i++)
-    if (all[i].size > 0) /* else it is waived */
-      put_constraint(image, &all[i], i);
-  wsp_put(image->out, "}\n");
-  return wsp_ok(context);
+  for (int i = 0; i < workflow->constraints.count && wsp_tick(arena->context, 1000); i++) {
+    if (all[i].size == 2 && !image->flow) /* in a flow, a line would be taken for an arrow */
+      draw_constraint_as_line(image, &all[i], i);
+    else if (all[i].size > 0) /* else it is waived */
+      draw_constraint_as_note(image, &all[i], i);
+  }
+  wsp_caption title = wsp_caption_in(arena);
+  wsp_add_to_caption(&title, workflow->name, TITLE_LETTERS, MOST_LINES_OF_A_NAME);
+  wsp_print(&title.text, ": %s", status);
+  if (wsp_ok(arena->context) && wsp_fold_graph(arena, &image->graph))
+    wsp_write_graph(image->out, &image->graph, &title);
+  return wsp_ok(arena->context);
 }
 
 bool wsp_draw_steps(wsp_picture *image, const wsp_settings *settings, const char *status) {
@@ -230,9 +233,9 @@ bool wsp_draw_steps(wsp_picture *image, const wsp_settings *settings, const char
     wsp_explain(arena, workflow, settings, &conflict);
   if (!status)
     status = outcome == WSP_SAT ? "satisfiable" : "unsatisfiable";
-  if (!wsp_start_picture(image, &conflict, status))
+  if (!wsp_start_picture(image, &conflict))
     return false;
-  for (int step = 0; step < workflow->step_count; step++)
+  for (int step = 0; step < workflow->step_count && wsp_tick(arena->context, 1000); step++)
     wsp_draw_step(image, step, "", "");
-  return wsp_finish_picture(image);
+  return wsp_finish_picture(image, status);
 }

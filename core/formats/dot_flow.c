@@ -1,4 +1,4 @@
-/* A flow from left to right: what is done, what is ready, and which branch is at risk. */
+/* A case in its flow: what is done, what is ready, and which branch is at risk. */
 #include "cases/status.h"
 #include "flow/risks.h"
 #include "flow/route_analysis.h"
@@ -14,7 +14,11 @@ typedef struct {
   uint64_t *ahead, *done, *risky; /* steps */
 } flow_picture;
 
-static void draw_flow_step(const flow_picture *drawing, int step, bool ready) {
+static void draw_flow_step(void *data, int step) {
+  flow_picture *drawing = data;
+  wsp_arena *arena = drawing->image.out->arena;
+  bool ready = wsp_has(drawing->ahead, step) && wsp_locate_case(arena, drawing->the_case) &&
+               wsp_routes_if_next(arena, drawing->the_case, step, true);
   static const char *const notes[2][2] = {{"", "ready"}, {"at risk", "ready, at risk"}};
   bool is_passed_over = wsp_is_in(drawing->the_case->decisions.passed_over, step);
   bool risky = wsp_has(drawing->risky, step), ahead = wsp_has(drawing->ahead, step);
@@ -32,19 +36,9 @@ static void draw_flow_step(const flow_picture *drawing, int step, bool ready) {
                 attributes);
 }
 
-static void draw_node(wsp_text *out, const wsp_flow *flow, int point) {
-  static const char *const shapes[WSP_NODE_KINDS] = {"box, height=0.3", "diamond, margin=0",
-                                                     "diamond, margin=0", "diamond, margin=0",
-                                                     "doubleoctagon"};
-  static const char *const notes[WSP_NODE_KINDS] = {"", "\\n(some)", "\\n(all)", "\\n(one)", ""};
-  wsp_point_kind kind = flow->points[point].kind;
-  wsp_print(out, "  s%d [shape=%s, style=solid, fontsize=10, label=\"", point, shapes[kind]);
-  wsp_put_dot_text(out, flow->points[point].name);
-  wsp_print(out, "%s\"];\n", notes[kind]);
-}
-
 /* A decision on a loop says nothing of later rounds, so it is shown only while it is heeded. */
-static bool shows_decision(const wsp_case *the_case, int arc) {
+static bool shows_decision(void *data, int arc) {
+  const wsp_case *the_case = ((const flow_picture *)data)->the_case;
   if (!the_case->decisions.arcs || !wsp_has(the_case->decisions.arcs, arc))
     return false;
   const wsp_point *source = &the_case->flow->points[the_case->flow->arcs.items[arc].source];
@@ -56,72 +50,14 @@ static bool shows_decision(const wsp_case *the_case, int arc) {
   return !node->loops;
 }
 
-static void label_arc(const flow_picture *drawing, int arc) {
-  const wsp_workflow_terms *terms = drawing->image.terms;
-  wsp_text *out = drawing->image.out;
-  const char *condition = NULL;
-  for (int i = 0; terms && i < terms->flow_conditions.count; i++) {
-    const wsp_flow_condition *one = &terms->flow_conditions.items[i];
-    if (one->arc == arc)
-      condition = one->condition ? one->condition->text : "otherwise";
-  }
-  bool decided = shows_decision(drawing->the_case, arc);
-  if (!condition && !decided)
-    return;
-  wsp_put(out, ", label=\"");
-  wsp_put_dot_text(out, condition ? condition : "");
-  wsp_print(out, "%s%s\"", condition && decided ? "\\n" : "", decided ? "decided" : "");
-}
-
-static void draw_event(wsp_text *out, const char *name, int number, const char *shape) {
-  wsp_print(out, "  %s%d [shape=%s, label=\"\", width=0.2, style=solid];\n", name, number, shape);
-}
-
-static void draw_arc(const flow_picture *drawing, int index) {
-  const wsp_flow *flow = drawing->the_case->flow;
-  wsp_text *out = drawing->image.out;
-  wsp_arc arc = flow->arcs.items[index];
-  int source = wsp_source_of(flow, index);
-  if (source == WSP_OUTSIDE)
-    draw_event(out, "start", index, "circle");
-  if (arc.target == WSP_OUTSIDE)
-    draw_event(out, "end", index, "doublecircle");
-  wsp_print(out, "  %s%d -> %s%d [", source == WSP_OUTSIDE ? "start" : "s",
-            source == WSP_OUTSIDE ? index : source, arc.target == WSP_OUTSIDE ? "end" : "s",
-            arc.target == WSP_OUTSIDE ? index : arc.target);
-  bool to_step = arc.target != WSP_OUTSIDE && arc.target < flow->step_count;
-  if (to_step && wsp_has(drawing->risky, arc.target))
-    wsp_put(out, WSP_DOT_RED);
-  else if (to_step && !wsp_has(drawing->ahead, arc.target) && !wsp_has(drawing->done, arc.target))
-    wsp_put(out, FADED);
-  else
-    wsp_put(out, "color=black");
-  bool closes_loop = source != WSP_OUTSIDE && arc.target != WSP_OUTSIDE &&
-                     flow->points[arc.target].rank <= flow->points[source].rank;
-  wsp_put(out, closes_loop ? ", weight=1" : ", weight=10");
-  label_arc(drawing, index);
-  wsp_put(out, "];\n");
-}
-
-static void draw_flow(const flow_picture *drawing) {
-  const wsp_flow *flow = drawing->the_case->flow;
-  wsp_text *out = drawing->image.out;
-  for (int rank = 0; rank < flow->point_count && wsp_ok(out->arena->context); rank++) {
-    int point = flow->by_rank[rank];
-    if (point < flow->step_count)
-      draw_flow_step(drawing, point,
-                     wsp_has(drawing->ahead, point) &&
-                         wsp_locate_case(out->arena, drawing->the_case) &&
-                         wsp_routes_if_next(out->arena, drawing->the_case, point, true));
-    else if (flow->points[point].kind != WSP_GATE)
-      draw_node(out, flow, point);
-  }
-  for (int i = 0; i < flow->arcs.count; i++) {
-    wsp_arc arc = flow->arcs.items[i];
-    if (i < flow->stated_count ||
-        (arc.source == WSP_OUTSIDE && flow->points[arc.target].waiting_arc != i))
-      draw_arc(drawing, i);
-  }
+static const char *look_of_arrow_to(void *data, int target) {
+  const flow_picture *drawing = data;
+  bool to_step = target != WSP_OUTSIDE && target < drawing->the_case->flow->step_count;
+  if (to_step && wsp_has(drawing->risky, target))
+    return ", " WSP_DOT_RED;
+  if (to_step && !wsp_has(drawing->ahead, target) && !wsp_has(drawing->done, target))
+    return ", " FADED;
+  return ", color=black";
 }
 
 /* Colours only the steps that are still to run. */
@@ -179,9 +115,8 @@ bool wsp_draw_case(wsp_text *out, wsp_case *the_case) {
     if (wsp_act_spoils(act))
       (void)WSP_PUSH(arena, &risk.conflict.acts, i);
   }
-  if (!wsp_start_picture(&drawing.image, &risk.conflict,
-                         closed ? closed : wsp_case_status_names[status]))
-    return false;
-  draw_flow(&drawing);
-  return wsp_finish_picture(&drawing.image);
+  const wsp_case_painter painter = {draw_flow_step, look_of_arrow_to, shows_decision, &drawing};
+  return wsp_start_picture(&drawing.image, &risk.conflict) &&
+         wsp_draw_flow(&drawing.image, &painter) &&
+         wsp_finish_picture(&drawing.image, closed ? closed : wsp_case_status_names[status]);
 }

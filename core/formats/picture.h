@@ -3,6 +3,7 @@
 #define WSP_PICTURE_H
 
 #include "flow/flow.h"
+#include "formats/dot_graph.h"
 #include "model/terms.h"
 #include "wsp.h"
 
@@ -17,21 +18,30 @@ typedef struct {
   wsp_acts plan;                /* by step; empty if there is none */
   int *colours, *first_acts;    /* per step; the second is its place in the plan plus 1 */
   bool *guilty_steps, *guilty_constraints;
+  wsp_dot_graph graph;
+  int *shapes; /* per point, its place in the graph */
 } wsp_picture;
 
-/* Opens the graph, with `status` in its title. */
-bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict, const char *status);
-
-/* Within a quoted label. */
-void wsp_put_dot_text(wsp_text *out, const char *text);
+bool wsp_start_picture(wsp_picture *image, const wsp_conflict *conflict);
 
 /* `note` is a last line for its label, and `style` more attributes. Either may be empty. */
-void wsp_draw_step(const wsp_picture *image, int step, const char *note, const char *style);
+void wsp_draw_step(wsp_picture *image, int step, const char *note, const char *style);
+
+/* dot_arrows.c. Draws a flow's nodes and arcs, and calls back for the steps and for what a case
+ * adds to an arc. */
+typedef struct {
+  void (*draw_step)(void *data, int step);
+  const char *(*look_of_arrow)(void *data, int target); /* attributes, each after a comma */
+  bool (*is_decided)(void *data, int arc);
+  void *data;
+} wsp_case_painter;
+
+bool wsp_draw_flow(wsp_picture *image, const wsp_case_painter *painter);
 
 /* For a workflow with no flow. `status` may be NULL, for whether it is satisfiable. */
 bool wsp_draw_steps(wsp_picture *image, const wsp_settings *settings, const char *status);
 
-/* Draws the constraints, and closes the graph. */
-bool wsp_finish_picture(const wsp_picture *image);
+/* Draws the constraints, and writes the whole graph with `status` in its title. */
+bool wsp_finish_picture(wsp_picture *image, const char *status);
 
 #endif

@@ -46,7 +46,6 @@ static const char *name_in_finding(void *data, wsp_named kind, int number) {
   const wsp_workflow *workflow = &the_case->workflow;
   return kind == WSP_A_USER   ? workflow->user_names[number]
          : kind == WSP_A_STEP ? workflow->step_names[number]
-         : kind == WSP_A_NODE ? the_case->flow->points[workflow->step_count + number].name
                               : workflow->constraints.items[number].name;
 }
 
@@ -72,7 +71,8 @@ static void add_finding_row(wsp_output *output, wsp_stored_case *stored,
   const wsp_act *act = &record->act;
   wsp_text message = wsp_text_in(&output->call->arena);
   if (output->columns_used & wsp_bit(FINDING_MESSAGE))
-    wsp_say_refusal(&message, finding->refusal, (wsp_names){name_in_finding, &stored->the_case});
+    wsp_say_refusal(&message, finding->refusal,
+                    (wsp_names){name_in_finding, &stored->the_case, stored->the_case.flow});
   wsp_id sequence = sequence_cell(stored, record);
   wsp_add_row(output,
               (wsp_id[]){stored->id, sequence,

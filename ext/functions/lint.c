@@ -156,7 +156,7 @@ static void lint_definition(linter *lint) {
     wsp_release_snapshot(call->connection);
   if (wsp_give_facts(&fresh))
     wsp_lint_case(&call->arena, &fresh.the_case,
-                  &(wsp_linter){note_warning, lint, {label_in_lint, lint}, lint->by_case});
+                  &(wsp_linter){note_warning, lint, {label_in_lint, lint, NULL}, lint->by_case});
   wsp_report_fact_fault(&fresh);
 }
 

@@ -16,8 +16,13 @@ const char *wsp_refusal_message(wsp_claim *claim) {
   wsp_call *call = claim->stored.catalog->call;
   wsp_text message = wsp_text_in(&call->arena);
   call->most_waste = 0; /* the verdict is in, so labels are worth any wait */
-  if (!claim->allowed)
-    wsp_say_refusal(&message, &claim->refusal, (wsp_names){label_at_stake, claim});
+  if (claim->allowed)
+    return NULL;
+  wsp_names names = {label_at_stake, claim, NULL};
+  if (wsp_is_about_a_choice(&claim->refusal) &&
+      !(names.flow = wsp_labelled_flow(claim->stored.catalog)))
+    return NULL;
+  wsp_say_refusal(&message, &claim->refusal, names);
   return message.bytes;
 }
 

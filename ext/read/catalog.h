@@ -181,5 +181,7 @@ wsp_ids *wsp_ids_of_kind(wsp_catalog *catalog, int kind);
 void wsp_check_label(wsp_row *row, void *state);
 /* Has the workflow's sentences and pictures use labels. */
 bool wsp_apply_labels(wsp_catalog *catalog);
+/* A copy of its flow with labels, for this call alone. NULL on failure. */
+const wsp_flow *wsp_labelled_flow(wsp_catalog *catalog);
 
 #endif
