@@ -8,8 +8,8 @@
 #include <limits.h>
 #include <stdlib.h>
 
-/* In points, of which three are four pixels. */
-enum { WIDEST_PICTURE = 1380, COLUMN_GAP = 22, SHAPE_MARGIN = 18, NARROWEST_SHAPE = 30 };
+/* In points, of which three are four pixels. Curves and other fonts can add a little. */
+enum { WIDEST_PICTURE = 1320, COLUMN_GAP = 22, SHAPE_MARGIN = 18, NARROWEST_SHAPE = 30 };
 enum { MOST_COLUMNS = 24, FEWEST_COLUMNS = 3 };
 
 typedef struct {

@@ -159,9 +159,12 @@ static bool echoes_id(const char *label, const char *id) {
   return of_label && of_id && of_label[1] == ' ' && strcmp(of_label + 2, of_id + 1) == 0;
 }
 
-/* A node's id is its name only in a flow that was written by hand, and has no labels. */
+/* A node's id is its name only in a flow that was written by hand, with no label on a point and no
+ * diagram's condition. */
 static void label_points(const label_reading *reading, wsp_flow *flow) {
   bool ids_are_names = true;
+  for (int arc = 0; arc < flow->stated_count; arc++)
+    ids_are_names &= !flow->arc_labels[arc].condition;
   for (int i = 0; i < flow->step_count + flow->node_count; i++) {
     wsp_point *point = &flow->points[i];
     bool is_node = i >= flow->step_count;
