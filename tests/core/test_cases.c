@@ -78,7 +78,7 @@ static const char *refusal_for(office *place, int step, int user, int principal)
                  wsp_judge_act(place->arena, &the_case, claim, &why, NULL) == WSP_ALLOWED;
   assert_int_equal(clashes.count, 0);
   if (!allowed)
-    wsp_say_refusal(&reason, &why, (wsp_names){name_in_office, &the_case.workflow});
+    wsp_say_refusal(&reason, &why, (wsp_names){name_in_office, &the_case.workflow, NULL});
   return wsp_string(&reason);
 }
 
