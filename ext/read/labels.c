@@ -147,8 +147,9 @@ static bool read_all_labels(label_reading *reading, bool only_of_flow) {
 
 /* Such ids give a diagram away even where it has no labels, as when wsp_labels is a view. */
 static bool is_made_by_import(const char *id) {
-  static const char *const endings[] = {"in",   "if",    "then", "out", "fork", "choice",
-                                        "some", "start", "open", "run", "end",  "done"};
+  static const char *const endings[] = {"in",     "if",   "then",  "out",  "fork",
+                                        "choice", "some", "start", "open", "run",
+                                        "end",    "done", "cut",   "stop", "merge"};
   const char *colon = strrchr(id, ':');
   return colon && wsp_which_word(colon + 1, endings, WSP_COUNT_OF(endings)) >= 0;
 }
