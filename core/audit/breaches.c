@@ -35,12 +35,11 @@ static bool holds_yes(const wsp_round *round, int count, const wsp_doer *doer) {
 static const wsp_round *current_round(const hearing *held, int step, int *yeses) {
   const wsp_round *round = wsp_latest_round(held->review->rounds, step);
   bool is_own = step == held->act->step && held->act->state != WSP_SKIPPED;
-  *yeses = round ? round->yeses.count - (is_own && held->took_a_seat) : 0;
-  if (!round || held->is_earlier_round || (is_own && !held->took_a_seat && round->complete))
-    *yeses = 0;
-  else if (held->redone && !is_own && round->complete && wsp_may_be_redone(held->review, step) &&
-           WSP_PUSH(held->review->arena, held->redone, step))
-    *yeses = 0;
+  bool is_past =
+      !round || held->is_earlier_round || (is_own && !held->took_a_seat && round->complete) ||
+      (held->redone && !is_own && round->complete && wsp_may_be_redone(held->review, step) &&
+       WSP_PUSH(held->review->arena, held->redone, step));
+  *yeses = is_past ? 0 : round->yeses.count - (is_own && held->took_a_seat);
   return round;
 }
 

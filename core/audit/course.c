@@ -2,7 +2,7 @@
  *
  * After an act that does not fit, the case may be where it was, since the act was one too many; or
  * past that step, having left others out or gone back to it. The acts that follow tell which. A
- * step that was left out may be made up later. So one deviation makes one finding. */
+ * step that was left out may be made up later, in its turn. So one deviation makes one finding. */
 #include "audit/review.h"
 
 /* Steps are left out along no more ways than this at once. */
@@ -19,8 +19,10 @@ struct wsp_course {
   wsp_row_set start, before; /* the second is where the last event found it */
   int moved_at;
   WSP_LIST(passage) passages;
+  uint64_t *in_turn; /* the steps that were passed with no deviation */
   uint64_t *owed;
-  int stray_step; /* of the last play, if that did not fit `stray_from`; or else -1 */
+  wsp_row_set behind; /* where the owed steps were left out, and where making them up leads */
+  int stray_step;     /* of the last play, if that did not fit `stray_from`; or else -1 */
   wsp_row_set stray_from;
   bool skip_is_blamed; /* so the act that passes the skipped step adds nothing */
   bool fits_in_some_order;
@@ -108,6 +110,15 @@ static void note_steps_left_out(flow_course *course, int step) {
     if (flow->points[other].rank < flow->points[step].rank && wsp_leads_to(flow, other, step) &&
         wsp_is_ahead(flow, &course->player.position, other) && last_passage(course, other) < 0)
       wsp_add(course->owed, other);
+  add_markings(course, &course->player.position, &course->behind);
+}
+
+static void make_up_step(flow_course *course, int step, wsp_arena *scratch) {
+  wsp_row_set after = nowhere(course, scratch);
+  wsp_play_step_passing_over(&course->player.semantics, &course->behind, step, 0, WAYS_TRIED,
+                             &after);
+  add_markings(course, &after, &course->behind);
+  wsp_remove(course->owed, step);
 }
 
 static void find_course_again(flow_course *course, int step, unsigned manner, wsp_row_set *after) {
@@ -151,8 +162,10 @@ static bool take_play(wsp_review *review, const wsp_play *play) {
   else if (!fits)
     find_course_again(course, step, manner, &after);
   move_course(review, play, &after);
-  if (play->kind == WSP_PASSES)
-    wsp_remove(course->owed, step);
+  if (fits && play->kind == WSP_PASSES)
+    wsp_add(course->in_turn, step);
+  if (play->kind == WSP_PASSES && wsp_has(course->owed, step))
+    make_up_step(course, step, &scratch);
   wsp_arena_free(&scratch);
   return fits;
 }
@@ -165,14 +178,22 @@ bool wsp_follow_course(wsp_review *review, const wsp_play *play) {
   return fits;
 }
 
-bool wsp_fits_course(const wsp_review *review, int step) {
-  const flow_course *course = review->course;
+static bool fits_from(const wsp_review *review, const wsp_row_set *from, int step,
+                      unsigned manner) {
   wsp_arena scratch = wsp_arena_on(review->arena->context);
-  wsp_row_set after = nowhere(course, &scratch);
-  add_play_from(course, &course->player.position, step, WSP_ONLY_APPROACH, &after);
+  wsp_row_set after = nowhere(review->course, &scratch);
+  add_play_from(review->course, from, step, manner | WSP_ONLY_APPROACH, &after);
   bool fits = after.count > 0;
   wsp_arena_free(&scratch);
   return fits;
+}
+
+bool wsp_fits_course(const wsp_review *review, int step) {
+  return fits_from(review, &review->course->player.position, step, 0);
+}
+
+bool wsp_had_its_only_turn(const wsp_review *review, int step) {
+  return wsp_has(review->course->in_turn, step) && !wsp_is_on_loop(review->the_case, step);
 }
 
 /* Where the rows have no order, ours may not fit though another does. */
@@ -205,6 +226,8 @@ bool wsp_start_course(wsp_review *review) {
   course->is_sure =
       last ? last->is_sure : WSP_NEW(review->arena, bool, the_case->flow->point_count);
   course->stray_step = -1;
+  course->behind = nowhere(course, review->arena);
+  course->in_turn = WSP_NEW(review->arena, uint64_t, the_case->flow->point_words);
   if (!(course->owed = WSP_NEW(review->arena, uint64_t, the_case->flow->point_words)))
     return false;
   course->fits_in_some_order = !the_case->ordered && only_other_order_fits(review);
@@ -241,24 +264,33 @@ static bool follows_reopened_step(const wsp_review *review, int step) {
   return false;
 }
 
+static void list_steps_due(const wsp_review *review, const wsp_row_set *from, int step,
+                           unsigned manner, wsp_ints *ready) {
+  const wsp_case *the_case = review->the_case;
+  for (int other = 0; other < the_case->flow->step_count && ready->count < READY_STEPS_TOLD;
+       other++)
+    if (wsp_leads_to(the_case->flow, other, step) &&
+        !wsp_is_in(the_case->decisions.passed_over, other) &&
+        fits_from(review, from, other, manner))
+      (void)WSP_PUSH(review->arena, ready, other);
+}
+
 wsp_cause wsp_cause_of_misfit(wsp_review *review, int step, bool was_done, wsp_ints *ready) {
   flow_course *course = review->course;
-  const wsp_flow *flow = review->the_case->flow;
-  bool is_explained = course->skip_is_blamed && !was_done;
+  bool is_explained = course->skip_is_blamed && !was_done, is_owed = wsp_has(course->owed, step);
+  const wsp_row_set *from = is_owed ? &course->behind : &course->player.position;
   course->skip_is_blamed &= !is_explained;
-  if (is_explained || wsp_has(course->owed, step) || course->fits_in_some_order ||
+  if (is_explained || (is_owed && fits_from(review, from, step, 0)) || course->fits_in_some_order ||
       wsp_event_in_hand(review)->act.settled || follows_reopened_step(review, step))
     return WSP_NO_CAUSE;
-  bool is_ahead = wsp_is_ahead(flow, &course->player.position, step);
+  bool is_ahead = wsp_is_ahead(review->the_case->flow, from, step);
   if (was_done && (!is_ahead || routes_with(review, routes_ahead(review), step, false)))
     return WSP_DONE_BY;
-  for (int other = 0; is_ahead && review->auditor->explains && other < flow->step_count &&
-                      ready->count < READY_STEPS_TOLD;
-       other++)
-    if (wsp_leads_to(flow, other, step) &&
-        !wsp_is_in(review->the_case->decisions.passed_over, other) &&
-        wsp_fits_course(review, other))
-      (void)WSP_PUSH(review->arena, ready, other);
+  if (is_ahead && review->auditor->explains) {
+    list_steps_due(review, from, step, WSP_STRICTLY, ready);
+    if (ready->count == 0) /* a choice waits for a fact */
+      list_steps_due(review, from, step, 0, ready);
+  }
   return is_ahead ? WSP_TOO_EARLY : WSP_OTHER_WAY;
 }
 

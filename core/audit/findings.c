@@ -167,6 +167,7 @@ static void add_misdeed(wsp_review *review, const wsp_act *misdeed, prior_standi
 
 static void review_readiness(wsp_review *review, int step, const prior_standing *prior) {
   wsp_ints ready = {0};
+  wsp_review_decisions(review, false); /* before the way back to the flow forgives them */
   wsp_cause cause = wsp_cause_of_misfit(review, step, prior->is_done, &ready);
   if (cause == WSP_NO_CAUSE || !review->knows_facts)
     return;
@@ -198,6 +199,9 @@ static void review_turn(wsp_review *review, const wsp_act *act, const wsp_act *m
     review_need(review, act->step);
   else if (is_for_flow && !act->settled && !wsp_fits_course(review, act->step))
     review_readiness(review, act->step, &prior);
+  else if (is_for_flow && is_repeat && wsp_had_its_only_turn(review, act->step) &&
+           review->knows_facts)
+    add_repetition(review, &prior); /* though it fits where an earlier deviation led */
   if (play && play->kind != WSP_PROBES)
     wsp_follow_course(review, play);
 }

@@ -79,6 +79,7 @@ bool wsp_follow_course(wsp_review *review, const wsp_play *play);
  */
 wsp_cause wsp_cause_of_misfit(wsp_review *review, int step, bool was_done, wsp_ints *ready);
 bool wsp_fits_course(const wsp_review *review, int step);
+bool wsp_had_its_only_turn(const wsp_review *review, int step);
 /* For the event in hand, which skips a step. */
 void wsp_review_skip(wsp_review *review);
 /* Comes before the case goes back, and with `at_end` after its last event. */

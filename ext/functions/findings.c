@@ -107,7 +107,7 @@ static bool more_findings(wsp_output *output) {
   return true;
 }
 
-static void produce_findings(wsp_output *output, sqlite3_value **arguments) {
+static void produce_wrong_acts(wsp_output *output, sqlite3_value **arguments) {
   wsp_call *call = output->call;
   call->options.looks_back = true;
   call->uses_labels = output->columns_used & wsp_bit(FINDING_MESSAGE);
@@ -133,5 +133,5 @@ const wsp_table_function wsp_findings_function = {
                 "other_user", "message"},
     .arguments = {"workflow", "options"},
     .options = WSP_FINDING,
-    .produce = produce_findings,
+    .produce = produce_wrong_acts,
     .filters = {{FINDING_CASE, 1000}}};

@@ -56,7 +56,9 @@ enum { WSP_MOST_TITLE_ROWS = 12 };
 /* A title of one word, such as "User", heads no table if a wider row follows. */
 bool wsp_is_only_a_title(const wsp_sheet *sheet, int row);
 /* Whether a cell is one of the words that follow it. */
-#define WSP_READS(cell, ...) (wsp_which_word(cell, (const char *[8]){__VA_ARGS__}, 8) >= 0)
+#define WSP_READS(cell, ...)                                                                       \
+  (wsp_which_word(cell, (const char *[]){__VA_ARGS__},                                             \
+                  WSP_COUNT_OF(((const char *[]){__VA_ARGS__}))) >= 0)
 /* -1 if the table has no such column. */
 int wsp_column_called(wsp_table table, const char *name);
 /* A column that is only for people to read. */

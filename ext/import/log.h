@@ -54,6 +54,7 @@ typedef struct {
   wsp_column_choice chosen[WSP_LOG_FIELDS];
   bool is_sheet;
   int columns[WSP_LOG_FIELDS]; /* of a sheet; -1 for none */
+  int start_column;            /* of the time when an event began, beside that of its end; or -1 */
   wsp_log_names cases, activities, resources;
   WSP_LIST(wsp_event *) blocks; /* a list that doubled would take four times the room */
   int event_count;

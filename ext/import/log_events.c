@@ -82,7 +82,9 @@ static bool keep_event(wsp_event_log *log, wsp_event event) {
 
 bool wsp_add_event(wsp_event_log *log, int case_number, const char *const cells[WSP_LOG_FIELDS],
                    int line) {
-  if (cells[WSP_LOG_LIFECYCLE] && !WSP_READS(cells[WSP_LOG_LIFECYCLE], "complete", "completed"))
+  if (cells[WSP_LOG_LIFECYCLE] &&
+      !WSP_READS(cells[WSP_LOG_LIFECYCLE], "complete", "completed", "closed.completed", "end",
+                 "ended", "done", "finish", "finished"))
     return true;
   if (!cells[WSP_LOG_STEP])
     return wsp_log_error(log, line, WSP_LOG_STEP,

@@ -1,6 +1,13 @@
 /* Decides whether a sheet is an event log, and which of its columns hold what. */
 #include "import/log.h"
 
+#define ENDING_TIMES                                                                               \
+  "complete_timestamp", "completetimestamp", "complete_time", "completion_time", "completed_at",   \
+      "end_timestamp", "end_time", "endtime", "end_date", "end", "ended_at", "finished_at",        \
+      "complete"
+#define STARTING_TIMES                                                                             \
+  "start_timestamp", "start_time", "starttime", "start_date", "start", "started_at"
+
 /* Of a field's rows here, the first that a header has a word of counts. */
 static const struct {
   wsp_log_field field;
@@ -18,15 +25,11 @@ static const struct {
      {"resource", "resource_id", "resource_name", "user", "user_id", "userid", "user_name",
       "username", "performer", "originator", "actor", "person", "employee"}},
     {WSP_LOG_TIME, {"time:timestamp", "event_time:timestamp"}},
-    {WSP_LOG_TIME,
-     {"complete_timestamp", "completetimestamp", "complete_time", "completion_time", "completed_at",
-      "end_timestamp", "end_time", "endtime", "end_date", "end", "ended_at", "finished_at",
-      "complete"}},
+    {WSP_LOG_TIME, {ENDING_TIMES}},
     {WSP_LOG_TIME,
      {"timestamp", "time_stamp", "at", "time", "date", "datetime", "date_time", "event_time",
       "eventtime"}},
-    {WSP_LOG_TIME,
-     {"start_timestamp", "start_time", "starttime", "start_date", "start", "started_at"}},
+    {WSP_LOG_TIME, {STARTING_TIMES}},
     {WSP_LOG_LIFECYCLE, {"lifecycle:transition", "event_lifecycle:transition"}},
     {WSP_LOG_LIFECYCLE, {"lifecycle", "lifecycle_transition", "transition"}}};
 
@@ -148,6 +151,14 @@ static void refuse_missing_header(const wsp_event_log *log) {
              case_id ? case_id : "case", step ? step : "activity");
 }
 
+static int find_start_column(const wsp_sheet_row *header, int time_column) {
+  bool is_an_end = WSP_READS(wsp_sheet_cell(header, time_column), ENDING_TIMES);
+  for (int column = 0; is_an_end && column < header->count; column++)
+    if (WSP_READS(header->cells[column], STARTING_TIMES))
+      return column;
+  return -1;
+}
+
 const wsp_sheet_row *wsp_find_log_header(wsp_event_log *log, wsp_sheet_reader *rows) {
   wsp_call *call = log->call;
   wsp_sheet top;
@@ -161,6 +172,7 @@ const wsp_sheet_row *wsp_find_log_header(wsp_event_log *log, wsp_sheet_reader *r
         is_other_sheet(call, &top, header, *rows, match.first[WSP_LOG_CASE]))
       return NULL;
     memcpy(log->columns, match.first, sizeof log->columns);
+    log->start_column = find_start_column(header, match.first[WSP_LOG_TIME]);
     return check_header(log, header, &match) ? header : NULL;
   }
   if (call->options.columns)

@@ -48,7 +48,8 @@ static bool read_event_row(wsp_event_log *log, const wsp_sheet_row *header,
     if (cell && !wsp_add_log_fact(log, case_number, fact->key, cell, false, row->number))
       return false;
   }
-  return wsp_add_event(log, case_number, cells, row->number);
+  bool is_under_way = !cells[WSP_LOG_TIME] && wsp_sheet_cell(row, log->start_column);
+  return is_under_way || wsp_add_event(log, case_number, cells, row->number);
 }
 
 bool wsp_read_log_sheet(wsp_event_log *log, wsp_sheet_reader rows) {

@@ -227,7 +227,7 @@ static void key_people_take_about_a_search_for_each_person_of_a_plan(void **stat
   assert_true(wsp_apply_case(arena, &fresh, &(wsp_clashes){0}) &&
               wsp_list_key_people(arena, &fresh, &users));
   assert_int_equal(users.count, 1);
-  assert_int_equal(users.items[0], KEY_USER);
+  assert_true(wsp_among(users.items, users.count, KEY_USER));
   assert_in_range(arena->context->counters.solves, 2, MANY_STEPS + 2);
 }
 

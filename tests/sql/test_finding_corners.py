@@ -98,6 +98,18 @@ class FindingCornersTest(ApprovalTest):
         insert(self.db, "wsp_decisions", [("w", 1, "which", "a")])
         self.assertEqual(self.findings("a Ann", "b Bob"), [(2, "against_decision", None)])
 
+    def test_a_later_deviation_does_not_excuse_the_wrong_branch(self):
+        flow = [["a", "size", "high"], ["size", "low"]]
+        conditions = [["size", "high", "amount > 100"], ["size", "low", "otherwise"]]
+        self.db.execute("ALTER TABLE wsp_cases ADD amount")
+        more = {"nodes": {"size": "exclusive"}, "flow": flow, "conditions": conditions}
+        self.steps("a high low", more)
+        insert(self.db, "wsp_cases", [("w", 1, 500)])
+        self.assertEqual(
+            self.findings("a Ann", "low Ann", "high Bob"),
+            [(2, "against_decision", None), (3, "not_ready", None)],
+        )
+
     def test_an_assignment_may_have_followed_an_earlier_round(self):
         self.steps(more={"flow": "in order"})
         rows = [(1, "a", "Ann", "reopened"), (1, "b", "Bob", "done"), (2, "b", "Bob", "done")]

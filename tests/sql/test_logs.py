@@ -272,6 +272,15 @@ class XesTest(LogTest):
                 [("last", "a", "A & B", None), ("last", "b", None, None)],
             )
 
+    def test_other_words_for_a_completion(self):
+        words = ("start", "End", "done", "suspend", "Closed.Completed")
+        self.load(xes(trace(1, *(event(word, "ann", None, word) for word in words))))
+        self.assertEqual(self.column("step"), ["End", "done", "Closed.Completed"])
+
+    def test_work_that_began_and_has_no_end_is_no_act(self):
+        self.load("case,task,user,start,end\n1,a,ann,2027-03-04,2027-03-05\n1,b,bob,2027-03-06,\n")
+        self.assertEqual(self.acts(), [(1, "a", "ann")])
+
     def test_other_keys(self):
         log = xes(
             trace(1, attribute("id", 5), event("a", None, None, "x", inside=attribute("by", "cy")))

@@ -91,7 +91,9 @@ class FlowTest(FindingsTest):
             edit, edited = draw_edit(story.random, walk, story.steps)
             found = self.deviations(story, edited)
             misfit = first_misfit(story.flow, edited)
-            self.assertEqual(found, [] if misfit is None else [misfit], (seed, walk, edited))
+            self.assertEqual(found[:1], [] if misfit is None else [misfit], (seed, walk, edited))
+            for at in found[1:]:  # an inserted act can use up the only turn of its step
+                self.assertEqual((edit, edited[:at].count(edited[at])), ("insert", 1), seed)
             self.seen[edit] += len(found)
         self.assert_seen("leave out", "insert", "repeat", "swap")
 
