@@ -8,10 +8,10 @@
 bool wsp_stream_xml(wsp_context *context, const wsp_heap *heap, wsp_xml_file file,
                     const wsp_xml_handlers *handlers) {
   (void)heap, (void)file, (void)handlers;
-  return wsp_fail(
-      context, WSP_INVALID,
-      "this build cannot read BPMN or XES, since it was made without expat; install expat's "
-      "headers (libexpat1-dev on Debian) and build again");
+  return wsp_fail(context, WSP_INVALID,
+                  "this build cannot read BPMN, XES or workbooks, since it was made without expat; "
+                  "install expat's "
+                  "headers (libexpat1-dev on Debian) and build again");
 }
 
 #else
