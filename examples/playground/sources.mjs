@@ -58,6 +58,7 @@ export async function readSource(file) {
  * @param {Source} source
  */
 function turnOf({ name, bytes }) {
+  if (/\.xls[xm]$/i.test(name)) return 2; // compressed, so its first bytes say nothing
   const start = new TextDecoder().decode(bytes.subarray(0, 2000)).replace(/[\0\ufffd]/g, "");
   if (/\.sql$/i.test(name) || /^\s*[<{]|^#steps/im.test(start)) return 0;
   if (/(^|[,;\t])[\s"]*(kind|type)[\s"]*([,;\t]|$)/im.test(start)) return 3;

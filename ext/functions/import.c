@@ -1,9 +1,11 @@
 /* wsp_import and wsp_generate. Content is parsed before the write lock is taken, as far as that
  * needs no table. */
 #include "import/import.h"
+#include "formats/workbook.h"
 #include "functions/functions.h"
 #include "import/diagram.h"
 #include "import/log.h"
+#include "import/tabs.h"
 #include "write/document.h"
 #include "write/store.h"
 #include "write/transaction.h"
@@ -14,6 +16,7 @@ typedef enum { AN_INSTANCE, A_DOCUMENT, A_SHORT_FORM, A_DIAGRAM, A_SHEET, A_LOG 
 typedef struct {
   content_format format;
   const char *text;
+  bool from_workbook;
   const wsp_workflow *workflow;
   wsp_parsed_diagram diagram;
   wsp_sheet sheet;
@@ -74,16 +77,9 @@ static void store_all(wsp_call *call, sqlite3_context *context, sqlite3_value *n
     wsp_result_id(context, id);
 }
 
-static bool is_workbook(const unsigned char *bytes, size_t size) {
-  return size >= 4 &&
-         (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xD0\xCF\x11\xE0", 4) == 0);
-}
-
 /* A document's ids are taken byte for byte, as the export wrote them. */
-static const char *decode_content(wsp_call *call, const unsigned char *bytes, size_t size,
-                                  bool as_text) {
-  if (is_workbook(bytes, size))
-    wsp_refuse(call, "the content is a workbook or an archive; save the sheet as CSV");
+static const char *decode_text(wsp_call *call, const unsigned char *bytes, size_t size,
+                               bool as_text) {
   bool may_be_document = !call->options.encoding && size && bytes[0] == '{';
   const char *json = may_be_document ? wsp_decode_bytes(&call->arena, bytes, size) : NULL;
   return json && !wsp_is_short_form(call, json)
@@ -91,12 +87,22 @@ static const char *decode_content(wsp_call *call, const unsigned char *bytes, si
              : wsp_decode_file(&call->arena, bytes, size, call->options.encoding, as_text);
 }
 
-static const char *unpack_content(wsp_call *call, const unsigned char *bytes, size_t size) {
+static void decode_content(wsp_call *call, const unsigned char *bytes, size_t size, bool as_text,
+                           parsed_content *content) {
+  content->from_workbook = wsp_looks_like_workbook(bytes, size);
+  if (content->from_workbook)
+    content->text = wsp_workbook_as_csv(call, bytes, size);
+  else
+    content->text = decode_text(call, bytes, size, as_text);
+}
+
+static void unpack_content(wsp_call *call, const unsigned char *bytes, size_t size,
+                           parsed_content *content) {
   wsp_arena scratch = wsp_arena_on(&call->context);
   const unsigned char *unpacked = wsp_unpack_whole(&scratch, bytes, size, WSP_GZIP, &size);
-  const char *text = unpacked ? decode_content(call, unpacked, size, false) : NULL;
+  if (unpacked)
+    decode_content(call, unpacked, size, false, content);
   wsp_arena_free(&scratch);
-  return text;
 }
 
 /* Text that is pasted from a chat or a wiki may still be inside its three backticks. */
@@ -145,11 +151,15 @@ static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content 
   else if (stream_log(call, bytes, size, type != SQLITE_BLOB, content))
     return true;
   else if (wsp_is_gzip(bytes, size))
-    content->text = unpack_content(call, bytes, size);
+    unpack_content(call, bytes, size, content);
   else
-    content->text = decode_content(call, bytes, size, type != SQLITE_BLOB);
+    decode_content(call, bytes, size, type != SQLITE_BLOB, content);
   if (!content->text || !wsp_call_ok(call))
     return false;
+  if (content->from_workbook) {
+    content->format = A_SHEET;
+    return true;
+  }
   content->text = without_fence(call, content->text);
   char first = content->text[strspn(content->text, " \t\r\n\f\v")];
   if (first == '/' && strchr(content->text, '{') &&
@@ -185,7 +195,9 @@ static void parse_sheet(wsp_call *call, parsed_content *content) {
 }
 
 static void parse_content(wsp_call *call, parsed_content *content) {
-  if (content->format == A_SHEET)
+  if (call->options.sheet && !content->from_workbook)
+    wsp_refuse(call, "option 'sheet' is for workbooks (.xlsx), and this content is not one");
+  else if (content->format == A_SHEET)
     parse_sheet(call, content);
   else if (content->format == A_DIAGRAM) /* it may have been inside a fence */
     stream_log(call, (const unsigned char *)content->text, strlen(content->text), true, content);
