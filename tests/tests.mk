@@ -18,7 +18,7 @@ WEB_FILES = $(wildcard bindings/*/*.*js bindings/*/*.ts examples/playground/*.* 
 SLOW_SQL_TESTS := test_random_flows test_shared_faults test_on_demand test_near_rows test_peers test_random_histories test_brute_force test_import test_bad_data test_staffing
 SQL_TESTS := $(SLOW_SQL_TESTS) $(filter-out $(SLOW_SQL_TESTS),$(notdir $(basename $(wildcard tests/sql/test_*.py))))
 TEST_TOOLS := libcmocka-dev python3 clasp depqbf sat4j default-jre-headless graphviz \
-  python3-django python3-sqlalchemy
+  python3-django python3-sqlalchemy python3-openpyxl python3-xlsxwriter
 INSTALL_TOOLS := git python3 python3-pip python3-setuptools python3-wheel python3-distributed
 WHEEL_TOOLS := python3 python3-setuptools python3-wheel python3-venv dpkg-dev xz-utils bzip2
 LINT_TOOLS := libcmocka-dev clang clang-format clang-tidy flake8 mypy shellcheck
