@@ -28,7 +28,7 @@ typedef struct {
   bool only_looks, filled; /* whether to stop at the first filled cell, and whether there was one */
   wsp_cell_grid grid;
   int *hidden_until; /* for each column, the end of the hidden run that it is in; or 0 */
-  bool row_hidden;
+  bool row_hidden, hides_columns, past_columns;
   wsp_grid_place place;
   open_cell cell;
   wsp_text stored, shown;
@@ -78,17 +78,21 @@ static bool is_out_of_sight(const wsp_xml_tag *tag, const char *extent) {
 static void note_hidden_columns(tab_reading *reading, const wsp_xml_tag *tag) {
   int first = wsp_whole_number(wsp_tag_attribute(tag, "min")) - 1;
   int end = wsp_whole_number(wsp_tag_attribute(tag, "max"));
-  if (reading->hidden_until && first >= 0 && first < WSP_GRID_COLUMNS &&
-      is_out_of_sight(tag, "width"))
-    reading->hidden_until[first] = WSP_MAX(reading->hidden_until[first], end);
+  if (!reading->hidden_until || first < 0 || first >= WSP_GRID_COLUMNS ||
+      !is_out_of_sight(tag, "width"))
+    return;
+  reading->hidden_until[first] = WSP_MAX(reading->hidden_until[first], end);
+  reading->hides_columns = true;
 }
 
-static bool extend_hidden_columns(tab_reading *reading) {
+/* Once for all the runs, since each may be as wide as the sheet. */
+static void extend_hidden_columns(tab_reading *reading) {
   int *until = reading->hidden_until;
-  for (int column = 1; until && column < WSP_GRID_COLUMNS; column++)
-    if (until[column - 1] > column)
-      until[column] = WSP_MAX(until[column], until[column - 1]);
-  return wsp_tick(reading->arena->context, WSP_GRID_COLUMNS);
+  if (reading->hides_columns && !reading->past_columns)
+    for (int column = 1; column < WSP_GRID_COLUMNS; column++)
+      if (until[column - 1] > column)
+        until[column] = WSP_MAX(until[column], until[column - 1]);
+  reading->past_columns = true;
 }
 
 static bool add_merged_range(tab_reading *reading, const char *name) {
@@ -137,7 +141,8 @@ static bool start_tab_element(void *state, int element, const wsp_xml_tag *tag) 
     note_hidden_columns(reading, tag);
     return true;
   case TAB_DATA:
-    return extend_hidden_columns(reading);
+    extend_hidden_columns(reading);
+    return true;
   case TAB_MERGE:
     return add_merged_range(reading, wsp_tag_attribute(tag, "ref"));
   case TAB_ROW:
