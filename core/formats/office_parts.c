@@ -225,8 +225,8 @@ static bool add_relationship(void *state, int element, const wsp_xml_tag *tag) {
 }
 
 bool wsp_read_relationships(wsp_package *package, const char *path, wsp_relationships *found) {
-  static const wsp_wanted_element wanted[] = {{0, "Relationships", RELS_ROOT},
-                                              {RELS_ROOT, "Relationship", RELS_ITEM}};
+  static const wsp_wanted_element wanted[] = {{RELS_ROOT, 0, "Relationships"},
+                                              {RELS_ITEM, RELS_ROOT, "Relationship"}};
   *found = (wsp_relationships){0};
   size_t folder = folder_length(path, strlen(path));
   wsp_text name = wsp_text_in(package->arena);

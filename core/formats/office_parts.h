@@ -14,9 +14,8 @@ typedef struct {
 
 /* A reader numbers the elements that it wants from 1. The root's parent is 0. */
 typedef struct {
-  int parent;
+  int element, parent;
   const char *local_name;
-  int element;
 } wsp_wanted_element;
 
 /* Only wanted elements reach the handlers, which return whether to read on. `end` may be NULL. */

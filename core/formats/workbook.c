@@ -66,11 +66,11 @@ static bool start_book_element(void *state, int element, const wsp_xml_tag *tag)
 }
 
 static bool read_tabs(book_reading *reading, const char *path) {
-  static const wsp_wanted_element wanted[] = {{0, "workbook", BOOK_ROOT},
-                                              {BOOK_ROOT, "workbookPr", BOOK_PROPERTIES},
-                                              {BOOK_ROOT, "calcPr", BOOK_CALCULATION},
-                                              {BOOK_ROOT, "sheets", BOOK_TABS},
-                                              {BOOK_TABS, "sheet", BOOK_TAB}};
+  static const wsp_wanted_element wanted[] = {{BOOK_ROOT, 0, "workbook"},
+                                              {BOOK_PROPERTIES, BOOK_ROOT, "workbookPr"},
+                                              {BOOK_CALCULATION, BOOK_ROOT, "calcPr"},
+                                              {BOOK_TABS, BOOK_ROOT, "sheets"},
+                                              {BOOK_TAB, BOOK_TABS, "sheet"}};
   const wsp_part_reader reader = {wanted, WSP_COUNT_OF(wanted), start_book_element,
                                   .state = reading};
   return wsp_read_part(&reading->book->package, path, &reader);
@@ -107,11 +107,11 @@ static bool end_string_element(void *state, int element) {
 
 /* The text under <rPh> only says how to pronounce the rest. */
 static bool read_shared_strings(book_reading *reading) {
-  static const wsp_wanted_element wanted[] = {{0, "sst", STRINGS_ROOT},
-                                              {STRINGS_ROOT, "si", STRINGS_ITEM},
-                                              {STRINGS_ITEM, "t", STRINGS_TEXT},
-                                              {STRINGS_ITEM, "r", STRINGS_RUN},
-                                              {STRINGS_RUN, "t", STRINGS_TEXT}};
+  static const wsp_wanted_element wanted[] = {{STRINGS_ROOT, 0, "sst"},
+                                              {STRINGS_ITEM, STRINGS_ROOT, "si"},
+                                              {STRINGS_TEXT, STRINGS_ITEM, "t"},
+                                              {STRINGS_RUN, STRINGS_ITEM, "r"},
+                                              {STRINGS_TEXT, STRINGS_RUN, "t"}};
   const wsp_part_reader reader = {
       wanted,  WSP_COUNT_OF(wanted), start_string_element, end_string_element,
       reading, &reading->text,       STRINGS_TEXT};
@@ -144,11 +144,11 @@ static bool start_style_element(void *state, int element, const wsp_xml_tag *tag
 }
 
 static bool read_styles(book_reading *reading) {
-  static const wsp_wanted_element wanted[] = {{0, "styleSheet", STYLES_ROOT},
-                                              {STYLES_ROOT, "numFmts", STYLES_FORMATS},
-                                              {STYLES_FORMATS, "numFmt", STYLES_FORMAT},
-                                              {STYLES_ROOT, "cellXfs", STYLES_OF_CELLS},
-                                              {STYLES_OF_CELLS, "xf", STYLES_ITEM}};
+  static const wsp_wanted_element wanted[] = {{STYLES_ROOT, 0, "styleSheet"},
+                                              {STYLES_FORMATS, STYLES_ROOT, "numFmts"},
+                                              {STYLES_FORMAT, STYLES_FORMATS, "numFmt"},
+                                              {STYLES_OF_CELLS, STYLES_ROOT, "cellXfs"},
+                                              {STYLES_ITEM, STYLES_OF_CELLS, "xf"}};
   const wsp_part_reader reader = {wanted, WSP_COUNT_OF(wanted), start_style_element,
                                   .state = reading};
   const char *path = wsp_related_part(&reading->relationships, "styles");

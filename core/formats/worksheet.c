@@ -295,20 +295,20 @@ static bool end_tab_element(void *state, int element) {
 }
 
 static bool read_tab_cells(tab_reading *reading, const wsp_tab *tab) {
-  static const wsp_wanted_element wanted[] = {{0, "worksheet", TAB_ROOT},
-                                              {TAB_ROW, "c", TAB_CELL},
-                                              {TAB_CELL, "v", TAB_VALUE},
-                                              {TAB_DATA, "row", TAB_ROW},
-                                              {TAB_CELL, "f", TAB_FORMULA},
-                                              {TAB_CELL, "is", TAB_STRING},
-                                              {TAB_STRING, "t", TAB_TEXT},
-                                              {TAB_STRING, "r", TAB_RUN},
-                                              {TAB_RUN, "t", TAB_TEXT},
-                                              {TAB_ROOT, "sheetData", TAB_DATA},
-                                              {TAB_ROOT, "cols", TAB_COLUMNS},
-                                              {TAB_COLUMNS, "col", TAB_COLUMN},
-                                              {TAB_ROOT, "mergeCells", TAB_MERGES},
-                                              {TAB_MERGES, "mergeCell", TAB_MERGE}};
+  static const wsp_wanted_element wanted[] = {{TAB_ROOT, 0, "worksheet"},
+                                              {TAB_CELL, TAB_ROW, "c"},
+                                              {TAB_VALUE, TAB_CELL, "v"},
+                                              {TAB_ROW, TAB_DATA, "row"},
+                                              {TAB_FORMULA, TAB_CELL, "f"},
+                                              {TAB_STRING, TAB_CELL, "is"},
+                                              {TAB_TEXT, TAB_STRING, "t"},
+                                              {TAB_RUN, TAB_STRING, "r"},
+                                              {TAB_TEXT, TAB_RUN, "t"},
+                                              {TAB_DATA, TAB_ROOT, "sheetData"},
+                                              {TAB_COLUMNS, TAB_ROOT, "cols"},
+                                              {TAB_COLUMN, TAB_COLUMNS, "col"},
+                                              {TAB_MERGES, TAB_ROOT, "mergeCells"},
+                                              {TAB_MERGE, TAB_MERGES, "mergeCell"}};
   const wsp_part_reader reader = {wanted,  WSP_COUNT_OF(wanted), start_tab_element, end_tab_element,
                                   reading, &reading->stored,     TAB_VALUE};
   reading->stored = reading->shown = wsp_text_in(reading->arena);
