@@ -169,7 +169,8 @@ class TabsTest(DatabaseTest):
         sheets = {"Lists": OTHER, "Blank": blank, "Rights": RIGHTS}
         content = workbook(sheets, hidden=["Lists"], strings=["<t/>"])
         self.assertEqual(rights(content), GRANTED)
-        self.assertEqual(rights(content, sheet="2"), GRANTED)
+        for second in ("2", 2):
+            self.assertEqual(rights(content, sheet=second), GRANTED)
         self.assertEqual(rights(content, sheet="lists"), {"zoe ask"})
         self.fails("'A' (hidden)", IMPORT, workbook({"A": RIGHTS}, hidden=["A"]), None)
 
