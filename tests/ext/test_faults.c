@@ -11,6 +11,7 @@
   "Separation-of-duty s1 s2\nOne-team s1 s3 (u1 u2) (u3)'"
 
 /* Rights with a shared string, a number format and a merged cell, beside a blank sheet. */
+#define DEFINITIONS "<definitions xmlns=\"http://www.omg.org/spec/BPMN/20100524/MODEL\">"
 #define WORKBOOK                                                                                   \
   "504b03041400000008000000210043e4262d41000000560000000b0000005f72656c732f2e72656c73b3094acd"     \
   "492cc9cccf2bcec82c28b6b341e62a78a6d82a252a29845416a4da2ae5a7a56526a7bae42797e6a6e695004513"     \
@@ -108,14 +109,29 @@ static const char *const writers[] = {
     "SELECT wsp_import('plain', 'Name;S1\nZo' || x'eb' || ';x', '{\"replace\":true}')",
     "SELECT wsp_import('plain', 'Kind,Steps\nsod,s1|s2', '{\"replace\":true}')",
     "SELECT wsp_import('plain', 'user,starts,ends\nann,31 Jan 2027,', '{\"replace\":true}')",
-    ("SELECT wsp_import('plain', '<definitions "
-     "xmlns=\"http://www.omg.org/spec/BPMN/20100524/MODEL\">"
+    ("SELECT wsp_import('plain', '" DEFINITIONS
      "<process><subProcess id=\"n\"><task id=\"s1\" assignee=\"zoe\"/></subProcess><boundaryEvent "
      "id=\"e\" "
      "attachedToRef=\"n\"/><task id=\"t\" name=\"s2\"/><sequenceFlow sourceRef=\"e\" "
      "targetRef=\"t\"/>"
      "<sequenceFlow sourceRef=\"n\" targetRef=\"t\"/></process></definitions>', "
      "'{\"replace\":true}')"),
+    ("SELECT wsp_import('new', '" DEFINITIONS
+     "<process><startEvent id=\"s\" initiator=\"i\"/><exclusiveGateway id=\"g\"/>"
+     "<task id=\"a\" assignee=\"${i}\"/><task id=\"b\"><multiInstanceLoopCharacteristics "
+     "collection=\"c\"/></task>"
+     "<sequenceFlow sourceRef=\"s\" targetRef=\"g\"/><sequenceFlow sourceRef=\"g\" targetRef=\"a\" "
+     "name=\"yes\"><conditionExpression>${n gt 1}</conditionExpression></sequenceFlow>"
+     "<sequenceFlow sourceRef=\"g\" targetRef=\"b\"/></process></definitions>', "
+     "'{\"choices\":\"wait\",\"opens\":true,\"add_columns\":true}')"),
+    ("SELECT wsp_import('new', '" DEFINITIONS
+     "<process><subProcess id=\"n\"><parallelGateway id=\"f\"/><task id=\"a\"/><task "
+     "id=\"b\"/><parallelGateway id=\"j\"/>"
+     "<sequenceFlow sourceRef=\"f\" targetRef=\"a\"/><sequenceFlow sourceRef=\"f\" "
+     "targetRef=\"b\"/><sequenceFlow sourceRef=\"a\" targetRef=\"j\"/><sequenceFlow "
+     "sourceRef=\"b\" targetRef=\"j\"/></subProcess>"
+     "<boundaryEvent id=\"e\" attachedToRef=\"n\"/><task id=\"x\"/><sequenceFlow sourceRef=\"e\" "
+     "targetRef=\"x\"/></process></definitions>')"),
     ("SELECT wsp_import('new', '<log><trace><int key=\"concept:name\" value=\"1\"/><int key=\"n\" "
      "value=\"2\"/><event>"
      "<int key=\"concept:name\" value=\"1\"/><id key=\"org:resource\" "
