@@ -33,7 +33,7 @@ PACKAGE_WITH_3.34.0 := 7.1.2
 PACKAGE_WITH_3.53.2 := 12.11.1
 
 .PHONY: test test-faults test-memory test-sanitize test-sqlites test-install test-engine lint fuzz coverage
-.PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools ci-tools other-sqlites
+.PHONY: bench reproduce run-units run-sql run-faults run-fuzzers bench-tools bench-peers ci-tools other-sqlites
 .SECONDARY:
 
 # Two targets cannot install packages at the same time.
@@ -171,6 +171,11 @@ coverage:
 bench-tools:
 	@$(NEED) python3 cadical clasp coinor-cbc depqbf sat4j default-jre-headless
 	@$(AGAIN) all build/bench/timer
+
+# OR-Tools pins old libraries, so each has a prefix of its own.
+bench-peers:
+	micromamba create -q -y -p $(CURDIR)/build/bench/peers/highs -c conda-forge highs=1.15.1
+	micromamba create -q -y -p $(CURDIR)/build/bench/peers/ortools -c conda-forge ortools-python=9.6
 
 build/bench/timer: tests/bench/timer.c
 	@mkdir -p $(@D)

@@ -6,18 +6,20 @@ import application
 import approvals
 import auditing
 import claims
+import costs
 import flows
 import guard
 import mixed
 import scaling
 import solving
-from harness import INSTANCES, WORK, machine
+from harness import INSTANCES, WORK, is_installed, machine
 
 SECTIONS = {
     section.__name__: section
     for section in (
         solving.peers,
         solving.papers,
+        costs.early,
         mixed.mixed,
         solving.vectors,
         solving.threads,
@@ -52,6 +54,9 @@ def main() -> None:
     arguments = parser.parse_args()
     source = "the files" if INSTANCES.is_dir() and arguments.seed is None else "generated instances"
     report = f"{machine()}; {source}; runs capped at {arguments.cap:g} s.\n"
+    if missing := [peer for peer in ("highs", "cp-sat") if not is_installed(peer)]:
+        report += f"Missing peers: {' and '.join(missing)}. `make bench-peers` installs them.\n"
+    print(report, flush=True)
     for name in arguments.only:
         print(f"{name}:", flush=True)
         result = SECTIONS[name](arguments)

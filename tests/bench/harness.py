@@ -12,15 +12,18 @@ import subprocess
 import time
 from typing import Any, Sequence
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
+HERE = pathlib.Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
 INSTANCES = ROOT.parent / "shared" / "instances"
-STAFFING = ROOT.parent / "shared" / "staffing"
+SHARED = ROOT.parent / "shared"
 WORK = ROOT / "build" / "bench"
 EXTENSION = str(ROOT / "wspext.so")
 PEERS = {
     "cadical": ["cadical", "-q"],
     "clasp": ["clasp"],
     "cbc": ["cbc"],
+    "highs": [str(WORK / "peers/highs/bin/highs"), "--options_file", str(HERE / "highs.options")],
+    "cp-sat": [str(WORK / "peers/ortools/bin/python"), str(HERE / "cp_sat.py")],
     "depqbf": ["depqbf"],
     "sat4j": ["java", "-jar", "/usr/share/java/org.sat4j.pb.jar"],
 }
@@ -48,9 +51,15 @@ class PeerRun:
     output: str = ""
 
     @property
+    def best(self) -> float | None:
+        """The cost of its best plan, proven or not."""
+        pattern = r"^(?:o|Objective value:|  Primal bound) +(-?\d\S*)"
+        found = re.findall(pattern, self.output, re.MULTILINE)
+        return round(float(found[-1]), 4) if found else None
+
+    @property
     def optimum(self) -> float | None:
-        found = re.findall(r"^(?:o|Objective value:) +(\S+)", self.output, re.MULTILINE)
-        return round(float(found[-1]), 6) if found and self.verdict == "sat" else None
+        return self.best if self.verdict == "sat" else None
 
 
 class Database:
@@ -129,6 +138,9 @@ def verdict_in(name: str, output: str, optimizing: bool) -> str:
         ):
             return "unsat"
         return "sat" if "Result - Optimal solution found" in output else "unknown"
+    if name == "highs":
+        ending = re.search(r"^  Status +(Optimal|Infeasible)", output, re.MULTILINE)
+        return "unknown" if not ending else "sat" if ending[1] == "Optimal" else "unsat"
     if name == "depqbf":
         return {"SAT": "sat", "UNSAT": "unsat"}.get(output.strip(), "unknown")
     status = re.search(r"^s (SATISFIABLE|UNSATISFIABLE|OPTIMUM FOUND)", output, re.MULTILINE)
@@ -137,15 +149,26 @@ def verdict_in(name: str, output: str, optimizing: bool) -> str:
     return "unsat" if status[1] == "UNSATISFIABLE" else "sat"
 
 
-def run_peer(name: str, path: pathlib.Path, cap: float, flags: Sequence[str] = ()) -> PeerRun:
-    """The timeout is a process of its own, since Python's would poll and blur short times."""
-    command = ["timeout", "-s", "KILL", f"{cap:.4f}", *PEERS[name], *flags, str(path)]
+def is_installed(peer: str) -> bool:
+    return shutil.which(PEERS[peer][0]) is not None
+
+
+def run_peer(
+    name: str, path: pathlib.Path, cap: float, flags: Sequence[str] = (), grace: float = 0
+) -> PeerRun:
+    """The timeout is a process of its own, since Python's would poll and blur short times. `grace`
+    leaves HiGHS the time to print its best plan. CP-SAT's time leaves out starting its Python."""
+    last = {"cbc": ["solve"], "highs": ["--time_limit", str(cap)], "cp-sat": [str(cap)]}
+    grace = 60 if name == "cp-sat" else grace
+    command = ["timeout", "-s", "KILL", f"{cap + grace:.4f}", *PEERS[name], *flags, str(path)]
     started = time.perf_counter()
-    done = subprocess.run(command + ["solve"] * (name == "cbc"), capture_output=True, text=True)
+    done = subprocess.run(command + last.get(name, []), capture_output=True, text=True, cwd=WORK)
     seconds = time.perf_counter() - started
     verdict = verdict_in(name, done.stdout, bool(re.search(r"^o \d", done.stdout, re.MULTILINE)))
     if verdict == "unknown" and seconds < cap and done.returncode >= 0:
         raise RuntimeError(f"{name} gave no answer on {path}:\n{done.stdout[-500:]}")
+    if solving := re.search(r"^c seconds (\S+)", done.stdout, re.MULTILINE):
+        seconds = float(solving[1])
     return PeerRun(name, cap if verdict == "unknown" else seconds, verdict, done.stdout)
 
 

@@ -1,14 +1,22 @@
-"""The peer on an instance: the fastest of four solvers and encodings."""
+"""The peer on an instance: the fastest of six solvers and encodings."""
 from __future__ import annotations
 
 import json
 import pathlib
 
-from harness import WORK, Database, PeerRun, Timing, run_peer
+from harness import WORK, Database, PeerRun, Timing, is_installed, run_peer
 from plain import Plain
 
 # The pattern encoding is cubic in the steps: past this it is hundreds of megabytes.
 MOST_PATTERN_STEPS = 200
+ENCODINGS = [
+    ("cadical", "cnf"),
+    ("clasp", "cnf"),
+    ("clasp", "opb"),
+    ("highs", "lp"),
+    ("cbc", "lp"),
+    ("cp-sat", "opb"),
+]
 
 
 class Peers:
@@ -16,7 +24,7 @@ class Peers:
 
     def __init__(self, cap: float) -> None:
         self.cap = cap
-        self.order = [("cadical", "cnf"), ("clasp", "cnf"), ("clasp", "opb"), ("cbc", "lp")]
+        self.order = [(name, form) for name, form in ENCODINGS if is_installed(name)]
 
     def files(self, database: Database, priced: bool) -> dict[str, pathlib.Path]:
         document = json.loads(database.value("SELECT wsp_export('w', 'json')"))
@@ -46,6 +54,17 @@ class Peers:
                 answered[winner].name = f"{name}, {'pattern' if form == 'cnf' else 'plain'}"
                 return answered[winner]
         return PeerRun("none", self.cap, "unknown")
+
+    def cheapest(self, database: Database) -> tuple[float, str]:
+        """The least cost that any of them reaches within the cap, and who does."""
+        files = self.files(database, True)
+        runs = [
+            run_peer(name, files[form], self.cap, grace=2)
+            for name, form in self.order
+            if name in ("highs", "cp-sat", "clasp") and form in files
+        ]
+        costs = [(run.best, run.name) for run in runs if run.best is not None]
+        return min(costs, default=(float("inf"), "none"))
 
 
 def solve(**options: object) -> str:

@@ -27,6 +27,9 @@ TARGETS = {
     "staffing/cheapest": "10x",
     "staffing/spread": "",
     "too few groups": "",
+    "costs/panels": "10x",
+    "costs/continuity": "3x",
+    "costs/wishes": "15x",
 }
 
 
@@ -44,7 +47,8 @@ def race(folder: str, seed: int | None, cap: float) -> list[object]:
     rivals = Peers(min(cap, 5) if folder == "too few groups" else cap)  # where none may ever end
     winners: collections.Counter[str] = collections.Counter()
     for name, database in databases(folder, seed):
-        ours, peer = compare(f"{folder}/{name}", database, rivals, folder == "staffing/cheapest")
+        priced = folder == "staffing/cheapest" or folder.startswith("costs/")
+        ours, peer = compare(f"{folder}/{name}", database, rivals, priced)
         progress(
             f"{folder}/{name}: {ours.verdict} in {duration(ours.seconds)}; "
             f"{peer.name} {peer.verdict} in {duration(peer.seconds)}"

@@ -7,8 +7,10 @@ import json
 import random
 from typing import Any, Callable, Iterable, Iterator
 
-from harness import STAFFING
+from harness import SHARED
 from plain import Document
+
+WISHES = (0, 0, 1, 2, 5)
 
 
 class Draft:
@@ -59,17 +61,17 @@ def reviewers(
     return draft.document
 
 
-def roster(days: int, rng: random.Random) -> Document:
+def roster(days: int, rng: random.Random, users: int = 7) -> Document:
     """Three duties a day, at most two in four days, and no first duty after a last."""
-    draft = Draft(3 * days, 7)
+    draft = Draft(3 * days, users)
     for day in range(days):
-        draft.allow(range(3 * day, 3 * day + 3), [u for u in range(7) if rng.random() < 0.88])
+        draft.allow(range(3 * day, 3 * day + 3), [u for u in range(users) if rng.random() < 0.88])
         draft.constrain("separation", range(3 * day, 3 * day + 3))
         if day + 4 <= days:
             draft.constrain("max_load", range(3 * day, 3 * day + 12), bound=2)
         if day:
             draft.constrain("separation", [3 * day - 1, 3 * day])
-    draft.constrain("max_load", range(3 * days), bound=-(-3 * days // 7))
+    draft.constrain("max_load", range(3 * days), bound=-(-3 * days // users))
     return draft.document
 
 
@@ -138,6 +140,55 @@ def too_few_groups(steps: int, rng: random.Random) -> Document:
     return draft.document
 
 
+def wishes(days: int, users: int, rng: random.Random) -> Document:
+    document = roster(days, rng, users)
+    for right in document["authorizations"]:
+        right["cost"] = rng.choice(WISHES)
+    return document
+
+
+def panels(papers: int, users: int, bids: int, rng: random.Random) -> Document:
+    """Three reviewers from three institutions, and as many pairs of papers that share nobody."""
+    draft = Draft(3 * papers, users)
+    draft.group("institution", 8)
+    seats = [range(3 * paper, 3 * paper + 3) for paper in range(papers)]
+    for steps in seats:
+        draft.allow(steps, rng.sample(range(users), bids), rng)
+        draft.constrain("separation", steps, grouping="institution")
+    draft.constrain("max_load", range(3 * papers), bound=-(-3 * papers // users))
+    for _ in range(papers):
+        draft.constrain("separation", itertools.chain(*rng.sample(seats, 2)))
+    return draft.document
+
+
+def continuity(jobs: int, users: int, cap: int, rng: random.Random) -> Document:
+    """Six visits a job by at most two people, the first and the last by different ones."""
+    draft = Draft(6 * jobs, users)
+    draft.document["authorizations"] = [
+        {"step": step, "user": user, "cost": rng.randint(1, 20)}
+        for step in range(6 * jobs)
+        for user in range(users)
+        if rng.random() < 0.4
+    ]
+    for job in range(jobs):
+        draft.constrain("at_most", range(6 * job, 6 * job + 6), bound=2)
+        draft.constrain("separation", [6 * job, 6 * job + 5])
+    draft.constrain("max_load", range(6 * jobs), bound=cap)
+    return draft.document
+
+
+def priced_testbed(steps: int, rng: random.Random) -> Document:
+    draft = Draft(steps, 5 * steps)
+    for user in range(5 * steps):
+        for step in rng.sample(range(steps), rng.randint(1, (steps + 1) // 2)):
+            draft.allow([step], [user], rng)
+    for pair in rng.sample(list(itertools.combinations(range(steps), 2)), 2 * steps):
+        draft.constrain("separation", pair)
+    for kind in ("at_most", "at_least") * (steps // 3):
+        draft.constrain(kind, rng.sample(range(steps), 5), bound=3)
+    return draft.document
+
+
 def shapes(
     draw: Callable[..., Document], *sizes: tuple[int, ...]
 ) -> list[Callable[[random.Random], Document]]:
@@ -156,12 +207,18 @@ SHAPES = {
     "staffing/cheapest": shapes(one_each, (60,), (100,))
     + shapes(reviewers, (10, 10, 10, 3, True), (40, 40, 20, 3, True), (150, 100, 15, 5, True)),
     "staffing/spread": shapes(spread, (3, 12, 4, 1), (3, 12, 4, 0), (4, 10, 3, 1), (4, 10, 3, 0)),
+    "costs/wishes": shapes(wishes, (28, 8), (56, 7), (56, 7), (91, 7), (182, 12)),
+    "costs/panels": shapes(panels, (60, 46, 14), (100, 76, 23), (100, 76, 23), (200, 125, 38)),
+    "costs/continuity": shapes(continuity, (10, 12, 6), (15, 16, 6), (15, 16, 6), (25, 24, 7)),
+    "costs/large": shapes(continuity, (20, 20, 6), (30, 28, 7), (60, 54, 7))
+    + shapes(panels, (300, 185, 56))
+    + shapes(priced_testbed, (45,), (60,)),
     "too few groups": shapes(too_few_groups, (12,), (13,), (16,)),
 }
 
 
 def documents(family: str, seed: int | None) -> Iterator[tuple[str, Document]]:
-    folder = STAFFING.parent / family
+    folder = SHARED / family
     if seed is None and folder.is_dir():
         for path in sorted(folder.glob("*.json")):
             yield path.stem, json.loads(path.read_text())
