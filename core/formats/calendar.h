@@ -28,6 +28,12 @@ typedef struct {
 
 /* dates.c */
 bool wsp_parse_time(const char *text, size_t length, wsp_written_time *time);
+/* As wsp_respell_time. `order` is that of the dates beside it, and settles one that has either. */
+bool wsp_respell_in_order(const char *text, size_t length, wsp_date_order order,
+                          char iso[WSP_TIME_SIZE]);
+/* What some dates say together, given a bit for the order of each. WSP_EITHER_FIRST if they do not
+ * tell, or disagree. */
+wsp_date_order wsp_order_of_dates(unsigned orders);
 
 /* calendar.c. Since 1970, for the years from 1 on. */
 int wsp_days_of_date(int year, int month, int day);

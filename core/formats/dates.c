@@ -137,12 +137,23 @@ bool wsp_parse_time(const char *text, size_t length, wsp_written_time *time) {
   return !*at || (gap && read_clock(at + gap, time));
 }
 
-bool wsp_respell_time(const char *text, size_t length, char iso[WSP_TIME_SIZE]) {
+wsp_date_order wsp_order_of_dates(unsigned orders) {
+  bool day_first = orders >> WSP_DAY_FIRST & 1, month_first = orders >> WSP_MONTH_FIRST & 1;
+  if (day_first == month_first)
+    return WSP_EITHER_FIRST;
+  return day_first ? WSP_DAY_FIRST : WSP_MONTH_FIRST;
+}
+
+bool wsp_respell_in_order(const char *text, size_t length, wsp_date_order order,
+                          char iso[WSP_TIME_SIZE]) {
   wsp_written_time time;
   char zone[32] = "";
-  if (!wsp_parse_time(text, length, &time) || time.order == WSP_EITHER_FIRST ||
-      snprintf(iso, WSP_TIME_SIZE, "%04d-%02d-%02d", time.year, time.month, time.day) !=
-          WSP_DATE_LENGTH)
+  if (!wsp_parse_time(text, length, &time) ||
+      (time.order == WSP_EITHER_FIRST && order == WSP_EITHER_FIRST))
+    return false;
+  bool swapped = time.order == WSP_EITHER_FIRST && order == WSP_DAY_FIRST;
+  if (snprintf(iso, WSP_TIME_SIZE, "%04d-%02d-%02d", time.year, swapped ? time.day : time.month,
+               swapped ? time.month : time.day) != WSP_DATE_LENGTH)
     return false;
   if (time.zone_sign && snprintf(zone, sizeof zone, "%c%02d:%02d", time.zone_sign, time.zone_hours,
                                  time.zone_minutes) < 0)
@@ -151,4 +162,8 @@ bool wsp_respell_time(const char *text, size_t length, char iso[WSP_TIME_SIZE]) 
   return !time.has_clock ||
          snprintf(iso + WSP_DATE_LENGTH, (size_t)room, "T%02d:%02d:%02d%s%s%s", time.hour,
                   time.minute, time.second, *time.fraction ? "." : "", time.fraction, zone) < room;
+}
+
+bool wsp_respell_time(const char *text, size_t length, char iso[WSP_TIME_SIZE]) {
+  return wsp_respell_in_order(text, length, WSP_EITHER_FIRST, iso);
 }

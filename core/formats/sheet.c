@@ -1,4 +1,5 @@
 #include "formats/sheet.h"
+#include "model/workflow.h"
 
 #include <limits.h>
 #include <string.h>
@@ -85,6 +86,12 @@ static char read_cell(wsp_sheet_reader *reader) {
   wsp_trim(&cell, &length);
   int place = (int)(cell - text->bytes);
   text->bytes[(size_t)place + length] = '\0';
+  if (length && reader->starts.count > WSP_MAX_STEPS) {
+    wsp_cell_error(
+        context, &reader->row, reader->starts.count,
+        "its row has more columns than a workflow can have steps; are the line ends missing?");
+    return '\0';
+  }
   if (WSP_PUSH(reader->arena, &reader->starts, length ? place : -1) && length)
     reader->row.count = reader->starts.count;
   return end;
