@@ -1,5 +1,6 @@
 /* A sheet with one rule in each row. */
-#include "import/import.h"
+#include "import/diagram.h"
+#include "import/sheets.h"
 
 #include <stdlib.h>
 
@@ -40,11 +41,24 @@ static rule_heading read_heading(const char *cell) {
   return wsp_is_remark(cell) ? REMARK_HEADING : UNKNOWN_HEADING;
 }
 
-bool wsp_heads_rules(const wsp_sheet_row *row) {
+/* Lists of staff and of leave have a Name and a Type too. */
+bool wsp_heads_rules(const wsp_sheet *sheet, int header) {
+  const wsp_sheet_row *row = &sheet->items[header];
   unsigned seen = 0;
-  for (int column = 0; column < row->count; column++)
-    seen |= 1U << read_heading(row->cells[column]);
-  return (seen >> KIND_HEADING & 1) && (seen & (1U << STEP_HEADING | 1U << NAME_HEADING));
+  int kinds = -1;
+  bool only_rules = false;
+  for (int column = 0; column < row->count; column++) {
+    const char *cell = row->cells[column];
+    rule_heading heading = cell ? read_heading(cell) : REMARK_HEADING;
+    seen |= 1U << heading;
+    kinds = heading == KIND_HEADING ? column : kinds;
+    only_rules |= WSP_READS(cell, "rule", "rule_name", "constraint");
+  }
+  if (kinds < 0 || !(seen & (1U << STEP_HEADING | 1U << NAME_HEADING)))
+    return false;
+  const char *kind = header + 1 < sheet->count ? wsp_sheet_cell(row + 1, kinds) : NULL;
+  return only_rules || header + 1 == sheet->count || (kind && wsp_find_kind(kind, strlen(kind))) ||
+         ((seen >> STEP_HEADING & 1) && !(seen >> UNKNOWN_HEADING & 1));
 }
 
 typedef struct {
@@ -105,33 +119,6 @@ static bool read_rule_header(rule_list *list) {
   return list->headings && order_step_columns(list);
 }
 
-static bool add_to_scope(rule_list *list, const wsp_sheet_row *row, int column, const char *name,
-                         wsp_ints *scope) {
-  int step = wsp_step_in_cell(list->import, row, column, name, list->adds_steps);
-  wsp_call *call = list->import->writer.call;
-  for (int i = 0; step >= 0 && i < scope->count && wsp_tick(&call->context, 1); i++)
-    if (scope->items[i] == step)
-      return wsp_cell_error(&call->context, row, column, "the rule names step '%s' twice", name);
-  return step >= 0 && WSP_PUSH(&call->arena, scope, step);
-}
-
-/* A cell that is not itself a step's name may list several. */
-static bool read_scope_cell(rule_list *list, const wsp_sheet_row *row, int column,
-                            wsp_ints *scope) {
-  wsp_call *call = list->import->writer.call;
-  const char *cell = row->cells[column];
-  if (wsp_step_named(list->import, cell) != WSP_NO_STEP)
-    return add_to_scope(list, row, column, cell, scope);
-  const char *separators = strpbrk(cell, ";|") ? ";|" : ",\n";
-  for (size_t length; *cell && wsp_call_ok(call); cell += length + (cell[length] != '\0')) {
-    length = strcspn(cell, separators);
-    const char *name = wsp_tidy_name(&call->arena, cell, length);
-    if (name)
-      add_to_scope(list, row, column, name, scope);
-  }
-  return wsp_call_ok(call);
-}
-
 static bool read_rule_scope(rule_list *list, const wsp_sheet_row *row, wsp_ints *scope) {
   wsp_call *call = list->import->writer.call;
   int last = list->header->count - 1;
@@ -140,7 +127,7 @@ static bool read_rule_scope(rule_list *list, const wsp_sheet_row *row, wsp_ints 
     const char *cell = wsp_sheet_cell(row, column);
     rule_heading heading = list->headings[WSP_MIN(column, last)];
     if (cell && heading == STEP_HEADING)
-      read_scope_cell(list, row, column, scope);
+      wsp_steps_in_cell(list->import, row, column, list->adds_steps, scope);
     else if (cell && (heading == UNKNOWN_HEADING || column > last))
       wsp_cell_error(&call->context, row, column, "'%s' is in a column with no heading in row %d",
                      cell, list->header->number);
@@ -186,14 +173,22 @@ static bool store_rule_row(rule_list *list, const wsp_sheet_row *row) {
   return wsp_call_ok(call);
 }
 
+/* A sheet of conflicts is a part of its own. */
+static bool clear_rules(wsp_import *import, wsp_table table) {
+  wsp_call *call = import->writer.call;
+  return wsp_clear_some(import, table, "rules",
+                        wsp_sql(call, "NOT %s", wsp_is_conflict_sql(call, table)));
+}
+
 bool wsp_store_rules(wsp_import *import, const wsp_sheet *sheet, int header) {
   wsp_call *call = import->writer.call;
   rule_list list = {.import = import,
                     .header = &sheet->items[header],
                     .adds_steps = wsp_known_steps(import)->list.count == 0,
                     .names.arena = &call->lasting};
-  if (!read_rule_header(&list) || !wsp_clear_part(import, WSP_CONSTRAINTS, "rules") ||
-      !wsp_clear_part(import, WSP_CONSTRAINT_STEPS, "rules"))
+  if (!read_rule_header(&list) || !clear_rules(import, WSP_CONSTRAINTS) ||
+      !clear_rules(import, WSP_CONSTRAINT_STEPS) ||
+      !wsp_forget_performers(call, import->writer.workflow, WSP_CONSTRAINTS))
     return false;
   wsp_arena mark = call->arena;
   for (int row = header + 1; row < sheet->count && store_rule_row(&list, &sheet->items[row]); row++)
