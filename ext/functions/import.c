@@ -172,8 +172,8 @@ static void refuse_options_of_others(wsp_call *call, content_format format) {
                      "content is not that");
   else if (format != A_SHEET && (options->rows || options->table))
     wsp_refuse(call, "the options 'rows' and 'table' are for sheets, and this content is not one");
-  else if (format != A_LOG && options->columns)
-    wsp_refuse(call, "option 'columns' is for event logs, and this content is not one");
+  else if (format != A_LOG && options->columns && !options->table)
+    wsp_refuse(call, "option 'columns' is for event logs and sheets, and this content is neither");
 }
 
 static void parse_sheet(wsp_call *call, parsed_content *content) {
@@ -200,9 +200,9 @@ static void parse_content(wsp_call *call, parsed_content *content) {
 
 static void run_import(wsp_call *call, sqlite3_context *context, sqlite3_value **arguments) {
   parsed_content content = {0};
-  if (call->options.columns && (call->options.table || call->options.rows))
-    wsp_refuse(call, "option 'columns' is for event logs, and cannot go with 'table' or 'rows'; "
-                     "give the sheet the table's own headings");
+  if (call->options.columns && call->options.rows)
+    wsp_refuse(call,
+               "option 'columns' is for lists, and cannot go with 'rows', which is for a matrix");
   else if (wsp_start_log(call, &content.log) && find_format(call, arguments[1], &content))
     parse_content(call, &content);
   if (wsp_call_ok(call))

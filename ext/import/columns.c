@@ -11,8 +11,9 @@ static bool refuse_column_key(wsp_call *call, const char *key, const char *const
   }
   return wsp_refuse(call,
                     "option 'columns' has the key '%s'; its keys are %s, and its values the file's "
-                    "names for them",
-                    key, wsp_string(&names));
+                    "names for them%s",
+                    key, wsp_string(&names),
+                    call->options.table ? "" : ". If this is no event log, add the option 'table'");
 }
 
 bool wsp_choose_columns(wsp_call *call, const char *const *ours, int count,
@@ -24,6 +25,8 @@ bool wsp_choose_columns(wsp_call *call, const char *const *ours, int count,
       wsp_items_of(call, (wsp_json_item){NULL, wsp_text_id(call->options.columns), 'o'}, 'o', what);
   WSP_EACH(item, &items) {
     int column = wsp_which_word(item->key, ours, count);
+    for (int i = 0; column < 0 && i < count && wsp_tick(&call->context, 5); i++)
+      column = strcmp(item->key, ours[i]) == 0 ? i : -1; /* a fact's name may have capitals */
     if (column < 0)
       return refuse_column_key(call, item->key, ours, count);
     if (choices[column].given)

@@ -10,7 +10,8 @@ bool wsp_start_log(wsp_call *call, wsp_event_log *log) {
   wsp_ids none = {.arena = &call->lasting}, respelt = {.arena = &call->lasting, .respelt = true};
   *log = (wsp_event_log){call, .cases.ids = respelt, .activities.ids = none, .resources.ids = none,
                          .fact_keys = none};
-  if (!wsp_choose_columns(call, wsp_log_field_names, WSP_LOG_FIELDS, log->chosen))
+  if (!call->options.table &&
+      !wsp_choose_columns(call, wsp_log_field_names, WSP_LOG_FIELDS, log->chosen))
     return false;
   for (wsp_log_field field = WSP_LOG_CASE; field <= WSP_LOG_STEP; field++)
     if (log->chosen[field].given && !log->chosen[field].heading)

@@ -1,5 +1,6 @@
 /* Decides whether a sheet is an event log, and which of its columns hold what. */
 #include "import/log.h"
+#include "import/sheets.h"
 
 /* Of a field's rows here, the first that a header has a word of counts. */
 static const struct {
@@ -105,7 +106,7 @@ static bool check_header(const wsp_event_log *log, const wsp_sheet_row *header,
 static bool heads_other_sheet(const wsp_sheet *top, bool with_facts) {
   for (int row = 0; row < WSP_MIN(top->count, WSP_MOST_TITLE_ROWS); row++)
     if (!wsp_is_only_a_title(top, row) &&
-        (wsp_tables_headed(&top->items[row], with_facts) || wsp_heads_rules(&top->items[row])))
+        (wsp_tables_headed(&top->items[row], with_facts) || wsp_heads_rules(top, row)))
       return true;
   return false;
 }
@@ -143,7 +144,8 @@ static void refuse_missing_header(const wsp_event_log *log) {
   const char *case_id = log->chosen[WSP_LOG_CASE].heading,
              *step = log->chosen[WSP_LOG_STEP].heading;
   wsp_refuse(log->call,
-             "option 'columns' is for event logs, but no row at the top of the sheet has both the "
+             "option 'columns' is for event logs unless 'table' comes with it, but no row at the "
+             "top of the sheet has both the "
              "headings '%s' and '%s'; give the log's own as \"case_id\" and \"step\"",
              case_id ? case_id : "case", step ? step : "activity");
 }

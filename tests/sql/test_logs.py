@@ -379,7 +379,7 @@ class SheetTest(LogTest):
         self.refused("'Tick'", sheet, columns={**columns, "case_id": "Tick"})
         self.refused("key 'time'", sheet, columns={"time": "When"})
         self.refused("cannot be null", sheet, columns={"step": None})
-        self.refused("cannot go with 'table'", sheet, columns=columns, table="wsp_history")
+        self.refused("cannot go with 'rows'", sheet, columns=columns, rows="roles")
         self.refused("for event logs", '{"steps":["a"]}', columns=columns)
         self.load(sheet, columns=columns)
         self.load("case,activity,who\n2,a,ann", columns={"user": None})
