@@ -1,222 +1,220 @@
-/* A sheet with people or roles in its rows, steps in its columns, and marks. */
+/* Stores a grid of who has which steps, or which roles. */
 #include "import/diagram.h"
-
-typedef enum { NO_MARK, MARKED_NO, MARKED_YES } matrix_mark;
+#include "import/grid.h"
+#include "import/pairings.h"
 
 typedef struct {
+  const wsp_grid *grid;
   wsp_import *import;
-  const wsp_sheet_row *header;
-  int first;  /* the table's first column */
-  int named;  /* the one with the names */
-  int *steps; /* per column; -1 where there is none */
-  wsp_table table;
-  wsp_ids names;
-  WSP_LIST(const wsp_sheet_row *) rows; /* per name */
+  unsigned yes;                            /* the marks that say so here */
+  wsp_id *members;                         /* per line; with no text for one that is passed over */
+  wsp_ids names;                           /* of the holders */
+  WSP_LIST(const wsp_grid_line *) holders; /* per name */
 } rights_matrix;
 
-static matrix_mark read_mark(const char *cell) {
-  if (!cell || WSP_READS(cell, "no", "0", "false"))
-    return MARKED_NO;
-  return WSP_READS(cell, "x", "yes", "1", "true") ? MARKED_YES : NO_MARK;
+static bool refuse_mark(const wsp_grid *grid, unsigned marks, const char *why) {
+  wsp_grid_line cell = wsp_find_mark(grid, marks);
+  return cell.name && wsp_line_error(grid, &cell, "'%s', under '%s', %s", cell.name,
+                                     grid->survey->header->cells[cell.place], why);
 }
 
-/* How many cells after the first column are filled, and how many of those are marks. */
-static int count_filled(const wsp_sheet_row *row, int first, int *marks) {
-  int filled = *marks = 0;
-  for (int column = first + 1; column < row->count; column++) {
-    filled += row->cells[column] != NULL;
-    *marks += row->cells[column] && read_mark(row->cells[column]);
-  }
-  return filled;
+/* What a cross means depends on the marks beside it. */
+static bool settle_marks(rights_matrix *matrix) {
+  const wsp_grid *grid = matrix->grid;
+  const int *counts = grid->counts;
+  bool has_ticks = grid->marks & (WSP_MARKED(TICK) | WSP_MARKED(YES));
+  int noes = counts[WSP_MARK_BLANK] + counts[WSP_MARK_ZERO] + counts[WSP_MARK_NO];
+  matrix->yes = WSP_YES_MARKS | WSP_MARKED(RESPONSIBLE) | (has_ticks ? 0 : WSP_MARKED(TIMES));
+  unsigned faulty = 1U << WSP_NO_MARK;
+  if (!counts[WSP_MARK_RESPONSIBLE] || (grid->marks & (WSP_YES_MARKS | WSP_SIGN_MARKS)))
+    faulty |= WSP_RACI_MARKS;
+  if (grid->marks & faulty)
+    return refuse_mark(
+        grid, faulty,
+        "is not a mark; write x, yes or a tick, or else no, a dash or nothing, or use only the "
+        "letters of RACI. "
+        "A limit needs a column of its own, and one for readers may be headed 'Note'. If this is a "
+        "list, say of what with the options 'table' and 'columns'");
+  if (counts[WSP_MARK_CROSS] && !has_ticks)
+    return refuse_mark(
+        grid, WSP_MARKED(CROSS),
+        "may mean yes or no, since the sheet has no ticks; write one of those words");
+  if (counts[WSP_MARK_TICK] && counts[WSP_MARK_X] > noes)
+    return refuse_mark(
+        grid, WSP_MARKED(X),
+        "may mean yes or no, since the sheet has ticks too; write one of those words");
+  return true;
 }
 
-bool wsp_has_only_marks(const wsp_sheet_row *row) {
-  int marks, filled = count_filled(row, 0, &marks);
-  return marks && marks >= filled - !row->cells[0];
-}
-
-static bool heads_totals(const char *cell) {
-  return WSP_READS(cell, "total", "totals", "sum", "count");
-}
-
-bool wsp_fits_matrix(const wsp_sheet_row *header, const wsp_sheet_row *row) {
-  int names = 0;
-  for (int column = 0; column < row->count; column++) {
-    if (heads_totals(row->cells[column]))
-      return true;
-    names += !read_mark(row->cells[column]) && !wsp_is_remark(wsp_sheet_cell(header, column));
-  }
-  return names <= 1;
-}
-
-/* A table may start further right than its title does. */
-static int first_column(const wsp_sheet *sheet) {
-  int first = -1, marks;
-  for (const wsp_sheet_row *row = sheet->items; row < sheet->items + sheet->count; row++) {
-    int column = 0;
-    while (!row->cells[column])
-      column++;
-    if (count_filled(row, column, &marks) && (first < 0 || column < first))
-      first = column;
-  }
-  return first < 0 ? 0 : first;
-}
-
-/* The widest row before the marks begin. Steps may be called 1, 2 and 3, so a row that is mostly no
- * marks can be it too. */
-static const wsp_sheet_row *find_matrix_header(const wsp_sheet *sheet, int first) {
-  const wsp_sheet_row *header = NULL;
-  int widest = 0, marks;
-  for (const wsp_sheet_row *row = sheet->items; row < sheet->items + sheet->count; row++) {
-    int filled = count_filled(row, first, &marks);
-    if (marks && (header || marks == filled))
-      break;
-    if (filled > widest) {
-      header = row;
-      widest = filled;
-    }
-  }
-  return header;
-}
-
-/* The first, unless that has marks and another is headed as the names are. */
-static int find_name_column(rights_matrix *matrix) {
-  if (!read_mark(wsp_sheet_cell(matrix->header + 1, matrix->first)))
-    return matrix->first;
-  for (int column = matrix->first; column < matrix->header->count; column++) {
-    const char *cell = matrix->header->cells[column];
-    if (WSP_READS(cell, "name", "user", "person", "role") &&
-        wsp_step_named(matrix->import, cell) == WSP_NO_STEP)
-      return column;
-  }
-  return matrix->first;
-}
-
-/* NULL for the column of the names, and for remarks. */
-static const char *step_heading(rights_matrix *matrix, int column) {
-  const char *cell = matrix->header->cells[column];
-  if (column < matrix->first || column == matrix->named ||
-      (wsp_is_remark(cell) && wsp_step_named(matrix->import, cell) == WSP_NO_STEP))
-    return NULL;
-  return cell;
+static bool says_yes(const rights_matrix *matrix, const wsp_grid_line *holder,
+                     const wsp_grid_line *member) {
+  return wsp_has_mark(wsp_crossing(matrix->grid, holder, member).name, matrix->yes);
 }
 
 /* A new step is far more often a misspelt one, unless the sheet has every old one too and no flow
  * says what the steps are. */
-static bool may_add_steps(rights_matrix *matrix) {
+static bool may_add_steps(const rights_matrix *matrix) {
   wsp_import *import = matrix->import;
-  int found = 0;
-  for (int column = 0; column < matrix->header->count; column++) {
-    const char *name = step_heading(matrix, column);
-    found += name && wsp_step_named(import, name) >= 0;
-  }
-  return found >= wsp_known_steps(import)->list.count &&
+  return matrix->grid->members->steps >= wsp_known_steps(import)->list.count &&
          !wsp_has_rows(import->writer.call, WSP_FLOWS, import->writer.workflow);
 }
 
-static bool read_matrix_header(rights_matrix *matrix) {
-  wsp_call *call = matrix->import->writer.call;
-  const wsp_sheet_row *header = matrix->header;
-  bool adding = may_add_steps(matrix);
-  bool *seen = WSP_NEW(&call->lasting, bool, matrix->import->steps.list.count + header->count);
-  matrix->steps = WSP_NEW(&call->lasting, int, header->count);
-  for (int column = 0; matrix->steps && column < header->count && wsp_call_ok(call); column++) {
-    const char *name = step_heading(matrix, column);
-    int step = name ? wsp_step_in_cell(matrix->import, header, column, name, adding) : -1;
-    if (step >= 0 && seen[step])
-      wsp_cell_error(&call->context, header, column, "step '%s' has two columns; keep one", name);
-    if (step >= 0)
-      seen[step] = true;
-    matrix->steps[column] = step;
-  }
-  return wsp_call_ok(call);
+/* Such as Trained, with a yes or a no for everyone, while all the other columns have signs and
+ * gaps. */
+static bool looks_like_a_flag(const wsp_grid *grid, const wsp_grid_line *line) {
+  const wsp_column *column = &grid->survey->columns.items[line->place];
+  if (grid->members != &grid->columns || grid->survey->wanted != WSP_TABLES)
+    return false;
+  bool has_all_words = column->filled == grid->rows.lines.count &&
+                       column->marks == WSP_WORD_MARKS &&
+                       column->filled == grid->counts[WSP_MARK_YES] + grid->counts[WSP_MARK_NO];
+  return column->heading == WSP_HEADS_FLAGS || sqlite3_strnicmp(line->name, "is ", 3) == 0 ||
+         sqlite3_strnicmp(line->name, "is_", 3) == 0 ||
+         (has_all_words && (grid->marks & WSP_SIGN_MARKS));
 }
 
-static bool check_marks(const rights_matrix *matrix, const wsp_sheet_row *row,
-                        const wsp_sheet_row *twin) {
-  wsp_context *context = &matrix->import->writer.call->context;
-  int end = twin ? WSP_MAX(twin->count, row->count) : row->count;
-  for (int column = matrix->first; column < end; column++) {
-    const char *cell = wsp_sheet_cell(row, column),
-               *heading = wsp_sheet_cell(matrix->header, column);
-    if (column == matrix->named || (heading ? matrix->steps[column] < 0 : !cell))
-      continue;
-    if (!heading)
-      return wsp_cell_error(context, row, column, "'%s' is in a column with no step in row %d",
-                            cell, matrix->header->number);
-    if (!read_mark(cell))
-      return wsp_cell_error(context, row, column,
-                            "'%s', under '%s', is not a mark; write x, yes, 1 or true, or else no, "
-                            "0, false or nothing, or head the column 'Note'. If this is no matrix "
-                            "of rights, row %d must be "
-                            "the header of a list of rules or of one of wspext's tables",
-                            cell, heading, matrix->header->number);
-    if (twin && read_mark(cell) != read_mark(wsp_sheet_cell(twin, column)))
-      return wsp_cell_error(context, row, column,
-                            "row %d has the same name and another mark; keep one", twin->number);
+/* A row with only a name, which heads the steps below it. */
+static bool is_section(const wsp_grid *grid, const wsp_grid_line *line) {
+  if (grid->members != &grid->rows)
+    return false;
+  WSP_EACH(column, &grid->columns.lines) {
+    if (wsp_crossing(grid, line, column).name)
+      return false;
   }
   return true;
 }
 
-/* A last row that counts the marks. */
-static bool is_total(const rights_matrix *matrix, const wsp_sheet_row *row) {
-  for (int column = matrix->named + 1; column < row->count; column++)
-    if (row->cells[column] && row->cells[column][strspn(row->cells[column], "0123456789")])
-      return false;
-  return heads_totals(wsp_sheet_cell(row, matrix->named));
+static wsp_id step_of_line(const rights_matrix *matrix, const wsp_grid_line *line, bool adding) {
+  wsp_import *import = matrix->import;
+  const wsp_grid *grid = matrix->grid;
+  bool is_new = wsp_step_named(import, line->name) == WSP_NO_STEP;
+  if (is_new && !adding && is_section(grid, line))
+    return (wsp_id){0};
+  if (is_new && adding && looks_like_a_flag(grid, line))
+    wsp_line_error(grid, line,
+                   "'%s' may be a step, or may describe the rows; pass {\"table\":\"%s\"} if it is "
+                   "a step, or else head it 'Note'",
+                   line->name, wsp_table_name(grid->table));
+  if (is_new && !adding && !grid->members->steps && grid->table == WSP_AUTHORIZATIONS)
+    wsp_line_error(
+        grid, line,
+        "workflow '%s' has no step with the id or the label '%s', nor any other of these; correct "
+        "them, or add the steps first. If they are roles, pass {\"table\":\"wsp_user_roles\"}",
+        import->writer.workflow.text, line->name);
+  int step = wsp_step_in_cell(import, line->row, line->place, line->name, adding);
+  return step < 0 ? (wsp_id){0} : import->steps.list.items[step];
 }
 
-static bool store_matrix_row(rights_matrix *matrix, const wsp_sheet_row *row) {
-  wsp_import *import = matrix->import;
-  wsp_call *call = import->writer.call;
-  const char *cell = wsp_sheet_cell(row, matrix->named);
-  if (!cell)
-    return row->count <= matrix->first ||
-           wsp_cell_error(&call->context, row, matrix->named, "the row has no name; fill it in");
-  wsp_id name = wsp_name_in_cell(import, cell);
-  int number = name.text ? wsp_add_id(&matrix->names, name) : -1;
-  if (number >= 0 && number < matrix->rows.count)
-    return check_marks(matrix, row, matrix->rows.items[number]);
-  if (number < 0 || !WSP_PUSH(&call->lasting, &matrix->rows, row) ||
-      !check_marks(matrix, row, NULL))
-    return false;
-  const char *refusal = matrix->table == WSP_AUTHORIZATIONS ? wsp_welcome_user(import, name) : NULL;
-  if (refusal)
-    return wsp_cell_error(&call->context, row, matrix->named, "%s", refusal);
-  for (int column = matrix->first; column < WSP_MIN(row->count, matrix->header->count); column++) {
-    if (matrix->steps[column] < 0 || read_mark(row->cells[column]) != MARKED_YES)
-      continue;
-    wsp_id step = import->steps.list.items[matrix->steps[column]];
-    wsp_take_over_grant(import, matrix->table, step, name);
-    wsp_insert_pair(&import->writer, matrix->table, step, name);
+static bool read_members(rights_matrix *matrix) {
+  wsp_call *call = matrix->import->writer.call;
+  const wsp_axis *axis = matrix->grid->members;
+  bool are_roles = matrix->grid->table == WSP_USER_ROLES,
+       adding = !are_roles && may_add_steps(matrix);
+  wsp_ids seen = {.arena = &call->lasting};
+  matrix->members = WSP_NEW(&call->lasting, wsp_id, axis->lines.count);
+  for (int i = 0; matrix->members && i < axis->lines.count && wsp_tick(&call->context, 500); i++) {
+    const wsp_grid_line *line = &axis->lines.items[i];
+    wsp_id member = matrix->members[i] = are_roles ? wsp_role_in_cell(matrix->import, line->name)
+                                                   : step_of_line(matrix, line, adding);
+    int count = seen.list.count;
+    if (member.text && wsp_add_id(&seen, member) < count)
+      wsp_line_error(matrix->grid, line, "%s '%s' has two %ss; keep one",
+                     are_roles ? "role" : "step", line->name, axis->word);
   }
   return wsp_call_ok(call);
 }
 
-bool wsp_store_matrix(wsp_import *import, const wsp_sheet *sheet) {
+static bool check_twin(const rights_matrix *matrix, const wsp_grid_line *holder,
+                       const wsp_grid_line *twin) {
+  const wsp_grid *grid = matrix->grid;
+  WSP_EACH(member, &grid->members->lines) {
+    wsp_grid_line cell = wsp_crossing(grid, holder, member);
+    if (says_yes(matrix, holder, member) != says_yes(matrix, twin, member))
+      return wsp_line_error(grid, &cell, "%s has the same name and another mark; keep one",
+                            twin->row == holder->row
+                                ? "an earlier column"
+                                : wsp_format(grid->survey->call, "row %d", twin->row->number));
+  }
+  return wsp_tick(&grid->survey->call->context, 100L * grid->members->lines.count);
+}
+
+static bool read_holder(rights_matrix *matrix, const wsp_grid_line *line) {
+  wsp_import *import = matrix->import;
   wsp_call *call = import->writer.call;
-  rights_matrix matrix = {.import = import,
-                          .first = sheet->count ? first_column(sheet) : 0,
-                          .names.arena = &call->lasting};
-  matrix.header = sheet->count ? find_matrix_header(sheet, matrix.first) : NULL;
-  const wsp_sheet_row *end = matrix.header ? sheet->items + sheet->count : NULL;
-  if (!matrix.header || matrix.header + 1 == end)
-    return wsp_refuse(
-        call, "line 1: the content is not BPMN, XES, JSON, an instance file with a '#Steps:' "
-              "line, or a sheet with a header and rows; to import a file, pass "
-              "readfile('name')");
-  matrix.named = find_name_column(&matrix);
-  bool roles = WSP_READS(wsp_sheet_cell(matrix.header, matrix.named), "role", "roles");
-  if (call->options.rows)
-    roles = call->options.rows == WSP_ROWS_OF_ROLES;
-  matrix.table = roles ? WSP_STEP_ROLES : WSP_AUTHORIZATIONS;
-  if (!wsp_clear_part(import, matrix.table, roles ? "roles" : "rights") ||
-      !read_matrix_header(&matrix))
+  wsp_table table = matrix->grid->table;
+  wsp_id name = table == WSP_STEP_ROLES ? wsp_role_in_cell(import, line->name)
+                                        : wsp_user_in_cell(import, line->name);
+  int number = name.text ? wsp_add_id(&matrix->names, name) : -1;
+  if (number >= 0 && number < matrix->holders.count)
+    return check_twin(matrix, line, matrix->holders.items[number]);
+  if (number < 0 || !WSP_PUSH(&call->lasting, &matrix->holders, line))
     return false;
-  end -= is_total(&matrix, end - 1);
+  const char *refusal = table == WSP_STEP_ROLES ? NULL : wsp_welcome_user(import, name);
+  return refusal ? wsp_line_error(matrix->grid, line, "%s", refusal) : wsp_call_ok(call);
+}
+
+static bool store_matrix_limits(const wsp_grid *grid) {
+  WSP_EACH(column, &grid->survey->columns) {
+    if (column->holds != WSP_HOLDS_NUMBERS || !column->filled)
+      continue;
+    if (grid->holders == &grid->rows && grid->table != WSP_STEP_ROLES)
+      return wsp_store_limits(grid->survey);
+    return wsp_cell_error(&grid->survey->call->context, grid->survey->header, column->place,
+                          "'%s' may hold limits, and only people have those; put them in a staff "
+                          "list, or head the column 'Note'",
+                          column->title);
+  }
+  return true;
+}
+
+static bool clear_matrix_part(const rights_matrix *matrix) {
+  const wsp_grid *grid = matrix->grid;
+  if (grid->table == WSP_USER_ROLES)
+    return true;
+  /* To advise `replace` on a guess could cost the real rights. */
+  if (grid->is_guess && !grid->survey->call->options.replace &&
+      wsp_has_part(matrix->import, grid->table, "1"))
+    return wsp_refuse_people_or_roles(grid);
+  const char *part = grid->table == WSP_STEP_ROLES ? "roles" : "rights";
+  return wsp_clear_part(matrix->import, grid->table, grid->table == WSP_DENIALS ? "denials" : part);
+}
+
+static bool store_marks(const rights_matrix *matrix) {
+  wsp_import *import = matrix->import;
+  wsp_call *call = import->writer.call;
+  const wsp_grid *grid = matrix->grid;
+  wsp_pairings roles = {.table = WSP_USER_ROLES, .subject = 1, .value = 0};
   wsp_arena mark = call->arena;
-  for (const wsp_sheet_row *row = matrix.header + 1; row < end && store_matrix_row(&matrix, row);
-       row++)
+  for (int holder = 0; holder < matrix->holders.count; holder++) {
+    wsp_id name = matrix->names.list.items[holder];
+    for (int i = 0; i < grid->members->lines.count && wsp_tick(&call->context, 50); i++) {
+      wsp_id member = matrix->members[i];
+      bool yes = says_yes(matrix, matrix->holders.items[holder], &grid->members->lines.items[i]);
+      if (grid->table == WSP_USER_ROLES) {
+        wsp_add_pairing(call, &roles, member, yes ? name : (wsp_id){0});
+      } else if (yes) {
+        wsp_take_over_grant(import, grid->table, member, name);
+        wsp_insert_pair(&import->writer, grid->table, member, name);
+      }
+    }
     wsp_arena_rewind(&call->arena, &mark);
-  return wsp_call_ok(call);
+  }
+  return grid->table == WSP_USER_ROLES ? wsp_store_pairings(import, &roles) : wsp_call_ok(call);
+}
+
+/* All faults come out before any advice to replace something. */
+bool wsp_store_matrix(const wsp_grid *grid) {
+  wsp_import *import = grid->survey->import;
+  rights_matrix matrix = {
+      .grid = grid, .import = import, .names.arena = &import->writer.call->lasting};
+  if (!settle_marks(&matrix) || !read_members(&matrix))
+    return false;
+  WSP_EACH(line, &grid->holders->lines) {
+    if (!read_holder(&matrix, line))
+      return false;
+  }
+  if (!store_matrix_limits(grid))
+    return false;
+  import->checked = grid->table == WSP_USER_ROLES ? WSP_USER_ROLES : WSP_TABLES;
+  return clear_matrix_part(&matrix) && store_marks(&matrix);
 }
