@@ -1,14 +1,10 @@
-/* Finds what a sheet holds, by its header. */
-#include "import/import.h"
+/* Finds what a sheet holds: by its header if that is one of ours, and otherwise by its cells too.
+ */
+#include "import/sheets.h"
 #include "write/document.h"
 
 int wsp_column_called(wsp_table table, const char *name) {
   return wsp_which_word(name, wsp_table_infos[table].columns, WSP_MAX_COLUMNS);
-}
-
-bool wsp_is_remark(const char *cell) {
-  return WSP_READS(cell, "note", "notes", "comment", "comments", "remark", "remarks", "description",
-                   "reason");
 }
 
 /* With or without "wsp_". WSP_TABLES if there is no such table. */
@@ -44,7 +40,7 @@ static bool holds_one_table(wsp_call *call, const wsp_sheet *sheet, int header) 
       second = &sheet->items[header];
     else if (i > header && row->count > 1 && row->number > row[-1].number + 1 &&
              wsp_tick(&call->context, 2000) &&
-             (wsp_heads_rules(row) || wsp_tables_headed(row, false)))
+             (wsp_heads_rules(sheet, i) || wsp_tables_headed(row, false)))
       second = row;
   }
   return second ? wsp_cell_error(&call->context, second, 0,
@@ -52,29 +48,12 @@ static bool holds_one_table(wsp_call *call, const wsp_sheet *sheet, int header) 
                 : wsp_call_ok(call);
 }
 
-bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
-  wsp_call *call = import->writer.call;
-  const char *named = call->options.table;
-  wsp_table wanted = named ? table_called(named) : WSP_TABLES;
-  if (named && wanted == WSP_TABLES)
-    return wsp_refuse(call, "option 'table' must name one of wspext's tables, such as wsp_denials");
-  for (int row = 0; row < sheet->count && row < WSP_MOST_TITLE_ROWS && !call->options.rows; row++) {
-    uint32_t allowed = named ? 1U << wanted : ~0U;
-    if (wsp_is_only_a_title(sheet, row))
-      allowed = 0;
-    uint32_t tables = wsp_tables_headed(&sheet->items[row], false) & allowed;
-    if (!tables && (named || call->options.add_columns))
-      tables = wsp_tables_headed(&sheet->items[row], true) & allowed;
-    if (tables & (tables - 1))
-      return refuse_tables(call, tables);
-    if (tables)
-      return holds_one_table(call, sheet, row) &&
-             wsp_store_table_sheet(import, sheet, row, (wsp_table)__builtin_ctz(tables));
-    if (!named && wsp_heads_rules(&sheet->items[row]))
-      return holds_one_table(call, sheet, row) && wsp_store_rules(import, sheet, row);
-  }
-  if (!named)
-    return wsp_store_matrix(import, sheet);
+static bool refuse_header(wsp_call *call, wsp_table wanted) {
+  if (wanted == WSP_TABLES)
+    return wsp_refuse(
+        call, "line 1: the content is not BPMN, XES, JSON, an instance file with a '#Steps:' "
+              "line, or a sheet with a header and rows; to import a file, pass "
+              "readfile('name')");
   wsp_text columns = wsp_text_in(&call->arena);
   const wsp_table_info *info = &wsp_table_infos[wanted];
   for (int i = 0; i < info->column_count; i++)
@@ -83,6 +62,105 @@ bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
               : i                 ? ", "
                                   : "",
               info->columns[i]);
-  return wsp_refuse(call, "a sheet for %s needs a header with only these columns: %s", info->name,
-                    wsp_string(&columns));
+  return wsp_refuse(call,
+                    "a sheet for %s needs a header with only these columns: %s. For other "
+                    "headings, and to pass over the rest, add {\"columns\":{\"%s\":\"...\"}}",
+                    info->name, wsp_string(&columns), info->columns[info->required - 1]);
+}
+
+static bool store_one_of(wsp_import *import, uint32_t tables, wsp_table_map map) {
+  wsp_call *call = import->writer.call;
+  if (tables & (tables - 1))
+    return refuse_tables(call, tables);
+  map.table = (wsp_table)__builtin_ctz(tables);
+  wsp_map_header(&call->context, &map);
+  return wsp_map_facts(call, &map) && wsp_store_table_sheet(import, &map);
+}
+
+/* Steps may be called Role or End, so people's words for our columns count only over text. */
+static uint32_t tables_by_survey(const wsp_survey *survey) {
+  WSP_EACH(column, &survey->columns) {
+    if (column->holds == WSP_HOLDS_MARKS || (column->holds == WSP_MAY_HOLD_MARKS && column->filled))
+      return 0;
+  }
+  if (survey->call->options.add_columns && wsp_is_staff_list(survey))
+    return 0;
+  uint32_t tables = wsp_tables_nearly_headed(&survey->call->context, survey->header);
+  return survey->wanted == WSP_TABLES ? tables : tables & 1U << survey->wanted;
+}
+
+static bool may_be_grid_for(const wsp_survey *survey) {
+  const uint32_t grids = 1U << WSP_AUTHORIZATIONS | 1U << WSP_DENIALS | 1U << WSP_STEP_ROLES |
+                         1U << WSP_USER_ROLES | 1U << WSP_CONSTRAINTS;
+  wsp_table_map list = {.table = survey->wanted, .header = survey->header};
+  if (!(grids >> survey->wanted & 1) || wsp_map_header(&survey->call->context, &list))
+    return false;
+  WSP_EACH(column, &survey->columns) {
+    if (column->holds == WSP_HOLDS_MARKS)
+      return true;
+  }
+  return false;
+}
+
+static bool store_by_survey(wsp_survey *survey) {
+  wsp_call *call = survey->call;
+  if (!wsp_find_layout(survey) || !wsp_survey_columns(survey))
+    return refuse_header(call, survey->wanted);
+  if (!call->options.rows) {
+    if (wsp_has_periods(survey))
+      return wsp_store_periods(survey);
+    if (wsp_is_conflict_list(survey))
+      return wsp_store_conflict_list(survey);
+    uint32_t tables = tables_by_survey(survey);
+    if (tables)
+      return store_one_of(survey->import, tables,
+                          (wsp_table_map){.header = survey->header,
+                                          .rows = survey->rows.items,
+                                          .row_count = survey->rows.count});
+    if (wsp_is_staff_list(survey))
+      return wsp_store_staff_list(survey);
+  }
+  if (survey->wanted != WSP_TABLES && !may_be_grid_for(survey))
+    return refuse_header(call, survey->wanted);
+  return wsp_store_grid(survey);
+}
+
+bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
+  wsp_call *call = import->writer.call;
+  const char *named = call->options.table;
+  wsp_survey survey = {.import = import,
+                       .call = call,
+                       .sheet = sheet,
+                       .wanted = named ? table_called(named) : WSP_TABLES};
+  if (named && survey.wanted == WSP_TABLES)
+    return wsp_refuse(call, "option 'table' must name one of wspext's tables, such as wsp_denials");
+  if (call->options.columns) {
+    wsp_table_map map = {.table = survey.wanted};
+    return wsp_map_by_option(call, sheet, &map) && wsp_store_table_sheet(import, &map);
+  }
+  for (int row = 0; row < sheet->count && row < WSP_MOST_TITLE_ROWS && !call->options.rows; row++) {
+    const wsp_sheet_row *header = &sheet->items[row];
+    uint32_t allowed = named ? 1U << survey.wanted : ~0U;
+    if (wsp_is_only_a_title(sheet, row))
+      allowed = 0;
+    uint32_t tables = wsp_tables_headed(header, false) & allowed;
+    if (!tables && (named || call->options.add_columns))
+      tables = wsp_tables_headed(header, true) & allowed;
+    /* A name and any other columns: that may be a staff list or a matrix too. */
+    if (!named && tables == 1U << WSP_USERS && !wsp_tables_headed(header, false)) {
+      survey.header = header;
+      return wsp_heads_rules(sheet, row)
+                 ? wsp_store_rules(import, sheet, row)
+                 : holds_one_table(call, sheet, row) && store_by_survey(&survey);
+    }
+    if (tables)
+      return holds_one_table(call, sheet, row) &&
+             store_one_of(import, tables,
+                          (wsp_table_map){.header = header,
+                                          .rows = header + 1,
+                                          .row_count = sheet->count - row - 1});
+    if (!named && wsp_heads_rules(sheet, row))
+      return holds_one_table(call, sheet, row) && wsp_store_rules(import, sheet, row);
+  }
+  return store_by_survey(&survey);
 }

@@ -1,0 +1,225 @@
+/* A grid or a list of duties that one person may not combine. Each pair becomes a separation. Their
+ * names tell them from the other rules, so that each sheet replaces only its own. */
+#include "import/grid.h"
+
+#define CONFLICT_PREFIX "conflicting duties: "
+
+static const char conflict_words[] =
+    "conflict incompatib segregat separat sod toxic konflikt unvereinbar cannot not_";
+
+typedef struct {
+  const wsp_survey *survey;
+  bool adds_steps;
+  wsp_ids names;
+  wsp_ints steps; /* two for each name */
+} conflict_set;
+
+const char *wsp_is_conflict_sql(wsp_call *call, wsp_table table) {
+  const wsp_layout *layout = wsp_usable_table(call, table);
+  return layout ? wsp_sql(call, "ifnull(%s GLOB '" CONFLICT_PREFIX "*', 0)",
+                          layout->columns[WSP_NAME_CELL])
+                : "0";
+}
+
+static conflict_set start_conflicts(const wsp_survey *survey) {
+  return (conflict_set){.survey = survey,
+                        .adds_steps = !wsp_known_steps(survey->import)->list.count,
+                        .names.arena = &survey->call->lasting};
+}
+
+static int conflict_step(const conflict_set *set, const wsp_grid_line *cell) {
+  return wsp_step_in_cell(set->survey->import, cell->row, cell->place, cell->name, set->adds_steps);
+}
+
+static void add_conflict(conflict_set *set, int a, int b) {
+  wsp_call *call = set->survey->call;
+  const wsp_id *steps = set->survey->import->steps.list.items;
+  if (a < 0 || b < 0 || a == b)
+    return;
+  int first = strcmp(steps[a].text, steps[b].text) < 0 ? a : b, second = a + b - first,
+      count = set->names.list.count;
+  /* With a comma in a step, two pairs could get one name. */
+  const char *quote = strchr(steps[first].text, ',') ? "'" : "";
+  const char *name = wsp_format(call, CONFLICT_PREFIX "%s%s%s, %s", quote, steps[first].text, quote,
+                                steps[second].text);
+  if (wsp_add_id(&set->names, wsp_text_id(name)) == count) {
+    (void)WSP_PUSH(&call->lasting, &set->steps, first);
+    (void)WSP_PUSH(&call->lasting, &set->steps, second);
+  }
+}
+
+static bool store_conflicts(const conflict_set *set) {
+  wsp_import *import = set->survey->import;
+  wsp_call *call = set->survey->call;
+  if (!wsp_call_ok(call))
+    return false;
+  if (!set->names.list.count && set->survey->wanted != WSP_CONSTRAINTS)
+    return wsp_refuse(call, "the sheet has steps on both sides, but marks no two of them as in "
+                            "conflict; if that is meant, pass {\"table\":\"wsp_constraints\"}");
+  if (!wsp_clear_some(import, WSP_CONSTRAINTS, "conflicting duties",
+                      wsp_is_conflict_sql(call, WSP_CONSTRAINTS)) ||
+      !wsp_clear_some(import, WSP_CONSTRAINT_STEPS, "conflicting duties",
+                      wsp_is_conflict_sql(call, WSP_CONSTRAINT_STEPS)))
+    return false;
+  for (int i = 0; i < set->steps.count && wsp_call_ok(call); i++) {
+    wsp_id name = set->names.list.items[i / 2];
+    wsp_id cells[WSP_MAX_COLUMNS] = {import->writer.workflow, name, wsp_text_id("separation")};
+    if (i % 2 == 0)
+      wsp_insert_row(&import->writer, WSP_CONSTRAINTS, cells, false);
+    wsp_insert_in_scope(&import->writer, name, import->steps.list.items[set->steps.items[i]],
+                        i % 2 + 1, true);
+  }
+  return wsp_call_ok(call);
+}
+
+/* Each degree of risk counts, since to leave one out would be the unsafe guess. */
+static bool marks_conflict(const conflict_set *set, const wsp_grid_line *cell) {
+  if (wsp_has_mark(cell->name, WSP_YES_MARKS | WSP_SIGN_MARKS) ||
+      wsp_is_one_of(wsp_text_id(cell->name),
+                    "conflict c incompatible sod critical high medium low h m l"))
+    return true;
+  if (!wsp_has_mark(cell->name, WSP_NO_MARKS))
+    wsp_cell_error(&set->survey->call->context, cell->row, cell->place,
+                   "'%s' is not a mark; write x for a conflict, and nothing for none", cell->name);
+  return false;
+}
+
+static bool may_show_what_is_allowed(const wsp_survey *survey) {
+  return survey->wanted != WSP_CONSTRAINTS && !wsp_top_mentions(survey, conflict_words) &&
+         wsp_top_mentions(survey, "compatib allowed permitted may_be_combined may_combine binding "
+                                  "same_person same_user sequence depend preced");
+}
+
+static bool refuse_as_unclear(const wsp_survey *survey) {
+  return wsp_cell_error(
+      &survey->call->context, survey->header, survey->names->place,
+      "the sheet may show which steps conflict, or which go together; if it shows conflicts, pass "
+      "{\"table\":\"wsp_constraints\"}, and otherwise write a list of rules");
+}
+
+bool wsp_store_conflict_grid(const wsp_grid *grid) {
+  const wsp_survey *survey = grid->survey;
+  wsp_call *call = survey->call;
+  conflict_set set = start_conflicts(survey);
+  bool is_told = survey->wanted == WSP_CONSTRAINTS || wsp_top_mentions(survey, conflict_words);
+  /* A step goes with itself, so a yes there suggests that yes means "allowed". */
+  if (may_show_what_is_allowed(survey) || (!is_told && wsp_has_marked_diagonal(grid)))
+    return refuse_as_unclear(survey);
+  wsp_grid_line tick = wsp_find_mark(grid, WSP_MARKED(TICK) | WSP_MARKED(YES));
+  if (tick.name &&
+      ((grid->marks & (WSP_MARKED(CROSS) | WSP_MARKED(TIMES))) ||
+       (grid->counts[WSP_MARK_X] && (grid->counts[WSP_MARK_TICK] || WSP_READS(tick.name, "ok")))))
+    return wsp_line_error(grid, &tick,
+                          "'%s' may mark a conflict or the lack of one, since the sheet has "
+                          "crosses too; mark only the conflicts",
+                          tick.name);
+  int *steps = WSP_NEW(&call->arena, int, grid->columns.lines.count);
+  for (int i = 0; steps && i < grid->columns.lines.count && wsp_call_ok(call); i++)
+    steps[i] = conflict_step(&set, &grid->columns.lines.items[i]);
+  WSP_EACH(row, &grid->rows.lines) {
+    int step = wsp_call_ok(call) ? conflict_step(&set, row) : -1;
+    for (int i = 0; steps && i < grid->columns.lines.count && wsp_tick(&call->context, 300); i++) {
+      wsp_grid_line cell = wsp_crossing(grid, row, &grid->columns.lines.items[i]);
+      if (step != steps[i] && marks_conflict(&set, &cell))
+        add_conflict(&set, step, steps[i]);
+    }
+  }
+  return store_conflicts(&set);
+}
+
+/* Such as "Duty A", "Task 2" or "First step". */
+static bool heads_one_of_a_pair(wsp_call *call, const char *title) {
+  static const char *const starts[] = {"first", "second", "other", "conflicting"};
+  size_t length = strlen(title);
+  for (int i = 0; i < WSP_COUNT_OF(starts); i++)
+    if (sqlite3_strnicmp(title, starts[i], (int)strlen(starts[i])) == 0)
+      return wsp_heading_of(title + strlen(starts[i])) == WSP_HEADS_STEPS;
+  const char *stem = wsp_format(call, "%.*s", (int)WSP_MIN(length - 1, 50), title);
+  return strchr("12ABab", title[length - 1]) &&
+         (wsp_heading_of(stem) == WSP_HEADS_STEPS || WSP_READS(stem, "function", "function_"));
+}
+
+typedef struct {
+  const wsp_column *sides[2], *verdict;
+  int count, paired;
+  bool names_conflicts;
+} conflict_columns;
+
+static conflict_columns find_conflict_columns(const wsp_survey *survey) {
+  conflict_columns found = {0};
+  WSP_EACH(column, &survey->columns) {
+    if (!wsp_tick(&survey->call->context, 3000) || !column->title)
+      continue;
+    bool of_conflicts = column->heading == WSP_HEADS_CONFLICTS,
+         paired = heads_one_of_a_pair(survey->call, column->title);
+    bool has_marks =
+        (column->marks & (WSP_SIGN_MARKS | WSP_WORD_MARKS | WSP_DIGIT_MARKS)) && !column->texts;
+    if (has_marks && of_conflicts) {
+      found.verdict = column;
+    } else if (has_marks && column->holds == WSP_HOLDS_MARKS) {
+      return (conflict_columns){0};
+    } else if (paired || 2 * column->steps > column->filled ||
+               (column->heading == WSP_HEADS_STEPS && column->integers < column->filled) ||
+               (of_conflicts && column->filled && !WSP_READS(column->title, "conflict"))) {
+      found.sides[found.count++ % 2] = column;
+      found.paired += paired;
+    }
+    found.names_conflicts |= of_conflicts;
+  }
+  return found;
+}
+
+bool wsp_is_conflict_list(const wsp_survey *survey) {
+  if (survey->wanted != WSP_TABLES && survey->wanted != WSP_CONSTRAINTS)
+    return false;
+  conflict_columns found = find_conflict_columns(survey);
+  return found.count == 2 && (found.sides[0]->filled || found.sides[1]->filled) &&
+         (found.paired == 2 || found.names_conflicts ||
+          (found.sides[0]->steps && found.sides[1]->steps));
+}
+
+static wsp_ints steps_in_conflict_cell(const conflict_set *set, const wsp_sheet_row *row,
+                                       const wsp_column *column) {
+  const char *cell = wsp_sheet_cell(row, column->place);
+  wsp_ints steps = {0};
+  if (cell && wsp_mark_in(cell) != WSP_MARK_BLANK)
+    wsp_steps_in_cell(set->survey->import, row, column->place, set->adds_steps, &steps);
+  return steps;
+}
+
+bool wsp_store_conflict_list(const wsp_survey *survey) {
+  wsp_call *call = survey->call;
+  conflict_columns found = find_conflict_columns(survey);
+  conflict_set set = start_conflicts(survey);
+  if (found.count != 2 || !wsp_check_strays(survey, "heading"))
+    return false;
+  bool is_sure = found.paired == 2 || survey->wanted == WSP_CONSTRAINTS || found.names_conflicts ||
+                 wsp_top_mentions(survey, conflict_words);
+  if (!is_sure || may_show_what_is_allowed(survey))
+    return refuse_as_unclear(survey);
+  WSP_EACH(column, &survey->columns) {
+    if (!wsp_check_status(survey, column))
+      return false;
+  }
+  for (int i = 0; i < survey->rows.count && wsp_tick(&call->context, 1000); i++) {
+    const wsp_sheet_row *row = &survey->rows.items[i];
+    if (found.verdict &&
+        !marks_conflict(&set, &(wsp_grid_line){wsp_sheet_cell(row, found.verdict->place), row,
+                                               found.verdict->place}))
+      continue;
+    wsp_ints first = steps_in_conflict_cell(&set, row, found.sides[0]),
+             second = steps_in_conflict_cell(&set, row, found.sides[1]);
+    if (!first.count || (!second.count && found.paired == 2))
+      return wsp_cell_error(&call->context, row, found.sides[first.count > 0]->place,
+                            "a conflict needs two steps; fill it in or delete the row");
+    WSP_EACH(a, &first) {
+      for (int j = 0; j < second.count && wsp_tick(&call->context, 300); j++) {
+        if (*a == second.items[j])
+          return wsp_cell_error(&call->context, row, found.sides[1]->place,
+                                "a step cannot conflict with itself; correct it");
+        add_conflict(&set, *a, second.items[j]);
+      }
+    }
+  }
+  return store_conflicts(&set);
+}
