@@ -193,6 +193,9 @@ bool wsp_store_conflict_list(const wsp_survey *survey) {
   conflict_set set = start_conflicts(survey);
   if (found.count != 2 || !wsp_check_strays(survey, "heading"))
     return false;
+  if (wsp_step_named(survey->import, found.sides[0]->title) != WSP_NO_STEP)
+    return wsp_cell_error(&call->context, survey->header, found.sides[0]->place,
+                          "a list of conflicts needs a header, such as 'Duty A' and 'Duty B'");
   bool is_sure = found.paired == 2 || survey->wanted == WSP_CONSTRAINTS || found.names_conflicts ||
                  wsp_top_mentions(survey, conflict_words);
   if (!is_sure || may_show_what_is_allowed(survey))

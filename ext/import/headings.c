@@ -98,8 +98,9 @@ static wsp_id bare_heading(const char *cell, char letters[LONGEST_HEADING]) {
 
 bool wsp_is_one_of(wsp_id text, const char *words) {
   for (size_t length; text.length && *words; words += length + (words[length] == ' ')) {
-    length = strcspn(words, " ");
-    bool may_match = (*words & 0x80) || (*text.text & 0x80) || *words == wsp_lower_case(*text.text);
+    for (length = 0; words[length] && words[length] != ' ';) /* too short for strcspn to pay */
+      length++;
+    bool may_match = (*words & 0x80) || *words == wsp_lower_case(*text.text);
     if (may_match && wsp_nearly_same(text, (wsp_id){words, (int)length, false}))
       return true;
   }

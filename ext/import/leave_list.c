@@ -60,6 +60,7 @@ bool wsp_store_periods(const wsp_survey *survey) {
                        .header = survey->header,
                        .rows = survey->rows.items,
                        .row_count = survey->rows.count,
+                       .ends_on_return = ends->heading == WSP_HEADS_RETURNS,
                        .places = {survey->names->place, starts->place, ends->place}};
   const char *other = survey->wanted == WSP_TABLES ? other_reading(survey) : NULL;
   if (other)

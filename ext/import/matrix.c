@@ -65,11 +65,12 @@ static bool looks_like_a_flag(const wsp_grid *grid, const wsp_grid_line *line) {
   const wsp_column *column = &grid->survey->columns.items[line->place];
   if (grid->members != &grid->columns || grid->survey->wanted != WSP_TABLES)
     return false;
+  wsp_id first_word = {line->name, (int)strcspn(line->name, " _"), false};
+  bool is_question = wsp_is_one_of(first_word, "is has");
   bool has_all_words = column->filled == grid->rows.lines.count &&
                        column->marks == WSP_WORD_MARKS &&
                        column->filled == grid->counts[WSP_MARK_YES] + grid->counts[WSP_MARK_NO];
-  return column->heading == WSP_HEADS_FLAGS || sqlite3_strnicmp(line->name, "is ", 3) == 0 ||
-         sqlite3_strnicmp(line->name, "is_", 3) == 0 ||
+  return column->heading == WSP_HEADS_FLAGS || is_question ||
          (has_all_words && (grid->marks & WSP_SIGN_MARKS));
 }
 
@@ -95,12 +96,12 @@ static wsp_id step_of_line(const rights_matrix *matrix, const wsp_grid_line *lin
                    "'%s' may be a step, or may describe the rows; pass {\"table\":\"%s\"} if it is "
                    "a step, or else head it 'Note'",
                    line->name, wsp_table_name(grid->table));
-  if (is_new && !adding && !grid->members->steps && grid->table == WSP_AUTHORIZATIONS)
-    wsp_line_error(
-        grid, line,
-        "workflow '%s' has no step with the id or the label '%s', nor any other of these; correct "
-        "them, or add the steps first. If they are roles, pass {\"table\":\"wsp_user_roles\"}",
-        import->writer.workflow.text, line->name);
+  if (is_new && !adding && !grid->members->steps)
+    wsp_line_error(grid, line,
+                   "workflow '%s' has no step with the id or the label '%s', nor any other of "
+                   "these; correct them, or add the steps first. If the sheet gives people their "
+                   "roles, pass {\"table\":\"wsp_user_roles\"}",
+                   import->writer.workflow.text, line->name);
   int step = wsp_step_in_cell(import, line->row, line->place, line->name, adding);
   return step < 0 ? (wsp_id){0} : import->steps.list.items[step];
 }

@@ -16,6 +16,7 @@ typedef struct {
   const wsp_sheet_row *header, *rows;
   int row_count;
   int places[WSP_MAX_COLUMNS]; /* -1 for one that it lacks */
+  bool ends_on_return;         /* its periods do not include their last date */
   const char **facts;          /* per place: the fact that is there, or NULL */
 } wsp_table_map;
 

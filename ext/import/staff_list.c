@@ -235,12 +235,37 @@ static bool check_staff_column(const wsp_survey *survey, const wsp_column *colum
   return wsp_check_status(survey, column);
 }
 
+/* Columns with headings that we do not know may make it another kind of sheet. */
+static bool check_other_readings(const wsp_survey *survey) {
+  wsp_call *call = survey->call;
+  int dates = 0, answers = 0;
+  bool is_sure = wsp_column_headed(survey, WSP_ROLE_HEADINGS | WSP_HEADS(MANAGERS));
+  WSP_EACH(column, &survey->columns) {
+    if (column->heading != WSP_HEADS_ANYTHING || column->holds == WSP_HOLDS_NOTHING || is_sure)
+      continue;
+    dates += 2 * column->dates > column->filled && !is_staff_fact(survey, column);
+    answers += (column->marks & WSP_WORD_MARKS) && !column->texts &&
+               !wsp_known_steps(survey->import)->list.count &&
+               !wsp_fact_headed(call, WSP_USERS, column->title);
+    if (dates > 1)
+      return wsp_cell_error(&call->context, survey->header, column->place,
+                            "the sheet may be a list of leave, for which head its dates 'From' and "
+                            "'To', or a staff list, for which head them 'Note'");
+    if (answers > 1)
+      return wsp_cell_error(&call->context, survey->header, column->place,
+                            "'%s' may be a step or a fact; say which with {\"rows\":\"users\"} or "
+                            "{\"table\":\"wsp_users\"}",
+                            column->title);
+  }
+  return wsp_call_ok(call);
+}
+
 bool wsp_store_staff_list(const wsp_survey *survey) {
   WSP_EACH(column, &survey->columns) {
     if (!check_staff_column(survey, column))
       return false;
   }
-  if (!check_namesakes(survey) || !store_people(survey, false))
+  if (!check_other_readings(survey) || !check_namesakes(survey) || !store_people(survey, false))
     return false;
   WSP_EACH(column, &survey->columns) {
     if (column != survey->names && column->holds != WSP_HOLDS_MARKS &&

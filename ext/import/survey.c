@@ -1,6 +1,7 @@
 #include "import/survey.h"
 
 #include "formats/amounts.h"
+#include "formats/calendar.h"
 
 /* Such as "x*", "?" or "yes, if large". */
 static bool is_nearly_a_mark(const char *cell) {
@@ -21,9 +22,23 @@ static void tally_cell(wsp_column *column, const char *cell) {
     column->marks |= 1U << mark;
     return;
   }
+  wsp_written_time time;
   column->texts++;
+  column->dates += wsp_parse_time(cell, strlen(cell), &time);
   column->amounts += wsp_is_like_an_amount(cell);
   column->near_marks += is_nearly_a_mark(cell);
+}
+
+/* Over dates, one word of a heading is enough, as in "Holiday start". */
+static void read_date_heading(wsp_column *column) {
+  if (column->heading != WSP_HEADS_ANYTHING || 2 * column->dates <= column->filled)
+    return;
+  if (wsp_mentions(column->title, "return back"))
+    column->heading = WSP_HEADS_RETURNS;
+  else if (wsp_mentions(column->title, "start begin from first_day"))
+    column->heading = WSP_HEADS_STARTS;
+  else if (wsp_mentions(column->title, "_end end_ _to until expir last_day"))
+    column->heading = WSP_HEADS_ENDS;
 }
 
 /* Numbers are the same too often by chance. */
@@ -164,6 +179,8 @@ bool wsp_survey_columns(wsp_survey *survey) {
   }
   if (!wsp_call_ok(call))
     return false;
+  for (int place = 0; place < survey->columns.count; place++)
+    read_date_heading(&survey->columns.items[place]);
   choose_names(survey);
   for (int place = 0; place < survey->columns.count && wsp_tick(&call->context, 1000); place++)
     survey->columns.items[place].holds = holding_of(survey, &survey->columns.items[place]);

@@ -21,9 +21,9 @@ typedef struct {
   const char *title;
   wsp_heading heading;
   wsp_holding holds;
-  unsigned marks;          /* a bit for each sort of mark in it */
-  int filled, texts;       /* cells that are not blank; and of those, the ones that are no marks */
-  int amounts, near_marks; /* of the texts */
+  unsigned marks;    /* a bit for each sort of mark in it */
+  int filled, texts; /* cells that are not blank; and of those, the ones that are no marks */
+  int amounts, dates, near_marks; /* of the texts */
   int integers;
   int steps, people; /* cells that name known ones; counted only where the names could be */
 } wsp_column;

@@ -35,14 +35,15 @@ static wsp_date_order settle_dates(wsp_context *context, const wsp_table_map *ma
 }
 
 /* Sets ISO 8601 in place of any other spelling, so that SQL can read it too. */
-static void respell_time_cell(const table_sheet *sheet, int place, wsp_id *cell) {
+static void respell_time_cell(const table_sheet *sheet, int place, bool is_end, wsp_id *cell) {
   wsp_call *call = sheet->import->writer.call;
   char iso[WSP_TIME_SIZE];
   if (!wsp_respell_in_order(cell->text, (size_t)cell->length, sheet->order, iso))
     return;
   /* A bare date at the end of a period would include that day. */
-  if (!iso[WSP_DATE_LENGTH] &&
-      wsp_heading_of(sheet->map->header->cells[place]) == WSP_HEADS_RETURNS)
+  if (!iso[WSP_DATE_LENGTH] && is_end &&
+      (sheet->map->ends_on_return ||
+       wsp_heading_of(sheet->map->header->cells[place]) == WSP_HEADS_RETURNS))
     *cell = wsp_text_id(wsp_format(call, "%sT00:00:00", iso));
   else if (strncmp(iso, cell->text, WSP_DATE_LENGTH) != 0)
     *cell = wsp_text_id(wsp_format(call, "%s", iso));
@@ -71,7 +72,7 @@ static bool read_table_cell(const table_sheet *sheet, int place, int column, wsp
                           "themselves, or leave the column out",
                           cell->text, import->writer.workflow.text);
   if (is_time_column(sheet->table, column))
-    respell_time_cell(sheet, place, cell);
+    respell_time_cell(sheet, place, WSP_READS(name, "ends"), cell);
   if (WSP_READS(name, "user", "other", "delegate", "deputy", "on_behalf_of"))
     *cell = wsp_user_in_cell(import, cell->text);
   if (!wsp_ok(context))

@@ -81,6 +81,7 @@ SHAPES = [
         {},
         LEAVE,
     ),
+    ("Name,Holiday start,Holiday end|Zoë,4.3.2027,15.3.2027|Nguyễn,1.5.2027,2.5.2027", {}, LEAVE),
     ("Who,Away from,Back on|Zoë,4.3.2027,15.3.2027", {}, "away Zoë 2027-03-04 2027-03-15T00:00:00"),
     (
         "Person,Day|Zoë,2027-03-04",
@@ -190,6 +191,7 @@ class GridTest(ShapeTest):
             ("Name,Order,Pay|Order,,x|Pay,x", ("wsp_constraints", who[0])),
             (",Order,Pay|Order,Y,N|Pay,N,Y", ("wsp_constraints", "go together")),
             ("Compatible duties|,Order,Pay|Order,,x", ("wsp_constraints", "go together")),
+            ("Name,Dept,Out,In|Zoë,IT,2027-01-01,2027-02-01", ("leave", "staff list")),
             ("Step,Next|Order,Pay", ("wsp_constraints", "go together")),
             ("Task,Employee|Order,Zoë", ("wsp_authorizations", "wsp_denials")),
             ("Name,Role,From,To|Zoë,Buyer,2027-01-01,2027-02-01", ("wsp_absences", "staff list")),
@@ -213,7 +215,9 @@ class GridTest(ShapeTest):
             (",Buyer,R&D|Buyer,,x|R&D,x", "conflicts are between steps"),
             (",Order,Pay|Order,,✓|Pay,✗", "may mark a conflict or the lack of one"),
             (",Order,Pay,Audit|Order,,x|Pay,x|Audit,x", "cell D1: workflow 'w' has no step"),
-            ("Duty 1,Duty 2|Order,", "cell"),
+            ("Duty 1,Duty 2|Order,", "cell B2: a conflict needs two steps"),
+            ("Order,Pay|Réception,Pay", "needs a header"),
+            (",Buyer,R&D|Ivo,x", "wsp_user_roles"),
         ]:
             self.refused(sheet, words)
             self.refused(sheet, words, replace=True)
@@ -242,6 +246,7 @@ class GridTest(ShapeTest):
         ):
             self.start(None)
             self.refused(sheet, "cell B1", "may be a step")
+        self.refused("Name,Limit,a,b|Kim,5,Y,N", "may be a step or a fact", **ADD)
 
     def test_steps_may_be_called_as_other_columns_are(self):
         for first, second in [("Start", "End"), ("Manager", "Email"), ("Task", "Role"), (1, 2)]:
