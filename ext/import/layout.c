@@ -62,7 +62,8 @@ static int first_column(const wsp_sheet *sheet) {
 
 /* The widest row before the marks begin. Steps may be called 1, 2 and 3 or A, B and C, so a row
  * with such marks can be it too. */
-static const wsp_sheet_row *find_header(wsp_context *context, const wsp_sheet *sheet, int first) {
+static const wsp_sheet_row *find_widest_header(wsp_context *context, const wsp_sheet *sheet,
+                                               int first) {
   const unsigned corners = WSP_PERSON_HEADINGS | WSP_ROLE_HEADINGS | WSP_HEADS(STEPS);
   const wsp_sheet_row *header = NULL;
   row_summary best = {0};
@@ -149,7 +150,7 @@ bool wsp_find_layout(wsp_survey *survey) {
   wsp_call *call = survey->call;
   const wsp_sheet *sheet = survey->sheet;
   int first = first_column(sheet);
-  if (!survey->header && !(survey->header = find_header(&call->context, sheet, first)))
+  if (!survey->header && !(survey->header = find_widest_header(&call->context, sheet, first)))
     return false;
   for (const wsp_sheet_row *row = survey->header + 1;
        row < sheet->items + sheet->count && wsp_tick(&call->context, 100L * row->count); row++)

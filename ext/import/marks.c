@@ -7,10 +7,10 @@ static const char *const mark_words[] = {
     [WSP_MARK_BLANK] = "- -- --- – — ‐ ‑ − . n/a n.a. ☐ □ ⬜",
     [WSP_MARK_ZERO] = "0 0.0",
     [WSP_MARK_ONE] = "1 1.0",
-    [WSP_MARK_NO] = "no n false nein non não nao nee nej nei nie ne ei nem hayır нет falsch faux "
-                    "falso onwaar 否 いいえ",
-    [WSP_MARK_YES] = "yes y true ok ja j oui sí sì si sim tak ano da kyllä igen evet да wahr vrai "
-                     "verdadero verdadeiro vero waar 是 はい",
+    [WSP_MARK_NO] = ("no n false nein non não nao nee nej nei nie ne ei nem hayır нет falsch faux "
+                     "falso onwaar 否 いいえ"),
+    [WSP_MARK_YES] = ("yes y true ok ja j oui sí sì si sim tak ano da kyllä igen evet да wahr vrai "
+                      "verdadero verdadeiro vero waar 是 はい"),
     [WSP_MARK_X] = "x ☒ х",
     [WSP_MARK_TICK] = "✓ ✔ ✅ ☑ √ 🗸 🗹 + • ● ■ ▪ ◼ ◆ ⬤ ⚫",
     [WSP_MARK_CROSS] = "✗ ✘ ❌ ❎ 🗴",

@@ -93,7 +93,9 @@ static bool check_namesakes(const wsp_survey *survey) {
     int twin = name ? wsp_find_spelling(call, &names, name) : -1;
     if (name && twin < 0 && WSP_PUSH(&call->lasting, &firsts, i))
       wsp_add_spelling(call, &names, wsp_text_id(name));
-    for (int place = 0; twin >= 0 && place < WSP_MIN(row->count, survey->columns.count); place++) {
+    for (int place = 0;
+         twin >= 0 && twin < firsts.count && place < WSP_MIN(row->count, survey->columns.count);
+         place++) {
       const wsp_column *column = &survey->columns.items[place];
       const wsp_sheet_row *first = &survey->rows.items[firsts.items[twin]];
       const char *cell = row->cells[place], *other = wsp_sheet_cell(first, place);

@@ -123,7 +123,8 @@ static bool read_table_row(const table_sheet *sheet, wsp_id *cells) {
   return wsp_ok(context);
 }
 
-static void append_member(const table_sheet *sheet, const char *key, wsp_id value, int *written) {
+static void append_keyed_cell(const table_sheet *sheet, const char *key, wsp_id value,
+                              int *written) {
   wsp_call *call = sheet->import->writer.call;
   if (!value.text)
     return;
@@ -137,12 +138,12 @@ static void append_table_row(const table_sheet *sheet, const wsp_id *cells) {
   int written = 0;
   sqlite3_str_appendall(sheet->json, sqlite3_str_length(sheet->json) > 1 ? ",{" : "{");
   for (int column = wsp_first_column_kept(sheet->table); column < info->column_count; column++)
-    append_member(sheet, info->columns[column], cells[column], &written);
+    append_keyed_cell(sheet, info->columns[column], cells[column], &written);
   for (int place = 0; place < WSP_MIN(sheet->row->count, sheet->map->header->count); place++) {
     const char *cell = sheet->facts[place] ? sheet->row->cells[place] : NULL;
     wsp_id value = sheet->points[place] ? wsp_amount_in_cell(call, cell, sheet->points[place])
                                         : wsp_name_in_cell(sheet->import, cell);
-    append_member(sheet, sheet->facts[place], value, &written);
+    append_keyed_cell(sheet, sheet->facts[place], value, &written);
   }
   sqlite3_str_appendall(sheet->json, "}");
   if (wsp_call_ok(call))

@@ -81,12 +81,10 @@ static const char *const writers[] = {
     "SELECT wsp_import('plain', 'Name;S1\nZo' || x'eb' || ';x', '{\"replace\":true}')",
     "SELECT wsp_import('plain', 'Task A,Task B\ns1,s2', '{\"replace\":true}')",
     "SELECT wsp_import('plain', ',s1,s2\ns1,,x\ns2,x', '{\"replace\":true}')",
-    ("SELECT wsp_import('plain', 'No,First name,Surname,Team,Boss,Role,Limit\n1,Al,Roy,A,2,r,5 "
-     "000\n"
-     "2,Zoe' || x'cc88' || ',Li,B', '{\"add_columns\":true,\"replace\":true}')"),
-    ("SELECT wsp_import('plain', 'id,has\nann,r', "
-     "'{\"table\":\"user_roles\",\"columns\":{\"user\":\"id\",\"role\":\"has\"},\"replace\":true}'"
-     ")"),
+    ("SELECT wsp_import('plain', 'No,First name,Surname,Team,Boss,Role,Limit\n"
+     "1,Al,Roy,Ops,2,clerk,5 000\n2,Zoe' || x'cc88' || ',Li,Ops', '{\"add_columns\":true}')"),
+    ("SELECT wsp_import('plain', 'id,has\nann,temp', "
+     "'{\"table\":\"user_roles\",\"columns\":{\"user\":\"id\",\"role\":\"has\"}}')"),
     "SELECT wsp_import('plain', 'Kind,Steps\nsod,s1|s2', '{\"replace\":true}')",
     "SELECT wsp_import('plain', 'user,starts,ends\nann,31 Jan 2027,', '{\"replace\":true}')",
     ("SELECT wsp_import('plain', '<definitions "
