@@ -164,13 +164,14 @@ def panels(papers: int, users: int, bids: int, rng: random.Random) -> Document:
 def continuity(jobs: int, users: int, cap: int, rng: random.Random) -> Document:
     """Six visits a job by at most two people, the first and the last by different ones."""
     draft = Draft(6 * jobs, users)
-    draft.document["authorizations"] = [
-        {"step": step, "user": user, "cost": rng.randint(1, 20)}
-        for step in range(6 * jobs)
-        for user in range(users)
-        if rng.random() < 0.4
-    ]
     for job in range(jobs):
+        costs = {user: rng.randint(1, 20) for user in rng.sample(range(users), users // 2)}
+        draft.document["authorizations"] += [
+            {"step": step, "user": user, "cost": cost}
+            for step in range(6 * job, 6 * job + 6)
+            for user, cost in costs.items()
+            if rng.random() < 0.8
+        ]
         draft.constrain("at_most", range(6 * job, 6 * job + 6), bound=2)
         draft.constrain("separation", [6 * job, 6 * job + 5])
     draft.constrain("max_load", range(6 * jobs), bound=cap)
