@@ -12,7 +12,7 @@ SOURCES = {
     for top in ("core", "ext")
     for path in (ROOT / top).rglob("*.[ch]")
 }
-ENGINES = ("core/search/", "core/staffing/", "core/iterative/", "core/analysis/")
+ENGINES = ("core/search/", "core/staffing/", "core/integer/", "core/iterative/", "core/analysis/")
 
 
 def included(name):
