@@ -36,6 +36,7 @@ static void minimize_users(wsp_arena *arena, const wsp_problem *problem,
   wsp_effort effort = {.max_nodes = NODES_PER_BOUND};
   while (least < best && wsp_ok(arena->context)) {
     int bound = effort.max_nodes ? least : best - 1;
+    arena->context->progress = (wsp_progress){"number of users", best, least};
     limited->rules.items[problem->rules.count].bound = bound;
     wsp_outcome outcome = wsp_decide(arena->context, limited, settings, slice, effort, trial);
     if (outcome == WSP_UNSAT)
@@ -47,6 +48,7 @@ static void minimize_users(wsp_arena *arena, const wsp_problem *problem,
       best = count_users(trial, step_count, sorted);
     }
   }
+  arena->context->progress.measure = NULL;
   answer->objective = best;
   answer->bound = least;
 }
@@ -64,6 +66,8 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
   }
   answer->objective = wsp_plan_cost(&checker, answer->plan);
   int cubes = slice ? slice->count : 1;
+  /* A repair's costs would mean nothing to a reader, nor would those of one cube among many. */
+  context->progress = (wsp_progress){unit == 0 && cubes == 1 ? "cost" : NULL, answer->objective, 0};
   for (int i = 0; i < cubes && wsp_ok(context); i++) {
     wsp_rules cube = slice ? slice->items[i] : (wsp_rules){0};
     memcpy(trial, answer->plan, (size_t)hard->step_count * sizeof *trial);
@@ -80,6 +84,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
       memcpy(answer->plan, trial, (size_t)hard->step_count * sizeof *trial);
     }
   }
+  context->progress.measure = NULL;
   if (wsp_ok(context))
     answer->bound = answer->objective;
 }

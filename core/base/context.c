@@ -80,8 +80,14 @@ void wsp_log(wsp_context *context, const char *format, ...) {
 }
 
 void wsp_report_progress(wsp_context *context) {
-  if (wsp_log_due(context))
-    wsp_log(context, "searching for %.0f s: %lld nodes, %lld conflicts",
-            wsp_now() - context->started, (long long)context->counters.nodes,
-            (long long)context->counters.conflicts);
+  if (!wsp_log_due(context))
+    return;
+  const wsp_progress *progress = &context->progress;
+  char range[100] = "";
+  if (progress->measure)
+    (void)snprintf(range, sizeof range, "; best %s %.10g, bound %.10g", progress->measure,
+                   progress->best, progress->bound);
+  wsp_log(context, "searching for %.0f s: %lld nodes, %lld conflicts%s",
+          wsp_now() - context->started, (long long)context->counters.nodes,
+          (long long)context->counters.conflicts, range);
 }

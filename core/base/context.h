@@ -44,6 +44,12 @@ typedef struct {
   int64_t users_considered, patterns, barren_users, useless_users; /* the iterative engine's */
 } wsp_counters;
 
+/* How far a search for the least of something has come, for the log. */
+typedef struct {
+  const char *measure; /* NULL if there is no such search */
+  double best, bound;
+} wsp_progress;
+
 enum { WSP_MESSAGE_SIZE = 1024 };
 
 typedef struct {
@@ -52,6 +58,7 @@ typedef struct {
   double started, deadline, next_log; /* seconds on wsp_now's clock; no deadline is 0 */
   int64_t work_until_poll, work_at_poll;
   wsp_counters counters;
+  wsp_progress progress;
   struct wsp_needs *needs; /* while a claim is judged on a sample; see model/sample.h */
   wsp_status status;       /* the first failure wins */
   char message[WSP_MESSAGE_SIZE];
@@ -76,7 +83,7 @@ bool wsp_poll(wsp_context *context);
 /* True about once a second of a long call: time for wsp_log. */
 bool wsp_log_due(wsp_context *context);
 void wsp_log(wsp_context *context, const char *format, ...) WSP_PRINTF(2, 3);
-/* Logs the search's counters, if that is due. */
+/* Logs the search's counters and its progress, if that is due. */
 void wsp_report_progress(wsp_context *context);
 
 static inline bool wsp_ok(const wsp_context *context) {
