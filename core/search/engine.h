@@ -16,8 +16,9 @@ wsp_outcome wsp_search_plan(wsp_context *context, const wsp_problem *problem,
                             const wsp_settings *settings, wsp_effort effort, int *plan);
 
 /* minimize.c. Improves a valid plan of a priced problem to the cheapest, or as far as the limits
- * allow, and returns a lower bound. A `unit` that is not 0 says that each cost is a whole number of
- * units plus a remainder, and that remainders never add up to a unit. */
+ * allow, and returns a lower bound. It keeps the context's progress, which must start at the plan's
+ * cost, up to date. A `unit` that is not 0 says that each cost is a whole number of units plus a
+ * remainder, and that remainders never add up to a unit. */
 double wsp_search_minimize(wsp_context *context, const wsp_problem *problem,
                            const wsp_settings *settings, double unit, int *plan);
 

@@ -1,100 +1,26 @@
-/* Minimizes cost, component by component. The two searches share the best plan and the bound. */
-#include "search/budget.h"
+/* Minimizes cost, component by component, and on as many threads as it may have. */
 #include "search/engine.h"
+#include "search/minimizer.h"
+#include "search/pool.h"
 
-#include "model/check.h"
+#include <string.h>
 
-/* Enough to get near the best plan, so that a time limit leaves something good. */
-enum { NODES_FROM_ABOVE = 300 };
+/* Some 20 ms of search. Whatever is over by then is not worth a thread. */
+#ifdef WSP_TESTING
+enum { FIRST_VISIT = 2000 };
+#else
+enum { FIRST_VISIT = 20000000 };
+#endif
 
-/* What the plan costs within one component. */
-static double component_cost(const wsp_component *component, const wsp_checker *checker,
-                             const int *plan) {
-  const wsp_workflow *workflow = component->problem->workflow;
-  double cost = 0;
-  for (int i = 0; i < component->step_count; i++)
-    cost += wsp_cost_of(component->problem->costs, component->steps[i], plan[component->steps[i]]);
-  for (int i = 0; i < component->rules.count; i++) {
-    const wsp_rule *rule = &component->rules.items[i];
-    bool first = i == 0 || rule[-1].origin != rule->origin;
-    if (rule->soft && first && wsp_violates(checker, plan, rule->origin))
-      cost += workflow->constraints.items[rule->origin].weight;
-  }
-  return cost;
-}
-
-/* Iterative deepening on cost: each *probe* looks for the plans within a limit. A tight limit
- * prunes so much that it pays to start too low and raise it: the probes that find nothing are
- * short, and each proves a bound. */
+/* A stretch of work on one component. It ends early if more rules can harden. */
 typedef struct {
-  double unit, floor, reach;
-  double limit;  /* of the probe under way; negative if there is none */
-  int64_t nodes; /* left for the first probe, which works from above */
-} deepening;
-
-static double next_limit(deepening *probe, const wsp_cost_bounds *bounds) {
-  if (probe->reach == 0) {
-    probe->floor = bounds->lower;
-    probe->reach = (bounds->best - bounds->lower) / 64;
-  }
-  if (probe->unit > 0)
-    return (double)(int64_t)((bounds->lower + 1) / probe->unit + 1) * probe->unit - 1;
-  while (probe->floor + probe->reach <= bounds->lower)
-    probe->reach *= 1.3;
-  return probe->floor + probe->reach;
-}
-
-/* Returns whether the probe has seen all its plans. */
-static bool search_within(wsp_search *search, deepening *probe, int64_t work,
-                          const wsp_cost_bounds *bounds) {
-  double most = wsp_below(bounds->best);
-  if (probe->limit < 0) {
-    probe->limit = probe->nodes > 0 ? most : next_limit(probe, bounds);
-    search->budget->limit = WSP_MIN(probe->limit, most);
-    wsp_backtrack(search, 0);
-    wsp_restart(search);
-    if (!wsp_propagate(search))
-      return true;
-  }
-  search->budget->limit = WSP_MIN(search->budget->limit, most);
-  int64_t before = search->context->counters.nodes;
-  wsp_outcome outcome = wsp_explore_tree(search, probe->nodes, work);
-  if (probe->nodes > 0 && outcome != WSP_UNSAT &&
-      (probe->nodes -= search->context->counters.nodes - before) == 0)
-    probe->limit = -1;
-  return outcome == WSP_UNSAT;
-}
-
-static bool minimize_by_patterns(wsp_turns *turns, deepening *probe, int64_t work,
-                                 const wsp_checker *checker, wsp_cost_bounds *bounds) {
-  const wsp_component *component = turns->component;
-  if (!turns->search) {
-    if (!(turns->search = wsp_search_new(turns->arena, component)))
-      return true;
-    double least = wsp_least_cost(turns->search);
-    bounds->lower = WSP_MAX(least, bounds->lower);
-  }
-  wsp_search *search = turns->search;
-  if (bounds->best <= bounds->lower)
-    return true;
-  search->has_plan = false;
-  bool finished = search_within(search, probe, work, bounds) && wsp_ok(search->context);
-  /* It may have stopped just short of a plan that the other search has since beaten. */
-  if (search->has_plan && search->budget->found < bounds->best) {
-    wsp_copy_plan(search, bounds->plan);
-    WSP_ASSERT(component_cost(component, checker, bounds->plan) <= bounds->best);
-    bounds->best = component_cost(component, checker, bounds->plan);
-    WSP_ASSERT(bounds->lower <= bounds->best * (1 + 1e-9) /* but for rounding */);
-  }
-  if (!finished)
-    return false;
-  bool proven = probe->limit >= wsp_below(bounds->best);
-  if (!proven)
-    bounds->lower = WSP_MAX(probe->limit, bounds->lower);
-  WSP_ASSERT(proven || bounds->lower <= bounds->best * (1 + 1e-9));
-  probe->limit = -1;
-  return proven;
-}
+  const wsp_component *component;
+  double unit, enough;
+  int64_t work;
+  wsp_progress others; /* what the other components come to */
+  atomic_flag busy;    /* guards `bounds` */
+  wsp_cost_bounds *bounds;
+} component_visit;
 
 /* No plan that beats `best` can pay for a constraint that weighs as much, so that one is as good as
  * hard, and then it counts in max flows and in counting arguments. Returns the least weight that is
@@ -113,37 +39,98 @@ static double harden_rules(wsp_component *component, double best) {
   return lightest;
 }
 
-/* Returns whether the best is proven; if not, it has come down so far that more rules harden. */
-static bool minimize_by_turns(wsp_context *context, wsp_component *component,
-                              const wsp_checker *checker, double unit, wsp_cost_bounds *bounds) {
-  double enough = harden_rules(component, bounds->best);
-  wsp_arena arena = wsp_arena_on(context);
-  wsp_turns turns = wsp_turns_on(&arena, component, NULL);
-  deepening probe = {.unit = unit, .limit = -1, .nodes = NODES_FROM_ABOVE};
-  bool proven = false;
-  while (!proven && bounds->best > enough && wsp_ok(context)) {
-    int64_t work, start = wsp_work(context);
-    bool by_staffing = wsp_staffing_is_next(&turns, &work);
-    if (!by_staffing)
-      proven = minimize_by_patterns(&turns, &probe, work, checker, bounds);
-    else if (turns.staffing || (turns.staffing = wsp_staffing_new(&arena, component, NULL)))
-      proven = wsp_staffing_minimize(turns.staffing, work, bounds);
-    wsp_end_turn(&turns, by_staffing, start);
-  }
-  wsp_staffing_end(turns.staffing);
-  wsp_arena_free(&arena);
-  return proven && wsp_ok(context);
+static void take_better_bounds(const wsp_component *component, wsp_cost_bounds *own,
+                               const wsp_cost_bounds *other) {
+  own->lower = WSP_MAX(other->lower, own->lower);
+  if (other->best >= own->best)
+    return;
+  own->best = other->best;
+  for (int i = 0; i < component->step_count; i++)
+    own->plan[component->steps[i]] = other->plan[component->steps[i]];
 }
 
-/* Returns a lower bound, which is the least cost unless the context has failed. */
-static double minimize_component(wsp_context *context, wsp_component *component,
-                                 const wsp_checker *checker, double unit, int *plan) {
-  wsp_cost_bounds bounds = {0, component_cost(component, checker, plan), plan};
+/* Returns whether the visit is to go on. */
+static bool exchange_bounds(component_visit *visit, wsp_context *context, wsp_cost_bounds *own) {
+  wsp_lock(&visit->busy);
+  take_better_bounds(visit->component, visit->bounds, own);
+  take_better_bounds(visit->component, own, visit->bounds);
+  atomic_flag_clear(&visit->busy);
+  context->progress.best = visit->others.best + own->best;
+  context->progress.bound = visit->others.bound + WSP_MIN(own->lower, own->best);
+  return own->lower < own->best && own->best > visit->enough && wsp_ok(context);
+}
+
+static void take_turns(component_visit *visit, wsp_context *context, const wsp_checker *checker,
+                       int helper, wsp_cost_bounds *own) {
+  wsp_minimizer minimizer;
+  int64_t start = wsp_work(context);
+  wsp_minimizer_start(&minimizer, context, visit->component, checker, visit->unit, helper);
+  while (exchange_bounds(visit, context, own) && wsp_work(context) - start < visit->work)
+    wsp_minimizer_turn(&minimizer, own);
+  wsp_minimizer_end(&minimizer);
+}
+
+static bool take_turns_in_pool(void *shared, wsp_context *context, int helper) {
+  component_visit *visit = shared;
+  const wsp_workflow *workflow = visit->component->problem->workflow;
+  wsp_arena arena = wsp_arena_on(context);
+  wsp_checker checker;
+  wsp_lock(&visit->busy);
+  wsp_cost_bounds own = *visit->bounds;
+  own.plan = WSP_COPY(&arena, int, own.plan, wsp_plan_size(workflow));
+  atomic_flag_clear(&visit->busy);
+  if (own.plan && wsp_checker_init(&checker, &arena, workflow))
+    take_turns(visit, context, &checker, helper, &own);
+  wsp_arena_free(&arena);
+  return true;
+}
+
+/* Each thread needs several times the memory that one has needed so far. */
+static int affordable_threads(const wsp_context *context, int threads) {
+  size_t need = 4 * (context->memory_peak - context->memory_used) + 1;
+  return (int)WSP_MIN((size_t)threads, (context->memory_limit - context->memory_used) / need);
+}
+
+static void visit_component(wsp_context *context, wsp_component *component, component_visit *visit,
+                            const wsp_checker *checker, int threads) {
+  wsp_cost_bounds *bounds = visit->bounds;
   component->priced = true;
-  while (bounds.best > 0 && wsp_ok(context))
-    if (minimize_by_turns(context, component, checker, unit, &bounds))
-      return bounds.best;
-  return WSP_MIN(bounds.lower, bounds.best);
+  visit->others.best = context->progress.best - bounds->best;
+  visit->others.bound = context->progress.bound - bounds->lower;
+  do {
+    visit->enough = harden_rules(component, bounds->best);
+    if (threads > 1)
+      wsp_run_in_pool(context, threads, take_turns_in_pool, visit);
+    else
+      take_turns(visit, context, checker, 0, bounds);
+  } while (bounds->lower < bounds->best && bounds->best <= visit->enough && wsp_ok(context));
+  bounds->lower = WSP_MIN(bounds->lower, bounds->best);
+  context->progress.best = visit->others.best + bounds->best;
+  context->progress.bound = visit->others.bound + bounds->lower;
+}
+
+/* Visits grow longer round by round, so that one hard component leaves time for the others. Each
+ * starts afresh from the bounds, so the last that is open gets one visit without end. */
+static void visit_in_rounds(wsp_context *context, wsp_components *components,
+                            const wsp_checker *checker, wsp_cost_bounds *bounds, double unit,
+                            int threads) {
+  int open = 0;
+  for (int i = 0; i < components->count; i++)
+    open += bounds[i].best > 0;
+  for (int64_t work = FIRST_VISIT; open > 0 && wsp_ok(context);
+       work *= work < INT64_MAX / 8 ? 8 : 1) {
+    bool is_first = work == FIRST_VISIT;
+    for (int i = 0; i < components->count && wsp_ok(context); i++) {
+      if (bounds[i].lower >= bounds[i].best)
+        continue;
+      bool is_endless = open == 1 && (threads == 1 || !is_first);
+      component_visit visit = {&components->items[i], unit, .work = is_endless ? INT64_MAX : work,
+                               .busy = ATOMIC_FLAG_INIT, .bounds = &bounds[i]};
+      visit_component(context, &components->items[i], &visit, checker,
+                      is_first ? 1 : affordable_threads(context, threads));
+      open -= bounds[i].lower >= bounds[i].best;
+    }
+  }
 }
 
 double wsp_search_minimize(wsp_context *context, const wsp_problem *problem,
@@ -154,8 +141,14 @@ double wsp_search_minimize(wsp_context *context, const wsp_problem *problem,
   double bound = 0;
   if (wsp_checker_init(&checker, &arena, problem->workflow))
     wsp_cut_components(&arena, problem, settings->disabled, false, &components);
-  for (int i = 0; i < components.count && wsp_ok(context); i++)
-    bound += minimize_component(context, &components.items[i], &checker, unit, plan);
+  wsp_cost_bounds *bounds = WSP_NEW(&arena, wsp_cost_bounds, components.count);
+  for (int i = 0; bounds && i < components.count; i++)
+    bounds[i] =
+        (wsp_cost_bounds){0, wsp_component_cost(&components.items[i], &checker, plan), plan};
+  if (bounds)
+    visit_in_rounds(context, &components, &checker, bounds, unit, WSP_MAX(settings->threads, 1));
+  for (int i = 0; bounds && i < components.count; i++)
+    bound += bounds[i].lower;
   wsp_arena_free(&arena);
   return bound;
 }

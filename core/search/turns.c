@@ -26,10 +26,14 @@ wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const u
     loads |= limits_loads(&component->rules.items[i]);
     merges |= component->rules.items[i].type == WSP_RULE_AT_MOST;
   }
-  wsp_turns turns = {arena, component, stale, .length = FIRST_TURN};
-  if (component->priced && !loads && merges && component->step_count <= FEW_STEPS) {
+  wsp_turns turns = {arena, component, stale, .length = FIRST_TURN,
+                     .suits_patterns = merges && !loads};
+  if (component->priced && turns.suits_patterns && component->step_count <= FEW_STEPS) {
     turns.share = EVEN_SHARE / 8;
     turns.lead = -HEAD_START;
+  } else if (component->priced && loads && !merges && component->step_count > FEW_STEPS) {
+    turns.share = 32 * EVEN_SHARE;
+    turns.lead = 10 * HEAD_START;
   } else if (loads || component->priced) {
     turns.share = (only_caps ? 8 : 3) * EVEN_SHARE;
     turns.lead = only_caps && component->step_count > FEW_STEPS ? HEAD_START : -FIRST_TURN;

@@ -18,6 +18,7 @@ typedef struct {
   int64_t length; /* of a turn */
   int share;      /* the staffing's, in 64ths of the patterns' */
   bool charged;
+  bool suits_patterns; /* some steps must share users, and no loads are limited */
 } wsp_turns;
 
 wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const uint64_t *stale);

@@ -1,53 +1,27 @@
-/* Looks for the cheapest plan, where the min-cost flow is not one, by reduced-cost fixing.
+/* Looks for the cheapest plan, where the min-cost flow is not one. Branch and bound takes turns
+ * with the *probes* of this file, which are CDCL searches with reduced-cost fixing.
  *
  * A plan costs at least the dual bound plus the reduced costs of its literals. Under a limit near
  * the bound most literals are too dear, and what is left is a small search. So the low probe works
  * up from the bound, and the first plan that it finds leads straight to the best. The high probe
  * works down from the best plan so far, so that a time limit leaves something good. */
+#include "integer/granularity.h"
 #include "staffing/invariants.h"
 #include "staffing/staffing.h"
+
+/* Test builds give even a tiny workflow to both searches. */
+#ifdef WSP_TESTING
+enum { BRANCHING_PER_PROBING = 1, SETUP_PER_TERM = 0 };
+#else
+enum { BRANCHING_PER_PROBING = 12, SETUP_PER_TERM = 100 };
+#endif
+enum { PROBING_PER_BRANCHING = 3, MANY_GROUPS = 1500, SLOW_RELAXATION = 400000000 };
 
 /* A probe's slack is this many units. Weights are rounded down, which loses no plan. */
 #define SLACK_UNITS 1073741824.0
 
-static double whole_part(double value) {
-  return value < 4e18 ? (double)(int64_t)value : value;
-}
-
-/* The largest multiple of `unit` of which every cost is a multiple; 0 if there is none. */
-static double granularity_in(const wsp_formula *formula, double unit) {
-  int64_t common = 0;
-  for (int v = 0; v < formula->costs.count; v++) {
-    double units = formula->costs.items[v] / unit, nearest = whole_part(units + 0.5);
-    if (units >= 4e18 || WSP_MAX(units - nearest, nearest - units) > 1e-15 * nearest)
-      return 0;
-    for (int64_t other = (int64_t)nearest, rest; other; common = other, other = rest)
-      rest = common % other;
-  }
-  return (double)common * unit;
-}
-
-/* Tries decimals, and then fractions of the least cost: 720720 is a multiple of 1 to 16. */
-static double find_granularity(const wsp_formula *formula) {
-  double decimal = granularity_in(formula, 1e-6), least = 0;
-  if (decimal != 0)
-    return decimal;
-  for (int v = 0; v < formula->costs.count; v++)
-    if (formula->costs.items[v] > 1e-200 && (least == 0 || formula->costs.items[v] < least))
-      least = formula->costs.items[v];
-  return least > 0 ? granularity_in(formula, least / 720720) : 0;
-}
-
-/* The limit under which only plans cheaper than `cost` count. That cost need not be a multiple of
- * the granularity: its plan may pay for a rule that has since been made hard. */
 static double limit_below(const wsp_staffing *staffing, double cost) {
-  if (cost <= 0)
-    return -1;
-  if (staffing->granularity <= cost * 1e-12)
-    return cost - cost * 1e-9;
-  double units = cost / staffing->granularity, noise = units < 1e8 ? units * 1e-11 : 0.001;
-  double below = whole_part(units - noise), margin = (units - below) / 1000;
-  return (below + margin) * staffing->granularity;
+  return wsp_limit_below(staffing->granularity, cost);
 }
 
 static double cost_of_choices(const wsp_staffing *staffing) {
@@ -215,12 +189,6 @@ static bool is_proven(const wsp_staffing *staffing, wsp_cost_bounds *bounds) {
   return bounds->lower >= bounds->best;
 }
 
-/* The least cost that a plan could still have, and then `reach` more. */
-static double low_limit(const wsp_staffing *staffing, const wsp_cost_bounds *bounds) {
-  double limit = bounds->lower + staffing->reach, unit = staffing->granularity;
-  return unit > 0 ? (whole_part(limit / unit) + 1.001) * unit : limit;
-}
-
 static void run_probes(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
   wsp_context *context = staffing->arena->context;
   wsp_probe *low = &staffing->low, *high = &staffing->high;
@@ -231,7 +199,9 @@ static void run_probes(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bo
     close_probe(low);
   bool apart = true; /* the high probe would have another limit than the low one */
   while (!is_proven(staffing, bounds) && wsp_ok(context)) {
-    double limit = low->cdcl ? low->limit : low_limit(staffing, bounds);
+    double limit = low->cdcl
+                       ? low->limit
+                       : wsp_limit_above(staffing->granularity, bounds->lower + staffing->reach);
     double most = limit_below(staffing, bounds->best);
     apart = limit < most;
     if (!run_probe(staffing, low, WSP_MIN(limit, most), apart ? end - work / 3 : end, bounds))
@@ -243,21 +213,10 @@ static void run_probes(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bo
               bounds);
 }
 
-bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
+static void probing_turn(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds) {
   wsp_dual_bound *dual = &staffing->dual;
-  WSP_ASSERT(staffing->formula->component->priced);
-  if (staffing->outcome == WSP_UNSAT)
-    return true;
-  if (staffing->turns++ == 0) {
-    staffing->granularity = find_granularity(staffing->formula);
-    bounds->lower = WSP_MAX(staffing->network_bound, bounds->lower);
-    if (staffing->formula->only_capacities && wsp_local_search_run(staffing->local, work))
-      keep_if_cheaper(staffing, cost_of_choices(staffing), bounds);
-  }
-  if (is_proven(staffing, bounds))
-    return true;
   if (!dual->pdhg && !wsp_dual_start(staffing->arena, staffing->formula, dual))
-    return false;
+    return;
   double before = dual->bound;
   wsp_dual_improve(dual, work, limit_below(staffing, bounds->best));
   bounds->lower = WSP_MAX(dual->bound, bounds->lower);
@@ -265,6 +224,65 @@ bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds
   if (!is_proven(staffing, bounds) &&
       (dual->converged || dual->bound - before < dual->bound / 100 + 1e-9 || dual->bound <= 0))
     run_probes(staffing, work, bounds);
+}
+
+/* Branching nearly always wins where the program is all groups, unless it is so large that its
+ * relaxation takes long. Under rules that need auxiliary variables the relaxation says less, and
+ * the probes mostly win by what they learn. */
+static int64_t owed_to_probes(const wsp_staffing *staffing, int64_t work) {
+  const wsp_optimizer *optimizer = staffing->branching.optimizer;
+  if (!optimizer)
+    return 0;
+  const wsp_program *program = optimizer->program;
+  if (optimizer->root_status == WSP_LP_STALLED ||
+      program->row_starts[program->group_count] < program->column_count)
+    return PROBING_PER_BRANCHING * work;
+  bool is_slow = program->group_count > MANY_GROUPS || staffing->branched > SLOW_RELAXATION;
+  return is_slow && optimizer->root_status == WSP_LP_UNFINISHED ? work
+                                                                : work / BRANCHING_PER_PROBING;
+}
+
+/* Only the rules that a job's crews keep need no auxiliary variables in the program. */
+static int64_t first_lead(const wsp_formula *formula) {
+  int64_t setup = (int64_t)SETUP_PER_TERM * formula->terms.count;
+  WSP_EACH(linear, &formula->linears)
+    for (int i = 0; linear->rule >= 0 && i < linear->count; i++)
+      if (wsp_terms(formula, linear)[i].literal >> 1 >= formula->assignment_count &&
+          !wsp_joins_a_job(&formula->component->rules.items[linear->rule]))
+        return 1 + 10 * setup;
+  return -setup;
+}
+
+static void share_turn(wsp_staffing *staffing, int64_t work, int helper, wsp_cost_bounds *bounds) {
+  wsp_branching *branching = &staffing->branching;
+  int64_t start = wsp_work(staffing->arena->context);
+  if (staffing->lead > 0 || (!branching->form && !wsp_branching_fits(staffing->formula))) {
+    probing_turn(staffing, work, bounds);
+    staffing->lead -= wsp_work(staffing->arena->context) - start;
+  } else if (branching->form || wsp_start_branching(branching, staffing->arena, staffing->formula,
+                                                    staffing->granularity, helper)) {
+    wsp_branching_turn(branching, work, bounds);
+    work = wsp_work(staffing->arena->context) - start;
+    staffing->branched += work;
+    staffing->lead += helper ? 0 : owed_to_probes(staffing, work);
+  }
+}
+
+bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, int helper,
+                           wsp_cost_bounds *bounds) {
+  WSP_ASSERT(staffing->formula->component->priced);
+  if (staffing->outcome == WSP_UNSAT)
+    return true;
+  if (staffing->turns++ == 0) {
+    staffing->granularity =
+        wsp_find_granularity(staffing->formula->costs.items, staffing->formula->costs.count);
+    staffing->lead = helper ? 0 : first_lead(staffing->formula);
+    bounds->lower = WSP_MAX(staffing->network_bound, bounds->lower);
+    if (staffing->formula->only_capacities && wsp_local_search_run(staffing->local, work))
+      keep_if_cheaper(staffing, cost_of_choices(staffing), bounds);
+  }
+  if (!is_proven(staffing, bounds))
+    share_turn(staffing, work, helper, bounds);
   return is_proven(staffing, bounds) && wsp_ok(staffing->arena->context);
 }
 
@@ -273,4 +291,5 @@ void wsp_staffing_end(wsp_staffing *staffing) {
     return;
   close_probe(&staffing->low);
   close_probe(&staffing->high);
+  wsp_optimizer_end(staffing->branching.optimizer);
 }

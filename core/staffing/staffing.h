@@ -3,6 +3,7 @@
 #ifndef WSP_STAFFING_H
 #define WSP_STAFFING_H
 
+#include "staffing/branching.h"
 #include "staffing/cdcl.h"
 #include "staffing/dual_bound.h"
 #include "staffing/local_search.h"
@@ -37,6 +38,8 @@ typedef struct {
   double granularity; /* every cost is a multiple of it; 0 if there is no such number */
   double reach;       /* how far above the lower bound the next low probe looks */
   wsp_probe low, high;
+  wsp_branching branching;
+  int64_t branched, lead; /* the work that branching has had, and that it owes the probes */
 } wsp_staffing;
 
 /* Solves the network, which may settle the outcome. It would rather use no pair of `stale`, which
@@ -48,8 +51,10 @@ wsp_outcome wsp_staffing_turn(wsp_staffing *staffing, int64_t work);
 /* Writes the choices into a plan for the problem. */
 void wsp_staffing_plan(const wsp_staffing *staffing, int *plan);
 
-/* minimize.c. For a priced component. Returns whether the best is proven. */
-bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds *bounds);
+/* minimize.c. For a priced component. Returns whether the best is proven. `helper` is the thread's
+ * number. */
+bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, int helper,
+                           wsp_cost_bounds *bounds);
 /* Must follow, whatever has happened. `staffing` may be NULL. */
 void wsp_staffing_end(wsp_staffing *staffing);
 

@@ -215,7 +215,7 @@ static void confirm_deciding(oracle *truth) {
 static void confirm_minimizing(oracle *truth, int64_t work) {
   assert_true(truth->staffing->network_bound <= truth->least + ROUNDING);
   truth->confirmed->network_bounds++;
-  for (int turn = 0; !wsp_staffing_minimize(truth->staffing, work, &truth->bounds); turn++) {
+  for (int turn = 0; !wsp_staffing_minimize(truth->staffing, work, 0, &truth->bounds); turn++) {
     assert_in_range(turn, 0, MOST_TURNS);
     assert_true(truth->bounds.lower <= truth->least + ROUNDING);
     truth->confirmed->lower_bounds++;
