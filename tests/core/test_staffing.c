@@ -2,6 +2,7 @@
 #include "mixed_workflows.h"
 
 #include "model/check.h"
+#include "staffing/staffing.h"
 
 static const wsp_settings by_staffing = {.disabled = WSP_PATTERN_SEARCH};
 static const wsp_settings by_patterns = {.disabled = WSP_STAFFING_SEARCH};
@@ -61,6 +62,68 @@ static void agrees_with_the_patterns_alone_and_by_turns(void **state) {
   assert_in_range(satisfiable, trials / 5, trials * 9 / 10);
 }
 
+/* Threes of steps, each a job or a panel of twins, under rules that cross them. */
+static wsp_workflow *jobs_and_panels(wsp_arena *arena, uint64_t *seed) {
+  int steps = 9 + 3 * draw(seed, 2), users = 4 + draw(seed, 3);
+  wsp_workflow *workflow = mixed_workflow(arena, seed, steps, users);
+  wsp_cost *costs = ((wsp_costs *)workflow->costs)->list.items;
+  int kept = draw(seed, 3);
+  workflow->constraints.count = WSP_MIN(workflow->constraints.count, kept);
+  for (int first = 0; first < steps; first += 3) {
+    int sort = draw(seed, 4);
+    constrain_range(arena, workflow, sort ? &wsp_at_most : &wsp_separation, 2, first, 3);
+    if (sort == 1)
+      constrain_pair(arena, workflow, &wsp_separation, first, first + 2);
+    if (sort == 2 && first > 0)
+      constrain_pair(arena, workflow, &wsp_binding, first - 1, first);
+    for (int step = first + 1; sort == 0 && step < first + 3; step++) {
+      *wsp_rights_of(workflow, step) = *wsp_rights_of(workflow, first);
+      for (int user = 0; user < users; user++)
+        costs[step * users + user].cost = costs[first * users + user].cost;
+    }
+  }
+  constrain_range(arena, workflow, &wsp_max_load, (steps - 1) / users + 1 + draw(seed, 2), 0,
+                  steps);
+  return workflow;
+}
+
+/* `sorts` counts the groups that are jobs, and those that are twins. */
+static double least_by_branching(wsp_arena *arena, const wsp_workflow *workflow, int sorts[2]) {
+  wsp_components whole = {0};
+  wsp_checker checker;
+  wsp_branching branching;
+  wsp_cost_bounds bounds = {.plan = wsp_solve(arena, workflow, &by_patterns).plan};
+  assert_true(wsp_checker_init(&checker, arena, workflow));
+  assert_true(wsp_cut_components(arena, wsp_lower(arena, workflow, true), 0, true, &whole));
+  whole.items->priced = true;
+  bounds.best = wsp_plan_cost(&checker, bounds.plan);
+  const wsp_formula *formula = wsp_formula_new(arena, whole.items, true);
+  assert_true(wsp_start_branching(&branching, arena, formula, 0, 0));
+  while (bounds.lower < bounds.best) {
+    wsp_branching_turn(&branching, 3000, &bounds);
+    assert_true(wsp_plan_valid(&checker, bounds.plan));
+    assert_true(wsp_plan_cost(&checker, bounds.plan) <= bounds.best + 1e-6);
+  }
+  WSP_EACH(group, &branching.form->groups)
+    sorts[group->width == 1] += group->step_count > 1;
+  wsp_optimizer_end(branching.optimizer);
+  return bounds.best;
+}
+
+static void branching_alone_agrees_with_the_patterns(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  int sorts[2] = {0};
+  for (uint64_t trial = 0, seed = 4; trial < 500; trial++, wsp_arena_rewind(arena, &mark)) {
+    const wsp_workflow *workflow =
+        trial % 3 ? jobs_and_panels(arena, &seed) : mixed_workflow(arena, &seed, 7, 4);
+    double expected = least_cost(arena, workflow, by_patterns);
+    if (expected >= 0)
+      assert_same_cost(least_by_branching(arena, workflow, sorts), expected);
+  }
+  assert_in_range(sorts[0], 200, 2000);
+  assert_in_range(sorts[1], 30, 2000);
+}
+
 /* A refutation says which constraints it needed, and explanations trust that. */
 static void what_an_explanation_keeps_is_unsatisfiable(void **state) {
   wsp_arena *arena = *state, mark = *arena;
@@ -118,6 +181,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(agrees_with_trying_every_plan),
       ARENA_TEST(agrees_with_the_patterns_alone_and_by_turns),
+      ARENA_TEST(branching_alone_agrees_with_the_patterns),
       ARENA_TEST(what_an_explanation_keeps_is_unsatisfiable),
       ARENA_TEST(a_long_refutation),
       ARENA_TEST(capacities_that_cross_are_counted_together),

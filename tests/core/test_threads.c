@@ -1,5 +1,5 @@
 /* Also run under ThreadSanitizer. */
-#include "fixture.h"
+#include "mixed_workflows.h"
 
 #include <stdlib.h>
 
@@ -23,6 +23,23 @@ static void threads_and_slices_give_the_outcome_of_one_thread(void **state) {
       found |= outcome_of(arena, workflow, (wsp_settings){.part = part, .parts = 2}) == WSP_SAT;
     assert_int_equal(found, alone == WSP_SAT);
   }
+}
+
+static void threads_find_the_least_cost_of_one_thread(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  int shared = 0;
+  for (uint64_t trial = 0, seed = 1; trial < 80; trial++, wsp_arena_rewind(arena, &mark)) {
+    const wsp_workflow *workflow = mixed_workflow(arena, &seed, 9 + draw(&seed, 5), 6);
+    wsp_answer alone = wsp_solve(arena, workflow, &(wsp_settings){.goal = WSP_LEAST_COST});
+    arena->context->counters.threads_started = 0;
+    wsp_answer helped =
+        wsp_solve(arena, workflow, &(wsp_settings){.goal = WSP_LEAST_COST, .threads = 3});
+    assert_string_equal(arena->context->message, "");
+    assert_int_equal(helped.outcome, alone.outcome);
+    assert_float_equal(helped.objective, alone.objective, 1e-4);
+    shared += arena->context->counters.threads_started > 0;
+  }
+  assert_in_range(shared, 20, 80);
 }
 
 static void an_easy_instance_starts_no_thread(void **state) {
@@ -74,9 +91,45 @@ static void a_failure_in_any_thread_is_never_an_outcome(void **state) {
   }
 }
 
+static bool interrupt_minimizing(void *data) {
+  trouble *ahead = data;
+  return ahead->context->progress.measure && --ahead->polls_left < 0;
+}
+
+static void *run_out_minimizing(void *data, size_t size) {
+  trouble *ahead = data;
+  return ahead->context->progress.measure && --ahead->allocations_left < 0 ? NULL : malloc(size);
+}
+
+static void a_failure_while_minimizing_leaves_a_true_bound(void **state) {
+  wsp_arena *arena = *state;
+  int cut_short = 0;
+  for (uint64_t trial = 0, seed = 1; trial < 300; trial++) {
+    const wsp_workflow *workflow = mixed_workflow(arena, &seed, 10, 6);
+    wsp_settings settings = {.goal = WSP_LEAST_COST};
+    double least = wsp_solve(arena, workflow, &settings).objective;
+    wsp_context context;
+    trouble ahead = {&context, trial % 2 ? draw(&seed, 300) : INT32_MAX,
+                     trial % 2 ? INT32_MAX : draw(&seed, 40)};
+    wsp_context_init(&context, &(wsp_host){run_out_minimizing, arena->context->host.release,
+                                           interrupt_minimizing, NULL, &ahead});
+    wsp_arena scratch = wsp_arena_on(&context);
+    settings.threads = 1 + draw(&seed, 2);
+    wsp_answer answer = wsp_solve(&scratch, workflow, &settings);
+    assert_int_equal(answer.outcome == WSP_UNKNOWN, !wsp_ok(&context));
+    assert_true(!answer.plan || (answer.bound <= least + 1e-6 && least <= answer.objective + 1e-6));
+    cut_short += answer.outcome == WSP_UNKNOWN && context.counters.threads_started > 0;
+    wsp_arena_free(&scratch);
+    assert_int_equal(context.memory_used, 0);
+  }
+  assert_in_range(cut_short, 10, 300);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(threads_and_slices_give_the_outcome_of_one_thread),
+      ARENA_TEST(threads_find_the_least_cost_of_one_thread),
+      ARENA_TEST(a_failure_while_minimizing_leaves_a_true_bound),
       ARENA_TEST(an_easy_instance_starts_no_thread),
       ARENA_TEST(a_failure_in_any_thread_is_never_an_outcome),
   };

@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 
 static double seconds_per_reading = 0.001;
@@ -151,12 +152,29 @@ static void a_long_search_reports_to_the_log(void **state) {
                    0);
 }
 
+static void the_log_shows_the_best_so_far_and_the_bound(void **state) {
+  char least[OUTPUT_SIZE];
+  seconds_per_reading = 1;
+  last_line[0] = 0;
+  assert_int_equal(
+      try_sql(*state,
+              "SELECT json_extract(wsp_report('w', '{\"minimize\": \"cost\"}'), '$.objective')",
+              least),
+      SQLITE_OK);
+  const char *best = strstr(last_line, "; best cost "), *bound = strstr(last_line, ", bound ");
+  assert_true(best && bound);
+  assert_true(strtod(best + strlen("; best cost "), NULL) >= strtod(least, NULL));
+  assert_true(strtod(bound + strlen(", bound "), NULL) <= strtod(least, NULL));
+  assert_true(strtod(bound + strlen(", bound "), NULL) > 0);
+}
+
 #define TIME_TEST(name) cmocka_unit_test_setup_teardown(name, open_workflows, close_workflows)
 
 int main(void) {
   const struct CMUnitTest tests[] = {
       TIME_TEST(a_time_limit_is_an_error_in_every_function),
       TIME_TEST(minimizing_out_of_time_gives_the_best_so_far_and_a_bound),
+      TIME_TEST(the_log_shows_the_best_so_far_and_the_bound),
       TIME_TEST(an_interrupt_from_another_thread_stops_a_search),
       TIME_TEST(a_long_search_reports_to_the_log),
   };

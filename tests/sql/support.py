@@ -10,6 +10,7 @@ import unittest
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 EXTENSION = os.environ.get("WSPEXT", str(ROOT / "wspext"))
 STAFFING = ROOT.parent / "shared" / "staffing"
+COSTS = ROOT.parent / "shared" / "costs"
 INSTANCES = ROOT.parent / "shared" / "instances"
 LOGS = ROOT.parent / "shared" / "logs"
 # Scales the seeded random tests: less under sanitizers, more for a long run.

@@ -4,7 +4,7 @@ import itertools
 import random
 import unittest
 
-from support import QUICK, STAFFING, DatabaseTest, insert, run_file
+from support import COSTS, QUICK, STAFFING, DatabaseTest, insert, run_file
 
 
 class StaffingTest(DatabaseTest):
@@ -120,4 +120,23 @@ class StaffingTest(DatabaseTest):
                 row["file"],
             )
             if report["plan"]:
+                self.assertEqual(self.rows("SELECT * FROM wsp_check('w', ?)", report["plan"]), [])
+
+    @unittest.skipUnless(COSTS.is_dir(), "../shared/costs is absent")
+    def test_the_least_costs_that_outside_solvers_have_proven(self):
+        with open(COSTS / "answers.tsv") as table:
+            answers = [r for r in csv.DictReader(table, delimiter="\t") if r["proven"] == "yes"]
+        self.assertTrue(answers)
+        for row in answers[:: 4 if QUICK else 1]:
+            self.db = self.open()
+            self.value("SELECT wsp_import('w', ?)", (COSTS / row["file"]).read_bytes())
+            alone, again, helped = (
+                self.report(minimize="cost", memory_mb=128, threads=threads)
+                for threads in (1, 1, 2)
+            )
+            self.assertEqual(alone["plan"], again["plan"])
+            for report in (alone, helped):
+                self.assertEqual(
+                    (report["optimal"], report["objective"]), (True, int(row["best"])), row["file"]
+                )
                 self.assertEqual(self.rows("SELECT * FROM wsp_check('w', ?)", report["plan"]), [])
