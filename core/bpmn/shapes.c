@@ -153,7 +153,7 @@ static void fill_lane(wsp_drawing *drawing, const wsp_shape *lane) {
   int depth = 0;
   if (lane->container)
     lane->container->has_lanes = true;
-  for (const wsp_element *outer = lane->element; outer; outer = outer->parent)
+  for (const wsp_element *outer = lane->element->parent; outer; outer = outer->parent)
     depth++;
   WSP_EACH_CHILD(child, lane->element) {
     wsp_shape *shape = wsp_referent(drawing, child, "flowNodeRef");

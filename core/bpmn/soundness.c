@@ -162,7 +162,7 @@ static const wsp_flow *try_flow(wsp_drawing *drawing, const wsp_shape *process, 
 bool wsp_finish_flow(wsp_drawing *drawing, const wsp_shape *process) {
   wsp_arena *arena = drawing->arena;
   wsp_diagram *diagram = drawing->diagram, unmended = copy_graph(arena, diagram), strict;
-  wsp_flaw flaw;
+  wsp_flaw flaw = {0};
   const wsp_flow *flow = try_flow(drawing, process, true, &strict, &flaw);
   if (!flow && drawing->cut_regions.count > 0 && wsp_ok(arena->context)) {
     *diagram = unmended;

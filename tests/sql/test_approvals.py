@@ -421,7 +421,8 @@ class ChoiceTest(ApprovalTest):
             self.lint(),
             [
                 "a case can pass the choice 'size' undecided, and so leave out step 'check'; "
-                "to make it wait, give its flows rows in wsp_flow_conditions"
+                "to make it wait, give its flows rows in wsp_flow_conditions, or import its "
+                'diagram with {"choices":"wait"}'
             ],
         )
         insert(self.db, "wsp_flow_conditions", [("w", "size", "book", "amount < 9")])
