@@ -19,8 +19,9 @@ static ways_out list_ways(wsp_drawing *drawing, int choice) {
     wsp_diagram_arc *arc = &diagram->arcs.items[i];
     if (arc->source != choice)
       continue;
-    const wsp_condition *condition =
-        arc->way == WSP_ON_CONDITION ? wsp_translate_expression(drawing, arc->text) : NULL;
+    const wsp_condition *condition = arc->way == WSP_ON_CONDITION && !arc->mapped
+                                         ? wsp_translate_expression(drawing, arc->text)
+                                         : NULL;
     (void)WSP_PUSH(drawing->arena, &ways, (way_out){arc, condition});
   }
   return ways;
@@ -33,48 +34,14 @@ static const char *join_conditions(const wsp_drawing *drawing, const char *first
   return wsp_string(&text);
 }
 
-/* Each constant, and a little to either side of it. */
-static void add_trial_values(wsp_arena *arena, const wsp_condition *condition, int fact,
-                             wsp_operands *trials) {
-  int first = trials->count;
-  wsp_list_thresholds(arena, condition, fact, trials);
-  for (int i = first, count = trials->count; i < count; i++) {
-    wsp_value value = trials->items[i].constant;
-    double number = value.type == WSP_WHOLE_VALUE ? (double)value.whole : value.real;
-    for (int side = -1; wsp_is_number(value) && side <= 1; side += 2)
-      (void)WSP_PUSH(arena, trials,
-                     (wsp_operand){.constant = wsp_real_value(number + side * 1e-4)});
-  }
-}
-
-/* True also if there are too many values to try. */
-static bool may_both_hold(wsp_context *context, const wsp_condition *a, const wsp_condition *b) {
-  enum { MOST_TRIALS = 10000 };
-  wsp_arena scratch = wsp_arena_on(context);
-  wsp_operands trials[WSP_MOST_FACTS] = {{0}};
-  wsp_value facts[WSP_MOST_FACTS] = {{0}};
-  uint32_t named = a->facts[WSP_OF_CASE] | b->facts[WSP_OF_CASE];
-  int64_t count = 1;
-  WSP_EACH_IN_WORD(fact, named, 0) {
-    add_trial_values(&scratch, a, fact.at, &trials[fact.at]);
-    add_trial_values(&scratch, b, fact.at, &trials[fact.at]);
-    for (int truth = 0; truth < 2; truth++)
-      (void)WSP_PUSH(&scratch, &trials[fact.at],
-                     (wsp_operand){.constant = {.type = WSP_WHOLE_VALUE, .whole = truth}});
-    count = WSP_MIN(count * trials[fact.at].count, MOST_TRIALS);
-  }
-  bool both = count == MOST_TRIALS;
-  for (int64_t trial = 0; !both && trial < count && wsp_tick(context, 200); trial++) {
-    int64_t rest = trial;
-    WSP_EACH_IN_WORD(fact, named, 0) {
-      facts[fact.at] = trials[fact.at].items[rest % trials[fact.at].count].constant;
-      rest /= trials[fact.at].count;
-    }
-    both = wsp_evaluate(a, (wsp_values){{facts, NULL}}) == WSP_IS_TRUE &&
-           wsp_evaluate(b, (wsp_values){{facts, NULL}}) == WSP_IS_TRUE;
-  }
-  wsp_arena_free(&scratch);
-  return both;
+/* Engines try the flows in order, so nothing tells that a later one is taken while an earlier one
+ * that leads elsewhere cannot be read. */
+static bool follows_an_unread_way(const ways_out *ways, const way_out *way) {
+  for (const way_out *earlier = ways->items; earlier < way; earlier++)
+    if (earlier->arc->way == WSP_ON_CONDITION && !earlier->condition &&
+        earlier->arc->target != way->arc->target)
+      return true;
+  return false;
 }
 
 /* Engines take the first flow whose condition holds. */
@@ -84,7 +51,7 @@ static const char *unless_earlier(const wsp_drawing *drawing, const ways_out *wa
   for (const way_out *earlier = ways->items; earlier < way && strlen(text) < WSP_LONGEST_CONDITION;
        earlier++)
     if (earlier->condition && earlier->arc->target != way->arc->target &&
-        may_both_hold(drawing->context, earlier->condition, way->condition))
+        wsp_may_both_hold(drawing->context, earlier->condition, way->condition))
       text = join_conditions(drawing, text, "AND NOT", earlier->condition->text);
   return text;
 }
@@ -114,9 +81,9 @@ static const char *checked_condition(const wsp_drawing *drawing, const char *tex
 static void find_implicit_default(const ways_out *ways) {
   const way_out *bare = NULL;
   WSP_EACH(way, ways) {
-    if (way->arc->way != WSP_ON_CONDITION || (!way->condition && (bare || way->arc->text)))
+    if (way->arc->way != WSP_ON_CONDITION || (bare && !way->arc->text))
       return;
-    bare = way->condition ? bare : way;
+    bare = way->arc->text ? bare : way;
   }
   if (bare)
     bare->arc->way = WSP_BY_DEFAULT;
@@ -127,7 +94,7 @@ static void condition_exclusive(wsp_drawing *drawing, const ways_out *ways) {
   find_implicit_default(ways);
   WSP_EACH(way, ways) {
     wsp_diagram_arc *arc = way->arc;
-    if (way->condition)
+    if (way->condition && !follows_an_unread_way(ways, way))
       arc->condition = checked_condition(drawing, unless_earlier(drawing, ways, way));
     else if (arc->way == WSP_ON_ANY_CONDITION)
       arc->condition = checked_condition(drawing, any_condition_at(drawing, arc->target));
@@ -169,6 +136,27 @@ static void merge_twin_ways(const wsp_drawing *drawing, const ways_out *ways) {
   }
 }
 
+static void remark_on_way(wsp_drawing *drawing, const wsp_diagram_point *choice,
+                          const ways_out *ways, const way_out *way) {
+  const wsp_diagram_arc *arc = way->arc;
+  const char *why = NULL;
+  if (arc->way != WSP_ON_CONDITION || !arc->text)
+    return;
+  if (arc->mapped)
+    why =
+        wsp_concat(drawing->arena, "in which '", arc->mapped,
+                   "' is set by the call or sub-process around it, and so is no fact of the case");
+  else if (!way->condition)
+    why = "which is no simple comparison";
+  else if (choice->kind == WSP_EXCLUSIVE && follows_an_unread_way(ways, way))
+    why = "which counts only if an earlier one fails, and that one is not simple";
+  if (why)
+    wsp_remark(drawing, wsp_shape_of(drawing, choice->element),
+               "has the condition %s, %s; a case that goes that way needs a row of wsp_decisions "
+               "for the node '%s'",
+               arc->text, why, choice->id);
+}
+
 void wsp_give_conditions(wsp_drawing *drawing) {
   wsp_diagram *diagram = drawing->diagram;
   for (int choice = 0;
@@ -185,10 +173,6 @@ void wsp_give_conditions(wsp_drawing *drawing) {
       condition_inclusive(&ways);
     merge_twin_ways(drawing, &ways);
     WSP_EACH(way, &ways)
-      if (way->arc->way == WSP_ON_CONDITION && way->arc->text && !way->condition)
-        wsp_remark(drawing, wsp_shape_of(drawing, point->element),
-                   "has the condition %s, which is no simple comparison; a case that goes that way "
-                   "needs a row of wsp_decisions for the node '%s'",
-                   way->arc->text, point->id);
+      remark_on_way(drawing, point, &ways, way);
   }
 }

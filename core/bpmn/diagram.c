@@ -14,7 +14,9 @@ wsp_naming wsp_naming_inside(wsp_drawing *drawing, wsp_naming outer, const wsp_s
   if (body != activity && body->calls > 1 && activity->point_id)
     outer.prefix = wsp_concat(drawing->arena, outer.prefix, activity->point_id, "/");
   const char *lane = body->lane ? body->lane : activity->lane ? activity->lane : outer.lane;
-  return (wsp_naming){outer.prefix, lane, needs ? needs : outer.needs};
+  const wsp_nesting nesting = {activity, outer.nesting};
+  return (wsp_naming){outer.prefix, lane, needs ? needs : outer.needs,
+                      WSP_COPY(drawing->arena, wsp_nesting, &nesting, 1)};
 }
 
 static const char *stand_in_for_id(const wsp_drawing *drawing, const wsp_shape *shape) {
@@ -89,7 +91,7 @@ bool wsp_read_diagram(wsp_arena *arena, const wsp_xml *files, int file_count,
                           : NULL;
   if (!chosen)
     return false;
-  const wsp_naming naming = {"", chosen->lane, 0};
+  const wsp_naming naming = {.prefix = "", .lane = chosen->lane};
   int opening = add_opening_step(&drawing, naming, chosen);
   diagram->process = chosen->id;
   wsp_remark_on_slips(&drawing, chosen);

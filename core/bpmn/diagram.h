@@ -34,6 +34,7 @@ typedef struct {
   wsp_way way;
   const char *name, *text; /* NULL, or its sequence flow's name and condition as they are written */
   const char *condition;   /* NULL, or as wsp_flow_conditions has it, for a choice that waits */
+  const char *mapped;      /* NULL, or a variable in its text that does not mean the case's fact */
 } wsp_diagram_arc;
 
 typedef enum { WSP_BY_ROLE, WSP_BY_USER, WSP_BY_EXPRESSION, WSP_NOT_BY_USER } wsp_performer_kind;

@@ -95,6 +95,9 @@ wsp_shape *wsp_find_shape(const wsp_drawing *drawing, int file, const char *refe
 wsp_shape *wsp_shape_named_by(const wsp_drawing *drawing, const wsp_element *element,
                               const char *attribute);
 wsp_shape *wsp_referent(const wsp_drawing *drawing, const wsp_element *element, const char *name);
+/* The name of what the association's child of that name refers to; NULL if it has no such child. */
+const char *wsp_name_of_data(const wsp_drawing *drawing, const wsp_element *association,
+                             const char *end);
 
 static inline wsp_shape *wsp_shape_of(const wsp_drawing *drawing, const wsp_element *element) {
   return &drawing->shapes[element->number];
@@ -132,10 +135,17 @@ void wsp_remark_on_slips(wsp_drawing *drawing, wsp_shape *process);
 /* In words, the first arrow that seems to be missing; or NULL. */
 const char *wsp_find_missing_arrow(const wsp_drawing *drawing, const wsp_shape *body);
 
+/* The calls and sub-processes that a body is in, the innermost first. */
+typedef struct wsp_nesting {
+  const wsp_shape *activity;
+  const struct wsp_nesting *outer;
+} wsp_nesting;
+
 /* Where a body's elements get their ids and their lane from. */
 typedef struct {
   const char *prefix, *lane;
   int needs; /* of its one step, if it runs in several instances */
+  const wsp_nesting *nesting;
 } wsp_naming;
 
 /* instances.c. How many people the activity's one step needs, as in wsp_diagram_point. */

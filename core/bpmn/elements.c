@@ -93,3 +93,10 @@ wsp_shape *wsp_referent(const wsp_drawing *drawing, const wsp_element *element, 
                               wsp_string(&element->text))
              : NULL;
 }
+
+const char *wsp_name_of_data(const wsp_drawing *drawing, const wsp_element *association,
+                             const char *end) {
+  const wsp_element *reference = wsp_child_named(association, end);
+  const wsp_shape *data = wsp_referent(drawing, reference, end);
+  return data && data->label ? data->label : wsp_text_of(drawing, reference);
+}

@@ -32,4 +32,12 @@ const wsp_expression_token *wsp_split_expression(wsp_arena *arena, const char *t
  * comparisons. */
 const wsp_condition *wsp_translate_expression(wsp_drawing *drawing, const char *text);
 
+/* overlap.c. For conditions that were translated with the same facts. True if in doubt. */
+bool wsp_may_both_hold(wsp_context *context, const wsp_condition *a, const wsp_condition *b);
+
+/* mappings.c. A variable of the expression that one of those activities sets for its inside, or
+ * NULL. */
+const char *wsp_find_mapped_variable(const wsp_drawing *drawing, const wsp_nesting *nesting,
+                                     const char *expression);
+
 #endif

@@ -83,8 +83,11 @@ static void tell_two_tokens(flaw_teller *teller, wsp_flaw flaw) {
             tell_point(teller, flaw.source));
   if (has_split)
     wsp_print(&teller->text, "; they split at %s", tell_point(teller, split));
-  wsp_put(&teller->text,
-          "; join them with a parallel gateway, or split them with an exclusive one");
+  /* A parallel join would wait for ever for a branch that was left out. */
+  bool is_optional =
+      has_split && split != WSP_OUTSIDE && teller->graph->points.items[split].kind == WSP_INCLUSIVE;
+  wsp_print(&teller->text, "; join them with %s gateway, or split them with an exclusive one",
+            is_optional ? "an inclusive" : "a parallel");
 }
 
 static void tell_deadlock(flaw_teller *teller, wsp_flaw flaw) {

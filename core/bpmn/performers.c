@@ -93,23 +93,15 @@ static void read_resource_role(staffed_task task, const wsp_element *role) {
   }
 }
 
-/* The name of what the association's child of that name refers to; NULL if it has no such child. */
-static const char *name_of_data(const wsp_drawing *drawing, const wsp_element *association,
-                                const char *end) {
-  const wsp_element *reference = wsp_child_named(association, end);
-  const wsp_shape *data = wsp_referent(drawing, reference, end);
-  return data && data->label ? data->label : wsp_text_of(drawing, reference);
-}
-
 /* jBPM passes performers to a task as data. */
 static void read_data_input(staffed_task task, const wsp_element *association) {
   static const char *const inputs[] = {
       [WSP_BY_ROLE] = "groupid", [WSP_BY_USER] = "actorid", [WSP_NOT_BY_USER] = "excludedownerid"};
-  int kind = wsp_which_word(name_of_data(task.drawing, association, "targetRef"), inputs,
+  int kind = wsp_which_word(wsp_name_of_data(task.drawing, association, "targetRef"), inputs,
                             WSP_COUNT_OF(inputs));
   const wsp_element *assignment = wsp_child_named(association, "assignment");
   const wsp_element *value = assignment ? wsp_child_named(assignment, "from") : NULL;
-  const char *variable = kind < 0 ? NULL : name_of_data(task.drawing, association, "sourceRef");
+  const char *variable = kind < 0 ? NULL : wsp_name_of_data(task.drawing, association, "sourceRef");
   if (kind >= 0 && value)
     read_entries(task, (wsp_performer_kind)kind, wsp_string(&value->text));
   else if (variable && kind == WSP_NOT_BY_USER)
@@ -119,8 +111,8 @@ static void read_data_input(staffed_task task, const wsp_element *association) {
 }
 
 static void read_data_output(staffed_task task, const wsp_element *association) {
-  const char *output = name_of_data(task.drawing, association, "sourceRef");
-  const char *variable = name_of_data(task.drawing, association, "targetRef");
+  const char *output = wsp_name_of_data(task.drawing, association, "sourceRef");
+  const char *variable = wsp_name_of_data(task.drawing, association, "targetRef");
   if (output && variable && wsp_is_word(output, strlen(output), "actorid"))
     link_person(task, &task.drawing->owners, variable);
 }

@@ -1,4 +1,6 @@
-/* The sequence flows out of one element. Each condition is taken for a free choice. */
+/* The sequence flows out of one element. Each condition is taken for a free choice, unless
+ * they exclude each other. */
+#include "bpmn/expression.h"
 #include "bpmn/translation.h"
 
 typedef WSP_LIST(wsp_diagram_arc) sourceless_arcs;
@@ -59,6 +61,8 @@ static split_targets sort_targets(wsp_drawing *drawing, const wsp_region *region
         .target = flow->target && !ends_branch ? flow->target->entry : end,
         .name = flow->label,
         .text = wsp_text_of(drawing, wsp_child_named(flow->element, "conditionExpression"))};
+    if (drawing->options.waits)
+      arc.mapped = wsp_find_mapped_variable(drawing, region->naming.nesting, arc.text);
     bool maybe =
         conditional && (has_condition(flow, false) ||
                         (inclusive ? flow->label || !executable : fallback && !executable));
@@ -84,6 +88,21 @@ int wsp_add_node_after(wsp_drawing *drawing, const wsp_region *region, const wsp
   return node;
 }
 
+/* Then at most one is taken, so they may meet again with no join. */
+static bool exclude_each_other(wsp_drawing *drawing, const sourceless_arcs *arcs) {
+  const wsp_fact_names known = drawing->diagram->facts;
+  WSP_LIST(const wsp_condition *) earlier = {0};
+  bool exclude = arcs->count > 1;
+  for (int i = 0; exclude && i < arcs->count; i++) {
+    const wsp_condition *condition = wsp_translate_expression(drawing, arcs->items[i].text);
+    exclude = condition && WSP_PUSH(drawing->arena, &earlier, condition);
+    for (int j = 0; exclude && j < i; j++)
+      exclude = !wsp_may_both_hold(drawing->context, earlier.items[j], condition);
+  }
+  drawing->diagram->facts = known; /* only a choice that waits needs them */
+  return exclude;
+}
+
 void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *shape, int last) {
   split_targets targets = sort_targets(drawing, region, shape);
   if (!wsp_ok(drawing->context))
@@ -95,17 +114,19 @@ void wsp_split(wsp_drawing *drawing, const wsp_region *region, const wsp_shape *
   lead_to_each(drawing, last, &targets.always);
   if (!targets.maybe.count)
     return;
+  bool also_joins = shape->type == WSP_INCLUSIVE_GATEWAY && shape->sources.count > 1;
+  bool takes_one = !also_joins && exclude_each_other(drawing, &targets.maybe);
+  wsp_point_kind kind = optional || takes_one ? WSP_EXCLUSIVE : WSP_INCLUSIVE;
   /* An inclusive gateway does its own choosing where it can, so that decisions can name it. */
-  bool itself = shape->type == WSP_INCLUSIVE_GATEWAY && !targets.always.count &&
-                (!optional || shape->sources.count <= 1);
-  wsp_point_kind kind = optional ? WSP_EXCLUSIVE : WSP_INCLUSIVE;
+  bool itself =
+      shape->type == WSP_INCLUSIVE_GATEWAY && !targets.always.count && (!optional || !also_joins);
   if (itself)
     drawing->diagram->points.items[last].kind = kind;
   else
     last = wsp_add_node_after(drawing, region, shape, last, "choice", kind);
   if (optional)
     lead_from(drawing, last, targets.otherwise);
-  if (optional && targets.maybe.count > 1) {
+  if (optional && !takes_one && targets.maybe.count > 1) {
     int some = wsp_add_point(drawing, region->naming, shape, "some", WSP_INCLUSIVE);
     wsp_add_way(drawing, last, some, WSP_ON_ANY_CONDITION);
     last = some;

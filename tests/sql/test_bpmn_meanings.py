@@ -290,6 +290,83 @@ class ChoicesTest(MeantTest):
         insert(self.db, "wsp_decisions", [("w", 1, "g", "c")])
         self.assertEqual(self.way(1), "c")
 
+    def test_a_way_after_one_that_is_not_simple_waits_too(self):
+        self.choice("${risk.high}", "${amount < 5}")
+        self.assertEqual(self.way(1), "")
+        self.assertIn("${amount < 5}, which counts only if an earlier one fails", self.warnings())
+        self.choice(None, "${amount < 5}", "${risk.high}")
+        self.assertEqual(self.way(1), "b")
+        twin = arrow("g", "a", "${amount < 5}").replace("g-a", "twin")
+        ways = arrow("g", "a", "${risk.high}"), twin, arrow("g", "b", "${ok}")
+        gateway = each("exclusiveGateway", "g")
+        self.store(START, gateway, tasks("a b"), flows("s g"), *ways, choices="wait")
+        self.assertEqual([self.way(1), self.way(9, ok=1)], ["a", ""])
+
+    def test_a_variable_that_is_mapped_is_no_fact(self):
+        def extension(xml):
+            return f"<extensionElements>{xml}</extensionElements>"
+
+        def parameter(value):
+            inner = f'<v:inputParameter name="amount">{value}</v:inputParameter>'
+            return extension(f"<v:inputOutput>{inner}</v:inputOutput>")
+
+        def zeebe(source, tag="input"):
+            inner = f'<v:{tag} source="{source}" target="amount"/>'
+            return extension(f"<v:ioMapping>{inner}</v:ioMapping>")
+
+        data = "<sourceRef>{}</sourceRef><targetRef>amount</targetRef>"
+        data = f"<dataInputAssociation>{data}</dataInputAssociation>"
+        body = each("exclusiveGateway", "g") + tasks("a b")
+        body += arrow("g", "a", "${amount > 5}") + arrow("g", "b")
+        for mapping, expected in [
+            (extension('<v:in source="total" target="amount"/>'), ""),
+            (extension('<v:in sourceExpression="${amount * 2}" target="amount"/>'), ""),
+            (extension('<v:in source="amount" target="amount"/>'), "b"),
+            (extension('<v:in sourceExpression="${amount}" target="amount"/>'), "b"),
+            (extension('<v:in source="amount" target="total"/><v:in variables="all"/>'), "b"),
+            (parameter("${total}"), ""),
+            (parameter("${amount}"), "b"),
+            (zeebe("=total"), ""),
+            (zeebe("amount"), ""),
+            (zeebe("= amount"), "b"),
+            (zeebe("=total", "output"), "b"),
+            (data.format("total"), ""),
+            (data.format("amount"), "b"),
+            (instances(isSequential="true", v_elementVariable="amount"), ""),
+        ]:
+            call = element("callActivity", "call", mapping, calledElement="q")
+            for child, others in [
+                (call, element("process", "q", body)),
+                (nested("n", mapping, nested("m", body)), ""),
+            ]:
+                self.store(child, others=others, choices="wait")
+                self.assertEqual(self.way(1), expected, mapping)
+                self.assertEqual("'amount' is set by" in self.warnings(), not expected)
+
+    def test_conditions_out_of_a_task_that_exclude_each_other(self):
+        def parts(first, second):
+            return tasks("a b c"), arrow("a", "b", first), arrow("a", "c", second), flows("b c")
+
+        for pair in [
+            ("${amount > limit}", "${limit >= amount}"),
+            ("${ok}", "${!ok}"),
+            ("${region == 'EU'}", "${region == 'US'}"),
+            ("${amount > 5 || ok}", "${amount <= 5 && !ok}"),
+            ("${!(amount < 5 || amount > 9)}", "${3 > amount}"),
+        ]:
+            self.store(*parts(*pair), add_columns=True)
+        self.assertEqual(self.value("SELECT count(*) FROM pragma_table_info('wsp_cases')"), 5)
+        for pair in [
+            ("${amount >= 5}", "${amount <= 5}"),
+            ("${amount > 0.00001}", "${amount < 0.00002}"),
+            ("${region != 'EU'}", "${region != 'US'}"),
+            ("${a > b}", "${b > c}"),
+            ("${amount > 5}", "${f(amount)}"),
+        ]:
+            self.refused("join them with an inclusive gateway", *parts(*pair))
+        self.store(*parts("${amount > 500}", "${amount <= 500}"), choices="wait")
+        self.assertEqual([self.way(amount, acts="a") for amount in (501, 500, None)], ["b", "c", ""])
+
     def test_an_inclusive_choice(self):
         self.choice("${amount > 5}", "${ok}", None, tag="inclusiveGateway", default="c")
         ways = [self.way(amount, ok=ok) for amount, ok in itertools.product((9, 1), (1, 0, None))]
