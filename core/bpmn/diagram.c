@@ -76,7 +76,7 @@ static int add_opening_step(wsp_drawing *drawing, wsp_naming naming, const wsp_s
   if (drawing->options.opens && starts != 1)
     wsp_fail(drawing->context, WSP_INVALID,
              "the option 'opens' needs one start event, and %s has %d; change the diagram, or "
-             "leave the option out",
+             "pass {\"opens\":false}",
              wsp_tell_shape(drawing, process), starts);
   return starts == 1 ? wsp_add_point(drawing, naming, drawing->opening, "", WSP_STEP) : WSP_OUTSIDE;
 }

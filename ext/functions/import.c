@@ -176,8 +176,8 @@ static bool find_format(wsp_call *call, sqlite3_value *argument, parsed_content 
 
 static void refuse_options_of_others(wsp_call *call, content_format format) {
   const wsp_options *options = &call->options;
-  if (format != A_DIAGRAM &&
-      (options->process || options->left_out || options->choices || options->opens))
+  if (format != A_DIAGRAM && (options->process || options->left_out ||
+                              options->choices == WSP_CHOICES_WAIT || options->opens))
     wsp_refuse(call, "the options 'process', 'flow', 'choices' and 'opens' are for BPMN, and this "
                      "content is not that");
   else if (format != A_SHEET && (options->rows || options->table))

@@ -43,6 +43,11 @@ static bool read_flag(wsp_call *call, const option *self, const wsp_member *memb
   return true;
 }
 
+static bool read_opens(wsp_call *call, const option *self, const wsp_member *member, void *place) {
+  call->options.has_opens = true;
+  return read_flag(call, self, member, place);
+}
+
 static bool read_switch(wsp_call *call, const option *self, const wsp_member *member, void *place) {
   bool on = true, read = read_flag(call, self, member, &on);
   *(unsigned *)place |= on ? 0 : (unsigned)self->least;
@@ -152,8 +157,8 @@ static const option known_options[] = {
     {"encoding", WSP_IMPORTING, read_name, AT(encoding), 0, 0, {"windows-1250"}},
     {"process", WSP_IMPORTING, read_name, AT(process), 0, 0, {"Process_1"}},
     {"flow", WSP_IMPORTING, read_switch, AT(left_out), 1, 0, {0}},
-    {"choices", WSP_IMPORTING, read_word, AT(choices), 0, 0, {"free", "wait"}},
-    {"opens", WSP_IMPORTING, read_flag, AT(opens), 0, 0, {0}},
+    {"choices", WSP_IMPORTING, read_word, AT(choices), WSP_CHOICES_FREE, 0, {"free", "wait"}},
+    {"opens", WSP_IMPORTING, read_opens, AT(opens), 0, 0, {0}},
     {"sheet", WSP_IMPORTING, read_name, AT(sheet), 0, 0, {"Rights"}},
     {"rows", WSP_IMPORTING, read_word, AT(rows), WSP_ROWS_OF_USERS, 0, {"user", "role"}},
     {"table", WSP_IMPORTING, read_name, AT(table), 0, 0, {"wsp_denials"}},

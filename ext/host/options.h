@@ -28,7 +28,7 @@ enum { WSP_ONLY_GRANTS = 1, WSP_ONLY_DROPS };
 
 enum { WSP_READ_ON_DEMAND = 1, WSP_READ_ALL };
 
-enum { WSP_CHOICES_WAIT = 1 };
+enum { WSP_CHOICES_FREE = 1, WSP_CHOICES_WAIT };
 
 enum { WSP_ROWS_OF_USERS = 1, WSP_ROWS_OF_ROLES };
 
@@ -51,8 +51,8 @@ typedef struct {
   bool replace, ahead, add_columns;
   int reading; /* 0 leaves it to wspext */
   const char *encoding, *process, *table, *sheet;
-  int choices; /* of a diagram: WSP_CHOICES_WAIT, or 0 for free ones */
-  bool opens;
+  int choices; /* of a diagram; 0 if it is not stated */
+  bool has_opens, opens;
   const char *columns; /* JSON */
   int rows;            /* of a matrix; 0 leaves it to the header */
   unsigned left_out;   /* a diagram's flow */

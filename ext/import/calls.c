@@ -43,6 +43,17 @@ static void recall_options(wsp_call *call, wsp_id workflow, wsp_diagram_options 
   options->opens = has_note(&notes, "opens");
 }
 
+/* A new version of a diagram must not guard less only because an option was not repeated. */
+static void recall_unstated_options(wsp_call *call, wsp_id workflow, wsp_diagram_options *options) {
+  if (!call->options.replace || !wsp_has_rows(call, WSP_STEPS, workflow))
+    return;
+  const wsp_strings notes = wsp_read_notes(call, workflow, "option");
+  if (!call->options.choices)
+    options->waits = has_note(&notes, "waits");
+  if (!call->options.has_opens)
+    options->opens = has_note(&notes, "opens");
+}
+
 bool wsp_gather_files(wsp_import *import, const wsp_parsed_diagram *parsed,
                       wsp_diagram_files *all) {
   wsp_call *call = import->writer.call;
@@ -56,10 +67,12 @@ bool wsp_gather_files(wsp_import *import, const wsp_parsed_diagram *parsed,
                                        options->choices == WSP_CHOICES_WAIT, options->opens};
   all->fills_a_call = find_called(&calls, &parsed->xml, NULL) &&
                       !(process.count && wsp_file_defines(&parsed->xml, process.items[0]));
-  if (all->fills_a_call)
+  if (all->fills_a_call) {
     recall_options(call, workflow, &all->options);
-  else
+  } else {
+    recall_unstated_options(call, workflow, &all->options);
     add_file(call, all, parsed);
+  }
   const wsp_strings kept = calls.count && (all->fills_a_call || options->replace)
                                ? wsp_read_notes(call, workflow, "file")
                                : none;
@@ -112,20 +125,20 @@ bool wsp_check_flow_unchanged(wsp_import *import, const wsp_diagram *diagram) {
 
 void wsp_keep_files(wsp_import *import, const wsp_diagram_files *all, const wsp_diagram *diagram) {
   wsp_call *call = import->writer.call;
+  if (all->options.waits)
+    wsp_add_note(import, "waits", "option", "");
+  if (all->options.opens)
+    wsp_add_note(import, "opens", "option", "");
   if (diagram->calls.count == 0)
     return;
+  if (all->options.without_flow)
+    wsp_add_note(import, "without flow", "option", "");
   WSP_EACH(called, &diagram->calls)
     wsp_add_note(import, *called, "call", "");
   for (int i = 0; i < all->texts.count; i++)
     wsp_add_note(import, wsp_format(call, "%03d", i), "file", all->texts.items[i]);
   if (diagram->process)
     wsp_add_note(import, diagram->process, "process", "");
-  const char *const options[] = {all->options.without_flow ? "without flow" : NULL,
-                                 all->options.waits ? "waits" : NULL,
-                                 all->options.opens ? "opens" : NULL};
-  for (int i = 0; i < WSP_COUNT_OF(options); i++)
-    if (options[i])
-      wsp_add_note(import, options[i], "option", "");
   const wsp_layout *flows = wsp_usable_table(call, WSP_FLOWS);
   if (flows)
     wsp_execute(call, "INSERT OR IGNORE INTO \"%w\".wsp_performers SELECT %Q, %s, 'flow', '' %s",

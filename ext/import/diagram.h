@@ -26,7 +26,7 @@ typedef struct {
 bool wsp_gather_files(wsp_import *import, const wsp_parsed_diagram *parsed, wsp_diagram_files *all);
 /* Refuses to fill a call if that would undo what has been changed by hand. */
 bool wsp_check_flow_unchanged(wsp_import *import, const wsp_diagram *diagram);
-/* Once it is stored. Only a diagram that calls other files needs this. */
+/* Once it is stored. Notes the options, and the files if it calls others. */
 void wsp_keep_files(wsp_import *import, const wsp_diagram_files *all, const wsp_diagram *diagram);
 
 /* diagram_rules.c: the terms, conditions and constraints that a diagram states. */

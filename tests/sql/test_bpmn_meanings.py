@@ -196,6 +196,8 @@ class OwnersTest(MeantTest):
         self.store(lane("Staff", "s"), *children, opens=True, flow=False)
         self.assertEqual(self.roles(), ["s:Staff"])
         self.store(*children)
+        self.assertEqual(self.value("SELECT step FROM wsp_step_terms WHERE opens"), "s")
+        self.store(*children, opens=False)
         self.assertEqual(
             self.rows("SELECT * FROM wsp_step_terms") + self.rows("SELECT * FROM wsp_constraints"),
             [],
@@ -397,7 +399,7 @@ class ChoicesTest(MeantTest):
             [("condition", ["g", "a"], "${amount > 5}"), ("flow", ["g", "a"], "Large")],
         )
         self.rows("UPDATE wsp_flow_conditions SET condition = 'amount > 7' WHERE target = 'a'")
-        for options, count in (({"choices": "wait"}, 2), ({}, 1)):
+        for options, count in (({"choices": "wait"}, 2), ({}, 2), ({"choices": "free"}, 1), ({}, 1)):
             self.store(*children, **options)
             conditions = self.rows("SELECT condition FROM wsp_flow_conditions ORDER BY target")
             self.assertEqual((conditions[0], len(conditions)), (("amount > 7",), count))
