@@ -14,8 +14,9 @@ typedef struct {
   int position; /* of a step, from 1 */
   int needs;    /* of a step: a number, WSP_NEEDS_ALL, or 0 if the diagram does not say */
   bool opens, anyone;
-  bool merges; /* in BPMN it runs once for each token that arrives */
-  int beside;  /* the point that it was added to later, or its own number */
+  const char *stand_in; /* NULL, or the lane that has the step in place of an expression */
+  bool merges;          /* in BPMN it runs once for each token that arrives */
+  int beside;           /* the point that it was added to later, or its own number */
   const wsp_element *element;
 } wsp_diagram_point;
 

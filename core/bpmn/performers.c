@@ -1,5 +1,5 @@
 /* Who may do a task, as the standard and the engines write it. */
-#include "bpmn/drawing.h"
+#include "bpmn/expression.h"
 
 typedef struct {
   wsp_drawing *drawing;
@@ -25,6 +25,40 @@ static bool is_expression(const char *text) {
          (bracket && bracket > text && bracket[-1] != ' ');
 }
 
+static bool is_sign(const wsp_expression_token *token, const char *sign) {
+  return token->type == WSP_TOKEN_OTHER && strcmp(token->text, sign) == 0;
+}
+
+/* One string, or a list of them in brackets. */
+static bool is_constant(const wsp_expression_token *token) {
+  if (token->type == WSP_TOKEN_STRING)
+    return token[1].type == WSP_TOKEN_END;
+  if (!is_sign(token, "["))
+    return false;
+  while (token[1].type == WSP_TOKEN_STRING && is_sign(token + 2, ","))
+    token += 2;
+  return token[1].type == WSP_TOKEN_STRING && is_sign(token + 2, "]") &&
+         token[3].type == WSP_TOKEN_END;
+}
+
+/* Such as =["cfo","ceo"] or ${'pat'}. Engines part a lone string at its commas. */
+static bool read_constant(staffed_task task, wsp_performer_kind kind, const char *text) {
+  wsp_arena *arena = task.drawing->arena;
+  bool is_code;
+  const wsp_expression_token *token = wsp_split_expression(arena, text, &is_code);
+  if (!token || !is_code || !is_constant(token))
+    return false;
+  const char *commas = token->type == WSP_TOKEN_STRING ? "," : "";
+  for (; token->type != WSP_TOKEN_END; token++) {
+    for (const char *at = token->text; token->type == WSP_TOKEN_STRING && *at; at += *at == ',') {
+      size_t length = strcspn(at, commas);
+      add_performer(task, kind, wsp_tidy_name(arena, at, length));
+      at += length;
+    }
+  }
+  return true;
+}
+
 static void read_entry(staffed_task task, wsp_performer_kind kind, const char *text,
                        size_t length) {
   static const char *const wrappers[] = {[WSP_BY_ROLE] = "group(", [WSP_BY_USER] = "user("};
@@ -41,6 +75,8 @@ static void read_entry(staffed_task task, wsp_performer_kind kind, const char *t
   }
   if (!name || !is_expression(name))
     add_performer(task, kind, name);
+  else if (read_constant(task, kind, name))
+    return;
   else if (kind == WSP_NOT_BY_USER)
     link_person(task, &task.drawing->excluded,
                 wsp_variable_in(task.drawing, name) ? wsp_variable_in(task.drawing, name) : name);
@@ -182,7 +218,9 @@ void wsp_read_performers(wsp_drawing *drawing, const wsp_shape *task, wsp_naming
   } else if (count_performers(diagram, first, WSP_BY_ROLE) +
                  count_performers(diagram, first, WSP_BY_USER) ==
              0) {
-    step->anyone = step->opens && !lane && count_performers(diagram, first, WSP_BY_EXPRESSION) == 0;
+    bool has_expression = count_performers(diagram, first, WSP_BY_EXPRESSION) > 0;
+    step->anyone = step->opens && !lane && !has_expression;
+    step->stand_in = has_expression ? lane : NULL;
     add_performer(staffed, WSP_BY_ROLE, lane);
   }
 }

@@ -61,6 +61,9 @@ static void store_whole_diagram(wsp_import *import, const wsp_diagram *diagram) 
     wsp_store_performer(import, &diagram->performers.items[i]);
     wsp_arena_rewind(&call->arena, &mark);
   }
+  WSP_EACH(point, &diagram->points)
+    if (point->stand_in)
+      wsp_add_note(import, point->id, "lane", point->stand_in);
   WSP_EACH(remark, &diagram->remarks)
     wsp_add_note(import, "", "remark", *remark);
   wsp_store_diagram_rules(import, diagram);

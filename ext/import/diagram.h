@@ -55,6 +55,8 @@ void wsp_lint_notes(wsp_catalog *catalog);
 
 /* performers.c */
 bool wsp_store_performer(wsp_import *import, const wsp_performer *performer);
+/* For a step that has notes: the lane that still has it in place of an expression, or NULL. */
+const char *wsp_lane_standing_in(wsp_call *call, wsp_id workflow, const char *step);
 /* A test that holds for the rows of a table that came from a diagram: grants, denials and rules. */
 const char *wsp_from_diagram(wsp_call *call, wsp_table table, wsp_id workflow);
 /* Forgets the notes on the table, or with WSP_TABLES all. */

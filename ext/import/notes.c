@@ -37,15 +37,28 @@ bool wsp_note_cut_rule(wsp_import *import, wsp_id step, const char *rule) {
   return wsp_add_note(import, step.text, "cut rule", rule);
 }
 
+static void warn_of_expression(wsp_catalog *catalog, const char *step, const char *expression) {
+  wsp_call *call = catalog->call;
+  const char *lane = wsp_lane_standing_in(call, catalog->id, step);
+  if (lane)
+    wsp_data_warning(call, "wsp_step_roles",
+                     "the diagram gives step '%s' to the expression %s, which cannot be read here, "
+                     "so everyone in its lane '%s' may now take it; if that is too many, delete "
+                     "that role from the step and give it its own rights or roles",
+                     step, expression, lane);
+  else
+    wsp_data_warning(call, "wsp_authorizations",
+                     "the diagram gives step '%s' to the expression %s, which grants nothing "
+                     "here; give the step rights or roles",
+                     step, expression);
+}
+
 void wsp_lint_notes(wsp_catalog *catalog) {
   wsp_call *call = catalog->call;
   wsp_strings found = wsp_read_notes(call, catalog->id, "expression");
   for (int i = 0; i < found.count; i += 2)
     if (wsp_find_id(&catalog->steps, wsp_text_id(found.items[i])) >= 0)
-      wsp_data_warning(call, "wsp_authorizations",
-                       "the diagram gives step '%s' to the expression %s, which grants nothing "
-                       "here; give the step rights or roles",
-                       found.items[i], found.items[i + 1]);
+      warn_of_expression(catalog, found.items[i], found.items[i + 1]);
   found = wsp_read_notes(call, catalog->id, "cut rule");
   for (int i = 0; i < found.count; i += 2)
     wsp_data_warning(call, "wsp_constraints",

@@ -15,14 +15,13 @@ static const char *kind_stored_in(wsp_table table) {
   return NULL;
 }
 
-static const char *grant_rows(wsp_import *import, wsp_table table, wsp_id step, wsp_id name) {
-  wsp_call *call = import->writer.call;
+static const char *grant_rows(wsp_call *call, wsp_id workflow, wsp_table table, wsp_id step,
+                              wsp_id name) {
   const wsp_layout *layout = wsp_usable_table(call, table);
-  return layout
-             ? wsp_sql(call, "%s AND %s AND %s", wsp_own_rows(call, table, import->writer.workflow),
-                       wsp_id_test(call, layout->columns[1], step),
-                       wsp_id_test(call, layout->columns[2], name))
-             : "WHERE 0";
+  return layout ? wsp_sql(call, "%s AND %s AND %s", wsp_own_rows(call, table, workflow),
+                          wsp_id_test(call, layout->columns[1], step),
+                          wsp_id_test(call, layout->columns[2], name))
+                : "WHERE 0";
 }
 
 bool wsp_store_performer(wsp_import *import, const wsp_performer *performer) {
@@ -30,7 +29,8 @@ bool wsp_store_performer(wsp_import *import, const wsp_performer *performer) {
   wsp_id step = wsp_text_id(performer->step), name = wsp_typed_id(performer->name);
   wsp_table table = performer_kinds[performer->kind].table;
   if (performer->kind != WSP_BY_EXPRESSION &&
-      wsp_query(call, "SELECT 1 %s", grant_rows(import, table, step, name)).count)
+      wsp_query(call, "SELECT 1 %s", grant_rows(call, import->writer.workflow, table, step, name))
+          .count)
     return true;
   /* An application's view decides who is listed. */
   const char *refusal = performer->kind == WSP_BY_USER && wsp_is_stored(call, WSP_USERS)
@@ -41,6 +41,16 @@ bool wsp_store_performer(wsp_import *import, const wsp_performer *performer) {
   if (performer->kind != WSP_BY_EXPRESSION)
     wsp_insert_pair(&import->writer, table, step, name);
   return wsp_add_note(import, step.text, performer_kinds[performer->kind].note, name.text);
+}
+
+const char *wsp_lane_standing_in(wsp_call *call, wsp_id workflow, const char *step) {
+  const wsp_strings lanes = wsp_query(call, "SELECT name %s AND (step, kind) = (%Q, 'lane')",
+                                      wsp_note_rows(call, workflow), step);
+  if (!lanes.count)
+    return NULL;
+  const char *rows =
+      grant_rows(call, workflow, WSP_STEP_ROLES, wsp_text_id(step), wsp_typed_id(lanes.items[0]));
+  return wsp_query(call, "SELECT 1 %s", rows).count ? lanes.items[0] : NULL;
 }
 
 const char *wsp_from_diagram(wsp_call *call, wsp_table table, wsp_id workflow) {
@@ -77,7 +87,7 @@ void wsp_take_over_grant(wsp_import *import, wsp_table table, wsp_id step, wsp_i
     wsp_add_id(&import->drawn, wsp_text_id(names.items[i]));
   if (!import->drawn.list.count || wsp_find_id(&import->drawn, name) < 0)
     return;
-  wsp_delete_rows(call, grant_rows(import, table, step, name));
+  wsp_delete_rows(call, grant_rows(call, import->writer.workflow, table, step, name));
   wsp_execute(call, "DELETE %s AND (p.kind, p.step, p.name) = (%Q, %Q, %Q)",
               wsp_note_rows(call, import->writer.workflow), kind_stored_in(table), step.text,
               name.text);

@@ -140,6 +140,23 @@ class OwnersTest(MeantTest):
         self.store(tasks("a"), own, nested("n", tasks("e")), others=pool)
         self.assertEqual(self.roles(), ["a:Pool", "b:own", "e:Pool"])
 
+    def test_constant_expressions_are_names(self):
+        self.store(
+            lane("Staff", "a b c d e"),
+            element("userTask", "a", v_candidateGroups='=["cfo", "Law, tax"]'),
+            element("userTask", "b", v_assignee='= "pat"'),
+            element("userTask", "c", v_candidateUsers="${'al, bo'},cy"),
+            element("userTask", "d", v_candidateGroups='=["cfo", boss]'),
+            element("userTask", "e", v_assignee="${'p' += id}"),
+        )
+        self.assertEqual(self.roles(), ["a:Law, tax", "a:cfo", "d:Staff", "e:Staff"])
+        self.assertCountEqual(
+            self.rows("SELECT step, user FROM wsp_authorizations"),
+            [("b", "pat"), ("c", "al"), ("c", "bo"), ("c", "cy")],
+        )
+        self.rows("DELETE FROM wsp_step_roles WHERE step = 'e'")
+        self.assertEqual(self.warnings().count("everyone in its lane 'Staff' may now take it"), 1)
+
     def task_with_data(self, id, owner=None, excluded=None, written=None):
         parts = f"""<ioSpecification><dataInput id="{id}x" name="ExcludedOwnerId"/>
             <dataOutput id="{id}o" name="ActorId"/></ioSpecification>"""
