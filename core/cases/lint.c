@@ -14,37 +14,72 @@ static void warn_of(const wsp_linting *lint, const char *table, const char *form
   wsp_arena_free(&scratch);
 }
 
-/* Returns the steps that it has warned of, or NULL on failure. */
-static const uint64_t *lint_routes(const wsp_linting *lint, wsp_lookahead *lookahead) {
+/* The steps that are on some route, and on some that can be staffed. */
+typedef struct {
+  uint64_t *runs, *staffed;
+  wsp_routes staffable;
+} route_findings;
+
+static bool find_steps_on_routes(wsp_arena *arena, wsp_lookahead *lookahead,
+                                 route_findings *found) {
   wsp_route_store *store = lookahead->store;
-  uint64_t *runs = WSP_NEW(lint->arena, uint64_t, store->words);
-  uint64_t *staffed = WSP_NEW(lint->arena, uint64_t, store->words);
-  uint64_t *spare = WSP_NEW(lint->arena, uint64_t, store->words);
-  wsp_routes staffable = wsp_staffable_routes(lookahead, lookahead->routes);
-  if (!spare || !wsp_survey_routes(store, lookahead->routes, runs, spare) ||
-      !wsp_survey_routes(store, staffable, staffed, spare))
+  uint64_t *spare = WSP_NEW(arena, uint64_t, store->words);
+  found->runs = WSP_NEW(arena, uint64_t, store->words);
+  found->staffed = WSP_NEW(arena, uint64_t, store->words);
+  found->staffable = wsp_staffable_routes(lookahead, lookahead->routes);
+  return wsp_ok(arena->context) &&
+         wsp_survey_routes(store, lookahead->routes, found->runs, spare) &&
+         wsp_survey_routes(store, found->staffable, found->staffed, spare);
+}
+
+/* A decision wins over conditions, so it can open a way that they shut for every case. */
+static bool find_steps_by_decision(const wsp_linting *lint, route_findings *found) {
+  wsp_case *trial = WSP_COPY(lint->arena, wsp_case, &lint->blank, 1);
+  wsp_workflow_terms *terms =
+      WSP_COPY(lint->arena, wsp_workflow_terms, lint->blank.policy.terms, 1);
+  if (!trial || !terms)
+    return false;
+  terms->flow_conditions.count = 0;
+  trial->policy.terms = terms;
+  if (!wsp_apply_case(lint->arena, trial, &(wsp_clashes){0}) ||
+      !wsp_choose_routes(lint->arena, trial, WSP_KEEP_THE_FLOW))
+    return false;
+  wsp_lookahead *lookahead = wsp_chosen_routes(trial);
+  return lookahead && find_steps_on_routes(lint->arena, lookahead, found);
+}
+
+/* Returns the steps of which no more is to be said, or NULL on failure. */
+static const uint64_t *lint_routes(const wsp_linting *lint, wsp_lookahead *lookahead) {
+  int count = lookahead->workflow->step_count, words = lookahead->store->words;
+  uint64_t *settled = WSP_NEW(lint->arena, uint64_t, words);
+  route_findings usual;
+  if (!settled || !find_steps_on_routes(lint->arena, lookahead, &usual))
     return NULL;
-  wsp_clear(spare, store->words);
-  for (int step = 0; step < lookahead->workflow->step_count; step++) {
+  route_findings decided = usual;
+  if (lint->fresh->decisions.by_facts && wsp_count(usual.runs, words) < count &&
+      !find_steps_by_decision(lint, &decided))
+    return NULL;
+  for (int step = 0; step < count; step++) {
+    const route_findings *found = wsp_has(usual.runs, step) ? &usual : &decided;
     const char *name = lookahead->workflow->step_names[step];
     if (wsp_is_in(lint->fresh->decisions.passed_over, step))
       warn_of(lint, "wsp_step_terms", "step '%s' can never run: its condition is always false",
               name);
-    else if (!wsp_has(runs, step))
+    else if (!wsp_has(found->runs, step))
       warn_of(lint, "wsp_flows", "step '%s' can never run: no way from a start leads to it", name);
-    else if (staffable && !wsp_has(staffed, step))
+    else if (found->staffable && !wsp_has(found->staffed, step))
       warn_of(lint, "wsp_flows", "nobody can staff the branch through step '%s'", name);
-    else
+    else if (found == &usual || !usual.staffable)
       continue;
-    wsp_add(spare, step);
+    wsp_add(settled, step);
   }
-  if (staffable && !lint->fresh->decisions.by_facts &&
+  if (usual.staffable && !lint->fresh->decisions.by_facts &&
       wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) == WSP_UNSAT) {
     wsp_text risk = wsp_text_in(lint->arena);
     wsp_say_risk(&risk, lookahead, lookahead->routes);
     warn_of(lint, "wsp_flows", "every new case is at risk: %s", wsp_string(&risk));
   }
-  return spare;
+  return settled;
 }
 
 /* With `some_band`, a case with the right facts can be staffed. */

@@ -20,18 +20,41 @@ static bool is_arc_drawn(const wsp_flow *flow, int arc) {
   return arc < flow->stated_count || wsp_is_start(flow, arc);
 }
 
-static void caption_arcs(const arrow_drawing *drawing) {
+/* FALSE only waits for a decision. */
+static bool is_shut_way(const wsp_flow_condition *one) {
+  return one->condition && wsp_is_word(one->condition->text, strlen(one->condition->text), "false");
+}
+
+/* Per arc, the condition that is worth showing. Beside shut ways alone, `otherwise` is only the
+ * usual way on, which nobody has decided. */
+static void find_telling_conditions(const arrow_drawing *drawing, const char **conditions,
+                                    bool *is_usual) {
   const wsp_flow *flow = drawing->flow;
   const wsp_workflow_terms *terms = drawing->image->terms;
-  const char **conditions = WSP_NEW(drawing->arena, const char *, flow->arcs.count);
-  if (!conditions)
+  bool *has_test = WSP_NEW(drawing->arena, bool, flow->point_count);
+  if (!terms || !has_test)
     return;
-  for (int i = 0; terms && i < terms->flow_conditions.count; i++) {
-    const wsp_flow_condition *one = &terms->flow_conditions.items[i];
-    const char *text = one->condition ? one->condition->text : "otherwise";
-    if (!wsp_is_word(text, strlen(text), "false")) /* which only waits for a decision */
-      conditions[one->arc] = text;
+  WSP_EACH(one, &terms->flow_conditions) {
+    if (one->condition && !is_shut_way(one)) {
+      conditions[one->arc] = one->condition->text;
+      has_test[wsp_source_of(flow, one->arc)] = true;
+    }
   }
+  WSP_EACH(one, &terms->flow_conditions) {
+    if (!one->condition && has_test[wsp_source_of(flow, one->arc)])
+      conditions[one->arc] = "otherwise";
+    else if (!one->condition)
+      is_usual[one->arc] = true;
+  }
+}
+
+static void caption_arcs(const arrow_drawing *drawing) {
+  const wsp_flow *flow = drawing->flow;
+  const char **conditions = WSP_NEW(drawing->arena, const char *, flow->arcs.count);
+  bool *is_usual = WSP_NEW(drawing->arena, bool, flow->arcs.count);
+  if (!conditions || !is_usual)
+    return;
+  find_telling_conditions(drawing, conditions, is_usual);
   for (int arc = 0; arc < flow->arcs.count && wsp_tick(drawing->arena->context, 200); arc++) {
     wsp_caption *caption = &drawing->captions[arc];
     wsp_arc_label label = wsp_label_of_arc(flow, arc);
@@ -41,7 +64,8 @@ static void caption_arcs(const arrow_drawing *drawing) {
       wsp_add_to_caption(caption, label.name, ARROW_LETTERS, MOST_ARROW_LINES);
     if (condition && !(label.name && strcmp(label.name, condition) == 0))
       wsp_add_to_caption(caption, condition, ARROW_LETTERS, MOST_ARROW_LINES);
-    if (arc < flow->stated_count && drawing->painter->is_decided(drawing->painter->data, arc))
+    if (arc < flow->stated_count && !is_usual[arc] &&
+        drawing->painter->is_decided(drawing->painter->data, arc))
       wsp_add_to_caption(caption, "decided", ARROW_LETTERS, 1);
   }
 }

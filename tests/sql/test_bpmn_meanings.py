@@ -143,10 +143,10 @@ class OwnersTest(MeantTest):
     def test_constant_expressions_are_names(self):
         self.store(
             lane("Staff", "a b c d e"),
-            element("userTask", "a", v_candidateGroups='=["cfo", "Law, tax"]'),
-            element("userTask", "b", v_assignee='= "pat"'),
+            element("userTask", "a", v_candidateGroups="=[&quot;cfo&quot;, &quot;Law, tax&quot;]"),
+            element("userTask", "b", v_assignee="= &quot;pat&quot;"),
             element("userTask", "c", v_candidateUsers="${'al, bo'},cy"),
-            element("userTask", "d", v_candidateGroups='=["cfo", boss]'),
+            element("userTask", "d", v_candidateGroups="=[&quot;cfo&quot;, boss]"),
             element("userTask", "e", v_assignee="${'p' += id}"),
         )
         self.assertEqual(self.roles(), ["a:Law, tax", "a:cfo", "d:Staff", "e:Staff"])
@@ -384,7 +384,9 @@ class ChoicesTest(MeantTest):
         ]:
             self.refused("join them with an inclusive gateway", *parts(*pair))
         self.store(*parts("${amount > 500}", "${amount <= 500}"), choices="wait")
-        self.assertEqual([self.way(amount, acts="a") for amount in (501, 500, None)], ["b", "c", ""])
+        self.assertEqual(
+            [self.way(amount, acts="a") for amount in (501, 500, None)], ["b", "c", ""]
+        )
 
     def test_an_inclusive_choice(self):
         self.choice("${amount > 5}", "${ok}", None, tag="inclusiveGateway", default="c")
@@ -405,6 +407,23 @@ class ChoicesTest(MeantTest):
         insert(self.db, "wsp_decisions", [("w", 1, "b:in", "late")])
         self.assertEqual(self.way(acts="a"), "c")
 
+    def test_lint_and_pictures_of_a_shut_way(self):
+        def lint():
+            rows = self.rows("SELECT message FROM wsp_lint('w') WHERE message LIKE '%''boss''%'")
+            return [message for (message,) in rows]
+
+        people = [element("userTask", id, v_candidateUsers="u,v") for id in ("a", "c")]
+        timer = boundary("late", "a", "timer")
+        self.store(*people, tasks("boss"), timer, flows("a c, late boss c"), choices="wait")
+        unstaffed = ["nobody can staff the branch through step 'boss'"]
+        self.assertEqual(lint(), unstaffed)
+        insert(self.db, "wsp_authorizations", [("w", "boss", "u", None)])
+        self.assertEqual(lint(), [])
+        self.assertNotRegex(self.value("SELECT wsp_export('w', 'dot')"), "otherwise|decided|FALSE")
+        self.rows("DELETE FROM wsp_authorizations WHERE user = 'v'")
+        self.rows(IMPORT, "Duty A,Duty B\nboss,c", None)
+        self.assertEqual(lint(), unstaffed)
+
     def test_names_and_texts_are_kept_and_a_changed_condition_too(self):
         ways = arrow("g", "a", "${amount > 5}", name="Large") + arrow("g", "b", "${new < 5}")
         children = (START, each("exclusiveGateway", "g"), tasks("a b"), flows("s g"), ways)
@@ -416,7 +435,12 @@ class ChoicesTest(MeantTest):
             [("condition", ["g", "a"], "${amount > 5}"), ("flow", ["g", "a"], "Large")],
         )
         self.rows("UPDATE wsp_flow_conditions SET condition = 'amount > 7' WHERE target = 'a'")
-        for options, count in (({"choices": "wait"}, 2), ({}, 2), ({"choices": "free"}, 1), ({}, 1)):
+        for options, count in (
+            ({"choices": "wait"}, 2),
+            ({}, 2),
+            ({"choices": "free"}, 1),
+            ({}, 1),
+        ):
             self.store(*children, **options)
             conditions = self.rows("SELECT condition FROM wsp_flow_conditions ORDER BY target")
             self.assertEqual((conditions[0], len(conditions)), (("amount > 7",), count))
