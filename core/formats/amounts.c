@@ -98,6 +98,12 @@ bool wsp_read_amount(const char *text, char point, wsp_amount *amount) {
   return !*text;
 }
 
+bool wsp_read_currency(const char *text, wsp_amount *amount) {
+  *amount = (wsp_amount){0};
+  take_currency(&text, amount);
+  return *amount->currency && !*text;
+}
+
 bool wsp_is_like_an_amount(const char *text) {
   static const char *const openings[] = {"up to", "max", "<", ">", "≤", NULL};
   static const char *const scales[] = {"mio", "million", "thousand", "teur", "k", "m", NULL};

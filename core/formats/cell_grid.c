@@ -1,5 +1,6 @@
 #include "formats/cell_grid.h"
 
+#include "formats/amounts.h"
 #include "formats/sheet.h"
 
 #include <stdlib.h>
@@ -143,6 +144,40 @@ static void put_csv_rows(csv_writer *writer) {
   }
 }
 
+typedef struct {
+  const char *first;
+  bool is_mixed;
+} column_currencies;
+
+/* As bare numbers, amounts in several currencies would seem to be comparable. */
+static void show_mixed_currencies(wsp_arena *arena, wsp_cell_grid *grid) {
+  column_currencies *columns = WSP_NEW(arena, column_currencies, WSP_GRID_COLUMNS);
+  if (!columns)
+    return;
+  WSP_EACH(priced, &grid->priced) {
+    column_currencies *column = &columns[grid->cells.items[priced->cell].place.column];
+    if (!column->first)
+      column->first = priced->currency;
+    column->is_mixed |= strcmp(column->first, priced->currency) != 0;
+  }
+  for (int i = 0; i < grid->cells.count && wsp_tick(arena->context, 100); i++) {
+    const wsp_grid_cell *cell = &grid->cells.items[i];
+    column_currencies *column = &columns[cell->place.column];
+    wsp_amount typed;
+    if (column->first &&
+        (wsp_read_amount(cell->text, '.', &typed) || wsp_read_amount(cell->text, ',', &typed)))
+      column->is_mixed |= *typed.currency && strcmp(column->first, typed.currency) != 0;
+  }
+  WSP_EACH(priced, &grid->priced) {
+    wsp_grid_cell *cell = &grid->cells.items[priced->cell];
+    if (!columns[cell->place.column].is_mixed)
+      continue;
+    wsp_text shown = wsp_text_in(arena);
+    wsp_print(&shown, "%s %s", cell->text, priced->currency);
+    cell->text = wsp_string(&shown);
+  }
+}
+
 const char *wsp_grid_as_csv(wsp_arena *arena, wsp_cell_grid *grid) {
   wsp_arena scratch = wsp_arena_on(arena->context);
   csv_writer writer = {.context = arena->context,
@@ -154,6 +189,8 @@ const char *wsp_grid_as_csv(wsp_arena *arena, wsp_cell_grid *grid) {
   if (grid->merged.count)
     qsort(grid->merged.items, (size_t)grid->merged.count, sizeof *grid->merged.items,
           compare_first_rows);
+  if (grid->priced.count)
+    show_mixed_currencies(&scratch, grid);
   wsp_put(&writer.csv, "sep=,\n"); /* which is no row */
   if (writer.line)
     put_csv_rows(&writer);

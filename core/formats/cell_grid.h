@@ -22,9 +22,16 @@ typedef struct {
   const char *text; /* of its first cell, once that has been reached */
 } wsp_merged_range;
 
+/* A number whose format shows a currency. */
+typedef struct {
+  int cell;
+  const char *currency;
+} wsp_priced_cell;
+
 typedef struct {
   WSP_LIST(wsp_grid_cell) cells; /* row by row, from left to right */
   WSP_LIST(wsp_merged_range) merged;
+  WSP_LIST(wsp_priced_cell) priced;
   uint64_t text_size; /* with a shared string counted once */
 } wsp_cell_grid;
 

@@ -2,6 +2,7 @@
  */
 #include "formats/number_formats.h"
 
+#include "formats/amounts.h"
 #include "formats/calendar.h"
 
 #include <string.h>
@@ -27,12 +28,15 @@ wsp_number_format wsp_built_in_format(int id) {
   for (int i = 0; i < WSP_COUNT_OF(ranges); i++)
     if (id >= ranges[i].first && id <= ranges[i].last)
       return ranges[i].format;
-  return (wsp_number_format){.shows = WSP_SHOWS_NUMBER};
+  bool is_money = (id >= 5 && id <= 8) || id == 42 || id == 44;
+  return (wsp_number_format){.shows = WSP_SHOWS_NUMBER, .currency = is_money ? "$" : NULL};
 }
 
 /* What the first section of a format's code holds. That is the one for positive numbers. */
 typedef struct {
   wsp_text mask;
+  wsp_text unit; /* its text, without spaces and brackets */
+  bool names_currency;
   int zeros;
   bool day_or_year, month_or_minute, hour_or_second, elapsed;
   bool starts_with_letters;
@@ -41,6 +45,9 @@ typedef struct {
 
 static void add_format_text(format_signs *signs, const char *text, size_t length) {
   wsp_append(&signs->mask, text, length);
+  for (size_t i = 0; i < length; i++)
+    if (!strchr(" ()-", text[i]))
+      wsp_append(&signs->unit, text + i, 1);
   if (length && !signs->zeros && wsp_is_letter(*text))
     signs->starts_with_letters = true;
 }
@@ -51,6 +58,10 @@ static void read_format_bracket(format_signs *signs, const char *inside, size_t 
     signs->elapsed = true;
   else if (length && (strchr("<>=", *inside) || (*inside == '$' && inside[1] != '-')))
     signs->measures = true;
+  if (length > 1 && *inside == '$' && inside[1] != '-') {
+    wsp_append(&signs->unit, inside + 1, strcspn(inside + 1, "-]"));
+    signs->names_currency = true;
+  }
 }
 
 static void read_format_letter(format_signs *signs, const char *at) {
@@ -66,6 +77,8 @@ static void read_format_letter(format_signs *signs, const char *at) {
     signs->hour_or_second = true;
   } else if (strchr(".,%?@/$", letter) || (letter == 'e' && (at[1] == '+' || at[1] == '-'))) {
     signs->measures = true;
+    if (letter == '$')
+      wsp_put(&signs->unit, "$");
   } else if (letter != '#') {
     add_format_text(signs, at, 1);
   }
@@ -98,11 +111,19 @@ static const char *read_format_token(format_signs *signs, const char *at) {
   return at + 1;
 }
 
+static const char *currency_of_format(wsp_arena *arena, format_signs *signs) {
+  wsp_amount amount;
+  if (wsp_read_currency(wsp_string(&signs->unit), &amount))
+    return WSP_COPY(arena, char, amount.currency, sizeof amount.currency);
+  bool is_short = signs->unit.length < WSP_CURRENCY_SIZE;
+  return signs->names_currency && is_short ? wsp_string(&signs->unit) : NULL;
+}
+
 wsp_number_format wsp_parse_number_format(wsp_arena *arena, const char *code) {
-  format_signs signs = {.mask = wsp_text_in(arena)};
+  format_signs signs = {.mask = wsp_text_in(arena), .unit = wsp_text_in(arena)};
   while (*code && *code != ';' && wsp_tick(arena->context, 50))
     code = read_format_token(&signs, code);
-  wsp_number_format format = {WSP_SHOWS_NUMBER, wsp_string(&signs.mask)};
+  wsp_number_format format = {WSP_SHOWS_NUMBER, wsp_string(&signs.mask), NULL};
   bool pads = signs.zeros > 1 || (signs.zeros == 1 && signs.starts_with_letters);
   if (signs.elapsed)
     format.shows = WSP_SHOWS_DURATION;
@@ -112,6 +133,8 @@ wsp_number_format wsp_parse_number_format(wsp_arena *arena, const char *code) {
     format.shows = WSP_SHOWS_DATE;
   else if (pads && !signs.measures && signs.mask.length <= LONGEST_ID_MASK)
     format.shows = WSP_SHOWS_ID;
+  else
+    format.currency = currency_of_format(arena, &signs);
   return format;
 }
 

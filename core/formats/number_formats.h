@@ -14,7 +14,8 @@ typedef struct {
     WSP_SHOWS_CLOCK,
     WSP_SHOWS_DURATION
   } shows;
-  const char *mask; /* of an id: its text, with a mark in the place of each digit */
+  const char *mask;     /* of an id: its text, with a mark in the place of each digit */
+  const char *currency; /* that it shows beside a number, or NULL */
 } wsp_number_format;
 
 wsp_number_format wsp_built_in_format(int id);

@@ -270,6 +270,15 @@ static bool check_cell_place(const tab_reading *reading) {
              "it is stored twice or out of order; save the workbook again from a spreadsheet");
 }
 
+/* Of the last cell, whose style is known to exist unless there has been a failure. */
+static bool note_cell_currency(tab_reading *reading) {
+  if (!wsp_ok(reading->arena->context) || reading->cell.holds != HOLDS_NUMBER)
+    return wsp_ok(reading->arena->context);
+  wsp_priced_cell priced = {reading->grid.cells.count - 1,
+                            reading->book->styles.items[reading->cell.style].currency};
+  return !priced.currency || WSP_PUSH(reading->arena, &reading->grid.priced, priced);
+}
+
 static bool end_tab_cell(tab_reading *reading) {
   const char *value = stored_value(reading), *text = shared_cell_text(reading, value);
   bool unknown = lacks_result(reading, value);
@@ -284,7 +293,8 @@ static bool end_tab_cell(tab_reading *reading) {
                        "recalculate it and save it");
   if (!text && !(text = own_cell_text(reading, value)))
     return false;
-  return WSP_PUSH(reading->arena, &reading->grid.cells, ((wsp_grid_cell){reading->place, text}));
+  return WSP_PUSH(reading->arena, &reading->grid.cells, ((wsp_grid_cell){reading->place, text})) &&
+         note_cell_currency(reading);
 }
 
 static bool end_tab_element(void *state, int element) {

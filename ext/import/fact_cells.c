@@ -57,19 +57,67 @@ static void weigh_amount(amount_evidence *evidence, const wsp_sheet_row *row, co
                    row);
 }
 
+/* As in "Limit (EUR)" or "Limit in €". */
+static void note_heading_currency(amount_evidence *evidence, const char *title) {
+  for (size_t length; *(title += strspn(title, " _()[]")); title += length) {
+    char word[WSP_CURRENCY_SIZE] = "";
+    wsp_amount unit;
+    length = strcspn(title, " _()[]");
+    memcpy(word, title, length < sizeof word ? length : 0);
+    if (wsp_read_currency(word, &unit))
+      memcpy(evidence->currency, unit.currency, WSP_CURRENCY_SIZE);
+  }
+}
+
+/* Refuses a column that gives the limits at `place` more than one currency. */
+static bool check_currency_column(wsp_context *context, const wsp_table_map *map, int place,
+                                  int column, const char *known) {
+  const char *title = map->header->cells[column];
+  bool is_headed = wsp_mentions(title, "currenc ccy währung waehrung devise moneda valuta");
+  wsp_amount first, unit;
+  const char *usual = *known ? known : NULL;
+  for (int i = 0; i < map->row_count && !wsp_is_remark(title) && wsp_tick(context, 300); i++) {
+    const wsp_sheet_row *row = &map->rows[i];
+    const char *cell = wsp_sheet_cell(row, column);
+    if (wsp_mark_in(cell) == WSP_MARK_BLANK ||
+        wsp_mark_in(wsp_sheet_cell(row, place)) == WSP_MARK_BLANK)
+      continue;
+    bool is_known = wsp_read_currency(cell, &unit);
+    if (!is_known && (!is_headed || strpbrk(cell, "0123456789")))
+      break;
+    if (!usual) {
+      first = unit;
+      usual = is_known ? first.currency : cell;
+    } else if (sqlite3_stricmp(usual, is_known ? unit.currency : cell) != 0) {
+      return wsp_cell_error(context, row, column,
+                            "'%s' is another currency than that of the other limits under '%s'; "
+                            "convert them all to one",
+                            cell, map->header->cells[place]);
+    }
+  }
+  return wsp_ok(context);
+}
+
 char wsp_settle_amounts(wsp_call *call, const wsp_table_map *map, int place) {
   wsp_context *context = &call->context;
   amount_evidence evidence = {0};
+  const char *title = map->header->cells[place];
+  note_heading_currency(&evidence, title);
   for (int i = 0; i < map->row_count && wsp_tick(context, 500); i++) {
     const char *cell = wsp_sheet_cell(&map->rows[i], place);
     if (wsp_mark_in(cell) != WSP_MARK_BLANK)
       weigh_amount(&evidence, &map->rows[i], cell);
   }
-  const char *title = map->header->cells[place];
   bool is_limit = wsp_heads_limits(title) || wsp_heads_limits(map->facts[place]);
   /* Elsewhere, numbers with spaces or commas may be codes, and 1.250 may be a rate. */
   if (!evidence.has_amounts || (!is_limit && (!*evidence.currency || evidence.no_amount)))
     return 0;
+  /* A case may well have a currency of its own, as a fact. */
+  for (int column = 0;
+       map->table == WSP_USERS && !evidence.other_currency && column < map->header->count; column++)
+    if (column != place && column != map->places[0] &&
+        !check_currency_column(context, map, place, column, evidence.currency))
+      return 0;
   if (evidence.no_amount)
     wsp_cell_error(context, evidence.no_amount, place,
                    "'%s', under '%s', is not an amount; write it in digits, with a very large one "
@@ -77,7 +125,8 @@ char wsp_settle_amounts(wsp_call *call, const wsp_table_map *map, int place) {
                    evidence.no_amount->cells[place], title);
   else if (evidence.other_currency)
     wsp_cell_error(context, evidence.other_currency, place,
-                   "'%s' is in another currency than the amounts above it; use one",
+                   "'%s' is in another currency than the amounts or the heading above it; convert "
+                   "them all to one",
                    evidence.other_currency->cells[place]);
   else if (evidence.only_point && evidence.only_comma)
     wsp_cell_error(
