@@ -129,6 +129,16 @@ wsp_sheet_reader wsp_open_sheet(wsp_arena *arena, const char *content) {
   return reader;
 }
 
+static void keep_comment_row(const wsp_sheet_reader *reader, const char *line) {
+  wsp_text text = wsp_text_in(reader->arena);
+  wsp_append(&text, line, strcspn(line, "\r\n"));
+  const char **cells = WSP_NEW(reader->arena, const char *, 1);
+  if (!cells)
+    return;
+  cells[0] = wsp_string(&text);
+  (void)WSP_PUSH(reader->arena, reader->comments, ((wsp_sheet_row){cells, 1, reader->row.number}));
+}
+
 bool wsp_next_row(wsp_sheet_reader *reader) {
   wsp_context *context = reader->arena->context;
   while (wsp_ok(context) && *reader->at) {
@@ -143,8 +153,12 @@ bool wsp_next_row(wsp_sheet_reader *reader) {
       (void)WSP_PUSH(reader->arena, &reader->cells, start < 0 ? NULL : reader->text.bytes + start);
     }
     reader->row.cells = reader->cells.items;
-    if (wsp_ok(context) && reader->row.count && !is_comment_row(reader, line, !reader->past_top))
+    if (!wsp_ok(context) || !reader->row.count)
+      continue;
+    if (!is_comment_row(reader, line, !reader->past_top))
       return reader->past_top = true;
+    if (reader->comments)
+      keep_comment_row(reader, line);
   }
   return false;
 }

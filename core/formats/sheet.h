@@ -22,7 +22,8 @@ typedef struct {
   wsp_text text;   /* the row's cells, each ending in NUL */
   wsp_ints starts; /* of each in `text`; -1 for an empty one */
   WSP_LIST(const char *) cells;
-  wsp_sheet_row row; /* valid until the next is read */
+  wsp_sheet *comments; /* if set, it gets each comment as a row of one cell */
+  wsp_sheet_row row;   /* valid until the next is read */
 } wsp_sheet_reader;
 
 /* Cells may be parted by commas, semicolons or tabs. */

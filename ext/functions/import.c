@@ -17,9 +17,10 @@ typedef struct {
   content_format format;
   const char *text;
   bool from_workbook;
+  const char *tab;
   const wsp_workflow *workflow;
   wsp_parsed_diagram diagram;
-  wsp_sheet sheet;
+  wsp_sheet sheet, comments;
   wsp_event_log log;
 } parsed_content;
 
@@ -38,7 +39,10 @@ static void refuse_own_fault(void *state, bool error, const char *table, const c
 }
 
 static void store_part(wsp_call *call, sqlite3_value *name, wsp_id id, parsed_content *content) {
-  wsp_import import = {.writer = {.call = call, .workflow = id}, .checked = WSP_TABLES};
+  wsp_import import = {.writer = {.call = call, .workflow = id},
+                       .checked = WSP_TABLES,
+                       .tab = content->tab,
+                       .comments = content->comments};
   if (content->format == A_SHORT_FORM)
     wsp_store_short_form(&import, content->text);
   else if (content->format == A_DIAGRAM)
@@ -91,7 +95,7 @@ static void decode_content(wsp_call *call, const unsigned char *bytes, size_t si
                            parsed_content *content) {
   content->from_workbook = wsp_looks_like_workbook(bytes, size);
   if (content->from_workbook)
-    content->text = wsp_workbook_as_csv(call, bytes, size);
+    content->text = wsp_workbook_as_csv(call, bytes, size, &content->tab);
   else
     content->text = decode_text(call, bytes, size, as_text);
 }
@@ -188,10 +192,12 @@ static void refuse_options_of_others(wsp_call *call, content_format format) {
 
 static void parse_sheet(wsp_call *call, parsed_content *content) {
   wsp_sheet_reader rows = wsp_open_sheet(&call->arena, content->text);
-  if (!call->options.table && !call->options.rows && wsp_read_log_sheet(&content->log, rows))
+  if (!call->options.table && !call->options.rows && wsp_read_log_sheet(&content->log, rows)) {
     content->format = A_LOG;
-  else
-    wsp_read_sheet(rows, INT_MAX, &content->sheet);
+    return;
+  }
+  rows.comments = &content->comments;
+  wsp_read_sheet(rows, INT_MAX, &content->sheet);
 }
 
 static void parse_content(wsp_call *call, parsed_content *content) {

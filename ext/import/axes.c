@@ -180,7 +180,8 @@ bool wsp_read_axes(wsp_grid *grid) {
   bool may_be_steps =
       roles == columns && !columns->said && !wsp_known_steps(survey->import)->list.count;
   if (may_be_steps && !is_told)
-    return refuse_readings(grid, "people's roles", "\"table\":\"wsp_user_roles\"",
+    return wsp_check_captions(survey, WSP_USER_ROLES, wsp_granting_marks(grid)) &&
+           refuse_readings(grid, "people's roles", "\"table\":\"wsp_user_roles\"",
                            "their rights to new steps", "\"table\":\"wsp_authorizations\"");
   if (roles && !may_be_steps)
     return read_as(grid, WSP_USER_ROLES, roles);

@@ -4,9 +4,6 @@
 
 #define CONFLICT_PREFIX "conflicting duties: "
 
-static const char conflict_words[] =
-    "conflict incompatib segregat separat sod toxic konflikt unvereinbar cannot not_";
-
 typedef struct {
   const wsp_survey *survey;
   bool adds_steps;
@@ -84,27 +81,44 @@ static bool marks_conflict(const conflict_set *set, const wsp_grid_line *cell) {
   return false;
 }
 
-static bool may_show_what_is_allowed(const wsp_survey *survey) {
-  return survey->wanted != WSP_CONSTRAINTS && !wsp_top_mentions(survey, conflict_words) &&
-         wsp_top_mentions(survey, "compatib allowed permitted may_be_combined may_combine binding "
-                                  "same_person same_user sequence depend preced");
+/* A legend is surer than a title. */
+static bool may_show_what_is_allowed(const wsp_captions *captions) {
+  const unsigned together = WSP_SAYS_ALLOWED | WSP_SAYS_LINKED;
+  return (captions->of_marks & together) ||
+         ((captions->of_sheet & together) && !(captions->of_marks & WSP_SAYS_AGAINST));
 }
 
-static bool refuse_as_unclear(const wsp_survey *survey) {
+/* `caption` is the reason, or NULL. */
+static bool refuse_as_unclear(const wsp_survey *survey, const char *caption) {
   return wsp_cell_error(
       &survey->call->context, survey->header, survey->names->place,
-      "the sheet may show which steps conflict, or which go together; if it shows conflicts, pass "
-      "{\"table\":\"wsp_constraints\"}, and otherwise write a list of rules");
+      "%sthe sheet may show which steps conflict, or which go together; if it shows conflicts, "
+      "pass "
+      "{\"table\":\"wsp_constraints\"}, and otherwise show those instead, or write a list of rules",
+      caption ? wsp_format(survey->call, "by %s, ", wsp_quote_caption(survey, caption)) : "");
+}
+
+/* A tick or a yes often means "allowed", above all where a step meets itself. */
+static bool check_sense_of_grid(const wsp_grid *grid) {
+  const wsp_survey *survey = grid->survey;
+  if (survey->wanted == WSP_CONSTRAINTS)
+    return true;
+  wsp_captions captions =
+      wsp_read_captions(survey, WSP_YES_MARKS | WSP_SIGN_MARKS | WSP_RACI_MARKS);
+  if (may_show_what_is_allowed(&captions))
+    return refuse_as_unclear(survey, captions.allowing);
+  wsp_grid_line tick = wsp_find_mark(grid, WSP_MARKED(TICK) | WSP_MARKED(YES));
+  unsigned senses = captions.of_sheet | captions.of_marks;
+  bool is_told = (senses & WSP_SAYS_AGAINST) || ((senses & WSP_SAYS_SEGREGATION) && !tick.name);
+  if (WSP_READS(tick.name, "ok") || (!is_told && (tick.name || wsp_has_marked_diagonal(grid))))
+    return refuse_as_unclear(survey, NULL);
+  return wsp_call_ok(survey->call);
 }
 
 bool wsp_store_conflict_grid(const wsp_grid *grid) {
   const wsp_survey *survey = grid->survey;
   wsp_call *call = survey->call;
   conflict_set set = start_conflicts(survey);
-  bool is_told = survey->wanted == WSP_CONSTRAINTS || wsp_top_mentions(survey, conflict_words);
-  /* A step goes with itself, so a yes there suggests that yes means "allowed". */
-  if (may_show_what_is_allowed(survey) || (!is_told && wsp_has_marked_diagonal(grid)))
-    return refuse_as_unclear(survey);
   wsp_grid_line tick = wsp_find_mark(grid, WSP_MARKED(TICK) | WSP_MARKED(YES));
   if (tick.name &&
       ((grid->marks & (WSP_MARKED(CROSS) | WSP_MARKED(TIMES))) ||
@@ -113,6 +127,8 @@ bool wsp_store_conflict_grid(const wsp_grid *grid) {
                           "'%s' may mark a conflict or the lack of one, since the sheet has "
                           "crosses too; mark only the conflicts",
                           tick.name);
+  if (!check_sense_of_grid(grid))
+    return false;
   int *steps = WSP_NEW(&call->arena, int, grid->columns.lines.count);
   for (int i = 0; steps && i < grid->columns.lines.count && wsp_call_ok(call); i++)
     steps[i] = conflict_step(&set, &grid->columns.lines.items[i]);
@@ -127,37 +143,31 @@ bool wsp_store_conflict_grid(const wsp_grid *grid) {
   return store_conflicts(&set);
 }
 
-/* Such as "Duty A", "Task 2" or "First step". */
-static bool heads_one_of_a_pair(wsp_call *call, const char *title) {
-  static const char *const starts[] = {"first", "second", "other", "conflicting"};
-  size_t length = strlen(title);
-  for (int i = 0; i < WSP_COUNT_OF(starts); i++)
-    if (sqlite3_strnicmp(title, starts[i], (int)strlen(starts[i])) == 0)
-      return wsp_heading_of(title + strlen(starts[i])) == WSP_HEADS_STEPS;
-  const char *stem = wsp_format(call, "%.*s", (int)WSP_MIN(length - 1, 50), title);
-  return strchr("12ABab", title[length - 1]) &&
-         (wsp_heading_of(stem) == WSP_HEADS_STEPS || WSP_READS(stem, "function", "function_"));
-}
-
 typedef struct {
   const wsp_column *sides[2], *verdict;
   int count, paired;
   bool names_conflicts;
+  bool verdict_allows; /* a yes there is no conflict */
 } conflict_columns;
 
 static conflict_columns find_conflict_columns(const wsp_survey *survey) {
   conflict_columns found = {0};
+  int marked = 0;
   WSP_EACH(column, &survey->columns) {
-    if (!wsp_tick(&survey->call->context, 3000) || !column->title)
+    if (!wsp_tick(&survey->call->context, 8000) || !column->title)
       continue;
     bool of_conflicts = column->heading == WSP_HEADS_CONFLICTS,
-         paired = heads_one_of_a_pair(survey->call, column->title);
-    bool has_marks =
-        (column->marks & (WSP_SIGN_MARKS | WSP_WORD_MARKS | WSP_DIGIT_MARKS)) && !column->texts;
-    if (has_marks && of_conflicts) {
+         paired = wsp_heads_one_of_a_pair(column->title);
+    bool has_answers = column->marks & (WSP_SIGN_MARKS | WSP_WORD_MARKS),
+         has_marks = !column->texts && (has_answers || (column->marks & WSP_DIGIT_MARKS));
+    unsigned senses = has_marks || has_answers ? wsp_senses_of(column->title) : 0;
+    bool allows = senses & WSP_SAYS_ALLOWED,
+         forbids = (senses & WSP_SAYS_AGAINST) || (has_marks && of_conflicts);
+    if (allows != forbids && !found.verdict) {
       found.verdict = column;
+      found.verdict_allows = allows;
     } else if (has_marks && column->holds == WSP_HOLDS_MARKS) {
-      return (conflict_columns){0};
+      marked++;
     } else if (paired || 2 * column->steps > column->filled ||
                (column->heading == WSP_HEADS_STEPS && column->integers < column->filled) ||
                (of_conflicts && column->filled && !WSP_READS(column->title, "conflict"))) {
@@ -166,7 +176,8 @@ static conflict_columns find_conflict_columns(const wsp_survey *survey) {
     }
     found.names_conflicts |= of_conflicts;
   }
-  return found;
+  /* A matrix may give each step's successor, or the steps that it conflicts with. */
+  return marked > 1 && found.paired != 2 ? (conflict_columns){0} : found;
 }
 
 bool wsp_is_conflict_list(const wsp_survey *survey) {
@@ -174,7 +185,7 @@ bool wsp_is_conflict_list(const wsp_survey *survey) {
     return false;
   conflict_columns found = find_conflict_columns(survey);
   return found.count == 2 && (found.sides[0]->filled || found.sides[1]->filled) &&
-         (found.paired == 2 || found.names_conflicts ||
+         (found.paired == 2 || found.names_conflicts || found.verdict ||
           (found.sides[0]->steps && found.sides[1]->steps));
 }
 
@@ -187,6 +198,64 @@ static wsp_ints steps_in_conflict_cell(const conflict_set *set, const wsp_sheet_
   return steps;
 }
 
+static bool check_sense_of_list(const wsp_survey *survey, const conflict_columns *found) {
+  if (survey->wanted == WSP_CONSTRAINTS || found->verdict)
+    return true;
+  wsp_captions captions = wsp_read_captions(survey, 0);
+  captions.of_sheet |=
+      wsp_senses_of(found->sides[0]->title) | wsp_senses_of(found->sides[1]->title);
+  if (may_show_what_is_allowed(&captions))
+    return refuse_as_unclear(survey, captions.allowing);
+  return found->paired == 2 || found->names_conflicts ||
+         (captions.of_sheet & (WSP_SAYS_AGAINST | WSP_SAYS_SEGREGATION)) ||
+         refuse_as_unclear(survey, NULL);
+}
+
+/* "Can steal" describes a risk. */
+static bool clears_a_pair(const char *cell) {
+  enum { LONGEST_VERDICT = 20 };
+  return cell && strlen(cell) <= LONGEST_VERDICT && (wsp_senses_of(cell) & WSP_SAYS_ALLOWED) &&
+         (!wsp_mentions(cell, "can_ may_") || wsp_mentions(cell, "combin"));
+}
+
+/* Any further column may say that a pair is no conflict. */
+static bool check_further_column(const wsp_survey *survey, const wsp_column *column) {
+  wsp_context *context = &survey->call->context;
+  if (wsp_is_among(column->heading, WSP_STATUS_HEADINGS | WSP_END_HEADINGS))
+    return wsp_check_status(survey, column);
+  if (column->heading == WSP_HEADS_REMARKS || column->heading == WSP_HEADS_NUMBERING)
+    return true;
+  for (int i = 0; i < survey->rows.count && wsp_tick(context, 3000); i++) {
+    const wsp_sheet_row *row = &survey->rows.items[i];
+    const char *cell = wsp_sheet_cell(row, column->place);
+    if (wsp_has_mark(cell, WSP_WORD_MARKS | WSP_SIGN_MARKS | WSP_MARKED(ZERO)) ||
+        clears_a_pair(cell))
+      return wsp_cell_error(context, row, column->place,
+                            "'%s', under '%s', may mean that the steps conflict, or that they go "
+                            "together; write yes or no under 'Conflict' or 'Allowed', or keep only "
+                            "the conflicts and head the column 'Note'",
+                            cell, column->title);
+  }
+  return wsp_ok(context);
+}
+
+static bool row_has_conflict(const conflict_set *set, const conflict_columns *found,
+                             const wsp_sheet_row *row) {
+  if (!found->verdict)
+    return true;
+  int place = found->verdict->place;
+  const char *cell = wsp_sheet_cell(row, place);
+  if (!found->verdict_allows)
+    return marks_conflict(set, &(wsp_grid_line){cell, row, place});
+  if (wsp_has_mark(cell, WSP_MARKED(NO) | WSP_MARKED(ZERO) | WSP_MARKED(CROSS)))
+    return true;
+  if (!wsp_has_mark(cell, WSP_YES_MARKS & ~WSP_MARKED(X)))
+    wsp_cell_error(&set->survey->call->context, row, place,
+                   "'%s', under '%s', may mean yes or no; write one of those words",
+                   cell ? cell : "", found->verdict->title);
+  return false;
+}
+
 bool wsp_store_conflict_list(const wsp_survey *survey) {
   wsp_call *call = survey->call;
   conflict_columns found = find_conflict_columns(survey);
@@ -196,19 +265,16 @@ bool wsp_store_conflict_list(const wsp_survey *survey) {
   if (wsp_step_named(survey->import, found.sides[0]->title) != WSP_NO_STEP)
     return wsp_cell_error(&call->context, survey->header, found.sides[0]->place,
                           "a list of conflicts needs a header, such as 'Duty A' and 'Duty B'");
-  bool is_sure = found.paired == 2 || survey->wanted == WSP_CONSTRAINTS || found.names_conflicts ||
-                 wsp_top_mentions(survey, conflict_words);
-  if (!is_sure || may_show_what_is_allowed(survey))
-    return refuse_as_unclear(survey);
   WSP_EACH(column, &survey->columns) {
-    if (!wsp_check_status(survey, column))
+    if (column->title && column != found.sides[0] && column != found.sides[1] &&
+        column != found.verdict && !check_further_column(survey, column))
       return false;
   }
+  if (!check_sense_of_list(survey, &found))
+    return false;
   for (int i = 0; i < survey->rows.count && wsp_tick(&call->context, 1000); i++) {
     const wsp_sheet_row *row = &survey->rows.items[i];
-    if (found.verdict &&
-        !marks_conflict(&set, &(wsp_grid_line){wsp_sheet_cell(row, found.verdict->place), row,
-                                               found.verdict->place}))
+    if (!row_has_conflict(&set, &found, row))
       continue;
     wsp_ints first = steps_in_conflict_cell(&set, row, found.sides[0]),
              second = steps_in_conflict_cell(&set, row, found.sides[1]);

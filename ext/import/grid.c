@@ -103,7 +103,7 @@ static bool lay_out_columns(wsp_grid *grid) {
   if (!grid->columns.lines.count || !grid->rows.lines.count)
     return wsp_refuse(survey->call,
                       "the sheet has no marks under the header in row %d; if it is a list, say of "
-                      "what with the options 'table' and 'columns'",
+                      "what with the options 'table' and 'columns'" WSP_COLUMNS_WARNING,
                       survey->header->number);
   return wsp_call_ok(survey->call);
 }
@@ -139,5 +139,8 @@ bool wsp_store_grid(wsp_survey *survey) {
   if (!wsp_check_strays(survey, "step") || !lay_out_rows(&grid) || !lay_out_columns(&grid) ||
       !count_marks(&grid) || !wsp_read_axes(&grid))
     return false;
-  return grid.table == WSP_CONSTRAINTS ? wsp_store_conflict_grid(&grid) : wsp_store_matrix(&grid);
+  if (grid.table == WSP_CONSTRAINTS)
+    return wsp_store_conflict_grid(&grid);
+  return wsp_check_captions(survey, grid.table, wsp_granting_marks(&grid)) &&
+         wsp_store_matrix(&grid);
 }

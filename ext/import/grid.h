@@ -54,6 +54,8 @@ bool wsp_has_marked_diagonal(const wsp_grid *grid);
 bool wsp_refuse_people_or_roles(const wsp_grid *grid);
 
 /* matrix.c */
+/* The marks that say yes in this grid. */
+unsigned wsp_granting_marks(const wsp_grid *grid);
 bool wsp_store_matrix(const wsp_grid *grid);
 /* conflicts.c */
 bool wsp_store_conflict_grid(const wsp_grid *grid);

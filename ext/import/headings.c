@@ -66,17 +66,20 @@ static const char *const heading_words[WSP_HEADINGS] = {
         "mustnotbecombinedwith cannotalso mustnotalso excludes konflikt unvereinbarmit",
     [WSP_HEADS_ACTIVE] =
         "active isactive activeuser enabled isenabled employed current status employeestatus "
-        "employmentstatus accountstatus aktiv actif activo ativo attivo actief statut",
+        "employmentstatus accountstatus keep valid allowed permitted granted stillemployed "
+        "stillneeded stillrequired aktiv actif activo ativo attivo actief statut",
     [WSP_HEADS_INACTIVE] =
         "inactive disabled locked blocked suspended deleted left leaver terminated inaktiv "
-        "gesperrt",
+        "gesperrt revoked removed withdrawn expired denied forbidden prohibited notallowed "
+        "deactivated former resigned retired ausgeschieden entzogen",
     [WSP_HEADS_FLAGS] =
         "external internal contractor temp temporary permanent fulltime parttime remote "
         "onleave trained certified mfa 2fa extern",
     [WSP_HEADS_DETAILS] =
         "phone telephone tel mobile extension ext location office city country region company "
         "room address gender initials hiredate hired joined startedon phase category area "
-        "process type days workingdays duration risk risklevel telefon standort",
+        "process type days workingdays duration risk risklevel currency ccy währung telefon "
+        "standort",
     [WSP_HEADS_TOTALS] = "total totals sum summe gesamt",
     [WSP_HEADS_REMARKS] = "bemerkung bemerkungen kommentar remarque commentaire notas opmerking"};
 
@@ -150,4 +153,19 @@ bool wsp_heads_limits(const char *cell) {
          wsp_mentions(cell,
                       "limit threshold ceiling amount authority budget max up_to approval spend "
                       "signing grenze betrag freigabe plafond montant € $ £ (eur (usd");
+}
+
+bool wsp_heads_one_of_a_pair(const char *cell) {
+  static const char *const starts[] = {"first", "second", "other", "conflicting"};
+  size_t length = cell ? strlen(cell) : 0;
+  if (!length)
+    return false;
+  for (int i = 0; i < WSP_COUNT_OF(starts); i++)
+    if (sqlite3_strnicmp(cell, starts[i], (int)strlen(starts[i])) == 0)
+      return wsp_heading_of(cell + strlen(starts[i])) == WSP_HEADS_STEPS;
+  if (!strchr("12ABab", cell[length - 1]))
+    return false;
+  char stem[LONGEST_HEADING + 1] = "";
+  memcpy(stem, cell, WSP_MIN(length - 1, LONGEST_HEADING));
+  return wsp_heading_of(stem) == WSP_HEADS_STEPS || WSP_READS(stem, "function", "function_");
 }

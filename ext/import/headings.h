@@ -58,6 +58,8 @@ bool wsp_same_heading(const char *a, const char *b);
 bool wsp_is_one_of(wsp_id text, const char *words);
 bool wsp_mentions(const char *cell, const char *words);
 bool wsp_heads_limits(const char *cell);
+/* Such as "Duty A", "Task 2" or "First step". */
+bool wsp_heads_one_of_a_pair(const char *cell);
 /* A column that is only for people to read. */
 bool wsp_is_remark(const char *cell);
 

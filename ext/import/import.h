@@ -32,6 +32,8 @@ typedef struct {
   int users_seen;           /* how many of the listed users are in `user_names` */
   wsp_ids drawn;            /* whom a diagram has granted something */
   wsp_table checked;        /* a sheet of this table alone; else WSP_TABLES */
+  const char *tab;          /* the name of a sheet that is in a workbook */
+  wsp_sheet comments;       /* of a sheet */
 } wsp_import;
 
 /* names.c */

@@ -1,5 +1,5 @@
 /* Finds a sheet's header and rows, among titles and legends. */
-#include "import/survey.h"
+#include "import/captions.h"
 
 typedef struct {
   int filled, plain_marks, marks; /* after the first column */
@@ -22,7 +22,7 @@ static void count_headings(wsp_context *context, const wsp_sheet_row *row, row_s
   for (int column = 0; column < row->count && wsp_tick(context, 2000); column++) {
     wsp_heading heading = wsp_heading_of(row->cells[column]);
     summary->headings |= 1U << heading;
-    summary->known += heading != WSP_HEADS_ANYTHING;
+    summary->known += heading != WSP_HEADS_ANYTHING || wsp_heads_one_of_a_pair(row->cells[column]);
   }
 }
 
@@ -49,6 +49,20 @@ static int first_filled(const wsp_sheet_row *row) {
   return column;
 }
 
+/* A mark in one cell and its meaning in the next, as in "Key | x | not allowed". */
+static bool is_spread_legend(const wsp_sheet_row *row) {
+  int first = first_filled(row);
+  bool is_titled = WSP_READS(row->cells[first], "legend", "legend:", "legende", "key", "key:");
+  int mark = first + is_titled;
+  const char *meaning = wsp_sheet_cell(row, mark + 1);
+  if (!meaning || !row->cells[mark] || !wsp_mark_in(row->cells[mark]) || wsp_mark_in(meaning))
+    return false;
+  if (is_titled)
+    return wsp_senses_of(meaning) != 0;
+  return row->count == mark + 2 && wsp_has_mark(row->cells[mark], WSP_SIGN_MARKS) &&
+         (wsp_senses_of(meaning) & WSP_SAYS_AGAINST);
+}
+
 /* A table may start further right than its title does. */
 static int first_column(const wsp_sheet *sheet) {
   int first = -1;
@@ -69,6 +83,8 @@ static const wsp_sheet_row *find_widest_header(wsp_context *context, const wsp_s
   row_summary best = {0};
   for (int i = 0; i < sheet->count && wsp_tick(context, 500L * sheet->items[i].count); i++) {
     const wsp_sheet_row *row = &sheet->items[i];
+    if (is_spread_legend(row))
+      continue;
     row_summary summary = summarize_row(row, first);
     if (summary.plain_marks && (header || summary.plain_marks == summary.filled))
       break;
@@ -87,13 +103,15 @@ static const wsp_sheet_row *find_widest_header(wsp_context *context, const wsp_s
   return header;
 }
 
-/* Such as "R = responsible". */
-static bool is_legend(const wsp_sheet_row *row) {
+bool wsp_is_legend(const wsp_sheet_row *row) {
   const char *start = row->cells[first_filled(row)];
+  if (is_spread_legend(row))
+    return true;
   for (int column = 0; column < row->count; column++)
     if (wsp_has_mark(row->cells[column], WSP_YES_MARKS | WSP_RACI_MARKS))
       return false;
-  return strstr(start, " = ") || WSP_READS(start, "legend", "legend:", "key:");
+  return strstr(start, " = ") || wsp_explains_a_mark(start) ||
+         WSP_READS(start, "legend", "legend:", "key:");
 }
 
 /* It counts the marks, or adds up the limits. */
@@ -146,15 +164,73 @@ static void join_names(wsp_survey *survey) {
   survey->header = header;
 }
 
+static bool repeats_above(const wsp_sheet_row *upper, const wsp_sheet_row *lower, int column) {
+  const char *above = wsp_sheet_cell(upper, column), *below = wsp_sheet_cell(lower, column);
+  return above && below && strcmp(above, below) == 0;
+}
+
+/* A merged cell repeats its text: across for a group of columns, and down for a column that is in
+ * no group. */
+static bool continues_header(const wsp_sheet_row *upper, const wsp_sheet_row *lower, int first) {
+  bool has_groups = false;
+  for (int column = first + 1; column < upper->count; column++) {
+    const char *left = upper->cells[column - 1], *cell = upper->cells[column];
+    has_groups |= left && cell && strcmp(left, cell) == 0 && !wsp_is_remark(cell);
+  }
+  row_summary summary = summarize_row(lower, first);
+  if (summary.plain_marks || !summary.filled || lower->number != upper->number + 1)
+    return false;
+  const char *corner = wsp_sheet_cell(lower, first);
+  bool is_heading =
+      wsp_is_among(wsp_heading_of(corner), WSP_PERSON_HEADINGS | WSP_ROLE_HEADINGS |
+                                               WSP_HEADS(STEPS) | WSP_HEADS(NUMBERING));
+  if (repeats_above(upper, lower, first))
+    return has_groups || is_heading;
+  return has_groups && (!corner || is_heading);
+}
+
+static bool has_only_marks_below(const wsp_survey *survey, const wsp_sheet_row *row, int column) {
+  const wsp_sheet *sheet = survey->sheet;
+  while (++row < sheet->items + sheet->count && wsp_tick(&survey->call->context, 300))
+    if (!wsp_mark_in(wsp_sheet_cell(row, column)) && !wsp_is_legend(row) && !is_total(row))
+      return false;
+  return true;
+}
+
+/* Over marks, the upper row only groups the lower. Over anything else it may change the meaning,
+ * as Manager does above Name. */
+static bool descend_header(wsp_survey *survey, int first) {
+  const wsp_sheet_row *end = survey->sheet->items + survey->sheet->count;
+  wsp_context *context = &survey->call->context;
+  for (const wsp_sheet_row *upper = survey->header;
+       upper + 1 < end && wsp_tick(context, 500L * upper->count) &&
+       continues_header(upper, upper + 1, first);
+       upper++) {
+    const wsp_sheet_row *lower = survey->header = upper + 1;
+    if (lower + 1 < end && continues_header(lower, lower + 1, first))
+      continue;
+    for (int column = first + 1; column < upper->count; column++)
+      if (upper->cells[column] && !repeats_above(upper, lower, column) &&
+          (!wsp_sheet_cell(lower, column) || !has_only_marks_below(survey, lower, column)))
+        return wsp_cell_error(context, upper, column,
+                              "the header takes up rows %d and %d; unmerge its cells, give each "
+                              "column its whole heading in row %d, and delete row %d",
+                              upper->number, lower->number, lower->number, upper->number);
+  }
+  return wsp_ok(context);
+}
+
 bool wsp_find_layout(wsp_survey *survey) {
   wsp_call *call = survey->call;
   const wsp_sheet *sheet = survey->sheet;
   int first = first_column(sheet);
   if (!survey->header && !(survey->header = find_widest_header(&call->context, sheet, first)))
     return false;
+  if (!descend_header(survey, first))
+    return false;
   for (const wsp_sheet_row *row = survey->header + 1;
        row < sheet->items + sheet->count && wsp_tick(&call->context, 100L * row->count); row++)
-    if (row->count > first && !is_legend(row))
+    if (row->count > first && !wsp_is_legend(row))
       (void)WSP_PUSH(&call->arena, &survey->rows, *row);
   if (survey->rows.count && is_total(&survey->rows.items[survey->rows.count - 1]))
     survey->rows.count--;

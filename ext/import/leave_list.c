@@ -29,7 +29,8 @@ bool wsp_has_periods(const wsp_survey *survey) {
 /* What else the sheet could be, with the way to say so; or NULL. */
 static const char *other_reading(const wsp_survey *survey) {
   static const char staff[] =
-      "a staff list with the dates of its contracts or roles, for which head both dates 'Note'";
+      "a staff list with the dates of its contracts or roles, for which first delete the rows that "
+      "are not in force, and then head both dates 'Note'";
   const wsp_column *starts = wsp_column_headed(survey, WSP_HEADS(STARTS)),
                    *ends = wsp_column_headed(survey, WSP_END_HEADINGS);
   if (wsp_column_headed(survey, WSP_HEADS(DEPUTIES)) || wsp_top_mentions(survey, "delegat deput"))
@@ -42,7 +43,8 @@ static const char *other_reading(const wsp_survey *survey) {
     if (column->holds == WSP_HOLDS_NUMBERS && wsp_heads_limits(column->title))
       return staff;
     if (column->marks & WSP_SIGN_MARKS)
-      return "a matrix of rights, for which head both dates 'Note'";
+      return "a matrix of rights, for which first delete the rows that are not in force, and then "
+             "head both dates 'Note'";
   }
   bool is_open = 2 * ends->filled <= starts->filled && survey->columns.count > 3;
   if (is_open || wsp_top_mentions(survey, "valid expir contract leaving terminat exit") ||

@@ -18,13 +18,20 @@ static bool refuse_mark(const wsp_grid *grid, unsigned marks, const char *why) {
                                      grid->survey->header->cells[cell.place], why);
 }
 
+static bool grid_has_ticks(const wsp_grid *grid) {
+  return grid->marks & (WSP_MARKED(TICK) | WSP_MARKED(YES));
+}
+
+unsigned wsp_granting_marks(const wsp_grid *grid) {
+  return WSP_YES_MARKS | WSP_MARKED(RESPONSIBLE) | (grid_has_ticks(grid) ? 0 : WSP_MARKED(TIMES));
+}
+
 /* What a cross means depends on the marks beside it. */
 static bool settle_marks(rights_matrix *matrix) {
   const wsp_grid *grid = matrix->grid;
   const int *counts = grid->counts;
-  bool has_ticks = grid->marks & (WSP_MARKED(TICK) | WSP_MARKED(YES));
   int noes = counts[WSP_MARK_BLANK] + counts[WSP_MARK_ZERO] + counts[WSP_MARK_NO];
-  matrix->yes = WSP_YES_MARKS | WSP_MARKED(RESPONSIBLE) | (has_ticks ? 0 : WSP_MARKED(TIMES));
+  matrix->yes = wsp_granting_marks(grid);
   unsigned faulty = 1U << WSP_NO_MARK;
   if (!counts[WSP_MARK_RESPONSIBLE] || (grid->marks & (WSP_YES_MARKS | WSP_SIGN_MARKS)))
     faulty |= WSP_RACI_MARKS;
@@ -34,8 +41,8 @@ static bool settle_marks(rights_matrix *matrix) {
         "is not a mark; write x, yes or a tick, or else no, a dash or nothing, or use only the "
         "letters of RACI. "
         "A limit needs a column of its own, and one for readers may be headed 'Note'. If this is a "
-        "list, say of what with the options 'table' and 'columns'");
-  if (counts[WSP_MARK_CROSS] && !has_ticks)
+        "list, say of what with the options 'table' and 'columns'" WSP_COLUMNS_WARNING);
+  if (counts[WSP_MARK_CROSS] && !grid_has_ticks(grid))
     return refuse_mark(
         grid, WSP_MARKED(CROSS),
         "may mean yes or no, since the sheet has no ticks; write one of those words");
@@ -71,6 +78,7 @@ static bool looks_like_a_flag(const wsp_grid *grid, const wsp_grid_line *line) {
                        column->marks == WSP_WORD_MARKS &&
                        column->filled == grid->counts[WSP_MARK_YES] + grid->counts[WSP_MARK_NO];
   return column->heading == WSP_HEADS_FLAGS || is_question ||
+         (wsp_senses_of(line->name) & WSP_SAYS_ENDED) ||
          (has_all_words && (grid->marks & WSP_SIGN_MARKS));
 }
 
@@ -94,7 +102,7 @@ static wsp_id step_of_line(const rights_matrix *matrix, const wsp_grid_line *lin
   if (is_new && adding && looks_like_a_flag(grid, line))
     wsp_line_error(grid, line,
                    "'%s' may be a step, or may describe the rows; pass {\"table\":\"%s\"} if it is "
-                   "a step, or else head it 'Note'",
+                   "a step, or else delete any rows that it rules out and head it 'Note'",
                    line->name, wsp_table_name(grid->table));
   if (is_new && !adding && !grid->members->steps)
     wsp_line_error(grid, line,

@@ -62,19 +62,25 @@ static bool refuse_header(wsp_call *call, wsp_table wanted) {
               : i                 ? ", "
                                   : "",
               info->columns[i]);
-  return wsp_refuse(call,
-                    "a sheet for %s needs a header with only these columns: %s. For other "
-                    "headings, and to pass over the rest, add {\"columns\":{\"%s\":\"...\"}}",
-                    info->name, wsp_string(&columns), info->columns[info->required - 1]);
+  return wsp_refuse(
+      call,
+      "a sheet for %s needs a header with only these columns: %s. For other "
+      "headings, and to pass over the rest, add {\"columns\":{\"%s\":\"...\"}}" WSP_COLUMNS_WARNING,
+      info->name, wsp_string(&columns), info->columns[info->required - 1]);
 }
 
-static bool store_one_of(wsp_import *import, uint32_t tables, wsp_table_map map) {
-  wsp_call *call = import->writer.call;
+static bool store_mapped(wsp_survey *survey, const wsp_table_map *map) {
+  survey->header = map->header;
+  return wsp_check_captions(survey, map->table, 0) && wsp_store_table_sheet(survey->import, map);
+}
+
+static bool store_one_of(wsp_survey *survey, uint32_t tables, wsp_table_map map) {
+  wsp_call *call = survey->call;
   if (tables & (tables - 1))
     return refuse_tables(call, tables);
   map.table = (wsp_table)__builtin_ctz(tables);
   wsp_map_header(&call->context, &map);
-  return wsp_map_facts(call, &map) && wsp_store_table_sheet(import, &map);
+  return wsp_map_facts(call, &map) && store_mapped(survey, &map);
 }
 
 /* Steps may be called Role or End, so people's words for our columns count only over text. */
@@ -113,7 +119,7 @@ static bool store_by_survey(wsp_survey *survey) {
       return wsp_store_conflict_list(survey);
     uint32_t tables = tables_by_survey(survey);
     if (tables)
-      return store_one_of(survey->import, tables,
+      return store_one_of(survey, tables,
                           (wsp_table_map){.header = survey->header,
                                           .rows = survey->rows.items,
                                           .row_count = survey->rows.count});
@@ -136,7 +142,7 @@ bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
     return wsp_refuse(call, "option 'table' must name one of wspext's tables, such as wsp_denials");
   if (call->options.columns) {
     wsp_table_map map = {.table = survey.wanted};
-    return wsp_map_by_option(call, sheet, &map) && wsp_store_table_sheet(import, &map);
+    return wsp_map_by_option(call, sheet, &map) && store_mapped(&survey, &map);
   }
   for (int row = 0; row < sheet->count && row < WSP_MOST_TITLE_ROWS && !call->options.rows; row++) {
     const wsp_sheet_row *header = &sheet->items[row];
@@ -155,7 +161,7 @@ bool wsp_store_sheet(wsp_import *import, const wsp_sheet *sheet) {
     }
     if (tables)
       return holds_one_table(call, sheet, row) &&
-             store_one_of(import, tables,
+             store_one_of(&survey, tables,
                           (wsp_table_map){.header = header,
                                           .rows = header + 1,
                                           .row_count = sheet->count - row - 1});

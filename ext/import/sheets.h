@@ -2,7 +2,11 @@
 #ifndef WSP_SHEETS_H
 #define WSP_SHEETS_H
 
-#include "import/survey.h"
+#include "import/captions.h"
+
+/* Ends any advice to use the option `columns`, which passes over a status too. */
+#define WSP_COLUMNS_WARNING                                                                        \
+  ". That takes every row, so first delete any that is expired, revoked or denied"
 
 /* rule_list.c. `header` is the number of a row of the sheet. */
 bool wsp_heads_rules(const wsp_sheet *sheet, int header);

@@ -222,19 +222,26 @@ static bool store_staff_roles(const wsp_survey *survey) {
   return !pairings.subjects.list.count || wsp_store_pairings(survey->import, &pairings);
 }
 
-/* Nothing that looks as if it gave or took a right is passed over. */
-static bool check_staff_column(const wsp_survey *survey, const wsp_column *column) {
-  if (column == survey->names || !column->filled ||
-      (is_staff_fact(survey, column) && !wsp_column_headed(survey, WSP_ROLE_HEADINGS)))
-    return true;
-  if (!is_staff_fact(survey, column) &&
-      (column->heading == WSP_HEADS_STEPS || column->heading == WSP_HEADS_DEPUTIES ||
-       (!column->heading && column->steps)))
-    return wsp_cell_error(&survey->call->context, survey->header, column->place,
-                          "a staff list has no place for '%s'; head it 'Note', or take the sheet's "
-                          "columns into one table with the options 'table' and 'columns'",
-                          column->title);
-  return wsp_check_status(survey, column);
+/* Nothing that looks as if it gave or took a right is passed over. A status comes first, since the
+ * other advice would pass it over. */
+static bool check_staff_columns(const wsp_survey *survey) {
+  bool has_roles = wsp_column_headed(survey, WSP_ROLE_HEADINGS);
+  WSP_EACH(column, &survey->columns) {
+    if (column != survey->names && (has_roles || !is_staff_fact(survey, column)) &&
+        !wsp_check_status(survey, column))
+      return false;
+  }
+  WSP_EACH(column, &survey->columns) {
+    if (column != survey->names && column->filled && !is_staff_fact(survey, column) &&
+        (column->heading == WSP_HEADS_STEPS || column->heading == WSP_HEADS_DEPUTIES ||
+         (!column->heading && column->steps)))
+      return wsp_cell_error(
+          &survey->call->context, survey->header, column->place,
+          "a staff list has no place for '%s'; head it 'Note', or take the sheet's "
+          "columns into one table with the options 'table' and 'columns'" WSP_COLUMNS_WARNING,
+          column->title);
+  }
+  return true;
 }
 
 /* Columns with headings that we do not know may make it another kind of sheet. */
@@ -263,11 +270,8 @@ static bool check_other_readings(const wsp_survey *survey) {
 }
 
 bool wsp_store_staff_list(const wsp_survey *survey) {
-  WSP_EACH(column, &survey->columns) {
-    if (!check_staff_column(survey, column))
-      return false;
-  }
-  if (!check_other_readings(survey) || !check_namesakes(survey) || !store_people(survey, false))
+  if (!wsp_check_captions(survey, WSP_USERS, 0) || !check_staff_columns(survey) ||
+      !check_other_readings(survey) || !check_namesakes(survey) || !store_people(survey, false))
     return false;
   WSP_EACH(column, &survey->columns) {
     if (column != survey->names && column->holds != WSP_HOLDS_MARKS &&

@@ -152,6 +152,9 @@ static wsp_holding holding_of(const wsp_survey *survey, const wsp_column *column
     return WSP_HOLDS_MARKS;
   if (describes)
     return holding_under_known_heading(column);
+  if (wsp_known_steps(survey->import)->list.count && wsp_tick(&survey->call->context, 5000) &&
+      wsp_is_status_column(column))
+    return WSP_HOLDS_TEXT;
   if (column->marks & (WSP_SIGN_MARKS | WSP_MARKED(YES) | WSP_MARKED(RESPONSIBLE)))
     return WSP_HOLDS_MARKS;
   if (column->amounts || (column->texts && wsp_mentions(column->title, "limit")))
@@ -205,30 +208,6 @@ bool wsp_check_strays(const wsp_survey *survey, const char *heading) {
           !wsp_sheet_cell(survey->header, place))
         return wsp_cell_error(context, row, place, "'%s' is in a column with no %s in row %d",
                               row->cells[place], heading, survey->header->number);
-  }
-  return wsp_ok(context);
-}
-
-static bool lets_row_count(const wsp_column *column, const char *cell) {
-  if (column->heading != WSP_HEADS_ACTIVE)
-    return wsp_has_mark(cell, WSP_NO_MARKS);
-  return wsp_has_mark(cell, WSP_YES_MARKS) ||
-         wsp_is_one_of(wsp_text_id(cell), "active enabled employed current permanent approved "
-                                          "confirmed booked taken aktiv genehmigt actif activo");
-}
-
-bool wsp_check_status(const wsp_survey *survey, const wsp_column *column) {
-  wsp_context *context = &survey->call->context;
-  if (!column->filled || !wsp_is_among(column->heading, WSP_STATUS_HEADINGS | WSP_END_HEADINGS))
-    return true;
-  for (int i = 0; i < survey->rows.count && wsp_tick(context, 300); i++) {
-    const wsp_sheet_row *row = &survey->rows.items[i];
-    const char *cell = wsp_sheet_cell(row, column->place);
-    if (!lets_row_count(column, cell))
-      return wsp_cell_error(context, row, column->place,
-                            "'%s', under '%s', may mean that the row does not count, or not "
-                            "always; delete the row, or head the column 'Note' if it does",
-                            cell ? cell : "", column->title);
   }
   return wsp_ok(context);
 }

@@ -45,6 +45,8 @@ typedef struct {
 bool wsp_find_layout(wsp_survey *survey);
 /* Whether a cell of the header or above it mentions one of the words. */
 bool wsp_top_mentions(const wsp_survey *survey, const char *words);
+/* Such as "R = responsible". */
+bool wsp_is_legend(const wsp_sheet_row *row);
 /* After a name, as in a row of a matrix. */
 bool wsp_has_only_marks(const wsp_sheet_row *row);
 /* Whether it has no more than a name, marks and remarks, or is a row of totals. */
@@ -56,6 +58,10 @@ bool wsp_survey_columns(wsp_survey *survey);
 const wsp_column *wsp_column_headed(const wsp_survey *survey, unsigned headings);
 /* Refuses a cell that has no heading. */
 bool wsp_check_strays(const wsp_survey *survey, const char *heading);
+
+/* statuses.c */
+/* Whether it is surely no new step, though it is empty or has some marks. */
+bool wsp_is_status_column(const wsp_column *column);
 /* Refuses a row that this column says does not count, or not for long. */
 bool wsp_check_status(const wsp_survey *survey, const wsp_column *column);
 

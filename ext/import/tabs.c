@@ -59,7 +59,8 @@ static const wsp_tab *only_filled_tab(wsp_call *call, wsp_workbook *book) {
   return wsp_call_ok(call) ? filled.items : NULL;
 }
 
-const char *wsp_workbook_as_csv(wsp_call *call, const unsigned char *bytes, size_t size) {
+const char *wsp_workbook_as_csv(wsp_call *call, const unsigned char *bytes, size_t size,
+                                const char **tab_name) {
   wsp_arena scratch = wsp_arena_on(&call->context);
   const wsp_heap heap = wsp_heap_for_expat();
   const char *name = call->options.sheet;
@@ -68,6 +69,8 @@ const char *wsp_workbook_as_csv(wsp_call *call, const unsigned char *bytes, size
   if (wsp_open_workbook(&scratch, &heap, bytes, size, &book))
     tab = name ? tab_called(call, &book, name) : only_filled_tab(call, &book);
   const char *csv = tab ? wsp_tab_as_csv(&call->arena, &book, tab) : NULL;
+  if (csv)
+    *tab_name = wsp_format(call, "%s", tab->name);
   wsp_arena_free(&scratch);
   return csv;
 }

@@ -4,7 +4,9 @@
 
 #include "import/import.h"
 
-/* The one that the option `sheet` names, or else the only one, as CSV. NULL on failure. */
-const char *wsp_workbook_as_csv(wsp_call *call, const unsigned char *bytes, size_t size);
+/* The one that the option `sheet` names, or else the only one, as CSV. Sets its name. NULL on
+ * failure. */
+const char *wsp_workbook_as_csv(wsp_call *call, const unsigned char *bytes, size_t size,
+                                const char **tab_name);
 
 #endif
