@@ -1,6 +1,6 @@
 #include "import/captions.h"
 
-enum { LONGEST_KEY = 16, LONGEST_QUOTE = 80 };
+enum { LONGEST_LEGEND_KEY = 16, LONGEST_SHOWN_CAPTION = 80 };
 
 typedef struct {
   const wsp_survey *survey;
@@ -37,9 +37,9 @@ static wsp_mark last_mark(const char *start, const char **end) {
     while (stop > start && strchr(" '\"", stop[-1]))
       stop--;
     const char *from = stop;
-    while (from > start && stop - from < LONGEST_KEY && !strchr(" '\"([,;:#\n", from[-1]))
+    while (from > start && stop - from < LONGEST_LEGEND_KEY && !strchr(" '\"([,;:#\n", from[-1]))
       from--;
-    char word[LONGEST_KEY + 1] = "";
+    char word[LONGEST_LEGEND_KEY + 1] = "";
     memcpy(word, from, (size_t)(stop - from));
     wsp_mark mark = *word ? mark_called(word) : WSP_NO_MARK;
     if (mark)
@@ -68,7 +68,7 @@ bool wsp_explains_a_mark(const char *cell) {
 static unsigned senses_of_marks(const caption_reading *reading, wsp_mark key, const char *text,
                                 size_t length) {
   unsigned senses = wsp_senses_in(text, length);
-  wsp_id meaning = wsp_trim_id((wsp_id){text, (int)WSP_MIN(length, LONGEST_QUOTE), false});
+  wsp_id meaning = wsp_trim_id((wsp_id){text, (int)WSP_MIN(length, LONGEST_SHOWN_CAPTION), false});
   if (reading->yes >> key & 1)
     return wsp_is_one_of(meaning, "no nein non") ? WSP_SAYS_FORBIDDEN : senses;
   if (!(WSP_NO_MARKS >> key & 1))
@@ -197,7 +197,7 @@ wsp_captions wsp_read_captions(const wsp_survey *survey, unsigned yes) {
 const char *wsp_quote_caption(const wsp_survey *survey, const char *caption) {
   wsp_text quote = wsp_text_in(&survey->call->arena);
   wsp_print(&quote, "%s'%s", caption == survey->import->tab ? "the tab's name " : "", caption);
-  wsp_cut_text(&quote, LONGEST_QUOTE);
+  wsp_cut_text(&quote, LONGEST_SHOWN_CAPTION);
   wsp_put(&quote, "'");
   return wsp_string(&quote);
 }

@@ -59,12 +59,13 @@ def as_xes(events: int) -> bytes:
         '<date key="time:timestamp" value="{}"/></event>\n'
     )
     packed = io.BytesIO()
-    with gzip.open(packed, "wt", compresslevel=1) as out:
-        out.write("<log>\n")
+    with gzip.open(packed, "wb", compresslevel=1) as out:
+        out.write(b"<log>\n")
         for number, case in enumerate(draw_cases(events)):
             acts = "".join(event.format(*act) for act in case)
-            out.write(f'<trace><string key="concept:name" value="{number}"/>{acts}</trace>\n')
-        out.write("</log>\n")
+            trace = f'<trace><string key="concept:name" value="{number}"/>{acts}</trace>\n'
+            out.write(trace.encode())
+        out.write(b"</log>\n")
     return packed.getvalue()
 
 
