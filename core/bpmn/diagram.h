@@ -14,8 +14,9 @@ typedef struct {
   int position; /* of a step, from 1 */
   int needs;    /* of a step: a number, WSP_NEEDS_ALL, or 0 if the diagram does not say */
   bool opens, anyone;
-  bool merges; /* in BPMN it runs once for each token that arrives */
-  int beside;  /* the point that it was added to later, or its own number */
+  const char *stand_in; /* NULL, or the lane that has the step in place of an expression */
+  bool merges;          /* in BPMN it runs once for each token that arrives */
+  int beside;           /* the point that it was added to later, or its own number */
   const wsp_element *element;
 } wsp_diagram_point;
 
@@ -34,6 +35,7 @@ typedef struct {
   wsp_way way;
   const char *name, *text; /* NULL, or its sequence flow's name and condition as they are written */
   const char *condition;   /* NULL, or as wsp_flow_conditions has it, for a choice that waits */
+  const char *mapped;      /* NULL, or a variable in its text that does not mean the case's fact */
 } wsp_diagram_arc;
 
 typedef enum { WSP_BY_ROLE, WSP_BY_USER, WSP_BY_EXPRESSION, WSP_NOT_BY_USER } wsp_performer_kind;

@@ -1,5 +1,5 @@
 /* Who may do a task, as the standard and the engines write it. */
-#include "bpmn/drawing.h"
+#include "bpmn/expression.h"
 
 typedef struct {
   wsp_drawing *drawing;
@@ -25,6 +25,40 @@ static bool is_expression(const char *text) {
          (bracket && bracket > text && bracket[-1] != ' ');
 }
 
+static bool is_sign(const wsp_expression_token *token, const char *sign) {
+  return token->type == WSP_TOKEN_OTHER && strcmp(token->text, sign) == 0;
+}
+
+/* One string, or a list of them in brackets. */
+static bool is_constant(const wsp_expression_token *token) {
+  if (token->type == WSP_TOKEN_STRING)
+    return token[1].type == WSP_TOKEN_END;
+  if (!is_sign(token, "["))
+    return false;
+  while (token[1].type == WSP_TOKEN_STRING && is_sign(token + 2, ","))
+    token += 2;
+  return token[1].type == WSP_TOKEN_STRING && is_sign(token + 2, "]") &&
+         token[3].type == WSP_TOKEN_END;
+}
+
+/* Such as =["cfo","ceo"] or ${'pat'}. Engines part a lone string at its commas. */
+static bool read_constant(staffed_task task, wsp_performer_kind kind, const char *text) {
+  wsp_arena *arena = task.drawing->arena;
+  bool is_code;
+  const wsp_expression_token *token = wsp_split_expression(arena, text, &is_code);
+  if (!token || !is_code || !is_constant(token))
+    return false;
+  const char *commas = token->type == WSP_TOKEN_STRING ? "," : "";
+  for (; token->type != WSP_TOKEN_END; token++) {
+    for (const char *at = token->text; token->type == WSP_TOKEN_STRING && *at; at += *at == ',') {
+      size_t length = strcspn(at, commas);
+      add_performer(task, kind, wsp_tidy_name(arena, at, length));
+      at += length;
+    }
+  }
+  return true;
+}
+
 static void read_entry(staffed_task task, wsp_performer_kind kind, const char *text,
                        size_t length) {
   static const char *const wrappers[] = {[WSP_BY_ROLE] = "group(", [WSP_BY_USER] = "user("};
@@ -41,6 +75,8 @@ static void read_entry(staffed_task task, wsp_performer_kind kind, const char *t
   }
   if (!name || !is_expression(name))
     add_performer(task, kind, name);
+  else if (read_constant(task, kind, name))
+    return;
   else if (kind == WSP_NOT_BY_USER)
     link_person(task, &task.drawing->excluded,
                 wsp_variable_in(task.drawing, name) ? wsp_variable_in(task.drawing, name) : name);
@@ -93,23 +129,15 @@ static void read_resource_role(staffed_task task, const wsp_element *role) {
   }
 }
 
-/* The name of what the association's child of that name refers to; NULL if it has no such child. */
-static const char *name_of_data(const wsp_drawing *drawing, const wsp_element *association,
-                                const char *end) {
-  const wsp_element *reference = wsp_child_named(association, end);
-  const wsp_shape *data = wsp_referent(drawing, reference, end);
-  return data && data->label ? data->label : wsp_text_of(drawing, reference);
-}
-
 /* jBPM passes performers to a task as data. */
 static void read_data_input(staffed_task task, const wsp_element *association) {
   static const char *const inputs[] = {
       [WSP_BY_ROLE] = "groupid", [WSP_BY_USER] = "actorid", [WSP_NOT_BY_USER] = "excludedownerid"};
-  int kind = wsp_which_word(name_of_data(task.drawing, association, "targetRef"), inputs,
+  int kind = wsp_which_word(wsp_name_of_data(task.drawing, association, "targetRef"), inputs,
                             WSP_COUNT_OF(inputs));
   const wsp_element *assignment = wsp_child_named(association, "assignment");
   const wsp_element *value = assignment ? wsp_child_named(assignment, "from") : NULL;
-  const char *variable = kind < 0 ? NULL : name_of_data(task.drawing, association, "sourceRef");
+  const char *variable = kind < 0 ? NULL : wsp_name_of_data(task.drawing, association, "sourceRef");
   if (kind >= 0 && value)
     read_entries(task, (wsp_performer_kind)kind, wsp_string(&value->text));
   else if (variable && kind == WSP_NOT_BY_USER)
@@ -119,8 +147,8 @@ static void read_data_input(staffed_task task, const wsp_element *association) {
 }
 
 static void read_data_output(staffed_task task, const wsp_element *association) {
-  const char *output = name_of_data(task.drawing, association, "sourceRef");
-  const char *variable = name_of_data(task.drawing, association, "targetRef");
+  const char *output = wsp_name_of_data(task.drawing, association, "sourceRef");
+  const char *variable = wsp_name_of_data(task.drawing, association, "targetRef");
   if (output && variable && wsp_is_word(output, strlen(output), "actorid"))
     link_person(task, &task.drawing->owners, variable);
 }
@@ -190,7 +218,9 @@ void wsp_read_performers(wsp_drawing *drawing, const wsp_shape *task, wsp_naming
   } else if (count_performers(diagram, first, WSP_BY_ROLE) +
                  count_performers(diagram, first, WSP_BY_USER) ==
              0) {
-    step->anyone = step->opens && !lane && count_performers(diagram, first, WSP_BY_EXPRESSION) == 0;
+    bool has_expression = count_performers(diagram, first, WSP_BY_EXPRESSION) > 0;
+    step->anyone = step->opens && !lane && !has_expression;
+    step->stand_in = has_expression ? lane : NULL;
     add_performer(staffed, WSP_BY_ROLE, lane);
   }
 }

@@ -26,7 +26,7 @@ typedef struct {
 bool wsp_gather_files(wsp_import *import, const wsp_parsed_diagram *parsed, wsp_diagram_files *all);
 /* Refuses to fill a call if that would undo what has been changed by hand. */
 bool wsp_check_flow_unchanged(wsp_import *import, const wsp_diagram *diagram);
-/* Once it is stored. Only a diagram that calls other files needs this. */
+/* Once it is stored. Notes the options, and the files if it calls others. */
 void wsp_keep_files(wsp_import *import, const wsp_diagram_files *all, const wsp_diagram *diagram);
 
 /* diagram_rules.c: the terms, conditions and constraints that a diagram states. */
@@ -55,6 +55,8 @@ void wsp_lint_notes(wsp_catalog *catalog);
 
 /* performers.c */
 bool wsp_store_performer(wsp_import *import, const wsp_performer *performer);
+/* For a step that has notes: the lane that still has it in place of an expression, or NULL. */
+const char *wsp_lane_standing_in(wsp_call *call, wsp_id workflow, const char *step);
 /* A test that holds for the rows of a table that came from a diagram: grants, denials and rules. */
 const char *wsp_from_diagram(wsp_call *call, wsp_table table, wsp_id workflow);
 /* Forgets the notes on the table, or with WSP_TABLES all. */

@@ -140,6 +140,23 @@ class OwnersTest(MeantTest):
         self.store(tasks("a"), own, nested("n", tasks("e")), others=pool)
         self.assertEqual(self.roles(), ["a:Pool", "b:own", "e:Pool"])
 
+    def test_constant_expressions_are_names(self):
+        self.store(
+            lane("Staff", "a b c d e"),
+            element("userTask", "a", v_candidateGroups="=[&quot;cfo&quot;, &quot;Law, tax&quot;]"),
+            element("userTask", "b", v_assignee="= &quot;pat&quot;"),
+            element("userTask", "c", v_candidateUsers="${'al, bo'},cy"),
+            element("userTask", "d", v_candidateGroups="=[&quot;cfo&quot;, boss]"),
+            element("userTask", "e", v_assignee="${'p' += id}"),
+        )
+        self.assertEqual(self.roles(), ["a:Law, tax", "a:cfo", "d:Staff", "e:Staff"])
+        self.assertCountEqual(
+            self.rows("SELECT step, user FROM wsp_authorizations"),
+            [("b", "pat"), ("c", "al"), ("c", "bo"), ("c", "cy")],
+        )
+        self.rows("DELETE FROM wsp_step_roles WHERE step = 'e'")
+        self.assertEqual(self.warnings().count("everyone in its lane 'Staff' may now take it"), 1)
+
     def task_with_data(self, id, owner=None, excluded=None, written=None):
         parts = f"""<ioSpecification><dataInput id="{id}x" name="ExcludedOwnerId"/>
             <dataOutput id="{id}o" name="ActorId"/></ioSpecification>"""
@@ -196,6 +213,8 @@ class OwnersTest(MeantTest):
         self.store(lane("Staff", "s"), *children, opens=True, flow=False)
         self.assertEqual(self.roles(), ["s:Staff"])
         self.store(*children)
+        self.assertEqual(self.value("SELECT step FROM wsp_step_terms WHERE opens"), "s")
+        self.store(*children, opens=False)
         self.assertEqual(
             self.rows("SELECT * FROM wsp_step_terms") + self.rows("SELECT * FROM wsp_constraints"),
             [],
@@ -290,6 +309,85 @@ class ChoicesTest(MeantTest):
         insert(self.db, "wsp_decisions", [("w", 1, "g", "c")])
         self.assertEqual(self.way(1), "c")
 
+    def test_a_way_after_one_that_is_not_simple_waits_too(self):
+        self.choice("${risk.high}", "${amount < 5}")
+        self.assertEqual(self.way(1), "")
+        self.assertIn("${amount < 5}, which counts only if an earlier one fails", self.warnings())
+        self.choice(None, "${amount < 5}", "${risk.high}")
+        self.assertEqual(self.way(1), "b")
+        twin = arrow("g", "a", "${amount < 5}").replace("g-a", "twin")
+        ways = arrow("g", "a", "${risk.high}"), twin, arrow("g", "b", "${ok}")
+        gateway = each("exclusiveGateway", "g")
+        self.store(START, gateway, tasks("a b"), flows("s g"), *ways, choices="wait")
+        self.assertEqual([self.way(1), self.way(9, ok=1)], ["a", ""])
+
+    def test_a_variable_that_is_mapped_is_no_fact(self):
+        def extension(xml):
+            return f"<extensionElements>{xml}</extensionElements>"
+
+        def parameter(value):
+            inner = f'<v:inputParameter name="amount">{value}</v:inputParameter>'
+            return extension(f"<v:inputOutput>{inner}</v:inputOutput>")
+
+        def zeebe(source, tag="input"):
+            inner = f'<v:{tag} source="{source}" target="amount"/>'
+            return extension(f"<v:ioMapping>{inner}</v:ioMapping>")
+
+        data = "<sourceRef>{}</sourceRef><targetRef>amount</targetRef>"
+        data = f"<dataInputAssociation>{data}</dataInputAssociation>"
+        body = each("exclusiveGateway", "g") + tasks("a b")
+        body += arrow("g", "a", "${amount > 5}") + arrow("g", "b")
+        for mapping, expected in [
+            (extension('<v:in source="total" target="amount"/>'), ""),
+            (extension('<v:in sourceExpression="${amount * 2}" target="amount"/>'), ""),
+            (extension('<v:in source="amount" target="amount"/>'), "b"),
+            (extension('<v:in sourceExpression="${amount}" target="amount"/>'), "b"),
+            (extension('<v:in source="amount" target="total"/><v:in variables="all"/>'), "b"),
+            (parameter("${total}"), ""),
+            (parameter("${amount}"), "b"),
+            (zeebe("=total"), ""),
+            (zeebe("amount"), ""),
+            (zeebe("= amount"), "b"),
+            (zeebe("=total", "output"), "b"),
+            (data.format("total"), ""),
+            (data.format("amount"), "b"),
+            (instances(isSequential="true", v_elementVariable="amount"), ""),
+        ]:
+            call = element("callActivity", "call", mapping, calledElement="q")
+            for child, others in [
+                (call, element("process", "q", body)),
+                (nested("n", mapping, nested("m", body)), ""),
+            ]:
+                self.store(child, others=others, choices="wait")
+                self.assertEqual(self.way(1), expected, mapping)
+                self.assertEqual("'amount' is set by" in self.warnings(), not expected)
+
+    def test_conditions_out_of_a_task_that_exclude_each_other(self):
+        def parts(first, second):
+            return tasks("a b c"), arrow("a", "b", first), arrow("a", "c", second), flows("b c")
+
+        for pair in [
+            ("${amount > limit}", "${limit >= amount}"),
+            ("${ok}", "${!ok}"),
+            ("${region == 'EU'}", "${region == 'US'}"),
+            ("${amount > 5 || ok}", "${amount <= 5 && !ok}"),
+            ("${!(amount < 5 || amount > 9)}", "${3 > amount}"),
+        ]:
+            self.store(*parts(*pair), add_columns=True)
+        self.assertEqual(self.value("SELECT count(*) FROM pragma_table_info('wsp_cases')"), 5)
+        for pair in [
+            ("${amount >= 5}", "${amount <= 5}"),
+            ("${amount > 0.00001}", "${amount < 0.00002}"),
+            ("${region != 'EU'}", "${region != 'US'}"),
+            ("${a > b}", "${b > c}"),
+            ("${amount > 5}", "${f(amount)}"),
+        ]:
+            self.refused("join them with an inclusive gateway", *parts(*pair))
+        self.store(*parts("${amount > 500}", "${amount <= 500}"), choices="wait")
+        self.assertEqual(
+            [self.way(amount, acts="a") for amount in (501, 500, None)], ["b", "c", ""]
+        )
+
     def test_an_inclusive_choice(self):
         self.choice("${amount > 5}", "${ok}", None, tag="inclusiveGateway", default="c")
         ways = [self.way(amount, ok=ok) for amount, ok in itertools.product((9, 1), (1, 0, None))]
@@ -309,6 +407,23 @@ class ChoicesTest(MeantTest):
         insert(self.db, "wsp_decisions", [("w", 1, "b:in", "late")])
         self.assertEqual(self.way(acts="a"), "c")
 
+    def test_lint_and_pictures_of_a_shut_way(self):
+        def lint():
+            rows = self.rows("SELECT message FROM wsp_lint('w') WHERE message LIKE '%''boss''%'")
+            return [message for (message,) in rows]
+
+        people = [element("userTask", id, v_candidateUsers="u,v") for id in ("a", "c")]
+        timer = boundary("late", "a", "timer")
+        self.store(*people, tasks("boss"), timer, flows("a c, late boss c"), choices="wait")
+        unstaffed = ["nobody can staff the branch through step 'boss'"]
+        self.assertEqual(lint(), unstaffed)
+        insert(self.db, "wsp_authorizations", [("w", "boss", "u", None)])
+        self.assertEqual(lint(), [])
+        self.assertNotRegex(self.value("SELECT wsp_export('w', 'dot')"), "otherwise|decided|FALSE")
+        self.rows("DELETE FROM wsp_authorizations WHERE user = 'v'")
+        self.rows(IMPORT, "Duty A,Duty B\nboss,c", None)
+        self.assertEqual(lint(), unstaffed)
+
     def test_names_and_texts_are_kept_and_a_changed_condition_too(self):
         ways = arrow("g", "a", "${amount > 5}", name="Large") + arrow("g", "b", "${new < 5}")
         children = (START, each("exclusiveGateway", "g"), tasks("a b"), flows("s g"), ways)
@@ -320,7 +435,12 @@ class ChoicesTest(MeantTest):
             [("condition", ["g", "a"], "${amount > 5}"), ("flow", ["g", "a"], "Large")],
         )
         self.rows("UPDATE wsp_flow_conditions SET condition = 'amount > 7' WHERE target = 'a'")
-        for options, count in (({"choices": "wait"}, 2), ({}, 1)):
+        for options, count in (
+            ({"choices": "wait"}, 2),
+            ({}, 2),
+            ({"choices": "free"}, 1),
+            ({}, 1),
+        ):
             self.store(*children, **options)
             conditions = self.rows("SELECT condition FROM wsp_flow_conditions ORDER BY target")
             self.assertEqual((conditions[0], len(conditions)), (("amount > 7",), count))
