@@ -2,7 +2,7 @@
 #include "cases/history.h"
 #include "cases/facts.h"
 #include "cases/rounds.h"
-#include "model/meaning.h"
+#include "model/loads.h"
 
 #include <stdlib.h>
 
@@ -181,6 +181,7 @@ bool wsp_apply_case(wsp_arena *arena, wsp_case *the_case, wsp_clashes *clashes) 
   if (!the_case->flow && !terms)
     wsp_heed_settled_acts(arena, &the_case->workflow);
   return wsp_adjust_rights(arena, &the_case->policy, &the_case->workflow) &&
+         wsp_find_takers(arena, &the_case->workflow) &&
          (!terms || wsp_check_facts_of_people(arena, the_case)) && wsp_ok(arena->context);
 }
 

@@ -372,6 +372,8 @@ static bool start_copies(copier *work) {
                                 .user_words = stated->user_words,
                                 .listed_count = stated->listed_count,
                                 .facts = stated->facts,
+                                .sizes = stated->sizes,
+                                .takers = stated->takers,
                                 .name = stated->name,
                                 .user_names = stated->user_names},
                    .keys = {.arena = work->arena, .words = dependencies ? words + 1 : 1},

@@ -1,5 +1,6 @@
 #include "flow/route_analysis.h"
 #include "flow/cover.h"
+#include "model/loads.h"
 
 /* Gives the workflow rights of its own, with those users taken from the steps in a range. */
 static bool take_users_away(wsp_arena *arena, wsp_workflow *workflow, const uint64_t *users,
@@ -81,6 +82,7 @@ static bool find_true_blockers(wsp_arena *arena, wsp_lookahead *lookahead, int m
     wsp_add(absent, users->items[i]);
   lookahead->workflow = &depleted;
   bool settled = !take_users_away(arena, &depleted, absent, 0, stated->step_count) ||
+                 !wsp_excuse_takers(arena, &depleted, absent) ||
                  wsp_cover(lookahead, WSP_COVERED, lookahead->routes, NULL) != WSP_SAT;
   lookahead->workflow = stated;
   return settled;

@@ -3,8 +3,19 @@
 #include "model/meaning.h"
 #include "model/seats.h"
 
+static bool adds_up_loads(const wsp_workflow *workflow) {
+  for (int i = 0; i < workflow->constraints.count; i++)
+    if (workflow->constraints.items[i].load)
+      return true;
+  return workflow->sizes || workflow->takers;
+}
+
 bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow) {
   *checker = (wsp_checker){.workflow = workflow, .skipped = wsp_skipped_steps(arena, workflow)};
+  if (adds_up_loads(workflow)) {
+    checker->loads = WSP_NEW(arena, int64_t, workflow->user_count);
+    checker->people = WSP_NEW(arena, uint64_t, workflow->user_words);
+  }
   checker->positions = WSP_NEW(arena, int, 4 * workflow->step_count);
   if (!checker->positions)
     return false;
@@ -78,7 +89,9 @@ static bool violates_scope(const wsp_checker *checker, const int *plan,
                      .positions = checker->positions,
                      .users = checker->users,
                      .actors = checker->actors,
-                     .anyone = checker->anyone};
+                     .anyone = checker->anyone,
+                     .loads = checker->loads,
+                     .people = checker->people};
   bool deputized = false;
   for (int i = 0; i < constraint->size; i++) {
     if (checker->skipped[constraint->steps[i]])

@@ -26,6 +26,8 @@ typedef struct {
   const bool *skipped;
   bool anyone; /* see wsp_scope */
   int *positions, *users, *actors, *sorted;
+  int64_t *loads;
+  uint64_t *people;
 } wsp_checker;
 
 bool wsp_checker_init(wsp_checker *checker, wsp_arena *arena, const wsp_workflow *workflow);

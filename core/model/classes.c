@@ -73,6 +73,9 @@ int *wsp_label_users(wsp_arena *arena, const wsp_problem *problem, const wsp_rul
       return NULL;
     if (rule->type == WSP_RULE_BARRED) {
       labels[rule->bound] = -1 - rule->bound;
+    } else if (rule->loads) {
+      if (!split_by_groups(arena->context, &rule->loads->own, labels, &next_label))
+        return NULL;
     } else if (!first_use_of_links(rules, i)) {
       continue;
     } else if (rule->type == WSP_RULE_RELATED || rule->type == WSP_RULE_UNRELATED) {

@@ -21,6 +21,9 @@ typedef struct {
   int settled; /* how many of the steps are, if its kind keeps pairs apart; the counts leave them
                   out */
   bool anyone; /* open steps may go to people who are not in the workflow yet */
+  /* Scratch, if a load needs it: a 0 for each user, which must stay so, and a set of users. */
+  int64_t *loads;
+  uint64_t *people;
 } wsp_scope;
 
 /* An act in a constraint's scope, as an audit sees it. */
@@ -42,7 +45,15 @@ typedef struct {
   bool is_deed;
   int was_open, open; /* the seats that could still be filled, before it and after */
   int *scratch;       /* two for each deed */
+  /* For a minimum of load: the sizes of those seats, and the takers of the steps that had run or
+   * still could. `loads` is as in wsp_scope. */
+  int64_t was_open_size, open_size;
+  uint64_t *were_takers, *takers;
+  int64_t *loads;
 } wsp_charge;
+
+/* For `was_open` or `open`, where a minimum is not held against the event. */
+enum { WSP_ANY_NUMBER_OPEN = INT32_MAX / 2 };
 
 /* What a kind says of a charge, if not the earliest event that it clashes with. */
 enum { WSP_BLAMELESS = -2, WSP_BLAMED_ALONE = -1 };
@@ -91,7 +102,8 @@ typedef enum {
   WSP_SOME_PATTERNS,
   WSP_A_RELATION,
   WSP_A_TARGET,
-  WSP_A_CONDITION
+  WSP_A_CONDITION,
+  WSP_A_PERSONAL_BOUND /* which may be left out; the kind is a load, as in loads.h */
 } wsp_argument;
 typedef enum { WSP_NO_GROUPING, WSP_DISJOINT_GROUPS, WSP_OVERLAPPING_GROUPS } wsp_grouping_use;
 

@@ -28,7 +28,7 @@ static bool add_pairs_rule(wsp_arena *arena, wsp_problem *problem, int step) {
   }
   return wsp_tick(arena->context, 10L * count) &&
          WSP_PUSH(arena, &problem->rules,
-                  (wsp_rule){WSP_RULE_RELATED, 2, 0, steps, allowed, NULL, -1, false});
+                  (wsp_rule){WSP_RULE_RELATED, 2, 0, steps, allowed, .origin = -1});
 }
 
 static void pin_steps(wsp_problem *problem, const int *pinned) {

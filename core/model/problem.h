@@ -18,9 +18,19 @@ typedef enum {
   WSP_RULE_GROUPS_AT_LEAST,
   WSP_RULE_RELATED,
   WSP_RULE_UNRELATED,
-  WSP_RULE_BARRED, /* the user `bound` takes none of the steps; only ever soft */
+  WSP_RULE_BARRED,       /* the user `bound` takes none of the steps; only ever soft */
+  WSP_RULE_LOAD_AT_MOST, /* these two have `loads` */
+  WSP_RULE_LOAD_AT_LEAST,
   WSP_RULE_TYPES
 } wsp_rule_type;
+
+/* Each user's steps weigh at most, or at least, that user's bound. All the weights and bounds are
+ * within 1e9 + 1, and so is the sum of the weights. Under a minimum, the rule's own `bound` is 0.
+ */
+typedef struct {
+  const int *weights; /* parallel to the rule's steps, and none is 0; NULL if all are 1 */
+  wsp_links own;      /* the users whose bound is not the rule's, each linked to their own */
+} wsp_rule_loads;
 
 typedef struct {
   wsp_rule_type type;
@@ -30,7 +40,18 @@ typedef struct {
   const int *patterns; /* `bound` min-vectors */
   int origin;          /* the constraint that it came from, or -1 */
   bool soft;
+  const wsp_rule_loads *loads;
 } wsp_rule;
+
+static inline int wsp_weight_at(const wsp_rule *rule, int position) {
+  return rule->loads->weights ? rule->loads->weights[position] : 1;
+}
+
+static inline int wsp_load_bound_of(const wsp_rule *rule, int user) {
+  int count;
+  const wsp_link *own = wsp_links_of(&rule->loads->own, user, &count);
+  return own ? own->target : rule->bound;
+}
 
 static inline bool wsp_rule_names_users(const wsp_rule *rule) {
   return rule->type >= WSP_RULE_ONE_GROUP;
@@ -86,7 +107,7 @@ typedef struct {
 bool wsp_classify(wsp_arena *arena, const wsp_problem *problem, const int *steps, int step_count,
                   const wsp_rules *rules, wsp_classes *classes);
 
-/* twin_steps.c. For each step, an earlier one with the same users and rules, or itself. */
+/* twin_steps.c. For each step, an earlier one with the same users, size and rules, or itself. */
 int *wsp_twin_steps(wsp_arena *arena, const wsp_problem *problem);
 
 /* One label per user, equal for users whom no rule singles out from each other. NULL if no rule

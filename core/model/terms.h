@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
   wsp_step_terms *steps;
+  int64_t *sizes;                               /* as in wsp_workflow */
   int opening;                                  /* the step that opens a case, or -1 */
   WSP_LIST(wsp_flow_condition) flow_conditions; /* by arc, so those of one choice are together */
   wsp_fact_names facts; /* that any condition names, a constraint's included */

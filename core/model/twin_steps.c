@@ -1,6 +1,6 @@
 /* Variable symmetry, by partition refinement: finds the steps that can trade places, such as the
  * three reviews of one paper. */
-#include "model/problem.h"
+#include "model/loads.h"
 
 #include <string.h>
 
@@ -38,6 +38,11 @@ static void label_by_rules(wsp_arena *scratch, const wsp_problem *problem, int *
   }
 }
 
+static bool have_one_size(const wsp_workflow *workflow, int step, int other) {
+  return wsp_size_of(workflow, step % workflow->step_count) ==
+         wsp_size_of(workflow, other % workflow->step_count);
+}
+
 /* Each step is compared with the last of its label alone, which finds twins that are neighbours. */
 int *wsp_twin_steps(wsp_arena *arena, const wsp_problem *problem) {
   wsp_arena scratch = wsp_arena_on(arena->context);
@@ -48,7 +53,8 @@ int *wsp_twin_steps(wsp_arena *arena, const wsp_problem *problem) {
     int other = last[labels[step]] - 1;
     size_t size = (size_t)problem->user_words * sizeof(uint64_t);
     leaders[step] = step;
-    if (other >= 0 && memcmp(wsp_domain(problem, step), wsp_domain(problem, other), size) == 0)
+    if (other >= 0 && have_one_size(problem->workflow, step, other) &&
+        memcmp(wsp_domain(problem, step), wsp_domain(problem, other), size) == 0)
       leaders[step] = leaders[other];
     last[labels[step]] = step + 1;
   }

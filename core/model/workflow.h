@@ -59,6 +59,9 @@ static inline bool wsp_among(const int *items, int count, int item) {
 }
 
 typedef struct wsp_kind wsp_kind; /* see meaning.h */
+/* See loads.h. */
+typedef struct wsp_load_bound wsp_load_bound;
+typedef struct wsp_takers wsp_takers;
 
 typedef struct {
   const char *name;
@@ -68,7 +71,9 @@ typedef struct {
   int first_side; /* once a pair of steps has more than two seats: how many are the first's */
   const wsp_links *grouping, *relation;
   const wsp_condition *condition;
-  const int *patterns; /* min-vectors of `size` numbers each */
+  const wsp_load_bound *load; /* NULL, or what takes the place of `bound` */
+  const uint64_t *newcomers;  /* NULL, or whom a minimum of load binds after a repair as well */
+  const int *patterns;        /* min-vectors of `size` numbers each */
   int pattern_count;
   bool soft;
   bool stands_in; /* for a constraint over more steps, on a flow's routes */
@@ -176,6 +181,8 @@ typedef struct {
   /* Per step, how many people it needs. These two are NULL if it has no terms and no conditions. */
   const int *needs;
   const wsp_facts *facts;
+  const int64_t *sizes;            /* per step as stated; NULL if all are 1 */
+  const wsp_takers *takers;        /* NULL if it has no minimum of load */
   const wsp_seating *seating;      /* NULL while each of its steps is one as stated */
   const bool *settled;             /* per step, if it is done by a settled act; NULL if none is */
   const struct wsp_sample *sample; /* NULL if it has been shown the whole company */
