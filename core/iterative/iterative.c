@@ -19,6 +19,12 @@ static bool take_rule(wsp_arena *arena, wsp_iteration *iteration, const wsp_rule
     return WSP_PUSH(arena, &iteration->limits, scoped);
   case WSP_RULE_PATTERNS:
     return WSP_PUSH(arena, &iteration->listed, scoped);
+  case WSP_RULE_LOAD_AT_MOST:
+  case WSP_RULE_LOAD_AT_LEAST:
+    return wsp_fail(arena->context, WSP_INVALID,
+                    "the iterative engine takes no load with a minimum, a personal bound or "
+                    "different sizes, such as '%s'; use engine 'auto'",
+                    iteration->problem->workflow->constraints.items[rule->origin].name);
   default:
     if (rule->origin < 0)
       return wsp_fail(arena->context, WSP_INVALID,

@@ -13,6 +13,7 @@ bool wsp_post_groups_at_most(wsp_search *search, const wsp_rule *rule); /* group
 bool wsp_post_groups_at_least(wsp_search *search, const wsp_rule *rule);
 bool wsp_post_relation(wsp_search *search, const wsp_rule *rule); /* relations.c */
 bool wsp_post_barred(wsp_search *search, const wsp_rule *rule);
+bool wsp_post_load(wsp_search *search, const wsp_rule *rule); /* loads.c */
 
 /* setup.c */
 wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_handler *handler,

@@ -213,6 +213,8 @@ static bool (*const posters[WSP_RULE_TYPES])(wsp_search *, const wsp_rule *) = {
     [WSP_RULE_RELATED] = wsp_post_relation,
     [WSP_RULE_UNRELATED] = wsp_post_relation,
     [WSP_RULE_BARRED] = wsp_post_barred,
+    [WSP_RULE_LOAD_AT_MOST] = wsp_post_load,
+    [WSP_RULE_LOAD_AT_LEAST] = wsp_post_load,
 };
 
 wsp_search *wsp_search_new(wsp_arena *arena, const wsp_component *component) {

@@ -11,7 +11,7 @@ enum { LONGEST_TURN = 20000000, HEAD_START = 20 * FIRST_TURN, BYTES_PER_LITERAL 
 enum { FEW_STEPS = 24, WIDE_SEPARATION = 5, MANY_USERS = 8, EVEN_SHARE = 64 };
 
 static bool limits_loads(const wsp_rule *rule) {
-  return rule->type == WSP_RULE_MAX_LOAD ||
+  return rule->type == WSP_RULE_MAX_LOAD || rule->loads ||
          (rule->type == WSP_RULE_AT_LEAST && rule->bound >= MANY_USERS) ||
          (wsp_rule_is_capacity(rule) && rule->size >= WIDE_SEPARATION);
 }
@@ -22,7 +22,8 @@ static bool limits_loads(const wsp_rule *rule) {
 wsp_turns wsp_turns_on(wsp_arena *arena, const wsp_component *component, const uint64_t *stale) {
   bool only_caps = true, loads = false, merges = false;
   for (int i = 0; i < component->rules.count; i++) {
-    only_caps &= wsp_rule_is_capacity(&component->rules.items[i]);
+    only_caps &= wsp_rule_is_capacity(&component->rules.items[i]) ||
+                 (component->rules.items[i].loads && !component->rules.items[i].soft);
     loads |= limits_loads(&component->rules.items[i]);
     merges |= component->rules.items[i].type == WSP_RULE_AT_MOST;
   }
