@@ -3,7 +3,8 @@
  * An *assignment variable*, `x` for short, says that a step goes to one of the users who may have
  * it, and a plan makes one true per step. Some rules add auxiliary variables. Every rule becomes
  * *linear constraints*: a weighted sum of literals is at most a bound. A *capacity constraint* is
- * one that just says that at most so many of some assignment variables are true. */
+ * one that just says that at most so many of some assignment variables are true. A *floor* says
+ * that at least so many of one user's are, and so has their negations. */
 #ifndef WSP_FORMULA_H
 #define WSP_FORMULA_H
 
@@ -24,7 +25,9 @@ typedef struct {
 
 typedef enum {
   WSP_GENERAL,
-  WSP_IMPLIED, /* it helps the search, and no plan needs checking against it */
+  WSP_IMPLIED,   /* it helps the search, and no plan needs checking against it */
+  WSP_USER_LOAD, /* one user's assignment variables, or their negations, with several weights */
+  WSP_USER_FLOOR,
   WSP_USER_CAPACITY,
   WSP_GROUP_CAPACITY,
   WSP_OTHER_CAPACITY
@@ -47,6 +50,7 @@ typedef struct {
   WSP_LIST(wsp_linear) linears;
   WSP_LIST(wsp_term) terms;
   bool only_capacities; /* a plan that keeps them is valid, and pays only for its assignments */
+  bool only_loads;      /* the same, if it keeps the floors and loads too, as local search does */
   int *capacity_starts, *capacities; /* per x, the capacity constraints that hold it */
   bool *blamed; /* per rule: it has ruled out an assignment, or has a part in a proof */
 #ifdef WSP_ASSERTS
@@ -78,6 +82,11 @@ WSP_INLINE const wsp_term *wsp_terms(const wsp_formula *formula, const wsp_linea
 
 WSP_INLINE bool wsp_is_capacity(wsp_linear_type type) {
   return type >= WSP_USER_CAPACITY;
+}
+
+/* A capacity, a floor or a load. */
+WSP_INLINE bool wsp_is_about_loads(wsp_linear_type type) {
+  return type >= WSP_USER_LOAD;
 }
 
 #endif

@@ -40,6 +40,21 @@ bool wsp_choices_keep_capacities(const wsp_formula *formula, const int *choices)
   return true;
 }
 
+bool wsp_choices_keep_loads(const wsp_formula *formula, const int *choices) {
+  WSP_EACH(linear, &formula->linears) {
+    int64_t sum = 0;
+    for (int i = 0; wsp_is_about_loads(linear->type) && i < linear->count; i++) {
+      wsp_term term = wsp_terms(formula, linear)[i];
+      int x = term.literal >> 1;
+      if ((choices[formula->step_of[x]] == x) != (term.literal & 1))
+        sum += term.weight;
+    }
+    if (wsp_is_about_loads(linear->type) && sum > linear->bound)
+      return false;
+  }
+  return true;
+}
+
 /* From the formula, and not from the residuals. -1 for a reverse arc. */
 static int arc_capacity(const wsp_network *network, int node, int at) {
   if (network->arcs[at].x >= 0)
@@ -47,7 +62,7 @@ static int arc_capacity(const wsp_network *network, int node, int at) {
   int linear = network->linear_of[node];
   if (linear < 0 || at != network->starts[node] || linear == network->linear_of[node - 1])
     return -1;
-  return network->formula->linears.items[linear].bound;
+  return wsp_most_through(&network->formula->linears.items[linear]);
 }
 
 bool wsp_network_carries(const wsp_network *network, int sent) {

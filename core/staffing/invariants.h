@@ -10,6 +10,8 @@
 /* Literals are in range, weights are positive, and capacities count assignment variables. */
 bool wsp_formula_is_well_formed(const wsp_formula *formula);
 bool wsp_choices_keep_capacities(const wsp_formula *formula, const int *choices);
+/* The same, and the floors and loads. */
+bool wsp_choices_keep_loads(const wsp_formula *formula, const int *choices);
 
 /* The first `sent` steps each send a unit, every other node but the sink passes on what it gets,
  * and no arc carries more than its capacity. */

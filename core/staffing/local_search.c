@@ -1,5 +1,6 @@
 #include "staffing/local_search.h"
 #include "staffing/invariants.h"
+#include "staffing/load_search.h"
 
 /* A step stays off a user whom it has left for this many moves, or up to twice as many. */
 enum { TENURE = 4, RAISES_PER_FADE = 10 };
@@ -19,6 +20,7 @@ struct wsp_local_search {
   int64_t *tabu_until; /* per x: the move from which it may be taken again */
   int64_t moves, raises;
   uint64_t random;
+  wsp_load_search *with_loads; /* NULL, or the search that runs in place of this one */
 };
 
 static int random_below(wsp_local_search *local, int limit) {
@@ -117,7 +119,19 @@ static void make_move(wsp_local_search *local) {
   take_assignment(local, best.x);
 }
 
+static bool has_floors_or_loads(const wsp_formula *formula) {
+  for (int l = 0; !formula->only_capacities && l < formula->linears.count; l++)
+    if (formula->linears.items[l].type == WSP_USER_LOAD ||
+        formula->linears.items[l].type == WSP_USER_FLOOR)
+      return true;
+  return false;
+}
+
 wsp_local_search *wsp_local_search_new(wsp_arena *arena, const wsp_formula *formula, int *choices) {
+  if (has_floors_or_loads(formula)) {
+    wsp_local_search front = {.with_loads = wsp_load_search_new(arena, formula, choices)};
+    return WSP_COPY(arena, wsp_local_search, &front, 1);
+  }
   wsp_local_search start = {.formula = formula,
                             .context = arena->context,
                             .choices = choices,
@@ -135,6 +149,8 @@ wsp_local_search *wsp_local_search_new(wsp_arena *arena, const wsp_formula *form
 }
 
 bool wsp_local_search_run(wsp_local_search *local, int64_t work) {
+  if (local->with_loads)
+    return wsp_load_search_run(local->with_loads, work);
   int64_t end = wsp_work(local->context) + work;
   while (local->overfull_count > 0 && wsp_work(local->context) < end &&
          wsp_tick(local->context, 60))

@@ -11,7 +11,7 @@ typedef struct wsp_local_search wsp_local_search;
 
 /* Starts from `choices`, an x per step, and goes on changing that array. NULL on failure. */
 wsp_local_search *wsp_local_search_new(wsp_arena *arena, const wsp_formula *formula, int *choices);
-/* Returns whether the choices now keep every capacity constraint. */
+/* Returns whether the choices now keep every capacity constraint, floor and load. */
 bool wsp_local_search_run(wsp_local_search *local, int64_t work);
 
 #endif

@@ -81,7 +81,8 @@ static bool place_nodes(network_builder *builder) {
   bool sorted = true;
   for (int l = 0; l < formula->linears.count; l++) {
     const wsp_linear *linear = &formula->linears.items[l];
-    if (linear->type != WSP_USER_CAPACITY && linear->type != WSP_GROUP_CAPACITY)
+    if (linear->type != WSP_USER_CAPACITY && linear->type != WSP_GROUP_CAPACITY &&
+        linear->type != WSP_USER_FLOOR)
       continue;
     const wsp_rule *rules = formula->component->rules.items;
     int steps = linear->rule < 0 ? linear->count : rules[linear->rule].size;
@@ -125,7 +126,8 @@ static void draw_arcs(network_builder *builder, int *next_arc) {
   builder->next_arc = next_arc;
   for (int node = formula->step_count + 1; node < builder->nodes.count; node++)
     if (nodes[node].outer >= 0)
-      add_arc(builder, node, nodes[node].outer, linears[nodes[node].linear].bound, -1, 0);
+      add_arc(builder, node, nodes[node].outer, wsp_most_through(&linears[nodes[node].linear]), -1,
+              0);
   for (int node = formula->step_count + 1; node < builder->nodes.count; node++)
     if (nodes[node].outer < 0)
       connect_group(builder, node - 1);

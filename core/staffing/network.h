@@ -2,6 +2,8 @@
  *
  *     step -> [its group's capacity] -> its user's innermost one -> those around that -> sink
  *
+ * A floor nests as a capacity does, and is a lower bound on its arc.
+ *
  * Every plan is a max flow. So if some unit cannot get through there is no plan, and no plan is
  * cheaper than the min-cost flow. Where all the capacities nest, that is itself a plan. */
 #ifndef WSP_NETWORK_H
@@ -24,6 +26,11 @@ typedef struct {
   int *linear_of; /* per node: the constraint whose bound is on its arcs, or -1 */
 } wsp_network;
 
+/* The capacity of a constraint's arc. */
+static inline int wsp_most_through(const wsp_linear *linear) {
+  return linear->type == WSP_USER_FLOOR ? linear->count : linear->bound;
+}
+
 /* `costs` has one for each assignment variable, or is NULL. */
 bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const double *costs,
                        wsp_network *network);
@@ -31,7 +38,8 @@ bool wsp_build_network(wsp_arena *arena, const wsp_formula *formula, const doubl
 void wsp_read_network(const wsp_network *network, int *choices);
 
 /* min_cost_flow.c. Sets `cost`. If some unit cannot get through, it returns false, blames the cut,
- * and marks in `short_steps`, unless NULL, some steps with too few places between them. */
+ * and marks in `short_steps`, unless NULL, some steps with too few places between them. It
+ * does the same, but marks no step, if some floor cannot be reached. */
 bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps);
 
 #endif
