@@ -1,11 +1,7 @@
 /* From rules to linear constraints. A soft rule's get a big-M term: a variable that costs the
  * rule's weight, and makes room for all their literals to hold. */
 #include "staffing/formula.h"
-
-/* The assignment variables of a rule's steps that name one user, or one group. */
-typedef struct {
-  int key, first, count, steps;
-} key_bucket;
+#include "staffing/load_linears.h"
 
 typedef struct {
   wsp_formula *formula;
@@ -14,11 +10,12 @@ typedef struct {
   int index;  /* the rule's, in the component */
   int broken; /* for a soft rule, the variable that lets it be broken; else -1 */
   int open;   /* the first term of the constraint being written */
-  WSP_LIST(key_bucket) buckets;
+  WSP_LIST(wsp_bucket) buckets;
   wsp_ints members; /* the buckets' variables */
   int *bucket_of;   /* per user or group: 1 + its place in `buckets`, while they are filled */
   const wsp_links *grouping;
   int *group_of; /* per user, in that grouping; -1 for none */
+  int *weights;  /* per step, once a load needs it */
 } linearizer;
 
 static int new_variables(linearizer *writer, int count) {
@@ -52,6 +49,7 @@ static void end_at_most(linearizer *writer, int bound, wsp_linear_type type) {
     if (wsp_is_capacity(type) && (bound < 0 || writer->broken >= 0))
       type = WSP_GENERAL;
     formula->only_capacities &= type != WSP_GENERAL;
+    formula->only_loads &= type != WSP_GENERAL;
     (void)WSP_PUSH(formula->arena, &formula->linears,
                    (wsp_linear){first, formula->terms.count - first, bound, writer->index, type});
   }
@@ -105,11 +103,11 @@ static bool fill_buckets(linearizer *writer) {
         continue;
       }
       if (!writer->bucket_of[key] &&
-          WSP_PUSH(writer->scratch, &writer->buckets, (key_bucket){key, -1, 0, 0}))
+          WSP_PUSH(writer->scratch, &writer->buckets, (wsp_bucket){key, -1, 0, 0}))
         writer->bucket_of[key] = writer->buckets.count;
       if (!WSP_PUSH(writer->scratch, &writer->members, 0) || !writer->bucket_of[key])
         return false;
-      key_bucket *bucket = &writer->buckets.items[writer->bucket_of[key] - 1];
+      wsp_bucket *bucket = &writer->buckets.items[writer->bucket_of[key] - 1];
       if (bucket->first != i) /* for now, the last step that added to it */
         bucket->steps++;
       bucket->first = i;
@@ -131,7 +129,7 @@ static bool fill_buckets(linearizer *writer) {
   return wsp_tick(writer->scratch->context, 10L * writer->members.count);
 }
 
-static void put_bucket(linearizer *writer, const key_bucket *bucket) {
+static void put_bucket(linearizer *writer, const wsp_bucket *bucket) {
   for (int i = 0; i < bucket->count; i++)
     put(writer, wsp_yes(writer->members.items[bucket->first + i]));
 }
@@ -142,7 +140,7 @@ static void write_capacities(linearizer *writer, int bound) {
   for (int i = 0; i < writer->buckets.count; i++)
     spare += WSP_MIN(writer->buckets.items[i].steps, bound);
   for (int i = 0; i < writer->buckets.count; i++) {
-    const key_bucket *bucket = &writer->buckets.items[i];
+    const wsp_bucket *bucket = &writer->buckets.items[i];
     int most = WSP_MIN(bucket->steps, bound);
     if (bucket->steps > bound) {
       put_bucket(writer, bucket);
@@ -155,6 +153,16 @@ static void write_capacities(linearizer *writer, int bound) {
   }
   if (spare < 0)
     end_at_least(writer, 1, WSP_IMPLIED);
+}
+
+static void write_loads(linearizer *writer) {
+  if (!writer->weights &&
+      !(writer->weights = WSP_NEW(writer->scratch, int, writer->formula->step_count)))
+    return;
+  wsp_write_loads(&(wsp_load_writer){writer->formula, writer->rule, writer->index, writer->broken,
+                                     writer->buckets.items, writer->buckets.count,
+                                     writer->members.items, writer->weights});
+  writer->open = writer->formula->terms.count;
 }
 
 /* A variable per bucket says that it is used. */
@@ -322,7 +330,9 @@ static void write_rule(linearizer *writer) {
   default:
     if (!fill_buckets(writer))
       break;
-    if (separates(rule) || rule->type == WSP_RULE_MAX_LOAD)
+    if (rule->loads)
+      write_loads(writer);
+    else if (separates(rule) || rule->type == WSP_RULE_MAX_LOAD)
       write_capacities(writer, separates(rule) ? 1 : rule->bound);
     else if (rule->type == WSP_RULE_AT_MOST || rule->type == WSP_RULE_GROUPS_AT_MOST)
       write_at_most(writer);
@@ -353,7 +363,7 @@ static void start_variables(wsp_formula *formula) {
   const wsp_component *component = formula->component;
   formula->linears.count = formula->terms.count = formula->costs.count = 0;
   formula->variable_count = formula->assignment_count;
-  formula->only_capacities = true;
+  formula->only_capacities = formula->only_loads = true;
   int64_t terms = formula->assignment_count;
   for (int r = 0; r < component->rules.count; r++) {
     for (int i = 0; i < component->rules.items[r].size; i++) {

@@ -251,7 +251,7 @@ bool wsp_staffing_minimize(wsp_staffing *staffing, int64_t work, wsp_cost_bounds
   if (staffing->turns++ == 0) {
     staffing->granularity = find_granularity(staffing->formula);
     bounds->lower = WSP_MAX(staffing->network_bound, bounds->lower);
-    if (staffing->formula->only_capacities && wsp_local_search_run(staffing->local, work))
+    if (staffing->formula->only_loads && wsp_local_search_run(staffing->local, work))
       keep_if_cheaper(staffing, cost_of_choices(staffing), bounds);
   }
   if (is_proven(staffing, bounds))

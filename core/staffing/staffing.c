@@ -53,7 +53,7 @@ wsp_staffing *wsp_staffing_new(wsp_arena *arena, const wsp_component *component,
   if (!solve_network(staffing, stale) || plainly_impossible(staffing->formula))
     staffing->outcome = WSP_UNSAT;
   else if ((staffing->local = wsp_local_search_new(arena, staffing->formula, staffing->choices)) &&
-           staffing->formula->only_capacities && wsp_local_search_run(staffing->local, 0))
+           staffing->formula->only_loads && wsp_local_search_run(staffing->local, 0))
     staffing->outcome = WSP_SAT;
   return wsp_ok(arena->context) ? staffing : NULL;
 }
@@ -87,9 +87,9 @@ static wsp_outcome dual_turn(wsp_staffing *staffing, int64_t work) {
 wsp_outcome wsp_staffing_turn(wsp_staffing *staffing, int64_t work) {
   int turn = staffing->turns++;
   /* With other constraints beside the capacities, local search only gives CDCL its start. */
-  int64_t local_work = staffing->formula->only_capacities || turn == 0 ? work / 2 : 0;
+  int64_t local_work = staffing->formula->only_loads || turn == 0 ? work / 2 : 0;
   if (staffing->outcome == WSP_UNKNOWN && wsp_local_search_run(staffing->local, local_work) &&
-      staffing->formula->only_capacities)
+      staffing->formula->only_loads)
     staffing->outcome = WSP_SAT;
   if (staffing->outcome == WSP_UNKNOWN)
     staffing->outcome = cdcl_turn(staffing, work / 2);
