@@ -11,6 +11,7 @@
   ROW(wsp_at_least)                                                                                \
   ROW(wsp_exactly)                                                                                 \
   ROW(wsp_max_load)                                                                                \
+  ROW(wsp_min_load)                                                                                \
   ROW(wsp_patterns)                                                                                \
   ROW(wsp_related)                                                                                 \
   ROW(wsp_unrelated)                                                                               \
