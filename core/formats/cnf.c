@@ -186,5 +186,5 @@ static void cnf_rule(wsp_encoder *encoder, const wsp_rule *rule) {
   }
 }
 
-const wsp_dialect wsp_cnf_dialect = {cnf_at_least, cnf_at_most, cnf_start, cnf_rule,
-                                     "p cnf %d %lld\n"};
+const wsp_dialect wsp_cnf_dialect = {cnf_at_least, cnf_at_most, wsp_write_adders,
+                                     cnf_start,    cnf_rule,    "p cnf %d %lld\n"};

@@ -1,5 +1,6 @@
 /* A picture for Graphviz: the steps, coloured by their users in a plan, or the conflict in red. */
 #include "formats/picture.h"
+#include "kinds/loads.h"
 #include <string.h>
 
 enum { LABEL_LETTERS = 20, TITLE_LETTERS = 100, MOST_LINES_OF_A_NAME = 6 };
@@ -43,6 +44,11 @@ static void put_terms(const wsp_picture *image, int step, wsp_caption *caption) 
     add_paragraph(caption, "needs all");
   else if (terms.needs > 1)
     add_paragraph(caption, "needs %d", terms.needs);
+  if (wsp_size_of(image->workflow, step) != WSP_UNIT) {
+    wsp_text size = wsp_text_in(image->out->arena);
+    wsp_say_amount(&size, wsp_size_of(image->workflow, step));
+    add_paragraph(caption, "size %s", wsp_string(&size));
+  }
   if (terms.final)
     add_paragraph(caption, "final");
 }
@@ -126,8 +132,12 @@ static wsp_caption caption_of_constraint(wsp_arena *arena, const wsp_constraint 
   wsp_caption caption = wsp_caption_in(arena);
   wsp_text kind = wsp_text_in(arena);
   wsp_print(&kind, "%s%s", constraint->soft ? "soft " : "", constraint->kind->names[0]);
-  if (constraint->kind->takes_bound)
+  if (constraint->load) {
+    wsp_put(&kind, " ");
+    wsp_say_load_bound(&kind, constraint);
+  } else if (constraint->kind->takes_bound) {
     wsp_print(&kind, " %d", constraint->bound);
+  }
   if (links)
     wsp_print(&kind, ": %s", links->name);
   if (constraint->condition)

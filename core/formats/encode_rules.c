@@ -66,11 +66,7 @@ static void encode_many_groups(wsp_encoder *encoder, const wsp_rule *rule) {
 
 /* Each user of `step` needs a related user on `other`. */
 static void encode_support(wsp_encoder *encoder, const wsp_links *relation, int step, int other) {
-  if (!encoder->single[step]) {
-    wsp_step_literals(encoder, step);
-    encoder->dialect->at_most(encoder, 1);
-    encoder->single[step] = true;
-  }
+  wsp_make_single(encoder, step);
   WSP_EACH_BIT(user, wsp_domain(encoder->problem, step), encoder->problem->user_words) {
     int count;
     const wsp_link *links = wsp_links_of(relation, user, &count);

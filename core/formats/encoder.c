@@ -44,6 +44,14 @@ void wsp_clause(wsp_encoder *encoder, int a, int b, int c) {
   wsp_end_clause(encoder);
 }
 
+void wsp_make_single(wsp_encoder *encoder, int step) {
+  if (encoder->single[step])
+    return;
+  wsp_step_literals(encoder, step);
+  encoder->dialect->at_most(encoder, 1);
+  encoder->single[step] = true;
+}
+
 int *wsp_same_slot(const wsp_encoder *encoder, int s, int t) {
   size_t high = (size_t)WSP_MAX(s, t), low = (size_t)WSP_MIN(s, t);
   return &encoder->same[high * (high - 1) / 2 + low];
@@ -98,6 +106,8 @@ bool wsp_write_encoding(wsp_text *out, const wsp_workflow *workflow, wsp_encodin
     const wsp_rule *rule = &encoder.problem->rules.items[i];
     if (rule->type <= WSP_RULE_MAX_LOAD)
       encoder.dialect->rule(&encoder, rule);
+    else if (rule->loads)
+      wsp_encode_load(&encoder, rule);
     else
       wsp_encode_common_rule(&encoder, rule);
   }

@@ -12,6 +12,8 @@ typedef struct wsp_encoder wsp_encoder;
 typedef struct {
   void (*at_least)(wsp_encoder *encoder, int bound);
   void (*at_most)(wsp_encoder *encoder, int bound);
+  /* The same with a weight for each, and a bound from 0 to less than their sum. */
+  void (*sum_at_most)(wsp_encoder *encoder, const int *weights, int bound);
   /* Writes what holds whatever the rules are. */
   void (*start)(wsp_encoder *encoder);
   /* Writes a rule of a type up to WSP_RULE_MAX_LOAD. */
@@ -47,6 +49,9 @@ void wsp_step_literals(wsp_encoder *encoder, int step);
 void wsp_end_clause(wsp_encoder *encoder);
 void wsp_clause(wsp_encoder *encoder, int a, int b, int c);
 
+/* Says that the step has at most one true x, unless that is known. */
+void wsp_make_single(wsp_encoder *encoder, int step);
+
 int *wsp_same_slot(const wsp_encoder *encoder, int s, int t);
 /* The variable for "the two steps have the same user". It is defined on first use. */
 int wsp_same_variable(wsp_encoder *encoder, int s, int t);
@@ -56,5 +61,9 @@ void wsp_define_same(wsp_encoder *encoder, int same, int s, int t);
 
 /* encode_rules.c: the rule types past WSP_RULE_MAX_LOAD, which read the same in both formats. */
 void wsp_encode_common_rule(wsp_encoder *encoder, const wsp_rule *rule);
+
+/* encode_loads.c. The second is `sum_at_most` in clauses. */
+void wsp_encode_load(wsp_encoder *encoder, const wsp_rule *rule);
+void wsp_write_adders(wsp_encoder *encoder, const int *weights, int bound);
 
 #endif

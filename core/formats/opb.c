@@ -2,16 +2,21 @@
 #include "formats/encoder.h"
 
 /* Writes `sign` times the sum of the pending literals against `sign` times the bound. A false
- * literal is 1 - x, since not every solver reads "~x". */
-static void write_inequality(wsp_encoder *encoder, int sign, const char *relation, int64_t bound) {
+ * literal is 1 - x, since not every solver reads "~x". With `weights` NULL, all are 1. */
+static void write_weighted(wsp_encoder *encoder, const int *weights, int sign, const char *relation,
+                           int64_t bound) {
   wsp_text *out = &encoder->body;
   for (int i = 0; i < encoder->pending.count; i++) {
-    int literal = encoder->pending.items[i];
-    wsp_put(out, (literal > 0) == (sign > 0) ? "+1 x" : "-1 x");
+    int literal = encoder->pending.items[i], weight = weights ? weights[i] : 1;
+    bool is_added = (literal > 0) == (sign > 0);
+    if (weight == 1)
+      wsp_put(out, is_added ? "+1 x" : "-1 x");
+    else
+      wsp_print(out, "%+d x", is_added ? weight : -weight);
     wsp_put_number(out, literal > 0 ? literal : -literal);
     wsp_put(out, " ");
     if (literal < 0)
-      bound--;
+      bound -= weight;
   }
   wsp_put(out, relation);
   wsp_put_number(out, sign * bound);
@@ -19,6 +24,14 @@ static void write_inequality(wsp_encoder *encoder, int sign, const char *relatio
   wsp_tick(encoder->arena->context, 30L * encoder->pending.count);
   encoder->pending.count = 0;
   encoder->constraints++;
+}
+
+static void write_inequality(wsp_encoder *encoder, int sign, const char *relation, int64_t bound) {
+  write_weighted(encoder, NULL, sign, relation, bound);
+}
+
+static void opb_sum_at_most(wsp_encoder *encoder, const int *weights, int bound) {
+  write_weighted(encoder, weights, -1, ">= ", bound);
 }
 
 /* The format has no empty sum, so a contradiction needs a variable. */
@@ -92,5 +105,6 @@ static void opb_rule(wsp_encoder *encoder, const wsp_rule *rule) {
   (rule->type == WSP_RULE_AT_LEAST ? opb_at_least : opb_at_most)(encoder, rule->bound);
 }
 
-const wsp_dialect wsp_opb_dialect = {opb_at_least, opb_at_most, opb_start, opb_rule,
-                                     "* #variable= %d #constraint= %lld\n"};
+const wsp_dialect wsp_opb_dialect = {opb_at_least,    opb_at_most,
+                                     opb_sum_at_most, opb_start,
+                                     opb_rule,        "* #variable= %d #constraint= %lld\n"};
