@@ -41,6 +41,27 @@ static bool someone_may_do(const examiner *exam, const wsp_rule *rule, int more_
   return false;
 }
 
+/* A maximum can be broken by someone who takes all that they can, and a minimum by someone who
+ * takes only what nobody else can. */
+static bool load_can_break(const examiner *exam, const wsp_rule *rule) {
+  const wsp_problem *problem = exam->problem;
+  bool at_least = rule->type == WSP_RULE_LOAD_AT_LEAST;
+  int *loads = WSP_NEW(exam->arena, int, problem->workflow->user_count);
+  for (int i = 0; loads && i < rule->size; i++) {
+    const uint64_t *users = wsp_domain(problem, rule->steps[i]);
+    if (at_least && wsp_count(users, problem->user_words) > 1)
+      continue;
+    WSP_EACH_BIT(user, users, problem->user_words)
+      loads[user] += wsp_weight_at(rule, i);
+  }
+  for (int user = 0; loads && user < problem->workflow->user_count; user++) {
+    int bound = wsp_load_bound_of(rule, user);
+    if (at_least ? loads[user] < bound : loads[user] > bound)
+      return true;
+  }
+  return false;
+}
+
 static bool someone_has_no_group(const examiner *exam, const wsp_rule *rule) {
   for (int i = 0, groups; i < rule->size; i++) {
     WSP_EACH_BIT(user, wsp_domain(exam->problem, rule->steps[i]), exam->problem->user_words) {
@@ -108,6 +129,9 @@ static bool can_break(const examiner *exam, const wsp_rule *rule) {
     return could_meet(exam, rule, WSP_RULE_UNRELATED, 0);
   case WSP_RULE_UNRELATED:
     return could_meet(exam, rule, WSP_RULE_RELATED, 0);
+  case WSP_RULE_LOAD_AT_MOST:
+  case WSP_RULE_LOAD_AT_LEAST:
+    return load_can_break(exam, rule);
   default:
     return true;
   }

@@ -1,5 +1,5 @@
 /* Constraints, acts and rights in words. */
-#include "model/meaning.h"
+#include "analysis/load_sentences.h"
 #include "wsp.h"
 
 enum { USERS_NAMED = 5, STEPS_NAMED = 12 };
@@ -54,6 +54,7 @@ void wsp_say_constraint(wsp_text *text, const wsp_workflow *workflow, int index)
   say_steps(text, workflow, &steps, true);
   wsp_put(text, " ");
   constraint->kind->say(text, constraint);
+  wsp_say_load_figures(text, workflow, constraint);
   if (constraint->condition)
     say_facts_of_case(text, workflow, constraint->condition);
 }

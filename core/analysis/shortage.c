@@ -15,7 +15,7 @@ static void look_in_component(wsp_arena *arena, wsp_arena *scratch, const wsp_co
       wsp_min_cost_flow(scratch, &network, &cost, is_short))
     return;
   for (int i = 0; i < component->rules.count; i++)
-    loads |= component->rules.items[i].type == WSP_RULE_MAX_LOAD;
+    loads |= component->rules.items[i].type == WSP_RULE_MAX_LOAD || component->rules.items[i].loads;
   for (int step = 0; step < component->step_count; step++)
     if (is_short[step])
       (void)WSP_PUSH(arena, steps, component->steps[step]);

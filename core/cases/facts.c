@@ -1,4 +1,5 @@
 #include "cases/facts.h"
+#include "model/loads.h"
 #include <string.h>
 
 static void note_fact_fault(wsp_arena *arena, wsp_case *the_case, const wsp_condition *condition,
@@ -21,6 +22,35 @@ wsp_truth wsp_truth_in_case(wsp_arena *arena, wsp_case *the_case, const wsp_cond
   if (truth == WSP_IS_FAULTY)
     note_fact_fault(arena, the_case, condition, user);
   return truth;
+}
+
+/* A blank maximum could mean none or 0, and either guess could give a wrong answer. One who has
+ * left has no row to mend. */
+bool wsp_check_own_bound(wsp_arena *arena, wsp_case *the_case, const wsp_constraint *constraint,
+                         int user) {
+  wsp_value own = wsp_own_bound(&the_case->facts, constraint, user);
+  bool may_be_blank = constraint->load->common >= 0 || wsp_is_least_load(constraint) ||
+                      user >= the_case->workflow.listed_count;
+  if (own.type == WSP_NULL_VALUE ? may_be_blank : wsp_amount_of(own, WSP_ROUND_DOWN) >= 0)
+    return true;
+  if (the_case->fact_fault.message)
+    return false;
+  wsp_text message = wsp_text_in(arena);
+  wsp_print(&message, "constraint '%s' takes its bound from '%s', ", constraint->name,
+            constraint->load->fact_name);
+  if (own.type == WSP_NO_COLUMN) {
+    wsp_put(&message, "but there is no such column; add it, or correct the argument");
+  } else if (own.type == WSP_TWO_VALUES) {
+    wsp_put(&message, "on which two rows disagree; keep one");
+  } else if (own.type == WSP_NULL_VALUE) {
+    wsp_put(&message, "which is empty; fill it in, or give the constraint a bound for such users");
+  } else {
+    wsp_put(&message, "which is ");
+    wsp_say_value(&message, own);
+    wsp_put(&message, "; make it a number, 0 or more");
+  }
+  the_case->fact_fault = (wsp_fact_fault){wsp_string(&message), WSP_OF_USER, user};
+  return false;
 }
 
 static bool passes_over(const wsp_case *the_case, wsp_truth truth) {
@@ -206,10 +236,45 @@ static void find_people_to_weigh(const wsp_case *the_case, int step, uint64_t *u
     wsp_add(users, user);
 }
 
+/* A load counts the actors too, and those who are absent may be waited for. */
+static void check_own_bounds(wsp_arena *arena, wsp_case *the_case, const wsp_constraint *constraint,
+                             uint64_t *users) {
+  const wsp_workflow *workflow = &the_case->workflow;
+  int words = workflow->user_words;
+  wsp_clear(users, words);
+  for (int i = 0; i < constraint->size && wsp_tick(arena->context, words + workflow->acts.count);
+       i++) {
+    int step = constraint->steps[i];
+    if (wsp_is_in(the_case->decisions.passed_over, step))
+      continue;
+    wsp_unite(users, wsp_rights_of(workflow, step), words);
+    if (workflow->away)
+      wsp_unite(users, WSP_ROW(workflow->away, step, words), words);
+    for (int at = 0; workflow->deputies && at < workflow->deputies[step].pairs.count; at++) {
+      wsp_add(users, workflow->deputies[step].pairs.items[at].user);
+      wsp_add(users, workflow->deputies[step].pairs.items[at].target);
+    }
+    WSP_EACH(act, &workflow->acts) {
+      if (act->step != step || !wsp_act_pins(act))
+        continue;
+      wsp_add(users, act->user);
+      wsp_add(users, act->principal);
+    }
+  }
+  for (int user = 0;
+       the_case->asks_of_everyone && constraint->size && user < workflow->listed_count; user++)
+    wsp_add(users, user);
+  WSP_EACH_BIT(user, users, words)
+    if (!wsp_tick(arena->context, 20) || !wsp_check_own_bound(arena, the_case, constraint, user))
+      return;
+}
+
 bool wsp_check_facts_of_people(wsp_arena *arena, wsp_case *the_case) {
   const wsp_workflow *workflow = &the_case->workflow;
   uint64_t *users = WSP_NEW(arena, uint64_t, workflow->user_words);
   WSP_EACH(constraint, &workflow->constraints) {
+    if (users && wsp_is_personal(constraint))
+      check_own_bounds(arena, the_case, constraint, users);
     if (!constraint->condition || !users)
       continue;
     wsp_clear(users, workflow->user_words);

@@ -1,6 +1,7 @@
 /* The warnings of wsp_lint about a workflow that has no fault: what seems unintended in it. */
 #include "cases/lint.h"
 #include "flow/cover.h"
+#include "model/loads.h"
 
 WSP_PRINTF(3, 4)
 static void warn_of(const wsp_linting *lint, const char *table, const char *format, ...) {
@@ -168,6 +169,17 @@ static void lint_steps_for_all(const wsp_linting *lint) {
   }
 }
 
+/* Whom these would bind is not known until a case names its people. */
+static bool lift_minimums_by_case(const wsp_linting *lint, wsp_workflow *workflow) {
+  if (!wsp_has_least_load(workflow, true))
+    return true;
+  wsp_constraint *own = wsp_copy_constraints(lint->arena, workflow);
+  for (int i = 0; own && i < workflow->constraints.count; i++)
+    for (int at = 0; wsp_is_least_load(&own[i]) && at < own[i].size; at++)
+      own[i].soft |= lint->by_case[own[i].steps[at]];
+  return own != NULL;
+}
+
 /* Any listed user could be granted such a step, so it is as if all were. One that needs all is
  * tried with one person. */
 static bool assume_grants_by_case(wsp_linting *lint) {
@@ -191,7 +203,7 @@ static bool assume_grants_by_case(wsp_linting *lint) {
       terms->steps[step].needs_all = false;
   }
   blank->policy.terms = terms;
-  return true;
+  return lift_minimums_by_case(lint, workflow);
 }
 
 void wsp_lint_case(wsp_arena *arena, wsp_case *fresh, const wsp_linter *linter) {

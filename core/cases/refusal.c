@@ -1,4 +1,5 @@
 #include "cases/refusal.h"
+#include "analysis/load_sentences.h"
 #include "model/sample.h"
 
 enum { ITEMS_TOLD = 3, CONSTRAINTS_TOLD = 2, NAMES_TOLD = 3 };
@@ -245,11 +246,24 @@ static void tell_takers(const teller *out, int step) {
   wsp_put(out->text, absent.count == 0 ? "" : absent.count == 1 ? " is absent" : " are absent");
 }
 
+/* A maximum that the claim itself breaks is told with the claimant's own bound. */
+static void tell_load(const teller *out, const wsp_constraint *constraint) {
+  const wsp_act *act = &out->refusal->act;
+  bool is_own =
+      out->refusal->cause == WSP_BREAKS_RULE && act->user >= 0 && act->user == act->principal;
+  wsp_say_load_needs(out->text, &out->refusal->risk.workflow, constraint, act->user,
+                     is_own ? out->names.name_of(out->names.data, WSP_A_USER, act->user) : NULL);
+}
+
 static void tell_constraint(const teller *out, int index) {
   const wsp_constraint *constraint = &out->refusal->risk.workflow.constraints.items[index];
   const char *nouns[2][2] = {{"people", "person"}, {"groups", "group"}};
   tell_name(out, "", WSP_A_CONSTRAINT, index);
   wsp_put(out->text, " ");
+  if (wsp_load_has_figures(&out->refusal->risk.workflow, constraint)) {
+    tell_load(out, constraint);
+    return;
+  }
   wsp_print(out->text, constraint->kind->needs[constraint->grouping != NULL], constraint->bound,
             nouns[constraint->grouping != NULL][constraint->bound == 1]);
 }
