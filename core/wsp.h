@@ -96,7 +96,9 @@ typedef struct {
   const uint64_t *grantable; /* per step, who may be given the right; NULL for no grants */
   const uint64_t *active;    /* the users to prefer */
   bool drops;
-  wsp_link_list deputies; /* deputy, principal; if any, the workflow must have a table of them */
+  wsp_link_list deputies;    /* deputy, principal; if any, the workflow must have a table of them */
+  wsp_link_list delegations; /* user, delegate */
+  const bool *kept;          /* NULL, or per constraint: it is not to be dropped */
 } wsp_remedies;
 
 /* Finds a plan with fewest faults, and fills `changes` with them: each is a right to grant or a

@@ -4,6 +4,7 @@
  * can trade places go together: a plan survives until its class has fewer members left than it
  * uses. Plans are remembered, and most sets are cleared by one of them with no search. */
 #include "analysis/decide.h"
+#include "model/loads.h"
 
 enum { REMEMBERED_PLANS = 256 };
 
@@ -67,12 +68,34 @@ static void note_needs(const blockade *state, wsp_ints *needs) {
   wsp_sort_ints(needs->items, needs->count);
 }
 
+/* No minimum binds those who are absent, so each set of them has rules of its own. */
+static wsp_outcome decide_without_absent(const blockade *state) {
+  wsp_arena scratch = wsp_arena_on(state->arena->context);
+  wsp_workflow workflow = *state->problem->workflow;
+  wsp_problem *problem = state->problem;
+  if (workflow.takers) {
+    problem = wsp_excuse_takers(&scratch, &workflow, state->absent)
+                  ? wsp_lower(&scratch, &workflow, false)
+                  : NULL;
+    if (problem)
+      problem->domains = state->problem->domains;
+  }
+  wsp_outcome outcome = WSP_UNKNOWN;
+  if (problem)
+    outcome =
+        wsp_decide(scratch.context, problem, state->settings, NULL, (wsp_effort){0}, state->plan);
+  wsp_arena_free(&scratch);
+  return outcome;
+}
+
 /* Finds a plan for those who are present. The outcome is WSP_UNSAT if the absences block. */
 static wsp_outcome find_survivor(blockade *state, wsp_ints *needs) {
   wsp_problem *problem = state->problem;
   int words = problem->user_words;
   const wsp_ints *survivor = NULL;
-  for (int i = 0; !survivor && i < state->known_count && i < REMEMBERED_PLANS; i++)
+  /* Under a minimum, a plan does not serve once someone whom it left out is back. */
+  int known = problem->workflow->takers ? 0 : WSP_MIN(state->known_count, REMEMBERED_PLANS);
+  for (int i = 0; !survivor && i < known; i++)
     if (survives(state, &state->known[i]))
       survivor = &state->known[i];
   if (!survivor) {
@@ -81,8 +104,7 @@ static wsp_outcome find_survivor(blockade *state, wsp_ints *needs) {
       wsp_assign(wsp_domain(problem, step), WSP_ROW(state->whole, step, words), words);
       wsp_subtract(wsp_domain(problem, step), state->absent, state->done[step] ? 0 : words);
     }
-    wsp_outcome outcome = wsp_decide(state->arena->context, problem, state->settings, NULL,
-                                     (wsp_effort){0}, state->plan);
+    wsp_outcome outcome = decide_without_absent(state);
     wsp_ints *slot = &state->known[state->known_count % REMEMBERED_PLANS];
     if (outcome != WSP_SAT)
       return outcome;

@@ -1,5 +1,5 @@
 /* The fewest changes, found as the cheapest plan of a workflow in which each change has a price. */
-#include "analysis/decide.h"
+#include "analysis/repair.h"
 
 /* Every change costs a unit. On top of that a drop costs more than all grants to newcomers can add
  * up to, and the unit more than all of both, so the three aims rank strictly. */
@@ -40,19 +40,34 @@ static bool price_grants(wsp_arena *arena, wsp_workflow *priced, const wsp_remed
   return wsp_costs_finish(arena, costs, priced->step_count);
 }
 
-static bool price_drops(wsp_arena *arena, wsp_workflow *priced, bool drops, tariff prices) {
+static bool price_drops(wsp_arena *arena, wsp_workflow *priced, const wsp_remedies *remedies,
+                        tariff prices) {
   const wsp_constraint *stated = priced->constraints.items;
   int count = priced->constraints.count;
   priced->constraints.items = NULL;
   priced->constraints.count = priced->constraints.capacity = 0;
   for (int i = 0; i < count; i++) {
     wsp_constraint constraint = stated[i];
-    constraint.soft = drops;
+    constraint.soft = remedies->drops && !(remedies->kept && remedies->kept[i]);
     constraint.weight = prices.unit + prices.drop;
     if (!stated[i].soft && !WSP_PUSH(arena, &priced->constraints, constraint))
       return false;
   }
   return true;
+}
+
+static tariff tariff_for(const wsp_workflow *workflow) {
+  tariff prices = {1, workflow->step_count + 1, 0};
+  prices.unit = prices.drop * (workflow->constraints.count + 2);
+  return prices;
+}
+
+bool wsp_price_changes(wsp_arena *arena, const wsp_workflow *workflow, const wsp_remedies *remedies,
+                       wsp_workflow *priced) {
+  *priced = *workflow;
+  priced->costs = NULL;
+  return price_drops(arena, priced, remedies, tariff_for(workflow)) &&
+         (!remedies->grantable || price_grants(arena, priced, remedies, tariff_for(workflow)));
 }
 
 /* Of the constraints that had a part in a refutation, the one over most steps; -1 if there is none.
@@ -85,8 +100,9 @@ static bool try_quick_drops(wsp_arena *arena, const wsp_workflow *workflow,
   return outcome == WSP_SAT;
 }
 
-wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
-                      const wsp_remedies *remedies, wsp_faults *changes) {
+wsp_answer wsp_cheapest_repair(wsp_arena *arena, const wsp_workflow *workflow,
+                               const wsp_settings *settings, const wsp_remedies *remedies,
+                               wsp_faults *changes) {
   wsp_context *context = arena->context;
   if (settings->engine == WSP_ENGINE_ITERATIVE)
     wsp_fail(context, WSP_INVALID, "the iterative engine cannot repair; use engine 'auto'");
@@ -98,20 +114,17 @@ wsp_answer wsp_repair(wsp_arena *arena, const wsp_workflow *workflow, const wsp_
       wsp_decide_workflow(context, workflow, settings, (wsp_effort){.blame = blame}, answer.plan);
   if (answer.outcome != WSP_UNSAT)
     return answer;
-  tariff prices = {1, workflow->step_count + 1, 0};
-  prices.unit = prices.drop * (workflow->constraints.count + 2);
-  wsp_workflow priced = *workflow;
-  priced.costs = NULL;
-  if (!price_drops(arena, &priced, remedies->drops, prices) ||
-      (remedies->grantable && !price_grants(arena, &priced, remedies, prices)))
+  wsp_workflow priced;
+  if (!wsp_price_changes(arena, workflow, remedies, &priced))
     return (wsp_answer){0};
   answer.outcome =
-      remedies->drops && try_quick_drops(arena, workflow, settings, blame, answer.plan)
+      remedies->drops && !remedies->kept &&
+              try_quick_drops(arena, workflow, settings, blame, answer.plan)
           ? WSP_SAT
           : wsp_decide_workflow(context, &priced, settings, (wsp_effort){0}, answer.plan);
   if (answer.outcome != WSP_SAT)
     return answer;
-  wsp_minimize_cost(arena, &priced, settings, NULL, prices.unit, &answer);
+  wsp_minimize_cost(arena, &priced, settings, NULL, tariff_for(workflow).unit, &answer);
   return wsp_ok(context) && wsp_check(arena, workflow, answer.plan, changes) ? answer
                                                                              : (wsp_answer){0};
 }

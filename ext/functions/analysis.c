@@ -80,7 +80,7 @@ static void produce_repair(wsp_output *output, sqlite3_value **arguments) {
       only == WSP_ONLY_DROPS ? NULL
                              : wsp_eligible_users(&call->arena, &stored->the_case.policy, workflow),
       active_users(&call->arena, workflow), only != WSP_ONLY_GRANTS,
-      stored->catalog->company.deputies.pairs};
+      stored->catalog->company.deputies.pairs, .delegations = stored->catalog->company.delegations};
   if (remedies.deputies.count && !wsp_copy_deputies(&call->arena, workflow))
     return;
   wsp_faults changes = {0};
