@@ -4,9 +4,7 @@
  * breach is *excused*, and is a finding only if the case has left the loop without that rework. */
 #include "audit/review.h"
 #include "cases/facts.h"
-
-/* A no fills no seat, and takes none away. */
-enum { ANY_NUMBER_OPEN = INT32_MAX / 2 };
+#include "model/loads.h"
 
 struct wsp_charges {
   WSP_LIST(wsp_deed) deeds;
@@ -61,6 +59,19 @@ static void count_open_seats(const hearing *held, int step, int yeses, wsp_charg
   }
 }
 
+/* The same, with the sizes of the seats and the step's takers. */
+static void weigh_open_seats(const hearing *held, int step, int yeses, wsp_charge *charge) {
+  int was_open = charge->was_open, open = charge->open;
+  count_open_seats(held, step, yeses, charge);
+  int64_t size = wsp_size_of(charge->workflow, step);
+  charge->was_open_size += size * (charge->was_open - was_open);
+  charge->open_size += size * (charge->open - open);
+  if (yeses > 0 || charge->was_open > was_open)
+    wsp_add_takers(charge->workflow, step, charge->were_takers);
+  if (yeses > 0 || charge->open > open || (charge->is_deed && step == held->act->step))
+    wsp_add_takers(charge->workflow, step, charge->takers);
+}
+
 static void gather_deeds(const hearing *held, int position, wsp_charge *charge) {
   wsp_review *review = held->review;
   const wsp_constraint *constraint = charge->constraint;
@@ -77,7 +88,9 @@ static void gather_deeds(const hearing *held, int position, wsp_charge *charge) 
                      (wsp_deed){doer->user, doer->principal, position,
                                 counts_rounds && !is_fellow ? doer->first : doer->latest, current});
   }
-  if (!wsp_holds_for_fewer(constraint))
+  if (charge->takers)
+    weigh_open_seats(held, step, yeses, charge);
+  else if (!wsp_holds_for_fewer(constraint))
     count_open_seats(held, step, yeses, charge);
 }
 
@@ -86,16 +99,30 @@ static void spare_opening(const hearing *held, wsp_charge *charge) {
   const wsp_deed *deeds = held->review->charges->deeds.items;
   int opening = wsp_opening_step(held->review->the_case->policy.terms);
   if (held->act->step == opening && charge->open > 0)
-    charge->was_open = charge->open = ANY_NUMBER_OPEN;
+    charge->was_open = charge->open = WSP_ANY_NUMBER_OPEN;
   else if (charge->earlier_count == 1 && charge->constraint->steps[deeds->position] == opening)
-    charge->was_open = ANY_NUMBER_OPEN;
+    charge->was_open = WSP_ANY_NUMBER_OPEN;
 }
 
-/* `position` is -1 if the event is no act in the scope. */
-static int hear_charge(const hearing *held, const wsp_constraint *constraint, int position) {
+/* A bound that cannot be used is a fault. */
+static bool has_sound_bounds(const hearing *held, const wsp_charge *charge) {
+  wsp_review *review = held->review;
+  const wsp_constraint *constraint = charge->constraint;
+  if (!wsp_is_personal(constraint))
+    return true;
+  if (!charge->takers)
+    return wsp_check_own_bound(review->arena, review->the_case, constraint, held->act->user) &&
+           wsp_check_own_bound(review->arena, review->the_case, constraint, held->act->principal);
+  WSP_EACH_BIT(user, charge->takers, charge->workflow->user_words)
+    if (!wsp_check_own_bound(review->arena, review->the_case, constraint, user))
+      return false;
+  return true;
+}
+
+static int press_charge(const hearing *held, wsp_charge charge, int position) {
+  const wsp_constraint *constraint = charge.constraint;
   wsp_review *review = held->review;
   struct wsp_charges *room = review->charges;
-  wsp_charge charge = {&review->the_case->workflow, constraint, .is_deed = position >= 0};
   room->deeds.count = 0;
   if (wsp_parts_of(constraint) == WSP_SINGLE_STEPS)
     gather_deeds(held, position, &charge);
@@ -103,19 +130,38 @@ static int hear_charge(const hearing *held, const wsp_constraint *constraint, in
     for (int at = 0; at < constraint->size; at++)
       gather_deeds(held, at, &charge);
   charge.earlier_count = room->deeds.count;
-  if (wsp_is_a_no(held->act->state))
-    charge.was_open = charge.open = ANY_NUMBER_OPEN;
+  if (wsp_is_a_no(held->act->state)) /* it fills no seat, and takes none away */
+    charge.was_open = charge.open = WSP_ANY_NUMBER_OPEN;
   else if (charge.is_deed)
     spare_opening(held, &charge);
   if (!WSP_PUSH(review->arena, &room->deeds,
                 (wsp_deed){held->act->user, held->act->principal, position, review->event, true}) ||
       !WSP_RESERVE(review->arena, &room->scratch, 2L * room->deeds.capacity) ||
       !wsp_tick(review->arena->context, 10L * (constraint->size + room->deeds.count)) ||
-      (!charge.is_deed && charge.earlier_count == 0))
+      (!charge.is_deed && charge.earlier_count == 0) || !has_sound_bounds(held, &charge))
     return WSP_BLAMELESS;
   charge.deeds = room->deeds.items;
   charge.scratch = room->scratch.items;
   return constraint->kind->blame(&charge);
+}
+
+/* `position` is -1 if the event is no act in the scope. */
+static int hear_charge(const hearing *held, const wsp_constraint *constraint, int position) {
+  wsp_charge charge = {&held->review->the_case->workflow, constraint, .is_deed = position >= 0};
+  if (!wsp_is_least_load(constraint))
+    return press_charge(held, charge, position);
+  wsp_arena scratch = wsp_arena_on(held->review->arena->context);
+  wsp_workflow then;
+  int blame = WSP_BLAMELESS;
+  charge.were_takers = WSP_NEW(&scratch, uint64_t, charge.workflow->user_words);
+  charge.takers = WSP_NEW(&scratch, uint64_t, charge.workflow->user_words);
+  charge.loads = WSP_NEW(&scratch, int64_t, charge.workflow->user_count);
+  charge.workflow = &then;
+  if (charge.loads && wsp_recall_takers(&scratch, held->review, &then) &&
+      wsp_tick(scratch.context, then.user_count + (int64_t)wsp_rights_size(&then)))
+    blame = press_charge(held, charge, position);
+  wsp_arena_free(&scratch);
+  return blame;
 }
 
 static void add_breach(wsp_review *review, int event, int constraint, int blame) {

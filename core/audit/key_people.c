@@ -4,6 +4,7 @@
 #include "audit/audit.h"
 #include "cases/progress.h"
 #include "flow/cover.h"
+#include "model/loads.h"
 
 /* An act that has been made needs nobody any more. */
 static void add_people_needed(const wsp_workflow *seated, const int *plan, wsp_arena *scratch,
@@ -64,7 +65,7 @@ static bool send_away(wsp_arena *scratch, const wsp_case *the_case, int user,
   if (!company.absent)
     return false;
   wsp_add(company.absent, user);
-  return wsp_settle_rights(scratch, &policy, workflow);
+  return wsp_settle_rights(scratch, &policy, workflow) && wsp_find_takers(scratch, workflow);
 }
 
 /* Whether the case can do without `absent`, who may be nobody. If so, `suspects` keeps only the
@@ -80,7 +81,8 @@ static bool can_spare(wsp_context *context, const wsp_case *the_case, wsp_lookah
   if (people && (absent == WSP_NOBODY || send_away(&scratch, the_case, absent, &workflow)))
     outcome = lookahead ? staff_routes(&scratch, lookahead, people)
                         : staff_steps(&scratch, &workflow, the_case->settings, people);
-  if (outcome == WSP_SAT)
+  /* A minimum would bind `absent` again, so then this plan clears nobody else. */
+  if (outcome == WSP_SAT && (absent == WSP_NOBODY || !workflow.takers))
     wsp_intersect(suspects, people, workflow.user_words);
   if (lookahead)
     lookahead->workflow = &the_case->workflow;

@@ -62,6 +62,11 @@ bool wsp_order_events(wsp_review *review, wsp_clashes *clashes);
 
 /* rights.c */
 void wsp_review_rights(wsp_review *review);
+/* Takes from the workflow's takers those who were absent at that time. */
+bool wsp_excuse_the_absent(wsp_arena *arena, const wsp_review *review, const double *time,
+                           wsp_workflow *workflow);
+/* The case's workflow, with the takers that it had at the event in hand. */
+bool wsp_recall_takers(wsp_arena *arena, const wsp_review *review, wsp_workflow *then);
 
 /* breaches.c. The first comes once the event has been played; it `took_a_seat` if it is now the
  * last yes of its step's latest round. The second comes after the last event. */

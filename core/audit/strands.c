@@ -21,7 +21,8 @@ static bool recall_case(wsp_arena *arena, const wsp_review *review, int event, w
     return false;
   if (company->absent || company->delegations.count + company->deputies.pairs.count > 0)
     wsp_settle_rights(arena, &(wsp_policy){.company = company}, &then->workflow);
-  return wsp_apply_case(arena, then, &(wsp_clashes){0});
+  return wsp_apply_case(arena, then, &(wsp_clashes){0}) &&
+         wsp_excuse_the_absent(arena, review, time, &then->workflow);
 }
 
 static void add_stranding(wsp_review *review, int event, wsp_case *then) {

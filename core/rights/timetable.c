@@ -68,6 +68,14 @@ bool wsp_add_stand_ins(wsp_arena *arena, const wsp_timetable *timetable, const d
   return wsp_ok(arena->context);
 }
 
+bool wsp_add_absent(wsp_context *context, const wsp_timetable *timetable, const double *time,
+                    uint64_t *users) {
+  WSP_EACH(absence, &timetable->absences)
+    if (covers_time(absence, time))
+      wsp_add(users, absence->user);
+  return wsp_tick(context, timetable->absences.count);
+}
+
 bool wsp_add_leavers(wsp_arena *arena, const wsp_timetable *timetable, const double *time,
                      wsp_company *company) {
   WSP_EACH(absence, &timetable->absences)

@@ -30,6 +30,9 @@ bool wsp_is_in_timetable(const wsp_timetable *timetable, int user);
  * those that let that person act. */
 bool wsp_add_stand_ins(wsp_arena *arena, const wsp_timetable *timetable, const double *time,
                        int actor, wsp_company *company);
+/* Adds to a set of users those who were absent then. */
+bool wsp_add_absent(wsp_context *context, const wsp_timetable *timetable, const double *time,
+                    uint64_t *users);
 /* Makes those absent who had gone for good by then. */
 bool wsp_add_leavers(wsp_arena *arena, const wsp_timetable *timetable, const double *time,
                      wsp_company *company);
