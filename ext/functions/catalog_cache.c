@@ -105,10 +105,14 @@ static void load_people(wsp_cached *entry, bool all) {
     wsp_arena_free(&call->lasting);
     entry->uses = -1;
   }
-  if (entry->catalog)
-    entry->hint = wsp_empty_plan(&call->arena, 2 * entry->catalog->workflow->step_count);
-  else
+  if (!entry->catalog)
     entry->catalog = wsp_load_definition(call, entry->workflow);
+  /* A minimum of load binds all who may take its steps, so no sample can show that it is met. */
+  if (entry->catalog && entry->catalog->is_definition &&
+      wsp_has_least_load(entry->catalog->workflow, true))
+    entry->catalog = wsp_load_catalog(call, entry->workflow, true);
+  if (entry->catalog && !entry->catalog->is_definition)
+    entry->hint = wsp_empty_plan(&call->arena, 2 * entry->catalog->workflow->step_count);
   entry->mark = call->arena;
   entry->loaded_with = call->options;
   sqlite3_value_free(entry->options);

@@ -103,7 +103,7 @@ static bool lint_fact_columns(const wsp_catalog *catalog) {
       if (catalog->facts[owner].blank[fact].type == WSP_NO_COLUMN)
         wsp_data_fault(
             catalog->call, table,
-            "%s has no column '%s', which a condition names; add it, or correct the condition",
+            "%s has no column '%s', which a condition or a load names; add it, or correct the name",
             table, catalog->terms->facts.names[owner][fact]);
   }
   return !catalog->facts[WSP_OF_USER].lacks_columns;

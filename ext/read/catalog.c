@@ -123,6 +123,7 @@ bool wsp_make_workflow(wsp_catalog *catalog, wsp_arena *arena, wsp_constraint *c
     return false;
   workflow->name = catalog->id.text;
   workflow->listed_count = catalog->listed;
+  workflow->sizes = catalog->terms ? catalog->terms->sizes : NULL;
   workflow->user_names = catalog->user_names;
   workflow->step_names = names_of(arena, &catalog->steps, steps);
   workflow->constraints.items = constraints;

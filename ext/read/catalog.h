@@ -4,6 +4,7 @@
 
 #include "audit/audit.h"
 #include "ids/ids.h"
+#include "model/loads.h"
 #include "rows/seek.h"
 
 typedef struct {
@@ -134,6 +135,8 @@ bool wsp_read_step_terms(wsp_catalog *catalog);
 bool wsp_read_flow_terms(wsp_catalog *catalog);
 /* NULL after a fault in the row. */
 const wsp_condition *wsp_read_condition(wsp_catalog *catalog, wsp_row *row, wsp_id text);
+/* Reads the argument of a load, such as user.most_reviews. False after a fault in the row. */
+bool wsp_read_personal_bound(wsp_catalog *catalog, wsp_row *row, wsp_id text, wsp_load_bound *load);
 
 /* facts.c. The first comes once all conditions have been read. */
 static inline wsp_table wsp_table_of_facts(wsp_owner owner) {

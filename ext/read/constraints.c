@@ -1,6 +1,9 @@
 /* Reads wsp_constraints. */
 #include "read/catalog.h"
 
+/* No scope is larger, so all counts from here on mean the same; sums of them stay small. */
+enum { LARGEST_COUNT = 1000000 };
+
 enum { NAME = 1, KIND, BOUND, GROUPING, ARGUMENT, WEIGHT };
 
 /* A row, before its grouping or relation has been read. */
@@ -10,6 +13,7 @@ typedef struct {
   double weight; /* negative for a hard constraint */
   wsp_id grouping, argument;
   const wsp_condition *condition;
+  wsp_load_bound load;
 } draft;
 
 typedef struct {
@@ -32,14 +36,29 @@ static bool read_bound(wsp_row *row, draft *entry) {
   int64_t bound = 0;
   const char *kind = entry->kind->names[0];
   wsp_presence presence = wsp_value_whole(row->call, wsp_cell(row, BOUND), 0, INT64_MAX, &bound);
-  /* No scope is larger, so all bounds from here on mean the same; sums of them stay small. */
-  entry->bound = (int)WSP_MIN(bound, 1000000);
+  entry->bound = (int)WSP_MIN(bound, LARGEST_COUNT);
   if (!entry->kind->takes_bound)
     return presence == WSP_ABSENT ||
            wsp_row_fault(row, "%s takes no bound; leave it empty, or use at_most or at_least",
                          kind);
   return presence == WSP_PRESENT ||
          wsp_row_fault(row, "%s needs a bound; set it to a whole number, 0 or more", kind);
+}
+
+/* The argument has been read. */
+static bool read_load_bound(wsp_row *row, draft *entry) {
+  double number = 0;
+  wsp_presence presence = wsp_value_number(row->call, wsp_cell(row, BOUND), &number);
+  int64_t *common = &entry->load.common;
+  *common = presence == WSP_PRESENT
+                ? wsp_amount_of(wsp_real_value(number), wsp_rounding_for(entry->kind))
+                : -1;
+  entry->bound = (int)WSP_MIN(WSP_MAX(*common, 0) / WSP_UNIT, LARGEST_COUNT);
+  return *common >= 0 || (presence == WSP_ABSENT && entry->argument.text) ||
+         wsp_row_fault(row,
+                       "%s needs a bound; set it to a number, 0 or more, or leave it empty and set "
+                       "the argument to a personal one such as user.most_reviews",
+                       entry->kind->names[0]);
 }
 
 static bool read_details(wsp_row *row, draft *entry) {
@@ -50,27 +69,30 @@ static bool read_details(wsp_row *row, draft *entry) {
       [WSP_A_CONDITION] = "a condition such as amount <= user.approval_limit"};
   wsp_argument argument = entry->kind->argument;
   const char *kind = entry->kind->names[0];
-  bool sound = read_bound(row, entry);
+  bool is_load = argument == WSP_A_PERSONAL_BOUND, sound = is_load || read_bound(row, entry);
   sound &= wsp_optional_price(row, WEIGHT, &entry->weight);
   if (argument == WSP_SOME_PATTERNS)
     entry->argument = wsp_text_id(wsp_binary_json(row->call, wsp_cell(row, ARGUMENT), 'a'));
   if (!wsp_optional_id(row, GROUPING, &entry->grouping) ||
       (!entry->argument.text && !wsp_optional_id(row, ARGUMENT, &entry->argument)))
     return false;
+  if (is_load)
+    sound &= read_load_bound(row, entry);
   if (entry->weight >= 0 && entry->kind->parts == WSP_NO_PARTS)
     sound = wsp_row_fault(row, "%s takes no weight; leave it empty", kind);
   if (entry->grouping.text && entry->kind->grouping == WSP_NO_GROUPING)
     sound = wsp_row_fault(row, "%s takes no grouping; leave it empty", kind);
   if (entry->argument.text && argument == WSP_NO_ARGUMENT)
     sound = wsp_row_fault(row, "%s takes no argument; leave it empty", kind);
-  if (!entry->argument.text && argument != WSP_NO_ARGUMENT)
+  if (!entry->argument.text && argument != WSP_NO_ARGUMENT && !is_load)
     sound = wsp_row_fault(row, "%s needs an argument; set it to %s", kind, examples[argument]);
   return sound;
 }
 
 static bool same_draft(const draft *a, const draft *b) {
-  return a->kind == b->kind && a->bound == b->bound && a->weight == b->weight &&
-         wsp_same_id(a->grouping, b->grouping) && wsp_same_id(a->argument, b->argument);
+  return a->kind == b->kind && a->bound == b->bound && a->load.common == b->load.common &&
+         a->weight == b->weight && wsp_same_id(a->grouping, b->grouping) &&
+         wsp_same_id(a->argument, b->argument);
 }
 
 static void read_constraint_row(wsp_row *row, void *state) {
@@ -84,6 +106,9 @@ static void read_constraint_row(wsp_row *row, void *state) {
     entry.kind = NULL;
   if (entry.kind && entry.kind->argument == WSP_A_CONDITION &&
       !(entry.condition = wsp_read_condition(reading->catalog, row, entry.argument)))
+    entry.kind = NULL;
+  if (entry.kind && entry.kind->argument == WSP_A_PERSONAL_BOUND && entry.argument.text &&
+      !wsp_read_personal_bound(reading->catalog, row, entry.argument, &entry.load))
     entry.kind = NULL;
   entry.grouping = wsp_copy_id(arena, entry.grouping);
   entry.argument = wsp_copy_id(arena, entry.argument);
@@ -109,6 +134,9 @@ static wsp_constraint finish_draft(wsp_catalog *catalog, const char *name, const
                                .weight = entry->weight};
   if (!entry->kind)
     return constraint;
+  if (wsp_is_load(&constraint) &&
+      (entry->load.fact_name || entry->load.common != (int64_t)entry->bound * WSP_UNIT))
+    constraint.load = WSP_COPY(&catalog->call->lasting, wsp_load_bound, &entry->load, 1);
   if (entry->grouping.text)
     constraint.grouping = wsp_read_grouping(catalog, name, entry->grouping,
                                             entry->kind->grouping == WSP_OVERLAPPING_GROUPS);

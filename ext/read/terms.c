@@ -43,6 +43,26 @@ const wsp_condition *wsp_read_condition(wsp_catalog *catalog, wsp_row *row, wsp_
   return condition;
 }
 
+/* It is parsed as the condition that is one fact alone. */
+bool wsp_read_personal_bound(wsp_catalog *catalog, wsp_row *row, wsp_id text,
+                             wsp_load_bound *load) {
+  wsp_fact_names names = {0};
+  wsp_text unused = wsp_text_in(&row->call->arena);
+  const wsp_condition *condition =
+      wsp_parse_condition(&row->call->arena, &names, text.text, (size_t)text.length, &unused);
+  const wsp_test *test = condition ? condition->root : NULL;
+  if (!test || test->type != WSP_DIFFERS || !test->right.is_truth || test->right.constant.whole ||
+      test->left.owner != WSP_OF_USER || wsp_same_word(names.names[WSP_OF_USER][0], "user"))
+    return wsp_call_ok(row->call) &&
+           wsp_row_fault(row, "the argument of a load names a column of wsp_users, as in "
+                              "user.most_reviews; a number goes in 'bound'");
+  if (!(condition = wsp_read_condition(catalog, row, text)))
+    return false;
+  load->fact = condition->root->left.fact;
+  load->fact_name = catalog->terms->facts.names[WSP_OF_USER][load->fact];
+  return true;
+}
+
 static const wsp_condition *read_case_condition(wsp_catalog *catalog, wsp_row *row, wsp_id text) {
   const wsp_condition *condition = wsp_read_condition(catalog, row, text);
   if (!condition || !condition->facts[WSP_OF_USER])
@@ -88,7 +108,6 @@ static int read_term_count(wsp_row *row, int column) {
 static wsp_step_terms decode_terms(wsp_catalog *catalog, wsp_row *row) {
   wsp_step_terms terms = {.needs_all = cell_reads(row, TERM_NEEDS, "all")};
   wsp_id condition;
-  int64_t size;
   terms.anyone = read_term_flag(row, TERM_ANYONE);
   terms.final = read_term_flag(row, TERM_FINAL);
   terms.repeats = read_term_flag(row, TERM_REPEATS);
@@ -96,12 +115,34 @@ static wsp_step_terms decode_terms(wsp_catalog *catalog, wsp_row *row) {
   terms.rejections = read_term_count(row, TERM_REJECTIONS);
   if (wsp_optional_id(row, TERM_CONDITION, &condition) && condition.text)
     terms.condition = read_case_condition(catalog, row, condition);
-  if (wsp_value_whole(row->call, wsp_cell(row, TERM_SIZE), 1, 1, &size) == WSP_MALFORMED)
-    wsp_row_fault(row, "this release counts every step as 1 in a load; leave 'size' empty");
   if (terms.anyone && terms.needs_all)
     wsp_row_fault(
         row, "a step that needs all is for those whom wsp_case_users names; leave 'anyone' empty");
   return terms;
+}
+
+static int64_t read_term_size(wsp_row *row) {
+  double number = 1;
+  int64_t size = wsp_value_number(row->call, wsp_cell(row, TERM_SIZE), &number) == WSP_MALFORMED
+                     ? -1
+                     : wsp_amount_of(wsp_real_value(number), WSP_EXACTLY);
+  if (size >= 0 && size <= (int64_t)WSP_LARGEST_SIZE * WSP_UNIT)
+    return size;
+  wsp_row_fault(row, "'size' must be a number from 0 to %d with at most three decimals, or empty",
+                WSP_LARGEST_SIZE);
+  return WSP_UNIT;
+}
+
+static void set_size(wsp_catalog *catalog, int step, int64_t size) {
+  wsp_workflow_terms *terms = catalog->terms;
+  int count = catalog->steps.list.count;
+  if (!terms->sizes && size != WSP_UNIT) {
+    terms->sizes = WSP_NEW(&catalog->call->lasting, int64_t, count);
+    for (int other = 0; terms->sizes && other < count; other++)
+      terms->sizes[other] = WSP_UNIT;
+  }
+  if (terms->sizes)
+    terms->sizes[step] = size;
 }
 
 static bool same_terms(wsp_step_terms a, wsp_step_terms b) {
@@ -126,8 +167,10 @@ static void read_terms_row(wsp_row *row, void *state) {
     return;
   wsp_step_terms terms = decode_terms(catalog, row);
   bool opens = read_term_flag(row, TERM_OPENS);
+  int64_t size = read_term_size(row);
   if (reading->seen[step] &&
-      (!same_terms(all->steps[step], terms) || opens != (all->opening == step)))
+      (!same_terms(all->steps[step], terms) || opens != (all->opening == step) ||
+       size != (all->sizes ? all->sizes[step] : WSP_UNIT)))
     wsp_row_fault(row, "another row gives this step other terms; keep one");
   else if (opens && all->opening >= 0 && all->opening != step)
     wsp_row_fault(row, "step '%s' opens the case already, and only one step can",
@@ -138,6 +181,7 @@ static void read_terms_row(wsp_row *row, void *state) {
   else if (opens)
     all->opening = step;
   all->steps[step] = terms;
+  set_size(catalog, step, size);
   reading->seen[step] = true;
 }
 
