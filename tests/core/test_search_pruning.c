@@ -5,7 +5,7 @@
  * decisions, and at a conflict there must be none. That holds for twins too. The plans come from
  * the checker, which shares no logic with the search. WSPEXT_EFFORT scales the number of problems.
  */
-#include "fixture.h"
+#include "random_loads.h"
 
 #include "search/budget.h"
 #include "search/engine.h"
@@ -257,7 +257,7 @@ static void add_costs(wsp_arena *arena, wsp_workflow *workflow, uint64_t *seed) 
 }
 
 /* One in eight has an at-most rule too wide for a table. One in four is graph colouring with equal
- * users, who are twins and form Hall sets. */
+ * users, who are twins and form Hall sets. One in eight has sizes, personal bounds or minimums. */
 static wsp_workflow *random_problem(wsp_arena *arena, uint64_t *seed, bool priced) {
   int shape = draw(seed, 8), steps = 5 + draw(seed, 4), users = 3 + draw(seed, 3);
   bool wide = shape == 0, colouring = shape >= 6;
@@ -280,6 +280,8 @@ static wsp_workflow *random_problem(wsp_arena *arena, uint64_t *seed, bool price
   }
   if (priced && draw(seed, 3))
     add_costs(arena, workflow, seed);
+  if (shape == 1)
+    add_random_loads(arena, workflow, seed, 1 + 3 * draw(seed, 2), true, priced);
   return workflow;
 }
 

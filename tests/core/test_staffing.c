@@ -1,5 +1,6 @@
 /* The staffing search alone, against the search over patterns and against trying every plan. */
 #include "mixed_workflows.h"
+#include "random_loads.h"
 
 #include "model/check.h"
 
@@ -114,12 +115,88 @@ static void capacities_that_cross_are_counted_together(void **state) {
   }
 }
 
+static wsp_workflow *loaded_workflow(wsp_arena *arena, uint64_t *seed, int steps, int users) {
+  wsp_workflow *workflow = mixed_workflow(arena, seed, steps, users);
+  workflow->constraints.count = WSP_MIN(workflow->constraints.count, 1) * draw(seed, 2);
+  constrain_randomly(arena, workflow, seed, draw(seed, 4), &wsp_separation, 0, 2, steps);
+  add_random_loads(arena, workflow, seed, 1 + 3 * draw(seed, 2), true, true);
+  return workflow;
+}
+
+static void both_searches_agree_with_every_plan_under_loads(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  int satisfiable = 0, trials = 600;
+  for (uint64_t trial = 0, seed = 4; trial < (uint64_t)trials; trial++) {
+    int steps = 3 + draw(&seed, 4);
+    const wsp_workflow *workflow = loaded_workflow(arena, &seed, steps, 2 + draw(&seed, 3));
+    double expected = least_of_all_plans(arena, workflow);
+    assert_same_cost(least_cost(arena, workflow, by_staffing), expected);
+    assert_same_cost(least_cost(arena, workflow, by_patterns), expected);
+    satisfiable += expected >= 0;
+    wsp_arena_rewind(arena, &mark);
+  }
+  assert_in_range(satisfiable, trials / 5, trials * 9 / 10);
+}
+
+static void explanations_under_loads_are_unsatisfiable(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  int explained = 0;
+  for (uint64_t trial = 0, seed = 5; trial < 1000; trial++, wsp_arena_rewind(arena, &mark)) {
+    int steps = 6 + draw(&seed, 4);
+    wsp_workflow *workflow = loaded_workflow(arena, &seed, steps, 3 + draw(&seed, 3));
+    wsp_conflict conflict;
+    if (wsp_explain(arena, workflow, &by_staffing, &conflict) != WSP_UNSAT)
+      continue;
+    for (int i = 0; i < workflow->constraints.count; i++)
+      workflow->constraints.items[i].soft =
+          !wsp_among(conflict.constraints.items, conflict.constraints.count, i);
+    assert_int_equal(outcome_of(arena, workflow, by_patterns), WSP_UNSAT);
+    explained++;
+  }
+  assert_in_range(explained, 100, 1000);
+}
+
+/* No search makes a single decision, and yet the cost is the least. */
+static void nested_loads_of_one_size_are_a_flow(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  int satisfiable = 0, trials = 400;
+  for (uint64_t trial = 0, seed = 6; trial < (uint64_t)trials; trial++) {
+    int steps = 6 + draw(&seed, 5);
+    wsp_workflow *workflow = mixed_workflow(arena, &seed, steps, 3 + draw(&seed, 2));
+    workflow->constraints.count = 0;
+    constrain_pair(arena, workflow, &wsp_separation, 0, 1);
+    add_random_loads(arena, workflow, &seed, 1, false, false);
+    double expected = least_cost(arena, workflow, by_patterns);
+    arena->context->counters = (wsp_counters){0};
+    assert_same_cost(least_cost(arena, workflow, by_staffing), expected);
+    assert_int_equal(arena->context->counters.nodes + arena->context->counters.conflicts, 0);
+    satisfiable += expected >= 0;
+    wsp_arena_rewind(arena, &mark);
+  }
+  assert_in_range(satisfiable, trials / 5, trials * 19 / 20);
+}
+
+/* The searches keep only as many like users as there are steps, but a minimum binds them all. */
+static void a_minimum_binds_the_users_who_are_set_aside(void **state) {
+  wsp_arena *arena = *state;
+  uint64_t seed = 1;
+  wsp_workflow *workflow = random_rights(arena, &seed, 3, 600, 100);
+  constrain_range(arena, workflow, &wsp_min_load, 1, 0, 3);
+  assert_true(wsp_find_takers(arena, workflow));
+  assert_int_equal(outcome_of(arena, workflow, by_staffing), WSP_UNSAT);
+  assert_int_equal(outcome_of(arena, workflow, by_patterns), WSP_UNSAT);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(agrees_with_trying_every_plan),
       ARENA_TEST(agrees_with_the_patterns_alone_and_by_turns),
       ARENA_TEST(what_an_explanation_keeps_is_unsatisfiable),
       ARENA_TEST(a_long_refutation),
+      ARENA_TEST(both_searches_agree_with_every_plan_under_loads),
+      ARENA_TEST(explanations_under_loads_are_unsatisfiable),
+      ARENA_TEST(nested_loads_of_one_size_are_a_flow),
+      ARENA_TEST(a_minimum_binds_the_users_who_are_set_aside),
       ARENA_TEST(capacities_that_cross_are_counted_together),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,6 +3,7 @@
  * Clauses also speak of auxiliary variables, so they are held against every solution of the
  * formula. Those in turn are held against every plan that the checker accepts. */
 #include "mixed_workflows.h"
+#include "random_loads.h"
 
 #include "model/check.h"
 #include "staffing/invariants.h"
@@ -314,9 +315,27 @@ static void minimizing_loses_no_cheaper_plan(void **state) {
   assert_many("optima", confirmed.optima, 300);
 }
 
+static void loads_lose_no_plan(void **state) {
+  wsp_arena *arena = *state, mark = *arena;
+  confirmations confirmed = {0};
+  for (uint64_t trial = 0, seed = 2; trial < 500; trial++, wsp_arena_rewind(arena, &mark)) {
+    int users = 3 + draw(&seed, 2), steps = 8 - users + draw(&seed, 3);
+    wsp_workflow *workflow = mixed_workflow(arena, &seed, steps, users);
+    workflow->constraints.count = 0;
+    constrain_randomly(arena, workflow, &seed, draw(&seed, steps), &wsp_separation, 0, 2, steps);
+    add_random_loads(arena, workflow, &seed, 1 + 3 * draw(&seed, 2), true, true);
+    confirm_search(arena, workflow, trial % 2, 500 << draw(&seed, 10), &confirmed);
+    assert_string_equal(arena->context->message, "");
+  }
+  assert_many("refutations by max flow", confirmed.network_refutations, 25);
+  assert_many("learned clauses", confirmed.clauses + confirmed.probe_clauses, 25);
+  assert_many("optima", confirmed.optima, 100);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       ARENA_TEST(deciding_loses_no_plan),
+      ARENA_TEST(loads_lose_no_plan),
       ARENA_TEST(minimizing_loses_no_cheaper_plan),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
