@@ -180,7 +180,8 @@ class Story(Workflow):
         super().store(db)
         store_flow(db, self.flow)
         terms = [
-            ("w", s, 0, s == self.opener, n, self.rejections[s], None, 0, s in self.repeats, None)
+            ("w", s, 0, s == self.opener, n, self.rejections[s], None, 0, s in self.repeats)
+            + (self.sizes.get(s),)
             for s, n in self.needs.items()
         ]
         history = [
@@ -200,6 +201,9 @@ class Story(Workflow):
     def tables(self):
         return {
             **super().tables(),
-            "users": [(user, *facts) for user, facts in self.user_facts.items()],
+            "users": [
+                (user, *facts, *self.own.get(user, {}).values())
+                for user, facts in self.user_facts.items()
+            ],
             "cases": [("w", 1, *self.facts)],
         }

@@ -56,6 +56,24 @@ class Replay:
     def facts(self):
         return self.story.facts
 
+    def takers(self, step):
+        """At the time of the row in hand."""
+        story = self.story
+        time = story.sequence(self.at) if story.timed else self.time
+        loans = {row[:2] for row in story.loans if time is not None and covers(row[2], time)}
+        users = story.but(delegations=loans).allowed(step)
+        for user, period in story.leaves:
+            if period == (None, None) if time is None else covers(period, time):
+                users -= {user}
+        openings = [r for r in story.rows if r.state == "done" and r.step == step == story.opener]
+        if openings:
+            users &= {openings[0].principal or openings[0].user}
+        for name, condition in story.conditions.items():
+            rule = Rule(self, name) if name in story.in_force() else None
+            if rule and step in rule.steps and rule.weight is None:
+                users = {u for u in users if condition.truth(story.facts, story.user_facts[u])}
+        return users
+
     def has_facts_for(self, rule):
         later = itertools.islice(self.story.rows, self.at + 1, None)
         changes = any(row.state == "changed" for row in later)

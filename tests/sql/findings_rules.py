@@ -40,7 +40,7 @@ class Rule:
 
     def counted(self):
         """Whom of an act it counts."""
-        both = self.kind in ("at_least", "max_load")
+        both = self.kind in ("at_least", "max_load", "min_load")
         return ["principal", "user"] if both else ["principal"]
 
     def is_groupless(self, act):
@@ -119,6 +119,13 @@ class Rule:
         return None
 
     def blame_skip(self, step):
+        if self.kind == "min_load" and step in self.scope and self.now:
+            rest = [other for other in self.scope if other != step]
+            worse = (
+                self.shortfall(role, self.now, rest) > self.shortfall(role, self.now, self.scope)
+                for role in self.counted()
+            )
+            return self.now if any(worse) else None
         if self.kind not in ("at_least", "exactly") or step not in self.scope or not self.now:
             return None
         lost = self.places(step)
@@ -131,9 +138,37 @@ class Rule:
 
     def max_load(self, act):
         for role in self.counted():
-            same = [a for a in self.now if getattr(a, role) == getattr(act, role)]
-            if len(same) >= self.bound:
+            user = getattr(act, role)
+            same = [a for a in self.now if getattr(a, role) == user and self.size(a.step)]
+            bound = self.story.load_bound(vars(self), user)
+            if self.size(act.step) and sum(self.size(a.step) for a in same + [act]) > bound:
                 return same
+        return None
+
+    def size(self, step):
+        return self.story.sizes.get(step, 1)
+
+    def shortfall(self, role, acts, steps, taken=0):
+        """What the takers lack, beyond all that is left of the steps once `taken` has gone."""
+
+        def lack(user):
+            load = sum(self.size(a.step) for a in acts if getattr(a, role) == user)
+            return max(0, self.story.load_bound(vars(self), user) - load)
+
+        users = set().union(*map(self.replay.takers, steps))
+        left = sum(self.size(step) * self.places(step) for step in steps) - taken
+        return max(0, sum(map(lack, users)) - left)
+
+    def min_load(self, act):
+        opener = self.story.opener
+        if not self.is_yes or act.step == opener and sum(map(self.places, self.scope)) > 1:
+            return None
+        is_first = all(a.step == opener for a in self.now)
+        taken = self.size(act.step) * (bool(self.places(act.step)) and self.takes_a_place)
+        for role in self.counted():
+            before = 0 if is_first else self.shortfall(role, self.now, self.scope)
+            if self.shortfall(role, self.now + [act], self.scope, taken) > before:
+                return [a for a in self.now if getattr(a, role) == getattr(act, role)] or self.now
         return None
 
     def fits(self, acts):

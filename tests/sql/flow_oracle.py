@@ -161,7 +161,7 @@ class FlowCase(Case):
         case.constraints = {
             name: {**c, "kind": c["kind"].replace("exactly", "at_most")}
             for name, c in self.constraints.items()
-            if c["kind"] != "at_least"
+            if c["kind"] not in ("at_least", "min_load")
         }
         plan = {s: self.past(s)[-1] for s in self.steps if self.past(s) and s not in redone}
         return not all(case.meets(name, plan) for name in case.in_force())

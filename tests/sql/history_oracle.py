@@ -111,7 +111,7 @@ class Case(Workflow):
         if kind == "same_owner":
             return all(owner == plan[step][1] for step in steps for _, owner in past[step])
         if kind not in ("separation", "unrelated"):
-            sides = (0, 1) if kind in ("at_least", "max_load") else (1,)
+            sides = (0, 1) if kind in ("at_least", "max_load", "min_load") else (1,)
             return all(self.holds(constraint, {s: plan[s][i] for s in plan}) for i in sides)
         everyone = {step: set(plan[step]).union(*past[step]) for step in steps}
         pairs = set()

@@ -26,6 +26,9 @@ def min_vector(users):
 
 
 class Workflow:
+    # See load_oracle.py. `own` has each user's facts, and no minimum binds the `excused`.
+    sizes, own, excused = {}, {}, frozenset()
+
     def __init__(
         self,
         seed,
@@ -135,7 +138,12 @@ class Workflow:
         constraints = self.constraints.items()
         return {
             "steps": [("w", s, None) for s in self.steps],
-            "users": [(u,) for u in self.users],
+            "users": [(u, *self.own.get(u, {}).values()) for u in self.users],
+            **(
+                {"step_terms": [("w", s, *[None] * 7, self.sizes[s]) for s in self.steps]}
+                if self.sizes
+                else {}
+            ),
             "authorizations": [("w", *pair, self.costs.get(pair)) for pair in self.grants],
             "constraints": [
                 (
@@ -214,6 +222,35 @@ class Workflow:
     def sides(self, grouping, user):
         return {g for g, u in self.groups[grouping] if u == user} if grouping else {user}
 
+    def load_bound(self, constraint, user):
+        fact = (constraint["argument"] or "").removeprefix("user.")
+        none = 0 if constraint["kind"] == "min_load" else float("inf")
+        bounds = [self.own.get(user, {}).get(fact), constraint["bound"], none]
+        return next(bound for bound in bounds if bound is not None)
+
+    def takers(self, step):
+        rules = [c for c in self.hard().values() if c["argument"] == "user.senior"]
+        users = self.allowed(step) - self.excused
+        return {
+            u for u in users if all(step not in c["steps"] or self.own[u]["senior"] for c in rules)
+        }
+
+    def loads_hold(self, constraint, plan, standing=()):
+        """A personal maximum lets the acts on the `standing` steps stand."""
+        steps = [s for s in constraint["steps"] if s in plan]
+
+        def load(user, among):
+            return sum(self.sizes.get(s, 1) for s in among if s in steps and plan[s] == user)
+
+        if constraint["kind"] == "min_load":
+            users = set().union(*map(self.takers, steps))
+            return all(load(u, steps) >= self.load_bound(constraint, u) for u in users)
+        standing = standing if constraint["argument"] else ()
+        return all(
+            load(u, steps) <= max(self.load_bound(constraint, u), load(u, standing))
+            for u in {plan[s] for s in steps}
+        )
+
     def holds(self, constraint, plan):
         steps = [s for s in constraint["steps"] if s in plan]
         users = values = [plan[s] for s in steps]
@@ -240,8 +277,10 @@ class Workflow:
                 min_vector([p[i] for i in kept]) == min_vector(users)
                 for p in constraint["argument"]
             )
-        if kind == "max_load":
-            return max(map(users.count, users)) <= bound
+        if kind in ("max_load", "min_load"):
+            return self.loads_hold(constraint, plan)
+        if kind == "qualified":
+            return all(self.own[user]["senior"] for user in users)
         count = len(set(values))
         if kind == "separation":
             rounds = [

@@ -6,7 +6,7 @@ from history_oracle import Case
 from support import insert
 
 PAIRWISE = ("separation", "unrelated")
-BROKEN_BY_A_SKIP = ("at_least", "exactly")
+BROKEN_BY_A_SKIP = ("at_least", "exactly", "min_load")
 
 
 def store_ledger(db, rows, judged, source):
@@ -53,6 +53,12 @@ class Settling:
             return all(
                 all(settled for _, settled in step) or len({pair[1] for pair, _ in step}) == 1
                 for step in acts.values()
+            )
+        if kind == "max_load" and acts:
+            standing = [step for step in acts if self.settled(step)[0]]
+            return len(standing) == len(acts) or all(
+                self.loads_hold(constraint, {s: plan[s][side] for s in plan}, standing)
+                for side in (0, 1)
             )
         counted = constraint["steps"] if kind in BROKEN_BY_A_SKIP else acts
         return all(self.settled(step)[0] for step in counted) or super().meets(name, plan)

@@ -233,6 +233,18 @@ class BruteForceTest(DatabaseTest):
             for item in items:
                 self.assertTrue(can_hold([other for other in items if other != item]), self.note)
 
+    def fewest_drops(self, workflow, plan):
+        """The plan's grants, and the drop of a condition, bear on whom a minimum binds."""
+        if not workflow.own:
+            return sum(not workflow.holds(c, plan) for c in workflow.hard().values())
+        granted = {(s, u) for s, u in plan.items() if u not in workflow.choices(s)}
+        hard = workflow.hard()
+        left = {
+            n: c for n, c in hard.items() if c["kind"] != "qualified" or workflow.holds(c, plan)
+        }
+        changed = workflow.but(grants=workflow.grants | granted, constraints=left)
+        return sum(not changed.holds(c, plan) for c in hard.values())
+
     def best_repair(self, workflow, only):
         """The least (changes, drops, grants to newcomers) over all plans, or None."""
         active = {u for s in workflow.steps for u in workflow.allowed(s)}
@@ -243,7 +255,7 @@ class BruteForceTest(DatabaseTest):
         prices = []
         for plan in generous.each_plan():
             grants = [u for s, u in plan.items() if u not in workflow.choices(s)]
-            drops = sum(not workflow.holds(c, plan) for c in workflow.hard().values())
+            drops = self.fewest_drops(workflow, plan)
             if only != "grant" or not drops:
                 prices.append((len(grants) + drops, drops, sum(u not in active for u in grants)))
         return min(prices, default=None), active

@@ -112,6 +112,7 @@ KINDS = {
     "at_least": "at_least_k",
     "exactly": "",
     "max_load": "",
+    "min_load": "",
     "patterns": "",
     "related": "",
     "unrelated": "",
