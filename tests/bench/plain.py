@@ -7,6 +7,8 @@ from __future__ import annotations
 import collections
 import itertools
 import json
+import math
+from fractions import Fraction
 from typing import Any, Iterable
 
 Document = dict[str, Any]
@@ -24,6 +26,8 @@ class Plain:
         self.objective: Sum = []
         self.broken = 0  # the variable that lets the constraint at hand be broken
         self.document = document
+        self.users = {row["user"]: row for row in document["users"]}
+        self.sizes = {row["step"]: row.get("size", 1) for row in document.get("step_terms", [])}
         self.x: dict[Any, dict[Any, int]] = {row["step"]: {} for row in document["steps"]}
         for right in document["authorizations"]:
             self.x[right["step"]][right["user"]] = self.new(right.get("cost", 0) * priced)
@@ -74,8 +78,10 @@ class Plain:
             return self.follow(json.loads(constraint["argument"]), steps)
         if kind == "binding" and "grouping" in constraint:
             return self.team(self.groups[constraint["grouping"]], steps)
+        if kind in ("max_load", "min_load"):
+            return self.load(constraint, steps)
         shares = self.shares(steps, constraint.get("grouping"))
-        if kind in ("separation", "max_load"):
+        if kind == "separation":
             for share in shares.values():
                 if sum(map(bool, share)) > bound:
                     self.at_most(ones(itertools.chain(*share)), bound)
@@ -90,6 +96,18 @@ class Plain:
             for key, share in shares.items():
                 self.at_most(ones(itertools.chain(*share), -1) + [(1, used[key])], 0)
             self.at_most(ones(used.values(), -1), -bound)
+
+    def load(self, constraint: Document, steps: list[Any]) -> None:
+        """Fractions are scaled away, and a minimum is a maximum with its signs turned."""
+        sign = -1 if constraint["kind"] == "min_load" else 1
+        fact = constraint.get("argument", "").removeprefix("user.")
+        sizes = [Fraction(str(self.sizes.get(step, 1))) for step in steps]
+        scale = sign * math.lcm(*(size.denominator for size in sizes))
+        for user, share in self.shares(steps, None).items():
+            own = self.users[user].get(fact)
+            bound = Fraction(str(constraint.get("bound", 0) if own is None else own))
+            terms = [(int(scale * size), x) for size, xs in zip(sizes, share) for x in xs if size]
+            self.at_most(terms, math.floor(scale * bound))
 
     def team(self, groups: dict[Any, list[Any]], steps: list[Any]) -> None:
         chosen = {name: self.new() for name in dict.fromkeys(itertools.chain(*groups.values()))}

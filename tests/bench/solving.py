@@ -6,6 +6,7 @@ import collections
 import random
 from typing import Iterator
 
+import loads
 import staffing
 from families import instances, organization
 from harness import Database, duration, from_document, from_text, progress, table
@@ -27,6 +28,9 @@ TARGETS = {
     "staffing/cheapest": "10x",
     "staffing/spread": "",
     "too few groups": "",
+    "loads/caps": "3x",
+    "loads/minimum": "3x",
+    "loads/hours": "3x",
     "costs/panels": "10x",
     "costs/continuity": "3x",
     "costs/wishes": "15x",
@@ -36,6 +40,8 @@ TARGETS = {
 def databases(folder: str, seed: int | None) -> Iterator[tuple[str, Database]]:
     if folder == "organization":
         return ((f"drawn-{i}", organization(100 * (seed or 0) + i)) for i in range(20))
+    if folder in loads.SHAPES:
+        return loads.databases(folder, seed)
     if folder in staffing.SHAPES:
         return ((name, from_document(each)) for name, each in staffing.documents(folder, seed))
     return ((name, from_text(text)) for name, text in instances(folder, seed))
@@ -47,7 +53,7 @@ def race(folder: str, seed: int | None, cap: float) -> list[object]:
     rivals = Peers(min(cap, 5) if folder == "too few groups" else cap)  # where none may ever end
     winners: collections.Counter[str] = collections.Counter()
     for name, database in databases(folder, seed):
-        priced = folder == "staffing/cheapest" or folder.startswith("costs/")
+        priced = folder in ("staffing/cheapest", *loads.PRICED) or folder.startswith("costs/")
         ours, peer = compare(f"{folder}/{name}", database, rivals, priced)
         progress(
             f"{folder}/{name}: {ours.verdict} in {duration(ours.seconds)}; "
