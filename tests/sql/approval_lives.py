@@ -25,12 +25,12 @@ class Life:
 
     is_lost = False
 
-    def __init__(self, seed):
+    def __init__(self, seed, draw_policy=Policy):
         self.rng = random.Random(seed)
         self.rows, self.ended = [], False
         self.states = STATES + ["done"] * self.rng.choice([0, 0, 40])
         while True:
-            self.policy, self.facts = Policy(self.rng), draw_facts(self.rng)
+            self.policy, self.facts = draw_policy(self.rng), draw_facts(self.rng)
             self.written = Case(self.policy, self.facts)
             if self.written.staffable(self.written.routes()) or self.rng.random() < 0.15:
                 break
@@ -179,7 +179,10 @@ class GuardedLife(Life):
         return True
 
     def is_predictable(self, row):
-        """A violated case may be released and reopened, which the model does not follow."""
+        """A violated case may be released and reopened, which the model does not follow. Nor does
+        it know when a skip is sure to break a minimum of load."""
+        if row.state == "skipped" and any(rule.kind == "min_load" for rule in self.policy.rules):
+            return False
         if self.case:
             return not goes_back_a_second_lap(self.case, row)
         return self.ended or row.state not in ("released", "reopened")

@@ -5,7 +5,7 @@ It shares nothing with the extension.
 import itertools
 
 from approval_history import History
-from approval_plans import Act, Route, all_different, covered
+from approval_plans import MINIMUMS, Act, Route, all_different, covered
 
 
 class Case(History):
@@ -36,6 +36,17 @@ class Case(History):
             pairs.add((self.owner, self.owner))
         return [Act(step, *pair) for pair in sorted(pairs)]
 
+    def takers(self, step):
+        """Whom a minimum of load binds: not those whom a claim merely waits for."""
+        rules = [rule for rule in self.rules() if rule.condition and step in rule.steps]
+        facts = self.policy.user_facts
+        return {
+            act.user
+            for act in self.rights(step, self.policy.absent)
+            if act.user == act.principal
+            and all(rule.condition.truth(self.facts, facts[act.user]) for rule in rules)
+        }
+
     def teams(self, step, acts):
         rights = [act for act in self.rights(step) if not self.has_had_a_say(act)]
         held = self.holders(step, acts)
@@ -63,7 +74,7 @@ class Case(History):
         return {"stuck", "violated"} if doubtful else {"stuck"}
 
     def has_breach(self, route):
-        return any(rule.kind != "at_least" for rule in Route(self, route).broken())
+        return any(rule.kind not in MINIMUMS for rule in Route(self, route).broken())
 
     def current_acts_break_a_rule(self):
         """An act is current unless every way on does its step again, whatever is decided."""
@@ -83,7 +94,7 @@ class Case(History):
         after, routes = self.taking(act), self.direct_routes(act)
 
         def counts(rule):
-            if rule.kind == "at_least":
+            if rule.kind in MINIMUMS:
                 return not is_a_no and all(route.isdisjoint(rule.steps) for route in routes)
             return not is_a_no or rule.kind != "limit"
 

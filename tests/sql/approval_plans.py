@@ -5,6 +5,7 @@ import itertools
 # `settled` is how far the guard's word holds: after a change, the opening act is only KEPT.
 Act = collections.namedtuple("Act", "step user principal settled claim", defaults=(0, False))
 KEPT, SETTLED = 1, 2
+MINIMUMS = ("at_least", "min_load")
 
 
 def people(act):
@@ -66,18 +67,52 @@ class Route:
                 for act in now
                 if act.settled != SETTLED and not (act.claim and rule.kind == "limit")
             )
-        if not now or not left and all(act.settled for act in now) and self.is_behind(rule):
+        stands = not left and all(act.settled for act in now) and (not now or self.is_behind(rule))
+        if rule.kind == "min_load":
+            return bool(now) and stands or self.may_reach_minimums(rule, now, steps, places)
+        if not now or stands:
             return not steps or not left or rule.kind != "at_least" or left >= rule.bound
         principals = [self.sides(rule, act.principal) for act in now]
         both = principals, [self.sides(rule, act.user) for act in now]
         if rule.kind == "max_load":
-            return all(max(map(side.count, side)) <= rule.bound for side in both)
+            return all(self.is_within_maximum(rule, now, role) for role in ("principal", "user"))
         if rule.kind == "at_least":
             return all(len(set(side)) + left >= rule.bound for side in both)
         return len(set(principals)) <= (rule.bound or 1)
 
+    def loads(self, acts, role):
+        loads = collections.Counter()
+        for act in acts:
+            loads[getattr(act, role)] += self.policy.size(act.step)
+        return loads
+
+    def is_within_maximum(self, rule, acts, role):
+        standing = self.loads([a for a in acts if a.settled and rule.personal], role)
+        return all(
+            load <= max(self.policy.load_bound(rule, user), standing[user])
+            for user, load in self.loads(acts, role).items()
+        )
+
+    def may_reach_minimums(self, rule, acts, steps, places):
+        takers = set().union(*map(self.case.takers, steps))
+        sizes = [self.policy.size(step) for step in steps for _ in range(places[step])]
+
+        def can_fill(lacks, sizes):
+            lacks = [lack for lack in lacks if lack > 0]
+            if not lacks or len(lacks) > len(sizes):
+                return not lacks
+            return any(
+                can_fill(lacks[:at] + [lack - sizes[0]] + lacks[at + 1 :], sizes[1:])
+                for at, lack in enumerate(lacks)
+            )
+
+        return all(
+            can_fill([self.policy.load_bound(rule, user) - loads[user] for user in takers], sizes)
+            for loads in (self.loads(acts, "principal"), self.loads(acts, "user"))
+        )
+
     def is_behind(self, rule):
-        return rule.kind != "at_least" or self.case.left_behind(set(rule.steps) - set(self.acts))
+        return rule.kind not in MINIMUMS or self.case.left_behind(set(rule.steps) - set(self.acts))
 
     def broken(self, step=None):
         """By acts and claims. With a step, only what an act on it could have to do with."""

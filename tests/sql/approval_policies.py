@@ -11,7 +11,9 @@ from token_game import Flow, draw_flow
 Facts = collections.namedtuple("Facts", "amount region")
 Person = collections.namedtuple("Person", "cap region")
 Terms = collections.namedtuple("Terms", "anyone opens needs rejections condition final repeats")
-Rule = collections.namedtuple("Rule", "name kind steps bound grouping condition")
+Rule = collections.namedtuple(
+    "Rule", "name kind steps bound grouping condition personal", defaults=[False]
+)
 AMOUNTS, REGIONS = [5, 10, 15, 15, 25, 25, None], ["EU", "EU", "US", "US", None]
 CAPS = [10, 20, 30, 30, 30, 30, None]
 FACT_COLUMNS = """ALTER TABLE wsp_cases ADD amount; ALTER TABLE wsp_cases ADD region;
@@ -182,6 +184,13 @@ class Policy:
         self.groups = {user: rng.choice("abc") for user in self.users}
         self.user_facts = {u: Person(rng.choice(CAPS), rng.choice(REGIONS)) for u in self.users}
 
+    def size(self, step):
+        return 1
+
+    def load_bound(self, rule, user):
+        own = self.user_facts[user].cap if rule.personal and user in self.user_facts else None
+        return rule.bound if own is None else own
+
     def ways(self, facts):
         nodes = sorted({node for node, _ in self.conditions})
         return tuple((node, ways_out(self.flow, node, self.conditions, facts)) for node in nodes)
@@ -210,6 +219,8 @@ class Policy:
             return [(step, user, *more) for step in users for user in users[step]]
 
         def argument(rule):
+            if rule.personal:
+                return "user.cap"
             return "manages" if "related" in rule.kind else rule.condition and str(rule.condition)
 
         rules = self.rules
@@ -240,6 +251,29 @@ class Policy:
             "delegations": [(*pair, None, None) for pair in self.delegations],
             **self.company(),
         }
+
+
+class LoadedPolicy(Policy):
+    """Its steps have sizes, on the scale of its people's caps."""
+
+    def __init__(self, rng, users=(3, 5)):
+        super().__init__(rng, users)
+        self.sizes = {step: rng.choice([0, 7.5, 10, 10, 15, 20]) for step in self.steps}
+        self.rules = [rule for rule in self.rules[:2] if rule.kind != "max_load"]
+        for kind in rng.choice([["max_load"], ["min_load"], ["max_load", "min_load"]]):
+            steps = rng.sample(self.steps, rng.randint(3, len(self.steps)))
+            bound = rng.choice([15, 20, 30] if kind == "max_load" else [5, 5, 10])
+            personal = rng.random() < (0.7 if kind == "max_load" else 0.2)
+            self.rules.append(Rule(kind, kind, steps, bound, None, None, personal))
+        self.waivers &= {rule.name for rule in self.rules}
+
+    def size(self, step):
+        return self.sizes[step]
+
+    def tables(self):
+        tables = super().tables()
+        tables["step_terms"] = [(*row[:-1], self.sizes[row[1]]) for row in tables["step_terms"]]
+        return tables
 
 
 def store(db, tables):

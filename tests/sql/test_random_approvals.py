@@ -37,6 +37,8 @@ def teams_of(rows):
 
 
 class RandomApprovalsTest(DatabaseTest):
+    draw_policy = Policy
+
     def setUp(self):
         super().setUp()
         self.seen = collections.Counter()
@@ -106,7 +108,7 @@ class RandomApprovalsTest(DatabaseTest):
     def live_in_a_crowd(self, seed):
         """Too many people for the model, so the tasks of the whole company lead the way."""
         rng = random.Random(seed)
-        policy = Policy(rng, users=(15, 40))
+        policy = self.draw_policy(rng, users=(15, 40))
         self.start(policy, draw_facts(rng), True, f"crowd {seed}")
         for _ in range(8):
             state = rng.choice(["done"] * 6 + ["claimed"] * 2 + list(ASKED))
@@ -122,7 +124,7 @@ class RandomApprovalsTest(DatabaseTest):
                 self.store_facts(draw_facts(rng))
 
     def live(self, kind, seed):
-        self.life = life = kind(seed)
+        self.life = life = kind(seed, self.draw_policy)
         self.start(life.policy, life.facts, kind is GuardedLife, f"{kind.__name__} {seed}")
         self.compare()
         moves = 16

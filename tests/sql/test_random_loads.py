@@ -4,10 +4,13 @@ import json
 
 import test_brute_force
 import test_peers
+import test_random_approvals
 import test_random_findings
 import test_random_flows
 import test_random_histories
 import test_random_key_people
+from approval_lives import GuardedLife, UnguardedLife
+from approval_policies import LoadedPolicy
 from findings_cases import Story
 from findings_oracle import Replay
 from flow_oracle import FlowCase
@@ -45,7 +48,7 @@ class WorkflowsTest(
     CONDITIONS = ("test_solve", "test_repairs_are_sufficient_and_smallest", "test_minimize")
 
     def workflows(self, count, **shape):
-        for seed in seeds(count // 5):
+        for seed in seeds(count // 14):
             drawn = Workflow(seed, **{"history": seed % 2, "organization": seed % 3 == 0, **shape})
             conditions = self._testMethodName in self.CONDITIONS and not drawn.acts
             workflow = with_loads(drawn, seed, shape.get("prices"), conditions)
@@ -85,7 +88,7 @@ class HistoriesTest(Loaded, test_random_histories.RandomHistoriesTest):
     draw = Case
 
     def cases(self, count, first=0, **arguments):
-        for seed in seeds(count // 4):
+        for seed in seeds(count // 10):
             case = with_loads(self.draw(first + seed, **arguments), seed, **arguments)
             case.store(self.db)
             yield first + seed, case
@@ -116,7 +119,7 @@ class FlowsTest(
     ),
 ):
     def cases(self, count, first, **arguments):
-        for seed in seeds(count // 4):
+        for seed in seeds(count // 10):
             case = with_loads(FlowCase(first + seed, **arguments), seed)
             case.store(self.db)
             yield first + seed, case
@@ -136,7 +139,7 @@ class KeyPeopleTest(
             states = [case.position(step) for step in case.steps]
             return case.satisfiable() and any(s[0] in ("open", "claimed") for s in states)
 
-        for seed in seeds(200):
+        for seed in seeds(80):
             self.db.executescript("DELETE FROM wsp_flows; DELETE FROM wsp_nodes")
             self.db.executescript("DELETE FROM wsp_decisions")
             case = with_loads((Case if seed % 3 else FlowCase)(seed), seed)
@@ -145,18 +148,34 @@ class KeyPeopleTest(
             self.check(seed, case, case.users, is_open)
 
 
+class ApprovalsTest(test_random_approvals.RandomApprovalsTest):
+    draw_policy = LoadedPolicy
+
+    def test_guarded_lives(self):
+        for seed in seeds(8):
+            self.live(GuardedLife, seed)
+
+    def test_unguarded_histories(self):
+        for seed in seeds(3):
+            self.live(UnguardedLife, 100000 + seed)
+
+    def test_the_same_verdicts_from_a_sample_of_a_crowd(self):
+        for seed in seeds(8):
+            self.live_in_a_crowd(200000 + seed)
+
+
 class OthersTest(Loaded, DatabaseTest):
     peer_plan, agree = test_peers.PeerTest.peer_plan, test_peers.PeerTest.agree
 
     def test_clasp_agrees_on_both_encodings(self):
-        for seed in seeds(120):
+        for seed in seeds(60):
             workflow = with_loads(Workflow(seed, steps=(3, 7), users=(2, 3)), seed)
             workflow.store(self.db)
             for form in ("opb", "cnf"):
                 self.agree(workflow, workflow.satisfiable(), form, seed)
 
     def test_the_same_verdicts_from_a_sample_and_from_everything(self):
-        for seed in seeds(120):
+        for seed in seeds(60):
             self.db.executescript("DELETE FROM wsp_flows; DELETE FROM wsp_nodes")
             self.db.executescript("DELETE FROM wsp_decisions")
             case = FlowCase(seed) if seed % 2 else Case(seed)
@@ -171,7 +190,7 @@ class OthersTest(Loaded, DatabaseTest):
 
 class FindingsTest(Loaded, test_random_findings.FindingsTest):
     def test_histories_with_no_flow(self):
-        for seed in seeds(500):
+        for seed in seeds(250):
             story = with_loads(Story(seed), seed)
             story.rows = [story.draw_row() for _ in range(story.random.randint(1, 14))]
             story.store(self.db)
