@@ -229,6 +229,22 @@ static bool reach_floors(path_finder *finder, double *cost) {
   return true;
 }
 
+/* The usual reason why a floor cannot be reached needs no flow: too little leads into it. */
+static bool some_floor_is_starved(path_finder *finder) {
+  const wsp_network *network = finder->network;
+  for (int node = network->sink + 1; node < network->node_count; node++) {
+    int lack = floor_at(network, node);
+    for (int at = network->starts[node] + 1; lack > 0 && at < network->starts[node + 1]; at++)
+      lack -= network->arcs[network->arcs[at].reverse].residual;
+    if (lack > 0) {
+      settle(finder, node);
+      blame_around_settled(finder);
+      return true;
+    }
+  }
+  return false;
+}
+
 bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, bool *short_steps) {
   const wsp_formula *formula = network->formula;
   path_finder finder = {.arena = arena,
@@ -237,6 +253,8 @@ bool wsp_min_cost_flow(wsp_arena *arena, wsp_network *network, double *cost, boo
                         .nodes = WSP_NEW(arena, node_state, network->node_count),
                         .settled = WSP_NEW(arena, int, network->node_count)};
   *cost = 0;
+  if (finder.settled && !formula->only_capacities && !short_steps && some_floor_is_starved(&finder))
+    return false;
   if (!finder.settled)
     return false;
   int sent = 0;
