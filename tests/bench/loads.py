@@ -1,6 +1,7 @@
 """Instances with personal caps, a minimum, and shifts of different lengths, as JSON documents."""
 from __future__ import annotations
 
+import collections
 import json
 import random
 from typing import Iterator
@@ -35,11 +36,15 @@ def personal_caps(papers: int, users: int, rng: random.Random) -> Document:
 
 
 def fair_minimum(papers: int, users: int, rng: random.Random) -> Document:
-    """The cheapest plan in which everyone does about their share."""
+    """The cheapest plan in which everyone does their share, or half of the papers they bid for."""
     draft, share = bids(papers, users, rng), 3 * papers // users
     draft.constrain("max_load", range(3 * papers), bound=share + 2)
-    draft.constrain("min_load", range(3 * papers), bound=share)
-    return draft.document
+    rights = collections.Counter(right["user"] for right in draft.document["authorizations"])
+    for row in draft.document["users"]:
+        half = rights[row["user"]] // 6
+        row["least"] = half if half < share else None
+    draft.constrain("min_load", range(3 * papers), bound=share, argument="user.least")
+    return {**draft.document, "version": 3}
 
 
 def hours(weeks: int, users: int, rng: random.Random) -> Document:
