@@ -42,7 +42,7 @@ static void read_short_term(wsp_call *call, const wsp_json_item *key, wsp_id *ce
   if (column < 1)
     wsp_refuse(call,
                "%s has the unknown key \"%s\"; use may, roles, anyone, opens, needs, rejections, "
-               "if, final and repeats",
+               "if, final, repeats and size",
                what, key->key);
   else if (cells[column].text || key->type == 'a' || key->type == 'o')
     wsp_refuse(call, "%s must give \"%s\" once, as a plain value", what, key->key);

@@ -87,6 +87,12 @@ static const char *const readers[] = {
     "SELECT * FROM wsp_solve('grant', '{\"facts\":{\"amount\":150}}')",
     "SELECT * FROM wsp_lint('grant')",
     "SELECT wsp_export('grant', 'dot', '{\"case\":1}'), length(wsp_export('grant', 'json'))",
+    "SELECT * FROM wsp_solve('shifts', '{\"minimize\":\"cost\"}')",
+    "SELECT * FROM wsp_explain('shifts', '{\"case\":1}')",
+    "SELECT * FROM wsp_repair('shifts', '{\"without\":[\"bob\",\"dev\"]}')",
+    "SELECT * FROM wsp_blockers('shifts', 1)",
+    "SELECT * FROM wsp_findings('shifts')",
+    "SELECT wsp_why_not('shifts', 2, 'night', 'ann'), length(wsp_export('shifts', 'cnf'))",
     "SELECT * FROM wsp_lint('plain')",
     "SELECT wsp_export('plain', 'text')",
     "SELECT wsp_export('purchase', 'json')",
@@ -249,6 +255,7 @@ static int make_image(void) {
   run_file(db, "tests/rework.sql");
   run_file(db, "tests/branches.sql");
   run_file(db, "tests/terms.sql");
+  run_file(db, "tests/loads.sql");
   run_sql(db,
           "SELECT wsp_generate('plain', '{\"steps\":5,\"users\":4,\"at_most\":1,\"at_least\":1}');"
           "SELECT wsp_generate('wide', '{\"steps\":13,\"users\":8,\"at_most\":1,\"bound\":5,"
