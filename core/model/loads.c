@@ -27,7 +27,7 @@ void wsp_say_amount(wsp_text *text, int64_t amount) {
 
 wsp_value wsp_own_bound(const wsp_facts *facts, const wsp_constraint *constraint, int user) {
   const wsp_value *own = facts ? wsp_values_for(facts, user).of[WSP_OF_USER] : NULL;
-  return own ? own[constraint->load->fact] : (wsp_value){WSP_NULL_VALUE};
+  return own ? own[constraint->load->fact] : (wsp_value){.type = WSP_NULL_VALUE};
 }
 
 int64_t wsp_common_bound(const wsp_constraint *constraint) {

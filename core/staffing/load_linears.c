@@ -28,6 +28,7 @@ static user_share share_of(const wsp_load_writer *writer, const wsp_bucket *buck
     share.lightest = WSP_MIN(share.lightest, weight);
     share.heaviest = WSP_MAX(share.heaviest, weight);
   }
+  share.divisor = WSP_MAX(share.divisor, 1);
   return share;
 }
 

@@ -38,7 +38,7 @@ typedef struct {
   int ties;
 } load_move;
 
-static int draw_below(wsp_load_search *search, int limit) {
+static int draw_for_loads(wsp_load_search *search, int limit) {
   return (int)((wsp_mix(search->random += 0x9E3779B97F4A7C15U) >> 32) * (uint64_t)limit >> 32);
 }
 
@@ -103,7 +103,7 @@ static void apply_assignment(wsp_load_search *search, int x, int sign) {
 static void consider_move(wsp_load_search *search, load_move move, load_move *best) {
   if (best->x < 0 || move.change < best->change) {
     *best = move;
-  } else if (move.change == best->change && draw_below(search, ++best->ties) == 0) {
+  } else if (move.change == best->change && draw_for_loads(search, ++best->ties) == 0) {
     best->x = move.x;
     best->other = move.other;
   }
@@ -151,7 +151,8 @@ static void weigh_mends(wsp_load_search *search, const wsp_linear *linear, bool 
                         load_move *best) {
   const wsp_formula *formula = search->formula;
   const wsp_term *terms = wsp_terms(formula, linear);
-  int left = swaps ? SWAPS_TRIED : MOST_STEPS_WEIGHED, start = draw_below(search, linear->count);
+  int left = swaps ? SWAPS_TRIED : MOST_STEPS_WEIGHED,
+      start = draw_for_loads(search, linear->count);
   for (int i = 0, at = start; i < linear->count && left > 0; i++) {
     int x = terms[at].literal >> 1, step = formula->step_of[x];
     int first = formula->starts[step], end = formula->starts[step + 1];
@@ -162,7 +163,7 @@ static void weigh_mends(wsp_load_search *search, const wsp_linear *linear, bool 
       continue;
     left--;
     if (swaps)
-      weigh_swaps(search, wants_more ? x : first + draw_below(search, end - first), best);
+      weigh_swaps(search, wants_more ? x : first + draw_for_loads(search, end - first), best);
     else
       weigh_step_moves(search, wants_more ? x : first, wants_more ? x + 1 : end, best);
   }
@@ -179,13 +180,13 @@ static void raise_load_weight(wsp_load_search *search, int linear) {
 
 static void move_step(wsp_load_search *search, int x) {
   int old = search->choices[search->formula->step_of[x]];
-  search->tabu_until[old] = search->moves + LOAD_TENURE + draw_below(search, 1 + LOAD_TENURE);
+  search->tabu_until[old] = search->moves + LOAD_TENURE + draw_for_loads(search, 1 + LOAD_TENURE);
   apply_assignment(search, old, -1);
   apply_assignment(search, x, 1);
 }
 
 static void mend_a_load(wsp_load_search *search) {
-  int index = search->broken[draw_below(search, search->broken_count)];
+  int index = search->broken[draw_for_loads(search, search->broken_count)];
   const wsp_linear *linear = &search->formula->linears.items[index];
   load_move best = {-1, -1, 0, 0};
   WSP_ASSERT(search->states[index].slack < 0);

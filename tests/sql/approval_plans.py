@@ -102,8 +102,8 @@ class Route:
             if not lacks or len(lacks) > len(sizes):
                 return not lacks
             return any(
-                can_fill(lacks[:at] + [lack - sizes[0]] + lacks[at + 1 :], sizes[1:])
-                for at, lack in enumerate(lacks)
+                can_fill([lack - sizes[0] * (at == to) for at, lack in enumerate(lacks)], sizes[1:])
+                for to in range(len(lacks))
             )
 
         return all(

@@ -94,5 +94,6 @@ class LayersTest(unittest.TestCase):
         ]
         fields = re.sub(r"\)\(.*?\)|/\*.*?\*/", "", fields, flags=re.S)
         self.assertCountEqual(
-            re.findall(r"(\w+)(?:\[\d+\])?[,;]", fields), re.findall(r"\.(\w+) =", text)
+            re.findall(r"(\w+)(?:\[\d+\])?[,;]", fields),
+            re.findall(r"\.(\w+) =", text.split("WSP_KIND(")[1]),
         )

@@ -6,7 +6,7 @@ import sqlite3
 import subprocess
 
 from history_oracle import Case
-from support import DatabaseTest, connect, seeds
+from support import QUICK, DatabaseTest, connect, seeds
 
 CASE = {"case": 1}
 PLAN = "step, user, ifnull(on_behalf_of, user)"
@@ -64,7 +64,7 @@ class RandomHistoriesTest(DatabaseTest):
             self.assertEqual({row[:3] for row in rows if row[3]}, expected, seed)
             self.assertEqual({row[:3] for row in rows if row[4] is None}, expected, seed)
             waits += bool(expected) and not case.satisfiable()
-        self.assertGreater(waits, 0)
+        self.assertTrue(waits or QUICK)
 
     def test_who_is_awaited_is_enough_and_needed(self):
         for seed, case in self.cases(700, first=2000):

@@ -119,7 +119,7 @@ class FlowsTest(
     ),
 ):
     def cases(self, count, first, **arguments):
-        for seed in seeds(count // 10):
+        for seed in range(max(8, len(seeds(count // 10)))):  # enough to see each status
             case = with_loads(FlowCase(first + seed, **arguments), seed)
             case.store(self.db)
             yield first + seed, case

@@ -173,6 +173,7 @@ class SurfaceTest(DatabaseTest):
         for kind, spellings in KINDS.items():
             for spelling in [kind, *spellings.split()]:
                 self.rows("UPDATE wsp_constraints SET kind = ?", spelling)
+                self.rows("UPDATE wsp_constraints SET grouping = ?", "g" * kind.endswith("load"))
                 self.fails(f": {kind} takes no", "SELECT wsp_satisfiable('w')")
 
     def test_the_report(self):
