@@ -1,4 +1,5 @@
 #include "staffing/load_search.h"
+#include "base/random.h"
 #include "staffing/invariants.h"
 
 enum { LOAD_TENURE = 3, LOAD_RAISES_PER_FADE = 10, SWAPS_TRIED = 8, MOST_STEPS_WEIGHED = 64 };
@@ -37,10 +38,6 @@ typedef struct {
   int64_t change;
   int ties;
 } load_move;
-
-static int draw_for_loads(wsp_load_search *search, int limit) {
-  return (int)((wsp_mix(search->random += 0x9E3779B97F4A7C15U) >> 32) * (uint64_t)limit >> 32);
-}
 
 /* To be broken at all counts for half a step, or many small excesses would look like none. */
 WSP_INLINE int64_t harm_at(const load_state *state, int slack) {
@@ -103,7 +100,7 @@ static void apply_assignment(wsp_load_search *search, int x, int sign) {
 static void consider_move(wsp_load_search *search, load_move move, load_move *best) {
   if (best->x < 0 || move.change < best->change) {
     *best = move;
-  } else if (move.change == best->change && draw_for_loads(search, ++best->ties) == 0) {
+  } else if (move.change == best->change && wsp_random_below(&search->random, ++best->ties) == 0) {
     best->x = move.x;
     best->other = move.other;
   }
@@ -152,7 +149,7 @@ static void weigh_mends(wsp_load_search *search, const wsp_linear *linear, bool 
   const wsp_formula *formula = search->formula;
   const wsp_term *terms = wsp_terms(formula, linear);
   int left = swaps ? SWAPS_TRIED : MOST_STEPS_WEIGHED,
-      start = draw_for_loads(search, linear->count);
+      start = wsp_random_below(&search->random, linear->count);
   for (int i = 0, at = start; i < linear->count && left > 0; i++) {
     int x = terms[at].literal >> 1, step = formula->step_of[x];
     int first = formula->starts[step], end = formula->starts[step + 1];
@@ -163,7 +160,8 @@ static void weigh_mends(wsp_load_search *search, const wsp_linear *linear, bool 
       continue;
     left--;
     if (swaps)
-      weigh_swaps(search, wants_more ? x : first + draw_for_loads(search, end - first), best);
+      weigh_swaps(search, wants_more ? x : first + wsp_random_below(&search->random, end - first),
+                  best);
     else
       weigh_step_moves(search, wants_more ? x : first, wants_more ? x + 1 : end, best);
   }
@@ -180,13 +178,14 @@ static void raise_load_weight(wsp_load_search *search, int linear) {
 
 static void move_step(wsp_load_search *search, int x) {
   int old = search->choices[search->formula->step_of[x]];
-  search->tabu_until[old] = search->moves + LOAD_TENURE + draw_for_loads(search, 1 + LOAD_TENURE);
+  search->tabu_until[old] =
+      search->moves + LOAD_TENURE + wsp_random_below(&search->random, 1 + LOAD_TENURE);
   apply_assignment(search, old, -1);
   apply_assignment(search, x, 1);
 }
 
 static void mend_a_load(wsp_load_search *search) {
-  int index = search->broken[draw_for_loads(search, search->broken_count)];
+  int index = search->broken[wsp_random_below(&search->random, search->broken_count)];
   const wsp_linear *linear = &search->formula->linears.items[index];
   load_move best = {-1, -1, 0, 0};
   WSP_ASSERT(search->states[index].slack < 0);

@@ -1,4 +1,5 @@
 #include "staffing/local_search.h"
+#include "base/random.h"
 #include "staffing/invariants.h"
 #include "staffing/load_search.h"
 
@@ -22,10 +23,6 @@ struct wsp_local_search {
   uint64_t random;
   wsp_load_search *with_loads; /* NULL, or the search that runs in place of this one */
 };
-
-static int random_below(wsp_local_search *local, int limit) {
-  return (int)((wsp_mix(local->random += 0x9E3779B97F4A7C15U) >> 32) * (uint64_t)limit >> 32);
-}
 
 WSP_INLINE void take_assignment(wsp_local_search *local, int x) {
   const wsp_formula *formula = local->formula;
@@ -81,7 +78,7 @@ static void weigh_moves(wsp_local_search *local, int old, local_move *best) {
     int change = harm_of(local, x) - relief;
     if (best->x < 0 || change < best->change)
       *best = (local_move){x, change, 1};
-    else if (change == best->change && random_below(local, ++best->ties) == 0)
+    else if (change == best->change && wsp_random_below(&local->random, ++best->ties) == 0)
       best->x = x;
   }
   shift_slack(local, old, -1);
@@ -99,7 +96,7 @@ static void raise_weight(wsp_local_search *local, int linear) {
 
 static void make_move(wsp_local_search *local) {
   const wsp_formula *formula = local->formula;
-  int index = local->overfull[random_below(local, local->overfull_count)];
+  int index = local->overfull[wsp_random_below(&local->random, local->overfull_count)];
   const wsp_linear *linear = &formula->linears.items[index];
   WSP_ASSERT(local->capacities[index].slack < 0);
   local_move best = {-1, 0, 0};
@@ -114,7 +111,7 @@ static void make_move(wsp_local_search *local) {
   if (best.x < 0 || best.change > 0)
     return;
   int old = local->choices[formula->step_of[best.x]];
-  local->tabu_until[old] = local->moves + TENURE + random_below(local, 1 + TENURE);
+  local->tabu_until[old] = local->moves + TENURE + wsp_random_below(&local->random, 1 + TENURE);
   leave_assignment(local, old);
   take_assignment(local, best.x);
 }
