@@ -303,7 +303,8 @@ static void draw_constraint(firm *own, uint64_t *seed) {
   while (wsp_kinds[count])
     count++;
   const wsp_kind *kind = wsp_kinds[draw(seed, count)];
-  if (kind->argument == WSP_SOME_PATTERNS || kind->argument == WSP_A_TARGET)
+  if (kind->argument == WSP_SOME_PATTERNS || kind->argument == WSP_A_TARGET ||
+      kind == &wsp_min_load) /* which is never judged on a sample */
     return;
   int size = 2 + draw(seed, WSP_MIN(kind->max_steps, STEPS) - 1);
   constrain_randomly(own->sampler.arena, own->whole, seed, 1, kind, 1 + draw(seed, size), size,

@@ -131,8 +131,7 @@ class StaffingTest(DatabaseTest):
             self.db = self.open()
             self.value("SELECT wsp_import('w', ?)", (COSTS / row["file"]).read_bytes())
             alone, again, helped = (
-                self.report(minimize="cost", memory_mb=128, threads=threads)
-                for threads in (1, 1, 2)
+                self.report(minimize="cost", timeout_ms=0, threads=threads) for threads in (1, 1, 2)
             )
             self.assertEqual(alone["plan"], again["plan"])
             for report in (alone, helped):
