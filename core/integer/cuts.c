@@ -3,7 +3,7 @@
 #include "integer/program.h"
 
 /* Finer parts round away too little to pay for their row. */
-enum { MOST_PARTS = 16 };
+enum { MOST_PARTS_OF_A_CUT = 16 };
 
 int64_t wsp_cut_bound(int parts) {
   return (int64_t)parts * (parts - 1);
@@ -16,7 +16,7 @@ int wsp_cut_coefficient(int weight, int64_t bound, int parts) {
 }
 
 void wsp_propose_cut(int weight, int64_t bound, int parts[WSP_MOST_CUTS_OF_A_ROW]) {
-  if (weight < 2 || bound % weight == 0 || bound / weight >= MOST_PARTS)
+  if (weight < 2 || bound % weight == 0 || bound / weight >= MOST_PARTS_OF_A_CUT)
     return;
   int own = (int)(bound / weight) + 1, at = 0;
   while (at < WSP_MOST_CUTS_OF_A_ROW && parts[at] && parts[at] != own)

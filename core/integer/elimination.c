@@ -20,7 +20,7 @@ enum { RINGS = 24 };
 void wsp_clear_matrix(wsp_factors *factors, int size) {
   factors->size = size;
   factors->cells.count = factors->multipliers.count = factors->updates = 0;
-  (void)WSP_PUSH(factors->arena, &factors->cells, (wsp_cell){.value = 0});
+  (void)WSP_PUSH(factors->arena, &factors->cells, (wsp_matrix_cell){.value = 0});
   for (int side = 0; side < 2; side++) {
     memset(factors->upper[side], 0, (size_t)size * sizeof(int));
     memset(factors->counts[side], 0, (size_t)size * sizeof(int));
@@ -28,7 +28,7 @@ void wsp_clear_matrix(wsp_factors *factors, int size) {
   }
 }
 
-WSP_INLINE void link_cell(wsp_cell *cells, int cell, int *const firsts[2]) {
+WSP_INLINE void link_cell(wsp_matrix_cell *cells, int cell, int *const firsts[2]) {
   for (int side = 0; side < 2; side++) {
     cells[cell].next[side] = firsts[side][cells[cell].at[side]];
     firsts[side][cells[cell].at[side]] = cell;
@@ -37,7 +37,7 @@ WSP_INLINE void link_cell(wsp_cell *cells, int cell, int *const firsts[2]) {
 
 /* Returns it, or 0 on failure. */
 int wsp_add_cell(wsp_factors *factors, int row, int column, double value) {
-  if (!WSP_PUSH(factors->arena, &factors->cells, (wsp_cell){{row, column}, .value = value}))
+  if (!WSP_PUSH(factors->arena, &factors->cells, (wsp_matrix_cell){{row, column}, .value = value}))
     return 0;
   link_cell(factors->cells.items, factors->cells.count - 1, factors->upper);
   factors->counts[WSP_ROWS][row]++;
@@ -66,7 +66,7 @@ WSP_INLINE int first_in_ring(const wsp_factors *factors, int side, int count) {
 
 /* Of the column's cells that are large enough, the one with the shortest row; or 0. */
 static int choose_in_column(const wsp_factors *factors, int column) {
-  const wsp_cell *cells = factors->cells.items;
+  const wsp_matrix_cell *cells = factors->cells.items;
   const int *counts = factors->counts[WSP_ROWS];
   double largest = 1e-8;
   int best = 0;
@@ -81,7 +81,7 @@ static int choose_in_column(const wsp_factors *factors, int column) {
 
 /* 0 if the matrix is singular. */
 static int choose_pivot(const wsp_factors *factors) {
-  const wsp_cell *cells = factors->cells.items;
+  const wsp_matrix_cell *cells = factors->cells.items;
   int column = -1, row = first_in_ring(factors, WSP_ROWS, 1);
   for (int count = 0; count < RINGS && column < 0; count++) {
     if (count == 2 && row >= 0)
@@ -109,7 +109,7 @@ static void subtract_column(wsp_factors *factors, int source, int target, double
            6L * (factors->counts[WSP_COLUMNS][source] + factors->counts[WSP_COLUMNS][target]));
 }
 
-static void eliminate(wsp_factors *factors, wsp_cell pivot, int position) {
+static void eliminate(wsp_factors *factors, wsp_matrix_cell pivot, int position) {
   factors->reciprocals[position] = 1 / pivot.value;
   for (int side = 0; side < 2; side++) {
     leave_ring(factors, side, pivot.at[side]);
@@ -131,7 +131,7 @@ static void eliminate(wsp_factors *factors, wsp_cell pivot, int position) {
 }
 
 static void sort_into_triangles(wsp_factors *factors) {
-  wsp_cell *cells = factors->cells.items;
+  wsp_matrix_cell *cells = factors->cells.items;
   int kept = 1;
   for (int side = 0; side < 2; side++) {
     memset(factors->upper[side], 0, (size_t)factors->size * sizeof(int));
@@ -143,7 +143,7 @@ static void sort_into_triangles(wsp_factors *factors) {
         column = factors->position_of[WSP_COLUMNS][cells[cell].at[WSP_COLUMNS]];
     if (row == column || !(__builtin_fabs(cells[cell].value) > 1e-13))
       continue;
-    cells[kept] = (wsp_cell){{row, column}, .value = cells[cell].value};
+    cells[kept] = (wsp_matrix_cell){{row, column}, .value = cells[cell].value};
     if (row > column) {
       cells[kept].value *= factors->reciprocals[column];
       wsp_add(factors->has_lower[WSP_ROWS], row);
@@ -159,7 +159,7 @@ static bool has_room_for_fill(const wsp_factors *factors) {
   const wsp_context *context = factors->arena->context;
   return wsp_ok(context) &&
          (size_t)factors->cells.count <
-             (context->memory_limit - context->memory_used) / 16 / sizeof(wsp_cell);
+             (context->memory_limit - context->memory_used) / 16 / sizeof(wsp_matrix_cell);
 }
 
 bool wsp_factor_matrix(wsp_factors *factors) {

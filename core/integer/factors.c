@@ -34,7 +34,7 @@ WSP_INLINE void add_at(wsp_factors *factors, int position, double value) {
 WSP_INLINE void substitute(wsp_factors *factors, bool is_upper, int side) {
   const bool ascends = is_upper == (side == WSP_ROWS);
   const int *firsts = (is_upper ? factors->upper : factors->lower)[side];
-  const wsp_cell *cells = factors->cells.items;
+  const wsp_matrix_cell *cells = factors->cells.items;
   int words = wsp_words_for(factors->size + factors->updates), work = words;
   for (int i = 0; i < words; i++) {
     int w = ascends ? i : words - 1 - i;
@@ -118,7 +118,7 @@ void wsp_solve_factors(wsp_factors *factors, int side, const wsp_sparse_vector *
 
 /* The cells stay in the lists that cross these, where they add nothing. */
 static void vacate_position(wsp_factors *factors, int position) {
-  wsp_cell *cells = factors->cells.items;
+  wsp_matrix_cell *cells = factors->cells.items;
   for (int side = 0; side < 2; side++) {
     for (int cell = factors->upper[side][position]; cell; cell = cells[cell].next[side])
       cells[cell].value = 0;

@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
   int at[2], next[2];
   double value;
-} wsp_cell;
+} wsp_matrix_cell;
 
 typedef struct {
   int at;
@@ -37,7 +37,7 @@ typedef struct {
 typedef struct {
   wsp_arena *arena;
   int size;
-  WSP_LIST(wsp_cell) cells;
+  WSP_LIST(wsp_matrix_cell) cells;
   int *lower[2], *upper[2]; /* per position, the first cell */
   uint64_t *has_lower[2];   /* the positions that have one */
   double *reciprocals;      /* per position, of its pivot */

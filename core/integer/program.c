@@ -22,10 +22,11 @@ typedef struct {
   int *room;     /* per column: how far above its least it can go */
 } restriction;
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): `entry` is declared, and cannot be bracketed */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `entry` is declared, and cannot be bracketed */
 #define EACH_STATED(entry, source, column)                                                         \
   WSP_EACH_IN_COLUMN(entry, source, column)                                                        \
     if (entry->at < (source)->stated_count)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static void raise_least(restriction *narrow, int column, int by) {
   narrow->program->source_least[column] += by;

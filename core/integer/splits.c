@@ -10,7 +10,7 @@ int wsp_coefficient_in(const wsp_program *program, int column, int row) {
   return 0;
 }
 
-static wsp_pseudocost *pseudocost_of(const wsp_tree *tree, const wsp_split *split) {
+static wsp_pseudocost *pseudocost_of(const wsp_tree *tree, const wsp_tree_split *split) {
   const wsp_program *program = tree->program;
   uint64_t key = (uint64_t)program->column_origins[split->column];
   if (split->row >= 0) {
@@ -22,11 +22,11 @@ static wsp_pseudocost *pseudocost_of(const wsp_tree *tree, const wsp_split *spli
   return &tree->pseudocosts->each[key % WSP_PSEUDOCOSTS];
 }
 
-static double distance_to(const wsp_split *split, bool answer) {
+static double distance_to(const wsp_tree_split *split, bool answer) {
   return answer ? 1 - split->share : split->share;
 }
 
-void wsp_note_gain(wsp_tree *tree, const wsp_split *split, bool answer, double gain) {
+void wsp_note_gain(wsp_tree *tree, const wsp_tree_split *split, bool answer, double gain) {
   wsp_pseudocost *own = pseudocost_of(tree, split), *all = &tree->pseudocosts->all;
   float rate = (float)WSP_MIN(WSP_MAX(gain, 0) / WSP_MAX(distance_to(split, answer), 0.05), 1e30);
   own->total[answer] += rate;
@@ -35,7 +35,7 @@ void wsp_note_gain(wsp_tree *tree, const wsp_split *split, bool answer, double g
   all->count[answer]++;
 }
 
-static double likely_gain(const wsp_tree *tree, const wsp_split *split, bool answer) {
+static double likely_gain(const wsp_tree *tree, const wsp_tree_split *split, bool answer) {
   const wsp_pseudocost *own = pseudocost_of(tree, split), *all = &tree->pseudocosts->all;
   double usual = (all->total[answer] + 1e-9) / (all->count[answer] + 1);
   return (own->total[answer] + usual) / (own->count[answer] + 1) * distance_to(split, answer);
@@ -54,7 +54,7 @@ static void add_crew_splits(wsp_tree *tree, int first, int end) {
     WSP_EACH_IN_COLUMN(entry, program, column) {
       if (entry->at == group || entry->at >= program->stated_count || entry->coefficient < 0)
         continue;
-      wsp_split split = {column, entry->at, entry->coefficient, 0};
+      wsp_tree_split split = {column, entry->at, entry->coefficient, 0};
       bool is_least = true, is_new = true;
       for (int other = first; other < end; other++) {
         int coefficient = wsp_coefficient_in(program, tree->splits.items[other].column, split.row);
@@ -81,7 +81,7 @@ static void list_splits(wsp_tree *tree) {
     if (value > simplex->least[column] && value < simplex->most[column] &&
         is_fraction(value - (int)value))
       (void)WSP_PUSH(tree->arena, &tree->splits,
-                     (wsp_split){column, -1, (int)value + 1, value - (int)value});
+                     (wsp_tree_split){column, -1, (int)value + 1, value - (int)value});
   }
   wsp_tick(tree->arena->context, program->column_count);
   for (int first = 0, end = 0, count = tree->splits.count; first < count; first = end) {
@@ -106,7 +106,7 @@ static bool split_any_column(const wsp_tree *tree, wsp_fork *fork) {
                          simplex->values[best] - simplex->least[best]))
       best = column;
   if (best >= 0)
-    fork->split = (wsp_split){best, -1, (int)simplex->least[best] + 1, 0.5};
+    fork->split = (wsp_tree_split){best, -1, (int)simplex->least[best] + 1, 0.5};
   return best >= 0;
 }
 

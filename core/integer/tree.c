@@ -45,7 +45,7 @@ void wsp_tree_reset(wsp_tree *tree) {
 }
 
 /* False if the answer is at odds with a column's limits. */
-static bool answer_split(wsp_tree *tree, const wsp_split *split, bool answer) {
+static bool answer_split(wsp_tree *tree, const wsp_tree_split *split, bool answer) {
   const wsp_program *program = tree->program;
   const double *least = tree->simplex.least, *most = tree->simplex.most;
   if (split->row < 0) {

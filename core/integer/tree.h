@@ -10,7 +10,7 @@
 typedef struct {
   int column, row, threshold;
   double share; /* how far the relaxation says yes */
-} wsp_split;
+} wsp_tree_split;
 
 /* What each answer to a split has added to the bound so far, for each unit that it moved the
  * relaxation. Splits are hashed by their origins, so the trees of one source share what they learn.
@@ -30,7 +30,7 @@ typedef struct {
 } wsp_old_limits;
 
 typedef struct {
-  wsp_split split;
+  wsp_tree_split split;
   int mark; /* on the trail */
   double bound;
   bool answer, is_last;
@@ -43,9 +43,9 @@ typedef struct {
   wsp_pseudocosts *pseudocosts;
   WSP_LIST(wsp_old_limits) trail;
   WSP_LIST(wsp_fork) forks;
-  WSP_LIST(wsp_split) splits; /* scratch */
-  bool *has_crews;            /* per group: it takes one column, and its columns differ in weight */
-  bool is_fresh;              /* the present node has not been bounded yet */
+  WSP_LIST(wsp_tree_split) splits; /* scratch */
+  bool *has_crews; /* per group: it takes one column, and its columns differ in weight */
+  bool is_fresh;   /* the present node has not been bounded yet */
   int *solution;
   int64_t *sums, nodes;
 } wsp_tree;
@@ -62,7 +62,7 @@ wsp_outcome wsp_tree_run(wsp_tree *tree, double limit, int64_t end);
 
 /* splits.c. False if every column is fixed. */
 bool wsp_choose_split(wsp_tree *tree, wsp_fork *fork);
-void wsp_note_gain(wsp_tree *tree, const wsp_split *split, bool answer, double gain);
+void wsp_note_gain(wsp_tree *tree, const wsp_tree_split *split, bool answer, double gain);
 /* 0 if it has none there. */
 int wsp_coefficient_in(const wsp_program *program, int column, int row);
 

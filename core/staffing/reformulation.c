@@ -196,7 +196,7 @@ void wsp_plan_of_solution(const wsp_reformulation *form, const int *values, int 
 }
 
 /* Equal for crews that weigh the same on the constraints that are rows. */
-static uint64_t weight_of_assignment(const wsp_reformulation *form, int x) {
+static uint64_t footprint_of(const wsp_reformulation *form, int x) {
   uint64_t sum = 0;
   WSP_EACH_ENTRY(entry, form->entries, form->starts, x)
     if (form->job_of[entry->at] < 0)
@@ -214,7 +214,7 @@ static int column_like(const wsp_reformulation *form, int group, const int *step
     int x = wsp_find_assignment(formula, steps[i], plan[formula->component->steps[steps[i]]]);
     if (x < 0 || own->width == 1)
       return x < 0 ? -1 : own->first_column + x - formula->starts[steps[i]];
-    wanted += weight_of_assignment(form, x);
+    wanted += footprint_of(form, x);
   }
   for (int column = own->first_column; column < end_of_group(form, group); column++) {
     uint64_t weight = 0;

@@ -152,6 +152,12 @@ static void a_long_search_reports_to_the_log(void **state) {
                    0);
 }
 
+/* -1 if the last line has none. */
+static double logged_number(const char *after) {
+  const char *found = strstr(last_line, after);
+  return found ? strtod(found + strlen(after), NULL) : -1;
+}
+
 static void the_log_shows_the_best_so_far_and_the_bound(void **state) {
   char least[OUTPUT_SIZE];
   seconds_per_reading = 1;
@@ -161,11 +167,8 @@ static void the_log_shows_the_best_so_far_and_the_bound(void **state) {
               "SELECT json_extract(wsp_report('w', '{\"minimize\": \"cost\"}'), '$.objective')",
               least),
       SQLITE_OK);
-  const char *best = strstr(last_line, "; best cost "), *bound = strstr(last_line, ", bound ");
-  assert_true(best && bound);
-  assert_true(strtod(best + strlen("; best cost "), NULL) >= strtod(least, NULL));
-  assert_true(strtod(bound + strlen(", bound "), NULL) <= strtod(least, NULL));
-  assert_true(strtod(bound + strlen(", bound "), NULL) > 0);
+  assert_true(logged_number("; best cost ") >= strtod(least, NULL));
+  assert_true(logged_number(", bound ") > 0 && logged_number(", bound ") <= strtod(least, NULL));
 }
 
 #define TIME_TEST(name) cmocka_unit_test_setup_teardown(name, open_workflows, close_workflows)
