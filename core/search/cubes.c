@@ -29,7 +29,7 @@ static float guess_size(const wsp_search *search) {
   WSP_EACH_BIT(index, search->active, search->rule_words) {
     const wsp_propagator *table = &search->propagators[index];
     if (wsp_has(search->tables, index))
-      size += rough_log(wsp_count_tuples(table, table->tuple_words));
+      size += rough_log(wsp_live_tuples(table));
   }
   return size + (float)wsp_count(search->blocks, search->step_words);
 }

@@ -1,8 +1,10 @@
 #include "search/invariants.h"
 
 #ifdef WSP_ASSERTS
+#include "search/bit_tables.h"
 #include "search/budget.h"
-#include "search/tables.h"
+#include "search/small_tables.h"
+#include "search/tuple_lists.h"
 
 enum { ALWAYS_CHECKED_STEPS = 16, MOST_CHECKED_STEPS = 200, NODES_PER_LONG_CHECK = 512 };
 
@@ -44,7 +46,9 @@ static bool block_users_allowed(const wsp_search *search) {
   for (int step = 0; step < search->step_count; step++) {
     const uint64_t *users = wsp_users(search, wsp_root(search, step));
     const uint64_t *domain = wsp_domain(component->problem, component->steps[step]);
-    if (wsp_empty(users, search->user_words))
+    int count = wsp_count(users, search->user_words);
+    if (count == 0 || count != wsp_user_count(search, wsp_root(search, step)) ||
+        wsp_has(search->fixed, step) != (count == 1))
       return false;
     WSP_EACH_MEMBER(user, users, search->user_words) {
       if (user.at >= search->user_count || !wsp_has(domain, wsp_user_id(search, user.at)))
@@ -88,7 +92,7 @@ static uint64_t consistent_tuples(const wsp_search *search, const wsp_propagator
   return consistent & joining;
 }
 
-static bool live_tuples_exact(const wsp_search *search, const wsp_propagator *table) {
+static bool bit_table_exact(const wsp_search *search, const wsp_propagator *table) {
   int words = table->tuple_words, live = 0;
   for (int word = 0; word < words; word++) {
     if (wsp_live(table)[word] != consistent_tuples(search, table, word))
@@ -96,6 +100,102 @@ static bool live_tuples_exact(const wsp_search *search, const wsp_propagator *ta
     live += wsp_popcount(wsp_live(table)[word]);
   }
   return live > 0 && live == wsp_count_tuples(table, words);
+}
+
+/* The pairs of positions that are in one block, and those whose blocks cannot merge. */
+static void classify_pairs(const wsp_search *search, const wsp_propagator *table, uint64_t *merged,
+                           uint64_t *parted) {
+  *merged = *parted = 0;
+  for (int p = 1; p < table->size; p++) {
+    for (int q = 0; q < p; q++) {
+      int a = wsp_root(search, table->steps[p]), b = wsp_root(search, table->steps[q]);
+      if (a == b)
+        *merged |= wsp_bit(wsp_pair_number(p, q));
+      else if (!wsp_can_merge(search, false, a, b))
+        *parted |= wsp_bit(wsp_pair_number(p, q));
+    }
+  }
+}
+
+/* The pairs that one of the 52 partitions joins. */
+static uint64_t small_tuple(const wsp_search *search, int tuple) {
+  uint64_t joins = 0;
+  for (int pair = 0; pair < WSP_SMALL_PAIRS; pair++)
+    joins |= (search->small_masks->together[pair] >> tuple & 1) << pair;
+  return joins;
+}
+
+/* A small table does not keep the tuples that it began with, so only its live ones are checked. */
+static bool small_table_fits(const wsp_search *search, const wsp_propagator *table) {
+  uint64_t merged, parted, by_all = ~(uint64_t)0;
+  classify_pairs(search, table, &merged, &parted);
+  WSP_EACH_IN_WORD(tuple, wsp_small_live(*table->state), 0) {
+    if (small_tuple(search, tuple.at) & parted)
+      return false;
+    by_all &= small_tuple(search, tuple.at);
+  }
+  return by_all == merged;
+}
+
+static bool tuple_list_exact(const wsp_search *search, const wsp_propagator *table) {
+  uint64_t merged, parted, by_all = ~(uint64_t)0;
+  classify_pairs(search, table, &merged, &parted);
+  for (int i = 0; table->tuples[i] != WSP_NO_TUPLE; i++) {
+    bool live = i < wsp_live_tuples(table);
+    if (live != ((table->tuples[i] & (merged | parted)) == merged))
+      return false;
+    if (live)
+      by_all &= table->tuples[i];
+  }
+  return by_all == merged;
+}
+
+static bool live_tuples_exact(const wsp_search *search, const wsp_propagator *table) {
+  if (table->form == WSP_SMALL_TABLE)
+    return small_table_fits(search, table);
+  if (table->form == WSP_TUPLE_LIST)
+    return tuple_list_exact(search, table);
+  return bit_table_exact(search, table);
+}
+
+static bool bit_table_admits(const wsp_propagator *table, const int *users) {
+  int words = table->tuple_words, size = table->size;
+  for (int word = 0; word < words; word++) {
+    uint64_t fitting = wsp_live(table)[word];
+    for (int p = 1; p < size; p++) {
+      for (int q = 0; q < p; q++) {
+        uint64_t joined = wsp_together(table, words, size, word)[wsp_pair_at(words, size, p, q)];
+        if (users[table->steps[p]] != users[table->steps[q]])
+          fitting &= ~joined;
+        else if (table->rule->type == WSP_RULE_PATTERNS)
+          fitting &= joined;
+      }
+    }
+    if (fitting)
+      return true;
+  }
+  return false;
+}
+
+bool wsp_table_admits(const wsp_search *search, const wsp_propagator *table, const int *users) {
+  if (table->form == WSP_BIT_TABLE)
+    return bit_table_admits(table, users);
+  uint64_t differing = 0;
+  for (int p = 1; p < table->size; p++)
+    for (int q = 0; q < p; q++)
+      if (users[table->steps[p]] != users[table->steps[q]])
+        differing |= wsp_bit(wsp_pair_number(p, q));
+  if (table->form == WSP_SMALL_TABLE) {
+    WSP_EACH_IN_WORD(tuple, wsp_small_live(*table->state), 0) {
+      if (!(small_tuple(search, tuple.at) & differing))
+        return true;
+    }
+    return false;
+  }
+  for (int i = 0; i < wsp_live_tuples(table); i++)
+    if (!(table->tuples[i] & differing))
+      return true;
+  return false;
 }
 
 static bool open_tables_exact(const wsp_search *search) {
@@ -190,15 +290,20 @@ uint32_t wsp_trailed_checksum(const wsp_search *search) {
   int steps = search->step_count;
   uint64_t sum = sum_words(0, search->root, steps);
   sum = sum_words(sum, search->blocks, search->step_words);
+  sum = sum_words(sum, search->fixed, search->step_words);
   sum = sum_words(sum, search->members, steps * search->step_words);
   sum = sum_words(sum, search->apart, steps * search->step_words);
   sum = sum_words(sum, search->users, steps * search->user_words);
+  sum = sum_words(sum, search->user_counts, steps);
   sum = sum_words(sum, search->touched, steps * search->rule_words);
   sum = sum_words(sum, search->active, search->rule_words);
   sum = sum_words(sum, search->fixed_to, search->user_count);
   WSP_EACH_BIT(index, search->tables, search->rule_words) {
     const wsp_propagator *table = &search->propagators[index];
-    sum = sum_words(sum, table->state, (int)(wsp_parted(table) - table->state) + table->size);
+    int words = table->form == WSP_TUPLE_LIST ? WSP_LIST_STATE_WORDS : 1;
+    if (table->form == WSP_BIT_TABLE)
+      words = (int)(wsp_parted(table) - table->state) + table->size;
+    sum = sum_words(sum, table->state, words);
   }
   const wsp_budget *budget = search->budget;
   if (budget) {

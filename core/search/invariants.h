@@ -11,6 +11,7 @@ typedef enum {
   WSP_PRUNED_BY_SEPARATION,
   WSP_PRUNED_USERS,
   WSP_PRUNED_TUPLES,
+  WSP_PRUNED_BY_PARTNERS,
   WSP_PRUNED_TWINS,
   WSP_PRUNED_BY_COUNTING,
   WSP_PRUNED_BY_HALL_SET,
@@ -33,6 +34,8 @@ bool wsp_fixpoint_holds(const wsp_search *search);
 /* Whether the frames' marks ascend, and the trail reaches the last. */
 bool wsp_marks_nest(const wsp_search *search);
 bool wsp_plan_fits_blocks(const wsp_search *search);
+/* Whether a live tuple stands for the plan. For an at-most rule the plan may join more. */
+bool wsp_table_admits(const wsp_search *search, const wsp_propagator *table, const int *users);
 
 /* Whether `matched` sets or more have each a different member of their own. */
 bool wsp_matching_valid(const wsp_matching *matching, int count, int words, int matched);

@@ -1,14 +1,14 @@
-/* Builds a table. An at-most rule's tuples are the set partitions with at most `bound` parts. */
+/* Lists a rule's tuples, and gives its table the form that suits it. */
+#include "search/bit_tables.h"
 #include "search/post.h"
-#include "search/tables.h"
+#include "search/small_tables.h"
+#include "search/tuple_lists.h"
 
 #include <string.h>
 
 /* Past these, listing costs more than it saves and the clique bound serves instead. */
 enum { MAX_LISTED_BLOCKS = 12, MAX_TUPLES = 1 << 15, MAX_TUPLE_BYTES = 24 << 20 };
 enum { MAX_TRIES = 8 * MAX_TUPLES };
-/* Up to this, the tuples fit in one word. */
-enum { ALWAYS_LISTED_BLOCKS = 5 };
 
 typedef struct {
   wsp_search *search;
@@ -18,21 +18,20 @@ typedef struct {
   unsigned parts[MAX_LISTED_BLOCKS];
   int count;
   int tries_left;        /* before it gives up */
-  wsp_propagator *table; /* NULL while counting */
+  wsp_propagator *table; /* a bit table to fill, or NULL */
+  wsp_arena *scratch;    /* for `tuples`; NULL if no list is wanted */
+  WSP_LIST(uint64_t) tuples;
 } enumerator;
 
-/* Whether the part's blocks can be one, given that they can without the block at `last`. */
-static bool part_can_merge(const enumerator *listing, unsigned part, int last) {
-  const wsp_search *search = listing->search;
-  int block = listing->blocks[last];
+bool wsp_part_can_merge(const wsp_search *search, const int *blocks, unsigned part, int last) {
   WSP_EACH_IN_WORD(p, part, 0) {
-    if (wsp_are_apart(search, block, listing->blocks[p.at]))
+    if (wsp_are_apart(search, blocks[last], blocks[p.at]))
       return false;
   }
   for (int w = 0; w < search->user_words; w++) {
     uint64_t common = ~(uint64_t)0;
     WSP_EACH_IN_WORD(p, part, 0) {
-      common &= wsp_users(search, listing->blocks[p.at])[w];
+      common &= wsp_users(search, blocks[p.at])[w];
     }
     if (common)
       return true;
@@ -57,21 +56,25 @@ static void join_in_tuples(const wsp_propagator *table, int p, int q, int from, 
 
 /* Puts position `next` in each part in turn. The tuples below one placement are consecutive, so a
  * pair is marked once for all of them. The depth is at most MAX_LISTED_BLOCKS. */
-static void place(enumerator *listing, int next, int used) {
+static void place(enumerator *listing, int next, int used, uint64_t joins) {
   if (next == listing->size) {
+    if (listing->scratch && listing->count < MAX_TUPLES)
+      (void)WSP_PUSH(listing->scratch, &listing->tuples, joins);
     listing->count++;
     return;
   }
-  for (int i = 0; i < used && listing->tries_left > 0; i++) {
+  bool may_join = used + listing->size - next > listing->bound;
+  for (int i = 0; may_join && i < used && listing->tries_left > 0; i++) {
     unsigned old = listing->parts[i], part = old | 1U << next;
     listing->tries_left--;
     if (!listing->mergeable[part])
-      listing->mergeable[part] = part_can_merge(listing, part, next) ? 1 : -1;
+      listing->mergeable[part] =
+          wsp_part_can_merge(listing->search, listing->blocks, part, next) ? 1 : -1;
     if (listing->mergeable[part] < 0)
       continue;
     int first = listing->count;
     listing->parts[i] = part;
-    place(listing, next + 1, used);
+    place(listing, next + 1, used, joins | (uint64_t)old << wsp_first_pair(next));
     listing->parts[i] = old;
     if (!listing->table)
       continue;
@@ -81,7 +84,7 @@ static void place(enumerator *listing, int next, int used) {
   }
   if (used < listing->bound) {
     listing->parts[used] = 1U << next;
-    place(listing, next + 1, used + 1);
+    place(listing, next + 1, used + 1, joins);
   }
 }
 
@@ -89,8 +92,8 @@ static void place(enumerator *listing, int next, int used) {
 static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int bound, int count) {
   int words = WSP_MAX(wsp_words_for(count), 1);
   wsp_propagator *table =
-      wsp_attach(search, rule, &wsp_table_handler, bound, 2 + words + rule->size);
-  if (!table)
+      wsp_attach(search, rule, &wsp_bit_table_handler, bound, 2 + words + rule->size);
+  if (!table || !wsp_enrol_table(search, table, WSP_BIT_TABLE))
     return NULL;
   int size = table->size;
   size_t sets = (size_t)words * (size_t)(words == 1 ? size * size : size * (size - 1) / 2);
@@ -109,26 +112,40 @@ static wsp_propagator *new_table(wsp_search *search, const wsp_rule *rule, int b
   return table;
 }
 
+/* The first pass has only counted the tuples. */
+static bool fill_bit_table(enumerator *listing, const wsp_rule *rule) {
+  listing->table = new_table(listing->search, rule, rule->bound, listing->count);
+  if (!listing->table)
+    return false;
+  listing->count = 0;
+  listing->tries_left = MAX_TRIES;
+  place(listing, 0, 0, 0);
+  WSP_ASSERT(listing->count == wsp_live_tuples(listing->table));
+  return true;
+}
+
 bool wsp_post_table(wsp_search *search, const wsp_rule *rule) {
   int size = wsp_rule_blocks(search, rule, search->second_list);
-  if (size > (search->tuple_bytes > MAX_TUPLE_BYTES ? ALWAYS_LISTED_BLOCKS : MAX_LISTED_BLOCKS))
+  if (size <= WSP_SMALL_SIZE && !rule->soft)
+    return wsp_post_small_table(search, rule, size);
+  if (size > (search->tuple_bytes > MAX_TUPLE_BYTES ? WSP_SMALL_SIZE : MAX_LISTED_BLOCKS))
     return false;
   signed char mergeable[1 << MAX_LISTED_BLOCKS]; /* too large to clear whole for every table */
   memset(mergeable, 0, (size_t)1 << size);
+  wsp_arena scratch = wsp_arena_on(search->context);
   enumerator listing = {search,      search->second_list, size,
                         rule->bound, mergeable,           .tries_left = MAX_TRIES};
-  place(&listing, 0, 0);
-  if (!wsp_tick(search->context, 10 * (int64_t)(MAX_TRIES - listing.tries_left)) ||
-      listing.tries_left == 0 || listing.count > MAX_TUPLES)
-    return false;
-  listing.table = new_table(search, rule, rule->bound, listing.count);
-  if (!listing.table)
-    return false;
-  listing.count = 0;
-  listing.tries_left = MAX_TRIES;
-  place(&listing, 0, 0);
-  WSP_ASSERT(listing.count == wsp_count_tuples(listing.table, listing.table->tuple_words));
-  return true;
+  if (size <= WSP_MOST_LIST_SIZE && !rule->soft)
+    listing.scratch = &scratch;
+  place(&listing, 0, 0, 0);
+  bool posted = wsp_tick(search->context, 10 * (int64_t)(MAX_TRIES - listing.tries_left)) &&
+                listing.tries_left > 0 && listing.count <= MAX_TUPLES;
+  if (posted && listing.scratch)
+    posted = wsp_post_tuple_list(search, rule, listing.tuples.items, listing.count);
+  else if (posted)
+    posted = fill_bit_table(&listing, rule);
+  wsp_arena_free(&scratch);
+  return posted;
 }
 
 /* A patterns rule has no bound on its blocks at which it holds, so its table's bound is 0. */

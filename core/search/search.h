@@ -15,6 +15,7 @@ typedef struct wsp_search wsp_search;
 typedef struct wsp_propagator wsp_propagator;
 typedef struct wsp_sparse wsp_sparse;
 typedef struct wsp_budget wsp_budget;
+typedef struct wsp_small_masks wsp_small_masks;
 
 /* A two-way branch. */
 typedef struct {
@@ -38,17 +39,25 @@ typedef struct {
   bool (*decide)(wsp_search *search, wsp_propagator *self, const wsp_choice *choice, bool yes);
 } wsp_handler;
 
+typedef enum { WSP_BIT_TABLE, WSP_SMALL_TABLE, WSP_TUPLE_LIST } wsp_table_form;
+
 struct wsp_propagator {
   const wsp_handler *handler;
   int size, bound;
   int *steps;
-  int tuple_words;
-  int soft_index;                      /* index in the budget, or -1 for a hard rule */
-  float weight;                        /* grows with each conflict that it causes */
-  float per_tuple, tightness, promise; /* scratch for pairs.c */
-  uint64_t *state;                     /* trailed; the layout is the handler's */
+  int soft_index;  /* index in the budget, or -1 for a hard rule */
+  float weight;    /* grows with each conflict that it causes */
+  uint64_t *state; /* trailed; the layout is the handler's */
+
+  /* For tables alone; see tables.h. */
+  wsp_table_form form;
+  int tuple_words; /* the words of live bits, or of a list */
+  uint64_t scope;  /* the first word of its steps */
+  uint64_t *together, *tuples;
   int *nonzero;
-  uint64_t *together; /* see tables.h */
+  int *head_blocks;                    /* scratch for pairs.c */
+  float per_tuple, tightness, promise; /* likewise */
+
   const wsp_sparse *matrix;
   const wsp_rule *rule;
 };
@@ -56,6 +65,14 @@ struct wsp_propagator {
 typedef struct {
   uint64_t *word, old;
 } wsp_undo;
+
+typedef struct {
+  uint16_t a, b; /* its blocks */
+  union {
+    int slot;    /* of its score, */
+    float merit; /* and once that is complete, this */
+  };
+} wsp_scored_pair;
 
 typedef struct {
   wsp_choice choice;
@@ -81,39 +98,49 @@ struct wsp_search {
   int step_count, step_words;
   int user_count, user_words; /* words are a whole number of vectors */
   int propagator_count, rule_words;
-  int *user_ids; /* the problem's numbers; NULL if they are the same */
-  int *class_of; /* per user: only those of one class can trade places; NULL if all can */
+  int table_words; /* of a set of propagators, as far as the last table */
+  int *user_ids;   /* the problem's numbers; NULL if they are the same */
+  int *class_of;   /* per user: only those of one class can trade places; NULL if all can */
 
   /* Trailed. */
-  uint64_t *root;     /* per step */
-  uint64_t *blocks;   /* the set of roots */
-  uint64_t *members;  /* per block, its steps */
-  uint64_t *apart;    /* per block, a step of each block that it must differ from, or more */
-  uint64_t *users;    /* per block, who may do all its steps */
-  uint64_t *touched;  /* per block, the propagators that have one of its steps */
-  uint64_t *active;   /* the propagators that are not entailed */
-  uint64_t *fixed_to; /* per user, 1 + a step of the block that is down to that user, or 0 */
+  uint64_t *root;        /* per step */
+  uint64_t *blocks;      /* the set of roots */
+  uint64_t *fixed;       /* the steps of the blocks that are down to one user */
+  uint64_t *members;     /* per block, its steps */
+  uint64_t *apart;       /* per block, a step of each block that it must differ from, or more */
+  uint64_t *users;       /* per block, who may do all its steps */
+  uint64_t *user_counts; /* per block; may be too high while it is dirty */
+  uint64_t *touched;     /* per block, the propagators that have one of its steps */
+  uint64_t *active;      /* the propagators that are not entailed */
+  uint64_t *fixed_to;    /* per user, 1 + a step of the block that is down to that user, or 0 */
   WSP_LIST(wsp_undo) trail;
 
   wsp_propagator *propagators;
   uint64_t *tables, *watchers, *proposers; /* sets of propagators */
-  uint64_t *scopes;                        /* per propagator, its steps */
-  uint64_t *dirty;                         /* blocks that changed since they were looked at */
-  uint64_t *pending;                       /* propagators to run */
+  uint64_t *small_tables, *tuple_lists;
+  uint64_t *urgent;   /* the tables that run before the blocks are looked at */
+  uint64_t *scopes;   /* per propagator, its steps */
+  uint64_t *dirty;    /* blocks that changed since they were looked at */
+  uint64_t *grown;    /* those of them that merged */
+  uint64_t *pending;  /* propagators to run */
+  uint64_t *narrowed; /* tables that changed since partners.c looked at them */
   size_t tuple_bytes;
+  const wsp_small_masks *small_masks;
   const wsp_sparse *matrices; /* a linked list */
   wsp_budget *budget;
 
   float bump;          /* what a conflict adds to a weight */
   float *step_weights; /* conflicts over users */
-  float *heat, *pair_scores, *pair_merits;
+  float *heat, *pair_scores;
   int pair_mask;
   int clique_delay, clique_wait; /* see wsp_clique_lacks_users */
   WSP_LIST(wsp_frame) frames;
   wsp_tree_estimate estimate;
 
   /* Scratch, valid only within one function of this folder. */
-  int *list, *second_list, *pair_list, *table_list;
+  int *list, *second_list, *pair_list;
+  wsp_propagator **table_list;
+  wsp_scored_pair *scored_pairs;
   uint64_t *step_set, *user_set, *second_user_set, *tuple_set;
   wsp_matching matching;
 
@@ -137,8 +164,17 @@ WSP_INLINE uint64_t *wsp_apart(const wsp_search *search, int block) {
   return WSP_ROW(search->apart, block, search->step_words);
 }
 
+/* One word of the steps that the block must differ from and that are not down to one user. */
+WSP_INLINE uint64_t wsp_open_neighbours(const wsp_search *search, int block, int word) {
+  return wsp_apart(search, block)[word] & ~search->fixed[word];
+}
+
 WSP_INLINE uint64_t *wsp_users(const wsp_search *search, int block) {
   return WSP_ROW(search->users, block, search->user_words);
+}
+
+WSP_INLINE int wsp_user_count(const wsp_search *search, int block) {
+  return (int)search->user_counts[block];
 }
 
 WSP_INLINE uint64_t *wsp_touched(const wsp_search *search, int block) {
@@ -181,6 +217,24 @@ WSP_INLINE void wsp_update(wsp_search *search, uint64_t *word, uint64_t value) {
   *word = value;
 }
 
+/* For a run of changes: the trail's end, with room for that many, or NULL on failure. Nothing else
+ * may use the trail until it is closed. */
+WSP_INLINE wsp_undo *wsp_open_trail(wsp_search *search, int changes) {
+  int64_t needed = (int64_t)search->trail.count + changes;
+  if (needed > search->trail.capacity && !WSP_RESERVE(search->arena, &search->trail, 2 * needed))
+    return NULL;
+  return search->trail.items + search->trail.count;
+}
+
+WSP_INLINE void wsp_write(wsp_undo **end, uint64_t *word, uint64_t value) {
+  *(*end)++ = (wsp_undo){word, *word};
+  *word = value;
+}
+
+WSP_INLINE void wsp_close_trail(wsp_search *search, const wsp_undo *end) {
+  search->trail.count = (int)(end - search->trail.items);
+}
+
 /* Marks the rule as entailed: it holds whatever else happens on this branch. */
 WSP_INLINE bool wsp_entail(wsp_search *search, const wsp_propagator *propagator) {
   int index = (int)(propagator - search->propagators);
@@ -193,7 +247,7 @@ WSP_INLINE bool wsp_entail(wsp_search *search, const wsp_propagator *propagator)
  * and on failure. */
 wsp_search *wsp_search_new(wsp_arena *arena, const wsp_component *component);
 
-/* Writes the distinct blocks of a rule's steps and returns how many. */
+/* Writes the distinct blocks of a rule's steps, in ascending order, and returns how many. */
 int wsp_rule_blocks(wsp_search *search, const wsp_rule *rule, int *blocks);
 /* A rule's steps, in `step_set`. */
 uint64_t *wsp_rule_scope(wsp_search *search, const wsp_rule *rule);

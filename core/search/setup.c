@@ -56,19 +56,26 @@ static bool allocate_state(wsp_search *search) {
   size_t rule_words = (size_t)(search->rule_words = wsp_words_for(propagators));
   search->root = WSP_NEW(arena, uint64_t, steps);
   search->blocks = WSP_NEW(arena, uint64_t, step_words);
+  search->fixed = WSP_NEW(arena, uint64_t, step_words);
   search->members = WSP_NEW(arena, uint64_t, steps * step_words);
   search->apart = WSP_NEW(arena, uint64_t, steps * step_words);
   search->users = WSP_NEW(arena, uint64_t, steps * user_words);
+  search->user_counts = WSP_NEW(arena, uint64_t, steps);
   search->touched = WSP_NEW(arena, uint64_t, steps * rule_words);
   search->fixed_to = WSP_NEW(arena, uint64_t, search->user_count);
   search->propagators = WSP_NEW(arena, wsp_propagator, propagators);
   search->scopes = WSP_NEW(arena, uint64_t, (size_t)propagators * step_words);
   search->active = WSP_NEW(arena, uint64_t, rule_words);
   search->tables = WSP_NEW(arena, uint64_t, rule_words);
+  search->small_tables = WSP_NEW(arena, uint64_t, rule_words);
+  search->tuple_lists = WSP_NEW(arena, uint64_t, rule_words);
+  search->urgent = WSP_NEW(arena, uint64_t, rule_words);
   search->watchers = WSP_NEW(arena, uint64_t, rule_words);
   search->proposers = WSP_NEW(arena, uint64_t, rule_words);
   search->pending = WSP_NEW(arena, uint64_t, rule_words);
+  search->narrowed = WSP_NEW(arena, uint64_t, rule_words);
   search->dirty = WSP_NEW(arena, uint64_t, step_words);
+  search->grown = WSP_NEW(arena, uint64_t, step_words);
   search->step_weights = WSP_NEW(arena, float, steps);
   search->plan = WSP_NEW(arena, int, steps);
   search->list = WSP_NEW(arena, int, steps + 1);
@@ -95,10 +102,10 @@ static bool allocate_for_tables(wsp_search *search) {
   search->pair_mask = slots - 1;
   search->pair_scores = WSP_NEW(search->arena, float, slots);
   search->pair_list = WSP_NEW(search->arena, int, pairs + 1);
-  search->pair_merits = WSP_NEW(search->arena, float, pairs + 1);
-  search->table_list = WSP_NEW(search->arena, int, search->propagator_count);
+  search->scored_pairs = WSP_NEW(search->arena, wsp_scored_pair, pairs + 1);
+  search->table_list = WSP_NEW(search->arena, wsp_propagator *, search->propagator_count);
   search->tuple_set = WSP_NEW(search->arena, uint64_t, widest);
-  search->heat = WSP_NEW(search->arena, float, search->step_count);
+  search->heat = WSP_NEW(search->arena, float, search->step_count + 1);
   return wsp_ok(search->context);
 }
 
@@ -117,6 +124,8 @@ static bool start_blocks(wsp_search *search) {
     search->root[step] = (uint64_t)step;
     wsp_add(search->blocks, step);
     wsp_add(search->dirty, step);
+    wsp_add(search->grown, step);
+    search->user_counts[step] = (uint64_t)search->user_count;
     wsp_add(wsp_members(search, step), step);
   }
   return true;
@@ -125,7 +134,12 @@ static bool start_blocks(wsp_search *search) {
 int wsp_rule_blocks(wsp_search *search, const wsp_rule *rule, int *blocks) {
   for (int i = 0; i < rule->size; i++)
     blocks[i] = wsp_rule_step(search, rule, i);
-  return wsp_list_blocks(search, &(wsp_propagator){.size = rule->size, .steps = blocks}, blocks);
+  int count = 0;
+  wsp_list_blocks(search, &(wsp_propagator){.size = rule->size, .steps = blocks}, blocks);
+  WSP_EACH_MEMBER(block, search->step_set, search->step_words) {
+    blocks[count++] = block.at;
+  }
+  return count;
 }
 
 uint64_t *wsp_rule_scope(wsp_search *search, const wsp_rule *rule) {
@@ -157,8 +171,6 @@ wsp_propagator *wsp_attach(wsp_search *search, const wsp_rule *rule, const wsp_h
   WSP_ASSERT(index < 64 * search->rule_words);
   wsp_add(search->active, index);
   wsp_add(search->pending, index);
-  if (handler == &wsp_table_handler)
-    wsp_add(search->tables, index);
   if (handler->watches_users)
     wsp_add(search->watchers, index);
   if (handler->propose)

@@ -1,108 +1,127 @@
-/* Keeps each table's live tuples in step with the blocks, and does what all of them agree on.
- *
- * Whether a tuple lives is as good as random, so with one word of tuples it is faster to compute
- * every case than to branch on any. With many words, work is worth skipping. */
-#include "search/tables.h"
+/* Keeps the tables in step with the blocks. Whether a tuple lives is as good as random, so it is
+ * faster to compute every case than to branch on any. */
+#include "search/bit_tables.h"
 #include "search/invariants.h"
+#include "search/small_tables.h"
+#include "search/tuple_lists.h"
 
-/* The table's heads whose steps are in the set. */
-WSP_INLINE uint64_t heads_in(const wsp_propagator *table, int size, const uint64_t *steps,
-                             int step_words) {
-  uint64_t positions = 0;
-  WSP_UNROLL
-  for (int p = 0; p < size; p++) {
-    int step = table->steps[p];
-    positions |= (steps[step_words == 1 ? 0 : step >> 6] >> (step & 63) & 1) << p;
+/* A list with more live tuples than this runs after the blocks and the other tables. */
+#ifdef WSP_TESTING
+enum { SHORT_LIST = 4 };
+#else
+enum { SHORT_LIST = 64 };
+#endif
+
+/* A block, and the steps that it must now differ from. */
+typedef struct {
+  const uint64_t *members, *apart_from;
+  int step_words;
+} block_change;
+
+/* What a change does to one word of tables. */
+typedef struct {
+  wsp_undo *undo;
+  uint64_t entailed, woken, deferred, narrowed;
+} table_effects;
+
+/* The most trail entries that a change to a small table or a list makes. */
+enum { WRITES_PER_TABLE = 4 };
+
+bool wsp_enrol_table(wsp_search *search, wsp_propagator *table, wsp_table_form form) {
+  int index = (int)(table - search->propagators);
+  table->form = form;
+  table->scope = *WSP_ROW(search->scopes, index, search->step_words);
+  table->head_blocks = WSP_NEW(search->arena, int, WSP_MAX(table->size, WSP_SMALL_SIZE));
+  search->table_words = wsp_words_for(index + 1);
+  wsp_add(search->tables, index);
+  wsp_add(search->urgent, index);
+  if (form == WSP_SMALL_TABLE) {
+    wsp_add(search->small_tables, index);
+    wsp_add(search->narrowed, index);
   }
-  return positions & wsp_heads(table);
+  if (form == WSP_TUPLE_LIST)
+    wsp_add(search->tuple_lists, index);
+  return table->head_blocks != NULL;
 }
 
-/* Returns the tuples that are left, all ORed together, and sets `lost` if any has gone. */
-WSP_INLINE uint64_t filter_one_word(wsp_search *search, wsp_propagator *table, int p,
-                                    uint64_t joined, uint64_t parted, int size, uint64_t *lost) {
-  uint64_t *live = wsp_live(table), kept = *live;
-  const uint64_t *together = table->together + p * size;
-  WSP_EACH_IN_WORD(q, joined, 0) {
-    kept &= together[q.at];
-  }
-  WSP_UNROLL
-  for (int q = 0; q < size; q++)
-    kept &= ~(together[q] & -(parted >> q & 1));
-  *lost = kept ^ *live;
-  wsp_update(search, live, kept);
-  return kept;
+int wsp_live_tuples(const wsp_propagator *table) {
+  if (table->form == WSP_SMALL_TABLE)
+    return wsp_popcount(wsp_small_live(*table->state));
+  if (table->form == WSP_TUPLE_LIST)
+    return (int)table->state[WSP_LIST_LIVE];
+  return wsp_count_tuples(table, table->tuple_words);
 }
 
-WSP_INLINE uint64_t filter_words(wsp_search *search, wsp_propagator *table, int p, uint64_t joined,
-                                 uint64_t parted, uint64_t *lost) {
-  int words = table->tuple_words, size = table->size, count = wsp_nonzero_words(table, words),
-      kept_count = 0;
-  uint64_t *live = wsp_live(table), *kept = search->tuple_set;
-  int *nonzero = table->nonzero;
-  int64_t needed = (int64_t)search->trail.count + count;
-  if (needed > search->trail.capacity && !WSP_RESERVE(search->arena, &search->trail, 2 * needed))
-    return 0;
-  for (int i = 0; i < count; i++)
-    kept[i] = live[nonzero[i]];
-  WSP_EACH_IN_WORD(q, joined | parted, 0) {
-    const uint64_t *together = table->together + wsp_pair_at(2, size, p, q.at);
-    uint64_t flip = -(parted >> q.at & 1);
-    for (int i = 0; i < count; i++)
-      kept[i] &= together[nonzero[i] * (size * (size - 1) / 2)] ^ flip;
-  }
-  wsp_undo *first = search->trail.items + search->trail.count, *undo = first;
-  for (int i = 0; i < count; i++) {
-    int word = nonzero[i];
-    *undo = (wsp_undo){&live[word], live[word]};
-    undo += kept[i] != live[word];
-    live[word] = kept[i];
-    nonzero[i] = nonzero[kept_count];
-    nonzero[kept_count] = word;
-    kept_count += kept[i] != 0;
-  }
-  search->trail.count += (int)(*lost = (uint64_t)(undo - first));
-  search->context->work_until_poll -= 4L * count;
-  wsp_update(search, wsp_nonzero_count(table), (uint64_t)kept_count);
-  return (uint64_t)kept_count;
+WSP_INLINE bool filter_small_table(bool avx2, const wsp_small_masks *masks, wsp_propagator *table,
+                                   uint64_t bit, block_change change, table_effects *effects) {
+  uint64_t own = wsp_positions_in(avx2, table, WSP_SMALL_SIZE, change.members, change.step_words);
+  uint64_t parted =
+      wsp_positions_in(avx2, table, WSP_SMALL_SIZE, change.apart_from, change.step_words);
+  uint64_t state = *table->state & masks->joining[own] & masks->parting[wsp_lowest(own)][parted];
+  bool holds = wsp_popcount(state >> WSP_SMALL_HEADS_AT) <= table->bound;
+  bool narrowed = state != *table->state;
+  wsp_write(&effects->undo, table->state, state);
+  effects->entailed |= bit & -(uint64_t)holds;
+  effects->woken |= bit & -(uint64_t)(wsp_forced_pairs(avx2, masks, state) != 0);
+  effects->narrowed |= bit & -(uint64_t)narrowed;
+  return (wsp_small_live(state) | holds) != 0;
 }
 
-/* Keeps the tuples that join position `p` to all of `joined` and to none of `parted`. */
-WSP_INLINE bool keep_tuples(wsp_search *search, int index, int p, uint64_t joined, uint64_t parted,
-                            int words, int size) {
-  wsp_propagator *table = &search->propagators[index];
-  uint64_t lost = 0;
-  uint64_t left = words == 1 ? filter_one_word(search, table, p, joined, parted, size, &lost)
-                             : filter_words(search, table, p, joined, parted, &lost);
-  search->pending[index >> 6] |= (uint64_t)((lost | joined) != 0) << (index & 63);
-  WSP_ASSERT(!lost || wsp_confirmed(search, WSP_PRUNED_TUPLES));
-  if (left || table->soft_index >= 0)
-    return true;
-  table->weight += search->bump;
-  return false;
-}
-
-/* Kills the tuples that part the block's steps, or join it to one that it must differ from. */
-WSP_INLINE bool filter_table(wsp_search *search, int index, const uint64_t *members,
-                             const uint64_t *apart_from, int step_words, int words, int size) {
-  wsp_propagator *table = &search->propagators[index];
-  uint64_t own = heads_in(table, size, members, step_words), joined = own & (own - 1);
-  uint64_t parted = heads_in(table, size, apart_from, step_words), *known = wsp_parted(table);
-  WSP_ASSERT(own || !wsp_ok(search->context));
+WSP_INLINE void note_in_list(bool avx2, wsp_propagator *table, uint64_t bit, block_change change,
+                             table_effects *effects) {
+  uint64_t *state = table->state, heads = state[0];
+  uint64_t own =
+      heads & wsp_positions_in(avx2, table, table->size, change.members, change.step_words);
+  uint64_t parted =
+      wsp_positions_in(avx2, table, table->size, change.apart_from, change.step_words);
+  uint64_t joined = own & (own - 1);
   int p = wsp_lowest(own);
-  if (joined && wsp_popcount(wsp_heads(table) & ~joined) <= table->bound)
-    return wsp_entail(search, table);
-  if (joined)
-    wsp_store(search, table->state, wsp_heads(table) & ~joined);
-  if (words > 1) {
-    parted &= ~known[p] & ~own;
-    if (!(joined | parted))
-      return true;
-    wsp_store(search, &known[p], known[p] | parted);
-    WSP_EACH_IN_WORD(q, parted, 0) {
-      wsp_store(search, &known[q.at], known[q.at] | wsp_bit(p));
+  if (joined) {
+    uint64_t of_heads = state[WSP_LIST_OF_HEADS];
+    WSP_EACH_IN_WORD(q, joined, 0) {
+      of_heads &= ~wsp_pairs_with(q.at);
+    }
+    wsp_write(&effects->undo, &state[0], heads ^ joined);
+    wsp_write(&effects->undo, &state[WSP_LIST_OF_HEADS], of_heads);
+    wsp_write(&effects->undo, &state[WSP_LIST_REQUIRED],
+              state[WSP_LIST_REQUIRED] | wsp_pairs_between(avx2, p, joined));
+    effects->entailed |= bit & -(uint64_t)(wsp_popcount(heads ^ joined) <= table->bound);
+  }
+  uint64_t barred = state[WSP_LIST_ALLOWED] & wsp_pairs_between(avx2, p, parted);
+  wsp_write(&effects->undo, &state[WSP_LIST_ALLOWED], state[WSP_LIST_ALLOWED] ^ barred);
+  effects->woken |= bit & -(uint64_t)((joined | barred) != 0);
+  effects->deferred |= bit & -(uint64_t)(state[WSP_LIST_LIVE] > SHORT_LIST);
+}
+
+/* Passes the change to some of the tables in one word of propagators. */
+WSP_INLINE bool filter_word(bool avx2, wsp_search *search, int word, uint64_t tables,
+                            block_change change) {
+  wsp_propagator *first = &search->propagators[64 * (size_t)word];
+  uint64_t small = tables & search->small_tables[word], lists = tables & search->tuple_lists[word];
+  table_effects effects = {.undo =
+                               wsp_open_trail(search, WRITES_PER_TABLE * wsp_popcount(tables) + 1)};
+  if (!effects.undo)
+    return false;
+  const wsp_small_masks *masks = search->small_masks;
+  WSP_EACH_IN_WORD(index, small, 0) {
+    wsp_propagator *table = &first[index.at];
+    if (!filter_small_table(avx2, masks, table, index.rest & -index.rest, change, &effects)) {
+      wsp_close_trail(search, effects.undo);
+      table->weight += search->bump;
+      return false;
     }
   }
-  return keep_tuples(search, index, p, joined, parted, words, size);
+  WSP_EACH_IN_WORD(index, lists, 0) {
+    note_in_list(avx2, &first[index.at], index.rest & -index.rest, change, &effects);
+  }
+  wsp_write(&effects.undo, &search->active[word], search->active[word] & ~effects.entailed);
+  wsp_close_trail(search, effects.undo);
+  search->pending[word] |= effects.woken & ~effects.entailed;
+  search->urgent[word] = (search->urgent[word] | lists) & ~effects.deferred;
+  search->narrowed[word] |= effects.narrowed;
+  WSP_ASSERT(!(effects.woken | effects.narrowed) || wsp_confirmed(search, WSP_PRUNED_TUPLES));
+  uint64_t rest = tables ^ small ^ lists;
+  return !rest || wsp_filter_bit_tables(search, word, rest, change.members, change.apart_from);
 }
 
 WSP_INLINE uint64_t open_tables(const wsp_search *search, int block, int word) {
@@ -111,38 +130,54 @@ WSP_INLINE uint64_t open_tables(const wsp_search *search, int block, int word) {
 
 /* Adds to the block's `apart` every step that shares an open table with it but cannot join it.
  * Three blocks that could merge in pairs but share no user are caught when two of them do merge;
- * looking for them sooner saves too few nodes to pay. */
-WSP_INLINE void extend_apart(bool avx2, wsp_search *search, int block, int step_words) {
-  const uint64_t *users = wsp_users(search, block);
+ * looking for them sooner saves too few nodes to pay. Leaves the added steps in `step_set`. */
+WSP_INLINE void extend_apart(bool avx2, wsp_search *search, int block, int step_words,
+                             int user_words) {
+  const uint64_t *users = WSP_ROW(search->users, block, user_words);
   uint64_t *apart = WSP_ROW(search->apart, block, step_words);
   for (int w = 0; w < step_words; w++) {
-    uint64_t near = 0, apart_from = apart[w];
-    for (int r = 0; r < search->rule_words; r++) {
-      WSP_EACH_IN_WORD(index, open_tables(search, block, r), r * 64) {
-        near |= WSP_ROW(search->scopes, index.at, step_words)[w];
+    uint64_t near = 0, added = 0;
+    for (int r = 0; r < search->table_words; r++) {
+      const uint64_t *scopes = WSP_ROW(search->scopes, 64 * r, step_words) + w;
+      WSP_EACH_IN_WORD(index, open_tables(search, block, r), 0) {
+        near |= *WSP_ROW(scopes, (unsigned)index.at, step_words);
       }
     }
-    WSP_EACH_IN_WORD(step, near & ~apart_from & ~WSP_ROW(search->members, block, step_words)[w],
-                     w * 64) {
-      int other = wsp_root(search, step.at);
-      bool shared = wsp_vectors_meet(avx2, users, wsp_users(search, other), search->user_words);
+    const uint64_t *roots = search->root + 64 * (size_t)w;
+    WSP_EACH_IN_WORD(step, near & ~apart[w] & ~WSP_ROW(search->members, block, step_words)[w], 0) {
+      uint64_t other = roots[(unsigned)step.at];
+      bool shared =
+          wsp_vectors_meet(avx2, users, WSP_ROW(search->users, other, user_words), user_words);
       bool separated = wsp_meet(apart, WSP_ROW(search->members, other, step_words), step_words);
-      apart_from |= (uint64_t)(separated | !shared) << (step.at & 63);
+      added |= (uint64_t)(separated | !shared) << step.at;
     }
-    wsp_update(search, &apart[w], apart_from);
+    wsp_store(search, &apart[w], apart[w] | added);
+    search->step_set[w] = added;
   }
 }
 
+/* One word of the propagators of some steps' blocks. */
+WSP_INLINE uint64_t touched_by(const wsp_search *search, const uint64_t *steps, int word,
+                               int step_words) {
+  uint64_t touched = 0;
+  WSP_EACH_MEMBER(step, steps, step_words) {
+    touched |= wsp_touched(search, wsp_root(search, step.at))[word];
+  }
+  return touched;
+}
+
 WSP_INLINE bool filter_block(bool avx2, wsp_search *search, int block, int step_words) {
-  extend_apart(avx2, search, block, step_words);
-  const uint64_t *members = WSP_ROW(search->members, block, step_words);
-  const uint64_t *apart_from = WSP_ROW(search->apart, block, step_words);
-  for (int w = 0; w < search->rule_words; w++) {
-    WSP_EACH_IN_WORD(index, open_tables(search, block, w), w * 64) {
-      if (!WSP_BY_SHAPE(&search->propagators[index.at], filter_table, search, index.at, members,
-                        apart_from, step_words))
-        return false;
-    }
+  WSP_BY_USER_WORDS(search, extend_apart, avx2, search, block, step_words);
+  block_change change = {WSP_ROW(search->members, block, step_words),
+                         WSP_ROW(search->apart, block, step_words), step_words};
+  bool has_grown = wsp_has(search->grown, block);
+  wsp_remove(search->grown, block);
+  for (int w = 0; w < search->table_words; w++) {
+    uint64_t tables = open_tables(search, block, w);
+    if (!has_grown)
+      tables &= touched_by(search, search->step_set, w, step_words);
+    if (tables && !filter_word(avx2, search, w, tables, change))
+      return false;
   }
   return true;
 }
@@ -152,92 +187,19 @@ WSP_DISPATCH(extern, bool, wsp_filter_tables, (wsp_search * search, int block), 
                                  : filter_block(avx2, search, block, search->step_words);
 }
 
-WSP_INLINE bool filter_pair(wsp_search *search, int index, int a, int b, int words, int size) {
-  wsp_propagator *table = &search->propagators[index];
-  int p = wsp_lowest(heads_in(table, size, wsp_members(search, a), search->step_words));
-  return keep_tuples(search, index, p, 0,
-                     heads_in(table, size, wsp_members(search, b), search->step_words), words,
-                     size);
-}
-
-WSP_DISPATCH(extern, bool, wsp_filter_apart, (wsp_search * search, int index, int a, int b),
-             (search, index, a, b)) {
-  return WSP_BY_SHAPE(&search->propagators[index], filter_pair, search, index, a, b);
-}
-
-/* Lists the pairs of heads that every tuple of the first and the last nonzero word joins. */
-WSP_INLINE int list_likely_pairs(const wsp_propagator *table, int *pairs, int words, int size) {
-  int count = 0, first = wsp_nonzero_word(table, words, 0),
-      last = wsp_nonzero_word(table, words, wsp_nonzero_words(table, words) - 1);
-  const uint64_t *early = wsp_together(table, words, size, first),
-                 *late = wsp_together(table, words, size, last);
-  uint64_t early_live = wsp_live(table)[first], late_live = wsp_live(table)[last];
-  if (words == 1) {
-    WSP_UNROLL
-    for (int p = 1; p < size; p++) {
-      WSP_UNROLL
-      for (int q = 0; q < p; q++) {
-        pairs[count] = p << 8 | q;
-        count += !(early_live & ~early[p * size + q]);
-      }
-    }
-    return count;
-  }
-  WSP_EACH_IN_WORD(p, wsp_heads(table), 0) {
-    int base = p.at * (p.at - 1) / 2;
-    WSP_EACH_IN_WORD(q, wsp_heads(table) ^ p.rest, 0) {
-      pairs[count] = p.at << 8 | q.at;
-      count += !((early_live & ~early[base + q.at]) | (late_live & ~late[base + q.at]));
-    }
-  }
-  return count;
-}
-
-/* Whether some live tuple joins the pair, or with `flip` all ones, parts it. */
-WSP_INLINE bool some_tuple(const wsp_propagator *table, int p, int q, uint64_t flip, int words,
-                           int size) {
-  int at = wsp_pair_at(words, size, p, q);
-  for (int i = wsp_nonzero_words(table, words) - 1; i >= 0; i--) {
-    int word = wsp_nonzero_word(table, words, i);
-    if (wsp_live(table)[word] & (wsp_together(table, words, size, word)[at] ^ flip))
-      return true;
-  }
-  return false;
-}
-
-/* Merges the blocks that every live tuple joins. */
-WSP_INLINE bool merge_forced_pairs(wsp_search *search, wsp_propagator *table, int words, int size) {
-  if (words == 1 ? !*wsp_live(table) : !*wsp_nonzero_count(table))
-    return false;
-  int *pairs = search->pair_list, count = list_likely_pairs(table, pairs, words, size);
-  for (int i = 0; i < count; i++) {
-    int p = pairs[i] >> 8, q = pairs[i] & 0xFF;
-    int a = wsp_root(search, table->steps[p]), b = wsp_root(search, table->steps[q]);
-    if (a != b && (words == 1 || !some_tuple(table, p, q, ~(uint64_t)0, words, size)) &&
-        !wsp_merge(search, a, b))
+WSP_INLINE bool filter_shared(bool avx2, wsp_search *search, int block, const uint64_t *steps,
+                              int step_words) {
+  block_change change = {WSP_ROW(search->members, block, step_words), steps, step_words};
+  for (int w = 0; w < search->table_words; w++) {
+    uint64_t tables = open_tables(search, block, w) & touched_by(search, steps, w, step_words);
+    if (tables && !filter_word(avx2, search, w, tables, change))
       return false;
   }
   return true;
 }
 
-/* An at-most rule does not mind further merges, but a pattern also says who must differ. */
-static bool enforce_last_pattern(wsp_search *search, wsp_propagator *table) {
-  int words = table->tuple_words;
-  if (wsp_count_tuples(table, words) > 1)
-    return true;
-  for (int p = 1; p < table->size; p++)
-    for (int q = 0; q < p; q++)
-      if (!some_tuple(table, p, q, 0, words, table->size) &&
-          !wsp_separate(search, wsp_root(search, table->steps[p]),
-                        wsp_root(search, table->steps[q])))
-        return false;
-  return wsp_entail(search, table);
+WSP_DISPATCH(extern, bool, wsp_filter_apart,
+             (wsp_search * search, int block, const uint64_t *steps), (search, block, steps)) {
+  return search->step_words == 1 ? filter_shared(avx2, search, block, steps, 1)
+                                 : filter_shared(avx2, search, block, steps, search->step_words);
 }
-
-WSP_DISPATCH(static, bool, propagate_table, (wsp_search * search, wsp_propagator *table),
-             (search, table)) {
-  return WSP_BY_SHAPE(table, merge_forced_pairs, search, table) &&
-         (table->rule->type != WSP_RULE_PATTERNS || enforce_last_pattern(search, table));
-}
-
-const wsp_handler wsp_table_handler = {.propagate = propagate_table};

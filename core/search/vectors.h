@@ -9,6 +9,8 @@
 
 enum { WSP_VECTOR_WORDS = 4 };
 
+#define WSP_UNROLL _Pragma("GCC unroll 10")
+
 #define WSP_UNBRACKET(...) __VA_ARGS__
 
 /* On Windows gcc does not align the stack for AVX, and only MinGW has the table of features. */
@@ -34,6 +36,19 @@ WSP_AVX2 static inline bool wsp_meet_avx2(const uint64_t *a, const uint64_t *b, 
        w += WSP_VECTOR_WORDS)
     common = wsp_common_avx2(a, b, w);
   return !_mm256_testz_si256(common, common);
+}
+
+WSP_AVX2 static inline uint64_t wsp_extract_bits(uint64_t word, uint64_t mask) {
+  return _pext_u64(word, mask);
+}
+
+WSP_AVX2 static inline uint64_t wsp_deposit_bits(uint64_t word, uint64_t mask) {
+  return _pdep_u64(word, mask);
+}
+
+/* A bit for each of the four words that is the same in both. */
+WSP_AVX2 static inline unsigned wsp_equal_words_avx2(__m256i a, __m256i b) {
+  return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(a, b)));
 }
 
 #define WSP_VARIANTS(linkage, type, name, parameters, arguments)                                   \
@@ -65,6 +80,13 @@ static inline bool wsp_has_avx2(void) {
   WSP_INLINE type name##_body(bool avx2, WSP_UNBRACKET parameters);                                \
   WSP_VARIANTS(linkage, type, name, parameters, arguments)                                         \
   WSP_INLINE type name##_body(bool avx2 __attribute__((unused)), WSP_UNBRACKET parameters)
+
+/* Calls an inline function with the words of a user set as its last argument: a constant, and so
+ * with no loop, for up to 512 users. */
+#define WSP_BY_USER_WORDS(search, function, ...)                                                   \
+  ((search)->user_words == WSP_VECTOR_WORDS       ? function(__VA_ARGS__, WSP_VECTOR_WORDS)        \
+   : (search)->user_words == 2 * WSP_VECTOR_WORDS ? function(__VA_ARGS__, 2 * WSP_VECTOR_WORDS)    \
+                                                  : function(__VA_ARGS__, (search)->user_words))
 
 /* Whether two sets have a member in common. `words` is a whole number of vectors. */
 WSP_INLINE bool wsp_vectors_meet(bool avx2, const uint64_t *a, const uint64_t *b, int words) {

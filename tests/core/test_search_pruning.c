@@ -18,10 +18,10 @@
 
 #ifdef WSP_ASSERTS
 
-enum { PROBLEMS = 2000, CUBES = 12, MOST_STEPS = 14, MOST_PLANS = 6000, MANY = 25 };
+enum { PROBLEMS = 2500, CUBES = 12, MOST_STEPS = 14, MOST_PLANS = 6000, MANY = 25 };
 
 static const char *const pruning_names[WSP_PRUNING_SORTS] = {
-    "conflict", "merge",    "separation", "users",    "tuples",
+    "conflict", "merge",    "separation", "users",    "tuples",        "partners",
     "twins",    "counting", "Hall set",   "cost cut", "costly choices"};
 
 typedef struct {
@@ -111,28 +111,12 @@ static bool blocks_admit(const wsp_search *search, const int *users) {
   return true;
 }
 
-static bool table_admits(const wsp_propagator *table, const int *users) {
-  int words = table->tuple_words, size = table->size;
-  for (int word = 0; word < words; word++) {
-    uint64_t same = wsp_live(table)[word];
-    for (int p = 1; p < size; p++) {
-      for (int q = 0; q < p; q++) {
-        uint64_t joined = wsp_together(table, words, size, word)[wsp_pair_at(words, size, p, q)];
-        same &= users[table->steps[p]] == users[table->steps[q]] ? joined : ~joined;
-      }
-    }
-    if (same)
-      return true;
-  }
-  return false;
-}
-
 static bool state_admits(const referee *judge, const wsp_search *search, const int *plan,
                          const int *users) {
   WSP_EACH_BIT(index, search->tables, search->rule_words) {
     const wsp_propagator *table = &search->propagators[index];
     bool waived = table->rule->soft && wsp_violates(&judge->checker, plan, table->rule->origin);
-    if (wsp_has(search->active, index) && !waived && !table_admits(table, users))
+    if (wsp_has(search->active, index) && !waived && !wsp_table_admits(search, table, users))
       return false;
   }
   int soft_count = search->budget ? search->budget->soft_count : 0;
@@ -256,12 +240,12 @@ static void add_costs(wsp_arena *arena, wsp_workflow *workflow, uint64_t *seed) 
   workflow->costs = costs;
 }
 
-/* One in eight has an at-most rule too wide for a table. One in four is graph colouring with equal
- * users, who are twins and form Hall sets. */
+/* One in eight has an at-most rule too wide for a table, and one in eight several of 6 to 12 steps.
+ * One in four is graph colouring with equal users, who are twins and form Hall sets. */
 static wsp_workflow *random_problem(wsp_arena *arena, uint64_t *seed, bool priced) {
   int shape = draw(seed, 8), steps = 5 + draw(seed, 4), users = 3 + draw(seed, 3);
-  bool wide = shape == 0, colouring = shape >= 6;
-  if (wide)
+  bool wide = shape == 0, listed = shape == 1, colouring = shape >= 6;
+  if (wide || listed)
     steps = MOST_STEPS;
   if (colouring) {
     users = 3 + draw(seed, 2);
@@ -271,6 +255,8 @@ static wsp_workflow *random_problem(wsp_arena *arena, uint64_t *seed, bool price
   thin_rights(workflow, seed);
   if (wide)
     add_random(arena, workflow, seed, &wsp_at_most, users - 1, steps);
+  for (int count = listed ? 3 : 0; count > 0; count--)
+    add_random(arena, workflow, seed, &wsp_at_most, users - 1, 6 + draw(seed, 7));
   constrain_randomly(arena, workflow, seed, colouring ? 9 : draw(seed, 4), &wsp_separation, 0, 2,
                      steps);
   for (int count = colouring ? 1 : 2 + draw(seed, 4); count > 0; count--) {
@@ -324,6 +310,7 @@ static void check_problem(wsp_arena *arena, referee *judge, uint64_t seed) {
   wsp_components whole;
   assert_true(wsp_cut_components(arena, wsp_lower(arena, workflow, priced), 0, true, &whole));
   whole.items->priced = priced;
+  whole.items->disabled = judge->problem % 2 ? WSP_VECTORS : 0;
   whole.items->referee = &judge->hook;
   wsp_search *search = wsp_search_new(arena, whole.items);
   assert_true(search || judge->plans.count == 0);
