@@ -7,6 +7,13 @@ static bool locate_link(const int *local, wsp_link link, bool by_group, int *row
   return *row >= 0 && *member >= 0;
 }
 
+static bool add_dense_rows(wsp_search *search, wsp_sparse *matrix) {
+  matrix->dense = WSP_NEW(search->arena, uint64_t, (size_t)matrix->count * search->user_words);
+  for (int row = 0; matrix->dense && row < matrix->count; row++)
+    wsp_sparse_unite(matrix, row, WSP_ROW(matrix->dense, row, search->user_words));
+  return matrix->dense != NULL;
+}
+
 /* A counting sort by row. The links are sorted, so each row's members arrive in order. */
 static wsp_sparse *build_matrix(wsp_arena *scratch, wsp_search *search, const wsp_links *links,
                                 bool by_group) {
@@ -43,6 +50,8 @@ static wsp_sparse *build_matrix(wsp_arena *scratch, wsp_search *search, const ws
     if (used > first || !by_group)
       matrix->starts[++matrix->count] = used;
   }
+  if (by_group && search->user_words <= 2 * WSP_VECTOR_WORDS && !add_dense_rows(search, matrix))
+    return NULL;
   search->matrices = matrix;
   return matrix;
 }
@@ -62,8 +71,8 @@ const wsp_sparse *wsp_sparse_for(wsp_search *search, const wsp_rule *rule) {
 const uint64_t *wsp_union_of_rows(wsp_search *search, const wsp_sparse *matrix,
                                   const uint64_t *which) {
   wsp_clear(search->user_set, search->user_words);
-  WSP_EACH_BIT(row, which, wsp_words_for(matrix->count)) {
-    wsp_sparse_unite(matrix, row, search->user_set);
+  WSP_EACH_MEMBER(row, which, wsp_words_for(matrix->count)) {
+    wsp_sparse_unite(matrix, row.at, search->user_set);
   }
   return search->user_set;
 }

@@ -9,6 +9,7 @@ struct wsp_sparse {
   int count;
   int *starts, *words;
   uint64_t *masks;
+  uint64_t *dense; /* a grouping of few users also has its rows whole; else NULL */
   const wsp_links *source;
   const wsp_sparse *next;
 };
