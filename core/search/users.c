@@ -15,10 +15,12 @@ int wsp_pick_user(wsp_search *search, int block) {
     if (count == USERS_TRIED)
       break;
   }
-  WSP_EACH_MEMBER(step, wsp_apart(search, block), search->step_words) {
-    const uint64_t *neighbour = wsp_users(search, wsp_root(search, step.at));
-    for (int i = 0; i < count; i++)
-      demands[i] += wsp_has(neighbour, users[i]);
+  for (int w = 0; w < search->step_words; w++) {
+    WSP_EACH_IN_WORD(step, wsp_open_neighbours(search, block, w), w * 64) {
+      const uint64_t *neighbour = wsp_users(search, wsp_root(search, step.at));
+      for (int i = 0; i < count; i++)
+        demands[i] += wsp_has(neighbour, users[i]);
+    }
   }
   for (int i = 1; i < count; i++)
     if (demands[i] < demands[best])
@@ -26,28 +28,41 @@ int wsp_pick_user(wsp_search *search, int block) {
   return count ? users[best] : -1;
 }
 
-/* Finds the block with most past conflicts per user. A block with as many users as there are blocks
- * can always be matched, so it is passed over; that keeps the search exponential in the steps
- * alone. */
+WSP_INLINE float user_urgency(const wsp_search *search, int block) {
+  float weight = search->bump / 10;
+  WSP_EACH_MEMBER(step, wsp_members(search, block), search->step_words) {
+    weight += search->step_weights[step.at];
+  }
+  return weight / (float)wsp_user_count(search, block);
+}
+
+/* Finds the block with most past conflicts per user, and as in DSATUR, with most neighbours that
+ * have no user yet. A block with as many users as there are blocks can always be matched, so it is
+ * passed over; that keeps the search exponential in the steps alone. */
 WSP_DISPATCH(extern, float, wsp_propose_user, (wsp_search * search, wsp_choice *choice),
              (search, choice)) {
-  int blocks = wsp_count(search->blocks, search->step_words);
-  float best = 0;
-  WSP_EACH_MEMBER(block, search->blocks, search->step_words) {
-    int users = wsp_count(wsp_users(search, block.at), search->user_words);
-    if (users < 2 || users >= blocks)
-      continue;
-    float weight = 0;
-    WSP_EACH_MEMBER(step, wsp_members(search, block.at), search->step_words) {
-      weight += search->step_weights[step.at];
-    }
-    float urgency = (weight + search->bump / 10) / (float)users;
-    if (urgency > best) {
-      best = urgency;
-      *choice = (wsp_choice){WSP_CHOOSE_USER, block.at, -1, 0};
+  int blocks = wsp_count(search->blocks, search->step_words), count = 0;
+  int *candidates = search->second_list;
+  for (int w = 0; w < search->step_words; w++) {
+    WSP_EACH_IN_WORD(block, search->blocks[w] & ~search->fixed[w], w * 64) {
+      candidates[count] = block.at;
+      count += wsp_user_count(search, block.at) < blocks;
     }
   }
-  return best;
+  float most_urgent = 0, best = 0;
+  int chosen = -1;
+  for (int i = 0; i < count; i++) {
+    int degree = 1;
+    for (int w = 0; w < search->step_words; w++)
+      degree += wsp_popcount(wsp_open_neighbours(search, candidates[i], w));
+    float urgency = user_urgency(search, candidates[i]), score = urgency * (float)degree;
+    most_urgent = WSP_MAX(urgency, most_urgent);
+    chosen = score > best ? candidates[i] : chosen;
+    best = WSP_MAX(score, best);
+  }
+  if (chosen >= 0)
+    *choice = (wsp_choice){WSP_CHOOSE_USER, chosen, -1, 0};
+  return most_urgent;
 }
 
 /* Writes the users who are in exactly the same blocks' sets as `user`, and of the same class. */
