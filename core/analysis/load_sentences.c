@@ -14,7 +14,7 @@ bool wsp_load_has_figures(const wsp_workflow *workflow, const wsp_constraint *co
 
 /* Those who could have a part in the scope, and how much of it each could take at most. */
 typedef struct {
-  uint64_t *users, *row;
+  uint64_t *users, *row, *steps; /* the last two are scratch */
   int64_t *reach, total;
 } load_survey;
 
@@ -35,6 +35,32 @@ static void survey_step(const wsp_workflow *workflow, const wsp_constraint *cons
     survey->reach[user] += size;
 }
 
+/* Whether a hard maximum over all of the minimum's steps is under someone's minimum. */
+static bool say_lower_cap(wsp_text *text, const wsp_workflow *workflow, const wsp_constraint *least,
+                          const load_survey *survey) {
+  WSP_EACH(cap, &workflow->constraints) {
+    if (!wsp_is_load(cap) || wsp_is_least_load(cap) || cap->soft || cap->size < least->size ||
+        !wsp_tick(text->arena->context, workflow->step_count + workflow->user_count))
+      continue;
+    bool covers = true;
+    wsp_clear(survey->steps, wsp_words_for(workflow->step_count));
+    for (int i = 0; i < cap->size; i++)
+      wsp_add(survey->steps, cap->steps[i]);
+    for (int i = 0; i < least->size; i++)
+      covers &= wsp_has(survey->steps, least->steps[i]);
+    WSP_EACH_BIT(user, survey->users, covers ? workflow->user_words : 0) {
+      if (wsp_bound_for(workflow, cap, user) >= wsp_bound_for(workflow, least, user))
+        continue;
+      wsp_print(text, ", but '%s' needs ", workflow->user_names[user]);
+      wsp_say_amount(text, wsp_bound_for(workflow, least, user));
+      wsp_print(text, " and '%s' allows them only ", cap->name);
+      wsp_say_amount(text, wsp_bound_for(workflow, cap, user));
+      return true;
+    }
+  }
+  return false;
+}
+
 /* Returns whether there is anything to say. */
 static bool say_what_is_impossible(wsp_text *text, const wsp_workflow *workflow,
                                    const wsp_constraint *constraint, const load_survey *survey) {
@@ -51,6 +77,8 @@ static bool say_what_is_impossible(wsp_text *text, const wsp_workflow *workflow,
     wsp_say_amount(text, survey->reach[user]);
     return true;
   }
+  if (is_least && say_lower_cap(text, workflow, constraint, survey))
+    return true;
   if (is_least ? sum <= survey->total : sum >= survey->total)
     return false;
   wsp_put(text, ", but the steps add up to ");
@@ -69,6 +97,7 @@ void wsp_say_load_figures(wsp_text *text, const wsp_workflow *workflow,
   const bool *skipped = wsp_skipped_steps(&scratch, workflow);
   load_survey survey = {WSP_NEW(&scratch, uint64_t, workflow->user_words),
                         WSP_NEW(&scratch, uint64_t, workflow->user_words),
+                        WSP_NEW(&scratch, uint64_t, wsp_words_for(workflow->step_count)),
                         WSP_NEW(&scratch, int64_t, workflow->user_count), 0};
   int64_t work = workflow->user_count + workflow->acts.count;
   for (int i = 0; i < constraint->size && wsp_tick(scratch.context, work); i++)

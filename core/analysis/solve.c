@@ -1,5 +1,6 @@
 /* Any plan, the plan with fewest users, or the cheapest. */
 #include "analysis/decide.h"
+#include "integer/granularity.h"
 
 #include <string.h>
 
@@ -53,6 +54,20 @@ static void minimize_users(wsp_arena *arena, const wsp_problem *problem,
   answer->bound = least;
 }
 
+static double granularity_of_plans(wsp_context *context, const wsp_workflow *workflow) {
+  wsp_arena scratch = wsp_arena_on(context);
+  int rights = workflow->costs ? workflow->costs->list.count : 0, count = 0;
+  double *costs = WSP_NEW(&scratch, double, (int64_t)rights + workflow->constraints.count);
+  for (; costs && count < rights; count++)
+    costs[count] = workflow->costs->list.items[count].cost;
+  WSP_EACH(constraint, &workflow->constraints)
+    if (costs && constraint->soft)
+      costs[count++] = constraint->weight;
+  double granularity = wsp_find_granularity(costs, count);
+  wsp_arena_free(&scratch);
+  return granularity;
+}
+
 void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp_settings *settings,
                        const wsp_slice *slice, double unit, wsp_answer *answer) {
   wsp_context *context = arena->context;
@@ -65,6 +80,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
     return;
   }
   answer->objective = wsp_plan_cost(&checker, answer->plan);
+  double granularity = unit == 0 ? granularity_of_plans(context, workflow) : 0;
   int cubes = slice ? slice->count : 1;
   /* A repair's costs would mean nothing to a reader, nor would those of one cube among many. */
   context->progress = (wsp_progress){unit == 0 && cubes == 1 ? "cost" : NULL, answer->objective, 0};
@@ -76,7 +92,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
       continue;
     const wsp_problem *problem = wsp_with_rules(arena, priced, cube.items, cube.count);
     double bound = problem ? wsp_search_minimize(context, problem, settings, unit, trial) : 0;
-    answer->bound = cubes > 1 ? 0 : bound;
+    answer->bound = cubes > 1 ? 0 : wsp_round_bound_up(granularity, bound);
     if (!wsp_plan_valid(&checker, trial)) {
       wsp_vouch(arena, workflow, trial);
     } else if (wsp_plan_cost(&checker, trial) < answer->objective) {
@@ -85,7 +101,7 @@ void wsp_minimize_cost(wsp_arena *arena, const wsp_workflow *workflow, const wsp
     }
   }
   context->progress.measure = NULL;
-  if (wsp_ok(context))
+  if (wsp_ok(context) || answer->bound > answer->objective)
     answer->bound = answer->objective;
 }
 

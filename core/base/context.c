@@ -56,7 +56,10 @@ bool wsp_poll(wsp_context *context) {
     return wsp_fail(context, WSP_INTERRUPTED, "interrupted");
   if (context->deadline > 0 && wsp_now() >= context->deadline)
     return wsp_fail(context, WSP_TIME_LIMIT,
-                    "time limit reached before an answer was found; raise timeout_ms");
+                    context->progress.measure
+                        ? "time limit reached before the best plan was proven; raise timeout_ms, "
+                          "or get the best so far from wsp_report"
+                        : "time limit reached before an answer was found; raise timeout_ms");
   return true;
 }
 

@@ -137,6 +137,25 @@ static void lint_constraints(const wsp_linting *lint, const wsp_workflow *workfl
   }
 }
 
+/* Among shifts of 7.5 and 12 hours, one that counts as 1 is a slip. */
+static void lint_sizes(const wsp_linting *lint, const wsp_policy *policy,
+                       const wsp_workflow *workflow) {
+  WSP_EACH(one, &workflow->constraints) {
+    int missing = 0, first = 0;
+    for (int i = one->size - 1; workflow->sizes && wsp_is_load(one) && i >= 0; i--) {
+      if (!wsp_terms_of(policy->terms, one->steps[i]).has_size) {
+        first = one->steps[i];
+        missing++;
+      }
+    }
+    if (missing > 0 && 2 * missing < one->size)
+      warn_of(lint, "wsp_step_terms",
+              "step '%s' has no size, so constraint '%s' counts it as 1, though most of its steps "
+              "have one",
+              workflow->step_names[first], one->name);
+  }
+}
+
 static void lint_forgetting(const wsp_linting *lint, const wsp_workflow *workflow) {
   const wsp_constraint *all = workflow->constraints.items;
   for (const wsp_constraint *one = all; one < all + workflow->constraints.count; one++) {
@@ -256,6 +275,7 @@ void wsp_lint_case(wsp_arena *arena, wsp_case *fresh, const wsp_linter *linter) 
   wsp_lint_choices(&lint);
   lint_constraints(&lint, &fresh->workflow);
   lint_forgetting(&lint, &fresh->workflow);
+  lint_sizes(&lint, &fresh->policy, &fresh->workflow);
   lint_loans(&lint, &fresh->policy.company->delegations);
   lint_loans(&lint, &fresh->policy.company->coming_delegations);
   lint_doubling_loans(&lint, &fresh->policy.company->delegations);

@@ -43,3 +43,9 @@ double wsp_limit_below(double granularity, double cost) {
 double wsp_limit_above(double granularity, double cost) {
   return granularity > 0 ? (whole_part(cost / granularity) + 1.001) * granularity : cost;
 }
+
+double wsp_round_bound_up(double granularity, double bound) {
+  if (granularity <= bound * 1e-9 || bound <= 0)
+    return bound;
+  return whole_part(bound / granularity + 0.9999) * granularity;
+}

@@ -13,4 +13,7 @@ double wsp_limit_below(double granularity, double cost);
 /* The limit that takes in the least cost above `cost`. */
 double wsp_limit_above(double granularity, double cost);
 
+/* The least cost that a lower bound leaves possible. */
+double wsp_round_bound_up(double granularity, double bound);
+
 #endif

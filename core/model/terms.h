@@ -9,6 +9,7 @@ enum { WSP_MOST_NEEDED = 4096 };
 typedef struct {
   bool anyone, final, repeats;
   bool needs_all; /* everyone to whom the case grants it; `needs` is then 1 */
+  bool has_size;  /* it was stated, even if as 1 */
   int needs, rejections;
   const wsp_condition *condition; /* NULL if it always runs */
 } wsp_step_terms;

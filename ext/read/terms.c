@@ -121,11 +121,12 @@ static wsp_step_terms decode_terms(wsp_catalog *catalog, wsp_row *row) {
   return terms;
 }
 
-static int64_t read_term_size(wsp_row *row) {
+static int64_t read_term_size(wsp_row *row, bool *is_stated) {
   double number = 1;
-  int64_t size = wsp_value_number(row->call, wsp_cell(row, TERM_SIZE), &number) == WSP_MALFORMED
-                     ? -1
-                     : wsp_amount_of(wsp_real_value(number), WSP_EXACTLY);
+  wsp_presence presence = wsp_value_number(row->call, wsp_cell(row, TERM_SIZE), &number);
+  int64_t size =
+      presence == WSP_MALFORMED ? -1 : wsp_amount_of(wsp_real_value(number), WSP_EXACTLY);
+  *is_stated = presence != WSP_ABSENT;
   if (size >= 0 && size <= (int64_t)WSP_LARGEST_SIZE * WSP_UNIT)
     return size;
   wsp_row_fault(row, "'size' must be a number from 0 to %d with at most three decimals, or empty",
@@ -167,7 +168,7 @@ static void read_terms_row(wsp_row *row, void *state) {
     return;
   wsp_step_terms terms = decode_terms(catalog, row);
   bool opens = read_term_flag(row, TERM_OPENS);
-  int64_t size = read_term_size(row);
+  int64_t size = read_term_size(row, &terms.has_size);
   if (reading->seen[step] &&
       (!same_terms(all->steps[step], terms) || opens != (all->opening == step) ||
        size != (all->sizes ? all->sizes[step] : WSP_UNIT)))

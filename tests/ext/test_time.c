@@ -101,14 +101,25 @@ static void minimizing_out_of_time_gives_the_best_so_far_and_a_bound(void **stat
             "sat||1|1|unknown|timeout_ms|0||unknown|timeout_ms|1|0|");
     run_sql(*state,
             "SELECT min(early.bound <= best.objective AND best.objective <= early.objective), "
-            "max(early.bound > 0 AND early.bound < early.objective) "
+            "max(early.bound > 0 AND early.bound < early.objective), "
+            "min(early.bound = round(early.bound)) "
             "FROM outcomes AS early, outcomes AS best WHERE best.optimal AND NOT early.optimal",
-            "1|1|");
+            "1|1|1|");
     run_sql(*state,
             "SELECT count(*) FROM (SELECT DISTINCT plan FROM outcomes WHERE plan NOT NULL) AS o, "
             "wsp_check('w', o.plan)",
             "0|");
   }
+}
+
+static void a_time_limit_says_where_the_best_plan_so_far_is(void **state) {
+  char output[OUTPUT_SIZE];
+  static const char sql[] = "SELECT count(*) FROM wsp_solve('w', json_object('minimize', 'cost'))";
+  bool is_said = false;
+  for (int timeout_ms = 1; try_within(*state, timeout_ms, sql, output) != SQLITE_OK;
+       timeout_ms *= 2)
+    is_said = strstr(sqlite3_errmsg(*state), "best so far from wsp_report");
+  assert_true(is_said);
 }
 
 static void *interrupt(void *db) {
@@ -177,6 +188,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       TIME_TEST(a_time_limit_is_an_error_in_every_function),
       TIME_TEST(minimizing_out_of_time_gives_the_best_so_far_and_a_bound),
+      TIME_TEST(a_time_limit_says_where_the_best_plan_so_far_is),
       TIME_TEST(the_log_shows_the_best_so_far_and_the_bound),
       TIME_TEST(an_interrupt_from_another_thread_stops_a_search),
       TIME_TEST(a_long_search_reports_to_the_log),

@@ -63,8 +63,20 @@ class AnswersTest(ShiftsTest):
             "the steps add up to 23.5 and their users' bounds to 20",
             self.value(explain, {"without": ["bob"]}),
         )
+        self.change("cap", "bound", 20)
+        self.hours("ann", 3)
+        said = " ".join(message for (message,) in self.rows(explain, {}))
+        self.assertIn("'ann' needs 4 and 'cap' allows them only 3", said)
+        self.hours("ann", 8)
         self.change("fair", "bound", 5)
         self.assertIn("'cy' needs 5 and may take only 4", self.value(explain, {}))
+
+    def test_lint_finds_a_forgotten_size(self):
+        lint = "SELECT message FROM wsp_lint('w') WHERE message LIKE '%no size%'"
+        self.rows("UPDATE wsp_step_terms SET size = 1 WHERE step = 'late'")
+        self.assertEqual(self.rows(lint), [])
+        self.rows("UPDATE wsp_step_terms SET size = NULL WHERE step = 'late'")
+        self.assertIn("step 'late' has no size, so constraint 'cap' counts", self.value(lint))
 
     def test_no_minimum_binds_the_absent_the_denied_or_the_unqualified(self):
         self.change("fair", "bound", 5)
