@@ -267,7 +267,7 @@ static wsp_workflow *random_problem(wsp_arena *arena, uint64_t *seed, bool price
   }
   if (priced && draw(seed, 3))
     add_costs(arena, workflow, seed);
-  if (shape == 1)
+  if (shape == 2)
     add_random_loads(arena, workflow, seed, 1 + 3 * draw(seed, 2), true, priced);
   return workflow;
 }
