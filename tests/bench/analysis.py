@@ -5,7 +5,6 @@ import argparse
 import json
 import pathlib
 import random
-import re
 
 from families import instances
 from harness import (
@@ -15,10 +14,12 @@ from harness import (
     duration,
     from_text,
     generated,
+    is_installed,
     progress,
     run_peer,
     table,
 )
+from peers import Peers
 
 
 def explain(arguments: argparse.Namespace) -> str:
@@ -66,11 +67,15 @@ def as_optimization(database: Database, goal: str) -> pathlib.Path:
     return path
 
 
-def best_clasp(path: pathlib.Path, cap: float) -> PeerRun:
-    """The faster of its branch-and-bound and its core-guided strategy."""
-    first = run_peer("clasp", path, cap)
-    second = run_peer("clasp", path, first.seconds, ["--opt-strategy=usc"])
-    return second if second.verdict != "unknown" and second.seconds < first.seconds else first
+def best_peer(database: Database, goal: str, cap: float) -> PeerRun:
+    """clasp by branch and bound and by cores, CP-SAT, and for costs those on the plain encoding."""
+    path = as_optimization(database, goal)
+    best = Peers(cap).fastest(database, True) if goal == "cost" else PeerRun("none", cap, "unknown")
+    for name, flags in (("clasp", []), ("clasp", ["--opt-strategy=usc"]), ("cp-sat", [])):
+        run = run_peer(name, path, best.seconds, flags) if is_installed(name) else best
+        if run.verdict != "unknown" and run.seconds < best.seconds:
+            best = run
+    return best
 
 
 def priced(steps: int, counts: int, seed: int) -> Database:
@@ -90,14 +95,16 @@ def minimize(arguments: argparse.Namespace) -> str:
             for counts in range_of_counts:
                 database = priced(steps, counts, 100 * (arguments.seed or 0) + counts)
                 timing = database.time(f"""SELECT wsp_report('w', '{{"minimize":"{goal}"}}')""")
-                peer = best_clasp(as_optimization(database, goal), arguments.cap)
-                found = re.findall(r"^o (\d+)", peer.output, re.MULTILINE)
+                peer = best_peer(database, goal, arguments.cap)
                 best = json.loads(timing.cell).get("objective")
-                if peer.verdict != "unknown" and best != (int(found[-1]) if found else None):
-                    raise RuntimeError(f"minimize {goal}: we find {best}, clasp {found[-1:]}")
+                if peer.verdict != "unknown" and best != peer.optimum:
+                    raise RuntimeError(
+                        f"minimize {goal}: we find {best}, {peer.name} {peer.optimum}"
+                    )
                 progress(
                     f"{goal} at {steps} steps, {counts} counts: {best} in "
-                    f"{duration(timing.seconds)}; clasp {peer.verdict} in {duration(peer.seconds)}"
+                    f"{duration(timing.seconds)}; "
+                    f"{peer.name} {peer.verdict} in {duration(peer.seconds)}"
                 )
                 ours += timing.seconds
                 theirs += peer.seconds
@@ -112,7 +119,7 @@ def minimize(arguments: argparse.Namespace) -> str:
                     "10x",
                 ]
             )
-    return table(["Minimize", "Steps", "wspext", "clasp", "Ratio", "Target"], rows)
+    return table(["Minimize", "Steps", "wspext", "Peer", "Ratio", "Target"], rows)
 
 
 def blockers(arguments: argparse.Namespace) -> str:

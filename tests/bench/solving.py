@@ -102,24 +102,24 @@ def peers(arguments: argparse.Namespace) -> str:
 def papers(arguments: argparse.Namespace) -> str:
     """Three reviewers from twelve bids for each paper, and a cap with under 1% to spare."""
     rows = []
-    cbc = Peers(arguments.cap)
-    cbc.order = [("cbc", "lp")]
+    rivals = Peers(arguments.cap)
     for count in (1000, 10000):
         for priced in (False, True):
             rng = random.Random(f"papers {arguments.seed or 0}")
             document = staffing.reviewers(count, count // 2 + count // 250, 12, 6, priced, rng)
-            ours, peer = compare(f"{count} papers", from_document(document), cbc, priced)
+            ours, peer = compare(f"{count} papers", from_document(document), rivals, priced)
+            winner = "cut off" if peer.verdict == "unknown" else peer.name
             rows.append(
                 [
                     f"{count:,}",
                     "least cost" if priced else "three institutions",
                     duration(ours.seconds),
-                    duration(peer.seconds) + ", cut off" * (peer.verdict == "unknown"),
+                    f"{duration(peer.seconds)}, {winner}",
                     f"{peer.seconds / ours.seconds:.0f}x",
                     f"{ours.memory / 2**20:.0f} MB",
                 ]
             )
-    return table(["Papers", "Asked for", "wspext", "CBC", "Ratio", "Peak memory"], rows)
+    return table(["Papers", "Asked for", "wspext", "Peer", "Ratio", "Peak memory"], rows)
 
 
 def with_options(
