@@ -113,12 +113,15 @@ static void minimizing_out_of_time_gives_the_best_so_far_and_a_bound(void **stat
 }
 
 static void a_time_limit_says_where_the_best_plan_so_far_is(void **state) {
-  char output[OUTPUT_SIZE];
-  static const char sql[] = "SELECT count(*) FROM wsp_solve('w', json_object('minimize', 'cost'))";
   bool is_said = false;
-  for (int timeout_ms = 1; try_within(*state, timeout_ms, sql, output) != SQLITE_OK;
-       timeout_ms *= 2)
-    is_said = strstr(sqlite3_errmsg(*state), "best so far from wsp_report");
+  for (int timeout_ms = 1, code = SQLITE_ERROR; code != SQLITE_OK; timeout_ms *= 2) {
+    char *sql = sqlite3_mprintf(
+        "SELECT * FROM wsp_solve('w', json_object('minimize', 'cost', 'timeout_ms', %d))",
+        timeout_ms);
+    code = try_sql(*state, sql, NULL);
+    is_said |= strstr(sqlite3_errmsg(*state), "best so far from wsp_report") != NULL;
+    sqlite3_free(sql);
+  }
   assert_true(is_said);
 }
 
