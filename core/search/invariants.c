@@ -1,10 +1,10 @@
 #include "search/invariants.h"
-
-#ifdef WSP_ASSERTS
 #include "search/bit_tables.h"
 #include "search/budget.h"
 #include "search/small_tables.h"
 #include "search/tuple_lists.h"
+
+#ifdef WSP_ASSERTS
 
 enum { ALWAYS_CHECKED_STEPS = 16, MOST_CHECKED_STEPS = 200, NODES_PER_LONG_CHECK = 512 };
 

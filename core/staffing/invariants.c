@@ -1,7 +1,7 @@
 #include "staffing/invariants.h"
+#include "staffing/trail.h"
 
 #ifdef WSP_ASSERTS
-#include "staffing/trail.h"
 
 enum { SMALL_CUT = 64, SMALL_VARIABLE_COUNT = 128, SMALL_TERM_COUNT = 2000 };
 

@@ -42,6 +42,14 @@ class LayersTest(unittest.TestCase):
             {"core/cases/case.h", "core/cases/refusal.h", "core/flow/flow.h"},
         )
 
+    def test_no_header_is_included_under_a_condition(self):
+        """The amalgamation has each header once, where it is first included."""
+        for name, text in SOURCES.items():
+            depth = -name.endswith(".h")
+            for line in text.splitlines():
+                depth += line.startswith("#if") - line.startswith("#endif")
+                self.assertFalse(depth > 0 and line.startswith('#include "'), (name, line))
+
     def test_the_folders_of_ext_make_no_circle(self):
         graph = {}
         for name in SOURCES:
