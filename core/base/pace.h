@@ -10,7 +10,7 @@ typedef struct {
   int helper;     /* the thread's number; the higher, the less it cares for the proof */
   double breadth; /* how many parts of the plan the next neighbourhood frees */
   int parts;
-  int failures;                /* neighbourhoods since the last better plan */
+  int64_t failures;            /* neighbourhoods since the last better plan */
   int64_t usual_work, work;    /* for one neighbourhood; and on this one so far */
   int64_t fruitful, fruitless; /* the work before the last better plan, and since */
   int64_t lead;                /* its turn comes when this is positive */

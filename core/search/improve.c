@@ -1,7 +1,13 @@
 /* Large neighbourhood search over patterns. A few steps that bear on each other are freed. The rest
- * share users as they do in the best plan, though who those users are is open. */
+ * share users as they do in the plan at hand, though who those users are is open.
+ *
+ * Good patterns lie far apart, and going only downhill ends some 5% above them. So once that fails,
+ * the plan at hand goes on a *walk*, which may climb as in simulated annealing. */
 #include "search/budget.h"
 #include "search/minimizer.h"
+
+/* The first two count neighbourhoods. A climb is in mean costs of a step. */
+enum { FAILURES_BEFORE_CLIMBING = 10, COOLING = 400, HIGHEST_CLIMB = 6 };
 
 static int free_step(wsp_minimizer *minimizer, int step, int count) {
   if (wsp_has(minimizer->is_freed, step))
@@ -24,7 +30,7 @@ static const wsp_propagator *draw_sharing_rule(wsp_minimizer *minimizer, int ste
   return drawn;
 }
 
-static void draw_freed_steps(wsp_minimizer *minimizer) {
+static int draw_freed_steps(wsp_minimizer *minimizer) {
   const wsp_search *search = minimizer->improver;
   uint64_t *random = &minimizer->pace.random;
   int count = 0;
@@ -43,45 +49,85 @@ static void draw_freed_steps(wsp_minimizer *minimizer) {
                     rule->steps[rule->size <= 6 ? i : wsp_random_below(random, rule->size)], count);
     fruitless = count > before ? 0 : fruitless + 1;
   }
+  return count;
 }
 
-/* False if no better plan is in it. */
-static bool enter_neighbourhood(wsp_minimizer *minimizer, const wsp_cost_bounds *bounds) {
+/* Parts two freed steps that share a user, so that the walk must move. */
+static bool part_a_pair(wsp_minimizer *minimizer, int count) {
   wsp_search *search = minimizer->improver;
-  const int *steps = search->component->steps;
+  const int *steps = search->component->steps, *freed = minimizer->freed;
+  for (int i = 1; i < count; i++)
+    for (int other = 0; other < i; other++)
+      if (minimizer->walk[steps[freed[i]]] == minimizer->walk[steps[freed[other]]])
+        return wsp_separate(search, wsp_root(search, freed[i]), wsp_root(search, freed[other]));
+  return true;
+}
+
+/* False if it has no plan within its limit. */
+static bool enter_neighbourhood(wsp_minimizer *minimizer, bool may_climb) {
+  wsp_search *search = minimizer->improver;
+  const int *steps = search->component->steps, *walk = minimizer->walk;
   wsp_backtrack(search, 0);
   wsp_restart(search);
-  draw_freed_steps(minimizer);
+  int count = draw_freed_steps(minimizer);
   for (int step = 0; step < search->step_count && wsp_tick(search->context, step); step++) {
     int other = 0;
-    while (other < step && (wsp_has(minimizer->is_freed, other) ||
-                            bounds->plan[steps[other]] != bounds->plan[steps[step]]))
+    while (other < step &&
+           (wsp_has(minimizer->is_freed, other) || walk[steps[other]] != walk[steps[step]]))
       other++;
     if (!wsp_has(minimizer->is_freed, step) &&
         !wsp_merge(search, wsp_root(search, other), wsp_root(search, step)))
       return false;
   }
-  return wsp_propagate(search);
+  return (!may_climb || part_a_pair(minimizer, count)) && wsp_propagate(search);
+}
+
+static bool start_improver(wsp_minimizer *minimizer) {
+  wsp_arena *arena = &minimizer->arena;
+  const wsp_component *component = minimizer->turns.component;
+  minimizer->freed = WSP_NEW(arena, int, component->step_count);
+  minimizer->is_freed = WSP_NEW(arena, uint64_t, wsp_words_for(component->step_count));
+  minimizer->walk = WSP_NEW(arena, int, component->problem->step_count);
+  minimizer->improver = wsp_search_new(arena, component);
+  WSP_ASSERT(minimizer->improver || !wsp_ok(arena->context)); /* its twin was made */
+  return wsp_ok(arena->context);
+}
+
+/* Sets the next neighbourhood's limit, and returns whether that lets the walk climb. */
+static bool choose_limit(wsp_minimizer *minimizer, const wsp_cost_bounds *bounds) {
+  const wsp_component *component = minimizer->turns.component;
+  if (bounds->best != minimizer->known_best) {
+    for (int i = 0; i < component->step_count; i++)
+      minimizer->walk[component->steps[i]] = bounds->plan[component->steps[i]];
+    minimizer->walk_cost = minimizer->known_best = bounds->best;
+  }
+  wsp_pace *pace = &minimizer->pace;
+  bool may_climb =
+      pace->failures > FAILURES_BEFORE_CLIMBING && wsp_random_below(&pace->random, 10) > 0;
+  double heat =
+      (double)wsp_random_below(&pace->random, (int)(COOLING - pace->failures % COOLING)) / COOLING;
+  minimizer->improver->budget->limit =
+      may_climb ? minimizer->walk_cost + heat * HIGHEST_CLIMB * bounds->best / component->step_count
+                : wsp_below(minimizer->walk_cost);
+  return may_climb;
 }
 
 void wsp_improve_pattern(wsp_minimizer *minimizer, wsp_cost_bounds *bounds) {
-  wsp_arena *arena = &minimizer->arena;
-  const wsp_component *component = minimizer->turns.component;
-  int64_t start = wsp_work(arena->context);
-  if (!minimizer->improver) {
-    minimizer->freed = WSP_NEW(arena, int, component->step_count);
-    minimizer->is_freed = WSP_NEW(arena, uint64_t, wsp_words_for(component->step_count));
-    minimizer->improver = wsp_search_new(arena, component);
-    WSP_ASSERT(minimizer->improver || !wsp_ok(arena->context)); /* its twin was made */
-  }
-  if (!wsp_ok(arena->context))
+  wsp_context *context = minimizer->arena.context;
+  int64_t start = wsp_work(context);
+  if (!minimizer->improver && !start_improver(minimizer))
     return;
   wsp_search *search = minimizer->improver;
-  search->budget->limit = wsp_below(bounds->best);
+  bool is_exhausted = !minimizer->in_neighbourhood &&
+                      !enter_neighbourhood(minimizer, choose_limit(minimizer, bounds));
   search->has_plan = false;
-  bool is_exhausted = (!minimizer->in_neighbourhood && !enter_neighbourhood(minimizer, bounds)) ||
-                      wsp_explore_tree(search, 0, minimizer->pace.usual_work / 4) == WSP_UNSAT;
+  is_exhausted =
+      is_exhausted || wsp_explore_tree(search, 0, minimizer->pace.usual_work / 4) == WSP_UNSAT;
+  if (search->has_plan) {
+    wsp_copy_plan(search, minimizer->walk);
+    minimizer->walk_cost = search->budget->found;
+  }
   bool has_improved = wsp_take_found_plan(minimizer, search, bounds);
-  minimizer->in_neighbourhood = !wsp_note_improving(
-      &minimizer->pace, wsp_work(arena->context) - start, has_improved, is_exhausted);
+  minimizer->in_neighbourhood =
+      !wsp_note_improving(&minimizer->pace, wsp_work(context) - start, has_improved, is_exhausted);
 }

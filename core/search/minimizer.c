@@ -5,7 +5,7 @@
 #ifdef WSP_TESTING
 enum { WORK_PER_PATTERN = 1000, HEAD_START_OF_PROOF = 0 };
 #else
-enum { WORK_PER_PATTERN = 1000000, HEAD_START_OF_PROOF = 30000000 };
+enum { WORK_PER_PATTERN = 300000, HEAD_START_OF_PROOF = 30000000 };
 #endif
 /* Enough to get near the best plan, so that a time limit leaves something good. */
 enum { NODES_FROM_ABOVE = 300 };

@@ -26,6 +26,9 @@ typedef struct {
   wsp_pace pace;
   wsp_search *improver; /* made at its first turn */
   bool in_neighbourhood;
+  int *walk; /* the plan whose neighbourhoods it searches */
+  double walk_cost;
+  double known_best; /* the best cost when it last looked */
   int *freed;
   uint64_t *is_freed;
 } wsp_minimizer;
