@@ -3,8 +3,6 @@
 #include "search/minimizer.h"
 #include "search/pool.h"
 
-#include <string.h>
-
 /* Some 20 ms of search. Whatever is over by then is not worth a thread. */
 #ifdef WSP_TESTING
 enum { FIRST_VISIT = 2000 };
