@@ -70,12 +70,13 @@ def as_optimization(database: Database, goal: str) -> pathlib.Path:
 def best_peer(database: Database, goal: str, cap: float) -> PeerRun:
     """clasp by branch and bound and by cores, CP-SAT, and for costs those on the plain encoding."""
     path = as_optimization(database, goal)
-    best = Peers(cap).fastest(database, True) if goal == "cost" else PeerRun("none", cap, "unknown")
+    best = PeerRun("none", cap, "unknown")
     for name, *flags in (["clasp"], ["clasp", "--opt-strategy=usc"], ["cp-sat"]):
         run = run_peer(name, path, best.seconds, flags) if is_installed(name) else best
         if run.verdict != "unknown" and run.seconds < best.seconds:
             best = run
-    return best
+    plain = Peers(best.seconds).fastest(database, True) if goal == "cost" else best
+    return plain if plain.verdict != "unknown" and plain.seconds < best.seconds else best
 
 
 def priced(steps: int, counts: int, seed: int) -> Database:
