@@ -55,7 +55,7 @@ test-faults:
 # Python itself is not instrumented, so leaks are left to the C tests.
 ASAN := BUILD=build/asan EXTENSION=build/asan/wspext.so CFLAGS="$(SANITIZE) -fsanitize=address,undefined"
 test-sanitize: test-memory
-	@$(AGAIN) BUILD=build/tsan CFLAGS="-O1 -g1 -fsanitize=thread" \
+	@$(AGAIN) BUILD=build/tsan CFLAGS="-O1 -g1 -DWSP_TESTING -fsanitize=thread" \
 	  UNITS="tests/core/test_threads tests/ext/test_host" run-units
 
 test-memory:
